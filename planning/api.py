@@ -1,0 +1,92 @@
+"""Loading and solving cases: the functions behind `import planning`, the command line and the dashboard."""
+
+import os
+import time
+from functools import cache
+from pathlib import Path
+
+from planning import compiled
+from planning.cases import Case, CaseError
+from planning.cases.fields import COMPROMISE
+from planning.cases.folder import read_folder
+from planning.fuzzy.aims import WHOLE_FRONT, Aim, advance, pending
+from planning.fuzzy.front import Front
+from planning.fuzzy.goals import satisfaction
+from planning.locations import BUNDLED
+from planning.memory import Memory
+from planning.studies import bundled_cases, schema_named, study_named
+from planning.study.result import OUT_OF_TIME, Result, TradeOff, aim_of, plain, result_of
+from planning.words import suggestion
+
+__all__ = ["Case", "CaseError", "Result", "load_case", "solve", "trade_off"]
+
+FRONTS: Memory[Front] = Memory(48)
+
+
+def load_case(source: str | os.PathLike[str]) -> Case:
+    """Read a case from a path, or a bundled case by name."""
+    path = Path(source)
+    if path.name == "case.toml":
+        path = path.parent
+    if os.path.isfile(path / "case.toml"):
+        return read_folder(path, schema_named)
+    if str(source) in bundled_cases():
+        return bundled_case(str(source))
+    if os.path.exists(path):
+        raise CaseError(f"'{source}' is not a case: a case is a folder that holds case.toml.")
+    raise CaseError(f"There is no file, folder or bundled case '{source}'. {suggestion(str(source), bundled_cases())}")
+
+
+@cache
+def bundled_case(name: str) -> Case:
+    return read_folder(BUNDLED / name, schema_named)
+
+
+def solve(case: Case) -> Result:
+    """The best plan for the case's objective and goals that can be found within its time limit."""
+    study, front = study_named(case.study), front_of(case)
+    aim, limit = aim_of(study, case), case.settings["time_limit"]
+    # Once the whole front has had this much time, a compromise is read from it, complete or not.
+    built = front.known.points and front.spent.get(whole_front(case), 0.0) >= limit
+    looked_up = built and aim.objective == COMPROMISE and not front.engine.texture.continuous
+    seconds = 0.0 if looked_up else _work(front, aim, limit)
+    return result_of(study, case, front, seconds)
+
+
+def trade_off(case: Case) -> TradeOff:
+    """Every efficient plan. It is remembered: solving this case under other goals is then a look-up."""
+    study = study_named(case.study)
+    case = case.updated({"objective": COMPROMISE})
+    front, whole = front_of(case), whole_front(case)
+    _work(front, whole, case.settings["time_limit"])
+    known, texture = front.known, front.engine.texture
+    if not known.points:
+        return TradeOff(known.infeasible, (), known.reason or OUT_OF_TIME)
+    goals = aim_of(study, case).goals(known)
+    scored = ({**point.metrics, "satisfaction": satisfaction(goals, point.loss)} for point in known.points)
+    points = tuple({name: plain(value) for name, value in metrics.items()} for metrics in scored)
+    traced = texture.continuous and not whole.open_questions(known, known.voids, texture)
+    return TradeOff(known.complete or traced, points)
+
+
+def front_of(case: Case) -> Front:
+    """The front that all cases with these tables and assumptions share, whatever their goals."""
+    study = study_named(case.study)
+    key = (case.front_key, case.settings["objective"] if study.demonstrates(case) else None)
+    return FRONTS.remember(key, lambda: Front(case, study.engine, study.judge))
+
+
+def whole_front(case: Case) -> Aim:
+    return Aim(case.schema, WHOLE_FRONT)
+
+
+def _work(front: Front, aim: Aim, time_limit: float) -> float:
+    """Ask questions on this thread until the aim is settled or its time is spent. Returns the seconds taken."""
+    if not pending(front, aim, time_limit):
+        return 0.0
+    for module in front.engine.kernels:
+        compiled.load(module)
+    began = time.perf_counter()
+    while advance(front, aim, time_limit, lambda: False):
+        pass
+    return round(time.perf_counter() - began, 4)

@@ -1,0 +1,7 @@
+"""Declaring fields; reading, checking and writing cases."""
+
+from planning.cases.case import Case
+from planning.cases.errors import CaseError, Problem
+from planning.cases.fields import Field, GoalSpec, Schema, Table
+
+__all__ = ["Case", "CaseError", "Field", "GoalSpec", "Problem", "Schema", "Table"]

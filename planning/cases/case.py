@@ -1,0 +1,180 @@
+"""The case: an immutable, checked description of one planning problem."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from planning.cases.cells import as_text
+from planning.cases.errors import CaseError, Problem
+from planning.cases.fields import Row, Rows, Schema, Settings
+from planning.cases.settings import Goals, change_goal, read_goals, read_settings
+from planning.cases.tables import Reading, Sheet, read_table
+from planning.words import suggestion
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case:
+    """Tables, settings and goals. An edit returns a new case."""
+
+    schema: Schema
+    title: str
+    source: str
+    settings: Settings
+    goals: Goals
+    _rows: Rows
+    _rows_digest: str
+    notes: tuple[str, ...] = ()
+
+    @property
+    def study(self) -> str:
+        return self.schema.study
+
+    @property
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        """A copy of every table."""
+        import pandas as pd
+
+        return {t.name: pd.DataFrame(self.records(t.name), columns=list(t.by_name)) for t in self.schema.tables}
+
+    def updated(self, changes: Mapping[str, Any]) -> "Case":
+        """With settings changed, or goals: `GOAL.aspiration`, `GOAL.tolerance`, `GOAL.weight`. None clears one."""
+        settings, goals = dict(self.settings), {name: dict(goal) for name, goal in self.goals.items()}
+        for key, value in changes.items():
+            if "." in key:
+                change_goal(goals, key, value)
+            else:
+                settings[key] = value
+        problems: list[Problem] = []
+        settings, goals = read_settings(self.schema, settings, problems), read_goals(self.schema, goals, problems)
+        if any(settings[name] != self.settings[name] for name, f in self.schema.settings.items() if f.shapes_front):
+            for problem in self.schema.check(self._rows, settings):
+                problems.append(problem if problem.row is None else replace(problem, row=problem.row + 2))
+        if problems:
+            raise CaseError(problems)
+        return replace(self, settings=MappingProxyType(settings), goals=_frozen(goals))
+
+    def with_tables(self, tables: Mapping[str, Any]) -> "Case":
+        """With whole tables replaced, each by a DataFrame or a list of dictionaries."""
+        document = self.document()
+        return build_case(self.schema, {**document, "tables": {**document["tables"], **tables}})
+
+    def rows(self, table: str) -> tuple[Row, ...]:
+        return self._rows[table]
+
+    def column(self, table: str, name: str, blank: float = np.nan) -> np.ndarray:
+        values = (getattr(row, name) for row in self._rows[table])
+        return np.array([blank if value is None else value for value in values], dtype=float)
+
+    def records(self, table: str) -> list[dict[str, Any]]:
+        """The table in plain values; a list is written as in a file (`10+10+5`)."""
+        return [
+            {name: as_text(value) if isinstance(value, tuple) else value for name, value in zip(row._fields, row)}
+            for row in self._rows[table]
+        ]
+
+    def unit(self, template: str) -> str:
+        """A declared unit in this case's own words."""
+        return template.format_map(self.settings).strip()
+
+    def header(self) -> dict[str, Any]:
+        """What `case.toml` holds."""
+        return {
+            "format": FORMAT,
+            "study": self.study,
+            "title": self.title,
+            "source": self.source,
+            "settings": {name: value for name, value in self.settings.items() if value not in (None, "")},
+            "goals": {name: dict(goal) for name, goal in self.goals.items() if goal},
+        }
+
+    def document(self) -> dict[str, Any]:
+        """The whole case in plain values, which `build_case` turns back into an equal case."""
+        return {**self.header(), "tables": {table.name: self.records(table.name) for table in self.schema.tables}}
+
+    @cached_property
+    def front_key(self) -> str:
+        """Equal for two cases that have the same efficient plans."""
+        shaping = [self.settings[name] for name, field in self.schema.settings.items() if field.shapes_front]
+        return _digest((self.study, self._rows_digest, shaping))
+
+    @cached_property
+    def key(self) -> str:
+        goals = [sorted(goal.items()) for goal in self.goals.values()]
+        return _digest((self.front_key, self.title, self.source, dict(self.settings), goals))
+
+    def same_tables(self, other: "Case") -> bool:
+        return self._rows_digest == other._rows_digest
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Case) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __repr__(self) -> str:
+        return f"Case({self.study!r}, {self.title!r})"
+
+    def __deepcopy__(self, memo: object) -> "Case":
+        return self
+
+
+def build_case(schema: Schema, document: Mapping[str, Any], file: str = "") -> Case:
+    """Check everything, and raise one CaseError with every problem. `file` is where the settings came from."""
+    problems: list[Problem] = []
+    known = ("format", "study", "title", "source", "settings", "goals", "tables")
+    for key in document:
+        if key not in known:
+            hint = "It belongs under [settings]." if key in schema.settings else suggestion(key, known[:-1])
+            problems.append(Problem(f"there is no key '{key}'. {hint}", "case"))
+    parts = {name: document.get(name, {}) for name in ("settings", "goals", "tables")}
+    for name, part in parts.items():
+        if not isinstance(part, Mapping):
+            raise CaseError([Problem(f"'{name}' must be a section, as in [{name}].", "case", file=file)])
+    settings = read_settings(schema, parts["settings"], problems)
+    goals = read_goals(schema, parts["goals"], problems)
+    problems = [replace(problem, file=file) for problem in problems]
+    readings = _read_tables(schema, parts["tables"], problems)
+    rows = {name: tuple(reading.rows) for name, reading in readings.items()}
+    for problem in schema.check(rows, settings):
+        if problem.table in readings:
+            readings[problem.table].complain(problem.message, problem.row, problem.column)
+        else:
+            problems.append(replace(problem, file=file))
+    for reading in readings.values():
+        problems += sorted(reading.problems, key=lambda problem: problem.row or 0)
+    if problems:
+        raise CaseError(problems)
+    return Case(
+        schema,
+        as_text(document.get("title")).strip(),
+        as_text(document.get("source")).strip(),
+        MappingProxyType(settings),
+        _frozen(goals),
+        MappingProxyType(rows),
+        _digest([[tuple(row) for row in table] for table in rows.values()]),
+        tuple(note for reading in readings.values() for note in reading.notes),
+    )
+
+
+def _read_tables(schema: Schema, given: Mapping[str, Any], problems: list[Problem]) -> dict[str, Reading]:
+    names = [table.name for table in schema.tables]
+    problems += [Problem(f"there is no such table. {suggestion(n, names)}", n) for n in given if n not in names]
+    return {t.name: read_table(t, Sheet.of(given[t.name]) if t.name in given else None) for t in schema.tables}
+
+
+def _frozen(goals: Mapping[str, Mapping[str, float]]) -> Goals:
+    return MappingProxyType({name: MappingProxyType(dict(goal)) for name, goal in goals.items()})
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:32]

@@ -1,0 +1,89 @@
+"""One cell: from what was typed to a checked value, and back."""
+
+import math
+import re
+from numbers import Real
+from typing import Any
+
+from planning.cases.fields import Field
+from planning.words import number, suggestion
+
+LARGEST = 1e13  # beyond this, the solver's arithmetic means nothing
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_LIST_JOINT = re.compile(r"(?<![eE])\+")
+_FLAGS = dict.fromkeys(("1", "1.0", "true", "yes", "y"), True) | dict.fromkeys(("0", "0.0", "false", "no", "n"), False)
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def as_text(cell: Any) -> str:
+    """A value as it is written in a file. Reading the text gives the same value."""
+    if cell is None:
+        return ""
+    if isinstance(cell, bool):
+        return "true" if cell else "false"
+    if isinstance(cell, tuple | list):
+        return "+".join(as_text(part) for part in cell)
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() and abs(cell) < 1e15 else repr(float(cell))
+    return str(cell)
+
+
+def read_cell(field: Field, cell: Any) -> Any:
+    """The cell's value, or a ValueError that says what is wrong with it."""
+    if is_blank(cell):
+        if field.required:
+            raise ValueError("a value is needed here.")
+        return field.default
+    if field.kind == "text":
+        return as_text(cell).strip()
+    if field.choices and as_text(cell).strip().lower() in field.choices:
+        return as_text(cell).strip().lower()
+    if field.kind == "choice":
+        raise ValueError(f"{_quoted(cell)} is not a choice. {suggestion(as_text(cell), field.choices)}")
+    if field.kind == "flag":
+        if as_text(cell).strip().lower() not in _FLAGS:
+            raise ValueError(f"{_quoted(cell)} is neither yes nor no. Write 1 or 0.")
+        return _FLAGS[as_text(cell).strip().lower()]
+    if field.kind == "numbers":
+        return tuple(_read_number(field, part) for part in _LIST_JOINT.split(as_text(cell)))
+    return _read_number(field, cell)
+
+
+def _read_number(field: Field, cell: Any) -> float:
+    if isinstance(cell, Real) and not isinstance(cell, bool):
+        value = float(cell) if abs(cell) < 1e300 else math.inf
+    else:
+        text = as_text(cell).strip().replace("−", "-")
+        percent = text.endswith("%") and (field.kind == "fraction" or field.unit.startswith("%"))
+        text = text[:-1].strip() if percent else text
+        if not _NUMBER.fullmatch(text):
+            words = "".join(f" or '{word}'" for word in field.choices)
+            raise ValueError(f"{_quoted(cell)} is not a finite number{words}.")
+        value = float(text) / (100 if percent and field.kind == "fraction" else 1)
+    if not abs(value) <= LARGEST:
+        raise ValueError(f"{_quoted(cell)} is not a finite number of a usable size (up to {LARGEST:g}).")
+    _check_range(field, value)
+    return int(value) if field.kind == "integer" else value + 0.0
+
+
+def _check_range(field: Field, value: float) -> None:
+    shown = as_text(value)
+    if field.kind == "integer" and not value.is_integer():
+        raise ValueError(f"{shown} is not a whole number.")
+    if field.kind == "fraction" and value > 1:
+        hint = f" For {shown} per cent, write {shown}% or {value / 100:g}." if value <= 100 else ""
+        raise ValueError(f"{shown} is above 1, and this is a share between 0 and 1.{hint}")
+    if field.positive and value <= 0:
+        raise ValueError(f"{shown} must be above 0.")
+    if field.low is not None and value < field.low:
+        raise ValueError(f"{shown} must not be " + (f"below {number(field.low)}." if field.low else "negative."))
+    if field.high is not None and value > field.high:
+        raise ValueError(f"{shown} must not be above {number(field.high)}.")
+
+
+def _quoted(cell: Any) -> str:
+    text = as_text(cell)
+    return f"'{text[:60]}…'" if len(text) > 60 else f"'{text}'"

@@ -1,0 +1,134 @@
+"""The one declaration of each column, setting and goal. Readers, editors, messages and the manual all draw on it."""
+
+from collections import namedtuple
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+from planning.cases.errors import Problem
+from planning.words import suggestion
+
+Kind = Literal["text", "number", "integer", "fraction", "flag", "numbers", "choice"]
+Row = Any  # a named tuple of one table's fields
+Rows = Mapping[str, tuple[Row, ...]]
+Settings = Mapping[str, Any]
+COMPROMISE = "compromise"
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column or a setting. In `unit`, `{currency}` and other settings' names are filled in from the case."""
+
+    name: str
+    label: str
+    kind: Kind
+    meaning: str
+    unit: str = ""
+    required: bool = False
+    default: Any = None
+    low: float | None = 0
+    high: float | None = None
+    positive: bool = False
+    choices: tuple[str, ...] = ()  # on a numeric field: words that may stand for a number
+    choice_labels: tuple[str, ...] = ()
+    spellings: tuple[str, ...] = ()
+    slider: tuple[float, float, float] | None = None  # usual least, greatest and step
+    shapes_front: bool = True  # False where the value cannot change which plans are efficient
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    label: str
+    meaning: str
+    fields: tuple[Field, ...]
+    unique: tuple[str, ...] = ("name",)
+    optional: bool = False
+    counter: str = ""  # a column whose values run on without a gap; rows are sorted by it
+    counts_from_one: bool = True
+
+    @cached_property
+    def by_name(self) -> dict[str, Field]:
+        return {column.name: column for column in self.fields}
+
+    @cached_property
+    def row_type(self) -> Any:
+        return namedtuple("Row", list(self.by_name))
+
+
+@dataclass(frozen=True)
+class GoalSpec:
+    """Something that a plan can be better or worse at, read from one of its metrics."""
+
+    name: str
+    label: str
+    metric: str
+    unit: str
+    more_is_better: bool = False
+    scale: float | None = None  # what an exponential goal measures its miss against, if not the aspiration
+
+    def loss(self, value: float) -> float:
+        """The value on a scale where less is better. Applied twice, it gives the value back."""
+        return -value if self.more_is_better else value
+
+
+@dataclass(frozen=True)
+class Schema:
+    """All that a study's cases may hold.
+
+    `check` names problems between cells, with `row` as an index into the table. It runs even when some cells could
+    not be read, so that everything is reported at once: such cells are None.
+    """
+
+    study: str
+    tables: tuple[Table, ...]
+    own_settings: tuple[Field, ...]
+    goals: tuple[GoalSpec, GoalSpec]
+    check: Callable[[Rows, Settings], Iterable[Problem]]
+    default_objective: str = COMPROMISE
+    other_objectives: tuple[GoalSpec, ...] = field(default=())
+
+    @cached_property
+    def objectives(self) -> dict[str, GoalSpec]:
+        return {goal.name: goal for goal in (*self.goals, *self.other_objectives)}
+
+    @cached_property
+    def settings(self) -> dict[str, Field]:
+        common = (
+            Field("objective", "Aim", "choice", "The compromise, or one goal alone with ties broken by the other.",
+                  default=self.default_objective, choices=(COMPROMISE, *self.objectives), shapes_front=False),
+            Field("time_limit", "Time limit", "number", "The longest that solving may take.", "s", default=60.0,
+                  positive=True, high=86_400, shapes_front=False),
+            Field("seed", "Random seed", "integer", "Another seed sends a search along another path.", default=0,
+                  high=2**31 - 1),
+            Field("currency", "Currency", "text", "The unit that costs are stated in.", default=""),
+        )  # fmt: skip
+        return {setting.name: setting for setting in (*self.own_settings, *common)}
+
+    def table(self, name: str) -> Table:
+        return {table.name: table for table in self.tables}[name]
+
+
+GOAL_PARTS = {
+    part.name: part
+    for part in (
+        Field("aspiration", "Aspiration", "number", "The level that would satisfy you fully.", low=None),
+        Field("tolerance", "Tolerance", "number", "The miss at which satisfaction reaches 0. Zero makes a hard limit."),
+        Field("weight", "Weight", "number", "How fast satisfaction fades with the miss. Zero is indifference."),
+    )
+}
+
+
+def name_field(meaning: str, *spellings: str) -> Field:
+    return Field("name", "Name", "text", meaning, required=True, spellings=spellings)
+
+
+def unknown_references(rows: Rows, table: str, column: str, known: Iterable[str], noun: str) -> Iterable[Problem]:
+    """A problem for each cell of the column that names nothing in `known`."""
+    names = dict.fromkeys(name for name in known if name is not None)
+    for index, row in enumerate(rows[table]):
+        value = getattr(row, column)
+        if names and value is not None and value not in names:
+            hint = suggestion(value, names) if index < 500 else ""
+            yield Problem(f"there is no {noun} named '{value}'. {hint}".strip(), table, index, column)

@@ -1,0 +1,131 @@
+"""One table: from a sheet of raw cells to checked rows."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import Any
+
+from planning.cases.cells import as_text, is_blank, read_cell
+from planning.cases.errors import Problem
+from planning.cases.fields import Row, Table
+from planning.words import listing
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Raw cells under a header, and where they came from."""
+
+    header: Sequence[str]
+    cells: Sequence[Sequence[Any]]
+    file: str = ""
+    row_numbers: Sequence[int] = ()
+    notes: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, records: Any) -> "Sheet":
+        """From a DataFrame or a list of mappings."""
+        if isinstance(records, Sheet):
+            return records
+        if hasattr(records, "to_dict"):
+            records = records.astype(object).where(records.notna(), None).to_dict("records")
+        header = list(dict.fromkeys(name for record in records for name in record))
+        return cls([str(name) for name in header], [[record.get(name) for name in header] for record in records])
+
+    def row_number(self, index: int) -> int:
+        return self.row_numbers[index] if self.row_numbers else index + 2
+
+
+@dataclass
+class Reading:
+    """The rows of one table. A cell that could not be read is None, and has a problem."""
+
+    table: Table
+    file: str = ""
+    rows: list[Row] = field(default_factory=list)
+    row_numbers: list[int] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def complain(self, message: str, index: int | None = None, column: str = "") -> None:
+        row = None if index is None else self.row_numbers[index]
+        self.problems.append(Problem(message, self.table.name, row, column, self.file))
+
+
+def read_table(table: Table, sheet: Sheet | None) -> Reading:
+    reading = Reading(table, sheet.file if sheet else "", notes=list(sheet.notes) if sheet else [])
+    filled = [
+        (index, cells) for index, cells in enumerate(sheet.cells if sheet else ()) if not all(map(is_blank, cells))
+    ]
+    if sheet is None or not filled:
+        if not table.optional:
+            reading.complain("this table is missing." if sheet is None else "this table is empty: it needs a row.")
+        return reading
+    positions = _find_columns(reading, sheet.header)
+    for index, cells in filled:
+        reading.row_numbers.append(sheet.row_number(index))
+        reading.rows.append(table.row_type(*_read_row(reading, positions, cells)))
+    _check_unique(reading)
+    if table.counter:
+        _sort_by_counter(reading)
+    return reading
+
+
+def _find_columns(reading: Reading, header: Sequence[str]) -> dict[str, int]:
+    table, positions, unused = reading.table, {}, []
+    for position, name in enumerate(header):
+        if name in positions:
+            reading.complain("this column appears twice.", column=name)
+        elif name in table.by_name:
+            positions[name] = position
+        elif name:
+            unused.append(name)
+    absent = [name for name in table.by_name if name not in positions]
+    for name in unused:
+        # Passing over a misspelt optional column would silently drop a rule.
+        if close := get_close_matches(name[:100], absent, n=1, cutoff=0.82):
+            reading.complain(f"there is no such column. Did you mean '{close[0]}'?", column=name)
+    if unused:
+        reading.notes.append(f"Columns of {table.name} that this study does not use: {listing(unused)}.")
+    for name in absent:
+        if table.by_name[name].required:
+            reading.complain(f"this column is missing. {table.by_name[name].meaning}", column=name)
+    return positions
+
+
+def _read_row(reading: Reading, positions: Mapping[str, int], cells: Sequence[Any]) -> Iterable[Any]:
+    for column in reading.table.fields:
+        position = positions.get(column.name)
+        if position is None:
+            yield column.default
+            continue
+        try:
+            yield read_cell(column, cells[position] if position < len(cells) else None)
+        except ValueError as error:
+            name = cells[positions["name"]] if positions.get("name", len(cells)) < len(cells) else None
+            owner = "" if is_blank(name) else f" (in the row of '{as_text(name)[:60]}')"
+            reading.complain(f"{error}{owner}", len(reading.rows), column.name)
+            yield None
+
+
+def _check_unique(reading: Reading) -> None:
+    columns, seen = reading.table.unique, dict[tuple[Any, ...], int]()
+    for index, row in enumerate(reading.rows if columns else ()):
+        key = tuple(getattr(row, column) for column in columns)
+        if None not in key and seen.setdefault(key, index) != index:
+            shown = ", ".join(map(as_text, key))
+            reading.complain(f"'{shown}' is a duplicate of row {reading.row_numbers[seen[key]]}.", index, columns[-1])
+
+
+def _sort_by_counter(reading: Reading) -> None:
+    column = reading.table.counter
+    counts = [getattr(row, column) for row in reading.rows]
+    if None in counts or len(set(counts)) < len(counts):
+        return
+    order = sorted(range(len(counts)), key=counts.__getitem__)
+    first = 1 if reading.table.counts_from_one else counts[order[0]]
+    for expected, index in enumerate(order, first):
+        if counts[index] != expected:
+            reading.complain(f"{column} {expected} is missing: they run on from {first} without a gap.", index, column)
+            break
+    reading.rows = [reading.rows[index] for index in order]
+    reading.row_numbers = [reading.row_numbers[index] for index in order]

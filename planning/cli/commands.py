@@ -1,0 +1,105 @@
+"""The commands and their options. The engine is imported inside each, so that `--help` answers at once."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from planning.cases import Case
+
+BAD_INPUT, NO_PLAN = 2, 3
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="A path, or the name of a bundled case.")]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="A setting, or GOAL.aspiration, GOAL.tolerance, GOAL.weight."),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+@app.callback(invoke_without_command=True)
+def dashboard(
+    context: typer.Context,
+    port: Annotated[int | None, typer.Option(min=1, max=65535, help="The dashboard's port (default 8501).")] = None,
+    browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
+) -> None:
+    """Power-system planning with fuzzy goals. With no command, open the dashboard."""
+    if context.invoked_subcommand is None:
+        from planning.dashboard.server import serve
+
+        serve(port, browser)
+
+
+@app.command()
+def solve(
+    case: CaseArgument,
+    changes: SetOption = None,
+    json: JsonOption = False,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the result to a .json file.")] = None,
+) -> None:
+    """Find the best plan for a case."""
+    from planning import api
+    from planning.cli import output
+
+    loaded = _load(case, changes)
+    if out:
+        output.check_destination(out)
+    with output.progress(loaded):
+        result = api.solve(loaded)
+    output.show(result.to_dict() if json else output.describe_result(result))
+    if out:
+        output.write(result, out)
+    raise typer.Exit(NO_PLAN if result.reason else 0)
+
+
+@app.command()
+def front(case: CaseArgument, changes: SetOption = None, json: JsonOption = False) -> None:
+    """List the plans that no other beats on both goals."""
+    from planning import api
+    from planning.cli import output
+
+    loaded = _load(case, changes)
+    with output.progress(loaded.updated({"objective": "compromise"})):
+        found = api.trade_off(loaded)
+    output.show(found.to_dict() if json else output.describe_front(loaded, found))
+    raise typer.Exit(0 if found.points else NO_PLAN)
+
+
+@app.command()
+def cases(json: JsonOption = False) -> None:
+    """List the bundled cases."""
+    from planning.cli import output
+    from planning.studies import bundled_cases
+
+    found = [{"name": name, **about} for name, about in bundled_cases().items()]
+    rows = [[case["name"], case["study"], case["title"]] for case in found]
+    output.show(found if json else output.columns(["Name", "Study", "Title"], rows))
+
+
+def _load(source: str, changes: list[str] | None) -> "Case":
+    from planning import api
+    from planning.cases import CaseError, Problem
+
+    pairs = [change.partition("=") for change in changes or ()]
+    if wrong := [key for key, sign, _ in pairs if not sign]:
+        raise CaseError(Problem(f"--set needs KEY=VALUE, and '{key}' has no '='.") for key in wrong)
+    return api.load_case(source).updated({key.strip(): value for key, _, value in pairs})
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a legacy console cannot show every name
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="gridplan")
+    except ValueError as error:
+        from planning.cases import CaseError
+
+        if not isinstance(error, CaseError):
+            raise
+        print(error, file=sys.stderr)
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,107 @@
+"""What the command line prints and writes."""
+
+import json
+import sys
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from planning.api import front_of
+from planning.cases import Case, CaseError
+from planning.studies import study_named
+from planning.study import sentences
+from planning.study.result import Result, TradeOff
+from planning.words import amount, counted, number, titled
+
+MOST_ROWS = 40
+
+
+def show(content: Any) -> None:
+    """Text as it is, anything else as strict JSON."""
+    if isinstance(content, str):
+        print(content)
+    else:
+        utf8 = (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
+        print(json.dumps(content, allow_nan=False, ensure_ascii=not utf8))
+
+
+def columns(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+    cells = [
+        list(header),
+        *([number(c, 6) if isinstance(c, float) else "" if c is None else str(c) for c in row] for row in rows),
+    ]
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    return "\n".join("  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip() for row in cells)
+
+
+def describe_result(result: Result) -> str:
+    case, study = result.case, study_named(result.study)
+    if result.reason:
+        return f"No plan ({result.status}). {result.reason}"
+    figures = [
+        f"{figure.label}: {amount(result.metrics[figure.metric], case.unit(figure.unit), 6)}"
+        for figure in study.figures
+        if result.metrics.get(figure.metric) is not None
+    ]
+    rows = next(iter(result.to_dict()["tables"].values()))
+    parts = [f"{sentences.answer(result)}\n{sentences.certainty(result)} ({result.status}).", "\n".join(figures)]
+    if rows:
+        parts.append(columns(list(rows[0]), [list(row.values()) for row in rows[:MOST_ROWS]]))
+    if len(rows) > MOST_ROWS:
+        parts.append(f"... and {counted(len(rows) - MOST_ROWS, 'more row')}: use --json or --out for all.")
+    return "\n\n".join(filter(None, [case.title, *parts, *result.notes]))
+
+
+def describe_front(case: Case, found: TradeOff) -> str:
+    if not found.points:
+        return f"No plan. {found.reason}"
+    goals = case.schema.goals
+    header = [*(titled(goal.label, case.unit(goal.unit)) for goal in goals), "Satisfaction"]
+    rows = [[*(point[goal.metric] for goal in goals), round(point["satisfaction"], 4)] for point in found.points]
+    closing = (
+        "The front is complete." if found.complete else "The front is not proven complete: better plans may exist."
+    )
+    return f"{columns(header, rows)}\n\n{closing}"
+
+
+def check_destination(path: Path) -> None:
+    """Refuse before solving, so that no work is lost."""
+    if path.suffix.lower() != ".json":
+        raise CaseError(f"--out writes .json files, and '{path.name}' is not one.")
+    if not path.parent.is_dir():
+        raise CaseError(f"--out cannot write '{path}': the folder '{path.parent}' does not exist.")
+
+
+def write(result: Result, path: Path) -> None:
+    try:
+        path.write_text(json.dumps(result.to_dict(), allow_nan=False, ensure_ascii=False), encoding="utf-8")
+    except OSError as error:
+        raise CaseError(f"--out cannot write '{path}': {error.strerror}.") from None
+
+
+@contextmanager
+def progress(case: Case) -> Iterator[None]:
+    """On a terminal, keep one line of standard error up to date while the case is solved."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    front, done, began = front_of(case), threading.Event(), time.perf_counter()
+
+    def report() -> None:
+        while not done.wait(0.5):
+            if points := front.known.points:
+                cheapest = number(points[0].loss[0])
+                line = f"{time.perf_counter() - began:.0f} s: {counted(len(points), 'plan')}, the cheapest {cheapest}"
+                print(f"\r{line:<70}", end="", file=sys.stderr, flush=True)
+        print(f"\r{'':<70}\r", end="", file=sys.stderr, flush=True)
+
+    thread = threading.Thread(target=report, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()

@@ -1,0 +1,86 @@
+"""Compiling search loops with numba: lazily, once, and without freezing the dashboard.
+
+A study keeps its compiled code in files named `kernel*.py`. The module it names to `load` or `ready` has a
+`warm_up()` that calls every entry point once.
+"""
+
+import hashlib
+import inspect
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any, TypeVar
+
+from platformdirs import user_cache_path
+
+from planning.locations import PACKAGE
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_loaded: set[str] = set()
+_started: set[str] = set()
+_loading = threading.Lock()
+
+
+@cache
+def _cache_folder(folder: Path) -> Path:
+    # numba notices a change to a function's own file only, not to the files of the functions that it calls.
+    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("kernel*.py")))
+    name = hashlib.sha256(sources + f"{folder}{sys.version}".encode()).hexdigest()[:16]
+    return user_cache_path("fuzzy-grid-planner", appauthor=False) / f"{folder.name}-{name}"
+
+
+def jit(function: F) -> F:
+    """Compile without the GIL, cached in the user's cache folder, so that a read-only install works."""
+    import numba
+
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_cache_folder(Path(inspect.getfile(function)).parent))
+    try:
+        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    except RuntimeError:  # no folder can be written to: compile in every process
+        return numba.njit(nogil=True, error_model="numpy")(function)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def _marker(module: str) -> Path:
+    return _cache_folder(PACKAGE / module.split(".")[1]) / f"{module}.done"
+
+
+def load(module: str) -> None:
+    """Return once the module's loops can run at full speed."""
+    if module in _loaded:
+        return
+    with _loading:
+        marker = _marker(module)
+        if not marker.exists() and sys.stderr is not None and sys.stderr.isatty():
+            print("Compiling the search. This happens once, and is outside the time limit.", file=sys.stderr)
+        import_module(module).warm_up()
+        with suppress(OSError):
+            marker.touch()
+        _loaded.add(module)
+
+
+def ready(module: str) -> bool:
+    """Whether the loops can run now. If not, they are being prepared in the background."""
+    if module not in _loaded and module not in _started:
+        _started.add(module)
+        threading.Thread(target=_prepare, args=(module,), name="compile", daemon=True).start()
+    return module in _loaded
+
+
+def _prepare(module: str) -> None:
+    # The compiler holds the GIL, so another process fills the disk cache and this one only reads it.
+    if not _marker(module).exists():
+        subprocess.run([sys.executable, "-m", __name__, module], cwd=PACKAGE.parent, capture_output=True, check=False)
+    load(module)
+
+
+if __name__ == "__main__":
+    load(sys.argv[1])

@@ -1,0 +1,67 @@
+"""What is around every page: settings, style and navigation."""
+
+import logging
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from planning.cases import CaseError
+from planning.dashboard.text import say, say_problems
+from planning.fuzzy.jobs import Pool
+from planning.locations import SITE
+from planning.studies import NAMES
+
+POOL = Pool()
+_STYLE = Path(__file__).with_name("style.css")
+log = logging.getLogger(__name__)
+
+
+def script_of(name: str) -> Path:
+    return SITE / "pages" / f"{name.capitalize()}.py"
+
+
+def session_id() -> str:
+    identity: str = st.session_state.setdefault("session_id", secrets.token_hex(8))
+    return identity
+
+
+def run() -> None:
+    """Show whichever page the address names."""
+    chosen = _frame()
+    st.session_state["framed"] = True
+    chosen.run()
+
+
+@contextmanager
+def page(title: str, solves: bool = False) -> Iterator[None]:
+    """A page's body. A deep link to a new server runs the page's script without app.py, so it may need the frame."""
+    if not st.session_state.pop("framed", False):
+        _frame()
+    st.set_page_config(page_title=f"{title} · Fuzzy Grid Planner")
+    if not solves:
+        POOL.release(session_id())
+        st.session_state["showing"] = title
+    try:
+        yield
+    except CaseError as error:
+        say_problems("That cannot be done:", error)
+    except Exception:
+        log.exception("The %s page failed", title)
+        say(
+            "Something went wrong in the planner itself. Your inputs are kept; the server's log has the details.",
+            "error",
+        )
+
+
+def _frame() -> Any:
+    from planning.dashboard import home
+
+    st.set_page_config(layout="wide", initial_sidebar_state=330, page_icon=Path(__file__).with_name("icon.svg"))
+    st.html(_STYLE)
+    pages = [st.Page(home.show, title="Home", default=True)]
+    pages += [st.Page(script_of(name), title=name.capitalize()) for name in NAMES]
+    return st.navigation(pages, position="top")

@@ -1,0 +1,88 @@
+"""One goal's controls: its shape, its two sliders, and its curve."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from planning.cases.fields import GOAL_PARTS
+from planning.dashboard import scales
+from planning.dashboard.text import picture, say
+from planning.dashboard.widgets import bound, slider_with_box
+from planning.fuzzy.goals import Goal
+from planning.study.drawing import CHANGED, GREY, PLAN
+from planning.words import number, titled
+
+SHAPE_HELP = "Linear: satisfaction falls evenly to 0 over a tolerance. Exponential: it fades, faster with more weight."
+
+
+def goal_controls(
+    goal: Goal, unit: str, attainable: Sequence[float], present: float | None, key: str,
+    changed: Callable[[Mapping[str, Any]], None],
+) -> None:  # fmt: skip
+    """`attainable` holds the goal's values along the front, and sets the sliders' ranges."""
+    name, linear = goal.spec.name, goal.weight is None
+    measure = goal.spec.scale or abs(goal.aspiration)
+    tolerances = scales.tolerance_scale(attainable)
+
+    def reshape(shape: str) -> None:
+        # The new curve starts as steeply as the old one, so the plan does not jump for no reason.
+        if shape == "Exponential":
+            weight = measure / (goal.tolerance or tolerances.high / 10)
+            changed({f"{name}.aspiration": goal.aspiration, f"{name}.weight": float(f"{weight:.2g}")})
+        else:
+            changed({f"{name}.tolerance": float(f"{measure / goal.weight:.2g}") if goal.weight else tolerances.high})
+
+    def slider(part: str, value: float, scale: scales.Scale) -> None:
+        field = GOAL_PARTS[part]
+        label = titled(field.label, "" if part == "weight" else unit)
+        slider_with_box(
+            label, f"{key}_{part}", value, scale, lambda new: changed({f"{name}.{part}": new}), field.meaning
+        )
+
+    with st.container(key=f"goal_{key}"):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            say(goal.spec.label, "goal")
+            st.segmented_control(
+                f"Shape of the {name} goal", ("Linear", "Exponential"), required=True, label_visibility="collapsed",
+                help=SHAPE_HELP, **bound(f"{key}_shape", "Linear" if linear else "Exponential", reshape),
+            )  # fmt: skip
+        aspirations = scales.aspiration_scale(attainable).holding(goal.aspiration)
+        slider("aspiration", goal.aspiration, aspirations)
+        if goal.weight is None:
+            slider("tolerance", goal.tolerance or 0.0, tolerances)
+        else:
+            typical = goal.spec.scale or max(map(abs, attainable), default=measure)
+            slider("weight", goal.weight, scales.weight_scale(attainable, typical))
+        described = "" if present is None else f"; this plan scores {goal.satisfaction(present):.2f}"
+        picture(curve(goal, aspirations, present), f"Satisfaction against {goal.spec.label}{described}")
+
+
+def curve(goal: Goal, scale: scales.Scale, present: float | None) -> str:
+    """The membership curve as SVG, with the present plan as a dot. A Plotly chart here would slow every move."""
+    spent = goal.aspiration + goal.spec.loss(goal.tolerance or 0.0)
+    marks = [scale.low, scale.high, spent, *([] if present is None else [present])]
+    low, high = min(marks), max(marks)
+
+    def place(value: float) -> tuple[float, float]:
+        return round(20 + 268 * (value - low) / (high - low), 1), round(44 - 36 * goal.satisfaction(value), 1)
+
+    values = sorted([*np.linspace(low, high, 90), goal.aspiration, spent])
+    line = " ".join("{},{}".format(*place(value)) for value in values)
+    aspired = place(goal.aspiration)[0]
+    parts = [
+        f'<polygon points="20,44 {line} 288,44" fill="{PLAN}" opacity=".14"/>',
+        f'<polyline points="{line}" fill="none" stroke="{PLAN}" stroke-width="2"/>',
+        f'<path d="M{aspired} 8V44" stroke="{GREY}" stroke-dasharray="2 2"/><path d="M20 44H288" stroke="{GREY}"/>',
+        '<text x="4" y="12">1</text><text x="4" y="47">0</text>',
+        f'<text x="20" y="58">{number(low)}</text><text x="288" y="58" text-anchor="end">{number(high)}</text>',
+    ]
+    if present is not None:
+        x, y = place(present)
+        parts.append(f'<circle cx="{x}" cy="{y}" r="5" fill="{CHANGED}"/>')
+        parts.append(
+            f'<text x="154" y="58" text-anchor="middle"><tspan fill="{CHANGED}">●</tspan> this plan scores {goal.satisfaction(present):.2f}</text>'
+        )
+    style = f'font-family="sans-serif" font-size="11" fill="{GREY}"'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 294 61" {style}>{"".join(parts)}</svg>'

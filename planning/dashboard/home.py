@@ -1,0 +1,36 @@
+"""The home page: what the planner does, and a card for each study."""
+
+import streamlit as st
+
+from planning.dashboard.frame import page, script_of
+from planning.dashboard.text import picture, say
+from planning.locations import PACKAGE
+from planning.studies import NAMES, study_named
+
+
+def show() -> None:
+    with page("Home"):
+        st.title("Fuzzy Grid Planner", anchor=False)
+        say(
+            "State your goals as you would say them: “about 300 million, and at least 15 % margin if we can”.", "answer"
+        )
+        say("Move a slider, and see at once the plan that best satisfies them all, and why.", "answer")
+        st.space("xsmall")
+        with st.container(horizontal=True):
+            for study in map(study_named, NAMES):
+                with st.container(border=True, width=248, height="stretch"):
+                    picture(
+                        (PACKAGE / study.name / "picture.svg").read_text("utf-8"), f"A sketch of a {study.name} plan"
+                    )
+                    st.page_link(script_of(study.name), label=f"**{study.title}** →")
+                    say(study.question)
+        say("How it works", "heading")
+        steps = (
+            ("1. Say what would satisfy you", "An aspiration is the level you hope for. A tolerance says how far short of it you could live with."),
+            ("2. Every plan gets a score", "Each goal scores a plan from 0 to 1. The plan's satisfaction is the lower of its scores."),
+            ("3. The best compromise wins", "The planner finds the plan with the highest satisfaction, and tells you which goal holds it back."),
+        )  # fmt: skip
+        for column, (heading, words) in zip(st.columns(3), steps):
+            with column:
+                say(heading, "goal")
+                say(words)

@@ -1,0 +1,46 @@
+"""Slider ranges that follow the data, and whose ends never meet."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Scale:
+    low: float
+    high: float
+    step: float
+
+    def holding(self, value: float) -> "Scale":
+        """Widened, if need be, to reach a value that was typed or came in a link."""
+        if self.low <= value <= self.high:
+            return self
+        return rounded(min(self.low, value), max(self.high, value))
+
+
+def rounded(low: float, high: float) -> Scale:
+    """About a hundred round steps that cover the range."""
+    high = max(high, low + max(abs(low) * 1e-6, 1e-6))
+    power = 10.0 ** math.floor(math.log10((high - low) / 100))
+    step = max(factor * power for factor in (1, 2, 5) if factor * power <= (high - low) / 100 * (1 + 1e-9))
+    return Scale(round(math.floor(low / step + 1e-9) * step, 10), round(math.ceil(high / step - 1e-9) * step, 10), step)
+
+
+def _spread(values: list[float]) -> float:
+    return max(values) - min(values) or abs(values[0]) / 10 or 1.0
+
+
+def aspiration_scale(attainable: Iterable[float]) -> Scale:
+    values = list(attainable) or [0.0, 100.0]
+    room = _spread(values) / 2
+    low = min(values) - room
+    return rounded(max(low, 0.0) if min(values) >= 0 else low, max(values) + room)
+
+
+def tolerance_scale(attainable: Iterable[float]) -> Scale:
+    return rounded(0.0, 2.5 * _spread(list(attainable) or [0.0, 100.0]))
+
+
+def weight_scale(attainable: Iterable[float], measure: float) -> Scale:
+    """Up to a weight at which the far end of the front scores almost nothing."""
+    return rounded(0.0, max(50.0, 5 * measure / _spread(list(attainable) or [0.0, 100.0])))

@@ -1,0 +1,86 @@
+"""A study page's sidebar: the case, the presets, the goals, and the assumptions."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from planning.cases import Field
+from planning.dashboard.desk import Desk, flat
+from planning.dashboard.goal_controls import goal_controls
+from planning.dashboard.text import literal, say
+from planning.dashboard.widgets import bound, setting_control
+from planning.studies import bundled_cases
+from planning.study import Preset, View
+
+
+def sidebar(desk: Desk, view: View | None, busy: bool) -> None:
+    study, case = desk.study, desk.case
+    with st.sidebar:
+        _case_choice(desk)
+        _presets(desk)
+        # With no plan for the present inputs the sliders stay, as they last were.
+        shown = view or (desk.last._view if desk.last and desk.last.case.goals == case.goals else None)
+        if shown and shown.goals:
+            for goal in shown.goals:
+                present = view.point.metrics[goal.spec.metric] if view else None
+                attainable = _attainable(desk, shown, goal.spec.metric, busy)
+                key = f"{study.name}_{goal.spec.name}"
+                goal_controls(goal, case.unit(goal.spec.unit), attainable, present, key, desk.change_goal)
+        else:
+            say("The goals appear once there is a plan to judge.", "small")
+        for name in study.levers:
+            _setting(desk, case.schema.settings[name])
+        with st.expander("Assumptions", key=f"{study.name}_assumptions", on_change="rerun") as folded:
+            for field in case.schema.settings.values() if folded.open else ():
+                if field.name not in study.levers:
+                    _setting(desk, field)
+
+
+def _case_choice(desk: Desk) -> None:
+    titles = {name: about["title"] for name, about in bundled_cases().items() if about["study"] == desk.study.name}
+    labels = {name: f"{name}: {title}" for name, title in titles.items()}
+    if desk.edited:
+        labels = {"": f"Your data: {desk.case.title}", **labels}
+    st.selectbox(
+        "Case", list(labels), format_func=labels.__getitem__, label_visibility="collapsed",
+        **bound(f"{desk.study.name}_case", "" if desk.edited else desk.name, lambda name: desk.open(name) if name else None),
+    )  # fmt: skip
+
+
+def _presets(desk: Desk) -> None:
+    cost, security = desk.case.schema.goals
+    presets = [
+        Preset("Cheapest", f"Only {cost.label.lower()} counts.", {"objective": cost.name}),
+        Preset("Most secure", f"Only {security.label.lower()} counts.", {"objective": security.name}),
+        Preset("Compromise", "The plan that best satisfies both goals below.", {"objective": "compromise"}),
+        *(preset for preset in desk.study.presets if not preset.cases or desk.name in preset.cases),
+    ]
+    present = flat(desk.case)
+    with st.container(horizontal=True, gap="xxsmall", key="presets"):
+        for preset in presets:
+            active = all(present.get(key) == value for key, value in preset.changes.items())
+            st.button(
+                literal(preset.label), f"{desk.study.name}_preset_{preset.label}", help=literal(preset.meaning),
+                type="primary" if active else "secondary", on_click=desk.change, args=(preset.changes,),
+            )  # fmt: skip
+
+
+def _attainable(desk: Desk, view: View, metric: str, busy: bool) -> list[float]:
+    """The goal's range. While plans are still coming it only grows, and in jumps: a new range resets a held slider."""
+    values = [point.metrics[metric] for point in view.known.points]
+    held = desk.scales.get(metric)
+    if busy and held and held[0] < held[1]:
+        room = (held[1] - held[0]) / 2
+        if held[0] - room <= min(values) and max(values) <= held[1] + room:
+            return list(held)
+    desk.scales[metric] = (min(values), max(values))
+    return list(desk.scales[metric])
+
+
+def _setting(desk: Desk, field: Field) -> None:
+    setting_control(desk.case, field, f"{desk.study.name}_{field.name}", partial(_set, desk, field.name))
+
+
+def _set(desk: Desk, name: str, value: Any) -> None:
+    desk.change({name: value})

@@ -1,0 +1,91 @@
+"""A page's side of a background job: asking for it, waiting briefly, showing progress, and Stop."""
+
+import time
+from dataclasses import dataclass
+
+import streamlit as st
+
+from planning import compiled
+from planning.api import front_of, whole_front
+from planning.cases import Case
+from planning.dashboard.desk import Desk
+from planning.dashboard.frame import POOL, session_id
+from planning.dashboard.text import say
+from planning.fuzzy.aims import Aim, pending
+from planning.fuzzy.front import Front
+from planning.fuzzy.knowledge import Knowledge
+from planning.studies import study_named
+from planning.study.result import Result, aim_of, result_of
+from planning.words import counted
+
+PATIENCE = 0.5  # seconds that a page waits for an answer before it shows progress instead
+POLL = 0.6
+
+
+@dataclass(frozen=True)
+class Job:
+    case: Case
+    front: Front
+    aims: tuple[Aim, ...]
+
+    @classmethod
+    def of(cls, case: Case) -> "Job":
+        """The case's own aim first; then the whole front, which makes later slider moves free."""
+        study = study_named(case.study)
+        alone = study.demonstrates(case) and case.settings["objective"] != "compromise"
+        return cls(case, front_of(case), (aim_of(study, case), *([] if alone else [whole_front(case)])))
+
+    def watch(self) -> None:
+        wish = POOL.watch(session_id(), self.front, self.aims, self.case.settings["time_limit"])
+        if wish.failure:
+            raise wish.failure
+
+    def open_aim(self) -> Aim | None:
+        return next((aim for aim in self.aims if pending(self.front, aim, self.case.settings["time_limit"])), None)
+
+    def wait(self) -> None:
+        """Give new work a moment, so that what takes under a second just appears."""
+        deadline = time.monotonic() + PATIENCE - self.front.seconds / 4 * bool(self.front.known.points)
+        while self.open_aim() and time.monotonic() < deadline:
+            time.sleep(0.01)
+
+    def result(self) -> Result:
+        return result_of(study_named(self.case.study), self.case, self.front, self.front.seconds)
+
+
+def progress(desk: Desk, job: Job, drawn: Knowledge, busy: bool, follow_bounds: bool) -> None:
+    if desk.stopped_on == desk.case.key:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            say(
+                "Stopped. The best plan so far is kept." if drawn.points else "Stopped before a plan was found.",
+                "small",
+            )
+            st.button("Continue", on_click=setattr, args=(desk, "stopped_on", ""))
+    elif busy:
+        _poll(desk, job, drawn, follow_bounds)
+
+
+@st.fragment(run_every=POLL)
+def _poll(desk: Desk, job: Job, drawn: Knowledge, follow_bounds: bool) -> None:
+    if job.case is not desk.case or desk.stopped_on == desk.case.key:
+        st.rerun()
+    job.watch()
+    aim, known, limit = job.open_aim(), job.front.known, job.case.settings["time_limit"]
+    news = known.points is not drawn.points or known.leaders is not drawn.leaders
+    # The first call is part of drawing the page, which must not start again before it has finished.
+    polled = st.session_state.get("polled") is job
+    st.session_state["polled"] = job
+    if polled and (aim is None or news or (follow_bounds and known.version != drawn.version)):
+        st.rerun()
+    spent = job.front.spent_on(aim) if aim else limit
+    if not known.points:
+        doing = "Looking for a first plan"
+    elif aim is job.aims[0]:
+        doing = "Improving the plan"
+    else:
+        doing = f"Mapping the trade-off: {counted(len(known.points), 'efficient plan')} so far"
+    if not all(compiled.ready(kernel) for kernel in job.front.engine.kernels):
+        doing += " (preparing the fast search)"
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.progress(min(1.0, spent / limit), f"{doing} · {spent:.0f} s of at most {limit:g}")
+        st.button("Stop", on_click=setattr, args=(desk, "stopped_on", desk.case.key))

@@ -1,0 +1,89 @@
+"""The page of any study: sidebar, answer, and five tabs."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from planning.cases import CaseError
+from planning.dashboard import data_tab, tabs
+from planning.dashboard.answer import show_answer
+from planning.dashboard.desk import Desk, desk_for, follow_address, write_address
+from planning.dashboard.frame import POOL, page, session_id
+from planning.dashboard.sidebar import sidebar
+from planning.dashboard.solving import Job, progress
+from planning.dashboard.text import say, say_problems
+from planning.studies import study_named
+from planning.study.result import Result
+
+TABS = ("Plan", "Trade-off", "Search", "Data", "Model")
+
+
+def show(name: str) -> None:
+    study = study_named(name)
+    with page(study.title, solves=True):
+        desk = desk_for(study)
+        follow_address(desk)
+        write_address(desk)
+        job = Job.of(desk.case)
+        busy = _start(desk, job)
+        known, result = job.front.known, _result(desk, job)
+        view = result._view if result else None
+        if result and view:
+            desk.note(result)
+            view = replace(view, previous=desk.reference_point())
+        sidebar(desk, view, busy)
+        tab_key = f"{name}_tab"
+        with st.container(gap="xsmall"):
+            say(study.question, "title")
+            say("The sliders are behind » at the top left.", "phone")
+            _messages(desk)
+            if result:
+                show_answer(desk, result, busy)
+        with st.container():  # always there, so that the tabs below keep their place and their state
+            progress(desk, job, known, busy, follow_bounds=st.session_state.get(tab_key) == "Search")
+        plan, trade_off, search, data, model = st.tabs(TABS, key=tab_key, on_change="rerun")
+        for tab, draw in ((plan, tabs.plan), (trade_off, tabs.trade_off), (search, tabs.search), (model, tabs.model)):
+            if tab.open:
+                with tab:
+                    if result and view:
+                        draw(desk, result, view)
+                    else:
+                        say(
+                            "There is no plan to show yet. The Data tab and the assumptions can still be changed.",
+                            "small",
+                        )
+        if data.open:
+            with data:
+                data_tab.show(desk)
+
+
+def _start(desk: Desk, job: Job) -> bool:
+    """Whether work is still going on."""
+    if desk.stopped_on == desk.case.key or desk.table_error:
+        POOL.release(session_id())
+        return False
+    desk.stopped_on = ""
+    job.watch()
+    job.wait()
+    return job.open_aim() is not None
+
+
+def _result(desk: Desk, job: Job) -> Result | None:
+    if desk.table_error:
+        return None
+    try:
+        return job.result()
+    except CaseError as error:
+        desk.refusal = error
+        return None
+
+
+def _messages(desk: Desk) -> None:
+    if desk.table_error:
+        say_problems(
+            "Your edits are kept, but there is no plan until these are mended:", desk.table_error, desk.study.schema
+        )
+    if desk.refusal:
+        say_problems("That change was not made:", desk.refusal, desk.study.schema)
+    if desk.notice:
+        say(desk.notice, "note")

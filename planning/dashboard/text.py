@@ -1,0 +1,47 @@
+"""Putting words on a page. Users' text goes through here, and so stays text."""
+
+import base64
+import html
+import re
+from collections.abc import Iterable
+
+import streamlit as st
+
+from planning.cases import CaseError, Problem, Schema
+
+MOST_PROBLEMS = 12
+
+
+def say(words: str, style: str = "plain") -> None:
+    """`style` is one of the `fgp-` classes in style.css."""
+    tag = {"title": "h1", "heading": "h2"}.get(style, "p")
+    role = ' role="alert"' if style == "error" else ' role="status"' if style == "answer" else ""
+    st.html(f'<{tag} class="fgp-{style}"{role}>{html.escape(words)}</{tag}>')
+
+
+def literal(words: object) -> str:
+    """For a widget's label or help, which Streamlit reads as Markdown."""
+    # The word joiner stops emoji codes and bare addresses, which are found after backslashes are taken out.
+    unlinked = re.sub(r"(:(?=\S)|@|(?<=www)(?=\.))", "\\1\u2060", " ".join(str(words).split()))
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unlinked)
+
+
+def picture(svg: str, description: str) -> None:
+    source = base64.b64encode(svg.encode()).decode()
+    st.html(f'<img class="fgp-picture" alt="{html.escape(description)}" src="data:image/svg+xml;base64,{source}">')
+
+
+def say_problems(lead: str, error: CaseError, schema: Schema | None = None) -> None:
+    """With a schema, cells are named as the table editor shows them."""
+    lines: Iterable[str] = (f"• {_in_editor(p, schema) if schema else p}" for p in error.problems[:MOST_PROBLEMS])
+    more = len(error.problems) - MOST_PROBLEMS
+    say("\n".join([lead, *lines, *([f"… and {more:,} more."] if more > 0 else [])]), "error")
+
+
+def _in_editor(problem: Problem, schema: Schema) -> str:
+    table = next((table for table in schema.tables if table.name == problem.table), None)
+    if table is None:
+        return problem.message
+    column = table.by_name[problem.column].label if problem.column in table.by_name else problem.column
+    message = re.sub(r"duplicate of row (\d+)", lambda found: f"duplicate of row {int(found[1]) - 1}", problem.message)
+    return str(Problem(message, table.label, problem.row and problem.row - 1, column))

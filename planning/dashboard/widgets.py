@@ -1,0 +1,63 @@
+"""Controls that show a value held elsewhere, and report a change to it."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from planning.cases import Case, Field
+from planning.cases.cells import as_text
+from planning.dashboard.scales import Scale
+from planning.dashboard.text import literal
+from planning.words import titled
+
+Changed = Callable[[Any], None]
+
+
+def bound(key: str, value: Any, changed: Changed) -> dict[str, Any]:
+    """The arguments that make any widget show `value`, and call `changed` with a new one."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: changed(st.session_state[key])}
+
+
+def slider_with_box(label: str, key: str, value: float, scale: Scale, changed: Changed, meaning: str) -> None:
+    """A slider, and a box beside it where any number can be typed."""
+    scale = scale.holding(value)
+    decimals = max(0, -math.floor(math.log10(scale.step)))
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        st.slider(
+            literal(label), float(scale.low), float(scale.high), step=float(scale.step), format=f"%.{decimals}f",
+            help=literal(meaning), **bound(key, float(value), changed),
+        )  # fmt: skip
+        shown = round(float(value), decimals + 2)
+        st.number_input(
+            literal(f"Type: {label}"), step=float(scale.step), format="%f", label_visibility="collapsed", width=100,
+            **bound(f"{key}_typed", shown, changed),
+        )  # fmt: skip
+
+
+def setting_control(case: Case, field: Field, key: str, changed: Changed) -> None:
+    """The control that a setting's declaration calls for."""
+    value, label = case.settings[field.name], titled(field.label, case.unit(field.unit))
+    if field.slider and isinstance(value, int | float) and not field.choices:
+        slider_with_box(label, key, value, Scale(*field.slider), changed, field.meaning)
+        return
+    label, meaning = literal(label), literal(field.meaning)
+    if field.kind == "choice":
+        names = {name: spec.label for name, spec in case.schema.objectives.items() if field.name == "objective"}
+        names |= dict(zip(field.choices, field.choice_labels))
+        options: list[Any] = [*([] if field.default else [None]), *field.choices]
+        st.selectbox(
+            label, options, help=meaning, **bound(key, value, changed),
+            format_func=lambda choice: names.get(choice) or (choice or "automatic").capitalize(),
+        )  # fmt: skip
+    elif field.kind == "text" or field.choices:
+        st.text_input(label, help=meaning, **bound(key, as_text(value), changed))
+    else:
+        whole = field.kind == "integer"
+        st.number_input(
+            label, value=None, step=1 if whole else 1.0, format="%d" if whole else "%f", help=meaning,
+            placeholder="not set", **bound(key, value, changed),
+        )  # fmt: skip

@@ -1,0 +1,154 @@
+"""What to ask a study next, so that an aim is settled with as few solves as possible."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from planning.fuzzy.goals import Goals, Loss, noise, rank
+from planning.fuzzy.knowledge import INF, Gap, Knowledge, Point, below, floor, gaps
+
+COARSE_STEPS = 6  # a front is first spread over this many steps, and then filled in
+SAMPLED_STEPS = 12  # where efficient plans are too many to list
+
+
+@dataclass(frozen=True)
+class Question:
+    """The least loss on `axis` among plans whose other loss is below `edge`. Only losses below `cutoff` matter.
+
+    An objective beside the two goals is asked for by `other`.
+    """
+
+    axis: int = 0
+    edge: float = INF
+    cutoff: float = INF
+    other: str = ""
+
+
+@dataclass(frozen=True)
+class Texture:
+    """The kind of front that a case has.
+
+    `steps` are the least differences in each goal that count. A `dense` front has too many plans to list. On a
+    `continuous` one, any level between two plans can be had.
+    """
+
+    steps: Loss
+    dense: bool = False
+    continuous: bool = False
+
+
+def grain(values: Iterable[float], finest: float) -> float:
+    """The largest step of which every value is a multiple, and so every sum of them; at least `finest`."""
+    scaled = [value * 1e6 for value in values if math.isfinite(value)]
+    if any(abs(value - round(value)) > 1e-3 for value in scaled):
+        return finest
+    return max(finest, (math.gcd(*map(round, scaled)) or 1e6) / 1e6)
+
+
+def for_end(points: Sequence[Point], voids: Sequence[Loss], axis: int, texture: Texture) -> list[Question]:
+    """The best plan on one axis, and then the best of its equals on the other."""
+    if not points:
+        return [Question(axis)] if floor(voids, axis) < INF else []
+    best = points[-1 if axis else 0].loss
+    if below(floor(voids, axis), best[axis]):
+        return [Question(axis)]
+    if below(floor(voids, 1 - axis, best[axis]), best[1 - axis]):
+        return [_tie_break(best, axis, texture)]
+    return []
+
+
+def promising_gaps(points: Sequence[Point], voids: Sequence[Loss], goals: Goals) -> list[Gap]:
+    """The gaps that could hold a better compromise, most promising first."""
+    best = min(rank(goals, point.loss) for point in points)
+    hoped = [(min(rank(goals, hope) for hope in gap.hopes), gap) for gap in gaps(points, voids)]
+    return [gap for hope, gap in sorted(hoped, key=lambda pair: pair[0]) if hope < best]
+
+
+def for_compromise(known: Knowledge, voids: Sequence[Loss], goals: Goals, texture: Texture) -> list[Question]:
+    target = _likely_best(known.points, goals)
+    if texture.continuous:
+        return _along_curve(known.points, voids, target, texture)
+    questions = []
+    for gap in promising_gaps(known.points, voids, goals):
+        if _is_whole(gap, voids) and gap.left and gap.right:
+            margin = max((gap.left.loss[1] - gap.right.loss[1]) / 20, 2 * texture.steps[1])
+            if gap.right.loss[1] + margin < target < gap.left.loss[1] - margin:
+                questions.insert(0, Question(0, target + texture.steps[1], gap.corner[0]))
+                continue
+        questions.append(_closing(gap, known, texture))
+    return questions
+
+
+def for_front(known: Knowledge, voids: Sequence[Loss], texture: Texture) -> list[Question]:
+    """Both ends; then the middles of wide gaps, so that a front cut short is still spread out; then the rest."""
+    points = known.points
+    ends = for_end(points, voids, 0, texture) + (for_end(points, voids, 1, texture) if points else [])
+    if len(points) < 2:
+        return ends
+    sampled = texture.dense or texture.continuous
+    wide = (points[0].loss[1] - points[-1].loss[1]) / (SAMPLED_STEPS if sampled else COARSE_STEPS)
+    middles, rest = [], []
+    for gap in gaps(points, voids):
+        if gap.left and gap.right:
+            low = max(gap.right.loss[1], min(hope[1] for hope in gap.hopes))
+            width = gap.left.loss[1] - low
+            if width > max(wide, 4 * texture.steps[1]) and (sampled or _is_whole(gap, voids)):
+                middles.append((-width, Question(0, low + width / 2, gap.corner[0])))
+            elif not texture.continuous and not (sampled and len(points) >= SAMPLED_STEPS):
+                rest.append(_closing(gap, known, texture))
+    return ends + [question for _, question in sorted(middles, key=lambda pair: pair[0])] + rest
+
+
+def _tie_break(best: Loss, axis: int, texture: Texture) -> Question:
+    return Question(1 - axis, best[axis] + 2 * max(texture.steps[axis], noise(best[axis])), best[1 - axis])
+
+
+def _is_whole(gap: Gap, voids: Sequence[Loss]) -> bool:
+    """Whether no question has yet come back empty from inside the gap."""
+    return gap.right is not None and not any(
+        not below(void[0], gap.corner[0]) and below(gap.right.loss[1], void[1]) and void[1] < gap.corner[1]
+        and below(gap.right.loss[1] + (gap.corner[1] - gap.right.loss[1]) / 50, void[1])
+        for void in voids
+    )  # fmt: skip
+
+
+def _closing(gap: Gap, known: Knowledge, texture: Texture) -> Question:
+    """The question whose answer is either a new plan in the gap or the proof that there is none."""
+    if gap.left is None:
+        return Question(0)
+    cost = gap.left.loss[0]
+    if cost in known.tied_costs and any(not below(cost, hope[0]) for hope in gap.hopes):
+        return _tie_break(gap.left.loss, 0, texture)  # else we would climb through its equals one by one
+    if gap.right is None and any(hope[1] == -INF for hope in gap.hopes):
+        return Question(1)
+    return Question(0, gap.corner[1], gap.corner[0])
+
+
+def _likely_best(points: Sequence[Point], goals: Goals) -> float:
+    """The second loss of the compromise, were the front straight between the known points."""
+    best = min(range(len(points)), key=lambda index: rank(goals, points[index].loss))
+    candidates = [points[best].loss]
+    for left, right in pairwise(point.loss for point in points[max(0, best - 1) : best + 2]):
+        low, high = 0.0, 1.0
+        for _ in range(45):
+            share = (low + high) / 2
+            first, second = (g.discontent(g.spec.loss(x)) for g, x in zip(goals, _between(left, right, share)))
+            low, high = (share, high) if first < second else (low, share)
+        candidates += [_between(left, right, low), _between(left, right, high)]
+    return min(candidates, key=lambda loss: rank(goals, loss))[1]
+
+
+def _between(left: Loss, right: Loss, share: float) -> Loss:
+    return left[0] + share * (right[0] - left[0]), left[1] + share * (right[1] - left[1])
+
+
+def _along_curve(points: Sequence[Point], voids: Sequence[Loss], target: float, texture: Texture) -> list[Question]:
+    """False position: solve where the straight pieces put the compromise, until that place is a known optimum."""
+    step = texture.steps[1]
+    ends = for_end(points, voids, 0, texture) + for_end(points, voids, 1, texture)
+    if ends:
+        return ends
+    asked = any(abs(void[1] - step - target) <= step for void in voids)
+    at_an_end = min(abs(points[end].loss[1] - target) for end in (0, -1)) <= step
+    return [] if asked or at_an_end else [Question(0, target + step)]

@@ -1,0 +1,32 @@
+"""Generator maintenance: when does each generator go out?"""
+
+from planning.maintenance import charts, check, report
+from planning.maintenance.case import SCHEMA
+from planning.maintenance.engine import MaintenanceEngine
+from planning.study import Preset, Study
+
+PAPER_GOALS = {"cost.aspiration": 150, "cost.tolerance": 220, "reserve.aspiration": 320, "reserve.tolerance": 120}
+
+STUDY = Study(
+    schema=SCHEMA,
+    title="Maintenance",
+    question="When should each generator go out for maintenance?",
+    paper="Choi and Do, Development of a Method for the Generator Maintenance Scheduling using Fuzzy Integer Programming",
+    opens_on="choi-16",
+    engine=MaintenanceEngine,
+    judge=check.judge,
+    tables=report.tables,
+    labels=report.LABELS,
+    figures=report.FIGURES,
+    charts=charts.CHARTS,
+    equations=report.equations,
+    presets=(
+        Preset(
+            "Paper",
+            "The paper's goals. Its most secure plan costs 370; 290 buys the same 320 MW.",
+            {"objective": "compromise", "min_reserve_pct": 15, "delay_cost": 10, **PAPER_GOALS},
+            ("choi-16",),
+        ),
+        Preset("Level", "Even out the reserve: the least sum of squared reserves.", {"objective": "level"}),
+    ),
+)

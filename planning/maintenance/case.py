@@ -1,0 +1,105 @@
+"""The fields and goals of a maintenance case."""
+
+from collections.abc import Iterator
+
+from planning.cases import Field, GoalSpec, Problem, Schema, Table
+from planning.cases.fields import Row, Rows, Settings, name_field, unknown_references
+from planning.words import counted, listing, number
+
+PERIOD = "{period_name}"
+
+UNITS = Table("units", "Outages", "One row for each unbroken outage.", (
+    name_field("The outage, usually named after its generator."),
+    Field("capacity_mw", "Capacity", "number", "The generator's full capacity.", "MW", required=True),
+    Field("duration", "Duration", "integer", "How many periods the outage lasts. 0 means no outage.", PERIOD + "s", required=True),
+    Field("earliest_start", "Earliest start", "integer", "The first period it may occupy.", PERIOD, required=True, low=1),
+    Field("latest_end", "Latest end", "integer", "The last period it may occupy.", PERIOD, required=True, low=1),
+    Field("delay_cost", "Delay cost", "number", "The cost of each period of delay. Blank uses the setting.", "{currency}"),
+    Field("crew", "Crew", "numbers", "People needed in each period of the outage (10+10+5). One number holds throughout.", "people"),
+    Field("follows", "Follows", "text", "It starts in the period right after this outage ends."),
+    Field("fixed_start", "Fixed start", "integer", "Pins the outage to this start.", PERIOD, low=1),
+    Field("unit", "Machine", "text", "Rows with one machine never overlap, and its capacity counts once."),
+    Field("derate_pct", "Share lost", "number", "The share of the capacity that is lost.", "%", default=100.0, high=100),
+))  # fmt: skip
+PERIODS = Table("periods", "Periods", "One row for each week, month or other period.", (
+    Field("period", "Period", "integer", "Counted from 1.", required=True, low=1),
+    Field("load_mw", "Peak load", "number", "The highest load of the period.", "MW", required=True),
+    Field("min_reserve_pct", "Reserve floor", "number", "The least reserve allowed. Blank uses the setting.", "% of load"),
+    Field("crew_available", "Crew available", "number", "People at hand. Blank means no limit.", "people"),
+), unique=("period",), counter="period")  # fmt: skip
+GROUPS = Table("groups", "Groups", "Outages that may not all happen at once: one row for each member.", (
+    Field("group", "Group", "text", "The group's name.", required=True),
+    name_field("An outage in the group, or a machine for all of its outages."),
+    Field("max_out", "Most out at once", "integer", "How many members may be out together.", required=True),
+), unique=("group", "name"), optional=True)  # fmt: skip
+
+SETTINGS = (
+    Field("min_reserve_pct", "Reserve floor", "number", "No plan may leave less reserve than this in any period.",
+          "% of load", default=0.0, high=1000, slider=(0, 50, 0.5)),
+    Field("delay_cost", "Delay cost", "number", "The cost of starting an outage one period later.", "{currency}", default=1.0),
+    Field("period_name", "Name of a period", "text", "What a period is called: week, month.", default="period"),
+)  # fmt: skip
+
+
+def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
+    units, period = rows["units"], settings["period_name"] or "period"
+    machines: dict[str, Row] = {}
+    for index, unit in enumerate(units):
+        for message, column in _outage_problems(unit, len(rows["periods"]), period):
+            yield Problem(f"'{unit.name}' {message}", "units", index, column)
+        first = machines.setdefault(unit.unit or unit.name, unit)
+        sizes = (first.capacity_mw, unit.capacity_mw)
+        if None not in sizes and sizes[0] != sizes[1] and first.name != unit.name:
+            message = f"'{unit.name}' and '{first.name}' are one machine, so both need {number(sizes[0], 8)} MW."
+            yield Problem(f"{message} For a partial outage, use derate_pct.", "units", index, "capacity_mw")
+    names = [unit.name for unit in units]
+    yield from unknown_references(rows, "units", "follows", names, "outage")
+    yield from unknown_references(rows, "groups", "name", [*names, *machines], "outage")
+    yield from _circles(units)
+    limits: dict[str, int] = {}
+    for index, member in enumerate(rows["groups"]):
+        if member.max_out is not None and limits.setdefault(member.group, member.max_out) != member.max_out:
+            message = f"group '{member.group}' has {limits[member.group]} in an earlier row. Give it one limit."
+            yield Problem(message, "groups", index, "max_out")
+
+
+def _outage_problems(unit: Row, horizon: int, period: str) -> Iterator[tuple[str, str]]:
+    first, last, duration = unit.earliest_start, unit.latest_end, unit.duration
+    if None in (first, last, duration) or duration == 0:
+        return
+    if horizon and last > horizon:
+        yield f"may end in {period} {last}, but the periods table ends at {horizon}.", "latest_end"
+    if last - first + 1 < duration:
+        yield f"needs {counted(duration, period)}, but its window, {first} to {last}, is shorter.", "latest_end"
+    elif unit.fixed_start is not None and not first <= unit.fixed_start <= last - duration + 1:
+        yield f"fits its window only with a start from {first} to {last - duration + 1}.", "fixed_start"
+    if unit.crew and len(unit.crew) not in (1, duration):
+        yield f"lasts {counted(duration, period)}, so it needs one crew figure or {duration}.", "crew"
+
+
+def _circles(units: tuple[Row, ...]) -> Iterator[Problem]:
+    index_of = {unit.name: index for index, unit in enumerate(units) if unit.name is not None}
+    seen: set[str] = set()
+    for name in index_of:
+        path = []
+        while name in index_of and name not in seen:
+            seen.add(name)
+            path.append(name)
+            name = units[index_of[name]].follows
+        if name in path:
+            circle = [f"'{member}'" for member in path[path.index(name) :]]
+            how = "follow each other in a circle" if len(circle) > 1 else "follows itself, in a circle"
+            yield Problem(f"{listing(circle)} {how}, so nothing can start first.", "units", index_of[name], "follows")
+
+
+SCHEMA = Schema(
+    "maintenance",
+    (UNITS, PERIODS, GROUPS),
+    SETTINGS,
+    (
+        GoalSpec("cost", "Delay cost", "cost", "{currency}"),
+        GoalSpec("reserve", "Least reserve", "min_reserve_mw", "MW", more_is_better=True),
+    ),
+    check,
+    other_objectives=(GoalSpec("level", "Sum of squared reserves", "sum_squared_reserve", "MW²"),),
+)

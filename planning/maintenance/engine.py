@@ -1,0 +1,85 @@
+"""Which method answers a question: the search for plans, the integer programme for proofs, each feeding the other."""
+
+from functools import cached_property
+
+import numpy as np
+
+from planning import compiled
+from planning.cases import Case
+from planning.fuzzy.front import Engine
+from planning.fuzzy.probe import Outcome, Probe
+from planning.fuzzy.questions import Texture, grain
+from planning.maintenance import reasons, search
+from planning.maintenance.model import Model
+from planning.maintenance.problem import CAPACITY, Problem
+
+SMALL = 150  # choices of start up to which the integer programme alone is quicker than loading the search
+
+
+class MaintenanceEngine(Engine):
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        problem = self.problem = Problem(case)
+        self.cost_grain = grain(problem.delay_rates, 1e-5 * max(float(problem.delay_rates.max()), 1e-3))
+        self.reserve_grain = grain([*problem.margin_mw, *problem.lost_mw], 1e-4)
+        self.texture = Texture((self.cost_grain / 2, self.reserve_grain / 2))
+        self.kernels = (search.KERNEL,) if problem.choices > SMALL else ()
+
+    @cached_property
+    def model(self) -> Model:
+        return Model(self.problem)
+
+    @cached_property
+    def annealer(self) -> search.Annealer:
+        return search.Annealer(
+            self.problem, {"cost": self.cost_grain / 2, "reserve": self.reserve_grain / 2, "level": 1e-3}
+        )
+
+    @cached_property
+    def most_reserve_mw(self) -> float:
+        """No plan has more than the tightest period, nor than any one block leaves in its best place."""
+        problem = self.problem
+        margins = problem.margin_mw[None].repeat(len(problem.limits), 0)
+        return min([margins.min(), *(problem.room_left(block, margins)[CAPACITY].max() for block in problem.blocks)])
+
+    def best(self, probe: Probe) -> Outcome:
+        problem = self.problem
+        if not probe.known.points and reasons.plain_clash(problem):
+            return Outcome.PROVEN
+        limits = problem.limits_with(probe.limit if probe.goal == "cost" else None)
+        start, fitted = search.greedy(problem, limits, early=probe.goal == "cost" or probe.limit is not None)
+        if not fitted and not probe.known.points:
+            start, fitted = search.greedy(problem, limits, early=False)
+        if fitted:
+            probe.offer(problem.plan(start))
+        if problem.choices == len(problem.blocks):  # every outage is pinned, so that was the only plan
+            return Outcome.PROVEN
+        self._bound_by_arithmetic(probe)
+        if self.kernels and compiled.ready(search.KERNEL):
+            self.annealer.improve(probe, start, rounds=2)
+        if probe.stopped():
+            return Outcome.UNFINISHED
+        if not self.kernels:
+            return self._prove(probe)
+        return probe.race(
+            lambda: self._prove(probe),
+            lambda: self.annealer.improve(probe, start) if probe.wait_for(search.KERNEL) else Outcome.UNFINISHED,
+        )
+
+    def explain(self, probe: Probe) -> str:
+        return reasons.explain(self.problem, probe)
+
+    def _prove(self, probe: Probe) -> Outcome:
+        return self.model.best(probe, self.cost_grain, self.reserve_grain)
+
+    def _bound_by_arithmetic(self, probe: Probe) -> None:
+        problem = self.problem
+        if probe.goal == "cost":
+            probe.bound(sum(block.cost(block.first) for block in problem.blocks))
+        elif probe.goal == "reserve":
+            probe.bound(self.most_reserve_mw)
+        else:  # outages poured, like water, into the periods with most margin
+            margins = np.sort(problem.margin_mw)[::-1]
+            lost = sum(amount for block in problem.blocks for kind, _, amount in block.uses if kind == CAPACITY)
+            level = ((margins.cumsum() - lost) / np.arange(1, len(margins) + 1)).max()
+            probe.bound(float((np.minimum(margins, level) ** 2).sum()))

@@ -1,0 +1,38 @@
+"""A bounded, thread-safe memory for values that are costly to make."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from threading import RLock
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+
+
+class Memory(Generic[T]):
+    """Keeps the `size` most recently used values. Callers who ask for one key together get one value."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._values: OrderedDict[Hashable, T] = OrderedDict()
+        self._lock = RLock()
+
+    def get(self, key: Hashable) -> T | None:
+        with self._lock:
+            if key in self._values:
+                self._values.move_to_end(key)
+            return self._values.get(key)
+
+    def remember(self, key: Hashable, make: Callable[[], T]) -> T:
+        found = self.get(key)
+        if found is not None:
+            return found
+        made = make()  # outside the lock: one slow value must not hold up the others
+        with self._lock:
+            kept = self._values.setdefault(key, made)
+            while len(self._values) > self._size:
+                self._values.popitem(last=False)
+            return kept
+
+    def clear(self) -> None:
+        with self._lock:
+            self._values.clear()

@@ -1,0 +1,119 @@
+"""One palette and one look for every chart.
+
+Traces are plain dictionaries and figures skip Plotly's validation, which would cost more than a slider move's whole
+budget. The tests validate every chart in its place.
+"""
+
+import html
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+Trace = dict[str, Any]
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart; each shows on white and on black.
+PLAN = "#1583C4"  # the chosen plan
+CHANGED = "#E69F00"  # what has just changed, or is new
+LIMIT = "#D55E00"  # a floor, a ceiling, a bottleneck
+SECURE = "#009E73"  # the most secure plan; reserve
+CHEAP = "#CC79A7"  # the cheapest plan
+SKY = "#56B4E9"
+YELLOW = "#CDBE2A"
+GREY = "#8A8F98"  # context: demand, what exists already, the conventional plan
+FAINT = "rgba(138,143,152,0.18)"
+SERIES = (PLAN, CHANGED, SECURE, CHEAP, SKY, LIMIT, YELLOW, GREY)
+MAIN_HEIGHT = 410
+
+
+def text(words: object) -> str:
+    """Plotly reads tags in every label, and a pair of dollar signs as mathematics."""
+    return html.escape(str(words), quote=False).replace("$", "&#36;")
+
+
+def short(name: str, most: int = 18) -> str:
+    return text(name if len(name) <= most else name[: most - 1] + "…")
+
+
+def tint(colour: str, opacity: float) -> str:
+    red, green, blue = (int(colour[index : index + 2], 16) for index in (1, 3, 5))
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def axis(title: str = "", **more: Any) -> dict[str, Any]:
+    return {"title": {"text": text(title)}, "automargin": True, "zeroline": False, **more}
+
+
+def counting_axis(title: str, first: int, last: int, **more: Any) -> dict[str, Any]:
+    """For periods and years: whole numbers only."""
+    ticks = {"dtick": 1} if last - first < 13 else {}
+    return axis(title, range=[first - 0.5, last + 0.5], tickformat="d", showgrid=False, **ticks, **more)
+
+
+def name_axis(names: Sequence[str], most: int, **more: Any) -> dict[str, Any]:
+    """Row i is names[i], from the top. Past `most` rows only some are named, and hovering names the rest."""
+    rows = list(range(0, len(names), -(-len(names) // most) or 1))
+    labels = [short(names[row]) for row in rows]
+    return axis(tickvals=rows, ticktext=labels, range=[len(names) - 0.4, -0.6], showgrid=False, **more)
+
+
+def line(name: str, x: Iterable[Any], y: Iterable[Any], colour: str, dash: str = "solid", **more: Any) -> Trace:
+    style = {"color": colour, "dash": dash, "width": more.pop("width", 2), "shape": more.pop("shape", "linear")}
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": text(name),
+        "x": _values(x),
+        "y": _values(y),
+        "line": style,
+        **more,
+    }
+
+
+def dots(name: str, x: Iterable[Any], y: Iterable[Any], colour: Any, size: Any = 9, **more: Any) -> Trace:
+    marker = {"color": colour, "size": size, **more.pop("marker", {})}
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": text(name),
+        "x": _values(x),
+        "y": _values(y),
+        "marker": marker,
+        **more,
+    }
+
+
+def bars(name: str, x: Iterable[Any], y: Iterable[Any], colour: Any, **more: Any) -> Trace:
+    marker = {"color": colour, "line": {"width": 0}, **more.pop("marker", {})}
+    return {"type": "bar", "name": text(name), "x": _values(x), "y": _values(y), "marker": marker, **more}
+
+
+def spans(name: str, rows: Sequence[int], first: Sequence[int], last: Sequence[int], colour: str, **more: Any) -> Trace:
+    """Gantt bars: each covers its row from the start of period `first` to the end of period `last`."""
+    lengths = [end - start + 1 for start, end in zip(first, last)]
+    return bars(name, lengths, rows, colour, base=[start - 0.5 for start in first], orientation="h", width=0.72, **more)
+
+
+def hover(lines: Iterable[str]) -> dict[str, Any]:
+    """Each point's explanation, already made safe with `text`."""
+    return {"hovertext": list(lines), "hoverinfo": "text"}
+
+
+def figure(traces: Iterable[Trace], height: int = 320, **layout: Any) -> "go.Figure":
+    import plotly.graph_objects as go
+
+    base = {
+        "height": height,
+        "margin": {"l": 8, "r": 8, "t": 30, "b": 8},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
+        "showlegend": True,
+        "template": {},
+    }
+    return go.Figure({"data": list(traces), "layout": base | layout}, _validate=False)
+
+
+def _values(values: Iterable[Any]) -> list[Any]:
+    return values.tolist() if isinstance(values, np.ndarray) else list(values)

@@ -1,0 +1,63 @@
+"""Numbers and lists as people write them."""
+
+import math
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+def number(value: float, digits: int = 4) -> str:
+    """Round to `digits` significant figures, but never into the whole part."""
+    if not math.isfinite(value):
+        return "unlimited"
+    if abs(value) < 1e-9:
+        return "0"
+    text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def amount(value: float, unit: str, digits: int = 4) -> str:
+    """A number with its unit. A unit that starts with a figure goes in brackets: 210 (100 million won)."""
+    if unit[:1].isdigit():
+        unit = f"({unit})"
+    return f"{number(value, digits)} {unit}".strip()
+
+
+def titled(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def lower_first(text: str) -> str:
+    return text[:1].lower() + text[1:]
+
+
+def listing(items: Iterable[object], most: int = 8, joint: str = "and") -> str:
+    names = [str(item) for item in items]
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
+    return f"{', '.join(names[:-1])} {joint} {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def spans(noun: str, numbers: Iterable[int]) -> str:
+    """'week 3', 'weeks 3 and 4', 'weeks 1 to 5 and 9'."""
+    ordered = sorted(set(numbers))
+    runs: list[list[int]] = []
+    for value in ordered:
+        if runs and value == runs[-1][-1] + 1:
+            runs[-1].append(value)
+        else:
+            runs.append([value])
+    parts = [part for run in runs for part in ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else map(str, run))]
+    return f"{noun}{'s' if len(ordered) > 1 else ''} {listing(parts)}"
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists them."""
+    options = list(known)
+    close = get_close_matches(str(word)[:100], options[:2000], n=1)
+    if close:
+        return f"Did you mean '{close[0]}'?"
+    return f"Choose from {listing(options, 12, 'or')}." if options else ""
