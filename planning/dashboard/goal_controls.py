@@ -36,10 +36,10 @@ def goal_controls(
 
     def slider(part: str, value: float, scale: scales.Scale) -> None:
         field = GOAL_PARTS[part]
-        label = titled(field.label, "" if part == "weight" else unit)
-        slider_with_box(
-            label, f"{key}_{part}", value, scale, lambda new: changed({f"{name}.{part}": new}), field.meaning
-        )
+        measured_in = "" if part == "weight" else unit
+        label = titled(field.label, measured_in) if len(measured_in) <= 10 else field.label
+        meaning = f"{field.meaning} In {measured_in}." if measured_in else field.meaning
+        slider_with_box(label, f"{key}_{part}", value, scale, lambda new: changed({f"{name}.{part}": new}), meaning)
 
     with st.container(key=f"goal_{key}"):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):

@@ -15,7 +15,8 @@ class Scale:
         """Widened, if need be, to reach a value that was typed or came in a link."""
         if self.low <= value <= self.high:
             return self
-        return rounded(min(self.low, value), max(self.high, value))
+        wider = rounded(min(self.low, value), max(self.high, value))
+        return Scale(min(wider.low, value), max(wider.high, value), wider.step)
 
 
 def rounded(low: float, high: float) -> Scale:

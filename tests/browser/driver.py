@@ -1,0 +1,140 @@
+"""A real server, and the moves that a person makes on its pages."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from pathlib import Path
+
+from playwright.sync_api import Error, expect
+
+ROOT = Path(__file__).parents[2]
+expect.set_options(timeout=40_000)
+
+
+def launch(playwright):
+    """An installed Chromium, Chrome or Edge, or None."""
+    names = (os.environ.get("GRIDPLAN_BROWSER", ""), "chromium", "chromium-browser", "google-chrome", "microsoft-edge")
+    ways = [{"executable_path": path} for path in map(shutil.which, names) if path]
+    for way in [*ways, {"channel": "chrome"}, {"channel": "msedge"}, {}]:
+        try:
+            return playwright.chromium.launch(args=["--disable-background-networking"], **way)
+        except Error:
+            continue
+    return None
+
+
+class Server:
+    def __init__(self, folder, *options, **environment):
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.port = probe.getsockname()[1]
+        self.url, self.log, self.options = f"http://127.0.0.1:{self.port}", Path(folder) / "server.log", options
+        self.environment = {
+            **os.environ,
+            "GRIDPLAN_HOME": str(Path(folder) / "home"),
+            "PYTHONUNBUFFERED": "1",
+            **environment,
+        }
+        self.start()
+
+    def start(self):
+        command = [sys.executable, "-m", "planning", "--port", str(self.port), "--no-browser", *self.options]
+        with self.log.open("a") as log:
+            self.process = subprocess.Popen(command, cwd=ROOT, env=self.environment, stdout=log, stderr=log)
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        for _ in range(600):
+            try:
+                return direct.open(f"{self.url}/_stcore/health").close()
+            except OSError:
+                time.sleep(0.1)
+        raise RuntimeError(f"The server did not start:\n{self.log.read_text()}")
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()
+
+
+def idle(page):
+    expect(page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]')).to_be_attached()
+    expect(page.locator('[data-stale="true"]')).to_have_count(0)
+
+
+def answer(page):
+    return page.locator(".fgp-answer").first
+
+
+def figure(page, label):
+    return page.get_by_test_id("stMetric").filter(has_text=label).get_by_test_id("stMetricValue")
+
+
+def click(page, text, role="button"):
+    idle(page)
+    page.get_by_role(role, name=text).locator("visible=true").first.click()
+
+
+def choose(page, text):
+    """An option of a segmented control or a row of pills."""
+    idle(page)
+    page.get_by_text(text, exact=True).locator("visible=true").first.click()
+
+
+def select(page, key, option):
+    idle(page)
+    page.locator(f".st-key-{key}").get_by_role("combobox").click()
+    page.get_by_role("option", name=option).first.click()
+
+
+def drag(page, key, share):
+    """Drag a slider's thumb to a share of its track."""
+    idle(page)
+    slider = page.locator(f".st-key-{key}").get_by_test_id("stSlider")
+    slider.scroll_into_view_if_needed()
+    track, thumb = slider.bounding_box(), slider.get_by_test_id("stSliderThumbValue").locator("..").bounding_box()
+    height = thumb["y"] + thumb["height"] / 2
+    page.mouse.move(thumb["x"] + thumb["width"] / 2, height)
+    page.mouse.down()
+    page.mouse.move(track["x"] + share * track["width"], height, steps=4)
+    page.mouse.up()
+
+
+def box(page, key):
+    return page.locator(f".st-key-{key} input")
+
+
+def type_in(page, key, value):
+    idle(page)
+    box(page, key).fill(str(value))
+    box(page, key).press("Enter")
+
+
+def cell(page, row, column):
+    """The editor draws on a canvas, and keeps this copy of each cell for screen readers."""
+    return page.get_by_test_id(f"glide-cell-{column + 2}-{row}")
+
+
+def edit_cell(page, row, column, value):
+    idle(page)
+    grid = page.get_by_test_id("stDataFrame").first
+    expect(cell(page, 0, 0)).to_be_attached()
+    grid.click(position={"x": 130, "y": 50})
+    page.wait_for_timeout(200)
+    for key in (
+        ["Escape"] * page.locator(".gdg-input").count() + ["ArrowDown"] * row + ["ArrowRight"] * column + ["Enter"]
+    ):
+        page.keyboard.press(key)
+        page.wait_for_timeout(60)
+    page.locator(".gdg-input").fill(str(value))
+    page.wait_for_timeout(100)
+    page.keyboard.press("Enter")
+    expect(cell(page, row, column)).to_have_text(str(value))
+    page.wait_for_timeout(400)  # the editor gathers edits before it sends them
+
+
+def traces(page, key):
+    """What a chart has drawn, by trace name."""
+    chart = page.locator(f".st-key-{key} .js-plotly-plot")
+    return chart.evaluate("plot => Object.fromEntries((plot.data ?? []).map(trace => [trace.name, trace]))")
