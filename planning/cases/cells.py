@@ -54,7 +54,7 @@ def read_cell(field: Field, cell: Any) -> Any:
 
 def _read_number(field: Field, cell: Any) -> float:
     if isinstance(cell, Real) and not isinstance(cell, bool):
-        value = float(cell) if abs(cell) < 1e300 else math.inf
+        value = math.inf if isinstance(cell, int) and abs(cell) > 1e300 else float(cell)
     else:
         text = as_text(cell).strip().replace("−", "-")
         percent = text.endswith("%") and (field.kind == "fraction" or field.unit.startswith("%"))

@@ -4,13 +4,13 @@ from collections import namedtuple
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from planning.cases.errors import Problem
 from planning.words import suggestion
 
 Kind = Literal["text", "number", "integer", "fraction", "flag", "numbers", "choice"]
-Row = Any  # a named tuple of one table's fields
+Row: TypeAlias = Any  # a named tuple of one table's fields
 Rows = Mapping[str, tuple[Row, ...]]
 Settings = Mapping[str, Any]
 COMPROMISE = "compromise"

@@ -82,7 +82,8 @@ def curve(goal: Goal, scale: scales.Scale, present: float | None) -> str:
         x, y = place(present)
         parts.append(f'<circle cx="{x}" cy="{y}" r="5" fill="{CHANGED}"/>')
         parts.append(
-            f'<text x="154" y="58" text-anchor="middle"><tspan fill="{CHANGED}">●</tspan> this plan scores {goal.satisfaction(present):.2f}</text>'
+            f'<text x="154" y="58" text-anchor="middle"><tspan fill="{CHANGED}">●</tspan> this plan scores '
+            f"{goal.satisfaction(present):.2f}</text>"
         )
     style = f'font-family="sans-serif" font-size="11" fill="{GREY}"'
     return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 294 61" {style}>{"".join(parts)}</svg>'

@@ -44,7 +44,8 @@ def _case_choice(desk: Desk) -> None:
         labels = {"": f"Your data: {desk.case.title}", **labels}
     st.selectbox(
         "Case", list(labels), format_func=labels.__getitem__, label_visibility="collapsed",
-        **bound(f"{desk.study.name}_case", "" if desk.edited else desk.name, lambda name: desk.open(name) if name else None),
+        **bound(f"{desk.study.name}_case", "" if desk.edited else desk.name,
+            lambda name: desk.open(name) if name else None),
     )  # fmt: skip
 
 

@@ -124,9 +124,15 @@ def _goal_equation(goal: Goal, view: View) -> None:
     miss = _tex(goal.miss(value))
     if goal.weight is not None:
         measure = _tex(goal.spec.scale or abs(goal.aspiration))
-        formula = rf"\exp\left(-\text{{weight}} \times \frac{{\text{{miss}}}}{{{measure}}}\right) = \exp\left(-{_tex(goal.weight)} \times \frac{{{miss}}}{{{measure}}}\right)"
+        formula = (
+            rf"\exp\left(-\text{{weight}} \times \frac{{\text{{miss}}}}{{{measure}}}\right) = "
+            rf"\exp\left(-{_tex(goal.weight)} \times \frac{{{miss}}}{{{measure}}}\right)"
+        )
     elif goal.tolerance:
-        formula = rf"\max\left(0,\ 1 - \frac{{\text{{miss}}}}{{\text{{tolerance}}}}\right) = \max\left(0,\ 1 - \frac{{{miss}}}{{{_tex(goal.tolerance)}}}\right)"
+        formula = (
+            rf"\max\left(0,\ 1 - \frac{{\text{{miss}}}}{{\text{{tolerance}}}}\right) = \max\left(0,\ 1 - "
+            rf"\frac{{{miss}}}{{{_tex(goal.tolerance)}}}\right)"
+        )
     else:
         formula = r"1 \text{ if the limit is met, else } 0"
     st.latex(rf"\mu = {formula} = {goal.satisfaction(value):.3f}")

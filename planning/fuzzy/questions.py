@@ -69,7 +69,7 @@ def for_compromise(known: Knowledge, voids: Sequence[Loss], goals: Goals, textur
     target = _likely_best(known.points, goals)
     if texture.continuous:
         return _along_curve(known.points, voids, target, texture)
-    questions = []
+    questions: list[Question] = []
     for gap in promising_gaps(known.points, voids, goals):
         if _is_whole(gap, voids) and gap.left and gap.right:
             margin = max((gap.left.loss[1] - gap.right.loss[1]) / 20, 2 * texture.steps[1])

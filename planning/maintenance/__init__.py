@@ -11,7 +11,8 @@ STUDY = Study(
     schema=SCHEMA,
     title="Maintenance",
     question="When should each generator go out for maintenance?",
-    paper="Choi and Do, Development of a Method for the Generator Maintenance Scheduling using Fuzzy Integer Programming",
+    paper="Choi and Do, Development of a Method for the Generator Maintenance Scheduling using Fuzzy Integer "
+    "Programming",
     opens_on="choi-16",
     engine=MaintenanceEngine,
     judge=check.judge,

@@ -11,20 +11,26 @@ PERIOD = "{period_name}"
 UNITS = Table("units", "Outages", "One row for each unbroken outage.", (
     name_field("The outage, usually named after its generator."),
     Field("capacity_mw", "Capacity", "number", "The generator's full capacity.", "MW", required=True),
-    Field("duration", "Duration", "integer", "How many periods the outage lasts. 0 means no outage.", PERIOD + "s", required=True),
-    Field("earliest_start", "Earliest start", "integer", "The first period it may occupy.", PERIOD, required=True, low=1),
+    Field("duration", "Duration", "integer", "How many periods the outage lasts. 0 means no outage.", PERIOD + "s",
+          required=True),
+    Field("earliest_start", "Earliest start", "integer", "The first period it may occupy.", PERIOD, required=True,
+          low=1),
     Field("latest_end", "Latest end", "integer", "The last period it may occupy.", PERIOD, required=True, low=1),
-    Field("delay_cost", "Delay cost", "number", "The cost of each period of delay. Blank uses the setting.", "{currency}"),
-    Field("crew", "Crew", "numbers", "People needed in each period of the outage (10+10+5). One number holds throughout.", "people"),
+    Field("delay_cost", "Delay cost", "number", "The cost of each period of delay. Blank uses the setting.",
+          "{currency}"),
+    Field("crew", "Crew", "numbers",
+          "People needed in each period of the outage (10+10+5). One number holds throughout.", "people"),
     Field("follows", "Follows", "text", "It starts in the period right after this outage ends."),
     Field("fixed_start", "Fixed start", "integer", "Pins the outage to this start.", PERIOD, low=1),
     Field("unit", "Machine", "text", "Rows with one machine never overlap, and its capacity counts once."),
-    Field("derate_pct", "Share lost", "number", "The share of the capacity that is lost.", "%", default=100.0, high=100),
+    Field("derate_pct", "Share lost", "number", "The share of the capacity that is lost.", "%", default=100.0,
+          high=100),
 ))  # fmt: skip
 PERIODS = Table("periods", "Periods", "One row for each week, month or other period.", (
     Field("period", "Period", "integer", "Counted from 1.", required=True, low=1),
     Field("load_mw", "Peak load", "number", "The highest load of the period.", "MW", required=True),
-    Field("min_reserve_pct", "Reserve floor", "number", "The least reserve allowed. Blank uses the setting.", "% of load"),
+    Field("min_reserve_pct", "Reserve floor", "number", "The least reserve allowed. Blank uses the setting.",
+          "% of load"),
     Field("crew_available", "Crew available", "number", "People at hand. Blank means no limit.", "people"),
 ), unique=("period",), counter="period")  # fmt: skip
 GROUPS = Table("groups", "Groups", "Outages that may not all happen at once: one row for each member.", (
@@ -36,7 +42,8 @@ GROUPS = Table("groups", "Groups", "Outages that may not all happen at once: one
 SETTINGS = (
     Field("min_reserve_pct", "Reserve floor", "number", "No plan may leave less reserve than this in any period.",
           "% of load", default=0.0, high=1000, slider=(0, 50, 0.5)),
-    Field("delay_cost", "Delay cost", "number", "The cost of starting an outage one period later.", "{currency}", default=1.0),
+    Field("delay_cost", "Delay cost", "number", "The cost of starting an outage one period later.", "{currency}",
+          default=1.0),
     Field("period_name", "Name of a period", "text", "What a period is called: week, month.", default="period"),
 )  # fmt: skip
 
@@ -47,7 +54,7 @@ def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
     for index, unit in enumerate(units):
         for message, column in _outage_problems(unit, len(rows["periods"]), period):
             yield Problem(f"'{unit.name}' {message}", "units", index, column)
-        first = machines.setdefault(unit.unit or unit.name, unit)
+        first: Row = machines.setdefault(unit.unit or unit.name, unit)
         sizes = (first.capacity_mw, unit.capacity_mw)
         if None not in sizes and sizes[0] != sizes[1] and first.name != unit.name:
             message = f"'{unit.name}' and '{first.name}' are one machine, so both need {number(sizes[0], 8)} MW."

@@ -28,7 +28,8 @@ def _outage_bars(view: View, rows: list[int], windows: bool) -> list[d.Trace]:
         unit, start = units[row], plan[row]
         lines = [
             f"{unit.name}: {number(unit.capacity_mw * unit.derate_pct / 100)} MW out",
-            f"{spans(period, range(start, start + unit.duration))}, {counted(start - unit.earliest_start, period)} late",
+            f"{spans(period, range(start, start + unit.duration))}, "
+            f"{counted(start - unit.earliest_start, period)} late",
             *([f"was to start in {period} {before[row]}"] if before[row] != start else []),
         ]
         return "<br>".join(map(d.text, lines))

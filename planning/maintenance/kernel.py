@@ -63,11 +63,11 @@ def anneal(
     for period in range(len(margin)):
         squares += reserve[period] ** 2
     broken, sound_moves, heat = _all_broken(room, units), 0, hot
-    square_unit = 2 * units[0] ** 2
+    square_unit, dearest = 2 * units[0] ** 2, 4.0 if goal == RESERVE else 300.0
     for move in range(moves):
         if move % WINDOW == 0 and move:
             heat = hot * (cold / hot) ** (move / moves)
-            price = min(price * 1.01, 1e4) if sound_moves < WINDOW // 16 else max(price / 1.02, 0.05)
+            price = min(price * 1.01, dearest) if sound_moves < 0.75 * WINDOW else max(price / 1.005, 0.05)
             sound_moves = 0
         one, two = np.random.randint(count), -1
         old_one, old_two, new_two, kind = starts[one], 0, 0, np.random.random()

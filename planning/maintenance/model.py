@@ -7,7 +7,7 @@ import numpy as np
 
 from planning.fuzzy.probe import Outcome, Probe
 from planning.maintenance.problem import CAPACITY, Block, Problem
-from planning.solver import Expression, Programme, Solution, Variable, total
+from planning.solver import Expression, Programme, Range, Solution, Variable, total
 
 
 class Placements:
@@ -23,6 +23,9 @@ class Placements:
                     terms[resource, start + offset].append((chosen, amount))
         self.use: dict[tuple[int, int], Expression] = {place: total(drawn) for place, drawn in terms.items()}
         self.each_outage_starts_once()
+
+    def drawn(self, resource: int, period: int) -> Expression:
+        return self.use.get((resource, period)) or total([])
 
     def each_outage_starts_once(self) -> None:
         for choices in self.starts_at:
@@ -52,7 +55,7 @@ class Model(Placements):
         self.every_period_keeps_the_least_reserve()
 
     def reserve(self, period: int) -> Expression:
-        return float(self.problem.margin_mw[period]) - self.use.get((CAPACITY, period), total([]))
+        return float(self.problem.margin_mw[period]) - self.drawn(CAPACITY, period)
 
     def cost_stays_within_budget(self) -> None:
         self.programme.require(self.delay_cost <= self.budget)
@@ -69,6 +72,7 @@ class Model(Placements):
         if probe.goal == "level":
             return self._level(probe)
         sign, grain = (1, cost_grain) if probe.goal == "cost" else (-1, reserve_grain)
+        within: dict[Variable, Range]
         if probe.goal == "cost":
             # A fixed floor lets presolve turn each period's row into a knapsack.
             floor = 0.0 if probe.limit is None else probe.limit

@@ -30,9 +30,12 @@ def plain_clash(problem: Problem) -> str | None:
     for block in problem.blocks:
         left = problem.room_left(block, problem.limits)
         if (left < -SLACK).any(axis=0).all():
-            rules = [_rule(problem, resource) for resource in np.flatnonzero((left < -SLACK).any(axis=1))]
+            rules = [_rule(problem, resource) for resource in np.flatnonzero((left < -SLACK).any(axis=1)).tolist()]
             window = spans(period, np.arange(block.first, block.last + 1) + 1)
-            return f"The outage of {_names(problem, [block])} breaks {listing(rules, joint='or')} if it starts in {window}."
+            return (
+                f"The outage of {_names(problem, [block])} breaks {listing(rules, joint='or')} if it starts in "
+                f"{window}."
+            )
     needed = sum(amount for block in problem.blocks for resource, _, amount in block.uses if resource == CAPACITY)
     if needed > spare.sum() + 1e-4:
         return (
@@ -75,7 +78,7 @@ def _smallest_clash(problem: Problem, clock: Clock) -> str:
             if _impossible(fewer := blocks[:start] + blocks[start + size :], limits, clock):
                 blocks = fewer
         size //= 2
-    resources = np.flatnonzero(np.isfinite(limits).any(axis=1))
+    resources = np.flatnonzero(np.isfinite(limits).any(axis=1)).tolist()
     periods = sorted({start + offset for block in blocks for start in block.starts for _, offset, _ in block.uses})
     where = spans(problem.case.settings["period_name"], np.array(periods) + 1)
     rules = listing(_rule(problem, resource) for resource in resources)
@@ -127,8 +130,8 @@ def _least_easing(
     model, limits = Placements(problem.blocks), problem.limits.copy()
     easing, uses = model.programme.variable(), {}
     for resource in resources:
-        for period in np.flatnonzero(np.isfinite(limits[resource])):
-            use = uses[resource, period] = model.use.get((resource, period), total([]))
+        for period in np.flatnonzero(np.isfinite(limits[resource])).tolist():
+            use = uses[resource, period] = model.drawn(resource, period)
             model.programme.require(use - float(per_period[period]) * easing <= float(limits[resource, period]))
     limits[resources] = np.inf
     model.resources_suffice(limits)

@@ -52,7 +52,8 @@ def equations(view: View) -> list[Equation]:
     installed = found.reserve_mw[tightest] + found.out_mw[tightest] + load
     return [
         Equation(
-            f"Each of the {counted(sum(unit.duration > 0 for unit in units), 'outage')} starts once, inside its window. "
+            f"Each of the {counted(sum(unit.duration > 0 for unit in units), 'outage')} starts once, inside its "
+            f"window. "
             f"x is 1 if outage i starts in {period} s; it then lasts d periods.",
             r"\sum_{s=e_i}^{l_i-d_i+1} x_{is} = 1, \qquad \text{out}_{it} = \sum_{s=t-d_i+1}^{t} x_{is}",
         ),
@@ -69,7 +70,8 @@ def equations(view: View) -> list[Equation]:
         ),
         Equation(
             f"The goals pull apart: early starts keep the delay cost low (now "
-            f"{amount(view.point.metrics['cost'], case.unit('{currency}'))}), and spreading outages keeps reserve high.",
+            f"{amount(view.point.metrics['cost'], case.unit('{currency}'))}), and spreading outages keeps "
+            f"reserve high.",
             r"\text{cost} = \sum_i k_i\,(s_i - e_i), \qquad \text{least reserve} = \min_t R_t",
         ),
     ]

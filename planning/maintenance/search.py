@@ -7,8 +7,8 @@ from planning.maintenance.problem import CAPACITY, SLACK, Problem
 
 KERNEL = "planning.maintenance.kernel"
 MOVES_PER_CALL = 200_000  # a few hundredths of a second, so that Stop is prompt
-IDLE_ROUNDS = 40
-HEAT = {"cost": (1.5, 0.08), "reserve": (0.3, 0.01), "level": (0.6, 0.002)}  # in units of a typical move
+IDLE_ROUNDS = 25
+HEAT = {"cost": (1.7, 0.22), "reserve": (0.3, 0.01), "level": (0.6, 0.002)}  # in units of a typical move
 
 
 def greedy(problem: Problem, limits: np.ndarray, early: bool) -> tuple[np.ndarray, bool]:
@@ -55,7 +55,7 @@ class Annealer:
         while round_ != rounds and idle < IDLE_ROUNDS:
             found = probe.incumbent()
             starts = np.array(problem.block_starts(found.plan)) if found else start.copy()
-            calls = min(2 ** (round_ + 2 * probe.attempt * (rounds is None)), max(16, len(start) // 4))
+            calls = min(2 ** (round_ + 2 * probe.attempt * (rounds is None)), max(32, len(start) // 4))
             heat = np.geomspace(*HEAT[probe.goal], calls + 1)
             round_, idle = round_ + 1, idle + 1
             for call in range(calls):

@@ -46,7 +46,8 @@ def why_this_plan(view: View) -> str:
         if 0 <= index + step < len(points):
             other = points[index + step]
             figures = [
-                f"{lower_first(goal.spec.label)} {amount(other.metrics[goal.spec.metric], view.case.unit(goal.spec.unit))}"
+                f"{lower_first(goal.spec.label)} "
+                f"{amount(other.metrics[goal.spec.metric], view.case.unit(goal.spec.unit))}"
                 for goal in goals
             ]
             score = satisfaction(goals, other.loss)

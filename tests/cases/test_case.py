@@ -27,7 +27,10 @@ def test_a_case_survives_being_written(name, tmp_path):
 
 
 def test_every_problem_is_reported_at_once_with_its_place():
-    units = "name,capacity_mw,duration,earliest_start,latest_end,follows; A,-5,1,1,2,; A,inf,1,1,2,; B,5,1,2,1,Z; C,5,1.5,1,2,"
+    units = (
+        "name,capacity_mw,duration,earliest_start,latest_end,follows; A,-5,1,1,2,; A,inf,1,1,2,; B,5,1,2,1,Z; "
+        "C,5,1.5,1,2,"
+    )
     with pytest.raises(planning.CaseError) as caught:
         make_case("maintenance", units=units, periods=[])
     assert {(problem.table, problem.row, problem.column) for problem in caught.value.problems} == {

@@ -1,0 +1,1 @@
+"""Every measured figure in the manual. Run `python -m benchmarks` from the project's folder."""

@@ -1,0 +1,26 @@
+"""Run the named benchmarks, or all of them, and print their tables as Markdown."""
+
+import os
+import platform
+import sys
+from importlib import import_module
+
+SUITES = ("maintenance",)
+
+
+def main(names: list[str]) -> None:
+    if unknown := [name for name in names if name not in SUITES]:
+        sys.exit(f"There is no benchmark {unknown[0]}. Choose from {', '.join(SUITES)}.")
+    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in names or SUITES:
+        print(
+            f"\n## {name.capitalize()}\n\n| What | Measured | Baseline | Target | Met |\n| --- | --- | --- | --- "
+            f"| --- |"
+        )
+        for row in import_module(f"benchmarks.{name}").run():
+            met = "" if row.met is None else "yes" if row.met else "**no**"
+            print(f"| {row.what} | {row.measured} | {row.baseline} | {row.target} | {met} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

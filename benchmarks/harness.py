@@ -1,0 +1,101 @@
+"""Timing and memory, measured the same way for every study."""
+
+import multiprocessing
+import statistics
+import time
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import psutil
+
+import planning
+from planning import compiled
+from planning.api import FRONTS, front_of
+from planning.cases import Case
+from planning.cases.case import build_case
+from planning.studies import schema_named
+from planning.study.result import Result
+from planning.words import number
+
+
+@dataclass(frozen=True)
+class Row:
+    what: str
+    measured: str
+    baseline: str = ""
+    target: str = ""
+    met: bool | None = None
+
+
+def case_of(study: str, settings: Mapping[str, Any], **tables: Any) -> Case:
+    return build_case(schema_named(study), {"settings": settings, "tables": tables})
+
+
+def duration(seconds: float) -> str:
+    return f"{number(seconds * 1000, 2)} ms" if seconds < 1 else f"{number(seconds, 3)} s"
+
+
+def timed(work: Callable[[], object], repeats: int = 1) -> float:
+    """The median of the repeats, in seconds."""
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return statistics.median(times)
+
+
+def solve_afresh(case: Case, **changes: Any) -> Result:
+    FRONTS.clear()
+    return planning.solve(case.updated(changes))
+
+
+def slider_move(case: Case, key: str, values: Iterable[float]) -> float:
+    """Median seconds from a new value to a result with its tables, on a built front."""
+    planning.trade_off(case)
+    moves = iter(listed := list(values))
+    return timed(
+        lambda: planning.solve(case.updated({"objective": "compromise", key: next(moves)})).tables, len(listed)
+    )
+
+
+def first_plan_seconds(result: Result) -> float:
+    return next(event.seconds for event in front_of(result.case).known.events if event.metrics)
+
+
+def alone(make: Callable[..., Case], *arguments: Any) -> dict[str, Any]:
+    """Solve a case in a process of its own, for its peak memory. Times include setting the study up."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_measure, make, arguments).result()
+
+
+def _measure(make: Callable[..., Case], arguments: tuple[Any, ...]) -> dict[str, Any]:
+    case = make(*arguments)
+    setting_up = timed(lambda: front_of(case).engine)
+    for kernel in front_of(case).engine.kernels:
+        compiled.load(kernel)
+    result = planning.solve(case)
+    figures = {"status": result.status, "gap": result.gap, "seconds": setting_up + result.seconds}
+    return {**result.metrics, **figures, "first": setting_up + first_plan_seconds(result), "mb": _peak_megabytes()}
+
+
+def _peak_megabytes() -> float:
+    memory = psutil.Process().memory_info()
+    if hasattr(memory, "peak_wset"):  # Windows
+        return float(memory.peak_wset) / 1e6
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if psutil.MACOS else 1e3)
+
+
+def over_seeds(case: Case, metric: str, best_known: float, within_pct: float, what: str, **changes: Any) -> Row:
+    """The median and the worst of five seeds, against the best value known."""
+    values = [solve_afresh(case, seed=seed, **changes).metrics[metric] for seed in range(5)]
+    median, worst = statistics.median(values), max(values)
+    shown = [f"{number(value, 6)} ({100 * (value / best_known - 1):+.3f} %)" for value in (median, worst)]
+    met = worst <= best_known * (1 + within_pct / 100)
+    return Row(
+        what, f"median {shown[0]}, worst {shown[1]}", f"best known {number(best_known, 7)}", f"{within_pct} %", met
+    )
