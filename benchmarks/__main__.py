@@ -5,7 +5,7 @@ import platform
 import sys
 from importlib import import_module
 
-SUITES = ("maintenance",)
+SUITES = ("maintenance", "expansion")
 
 
 def main(names: list[str]) -> None:

@@ -52,6 +52,8 @@ def with_edits(records: list[dict[str, Any]], edits: dict[str, Any]) -> list[dic
 
 
 def _dtype(field: Field) -> str:
+    if field.choices:
+        return "string"
     return {"flag": "boolean", "number": "float64", "fraction": "float64", "integer": "float64"}.get(
         field.kind, "string"
     )

@@ -17,9 +17,15 @@ Changed = Callable[[Any], None]
 
 def bound(key: str, value: Any, changed: Changed) -> dict[str, Any]:
     """The arguments that make any widget show `value`, and call `changed` with a new one."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": lambda: changed(st.session_state[key])}
+    # A value set from here makes a new widget. Were it pushed into the old one, a rerun already on its way from the
+    # browser would bring the old value back, and that would be taken for a move by the user.
+    editions = st.session_state.setdefault("widget_editions", {})
+    name = f"{key}--{editions.setdefault(key, 0)}"
+    if name not in st.session_state or st.session_state[name] != value:
+        editions[key] += 1
+        name = f"{key}--{editions[key]}"
+        st.session_state[name] = value
+    return {"key": name, "on_change": lambda: changed(st.session_state[name])}
 
 
 def slider_with_box(label: str, key: str, value: float, scale: Scale, changed: Changed, meaning: str) -> None:

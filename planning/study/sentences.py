@@ -29,7 +29,7 @@ def answer(result: "Result") -> str:
 def certainty(result: "Result") -> str:
     if result.status == "optimal":
         return "Proven best"
-    if result.gap is None or result.gap >= 0.999:
+    if not result.gap or result.gap >= 0.999:
         return "Best found so far, not proven"
     return f"Best found so far, within {number(100 * result.gap, 2)} % of the best possible"
 

@@ -63,6 +63,10 @@ def idle(page):
     expect(page.locator('[data-stale="true"]')).to_have_count(0)
 
 
+def keyed(page, key):
+    return page.locator(f'.st-key-{key}, [class*="st-key-{key}--"]')
+
+
 def answer(page):
     return page.locator(".fgp-answer").first
 
@@ -84,14 +88,14 @@ def choose(page, text):
 
 def select(page, key, option):
     idle(page)
-    page.locator(f".st-key-{key}").get_by_role("combobox").click()
+    keyed(page, key).get_by_role("combobox").click()
     page.get_by_role("option", name=option).first.click()
 
 
 def drag(page, key, share):
     """Drag a slider's thumb to a share of its track."""
     idle(page)
-    slider = page.locator(f".st-key-{key}").get_by_test_id("stSlider")
+    slider = keyed(page, key).get_by_test_id("stSlider")
     slider.scroll_into_view_if_needed()
     track, thumb = slider.bounding_box(), slider.get_by_test_id("stSliderThumbValue").locator("..").bounding_box()
     height = thumb["y"] + thumb["height"] / 2
@@ -102,7 +106,7 @@ def drag(page, key, share):
 
 
 def box(page, key):
-    return page.locator(f".st-key-{key} input")
+    return keyed(page, key).locator("input")
 
 
 def type_in(page, key, value):

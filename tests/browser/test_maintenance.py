@@ -12,6 +12,7 @@ from tests.browser.driver import (
     edit_cell,
     figure,
     idle,
+    keyed,
     select,
     traces,
     type_in,
@@ -34,7 +35,7 @@ def test_each_kind_of_slider_changes_the_plan(server, visit):
     drag(page, "maintenance_reserve_tolerance", 0.04)
     expect(figure(page, "Delay cost")).to_have_text("290")
     idle(page)
-    page.locator(".st-key-maintenance_reserve_shape").get_by_text("Exponential").click()
+    keyed(page, "maintenance_reserve_shape").get_by_text("Exponential").click()
     expect(page).to_have_url(re.compile("reserve.weight="))
     drag(page, "maintenance_reserve_weight", 0)
     expect(figure(page, "Delay cost")).to_have_text("150")
@@ -86,6 +87,8 @@ def test_edits_are_kept_and_a_case_with_no_plan_says_why(server, visit):
 def test_stop_keeps_the_best_plan_and_controls_follow_the_case(server, visit):
     page = visit(f"{server.url}/Maintenance?case=rts-32&time_limit=600")
     expect(page.get_by_text("Best found so far")).to_be_visible()
+    page.wait_for_timeout(5000)
+    assert page.url.endswith("case=rts-32&time_limit=600"), "default goals that follow the search are not the user's moves"
     page.get_by_role("button", name="Stop").click()
     expect(page.get_by_text("Stopped. The best plan so far is kept.")).to_be_visible()
     expect(page.get_by_text("Proven best")).to_have_count(0)
