@@ -12,9 +12,10 @@ import psutil
 
 import planning
 from planning import compiled
-from planning.api import FRONTS, front_of
+from planning.api import front_of
 from planning.cases import Case
 from planning.cases.case import build_case
+from planning.memory import forget_everything
 from planning.studies import schema_named
 from planning.study.result import Result
 from planning.words import number
@@ -33,6 +34,10 @@ def case_of(study: str, settings: Mapping[str, Any], **tables: Any) -> Case:
     return build_case(schema_named(study), {"settings": settings, "tables": tables})
 
 
+def bundled(name: str, changes: Mapping[str, Any]) -> Case:
+    return planning.load_case(name).updated(changes)
+
+
 def duration(seconds: float) -> str:
     return f"{number(seconds * 1000, 2)} ms" if seconds < 1 else f"{number(seconds, 3)} s"
 
@@ -48,7 +53,7 @@ def timed(work: Callable[[], object], repeats: int = 1) -> float:
 
 
 def solve_afresh(case: Case, **changes: Any) -> Result:
-    FRONTS.clear()
+    forget_everything()
     return planning.solve(case.updated(changes))
 
 
@@ -78,6 +83,8 @@ def _measure(make: Callable[..., Case], arguments: tuple[Any, ...]) -> dict[str,
         compiled.load(kernel)
     result = planning.solve(case)
     figures = {"status": result.status, "gap": result.gap, "seconds": setting_up + result.seconds}
+    bounds = [event.seconds for event in front_of(case).known.events if event.objective == case.settings["objective"]]
+    figures["proven"] = setting_up + max(bounds, default=0.0) if result.status == "optimal" else float("inf")
     return {**result.metrics, **figures, "first": setting_up + first_plan_seconds(result), "mb": _peak_megabytes()}
 
 

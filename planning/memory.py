@@ -2,10 +2,12 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from functools import wraps
 from threading import RLock
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
+_ALL: "list[Memory[Any]]" = []
 
 
 class Memory(Generic[T]):
@@ -15,6 +17,7 @@ class Memory(Generic[T]):
         self._size = size
         self._values: OrderedDict[Hashable, T] = OrderedDict()
         self._lock = RLock()
+        _ALL.append(self)
 
     def get(self, key: Hashable) -> T | None:
         with self._lock:
@@ -36,3 +39,24 @@ class Memory(Generic[T]):
     def clear(self) -> None:
         with self._lock:
             self._values.clear()
+
+
+def remembered(size: int) -> Callable[[Callable[..., T]], Callable[..., T]]:
+    """Cache a function of a case and further hashable arguments. Cases that differ only in their goals share it."""
+
+    def decorate(function: Callable[..., T]) -> Callable[..., T]:
+        memory: Memory[T] = Memory(size)
+
+        @wraps(function)
+        def recall(case: Any, *arguments: Hashable) -> T:
+            return memory.remember((case.front_key, *arguments), lambda: function(case, *arguments))
+
+        return recall
+
+    return decorate
+
+
+def forget_everything() -> None:
+    """For tests and benchmarks, which must start from nothing."""
+    for memory in _ALL:
+        memory.clear()

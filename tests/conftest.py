@@ -1,7 +1,9 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-from planning.api import FRONTS
+from planning.memory import forget_everything
+
+pytest.register_assert_rewrite("tests.support")
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -12,4 +14,4 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def nothing_remembered(tmp_path, monkeypatch):
     monkeypatch.setenv("GRIDPLAN_HOME", str(tmp_path / "home"))
-    FRONTS.clear()
+    forget_everything()

@@ -10,6 +10,7 @@ import pytest
 
 import planning
 from planning.cases.case import build_case
+from planning.memory import forget_everything
 from planning.studies import schema_named
 
 AWKWARD_NAMES = ["G-1", "G 1", "G_1", "NA", "007", "보령1", "<b>x</b>", "=1+1"]
@@ -61,7 +62,7 @@ def assert_matches_enumeration(case, pairs, rng, tolerance=1e-6, whole_front=Tru
     cost, security = case.schema.goals
 
     def solved(changes):
-        planning.api.FRONTS.clear()
+        forget_everything()
         return planning.solve(case.updated(changes))
 
     if not pairs:

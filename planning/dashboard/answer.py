@@ -33,7 +33,7 @@ def show_answer(desk: Desk, result: Result, busy: bool) -> None:
                 )  # fmt: skip
         for note in result.notes:
             if sentences.is_warning(note):
-                say(note, "warning")
+                say(note, "small" if note.startswith("Caveat:") else "warning")
 
 
 def _figure(figure: Figure, result: Result, reference: Result | None) -> None:

@@ -60,6 +60,17 @@ def with_void(voids: Sequence[Loss], new: Loss) -> tuple[Loss, ...]:
     return tuple(sorted([*(old for old in voids if old[0] > new[0] or old[1] > new[1]), new]))
 
 
+def making_room(voids: Sequence[Loss], loss: Loss) -> tuple[Loss, ...]:
+    """The voids, with any that holds this plan cut back to it: a bound may overshoot by a solver's tolerance."""
+    kept: tuple[Loss, ...] = ()
+    for void in voids:
+        first, second = ((edge - value) / (abs(value) + 1) for edge, value in zip(void, loss))
+        if first > 0 and second > 0:
+            void = (loss[0], void[1]) if first <= second else (void[0], loss[1])
+        kept = with_void(kept, void)
+    return kept
+
+
 @dataclass(frozen=True)
 class Gap:
     """Room for an undiscovered plan: below `corner` on both axes, and no better than one of `hopes`."""

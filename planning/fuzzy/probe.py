@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from planning import compiled
 from planning.fuzzy.goals import noise
-from planning.fuzzy.knowledge import INF, Event, Knowledge, Point, below, floor, with_point, with_void
+from planning.fuzzy.knowledge import INF, Event, Knowledge, Point, below, floor, making_room, with_point, with_void
 from planning.fuzzy.questions import Question
 
 if TYPE_CHECKING:
@@ -142,6 +142,7 @@ class Probe:
         changes: dict[str, Any] = {}
         if points := with_point(known.points, point):
             changes["points"] = points
+            changes["voids"], changes["tried"] = (making_room(v, point.loss) for v in (known.voids, known.tried))
             if any(old not in points and not below(point.loss[0], old.loss[0]) for old in known.points):
                 changes["tied_costs"] = known.tied_costs | {point.loss[0]}
         for spec in self._front.case.schema.other_objectives:

@@ -1,6 +1,9 @@
 """The charts that every study has: the trade-off, and the progress of the search."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from planning.cases.fields import COMPROMISE
 from planning.fuzzy.goals import Goal, satisfaction
@@ -40,11 +43,18 @@ def front_traces(view: View, *, straight: bool = False, names: list[str] | None 
     ]
 
 
-def trade_off(view: View, *, straight: bool = False, names: list[str] | None = None) -> "go.Figure":
+def trade_off(
+    view: View, *, straight: bool = False, names: list[str] | None = None, labels: Sequence[str] = ()
+) -> "go.Figure":
+    """`names` explain the plans on hovering. `labels`, already safe, are written beside them where there is room."""
     specs = view.case.schema.goals
     chosen = [[view.point.metrics[spec.metric]] for spec in specs]
     traces = front_traces(view, straight=straight, names=names)
     traces.append(d.dots("Chosen plan", chosen[0], chosen[1], d.PLAN, 18, hoverinfo="skip"))
+    if labels:
+        spots = np.array([traces[1]["x"], traces[1]["y"]]).T
+        shown = {"text": _uncrowded(spots, labels), "textposition": "top left", "textfont": {"size": 10}}
+        traces[1] |= {"mode": "markers+text", "cliponaxis": False, **shown}
     shapes = []
     if view.goals:
         x, y = (goal.aspiration for goal in view.goals)
@@ -84,6 +94,16 @@ def convergence(view: View) -> "go.Figure":
         title = titled(spec.label, view.case.unit(spec.unit))
     traces[0] |= {"mode": "lines+markers", "marker": {"size": 6}}
     return d.figure(traces, xaxis=d.axis("Solving time (s)", rangemode="tozero"), yaxis=d.axis(title))
+
+
+def _uncrowded(spots: np.ndarray, labels: Sequence[str]) -> list[str]:
+    spots = spots / np.maximum(np.ptp(spots, axis=0), 1e-9)
+    kept, last = [], None
+    for spot, label in zip(spots, labels):
+        clear = last is None or (abs(spot - last) > (0.13, 0.1)).any()
+        kept.append(label if clear else "")
+        last = spot if clear else last
+    return kept
 
 
 def _spent_at(goal: Goal) -> float | None:

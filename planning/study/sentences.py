@@ -94,4 +94,4 @@ def _held_back(view: View) -> str:
 
 def is_warning(note: str) -> bool:
     """Whether a note belongs beside the answer, and not with the small print."""
-    return note.startswith("Warning:") or "out of reach" in note
+    return note.startswith(("Warning:", "Caveat:")) or "out of reach" in note

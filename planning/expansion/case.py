@@ -1,0 +1,97 @@
+"""The fields and goals of an expansion case."""
+
+from collections.abc import Iterator
+
+from planning.cases import Field, GoalSpec, Problem, Schema, Table
+from planning.cases.fields import Row, Rows, Settings, name_field, unknown_references
+
+UNLIMITED = "unlimited"
+STEPWISE = "The first, second and later ones (123+130); the last figure repeats."
+
+BUSES = Table("buses", "Buses", "One row for each bus.", (
+    name_field("The bus."),
+    Field("load_mw", "Load", "number", "The load to be served there.", "MW", required=True),
+    Field("x", "Map x", "number", "Position on the map. Unless every bus has one, the layout is automatic.", low=None),
+    Field("y", "Map y", "number", "Position on the map, upwards.", low=None),
+))  # fmt: skip
+GENERATORS = Table("generators", "Generators", "One row for each generator.", (
+    name_field("The generator."),
+    Field("bus", "Bus", "text", "Where it is connected.", required=True),
+    Field("capacity_mw", "Capacity", "number", "The most that it can produce.", "MW", required=True),
+    Field("max_new", "Most new", "integer", "How many more like it may be built.", default=0, high=100),
+    Field("cost", "Cost", "numbers", f"The cost of each new one. {STEPWISE}", "{currency}"),
+))  # fmt: skip
+BRANCHES = Table("branches", "Branches", "One row for each corridor of identical circuits.", (
+    name_field("The corridor."),
+    Field("from_bus", "From bus", "text", "One end.", required=True),
+    Field("to_bus", "To bus", "text", "The other end.", required=True),
+    Field("capacity_mw", "Capacity", "number", "Of one circuit.", "MW", required=True, choices=(UNLIMITED,)),
+    Field("existing", "Existing", "integer", "Circuits already built.", required=True, high=1000),
+    Field("max_new", "Most new", "integer", "How many more may be built.", required=True, high=100),
+    Field("cost", "Cost", "numbers", f"The cost of each new circuit. {STEPWISE}", "{currency}"),
+    Field("reactance_pu", "Reactance", "number", "Of one circuit. The dc network needs it.", "p.u.", low=None),
+    Field("controllable", "Controllable", "flag", "Its flow is chosen, as on a DC link.", default=False),
+    Field("min_flow_mw", "Least flow", "number",
+          "Of one controllable circuit, from its first bus. Blank is minus its capacity.", "MW", low=None),
+    Field("note", "Note", "text", "Any remark. 'constructed' marks data that stand in for the real thing."),
+))  # fmt: skip
+
+SETTINGS = (
+    Field("load_growth_pct", "Load growth", "number", "Scales every load, for an uncertain forecast.", "%", default=0.0,
+          low=-99, high=1000, slider=(-20, 50, 0.5)),
+    Field("network", "Network model", "choice", "Transport lets power take any path; in dc it follows the reactances.",
+          default="transport", choices=("transport", "dc"), choice_labels=("Transport (the paper's)", "DC power flow")),
+    Field("margin", "Kind of margin", "choice",
+          "Uniform: how much every load can grow together. Total: how much more could reach the load buses in all.",
+          default="uniform", choices=("uniform", "total"), choice_labels=("Uniform", "Total (the paper's)")),
+    Field("security", "Security", "choice", "With n-1, load is served with any one circuit out, after redispatch.",
+          default="none", choices=("none", "n-1"), choice_labels=("All circuits in service",
+              "Any one circuit out (n-1)")),
+    Field("method", "Method", "choice", "The integer programme, or the paper's branch and bound (transport only).",
+          default="milp", choices=("milp", "cutset"), choice_labels=("Integer programme",
+              "Minimum cuts (the paper's)")),
+)  # fmt: skip
+
+
+def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
+    buses = [bus.name for bus in rows["buses"]]
+    for table, column in (("generators", "bus"), ("branches", "from_bus"), ("branches", "to_bus")):
+        yield from unknown_references(rows, table, column, buses, "bus")
+    if buses and all(bus.load_mw == 0 for bus in rows["buses"]):
+        yield Problem("no bus has any load, so there is no margin to plan for.", "buses", column="load_mw")
+    if settings["method"] == "cutset" and settings["network"] == "dc":
+        yield Problem("the method of minimum cuts (cutset) needs the transport network, not dc.", "settings")
+    for table in ("generators", "branches"):
+        for index, row in enumerate(rows[table]):
+            if row.max_new and row.cost is None:
+                yield Problem(f"'{row.name}' may be built, so it needs a cost.", table, index, "cost")
+    for index, branch in enumerate(rows["branches"]):
+        for message, column in _branch_problems(branch, settings):
+            yield Problem(f"branch '{branch.name}' {message}", "branches", index, column)
+
+
+def _branch_problems(branch: Row, settings: Settings) -> Iterator[tuple[str, str]]:
+    if branch.from_bus is not None and branch.from_bus == branch.to_bus:
+        yield "begins and ends at the same bus.", "to_bus"
+    if settings["network"] == "dc" and not branch.controllable and (branch.reactance_pu or 0) <= 0:
+        yield "needs a reactance above 0 in the dc network.", "reactance_pu"
+    if branch.min_flow_mw is None:
+        return
+    if not branch.controllable:
+        yield "has a least flow, which only a controllable link can keep.", "min_flow_mw"
+    elif isinstance(branch.capacity_mw, float) and abs(branch.min_flow_mw) > branch.capacity_mw:
+        yield "has a least flow beyond its capacity.", "min_flow_mw"
+    elif branch.min_flow_mw > 0 and settings["method"] == "cutset":
+        yield "must carry some flow, which the method of minimum cuts cannot plan for. Use milp.", "min_flow_mw"
+
+
+SCHEMA = Schema(
+    "expansion",
+    (BUSES, GENERATORS, BRANCHES),
+    SETTINGS,
+    (
+        GoalSpec("cost", "Building cost", "cost", "{currency}"),
+        GoalSpec("margin", "Delivery margin", "margin_pct", "%", more_is_better=True),
+    ),
+    check,
+)

@@ -1,0 +1,102 @@
+"""Which method answers a question about an expansion case."""
+
+from functools import cached_property
+
+from planning.cases import Case
+from planning.expansion import check, diagnosis, search
+from planning.expansion.cutset import branch_and_bound
+from planning.expansion.model import Model
+from planning.expansion.problem import Network
+from planning.fuzzy.front import Engine
+from planning.fuzzy.probe import Outcome, Probe
+from planning.fuzzy.questions import Texture, grain
+from planning.solver import Range, Share, Solution, Variable
+
+MARGIN_STEP_PCT = 2e-4
+STATES_PER_ROUND = 2  # of the outage states in which a plan fails, the worst few join the model
+
+
+class ExpansionEngine(Engine):
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        self.network = Network(case)
+        prices = [price for project in self.network.prices for price in project]
+        self.texture = Texture((grain(prices, 1e-6 * max([1.0, *prices])) / 2, MARGIN_STEP_PCT))
+
+    @cached_property
+    def model(self) -> Model:
+        return Model(self.network)
+
+    def best(self, probe: Probe) -> Outcome:
+        network = self.network
+        if not probe.known.points and diagnosis.hopeless_cut(network):
+            return Outcome.PROVEN
+        if probe.goal == "margin":
+            probe.bound(100 * (network.most_generation_mw / network.load_mw.sum() - 1))
+            if probe.limit is None:
+                self._try(probe, network.everything)
+                if max(network.least_flow_mw) <= 0 and not any(network.follows_angles) and probe.known.points:
+                    return Outcome.PROVEN  # in such a network another circuit never hurts
+        return self._by_cuts(probe) if self.case.settings["method"] == "cutset" else self._by_programme(probe)
+
+    def explain(self, probe: Probe) -> str:
+        return diagnosis.why_no_plan(self.network)
+
+    def _by_cuts(self, probe: Probe) -> Outcome:
+        outcome, tree, size = branch_and_bound(self.network, probe, MARGIN_STEP_PCT)
+        self._count_nodes(probe, size)
+        trees, found = probe.known.records.get("trees", {}), probe.incumbent()
+        if found and any(node.fate == "adequate" for node in tree) and found.plan not in trees:
+            probe.record("trees", {**trees, found.plan: (tree, size)})
+        return outcome
+
+    def _by_programme(self, probe: Probe) -> Outcome:
+        model, for_cost = self.model, probe.goal == "cost"
+        wanted = max(0.0, probe.limit or 0.0) if for_cost else 0.0
+        hurry = Share(probe, 0.5)
+        while for_cost or not probe.known.points:
+            plan = search.construct(model, wanted, hurry, probe.bound if for_cost else lambda bound: None)
+            if plan is None or not self._add_states(self._try(probe, plan), wanted):
+                break
+        within: dict[Variable, Range] = {model.margin_pct: (wanted, wanted)}
+        if not for_cost:
+            within = {model.budget: (probe.limit, probe.limit)}
+        while True:
+            solution = model.programme.minimise(
+                model.cost if for_cost else -model.margin_pct, probe, within=within, cutoff=probe.loss_to_beat(),
+                on_bound=lambda bound: probe.bound(bound if for_cost else -bound),
+                on_plan=lambda found: self._heard(probe, found),
+            )  # fmt: skip
+            self._count_nodes(probe, solution.nodes)
+            if solution.status != "optimal":
+                return Outcome.UNFINISHED if solution.status == "stopped" else Outcome.PROVEN
+            if solution.objective > probe.loss_to_beat():
+                return Outcome.PROVEN
+            # The plan is not as good as the model believes: it fails in a state not yet modelled, or by rounding.
+            plan = model.plan(solution)
+            if not self._add_states(self._try(probe, plan), solution.value(model.margin_pct)):
+                model.exclude(plan)
+
+    def _heard(self, probe: Probe, found: Solution) -> None:
+        self._try(probe, self.model.plan(found))
+
+    def _try(self, probe: Probe, plan: check.Plan) -> dict[int | None, float]:
+        """Offer the plan if it serves the load in every state. Returns its margin in each, in per cent."""
+        margins = {}
+        for out in check.states(self.case, plan):
+            if out is not None and probe.seconds_left() < -1:
+                return {}
+            margins[out] = 100 * check.margin_in(self.case, plan, out)
+        if min(margins.values()) >= -100 * check.SLACK:
+            probe.offer(plan)
+        return margins
+
+    def _add_states(self, margins: dict[int | None, float], wanted_pct: float) -> bool:
+        new = [out for out, margin in margins.items() if margin < wanted_pct - 1e-6 and out not in self.model.states]
+        for out in sorted(new, key=lambda out: margins[out])[:STATES_PER_ROUND]:
+            self.model.add_state(out)
+        return bool(new)
+
+    @staticmethod
+    def _count_nodes(probe: Probe, nodes: int) -> None:
+        probe.record("nodes", probe.known.records.get("nodes", 0) + nodes)

@@ -1,0 +1,25 @@
+from playwright.sync_api import expect
+
+from tests.browser.driver import answer, choose, click, figure, traces, type_in
+
+
+def test_going_from_f1_to_f2_builds_other_circuits(server, visit):
+    page = visit(f"{server.url}/Expansion")
+    expect(figure(page, "Building cost")).to_have_text("290")
+    expect(page.get_by_text("16 of the 28 branches are constructed")).to_be_visible()
+    expect(page.locator(".annotation-text").first).to_be_visible()
+    first = traces(page, "expansion_network")["New"]["x"]
+    click(page, "F2")
+    expect(figure(page, "Building cost")).to_have_text("375")
+    expect(page.locator(".annotation-text", has_text="★").first).to_be_visible()
+    assert traces(page, "expansion_network")["New"]["x"] != first
+    choose(page, "Before")
+    expect(page.locator(".legendtext", has_text="Load unserved")).to_be_visible()
+
+
+def test_sliders_answer_while_a_large_front_is_being_built(server, visit):
+    page = visit(f"{server.url}/Expansion?case=ieee-24&time_limit=600&cost.aspiration=300&cost.tolerance=2000")
+    expect(page.get_by_text("Best found so far")).to_be_visible()
+    type_in(page, "expansion_cost_aspiration_typed", 5000)
+    expect(answer(page)).to_contain_text("(million $), which meets your aspiration".strip("()").replace(")", ""))
+    expect(page.get_by_role("button", name="Stop")).to_be_visible()

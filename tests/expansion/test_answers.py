@@ -1,0 +1,148 @@
+import itertools
+import random
+
+import numpy as np
+import pytest
+
+import planning
+from planning.solver import Programme, Unhurried, total
+from tests.support import assert_matches_enumeration, make_case, validated_charts
+
+KIM = [(182, 10.168), (203, 11.963), (217, 14.248), (290, 16.044), (310, 16.697), (375, 17.186), (383, 18.492)]
+GARVER = [
+    (110, 0.379),
+    (130, 6.579),
+    (140, 8.428),
+    (160, 18.211),
+    (180, 18.664),
+    (190, 30.024),
+    (210, 30.536),
+    (220, 39.197),
+    (240, 39.648),
+    (250, 46.053),
+]
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "expected"), [("kim-21", "milp", KIM), ("kim-21", "cutset", KIM), ("garver-6", "milp", GARVER)]
+)
+def test_reference_fronts(name, method, expected):
+    case = planning.load_case(name).updated({"method": method})
+    front = planning.trade_off(case)
+    assert front.complete
+    assert [(point["cost"], round(point["margin_pct"], 3)) for point in front.points] == expected
+    assert ("tree" in validated_charts(planning.solve(case))) == (method == "cutset")
+
+
+def test_the_papers_three_sets_of_goals():
+    case = planning.load_case("kim-21")
+    results = [planning.solve(case.updated(preset.changes)) for preset in planning.expansion.STUDY.presets]
+    assert [result.metrics["cost"] for result in results] == [290, 375, 290]
+    assert results[0].metrics["generation_margin_pct"] == pytest.approx(18.492, abs=5e-4)
+    assert "16 of the 28 branches are constructed" in results[0].notes[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "cost"),
+    [
+        ("garver-6", {}, 110),
+        ("garver-6", {"network": "transport"}, 110),
+        ("garver-6", {"security": "n-1"}, 180),
+        ("garver-6-fixed", {}, 200),
+        ("ieee-24", {}, 152),
+        ("ieee-24", {"network": "transport"}, 102),
+    ],
+)
+def test_reference_cheapest_plans(name, changes, cost):
+    result = planning.solve(planning.load_case(name).updated({"objective": "cost", **changes}))
+    assert (result.status, result.metrics["cost"]) == ("optimal", cost)
+
+
+def margin_by_loops(case, circuits, units):
+    """A third formulation, with no angles: reactance times flow sums to zero round every loop."""
+    buses, rows = [bus.name for bus in case.rows("buses")], case.rows("branches")
+    load = case.column("buses", "load_mw") * (1 + case.settings["load_growth_pct"] / 100)
+    incidence = np.array([[(row.to_bus == bus) - (row.from_bus == bus) for row in rows] for bus in buses], float)
+    programme = Programme()
+    flows = [
+        programme.variable(n * (-row.capacity_mw if row.min_flow_mw is None else row.min_flow_mw), n * row.capacity_mw)
+        for row, n in zip(rows, circuits)
+    ]
+    tied = [
+        i for i, row in enumerate(rows) if circuits[i] and not row.controllable and case.settings["network"] == "dc"
+    ]
+    if tied:
+        for loop in np.linalg.svd(incidence[:, tied])[2][np.linalg.matrix_rank(incidence[:, tied]) :].round(12):
+            programme.require(
+                total((flows[i], k * rows[i].reactance_pu / circuits[i]) for i, k in zip(tied, loop)) == 0
+            )
+    margin, extras = programme.variable(), [programme.variable(0, None if mw else 0) for mw in load]
+    for index, bus in enumerate(buses):
+        made = programme.variable(
+            0, sum(g.capacity_mw * n for g, n in zip(case.rows("generators"), units) if g.bus == bus)
+        )
+        programme.require(total(zip(flows, incidence[index])) + made - extras[index] == float(load[index]))
+        if case.settings["margin"] == "uniform":
+            programme.require(extras[index] == float(load[index]) * margin)
+    programme.require(total((extra, 1) for extra in extras) == float(load.sum()) * margin)
+    if programme.minimise(margin, Unhurried(), within={margin: (0, 0)}).values is None:
+        return -1
+    return -100 * programme.minimise(-margin, Unhurried()).objective
+
+
+def every_plan(case):
+    branches, generators = case.rows("branches"), case.rows("generators")
+    for plan in itertools.product(*(range(row.max_new + 1) for row in (*branches, *generators))):
+        intact = [row.existing + new for row, new in zip(branches, plan)]
+        lost = [i for i, n in enumerate(intact) if n and case.settings["security"] == "n-1"]
+        states = [intact, *([n - (i == out) for i, n in enumerate(intact)] for out in lost)]
+        margin = min(margin_by_loops(case, state, [1 + new for new in plan[len(branches) :]]) for state in states)
+        if margin >= 0:
+            yield (
+                sum(sum((row.cost + row.cost[-1:] * 3)[:new]) for row, new in zip((*branches, *generators), plan)),
+                margin,
+            )
+
+
+def random_network(rng, settings):
+    names = "abcd"
+    buses = [{"name": name, "load_mw": rng.choice([0, 20, 35, 50]) if name != "d" else 40} for name in names]
+    generators = [
+        {"name": "G1", "bus": "a", "capacity_mw": rng.choice([180, 300]), "cost": 1},
+        {
+            "name": "G2",
+            "bus": rng.choice("bcd"),
+            "capacity_mw": rng.choice([15, 45]),
+            "max_new": 1,
+            "cost": rng.randint(5, 30),
+        },
+    ]
+    branches = []
+    for (one, two), new in zip(rng.sample(list(itertools.combinations(names, 2)), 6), (2, 2, 1, 1, 0, 0)):
+        link = rng.random() < 0.2
+        branches.append(
+            {
+                "name": one + two,
+                "from_bus": one,
+                "to_bus": two,
+                "capacity_mw": rng.choice([25, 40, 70]),
+                "existing": rng.choice([0, 0, 1] if new else [0, 1, 2]),
+                "max_new": new,
+                "controllable": link,
+                "cost": f"{rng.randint(5, 30)}+{rng.randint(5, 30)}",
+                "reactance_pu": rng.choice([0.05, 0.2, 0.6]),
+                "min_flow_mw": rng.choice([None, 0, -10, 10 * (settings["method"] == "milp")]) if link else None,
+            }
+        )
+    settings = {**settings, "load_growth_pct": rng.choice([0, -20, 7.5])}
+    return make_case("expansion", settings, buses=buses, generators=generators, branches=branches)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("security", ["none", "n-1"])
+@pytest.mark.parametrize("margin", ["uniform", "total"])
+@pytest.mark.parametrize(("network", "method"), [("transport", "milp"), ("transport", "cutset"), ("dc", "milp")])
+def test_random_networks_equal_enumeration(network, method, margin, security, seed):
+    rng = random.Random(f"{network}{method}{margin}{security}{seed}")
+    case = random_network(rng, {"network": network, "method": method, "margin": margin, "security": security})
+    assert_matches_enumeration(case, list(every_plan(case)), rng, tolerance=1e-4)
