@@ -40,9 +40,10 @@ def _figure(figure: Figure, result: Result, reference: Result | None) -> None:
     value, before = result.metrics[figure.metric], reference.metrics.get(figure.metric) if reference else None
     change = 0.0 if before is None else value - before
     shown = f"{value:.2f}" if figure is SATISFACTION else number(value)
+    size = f"{abs(change):.2f}" if figure is SATISFACTION else number(round(abs(change), 6), 3)
     st.metric(
         literal(titled(figure.label, result.case.unit(figure.unit))), shown,
-        f"{'+' if change > 0 else '-'}{number(abs(change), 3)}" if abs(change) > 1e-6 else None,
+        f"{'+' if change > 0 else '-'}{size}" if size.strip("0.") else None,
         "normal" if figure.better > 0 else "inverse" if figure.better else "off",
         help=literal(figure.meaning), width="content",
     )  # fmt: skip

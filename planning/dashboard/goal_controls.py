@@ -22,7 +22,7 @@ def goal_controls(
     changed: Callable[[Mapping[str, Any]], None],
 ) -> None:  # fmt: skip
     """`attainable` holds the goal's values along the front, and sets the sliders' ranges."""
-    name, linear = goal.spec.name, goal.weight is None
+    name, shape = goal.spec.name, "Linear" if goal.weight is None else "Exponential"
     measure = goal.spec.scale or abs(goal.aspiration)
     tolerances = scales.tolerance_scale(attainable)
 
@@ -37,7 +37,7 @@ def goal_controls(
     def slider(part: str, value: float, scale: scales.Scale) -> None:
         field = GOAL_PARTS[part]
         measured_in = "" if part == "weight" else unit
-        label = titled(field.label, measured_in) if len(measured_in) <= 10 else field.label
+        label = titled(field.label, measured_in) if len(measured_in) <= 9 else field.label
         meaning = f"{field.meaning} In {measured_in}." if measured_in else field.meaning
         slider_with_box(label, f"{key}_{part}", value, scale, lambda new: changed({f"{name}.{part}": new}), meaning)
 
@@ -45,8 +45,9 @@ def goal_controls(
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             say(goal.spec.label, "goal")
             st.segmented_control(
-                f"Shape of the {name} goal", ("Linear", "Exponential"), required=True, label_visibility="collapsed",
-                help=SHAPE_HELP, **bound(f"{key}_shape", "Linear" if linear else "Exponential", reshape),
+                f"Shape of the {name} goal", ("Linear", "Exponential"), default=shape, required=True,
+                label_visibility="collapsed",
+                help=SHAPE_HELP, **bound(f"{key}_shape", shape, reshape),
             )  # fmt: skip
         aspirations = scales.aspiration_scale(attainable).holding(goal.aspiration)
         slider("aspiration", goal.aspiration, aspirations)

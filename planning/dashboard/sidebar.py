@@ -42,9 +42,10 @@ def _case_choice(desk: Desk) -> None:
     labels = {name: f"{name}: {title}" for name, title in titles.items()}
     if desk.edited:
         labels = {"": f"Your data: {desk.case.title}", **labels}
+    chosen = "" if desk.edited else desk.name
     st.selectbox(
-        "Case", list(labels), format_func=labels.__getitem__, label_visibility="collapsed",
-        **bound(f"{desk.study.name}_case", "" if desk.edited else desk.name,
+        "Case", list(labels), list(labels).index(chosen), format_func=labels.__getitem__, label_visibility="collapsed",
+        **bound(f"{desk.study.name}_case", chosen,
             lambda name: desk.open(name) if name else None),
     )  # fmt: skip
 
@@ -68,12 +69,12 @@ def _presets(desk: Desk) -> None:
 
 
 def _attainable(desk: Desk, view: View, metric: str, busy: bool) -> list[float]:
-    """The goal's range. While plans are still coming it only grows, and in jumps: a new range resets a held slider."""
+    """The goal's range. While plans are still coming it changes only in jumps: a new range resets a held slider."""
     values = [point.metrics[metric] for point in view.known.points]
     held = desk.scales.get(metric)
     if busy and held and held[0] < held[1]:
         room = (held[1] - held[0]) / 2
-        if held[0] - room <= min(values) and max(values) <= held[1] + room:
+        if held[0] - room <= min(values) and max(values) <= held[1] + room and max(values) - min(values) > room / 2:
             return list(held)
     desk.scales[metric] = (min(values), max(values))
     return list(desk.scales[metric])

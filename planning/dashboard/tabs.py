@@ -59,8 +59,9 @@ def trade_off(desk: Desk, result: Result, view: View) -> None:
 
 
 def search(desk: Desk, result: Result, view: View) -> None:
-    for index, each in enumerate(c for c in charts_of(desk.study) if c.tab == "search"):
-        chart(desk, each, view, heading=index > 0)
+    for each in charts_of(desk.study):
+        if each.tab == "search":
+            chart(desk, each, view)
     say(
         f"{sentences.certainty(result)}. Every plan shown has passed a check that is independent of the search.",
         "small",

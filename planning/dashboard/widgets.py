@@ -16,15 +16,13 @@ Changed = Callable[[Any], None]
 
 
 def bound(key: str, value: Any, changed: Changed) -> dict[str, Any]:
-    """The arguments that make any widget show `value`, and call `changed` with a new one."""
+    """The arguments that keep a widget at `value`, which must also be its default, and call `changed` with a new one."""
     # A value set from here makes a new widget. Were it pushed into the old one, a rerun already on its way from the
     # browser would bring the old value back, and that would be taken for a move by the user.
     editions = st.session_state.setdefault("widget_editions", {})
-    name = f"{key}--{editions.setdefault(key, 0)}"
-    if name not in st.session_state or st.session_state[name] != value:
+    if st.session_state.get(f"{key}--{editions.setdefault(key, 0)}", value) != value:
         editions[key] += 1
-        name = f"{key}--{editions[key]}"
-        st.session_state[name] = value
+    name = f"{key}--{editions[key]}"
     return {"key": name, "on_change": lambda: changed(st.session_state[name])}
 
 
@@ -34,12 +32,14 @@ def slider_with_box(label: str, key: str, value: float, scale: Scale, changed: C
     decimals = max(0, -math.floor(math.log10(scale.step)))
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         st.slider(
-            literal(label), float(scale.low), float(scale.high), step=float(scale.step), format=f"%.{decimals}f",
+            literal(label), float(scale.low), float(scale.high), float(value), float(scale.step),
+                format=f"%.{decimals}f",
             help=literal(meaning), **bound(key, float(value), changed),
         )  # fmt: skip
         shown = round(float(value), decimals + 2)
         st.number_input(
-            literal(f"Type: {label}"), step=float(scale.step), format="%f", label_visibility="collapsed", width=100,
+            literal(f"Type: {label}"), value=shown, step=float(scale.step), format="%f", label_visibility="collapsed",
+                width=100,
             **bound(f"{key}_typed", shown, changed),
         )  # fmt: skip
 
@@ -56,14 +56,14 @@ def setting_control(case: Case, field: Field, key: str, changed: Changed) -> Non
         names |= dict(zip(field.choices, field.choice_labels))
         options: list[Any] = [*([] if field.default else [None]), *field.choices]
         st.selectbox(
-            label, options, help=meaning, **bound(key, value, changed),
+            label, options, options.index(value), help=meaning, **bound(key, value, changed),
             format_func=lambda choice: names.get(choice) or (choice or "automatic").capitalize(),
         )  # fmt: skip
     elif field.kind == "text" or field.choices:
-        st.text_input(label, help=meaning, **bound(key, as_text(value), changed))
+        st.text_input(label, as_text(value), help=meaning, **bound(key, as_text(value), changed))
     else:
         whole = field.kind == "integer"
         st.number_input(
-            label, value=None, step=1 if whole else 1.0, format="%d" if whole else "%f", help=meaning,
+            label, value=value, step=1 if whole else 1.0, format="%d" if whole else "%f", help=meaning,
             placeholder="not set", **bound(key, value, changed),
         )  # fmt: skip

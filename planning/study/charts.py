@@ -18,8 +18,10 @@ if TYPE_CHECKING:
 
 def charts_of(study: Study) -> list[Chart]:
     """The study's charts, and the shared ones that it has not replaced."""
-    shared = [chart for chart in SHARED if chart.name not in {own.name for own in study.charts}]
-    return [*(c for c in study.charts if c.tab == "plan"), *shared, *(c for c in study.charts if c.tab != "plan")]
+    own = {chart.name for chart in study.charts}
+    front, progress = ([chart] if chart.name not in own else [] for chart in SHARED)
+    on_tab = {tab: [chart for chart in study.charts if chart.tab == tab] for tab in ("plan", "trade-off", "search")}
+    return [*on_tab["plan"], *front, *on_tab["trade-off"], *on_tab["search"], *progress]
 
 
 def goal_title(view: View, index: int) -> str:
@@ -92,8 +94,9 @@ def convergence(view: View) -> "go.Figure":
             steps("Bound: no plan does better", "bound", d.LIMIT, "dash"),
         ]
         title = titled(spec.label, view.case.unit(spec.unit))
+    fixed = {"range": [-0.03, 1.03]} if objective == COMPROMISE else {}
     traces[0] |= {"mode": "lines+markers", "marker": {"size": 6}}
-    return d.figure(traces, xaxis=d.axis("Solving time (s)", rangemode="tozero"), yaxis=d.axis(title))
+    return d.figure(traces, xaxis=d.axis("Solving time (s)", rangemode="tozero"), yaxis=d.axis(title, **fixed))
 
 
 def _uncrowded(spots: np.ndarray, labels: Sequence[str]) -> list[str]:
