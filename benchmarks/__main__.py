@@ -5,7 +5,7 @@ import platform
 import sys
 from importlib import import_module
 
-SUITES = ("maintenance", "expansion")
+SUITES = ("maintenance", "expansion", "commitment")
 
 
 def main(names: list[str]) -> None:

@@ -72,8 +72,15 @@ def trade_off(case: Case) -> TradeOff:
 def front_of(case: Case) -> Front:
     """The front that all cases with these tables and assumptions share, whatever their goals."""
     study = study_named(case.study)
-    key = (case.front_key, case.settings["objective"] if study.demonstrates(case) else None)
-    return FRONTS.remember(key, lambda: Front(case, study.engine, study.judge))
+    return FRONTS.remember(_front_key(case), lambda: Front(case, study.engine, study.judge))
+
+
+def forget_front(case: Case) -> None:
+    FRONTS.forget(_front_key(case))
+
+
+def _front_key(case: Case) -> tuple[str, str]:
+    return case.front_key, case.settings["objective"] if study_named(case.study).demonstrates(case) else ""
 
 
 def whole_front(case: Case) -> Aim:

@@ -35,18 +35,28 @@ def _cache_folder(folder: Path) -> Path:
     return user_cache_path("fuzzy-grid-planner", appauthor=False) / f"{folder.name}-{name}"
 
 
-def jit(function: F) -> F:
+def jit(function: F, **options: bool) -> F:
     """Compile without the GIL, cached in the user's cache folder, so that a read-only install works."""
     import numba
 
     usual = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_cache_folder(Path(inspect.getfile(function)).parent))
     try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
     except RuntimeError:  # no folder can be written to: compile in every process
-        return numba.njit(nogil=True, error_model="numpy")(function)
+        return numba.njit(nogil=True, error_model="numpy", **options)(function)
     finally:
         numba.config.CACHE_DIR = usual
+
+
+def hot(function: F) -> F:
+    """For inner loops, which must not allocate: counting references to their arrays would cost more than their work."""
+    return jit(function, _nrt=False)
+
+
+def inlined(function: F) -> F:
+    """For the small steps of an inner loop: a call would copy every array's description."""
+    return jit(function, _nrt=False, forceinline=True)
 
 
 def _marker(module: str) -> Path:

@@ -36,6 +36,10 @@ class Memory(Generic[T]):
                 self._values.popitem(last=False)
             return kept
 
+    def forget(self, key: Hashable) -> None:
+        with self._lock:
+            self._values.pop(key, None)
+
     def clear(self) -> None:
         with self._lock:
             self._values.clear()

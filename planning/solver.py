@@ -84,6 +84,7 @@ class Programme:
         self._bounds: list[tuple[float, float]] = []
         self._integers: list[int] = []
         self._new_rows: list[Any] = []
+        self._row_count = 0
         self._highs = highspy.Highs()
         # HiGHS keeps one thread pool, so `threads` must never vary.
         for name, value in {"output_flag": False, "threads": 1, "mip_feasibility_tolerance": 1e-7, **options}.items():
@@ -101,8 +102,15 @@ class Programme:
     def binary(self) -> Variable:
         return self.variable(0, 1, integer=True)
 
-    def require(self, constraint: Any) -> None:
+    def require(self, constraint: Any) -> int:
+        """Returns the row's number."""
         self._new_rows.append(constraint)
+        self._row_count += 1
+        return self._row_count - 1
+
+    def shadow_prices(self, rows: Sequence[int]) -> np.ndarray:
+        """After a linear programme: what one more unit on each row's right-hand side would cost."""
+        return np.array(self._highs.getSolution().row_dual)[list(rows)]
 
     def minimise(
         self,

@@ -29,11 +29,11 @@ def sidebar(desk: Desk, view: View | None, busy: bool) -> None:
                 goal_controls(goal, case.unit(goal.spec.unit), attainable, present, key, desk.change_goal)
         else:
             say("The goals appear once there is a plan to judge.", "small")
-        for name in study.levers:
+        for name in study.levers(case):
             _setting(desk, case.schema.settings[name])
         with st.expander("Assumptions", key=f"{study.name}_assumptions", on_change="rerun") as folded:
             for field in case.schema.settings.values() if folded.open else ():
-                if field.name not in study.levers:
+                if field.name not in study.levers(case):
                     _setting(desk, field)
 
 
@@ -46,7 +46,7 @@ def _case_choice(desk: Desk) -> None:
     st.selectbox(
         "Case", list(labels), list(labels).index(chosen), format_func=labels.__getitem__, label_visibility="collapsed",
         **bound(f"{desk.study.name}_case", chosen,
-            lambda name: desk.open(name) if name else None),
+            lambda name: desk.open(name) if name else None, labels),
     )  # fmt: skip
 
 
@@ -64,8 +64,14 @@ def _presets(desk: Desk) -> None:
             active = all(present.get(key) == value for key, value in preset.changes.items())
             st.button(
                 literal(preset.label), f"{desk.study.name}_preset_{preset.label}", help=literal(preset.meaning),
-                type="primary" if active else "secondary", on_click=desk.change, args=(preset.changes,),
+                type="primary" if active else "secondary", on_click=_apply, args=(desk, preset),
             )  # fmt: skip
+
+
+def _apply(desk: Desk, preset: Preset) -> None:
+    desk.change(preset.changes)
+    if preset.tab:
+        st.session_state[f"{desk.study.name}_tab"] = preset.tab
 
 
 def _attainable(desk: Desk, view: View, metric: str, busy: bool) -> list[float]:
@@ -81,7 +87,8 @@ def _attainable(desk: Desk, view: View, metric: str, busy: bool) -> list[float]:
 
 
 def _setting(desk: Desk, field: Field) -> None:
-    setting_control(desk.case, field, f"{desk.study.name}_{field.name}", partial(_set, desk, field.name))
+    value = desk.study.settings_in_force(desk.case)[field.name]
+    setting_control(desk.case, field, value, f"{desk.study.name}_{field.name}", partial(_set, desk, field.name))
 
 
 def _set(desk: Desk, name: str, value: Any) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from planning import compiled
-from planning.api import front_of, whole_front
+from planning.api import forget_front, front_of, whole_front
 from planning.cases import Case
 from planning.dashboard.desk import Desk
 from planning.dashboard.frame import POOL, session_id
@@ -63,6 +63,8 @@ def progress(desk: Desk, job: Job, drawn: Knowledge, busy: bool, follow_bounds: 
             st.button("Continue", on_click=setattr, args=(desk, "stopped_on", ""))
     elif busy:
         _poll(desk, job, drawn, follow_bounds)
+    elif follow_bounds and desk.study.demonstrates(desk.case):
+        st.button("Run the search again", on_click=forget_front, args=(desk.case,), icon=":material/replay:")
 
 
 @st.fragment(run_every=POLL)

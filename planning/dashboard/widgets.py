@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -15,15 +16,29 @@ from planning.words import titled
 Changed = Callable[[Any], None]
 
 
-def bound(key: str, value: Any, changed: Changed) -> dict[str, Any]:
-    """The arguments that keep a widget at `value`, which must also be its default, and call `changed` with a new one."""
+def bound(key: str, value: Any, changed: Changed, looks: object = None) -> dict[str, Any]:
+    """Arguments that keep a widget at `value`, which must be its default too, and call `changed` with a new one.
+
+    `looks` is whatever else makes the widget what it is, such as its range.
+    """
     # A value set from here makes a new widget. Were it pushed into the old one, a rerun already on its way from the
     # browser would bring the old value back, and that would be taken for a move by the user.
-    editions = st.session_state.setdefault("widget_editions", {})
-    if st.session_state.get(f"{key}--{editions.setdefault(key, 0)}", value) != value:
-        editions[key] += 1
-    name = f"{key}--{editions[key]}"
-    return {"key": name, "on_change": lambda: changed(st.session_state[name])}
+    shown = st.session_state.setdefault("widgets", {})
+    edition, *before = shown.get(key, (0,))
+    edition += before != [value, looks]
+    shown[key], name = (edition, value, looks), f"{key}--{edition}"
+
+    def moved() -> None:
+        new = st.session_state[name]
+        if shown[key][0] == edition:
+            if shown[key][1] == new:
+                return
+            shown[key] = (edition, new, looks)
+        elif new == value:
+            return
+        changed(new)
+
+    return {"key": name, "on_change": moved}
 
 
 def slider_with_box(label: str, key: str, value: float, scale: Scale, changed: Changed, meaning: str) -> None:
@@ -34,21 +49,24 @@ def slider_with_box(label: str, key: str, value: float, scale: Scale, changed: C
         st.slider(
             literal(label), float(scale.low), float(scale.high), float(value), float(scale.step),
                 format=f"%.{decimals}f",
-            help=literal(meaning), **bound(key, float(value), changed),
+            help=literal(meaning), **bound(key, float(value), changed, scale),
         )  # fmt: skip
-        shown = round(float(value), decimals + 2)
+        shown = float(f"{value:.7g}" if abs(value) >= 1e4 else f"{value:.5g}")
         st.number_input(
-            literal(f"Type: {label}"), value=shown, step=float(scale.step), format="%f", label_visibility="collapsed",
-                width=100,
+            literal(f"Type: {label}"), value=shown, step=1.0, format="%f", label_visibility="collapsed", width=100,
             **bound(f"{key}_typed", shown, changed),
         )  # fmt: skip
 
 
-def setting_control(case: Case, field: Field, key: str, changed: Changed) -> None:
+def setting_control(case: Case, field: Field, value: Any, key: str, changed: Changed) -> None:
     """The control that a setting's declaration calls for."""
-    value, label = case.settings[field.name], titled(field.label, case.unit(field.unit))
-    if field.slider and isinstance(value, int | float) and not field.choices:
-        slider_with_box(label, key, value, Scale(*field.slider), changed, field.meaning)
+    label = titled(field.label, case.unit(field.unit))
+    if field.slider:
+        if value not in field.choices:
+            slider_with_box(label, key, value, Scale(*field.slider), changed, field.meaning)
+        for word in field.choices:
+            chosen = bound(f"{key}_{word}", value == word, partial(_choose_word, changed, word))
+            st.checkbox(f"{word.capitalize()} {label.lower()}", value == word, **chosen)
         return
     label, meaning = literal(label), literal(field.meaning)
     if field.kind == "choice":
@@ -59,7 +77,7 @@ def setting_control(case: Case, field: Field, key: str, changed: Changed) -> Non
             label, options, options.index(value), help=meaning, **bound(key, value, changed),
             format_func=lambda choice: names.get(choice) or (choice or "automatic").capitalize(),
         )  # fmt: skip
-    elif field.kind == "text" or field.choices:
+    elif field.kind == "text":
         st.text_input(label, as_text(value), help=meaning, **bound(key, as_text(value), changed))
     else:
         whole = field.kind == "integer"
@@ -67,3 +85,7 @@ def setting_control(case: Case, field: Field, key: str, changed: Changed) -> Non
             label, value=value, step=1 if whole else 1.0, format="%d" if whole else "%f", help=meaning,
             placeholder="not set", **bound(key, value, changed),
         )  # fmt: skip
+
+
+def _choose_word(changed: Changed, word: str, ticked: bool) -> None:
+    changed(word if ticked else None)

@@ -35,7 +35,7 @@ STUDY = Study(
         _paper_preset("F2", "The paper's goals with a strict margin.", (370, 5), (17, 20)),
         _paper_preset("F3", "The paper's goals between F1 and F2.", (315, 15), (15, 15)),
     ),
-    levers=("load_growth_pct",),
+    levers=lambda case: ("load_growth_pct",),
     more_metrics=lambda view: {"nodes": view.known.records.get("nodes", 0)},
     notes=report.notes,
 )

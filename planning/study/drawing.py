@@ -53,10 +53,10 @@ def counting_axis(title: str, first: int, last: int, **more: Any) -> dict[str, A
     return axis(title, range=[first - 0.5, last + 0.5], tickformat="d", showgrid=False, **ticks, **more)
 
 
-def name_axis(names: Sequence[str], most: int, **more: Any) -> dict[str, Any]:
+def name_axis(names: Sequence[str], most: int, longest: int = 18, **more: Any) -> dict[str, Any]:
     """Row i is names[i], from the top. Past `most` rows only some are named, and hovering names the rest."""
     rows = list(range(0, len(names), -(-len(names) // most) or 1))
-    labels = [short(names[row]) for row in rows]
+    labels = [short(names[row], longest) for row in rows]
     return axis(tickvals=rows, ticktext=labels, range=[len(names) - 0.4, -0.6], showgrid=False, **more)
 
 

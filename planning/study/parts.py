@@ -83,6 +83,7 @@ class Preset:
     meaning: str
     changes: Mapping[str, Any]
     cases: tuple[str, ...] = ()
+    tab: str = ""  # the tab that it opens
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,9 @@ class Study:
     equations: Callable[[View], Sequence[Equation]]
     presets: tuple[Preset, ...] = ()
     #: Settings that are shown with the goals, and not folded away.
-    levers: tuple[str, ...] = ()
+    levers: Callable[[Case], Sequence[str]] = field(default=lambda case: ())
+    #: The settings, with those left blank filled in where the study has a rule for them.
+    settings_in_force: Callable[[Case], Mapping[str, Any]] = field(default=lambda case: case.settings)
     #: Metrics that depend on more than the plan itself.
     more_metrics: Callable[[View], Mapping[str, float | None]] = field(default=lambda view: {})
     notes: Callable[[View], Sequence[str]] = field(default=lambda view: ())

@@ -1,5 +1,6 @@
 """A real server, and the moves that a person makes on its pages."""
 
+import contextlib
 import os
 import shutil
 import socket
@@ -9,6 +10,7 @@ import time
 import urllib.request
 from pathlib import Path
 
+import psutil
 from playwright.sync_api import Error, expect
 
 ROOT = Path(__file__).parents[2]
@@ -54,7 +56,10 @@ class Server:
         raise RuntimeError(f"The server did not start:\n{self.log.read_text()}")
 
     def stop(self):
-        self.process.kill()
+        children = psutil.Process(self.process.pid).children(recursive=True)  # a compiler may be at work
+        for process in (self.process, *children):
+            with contextlib.suppress(psutil.NoSuchProcess):
+                process.kill()
         self.process.wait()
 
 

@@ -20,6 +20,7 @@ def test_going_from_f1_to_f2_builds_other_circuits(server, visit):
 def test_sliders_answer_while_a_large_front_is_being_built(server, visit):
     page = visit(f"{server.url}/Expansion?case=ieee-24&time_limit=600&cost.aspiration=300&cost.tolerance=2000")
     expect(page.get_by_text("Best found so far")).to_be_visible()
+    expect(page.locator(".legendtext").first).to_be_visible()
     type_in(page, "expansion_cost_aspiration_typed", 5000)
-    expect(answer(page)).to_contain_text("(million $), which meets your aspiration".strip("()").replace(")", ""))
+    expect(answer(page)).to_contain_text("million $, which meets your aspiration")
     expect(page.get_by_role("button", name="Stop")).to_be_visible()

@@ -1,0 +1,42 @@
+"""Unit commitment: which units run in each hour?"""
+
+from planning.commitment import charts, check, report
+from planning.commitment.case import SCHEMA, tabu_settings
+from planning.commitment.engine import CommitmentEngine
+from planning.study import Preset, Study
+
+TABU_LEVERS = ("tabu_size", "iterations", "relink_after", "relink_every", "slow_motion")
+PAPERS = dict.fromkeys(("tabu_size", "iterations", "neighbourhood"), None) | {"relink_after": 50, "relink_every": 6}
+
+STUDY = Study(
+    schema=SCHEMA,
+    title="Commitment",
+    question="Which units should run in each hour?",
+    paper="Chun, Kim, Hwang, Mun and Park, Thermal Unit Commitment using Tabu Search",
+    opens_on="chun-10",
+    engine=CommitmentEngine,
+    judge=check.judge,
+    tables=report.tables,
+    labels=report.LABELS,
+    figures=report.FIGURES,
+    charts=charts.CHARTS,
+    equations=report.equations,
+    presets=(
+        Preset(
+            "Paper",
+            "The paper's tabu search, at its own settings.",
+            {"objective": "cost", "method": "tabu", "slow_motion": 0, **PAPERS},
+        ),
+        Preset(
+            "Watch tabu",
+            "The tabu search in slow motion.",
+            {"objective": "cost", "method": "tabu", "slow_motion": 20},
+            tab="Search",
+        ),
+    ),
+    levers=lambda case: ("method", *(TABU_LEVERS if case.settings["method"] == "tabu" else ())),
+    settings_in_force=tabu_settings,
+    more_metrics=report.lower_bound,
+    notes=report.notes,
+    demonstrates=lambda case: case.settings["method"] in ("tabu", "priority"),
+)

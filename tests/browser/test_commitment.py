@@ -1,0 +1,42 @@
+import sys
+
+import pytest
+from playwright.sync_api import expect
+
+from planning import compiled
+from planning.commitment.engine import KERNEL
+from tests.browser.driver import Server, click, figure, traces, type_in
+
+
+def test_the_trace_grows_and_stop_keeps_the_best_plan(server, visit):
+    compiled.load(KERNEL)
+    page = visit(f"{server.url}/Commitment")
+    expect(figure(page, "Total cost")).to_have_text("61,839")
+    page.get_by_role("button", name="Watch tabu").first.click()
+    expect(page.locator(".legendtext", has_text="Current plan")).to_be_visible()
+    length = len(traces(page, "commitment_convergence")["Best so far"]["x"])
+    page.wait_for_function(
+        "n => document.querySelector('.st-key-commitment_convergence .js-plotly-plot')?.data?.[1].x.length > n + 20",
+        arg=length,
+    )
+    page.get_by_role("button", name="Stop").click()
+    expect(page.get_by_text("Stopped. The best plan so far is kept.")).to_be_visible()
+    page.wait_for_timeout(1500)
+    best = traces(page, "commitment_convergence")["Best so far"]["y"]
+    assert length < len(best) < 601 and best[-1] < best[0]
+    expect(figure(page, "Total cost")).to_have_text(f"{best[-1]:,.0f}")
+
+    click(page, "Cheapest")
+    type_in(page, "commitment_reserve_aspiration_typed", 12)
+    expect(page.get_by_text("the aim is now the compromise")).to_be_visible()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the cache folder is moved by a Linux variable")
+def test_before_anything_is_compiled_there_is_a_plan(tmp_path, visit):
+    server = Server(tmp_path, XDG_CACHE_HOME=str(tmp_path / "cache"))
+    try:
+        page = visit(f"{server.url}/Commitment")
+        expect(page.get_by_text("Improving the plan (preparing the fast search)")).to_be_visible()
+        expect(figure(page, "Total cost")).to_have_text("62,766")
+    finally:
+        server.stop()
