@@ -6,6 +6,7 @@ A study keeps its compiled code in files named `kernel*.py`. The module it names
 
 import hashlib
 import inspect
+import os
 import subprocess
 import sys
 import threading
@@ -25,6 +26,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _loaded: set[str] = set()
 _started: set[str] = set()
 _loading = threading.Lock()
+_filling: dict[str, threading.Lock] = {}
 
 
 @cache
@@ -85,12 +87,20 @@ def ready(module: str) -> bool:
     return module in _loaded
 
 
+def fill_cache(module: str) -> None:
+    """The compiler holds the GIL, so another process fills the disk cache and this one only reads it."""
+    with _filling.setdefault(module, threading.Lock()):
+        if not _marker(module).exists():
+            command = [sys.executable, "-m", __name__, module]
+            subprocess.run(command, cwd=PACKAGE.parent, capture_output=True, check=False)
+
+
 def _prepare(module: str) -> None:
-    # The compiler holds the GIL, so another process fills the disk cache and this one only reads it.
-    if not _marker(module).exists():
-        subprocess.run([sys.executable, "-m", __name__, module], cwd=PACKAGE.parent, capture_output=True, check=False)
+    fill_cache(module)
     load(module)
 
 
 if __name__ == "__main__":
+    if hasattr(os, "nice"):
+        os.nice(19)  # the page that is waiting for a first plan comes first
     load(sys.argv[1])

@@ -102,7 +102,7 @@ def live_convergence(view: View) -> "go.Figure":
         return convergence(view)
     iteration, current, best = (np.array(rows[name]) for name in ("iteration", "current", "best"))
     current = np.where(
-        current < 1.5 * abs(best[0]) + 1, current, None
+        current < 1.5 * abs(best[0]) + 1, current, np.nan
     )  # a schedule that breaks a rule has no true cost
     marked = np.array(rows["relinked"])
     traces = [

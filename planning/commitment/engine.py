@@ -9,6 +9,7 @@ from planning import compiled
 from planning.cases import Case
 from planning.commitment import reasons
 from planning.commitment.case import tabu_settings
+from planning.commitment.check import judge
 from planning.commitment.problem import Fleet
 from planning.commitment.proof import Prover
 from planning.fuzzy.front import Engine
@@ -52,6 +53,8 @@ class CommitmentEngine(Engine):
         needed = self.fleet.needed_mw(probe.limit)
         start = self.fleet.priority_list(needed)
         listed = self.prover.offer(probe, start, probe.limit)
+        if listed and probe.limit is None and len(probe.known.points) == 1 and not self.fleet.coupled:
+            self._sketch_secure_end(probe, listed.metrics["cost"])
         if self.fleet.coupled or (self.method == "milp" and not compiled.ready(KERNEL)):
             return self.prover.cheapest(probe, probe, probe.limit)
         if listed is None and not compiled.ready(KERNEL) and self.size <= QUICK_TO_PROVE:
@@ -115,11 +118,16 @@ class CommitmentEngine(Engine):
                 break
         return finished
 
+    def _sketch_secure_end(self, probe: Probe, listed_cost: float) -> None:
+        """A rough far end gives the sliders their range at once. Being dearer, it cannot pass for a method's answer."""
+        fleet = self.fleet
+        on = fleet.priority_list(fleet.needed_mw(fleet.most_reserve_pct))
+        if fleet.covers(on, fleet.needed_mw(None)) and judge(self.case, fleet.dispatch(on)).metrics["cost"] > listed_cost:
+            self.prover.offer(probe, on, None)
+
     def _most_reserve(self, probe: Probe) -> Outcome:
         fleet = self.fleet
-        everything, loaded = (~fleet.held_off).astype(np.int8), fleet.load_mw > 0
-        most = fleet.max_mw @ everything + fleet.renewable_mw[1]
-        ceiling = float((100 * (most[loaded] / fleet.load_mw[loaded] - 1)).min())
+        everything, ceiling = (~fleet.held_off).astype(np.int8), fleet.most_reserve_pct
         probe.bound(ceiling)
         for on in (fleet.priority_list(fleet.needed_mw(ceiling)), everything):
             if not probe.settled():

@@ -43,6 +43,12 @@ class Fleet:
             1e-9
         )
 
+    @cached_property
+    def most_reserve_pct(self) -> float:
+        """With every unit on as soon as it may be."""
+        most, loaded = self.max_mw @ ~self.held_off + self.renewable_mw[1], self.load_mw > 0
+        return float((100 * (most[loaded] / self.load_mw[loaded] - 1)).min())
+
     def needed_mw(self, least_reserve_pct: float | None) -> np.ndarray:
         """Load plus reserve."""
         return self.load_mw + np.maximum(self.reserve_mw, self.load_mw * (least_reserve_pct or 0.0) / 100)

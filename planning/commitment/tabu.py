@@ -37,7 +37,7 @@ def tabu_search(landscape: Landscape, start: np.ndarray, settings: Mapping[str, 
     """It depends on the settings alone, never on the clock."""
     units, system, count = landscape.units, landscape.system, len(start)
     large, adaptive = settings["neighbourhood"] == "large", settings["tabu_size"] == "adaptive"
-    size, random = 3.0 if adaptive else settings["tabu_size"], np.random.default_rng(settings["seed"])
+    size, random = (3 if large else 12) if adaptive else settings["tabu_size"], np.random.default_rng(settings["seed"])
     state, cost = landscape.state(start)
     chain, guiding = kernel_anneal.new_chain(landscape.fleet.hours, 0), guide(landscape)
     flipped_at, flips, best, stalled, turn, seen = np.full(start.shape, NEVER), 0, cost, 0, 0, set()
@@ -56,7 +56,7 @@ def tabu_search(landscape: Landscape, start: np.ndarray, settings: Mapping[str, 
             cost, flips = kernel.tabu_step(units, system, state, chain, flipped_at, flips, int(size), large, cost, best)
         if adaptive:  # longer when a schedule comes round again, and slowly shorter while none does
             mark = hash(state.on.tobytes())
-            size = min(size * 1.3 + 1, 40.0) if mark in seen else max(1.0, size * 0.97)
+            size = min(size * 1.3 + 1, 40.0) if mark in seen else max(1.0, size * 0.99)
             seen.add(mark)
         gained = cost < best - 1e-9 * abs(best)
         best, stalled = (cost, 0) if gained else (best, stalled + 1)

@@ -47,7 +47,12 @@ class Job:
         """Give new work a moment, so that what takes under a second just appears."""
         deadline = time.monotonic() + PATIENCE - self.front.seconds / 4 * bool(self.front.known.points)
         while self.open_aim() and time.monotonic() < deadline:
+            if self.front.known.points and self.compiling():
+                break
             time.sleep(0.01)
+
+    def compiling(self) -> bool:
+        return not all(compiled.ready(kernel) for kernel in self.front.engine.kernels)
 
     def result(self) -> Result:
         return result_of(study_named(self.case.study), self.case, self.front, self.front.seconds)
@@ -86,7 +91,7 @@ def _poll(desk: Desk, job: Job, drawn: Knowledge, follow_bounds: bool) -> None:
         doing = "Improving the plan"
     else:
         doing = f"Mapping the trade-off: {counted(len(known.points), 'efficient plan')} so far"
-    if not all(compiled.ready(kernel) for kernel in job.front.engine.kernels):
+    if job.compiling():
         doing += " (preparing the fast search)"
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.progress(min(1.0, spent / limit), f"{doing} · {spent:.0f} s of at most {limit:g}")
