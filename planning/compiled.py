@@ -37,7 +37,7 @@ def _cache_folder(folder: Path) -> Path:
     return user_cache_path("fuzzy-grid-planner", appauthor=False) / f"{folder.name}-{name}"
 
 
-def jit(function: F, **options: bool) -> F:
+def jit(function: F, **options: Any) -> F:
     """Compile without the GIL, cached in the user's cache folder, so that a read-only install works."""
     import numba
 
@@ -54,6 +54,11 @@ def jit(function: F, **options: bool) -> F:
 def hot(function: F) -> F:
     """For inner loops, which must not allocate: counting references to their arrays would cost more than their work."""
     return jit(function, _nrt=False)
+
+
+def reordered(function: F) -> F:
+    """An inner loop whose sums may be added up in any order, which lets them be vectorised."""
+    return jit(function, _nrt=False, fastmath={"reassoc", "contract", "nsz"})
 
 
 def inlined(function: F) -> F:

@@ -80,7 +80,9 @@ class CommitmentEngine(Engine):
         from planning.commitment.search import Annealer
 
         provable = self.size <= (QUICK_TO_PROVE if probe.limit is None else ALWAYS_PROVEN)
-        patience = (PATIENCE if probe.limit is None else BRIEF_PATIENCE) * min(4.0, self.size / 2400)
+        patience = (PATIENCE if probe.limit is None else BRIEF_PATIENCE) * min(
+            4.0, max(self.size, 800 * (self.size > ALWAYS_PROVEN)) / 2400
+        )
         for on in Annealer(landscape, relaxation, probe).improvements(probe, probe.seed, max(8, round(patience))):
             self.prover.offer(probe, on, probe.limit)
         if probe.stopped():
@@ -122,7 +124,10 @@ class CommitmentEngine(Engine):
         """A rough far end gives the sliders their range at once. Being dearer, it cannot pass for a method's answer."""
         fleet = self.fleet
         on = fleet.priority_list(fleet.needed_mw(fleet.most_reserve_pct))
-        if fleet.covers(on, fleet.needed_mw(None)) and judge(self.case, fleet.dispatch(on)).metrics["cost"] > listed_cost:
+        if (
+            fleet.covers(on, fleet.needed_mw(None))
+            and judge(self.case, fleet.dispatch(on)).metrics["cost"] > listed_cost
+        ):
             self.prover.offer(probe, on, None)
 
     def _most_reserve(self, probe: Probe) -> Outcome:

@@ -48,7 +48,7 @@ class Annealer:
                 # Caught among broken rules: start again from what the units would do at wild prices.
                 wild = self.relaxation.prices + random.normal(0, 3, (2, hours)) * self.typical_cost / self.typical_mw
                 window, start, loosen = slice(0, hours), self.landscape.response(wild), False
-            elif rounds <= FRESH_STARTS:
+            elif rounds <= FRESH_STARTS or (idle > 20 and idle % 4 == 0 and len(present) <= 30):
                 window, start, loosen = slice(0, hours), self.relaxation.on, True
             else:
                 width = int(random.integers(4, WIDEST_WINDOW + 1))

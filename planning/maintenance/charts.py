@@ -20,31 +20,23 @@ def _time_axis(view: View, **more: object) -> dict[str, object]:
     return d.counting_axis(name[:1].upper() + name[1:], 1, len(view.case.rows("periods")), **more)
 
 
-def _outage_bars(view: View, rows: list[int], windows: bool) -> list[d.Trace]:
+def _outage_bars(view: View, rows: list[int]) -> list[d.Trace]:
     units, plan, period = view.case.rows("units"), view.point.plan, view.case.settings["period_name"]
     before = view.previous.plan if view.previous else plan
 
-    def explained(row: int) -> str:
-        unit, start = units[row], plan[row]
+    def outage(row: int) -> d.Outage:
+        unit, start, moved = units[row], plan[row], before[row] != plan[row]
         lines = [
             f"{unit.name}: {number(unit.capacity_mw * unit.derate_pct / 100)} MW out",
             f"{spans(period, range(start, start + unit.duration))}, "
             f"{counted(start - unit.earliest_start, period)} late",
-            *([f"was to start in {period} {before[row]}"] if before[row] != start else []),
+            *([f"was to start in {period} {before[row]}"] if moved else []),
         ]
-        return "<br>".join(map(d.text, lines))
+        return d.Outage(start, start + unit.duration - 1, moved, lines)
 
-    traces = []
-    if windows:
-        first, last = [units[row].earliest_start for row in rows], [units[row].latest_end for row in rows]
-        traces.append(d.spans("Allowed window", range(len(rows)), first, last, d.FAINT, hoverinfo="skip"))
-    for name, colour, moved in (("Outage", d.PLAN, False), ("Just moved", d.CHANGED, True)):
-        shown = {line: row for line, row in enumerate(rows) if (before[row] != plan[row]) == moved}
-        if shown:
-            first = [plan[row] for row in shown.values()]
-            last = [plan[row] + units[row].duration - 1 for row in shown.values()]
-            traces.append(d.spans(name, list(shown), first, last, colour, **d.hover(map(explained, shown.values()))))
-    return traces
+    first, last = [units[row].earliest_start for row in rows], [units[row].latest_end for row in rows]
+    windows = d.spans("Allowed window", range(len(rows)), first, last, d.FAINT, hoverinfo="skip")
+    return [windows, *d.outage_bars([outage(row) for row in rows])]
 
 
 def gantt(view: View) -> "go.Figure":
@@ -57,7 +49,7 @@ def gantt(view: View) -> "go.Figure":
     edges = np.repeat(np.arange(len(periods) + 1) + 0.5, 2)[1:-1]
     least = found.reserve_mw[tightest]
     traces = [
-        *_outage_bars(view, rows, windows=True),
+        *_outage_bars(view, rows),
         d.bars("Reserve", periods, found.reserve_mw, d.tint(d.SECURE, 0.6), width=0.8, **below),
         d.line("Floor", edges, np.repeat(found.floor_mw, 2), d.LIMIT, "dot", yaxis="y2", hoverinfo="skip"),
         d.dots(

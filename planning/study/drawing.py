@@ -6,7 +6,7 @@ budget. The tests validate every chart in its place.
 
 import html
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -95,6 +95,24 @@ def spans(name: str, rows: Sequence[int], first: Sequence[int], last: Sequence[i
     """Gantt bars: each covers its row from the start of period `first` to the end of period `last`."""
     lengths = [end - start + 1 for start, end in zip(first, last)]
     return bars(name, lengths, rows, colour, base=[start - 0.5 for start in first], orientation="h", width=0.72, **more)
+
+
+class Outage(NamedTuple):
+    first: int
+    last: int
+    moved: bool
+    lines: Sequence[str]  # what hovering says, as plain text
+
+
+def outage_bars(outages: Sequence[Outage]) -> list[Trace]:
+    """One row each, those that have just moved picked out."""
+    traces = []
+    for name, colour, moved in (("Outage", PLAN, False), ("Just moved", CHANGED, True)):
+        if shown := {row: outage for row, outage in enumerate(outages) if outage.moved == moved}:
+            first, last, _, lines = zip(*shown.values())
+            notes = hover("<br>".join(map(text, each)) for each in lines)
+            traces.append(spans(name, list(shown), first, last, colour, **notes))
+    return traces
 
 
 def hover(lines: Iterable[str]) -> dict[str, Any]:

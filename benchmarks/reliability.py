@@ -1,0 +1,56 @@
+"""Reliability: plan quality on the test system, and time at the size of a national fleet."""
+
+from collections.abc import Iterator
+
+import planning
+from benchmarks.harness import Row, alone, duration, solve_afresh
+from planning.cases import Case
+from planning.reliability.check import calendar
+from planning.words import number
+
+
+def national(years: int) -> Case:
+    """Past its ten years, the fleet and the peak stay as they are."""
+    case = planning.load_case("national-10-years").updated({"method": "paper"})
+    given = case.records("years")
+    return case.with_tables({"years": [given[min(index, 9)] | {"year": 1997 + index} for index in range(years)]})
+
+
+def run() -> Iterator[Row]:
+    case = planning.load_case("rts-1-year").updated({"time_limit": 5})
+    conventional = solve_afresh(case, method="levelise").metrics
+    for objective, metric, target in (("cost", "total_cost", 136_500_000), ("risk", "worst_lole_days", 2.56)):
+        worst = max(solve_afresh(case, objective=objective, seed=seed).metrics[metric] for seed in range(5))
+        baseline = f"`levelise` {number(conventional[metric])}"
+        yield Row(
+            f"`rts-1-year`, {objective} in 5 s",
+            f"worst of five {number(worst)}",
+            baseline,
+            number(target),
+            worst <= target,
+        )
+    ten = alone(national, 10)
+    measured = f"first plan in {duration(ten['first'])}, done in {duration(ten['seconds'])}, {ten['mb']:.0f} MB"
+    yield Row(
+        "`national-10-years`, `paper`",
+        measured,
+        "",
+        "3 s, 30 s, 1 GB",
+        ten["first"] < 3 and ten["seconds"] < 30 and ten["mb"] < 1000,
+    )
+    dates = calendar(national(10))
+    yield Row(
+        "Grid of its reported figures", f"{dates.step_mw:g} MW, exact: {dates.exact}", "", "1 MW", dates.step_mw == 1
+    )
+    for years in (5, 20):
+        found = alone(national, years)
+        times = f"first plan {found['first'] / ten['first']:.2f}×, done {found['seconds'] / ten['seconds']:.2f}×"
+        yield Row(f"The same over {years} years", times, "ten years", f"about {years / 10:g}×")
+    costs = [
+        solve_afresh(national(10), method=method, time_limit=20).metrics["total_cost"]
+        for method in ("levelise", "paper", "search")
+    ]
+    measured = (
+        f"`paper` {100 * (costs[1] / costs[0] - 1):+.3f} %, `search` in 20 s {100 * (costs[2] / costs[0] - 1):+.3f} %"
+    )
+    yield Row("`national-10-years`, total cost", measured, "`levelise`", "each lower", costs[2] < costs[1] <= costs[0])
