@@ -5,7 +5,7 @@ import platform
 import sys
 from importlib import import_module
 
-SUITES = ("maintenance", "expansion", "reliability", "commitment")
+SUITES = ("maintenance", "expansion", "reliability", "cogeneration", "commitment")
 
 
 def main(names: list[str]) -> None:

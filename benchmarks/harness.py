@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -89,12 +90,11 @@ def _measure(make: Callable[..., Case], arguments: tuple[Any, ...]) -> dict[str,
 
 
 def _peak_megabytes() -> float:
+    status = Path("/proc/self/status")
+    if status.exists():  # Linux, where getrusage would report the parent's peak
+        return next(int(line.split()[1]) for line in status.read_text().splitlines() if line.startswith("VmHWM")) / 1e3
     memory = psutil.Process().memory_info()
-    if hasattr(memory, "peak_wset"):  # Windows
-        return float(memory.peak_wset) / 1e6
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if psutil.MACOS else 1e3)
+    return float(getattr(memory, "peak_wset", memory.rss)) / 1e6
 
 
 def over_seeds(case: Case, metric: str, best_known: float, within_pct: float, what: str, **changes: Any) -> Row:

@@ -9,7 +9,7 @@ from planning.locations import BUNDLED
 from planning.study import Study
 from planning.words import suggestion
 
-NAMES = ("maintenance", "expansion", "reliability", "commitment")
+NAMES = ("maintenance", "expansion", "reliability", "cogeneration", "commitment")
 
 
 def study_named(name: str) -> Study:

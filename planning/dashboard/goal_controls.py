@@ -19,9 +19,12 @@ SHAPE_HELP = "Linear: satisfaction falls evenly to 0 over a tolerance. Exponenti
 
 def goal_controls(
     goal: Goal, unit: str, attainable: Sequence[float], present: float | None, key: str,
-    changed: Callable[[Mapping[str, Any]], None],
+    changed: Callable[[Mapping[str, Any]], None], lever: Callable[[], bool] | None = None,
 ) -> None:  # fmt: skip
-    """`attainable` holds the goal's values along the front, and sets the sliders' ranges."""
+    """`attainable` holds the goal's values along the front, and sets the sliders' ranges.
+
+    A `lever` may draw one slider in place of the two, and says whether it did.
+    """
     name, shape = goal.spec.name, "Linear" if goal.weight is None else "Exponential"
     measure = goal.spec.scale or abs(goal.aspiration)
     tolerances = scales.tolerance_scale(attainable)
@@ -31,6 +34,8 @@ def goal_controls(
         if shape == "Exponential":
             weight = measure / (goal.tolerance or tolerances.high / 10)
             changed({f"{name}.aspiration": goal.aspiration, f"{name}.weight": float(f"{weight:.2g}")})
+        elif lever:
+            changed({f"{name}.{part}": None for part in GOAL_PARTS})
         else:
             changed({f"{name}.tolerance": float(f"{measure / goal.weight:.2g}") if goal.weight else tolerances.high})
 
@@ -50,12 +55,15 @@ def goal_controls(
                 help=SHAPE_HELP, **bound(f"{key}_shape", shape, reshape),
             )  # fmt: skip
         aspirations = scales.aspiration_scale(attainable).holding(goal.aspiration)
-        slider("aspiration", goal.aspiration, aspirations)
-        if goal.weight is None:
-            slider("tolerance", goal.tolerance or 0.0, tolerances)
+        if lever and lever():
+            aspirations = scales.aspiration_scale([goal.aspiration, goal.aspiration + (goal.tolerance or 0.0)])
         else:
-            typical = goal.spec.scale or max(map(abs, attainable), default=measure)
-            slider("weight", goal.weight, scales.weight_scale(attainable, typical))
+            slider("aspiration", goal.aspiration, aspirations)
+            if goal.weight is None:
+                slider("tolerance", goal.tolerance or 0.0, tolerances)
+            else:
+                typical = goal.spec.scale or max(map(abs, attainable), default=measure)
+                slider("weight", goal.weight, scales.weight_scale(attainable, typical))
         described = "" if present is None else f"; this plan scores {goal.satisfaction(present):.2f}"
         picture(curve(goal, aspirations, present), f"Satisfaction against {goal.spec.label}{described}")
 

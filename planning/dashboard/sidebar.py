@@ -26,14 +26,15 @@ def sidebar(desk: Desk, view: View | None, busy: bool) -> None:
                 present = view.point.metrics[goal.spec.metric] if view else None
                 attainable = _attainable(desk, shown, goal.spec.metric, busy)
                 key = f"{study.name}_{goal.spec.name}"
-                goal_controls(goal, case.unit(goal.spec.unit), attainable, present, key, desk.change_goal)
+                lever = partial(_goal_lever, desk, goal.spec.name) if goal.spec.name in study.goal_levers else None
+                goal_controls(goal, case.unit(goal.spec.unit), attainable, present, key, desk.change_goal, lever)
         else:
             say("The goals appear once there is a plan to judge.", "small")
         for name in study.levers(case):
             _setting(desk, case.schema.settings[name])
         with st.expander("Assumptions", key=f"{study.name}_assumptions", on_change="rerun") as folded:
             for field in case.schema.settings.values() if folded.open else ():
-                if field.name not in study.levers(case):
+                if field.name not in (*study.levers(case), *study.goal_levers.values()):
                     _setting(desk, field)
 
 
@@ -52,9 +53,12 @@ def _case_choice(desk: Desk) -> None:
 
 def _presets(desk: Desk) -> None:
     cost, security = desk.case.schema.goals
-    presets = [
+    extremes = desk.study.extremes or (
         Preset("Cheapest", f"Only {cost.label.lower()} counts.", {"objective": cost.name}),
         Preset("Most secure", f"Only {security.label.lower()} counts.", {"objective": security.name}),
+    )
+    presets = [
+        *extremes,
         Preset("Compromise", "The plan that best satisfies both goals below.", {"objective": "compromise"}),
         *(preset for preset in desk.study.presets if not preset.cases or desk.name in preset.cases),
     ]
@@ -89,6 +93,16 @@ def _attainable(desk: Desk, view: View, metric: str, busy: bool) -> list[float]:
 def _setting(desk: Desk, field: Field) -> None:
     value = desk.study.settings_in_force(desk.case)[field.name]
     setting_control(desk.case, field, value, f"{desk.study.name}_{field.name}", partial(_set, desk, field.name))
+
+
+def _goal_lever(desk: Desk, goal: str) -> bool:
+    """Draw the setting that states a goal, unless the goal has been given parts of its own."""
+    if desk.case.goals[goal]:
+        return False
+    field = desk.case.schema.settings[desk.study.goal_levers[goal]]
+    value, key = desk.case.settings[field.name], f"{desk.study.name}_{field.name}"
+    setting_control(desk.case, field, value, key, lambda new: desk.change_goal({field.name: new}))
+    return True
 
 
 def _set(desk: Desk, name: str, value: Any) -> None:

@@ -83,6 +83,8 @@ class Aim:
             return False, (most - reached) / most if most else None
         spec = self.schema.objectives[self.objective]
         loss, bound = spec.loss(point.metrics[spec.metric]), self.bound(known)
+        if texture.continuous and self.axis == 1:  # that end is a given, so what needs proof is its cost
+            loss, bound = point.loss[0], floor(known.voids, 0, point.loss[1])
         if not below(bound, loss):
             return True, 0.0
         return False, (loss - bound) / max(abs(loss), abs(bound)) if bound > -INF else None

@@ -1,9 +1,9 @@
 """What to ask a study next, so that an aim is settled with as few solves as possible."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 from planning.fuzzy.goals import Goals, Loss, noise, rank
 from planning.fuzzy.knowledge import INF, Gap, Knowledge, Point, below, floor, gaps
@@ -53,6 +53,8 @@ def for_end(points: Sequence[Point], voids: Sequence[Loss], axis: int, texture: 
     best = points[-1 if axis else 0].loss
     if below(floor(voids, axis), best[axis]):
         return [Question(axis)]
+    if texture.continuous and axis == 0:  # the curve is flat there, and solving along it finds where that begins
+        return []
     if below(floor(voids, 1 - axis, best[axis]), best[1 - axis]):
         return [_tie_break(best, axis, texture)]
     return []
@@ -66,9 +68,9 @@ def promising_gaps(points: Sequence[Point], voids: Sequence[Loss], goals: Goals)
 
 
 def for_compromise(known: Knowledge, voids: Sequence[Loss], goals: Goals, texture: Texture) -> list[Question]:
-    target = _likely_best(known.points, goals)
     if texture.continuous:
-        return _along_curve(known.points, voids, target, texture)
+        return _along_curve(known.points, voids, goals, texture)
+    target = _likely_best(known.losses, goals)
     questions: list[Question] = []
     for gap in promising_gaps(known.points, voids, goals):
         if _is_whole(gap, voids) and gap.left and gap.right:
@@ -125,30 +127,36 @@ def _closing(gap: Gap, known: Knowledge, texture: Texture) -> Question:
     return Question(0, gap.corner[1], gap.corner[0])
 
 
-def _likely_best(points: Sequence[Point], goals: Goals) -> float:
+def _likely_best(losses: Sequence[Loss], goals: Goals) -> float:
     """The second loss of the compromise, were the front straight between the known points."""
-    best = min(range(len(points)), key=lambda index: rank(goals, points[index].loss))
-    candidates = [points[best].loss]
-    for left, right in pairwise(point.loss for point in points[max(0, best - 1) : best + 2]):
-        low, high = 0.0, 1.0
-        for _ in range(45):
-            share = (low + high) / 2
-            first, second = (g.discontent(g.spec.loss(x)) for g, x in zip(goals, _between(left, right, share)))
-            low, high = (share, high) if first < second else (low, share)
-        candidates += [_between(left, right, low), _between(left, right, high)]
-    return min(candidates, key=lambda loss: rank(goals, loss))[1]
+
+    def security_lags(loss: Loss) -> bool:
+        first, second = (goal.discontent(goal.spec.loss(part)) for goal, part in zip(goals, loss))
+        return first < second
+
+    turn = bisect_left(losses, True, key=lambda loss: not security_lags(loss))
+    if turn in (0, len(losses)):
+        return losses[-bool(turn)][1]
+    left, right = losses[turn - 1 : turn + 1]
+    low, high = 0.0, 1.0
+    for _ in range(45):
+        share = (low + high) / 2
+        low, high = (share, high) if security_lags(_between(left, right, share)) else (low, share)
+    return min((_between(left, right, share) for share in (low, high)), key=lambda loss: rank(goals, loss))[1]
 
 
 def _between(left: Loss, right: Loss, share: float) -> Loss:
     return left[0] + share * (right[0] - left[0]), left[1] + share * (right[1] - left[1])
 
 
-def _along_curve(points: Sequence[Point], voids: Sequence[Loss], target: float, texture: Texture) -> list[Question]:
-    """False position: solve where the straight pieces put the compromise, until that place is a known optimum."""
-    step = texture.steps[1]
-    ends = for_end(points, voids, 0, texture) + for_end(points, voids, 1, texture)
-    if ends:
+def _along_curve(points: Sequence[Point], voids: Sequence[Loss], goals: Goals, texture: Texture) -> list[Question]:
+    """False position: solve where straight pieces put the compromise, until that place has been solved already."""
+    if ends := for_end(points, voids, 1, texture) + for_end(points, voids, 0, texture):
         return ends
-    asked = any(abs(void[1] - step - target) <= step for void in voids)
-    at_an_end = min(abs(points[end].loss[1] - target) for end in (0, -1)) <= step
-    return [] if asked or at_an_end else [Question(0, target + step)]
+    step, (loosest, tightest) = texture.steps[1], (points[0].loss, points[-1].loss)
+    solved = [(cost, edge - step) for cost, edge in voids if tightest[1] < edge - step < loosest[1] and cost < INF]
+    curve = sorted({*solved, *(point.loss for point in points)}, key=lambda loss: -loss[1])
+    target = _likely_best(curve, goals)
+    if any(abs(level - target) <= step for _, level in (*solved, loosest, tightest)):
+        return []
+    return [Question(0, target + step)]

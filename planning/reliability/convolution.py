@@ -1,4 +1,4 @@
-"""The exact distribution of failed capacity, and the risk that it puts on a load. All reported figures come from here."""
+"""The exact distribution of failed capacity, and its risk to a load. All reported figures come from here."""
 
 import math
 from collections.abc import Sequence
@@ -27,7 +27,8 @@ class Failures:
 
     def __init__(self, step: float | None) -> None:
         self.step, self.capacity_mw = step, 0.0
-        self.chance, self._listed = np.ones(1), np.zeros(1)
+        self.chance: np.ndarray = np.ones(1)
+        self._listed: np.ndarray = np.zeros(1)
 
     @property
     def lost_mw(self) -> np.ndarray:

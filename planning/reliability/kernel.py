@@ -84,8 +84,8 @@ def anneal(
     years = walk.starts.shape[1]
     totals, trial = np.zeros((years, 2)), np.zeros((years, 2))
     for week in range(len(walk.marks)):
-        for kind in range(2):
-            totals[week // WEEKS, kind] += walk.figures[week, kind]
+        for figure in range(2):
+            totals[week // WEEKS, figure] += walk.figures[week, figure]
     rows, movers, marks = np.zeros((4, years), np.int64), np.zeros(2, np.int64), walk.marks.copy()
     touched, saved = np.zeros(len(marks), np.int64), np.zeros((len(marks), 2))
     score, effects, counted = _score(totals, for_risk, limit, fine)[0], 0.0, 0

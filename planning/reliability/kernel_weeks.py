@@ -25,7 +25,7 @@ class Grid(NamedTuple):
 
 @jit
 def tabulate(loads: Array, counts: Array, top: float, step: float, blur: float, table: Array) -> None:
-    """With `blur` 0, the energy above each capacity; else how many loads are above it, each spread over `blur` steps."""
+    """With `blur` 0, the energy above each capacity; else the count of loads above it, each spread over `blur`."""
     for week in range(len(table)):
         for index in range(counts[week]):
             edge = top - loads[week, index] / step

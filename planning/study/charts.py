@@ -78,7 +78,7 @@ def trade_off(
 
 
 def convergence(view: View) -> "go.Figure":
-    rows, objective = trace(view), view.case.settings["objective"]
+    rows, objective = trace(view), view.objective
     end = max(event.seconds for event in view.known.events)
 
     def steps(name: str, column: str, colour: str, dash: str = "solid") -> d.Trace:

@@ -24,6 +24,7 @@ class View:
     known: Knowledge
     point: Point
     goals: Goals | None
+    objective: str
     previous: Point | None = None
 
 
@@ -105,6 +106,10 @@ class Study:
     levers: Callable[[Case], Sequence[str]] = field(default=lambda case: ())
     #: The settings, with those left blank filled in where the study has a rule for them.
     settings_in_force: Callable[[Case], Mapping[str, Any]] = field(default=lambda case: case.settings)
+    #: For a goal that is usually stated by one setting, that setting. Its slider stands in for the goal's own two.
+    goal_levers: Mapping[str, str] = field(default_factory=dict)
+    #: Presets in place of Cheapest and Most secure.
+    extremes: tuple[Preset, ...] = ()
     #: Metrics that depend on more than the plan itself.
     more_metrics: Callable[[View], Mapping[str, float | None]] = field(default=lambda view: {})
     notes: Callable[[View], Sequence[str]] = field(default=lambda view: ())

@@ -117,7 +117,7 @@ def result_of(study: Study, case: Case, front: Front, seconds: float, known: Kno
         goals = aim.goals(known)
     except CaseError:  # goals that cannot be completed do not stand in the way of a single objective
         goals = None
-    view = View(case, known, point, goals)
+    view = View(case, known, point, goals, aim.objective)
     metrics, notes = {**point.metrics, **study.more_metrics(view)}, [*case.notes, *study.notes(view)]
     if goals and (aim.objective == COMPROMISE or given_in_full(aim.given(known))):
         metrics["satisfaction"] = satisfaction(goals, point.loss)

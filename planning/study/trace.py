@@ -9,7 +9,7 @@ from planning.study.parts import Columns, View
 def trace(view: View) -> Columns:
     """`best` is the objective's value; for a compromise it is the cost of the most satisfying plan so far."""
     schema, goals = view.case.schema, view.goals
-    single = schema.objectives.get(view.case.settings["objective"])
+    single = schema.objectives.get(view.objective)
     spec = single or schema.goals[0]
     rows: dict[str, list[Any]] = {"seconds": [], "best": [], "bound" if single else "satisfaction": []}
     leader: tuple[float, ...] | None = None

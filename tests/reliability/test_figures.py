@@ -51,7 +51,7 @@ def test_risk_by_hand(capacities, hours, figure, expected):
 
 def test_an_outage_rate_in_per_cent():
     assert fleet([1], [1], "5%").rows("units")[0].forced_outage_rate == 0.05
-    with pytest.raises(planning.CaseError, match="write 5% or 0.05"):
+    with pytest.raises(planning.CaseError, match=r"write 5% or 0\.05"):
         fleet([1], [1], "5")
 
 

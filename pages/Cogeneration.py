@@ -1,0 +1,3 @@
+from planning.dashboard.study_page import show
+
+show("cogeneration")
