@@ -15,11 +15,16 @@ def number(value: float, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def brief(value: float, digits: int = 4) -> str:
+    """As `number`, but in millions where the digits would run together."""
+    return f"{number(value / 1e6, max(digits, 6))} million" if abs(value) >= 1e7 else number(value, digits)
+
+
 def amount(value: float, unit: str, digits: int = 4) -> str:
     """A number with its unit. A unit that starts with a figure goes in brackets: 210 (100 million won)."""
     if unit[:1].isdigit():
         unit = f"({unit})"
-    return f"{number(value, digits)} {unit}".strip()
+    return f"{brief(value, digits)} {unit}".strip()
 
 
 def titled(label: str, unit: str) -> str:

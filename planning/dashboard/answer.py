@@ -6,7 +6,7 @@ from planning.dashboard.desk import Desk
 from planning.dashboard.text import literal, say
 from planning.study import Figure, sentences
 from planning.study.result import Result
-from planning.words import number, titled
+from planning.words import brief, number, titled
 
 SATISFACTION = Figure("satisfaction", "Satisfaction", "0 to 1", "The lower of the two goals' scores.", +1)
 
@@ -39,7 +39,7 @@ def show_answer(desk: Desk, result: Result, busy: bool) -> None:
 def _figure(figure: Figure, result: Result, reference: Result | None) -> None:
     value, before = result.metrics[figure.metric], reference.metrics.get(figure.metric) if reference else None
     change = 0.0 if before is None else value - before
-    shown = f"{value:.2f}" if figure is SATISFACTION else number(value)
+    shown = f"{value:.2f}" if figure is SATISFACTION else brief(value)
     size = f"{abs(change):.2f}" if figure is SATISFACTION else number(round(abs(change), 6), 3)
     st.metric(
         literal(titled(figure.label, result.case.unit(figure.unit))), shown,

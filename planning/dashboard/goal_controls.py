@@ -12,7 +12,7 @@ from planning.dashboard.text import picture, say
 from planning.dashboard.widgets import bound, slider_with_box
 from planning.fuzzy.goals import Goal
 from planning.study.drawing import CHANGED, GREY, PLAN
-from planning.words import number, titled
+from planning.words import brief, titled
 
 SHAPE_HELP = "Linear: satisfaction falls evenly to 0 over a tolerance. Exponential: it fades, faster with more weight."
 
@@ -68,6 +68,10 @@ def goal_controls(
         picture(curve(goal, aspirations, present), f"Satisfaction against {goal.spec.label}{described}")
 
 
+def _end(value: float) -> str:
+    return brief(value).replace(" million", " M")
+
+
 def curve(goal: Goal, scale: scales.Scale, present: float | None) -> str:
     """The membership curve as SVG, with the present plan as a dot. A Plotly chart here would slow every move."""
     spent = goal.aspiration + goal.spec.loss(goal.tolerance or 0.0)
@@ -85,7 +89,7 @@ def curve(goal: Goal, scale: scales.Scale, present: float | None) -> str:
         f'<polyline points="{line}" fill="none" stroke="{PLAN}" stroke-width="2"/>',
         f'<path d="M{aspired} 8V44" stroke="{GREY}" stroke-dasharray="2 2"/><path d="M20 44H288" stroke="{GREY}"/>',
         '<text x="4" y="12">1</text><text x="4" y="47">0</text>',
-        f'<text x="20" y="58">{number(low)}</text><text x="288" y="58" text-anchor="end">{number(high)}</text>',
+        f'<text x="20" y="58">{_end(low)}</text><text x="288" y="58" text-anchor="end">{_end(high)}</text>',
     ]
     if present is not None:
         x, y = place(present)

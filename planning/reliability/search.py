@@ -18,7 +18,7 @@ from planning.solver import Clock
 EXACT_WORK, COARSE_CELLS = 160_000, 900  # cells × units up to which the grid is exact; its cells otherwise
 REMEMBERED_WEEKS = 2**19 - 1
 HOT, COLD = 0.12, 0.002  # temperatures, as shares of a typical move's effect
-STAGES = 24
+STAGES, LONGEST_ROUND = 24, 1_500_000  # temperatures in a round, and moves
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ class Planner:
 
         on_cost, on_risk = (moves(self.walk(starts), kind, 0.0, 0.0, 150) for kind in (False, True))
         typical, fine = (on_risk if for_risk else on_cost) + 1e-300, 10 * on_cost / (on_risk + 1e-300)
-        for size in rounds:
+        for size in (size for size in rounds if size == rounds[0] or 4**size * len(outages) <= LONGEST_ROUND):
             walk, before, began, left, done = self.walk(best), to_beat, time.perf_counter(), clock.seconds_left(), 0
             planned, chunk = 4**size * len(outages), 100
             while not clock.stopped() and (cooled := max(done / planned, (time.perf_counter() - began) / left)) < 1:

@@ -93,6 +93,7 @@ def convergence(view: View) -> "go.Figure":
             steps("Best plan so far", "best", d.PLAN),
             steps("Bound: no plan does better", "bound", d.LIMIT, "dash"),
         ]
+        traces = traces if any(bound is not None for bound in rows["bound"]) else traces[:1]
         title = titled(spec.label, view.case.unit(spec.unit))
     fixed = {"range": [-0.03, 1.03]} if objective == COMPROMISE else {}
     traces[0] |= {"mode": "lines+markers", "marker": {"size": 6}}

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from planning.cases.fields import COMPROMISE
 from planning.fuzzy.goals import Goal, rank, satisfaction
 from planning.study.parts import View
-from planning.words import amount, lower_first, number
+from planning.words import amount, brief, lower_first, number
 
 if TYPE_CHECKING:
     from planning.study.result import Result
@@ -42,9 +42,9 @@ def why_this_plan(view: View) -> str:
     if len(points) == 1:
         return "This plan is the best found on both goals, so there is nothing to trade."
     index, sentences = points.index(view.point), []
-    for step, word in ((-1, "cheaper"), (1, "more secure")):
-        if 0 <= index + step < len(points):
-            other = points[index + step]
+    visible = (points[0].loss[1] - points[-1].loss[1]) / 500  # on a curve, the nearest points differ in no digit shown
+    for others, word in ((points[:index][::-1], "cheaper"), (points[index + 1 :], "more secure")):
+        if other := next((p for p in others if abs(p.loss[1] - view.point.loss[1]) > visible), None):
             figures = [
                 f"{lower_first(goal.spec.label)} "
                 f"{amount(other.metrics[goal.spec.metric], view.case.unit(goal.spec.unit))}"
@@ -76,7 +76,7 @@ def out_of_reach(view: View) -> list[str]:
 def _standing(view: View, goal: Goal) -> str:
     value = view.point.metrics[goal.spec.metric]
     miss, side = goal.miss(value), "short of" if goal.spec.more_is_better else "over"
-    how = f"{number(miss)} {side} your aspiration" if miss else "which meets your aspiration"
+    how = f"{brief(miss)} {side} your aspiration" if miss else "which meets your aspiration"
     return f"{goal.spec.label} is {amount(value, view.case.unit(goal.spec.unit))}, {how}"
 
 
