@@ -5,7 +5,7 @@ import platform
 import sys
 from importlib import import_module
 
-SUITES = ("maintenance", "expansion", "reliability", "cogeneration", "commitment")
+SUITES = ("maintenance", "expansion", "reliability", "cogeneration", "commitment", "files")
 
 
 def main(names: list[str]) -> None:

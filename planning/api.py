@@ -8,7 +8,10 @@ from pathlib import Path
 from planning import compiled
 from planning.cases import Case, CaseError
 from planning.cases.fields import COMPROMISE
-from planning.cases.folder import read_folder
+from planning.files.columns import Conventions
+from planning.files.folder import read_folder
+from planning.files.grids import Grid
+from planning.files.limits import read_bytes
 from planning.fuzzy.aims import WHOLE_FRONT, Aim, advance, pending
 from planning.fuzzy.front import Front
 from planning.fuzzy.goals import satisfaction
@@ -23,23 +26,46 @@ __all__ = ["Case", "CaseError", "Result", "load_case", "solve", "trade_off"]
 FRONTS: Memory[Front] = Memory(48)
 
 
-def load_case(source: str | os.PathLike[str]) -> Case:
-    """Read a case from a path, or a bundled case by name."""
+def load_case(
+    source: str | os.PathLike[str], *, decimal: str = "", dates: str = "", parallel_cost: float | None = None
+) -> Case:
+    """Read a bundled case by name; or a folder, zip file, workbook, MATPOWER case or pglib-uc case by its path.
+
+    `decimal` ("." or ",") and `dates` ("day" or "month" first) settle what a file leaves ambiguous. `parallel_cost`
+    offers parallel circuits in a MATPOWER case that has no candidates.
+    """
+    found = read_source(source, Conventions(decimal, dates), parallel_cost)
+    if not isinstance(found, Case):
+        raise CaseError(
+            f"'{source}' is a table and not a whole case. Put it in a case's folder, or upload it on a Data tab."
+        )
+    return found
+
+
+def read_source(
+    source: str | os.PathLike[str], conventions: Conventions, parallel_cost: float | None = None
+) -> Case | list[Grid]:
     path = Path(source)
     if path.name == "case.toml":
         path = path.parent
     if os.path.isfile(path / "case.toml"):
-        return read_folder(path, schema_named)
+        return read_folder(path, schema_named, conventions)
     if str(source) in bundled_cases():
         return bundled_case(str(source))
-    if os.path.exists(path):
-        raise CaseError(f"'{source}' is not a case: a case is a folder that holds case.toml.")
-    raise CaseError(f"There is no file, folder or bundled case '{source}'. {suggestion(str(source), bundled_cases())}")
+    if os.path.isdir(path):
+        raise CaseError(f"'{source}' is not a case: a case's folder holds case.toml.")
+    if not os.path.exists(path):
+        raise CaseError(
+            f"There is no file, folder or bundled case '{source}'. {suggestion(str(source), bundled_cases())}"
+        )
+    from planning.importers.recognise import read_file
+
+    return read_file(path.name, read_bytes(path), conventions, parallel_cost)
 
 
 @cache
 def bundled_case(name: str) -> Case:
-    return read_folder(BUNDLED / name, schema_named)
+    return read_folder(BUNDLED / name, schema_named, Conventions(decimal="."))
 
 
 def solve(case: Case) -> Result:

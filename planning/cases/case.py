@@ -86,6 +86,13 @@ class Case:
         """A declared unit in this case's own words."""
         return template.format_map(self.settings).strip()
 
+    def flat(self) -> dict[str, Any]:
+        """Settings and goals, under the keys that `updated` takes."""
+        return {
+            **self.settings,
+            **{f"{name}.{part}": v for name, goal in self.goals.items() for part, v in goal.items()},
+        }
+
     def header(self) -> dict[str, Any]:
         """What `case.toml` holds."""
         return {

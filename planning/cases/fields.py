@@ -32,7 +32,8 @@ class Field:
     positive: bool = False
     choices: tuple[str, ...] = ()  # on a numeric field: words that may stand for a number
     choice_labels: tuple[str, ...] = ()
-    spellings: tuple[str, ...] = ()
+    spellings: tuple[str, ...] = ()  # beyond those that spellings.py has for its name
+    dated: bool = False  # a period number that a file may give as a date
     slider: tuple[float, float, float] | None = None  # usual least, greatest and step
     shapes_front: bool = True  # False where the value cannot change which plans are efficient
 
@@ -47,6 +48,7 @@ class Table:
     optional: bool = False
     counter: str = ""  # a column whose values run on without a gap; rows are sorted by it
     counts_from_one: bool = True
+    most_rows: int = 5000
 
     @cached_property
     def by_name(self) -> dict[str, Field]:
@@ -124,11 +126,17 @@ def name_field(meaning: str, *spellings: str) -> Field:
     return Field("name", "Name", "text", meaning, required=True, spellings=spellings)
 
 
+def too_large(table: str, size: int, most: int, things: str) -> Iterable[Problem]:
+    if size > most:
+        yield Problem(f"this is too large: the model would have {size:,} {things}, and the limit is {most:,}.", table)
+
+
 def unknown_references(rows: Rows, table: str, column: str, known: Iterable[str], noun: str) -> Iterable[Problem]:
     """A problem for each cell of the column that names nothing in `known`."""
     names = dict.fromkeys(name for name in known if name is not None)
+    hints = 0
     for index, row in enumerate(rows[table]):
         value = getattr(row, column)
         if names and value is not None and value not in names:
-            hint = suggestion(value, names) if index < 500 else ""
+            hint = suggestion(value, names) if (hints := hints + 1) <= 10 else ""
             yield Problem(f"there is no {noun} named '{value}'. {hint}".strip(), table, index, column)

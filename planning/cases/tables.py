@@ -1,7 +1,7 @@
 """One table: from a sheet of raw cells to checked rows."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -20,6 +20,7 @@ class Sheet:
     file: str = ""
     row_numbers: Sequence[int] = ()
     notes: Sequence[str] = ()
+    problems: Sequence[Problem] = ()  # that kept it from being read at all
 
     @classmethod
     def of(cls, records: Any) -> "Sheet":
@@ -53,6 +54,12 @@ class Reading:
 
 def read_table(table: Table, sheet: Sheet | None) -> Reading:
     reading = Reading(table, sheet.file if sheet else "", notes=list(sheet.notes) if sheet else [])
+    if sheet and sheet.problems:
+        reading.problems += [replace(problem, table=table.name) for problem in sheet.problems]
+        return reading
+    if sheet and len(sheet.cells) > table.most_rows:
+        reading.complain(f"this is too large: it has {len(sheet.cells):,} rows, and the limit is {table.most_rows:,}.")
+        return reading
     filled = [
         (index, cells) for index, cells in enumerate(sheet.cells if sheet else ()) if not all(map(is_blank, cells))
     ]

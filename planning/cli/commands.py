@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -17,6 +17,11 @@ CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="A path, or th
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="A setting, or GOAL.aspiration, GOAL.tolerance, GOAL.weight."),
+]
+DecimalOption = Annotated[str, typer.Option(metavar=".|,", help="The decimal mark, where a file leaves it open.")]
+DatesOption = Annotated[str, typer.Option(metavar="day|month", help="Which comes first in 01/02/2024.")]
+ParallelOption = Annotated[
+    float | None, typer.Option(help="For MATPOWER cases with no candidates: a parallel circuit's cost.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
@@ -40,12 +45,15 @@ def solve(
     changes: SetOption = None,
     json: JsonOption = False,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the result to a .json file.")] = None,
+    decimal: DecimalOption = "",
+    dates: DatesOption = "",
+    parallel_cost: ParallelOption = None,
 ) -> None:
     """Find the best plan for a case."""
     from planning import api
     from planning.cli import output
 
-    loaded = _load(case, changes)
+    loaded = _load(case, changes, decimal=decimal, dates=dates, parallel_cost=parallel_cost)
     if out:
         output.check_destination(out)
     with output.progress(loaded):
@@ -57,16 +65,44 @@ def solve(
 
 
 @app.command()
-def front(case: CaseArgument, changes: SetOption = None, json: JsonOption = False) -> None:
+def front(
+    case: CaseArgument,
+    changes: SetOption = None,
+    json: JsonOption = False,
+    decimal: DecimalOption = "",
+    dates: DatesOption = "",
+    parallel_cost: ParallelOption = None,
+) -> None:
     """List the plans that no other beats on both goals."""
     from planning import api
     from planning.cli import output
 
-    loaded = _load(case, changes)
+    loaded = _load(case, changes, decimal=decimal, dates=dates, parallel_cost=parallel_cost)
     with output.progress(loaded.updated({"objective": "compromise"})):
         found = api.trade_off(loaded)
     output.show(found.to_dict() if json else output.describe_front(loaded, found))
     raise typer.Exit(0 if found.points else NO_PLAN)
+
+
+@app.command()
+def inspect(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A unit list, load series, network or case.")],
+    column: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The column of the load, or of the capacity.")
+    ] = None,
+    json: JsonOption = False,
+    decimal: DecimalOption = "",
+    dates: DatesOption = "",
+) -> None:
+    """Say what is understood of a file, and what is assumed."""
+    from planning import api
+    from planning.cli import output
+    from planning.files.columns import Conventions
+    from planning.importers import inspection
+
+    conventions = Conventions(decimal, dates)
+    report = inspection.inspect(api.read_source(file, conventions), column, conventions)
+    output.show(report if json else output.describe_file(report))
 
 
 @app.command()
@@ -80,14 +116,14 @@ def cases(json: JsonOption = False) -> None:
     output.show(found if json else output.columns(["Name", "Study", "Title"], rows))
 
 
-def _load(source: str, changes: list[str] | None) -> "Case":
+def _load(source: str, changes: list[str] | None, **reading: Any) -> "Case":
     from planning import api
     from planning.cases import CaseError, Problem
 
     pairs = [change.partition("=") for change in changes or ()]
     if wrong := [key for key, sign, _ in pairs if not sign]:
         raise CaseError(Problem(f"--set needs KEY=VALUE, and '{key}' has no '='.") for key in wrong)
-    return api.load_case(source).updated({key.strip(): value for key, _, value in pairs})
+    return api.load_case(source, **reading).updated({key.strip(): value for key, _, value in pairs})
 
 
 def main() -> None:

@@ -67,6 +67,16 @@ def describe_front(case: Case, found: TradeOff) -> str:
     return f"{columns(header, rows)}\n\n{closing}"
 
 
+def describe_file(report: dict[str, Any]) -> str:
+    def shown(value: Any) -> str:
+        if isinstance(value, dict):
+            return ", ".join(f"{name} {count:,}" for name, count in value.items())
+        return ", ".join(value) if isinstance(value, list) else value if isinstance(value, str) else number(value, 9)
+
+    lines = [f"{name}: {shown(value)}" for name, value in report.items() if name != "notes"]
+    return "\n".join([*lines, *(f"- {note}" for note in report["notes"])])
+
+
 def check_destination(path: Path) -> None:
     """Refuse before solving, so that no work is lost."""
     if path.suffix.lower() != ".json":

@@ -18,7 +18,7 @@ PERIODS = Table("periods", "Periods", "One row for each period.", (
     Field("buy_price", "Buying price", "number", "Of power from the grid.", PRICE, required=True, low=None),
     Field("sell_price", "Selling price", "number", "Of power to the grid.", PRICE, required=True, low=None),
     Field("chp_fuel_price", "Unit's fuel price", "number", "Blank uses the setting.", PRICE, low=None),
-), unique=("period",), counter="period")  # fmt: skip
+), unique=("period",), counter="period", most_rows=36_000)  # fmt: skip
 
 
 def _size(name: str, label: str, meaning: str, default: float | None = 0.0) -> Field:

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from planning.cases import Case, Field, GoalSpec, Problem, Schema, Table
-from planning.cases.fields import Row, Rows, Settings, name_field
+from planning.cases.fields import Row, Rows, Settings, name_field, too_large
 
 MONEY = "{currency}"
 SMALL_SYSTEM = 20  # units up to which the paper uses its small neighbourhood
@@ -49,7 +49,7 @@ PERIODS = Table("periods", "Hours", "One row for each hour.", (
     Field("reserve_mw", "Reserve", "number", "Spinning reserve needed. Blank uses the setting.", "MW"),
     Field("renewable_min_mw", "Least renewable", "number", "Free output that must be taken.", "MW", default=0.0),
     Field("renewable_max_mw", "Greatest renewable", "number", "Free output that may be taken.", "MW", default=0.0),
-), unique=("period",), counter="period")  # fmt: skip
+), unique=("period",), counter="period", most_rows=750)  # fmt: skip
 
 SETTINGS = (
     Field("method", "Method", "choice",
@@ -105,6 +105,7 @@ def tabu_settings(case: Case) -> dict[str, Any]:
 
 
 def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
+    yield from too_large("units", len(rows["units"]) * len(rows["periods"]), 200_000, "unit-hours")
     for index, unit in enumerate(rows["units"]):
         for message, column in (*_unit_problems(unit), *_list_problems(unit)):
             yield Problem(f"'{unit.name}' {message}", "units", index, column)

@@ -1,17 +1,23 @@
 """The Data tab: the case's tables, to read and to edit."""
 
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from planning.cases import Case, Field, Table
+from planning.dashboard import upload
 from planning.dashboard.desk import Desk
 from planning.dashboard.text import literal, say
+from planning.files.folder import case_zip
+from planning.files.workbook import case_workbook
 from planning.words import titled
 
 
 def show(desk: Desk) -> None:
+    if upload.show(desk):
+        return
     tables = {table.name: table for table in desk.study.schema.tables}
     with st.container(horizontal=True, vertical_alignment="center"):
         name = st.segmented_control(
@@ -25,6 +31,14 @@ def show(desk: Desk) -> None:
         st.button("Reset", on_click=desk.open, args=(desk.name,), help=literal(f"Go back to {desk.name} as bundled."))
     _editor(desk, tables[name])
     say(f"{tables[name].meaning} Double-click a cell to change it; hover over a heading to see what it means.", "small")
+    downloads = (
+        ("Download as a workbook", partial(case_workbook, desk.case), f"{desk.study.name}.xlsx"),
+        ("Download as a zip of CSV files", partial(case_zip, desk.case), f"{desk.study.name}.zip"),
+        ("Blank template", partial(case_workbook, desk.case, blank=True), f"{desk.study.name}-template.xlsx"),
+    )
+    with st.container(horizontal=True):
+        for label, content, file in downloads:
+            st.download_button(label, content, file, on_click="ignore", icon=":material/download:")
     if desk.case.source:
         say(f"Source: {desk.case.source}", "small")
 

@@ -130,11 +130,6 @@ def desk_for(study: Study) -> Desk:
     return desk
 
 
-def flat(case: Case) -> dict[str, Any]:
-    goals = {f"{name}.{part}": value for name, goal in case.goals.items() for part, value in goal.items()}
-    return {**case.settings, **goals}
-
-
 def follow_address(desk: Desk) -> None:
     """Take the case from the address, on arriving by a link or a reload."""
     arriving = st.session_state.get("showing") != desk.study.name
@@ -163,7 +158,7 @@ def write_address(desk: Desk) -> None:
             desk.draft = secrets.token_urlsafe(12), desk.case
         address["draft"], base = desk.draft
         DRAFTS.remember(address["draft"], lambda: base)
-    mine, theirs = flat(desk.case), flat(base)
+    mine, theirs = desk.case.flat(), base.flat()
     address |= {key: as_text(mine.get(key)) for key in {**theirs, **mine} if mine.get(key) != theirs.get(key)}
     desk.address = address
     if st.query_params.to_dict() != address:

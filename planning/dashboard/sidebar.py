@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from planning.cases import Field
-from planning.dashboard.desk import Desk, flat
+from planning.dashboard.desk import Desk
 from planning.dashboard.goal_controls import goal_controls
 from planning.dashboard.text import literal, say
 from planning.dashboard.widgets import bound, setting_control
@@ -62,7 +62,7 @@ def _presets(desk: Desk) -> None:
         Preset("Compromise", "The plan that best satisfies both goals below.", {"objective": "compromise"}),
         *(preset for preset in desk.study.presets if not preset.cases or desk.name in preset.cases),
     ]
-    present = flat(desk.case)
+    present = desk.case.flat()
     with st.container(horizontal=True, gap="xxsmall", key="presets"):
         for preset in presets:
             active = all(present.get(key) == value for key, value in preset.changes.items())

@@ -33,6 +33,8 @@ def show(name: str) -> None:
             view = replace(view, previous=desk.reference_point())
         sidebar(desk, view, busy)
         tab_key = f"{name}_tab"
+        if f"{name}_next_tab" in st.session_state:
+            st.session_state[tab_key] = st.session_state.pop(f"{name}_next_tab")
         with st.container(gap="xsmall"):
             say(study.question, "title")
             say("The sliders are behind » at the top left.", "phone")

@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 
 from planning.cases import Field, GoalSpec, Problem, Schema, Table
-from planning.cases.fields import Row, Rows, Settings, name_field, unknown_references
+from planning.cases.fields import Row, Rows, Settings, name_field, too_large, unknown_references
 
 UNLIMITED = "unlimited"
 STEPWISE = "The first, second and later ones (123+130); the last figure repeats."
 
 BUSES = Table("buses", "Buses", "One row for each bus.", (
-    name_field("The bus."),
+    name_field("The bus.", "bus", "bus name", "bus id", "node", "모선"),
     Field("load_mw", "Load", "number", "The load to be served there.", "MW", required=True),
     Field("x", "Map x", "number", "Position on the map. Unless every bus has one, the layout is automatic.", low=None),
     Field("y", "Map y", "number", "Position on the map, upwards.", low=None),
-))  # fmt: skip
+), most_rows=1000)  # fmt: skip
 GENERATORS = Table("generators", "Generators", "One row for each generator.", (
     name_field("The generator."),
     Field("bus", "Bus", "text", "Where it is connected.", required=True),
@@ -22,7 +22,7 @@ GENERATORS = Table("generators", "Generators", "One row for each generator.", (
     Field("cost", "Cost", "numbers", f"The cost of each new one. {STEPWISE}", "{currency}"),
 ))  # fmt: skip
 BRANCHES = Table("branches", "Branches", "One row for each corridor of identical circuits.", (
-    name_field("The corridor."),
+    name_field("The corridor.", "branch", "line", "corridor", "선로", "선로명"),
     Field("from_bus", "From bus", "text", "One end.", required=True),
     Field("to_bus", "To bus", "text", "The other end.", required=True),
     Field("capacity_mw", "Capacity", "number", "Of one circuit.", "MW", required=True, choices=(UNLIMITED,)),
@@ -61,6 +61,8 @@ def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
         yield Problem("no bus has any load, so there is no margin to plan for.", "buses", column="load_mw")
     if settings["method"] == "cutset" and settings["network"] == "dc":
         yield Problem("the method of minimum cuts (cutset) needs the transport network, not dc.", "settings")
+    candidates = sum(row.max_new or 0 for table in ("generators", "branches") for row in rows[table])
+    yield from too_large("branches", candidates, 20_000, "candidates")
     for table in ("generators", "branches"):
         for index, row in enumerate(rows[table]):
             if row.max_new and row.cost is None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from planning.cases import Field, GoalSpec, Problem, Schema, Table
-from planning.cases.fields import Row, Rows, Settings, name_field, unknown_references
+from planning.cases.fields import Row, Rows, Settings, name_field, too_large, unknown_references
 from planning.words import counted, listing, number
 
 PERIOD = "{period_name}"
@@ -14,14 +14,15 @@ UNITS = Table("units", "Outages", "One row for each unbroken outage.", (
     Field("duration", "Duration", "integer", "How many periods the outage lasts. 0 means no outage.", PERIOD + "s",
           required=True),
     Field("earliest_start", "Earliest start", "integer", "The first period it may occupy.", PERIOD, required=True,
-          low=1),
-    Field("latest_end", "Latest end", "integer", "The last period it may occupy.", PERIOD, required=True, low=1),
+          low=1, dated=True),
+    Field("latest_end", "Latest end", "integer", "The last period it may occupy.", PERIOD, required=True, low=1,
+          dated=True),
     Field("delay_cost", "Delay cost", "number", "The cost of each period of delay. Blank uses the setting.",
           "{currency}"),
     Field("crew", "Crew", "numbers",
           "People needed in each period of the outage (10+10+5). One number holds throughout.", "people"),
     Field("follows", "Follows", "text", "It starts in the period right after this outage ends."),
-    Field("fixed_start", "Fixed start", "integer", "Pins the outage to this start.", PERIOD, low=1),
+    Field("fixed_start", "Fixed start", "integer", "Pins the outage to this start.", PERIOD, low=1, dated=True),
     Field("unit", "Machine", "text", "Rows with one machine never overlap, and its capacity counts once."),
     Field("derate_pct", "Share lost", "number", "The share of the capacity that is lost.", "%", default=100.0,
           high=100),
@@ -32,12 +33,12 @@ PERIODS = Table("periods", "Periods", "One row for each week, month or other per
     Field("min_reserve_pct", "Reserve floor", "number", "The least reserve allowed. Blank uses the setting.",
           "% of load"),
     Field("crew_available", "Crew available", "number", "People at hand. Blank means no limit.", "people"),
-), unique=("period",), counter="period")  # fmt: skip
+), unique=("period",), counter="period", most_rows=1100)  # fmt: skip
 GROUPS = Table("groups", "Groups", "Outages that may not all happen at once: one row for each member.", (
     Field("group", "Group", "text", "The group's name.", required=True),
     name_field("An outage in the group, or a machine for all of its outages."),
     Field("max_out", "Most out at once", "integer", "How many members may be out together.", required=True),
-), unique=("group", "name"), optional=True)  # fmt: skip
+), unique=("group", "name"), optional=True, most_rows=20_000)  # fmt: skip
 
 SETTINGS = (
     Field("min_reserve_pct", "Reserve floor", "number", "No plan may leave less reserve than this in any period.",
@@ -45,6 +46,8 @@ SETTINGS = (
     Field("delay_cost", "Delay cost", "number", "The cost of starting an outage one period later.", "{currency}",
           default=1.0),
     Field("period_name", "Name of a period", "text", "What a period is called: week, month.", default="period"),
+    Field("first_day", "First day", "text", "The date on which period 1 starts, for files that give windows as dates.",
+          shapes_front=False),
 )  # fmt: skip
 
 
@@ -59,6 +62,10 @@ def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
         if None not in sizes and sizes[0] != sizes[1] and first.name != unit.name:
             message = f"'{unit.name}' and '{first.name}' are one machine, so both need {number(sizes[0], 8)} MW."
             yield Problem(f"{message} For a partial outage, use derate_pct.", "units", index, "capacity_mw")
+    starts = (
+        max(0, u.latest_end - u.earliest_start - u.duration + 2) * u.duration for u in units if None not in u[2:5]
+    )
+    yield from too_large("units", sum(starts), 3_000_000, "ways to occupy a period")
     names = [unit.name for unit in units]
     yield from unknown_references(rows, "units", "follows", names, "outage")
     yield from unknown_references(rows, "groups", "name", [*names, *machines], "outage")

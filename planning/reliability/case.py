@@ -23,20 +23,20 @@ UNITS = Table("units", "Units", "One row for each generator.", (
     Field("first_week", "First week", "integer", "The week of that year in which it does.", default=1, low=1,
           high=WEEKS),
     Field("last_year", "Last year", "integer", "It serves to the end of this year."),
-))  # fmt: skip
+), most_rows=1000)  # fmt: skip
 YEARS = Table("years", "Years", "One row for each year, without a gap.", (
     Field("year", "Year", "integer", "The year.", required=True),
     Field("peak_mw", "Peak load", "number", "The highest hourly load of the year.", "MW", required=True),
-), unique=("year",), counter="year", counts_from_one=False)  # fmt: skip
+), unique=("year",), counter="year", counts_from_one=False, most_rows=50)  # fmt: skip
 LOAD = Table("load", "Load shape", "One year's hours, scaled so that the highest is each year's peak.", (
     Field("hour", "Hour", "integer", "Counted from 1. Hours past 8,736 belong to week 52.", required=True, low=1),
     Field("load", "Load", "number", "In any unit: only the shape counts.", required=True),
-), unique=("hour",), counter="hour")  # fmt: skip
+), unique=("hour",), counter="hour", most_rows=LONGEST_YEAR)  # fmt: skip
 PLAN = Table("plan", "Given plan", "The plan that the method 'given' scores: one row for each outage.", (
     name_field("The unit."),
     Field("year", "Year", "integer", "The year of the outage.", required=True),
     Field("start_week", "Start week", "integer", "Its first week.", required=True, low=1, high=WEEKS),
-), unique=("name", "year"), optional=True)  # fmt: skip
+), unique=("name", "year"), optional=True, most_rows=50_000)  # fmt: skip
 
 SETTINGS = (
     Field("outage_cost_per_mwh", "Outage cost", "number", "What a MWh of unserved energy costs society.",
@@ -56,8 +56,6 @@ def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
     for index, unit in enumerate(rows["units"]):
         if None not in (unit.first_year, unit.last_year) and unit.last_year < unit.first_year:
             yield Problem(f"'{unit.name}' retires before it enters service.", "units", index, "last_year")
-    if len(rows["load"]) > LONGEST_YEAR:
-        yield Problem(f"a year has at most {LONGEST_YEAR:,} hours, and this table has {len(rows['load']):,}.", "load")
     if rows["load"] and all(hour.load == 0 for hour in rows["load"]):
         yield Problem("every hour is 0, so the shape cannot be scaled to a peak.", "load", column="load")
     yield from unknown_references(rows, "plan", "name", (unit.name for unit in rows["units"]), "unit")

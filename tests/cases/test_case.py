@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import planning
 from planning.cases.cells import as_text, read_cell
-from planning.cases.folder import case_files
+from planning.files.folder import case_files
 from planning.studies import NAMES, bundled_cases, schema_named
 from tests.support import loads, make_case
 

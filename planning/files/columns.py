@@ -1,0 +1,189 @@
+"""Which column is which field; and from a laid-out grid to a sheet of a case's table."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from typing import Any
+
+from planning.cases import CaseError, Field, Table
+from planning.cases.cells import as_text, is_blank
+from planning.cases.spellings import usual_spellings
+from planning.cases.tables import Sheet
+from planning.files import numerals
+from planning.files.dates import AmbiguousDates, moment, moments
+from planning.files.grids import Grid
+from planning.files.layout import Layout, lay_out
+from planning.files.limits import refuse, within
+from planning.words import listing
+
+_BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
+_UNIT_WORD = re.compile(r"([\s_/]+(in\s+)?([kmg]wh?|pct|pu|p\.u\.|hrs?|h|weeks|months|days)|\s*%)$")
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """What the user has said where a file is ambiguous. Blank leaves it to the file."""
+
+    decimal: str = ""  # "." or ","
+    dates: str = ""  # "day" or "month" first
+
+    def __post_init__(self) -> None:
+        if self.decimal not in ("", ".", ",") or self.dates not in ("", "day", "month"):
+            raise CaseError("The decimal mark is '.' or ',', and dates are 'day' or 'month' first.")
+
+
+def key_of(heading: str, bare: bool = True) -> str:
+    """A heading without its case and punctuation; if `bare`, without its unit too."""
+    text = unicodedata.normalize("NFKC", heading[:200]).casefold().strip()
+    return re.sub(r"[\W_]", "", _UNIT_WORD.sub("", _BRACKETS.sub("", text).strip()) if bare else text)
+
+
+def _ranks(field: Field) -> dict[str, int]:
+    spellings = (field.name, field.label, *field.spellings, *usual_spellings(field.name))
+    return {key_of(spelling): rank for rank, spelling in reversed(list(enumerate(spellings, 1)))}
+
+
+def match(table: Table, header: Sequence[str]) -> dict[str, list[int]]:
+    """For each field found, its best columns. More than one means that the file leaves it open."""
+    keys, found, taken = [key_of(heading) for heading in header], {}, set[int]()
+    exact = {
+        name: [i for i, heading in enumerate(header) if key_of(heading, False) == key_of(name, False)]
+        for name in table.by_name
+    }
+    for field in sorted(table.fields, key=lambda field: (not field.required, not exact[field.name])):
+        ranks = _ranks(field)
+        fits = {
+            i: 0 if i in exact[field.name] else ranks[key]
+            for i, key in enumerate(keys)
+            if key in ranks and i not in taken
+        }
+        if field.name != "name":  # only a table's names may go by another field's own name, as in a 'unit' column
+            fits = {
+                i: rank for i, rank in fits.items() if not rank or not any(i in columns for columns in exact.values())
+            }
+        if fits:
+            found[field.name] = [index for index, rank in fits.items() if rank == min(fits.values())]
+            taken.update(found[field.name])
+    return found
+
+
+def layout_for(grid: Grid, table: Table) -> Layout:
+    filled = sum(map(any, grid.rows))
+    within(grid.file, filled if filled > table.most_rows + 100 else 0, table.most_rows, "rows")
+    return lay_out(grid, lambda header: len(match(table, header)))
+
+
+def read_sheet(grid: Grid, table: Table, settings: Mapping[str, Any], conventions: Conventions) -> Sheet:
+    """With nobody to ask: what is ambiguous is refused."""
+    layout = layout_for(grid, table)
+    found = match(table, layout.header)
+    for name, columns in found.items():
+        if len(columns) > 1:
+            headings = listing(f"'{layout.header[index]}'" for index in columns)
+            raise refuse(layout.file, f"the columns {headings} could each be {name}. Keep one, or rename the others.")
+    return sheet_of(layout, table, {name: columns[0] for name, columns in found.items()}, settings, conventions, True)
+
+
+def sheet_of(
+    layout: Layout, table: Table, mapping: Mapping[str, int], settings: Mapping[str, Any], conventions: Conventions,
+    with_unused: bool = False,
+) -> Sheet:  # fmt: skip
+    notes, columns = list(layout.notes), {}
+    as_periods = _dates_as_periods(layout, table, mapping, settings, conventions, notes)
+    for name, index in mapping.items():
+        columns[name] = as_periods.get(name) or _cells(layout, table.by_name[name], index, conventions, notes)
+    if renamed := [
+        f"'{layout.header[i]}' as {name}" for name, i in mapping.items() if key_of(layout.header[i]) != key_of(name)
+    ]:
+        notes.append(f"In {layout.file}, read {listing(renamed, 20)}.")
+    for index, heading in enumerate(layout.header):
+        if with_unused and index not in mapping.values() and heading not in columns:
+            columns[heading.lower() if heading.lower() not in table.by_name else heading] = [None] * len(layout.rows)
+    return Sheet(
+        list(columns), list(zip(*columns.values())) if columns else layout.rows, layout.file, layout.row_numbers, notes
+    )
+
+
+def _cells(layout: Layout, field: Field, index: int, conventions: Conventions, notes: list[str]) -> list[Any]:
+    cells, heading = layout.column(index), layout.header[index]
+    if field.kind in ("text", "flag", "choice"):
+        return cells
+    decimal = layout.decimal_of(index, conventions.decimal, notes, field.kind == "integer")
+    cells = [numerals.plain(cell, decimal) for cell in cells]
+    unit, factor = numerals.power_unit(heading), 1.0
+    if field.unit in ("MW", "MWh") and unit and unit[0] != 1:
+        factor = unit[0]
+        notes.append(f"In {layout.file}, '{heading}' was converted to {field.unit}.")
+    elif "MWh" in field.unit and field.unit != "MWh" and re.search(r"(?i)kwh", heading):
+        factor = 1e3
+        notes.append(f"In {layout.file}, '{heading}' was converted to a price per MWh.")
+    elif field.kind == "fraction" and re.search(r"(?i)%|pct|percent", heading):
+        return [cell if is_blank(cell) or as_text(cell).endswith("%") else f"{as_text(cell)}%" for cell in cells]
+    elif (
+        field.name == "duration"
+        and field.unit == "weeks"
+        and re.search(r"(?i)\b(days?|hours?|months?)\b|\(일\)", heading)
+    ):
+        raise refuse(layout.file, "outages must be given in weeks. Convert this column.", column=heading)
+    elif (
+        field.unit.startswith("%")
+        and layout.grid.hides_percentages
+        and any(isinstance(c, float) and 0 < c < 1 for c in cells)
+    ):
+        message = "a value below 1 here may be a cell shown as a percentage, which this format hides. Save it as xlsx."
+        raise refuse(layout.file, message, column=heading)
+    return cells if factor == 1 else list(map(partial(_scaled, factor), cells))
+
+
+def _scaled(factor: float, cell: Any) -> Any:
+    value = numerals.as_number(cell, ".")
+    return cell if value is None else float(f"{value * factor:.14g}")
+
+
+def _dates_as_periods(
+    layout: Layout,
+    table: Table,
+    mapping: Mapping[str, int],
+    settings: Mapping[str, Any],
+    conventions: Conventions,
+    notes: list[str],
+) -> dict[str, list[Any]]:
+    """Columns of period numbers may hold dates. They are read together, since one may settle the order of another."""
+    names, period = (
+        [name for name in mapping if table.by_name[name].dated],
+        as_text(settings.get("period_name")).lower(),
+    )
+    if "duration" in mapping and names:
+        stated = re.search(r"(?i)(day|week|month|hour)s?\b", layout.header[mapping["duration"]])
+        if stated and period in ("day", "week", "month") and stated[1].lower() != period:
+            message = (
+                f"this column is in {stated[1].lower()}s, but a period is a {period}. Convert it, or change "
+                f"period_name."
+            )
+            raise refuse(layout.file, message, column=layout.header[mapping["duration"]])
+    cells = [cell for name in names for cell in layout.column(mapping[name])]
+    try:
+        read = moments(cells, conventions.dates)
+    except AmbiguousDates as error:
+        raise refuse(layout.file, str(error)) from None
+    if not any(read):
+        return {}
+    stated_day = settings.get("first_day")
+    first = moment(stated_day, True) if stated_day else datetime(min(filter(None, read)).year, 1, 1)
+    if first is None or period not in ("day", "week", "month"):
+        raise refuse(
+            layout.file, "dates need the setting period_name to be day, week or month, and first_day to be a date."
+        )
+
+    def number(day: datetime) -> int:
+        if period == "month":
+            return 12 * (day.year - first.year) + day.month - first.month + 1
+        days = (day - first).days
+        return days + 1 if period == "day" else 52 if 364 <= days <= 365 else days // 7 + 1
+
+    notes.append(f"In {layout.file}, each date became the {period} that holds it, counted from {first:%Y-%m-%d}.")
+    numbers, count = [number(day) if day else cell for day, cell in zip(read, cells)], len(layout.rows)
+    return {name: numbers[place * count : (place + 1) * count] for place, name in enumerate(names)}

@@ -1,0 +1,123 @@
+"""A case as a folder or a zip file: `case.toml`, and one file for each table."""
+
+import csv
+import io
+import posixpath
+import tomllib
+import zipfile
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from planning.cases import Case, CaseError, Problem, Schema
+from planning.cases.case import FORMAT, build_case
+from planning.cases.cells import as_text
+from planning.cases.tables import Sheet
+from planning.files import limits
+from planning.files.columns import Conventions, read_sheet
+from planning.files.grids import Grid, decode, read_grids
+from planning.files.limits import refuse
+from planning.words import listing
+
+SchemaOf = Callable[[str], Schema]
+TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+HEADER_BYTES = 1_000_000
+
+
+def schema_for(header: Mapping[str, Any], schema_of: SchemaOf, file: str) -> Schema:
+    """The schema that a case's `format` and `study` name."""
+    if missing := [key for key in ("format", "study") if key not in header]:
+        raise CaseError(Problem(f"'{key}' is missing.", file=file) for key in missing)
+    if as_text(header["format"]).strip() != str(FORMAT):
+        message = f"format {as_text(header['format'])[:20]} is unknown: this release reads format {FORMAT}."
+        raise refuse(file, f"{message} A newer release may read it.")
+    return schema_of(as_text(header["study"]).strip().lower())
+
+
+def assemble(
+    schema: Schema,
+    header: Mapping[str, Any],
+    grids: Mapping[str, Callable[[], Grid]],
+    file: str,
+    conventions: Conventions,
+) -> Case:
+    """A table that cannot be read does not hide the problems of the others."""
+    sheets, settings = {}, header.get("settings")
+    for name, grid in grids.items():
+        try:
+            sheets[name] = read_sheet(
+                grid(), schema.table(name), settings if isinstance(settings, Mapping) else {}, conventions
+            )
+        except CaseError as error:
+            sheets[name] = Sheet([], [], problems=error.problems)
+    return build_case(schema, {**header, "tables": sheets}, file)
+
+
+def read_folder(folder: Path, schema_of: SchemaOf, conventions: Conventions) -> Case:
+    names = [path.name for path in folder.iterdir()]
+    return _read_files(names, lambda name: limits.read_bytes(folder / name), schema_of, conventions)
+
+
+def read_zip(file: str, content: bytes, schema_of: SchemaOf, conventions: Conventions) -> Case:
+    members = {name: data for name, data in limits.unzip(file, content).items() if "__MACOSX" not in name}
+    homes = [posixpath.dirname(name) for name in members if posixpath.basename(name).lower() == "case.toml"]
+    if len(homes) != 1:
+        raise refuse(file, f"a zipped case holds one case.toml, and this archive has {len(homes)}.")
+    files = {posixpath.basename(name): data for name, data in members.items() if posixpath.dirname(name) == homes[0]}
+    return _read_files(files, files.__getitem__, schema_of, conventions)
+
+
+def _read_files(
+    names: Iterable[str], read: Callable[[str], bytes], schema_of: SchemaOf, conventions: Conventions
+) -> Case:
+    by_lower = {name.lower(): name for name in names}
+    content = read(by_lower["case.toml"])
+    limits.within("case.toml", len(content), HEADER_BYTES, "bytes")
+    try:
+        header = tomllib.loads(decode("case.toml", content)[0].replace("\r\n", "\n").replace("\r", "\n"))
+    except (ValueError, RecursionError) as error:
+        raise (
+            error if isinstance(error, CaseError) else refuse("case.toml", f"this is not valid TOML: {error}.")
+        ) from None
+    schema = schema_for(header, schema_of, "case.toml")
+
+    def grid_of(files: list[str]) -> Grid:
+        if len(files) > 1:
+            raise refuse(files[0], f"{listing(files)} are the same table. Keep one.")
+        grids = [grid for grid in read_grids(files[0], read(files[0])) if any(map(any, grid.rows))]
+        named = [grid for grid in grids if grid.sheet.lower() == files[0].lower().rpartition(".")[0]]
+        if len(named or grids) > 1:
+            raise refuse(files[0], "this has several sheets. Keep one, or name the right one after its table.")
+        return (named or grids or [Grid(files[0], [])])[0]
+
+    found = {
+        t.name: [by_lower[t.name + end] for end in TABLE_ENDINGS if t.name + end in by_lower] for t in schema.tables
+    }
+    return assemble(
+        schema,
+        header,
+        {name: partial(grid_of, files) for name, files in found.items() if files},
+        "case.toml",
+        conventions,
+    )
+
+
+def case_files(case: Case) -> dict[str, bytes]:
+    """The files of the case's folder, by name."""
+    files = {"case.toml": tomli_w.dumps(case.header()).encode()}
+    for table in case.schema.tables:
+        text = io.StringIO()
+        csv.writer(text).writerows([table.by_name, *(map(as_text, row) for row in case.rows(table.name))])
+        files[f"{table.name}.csv"] = text.getvalue().encode("utf-8-sig")
+    return files
+
+
+def case_zip(case: Case) -> bytes:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in case_files(case).items():
+            archive.writestr(name, content)
+    return packed.getvalue()

@@ -1,0 +1,111 @@
+"""From a file's bytes to grids of raw cells: text in any usual encoding and separator, or a spreadsheet."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from planning.files import limits
+from planning.files.limits import refuse, within
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
+_MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
+          (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`separator` is empty for a spreadsheet, whose numbers and dates arrive as such."""
+
+    file: str
+    rows: list[list[Any]]
+    separator: str = ""
+    sheet: str = ""
+    notes: tuple[str, ...] = ()
+    hides_percentages: bool = False
+
+
+def is_spreadsheet(content: bytes) -> bool:
+    zipped = content.startswith(b"PK") and (b"xl/workbook." in content or b"opendocument.spreadsheet" in content[:200])
+    return (
+        zipped or content.startswith(b"\xd0\xcf\x11\xe0") or (content.startswith(b"PK") and b"content.xml" in content)
+    )
+
+
+def read_grids(file: str, content: bytes) -> list[Grid]:
+    """One grid for a text file, and one for each sheet of a spreadsheet."""
+    within(file, len(content), limits.FILE_BYTES, "bytes")
+    if is_spreadsheet(content):
+        from planning.files.spreadsheets import read_sheets
+
+        return read_sheets(file, content)
+    text, notes = decode(file, content)
+    within(file, max(text.count("\n"), text.count("\r")), limits.ROWS, "rows")
+    separator, declared = _separator(text)
+    within(file, text.count(separator), limits.CELLS, "cells")
+    try:
+        rows = list(_reader(text, separator))
+    except csv.Error as error:
+        raise refuse(file, f"this cannot be read as a table: {error}. Look for a stray quotation mark.") from None
+    within(file, max(map(len, rows), default=0), limits.COLUMNS, "columns")
+    within(file, len(rows) * max(map(len, rows), default=0), 2 * limits.CELLS, "cells")
+    if declared:
+        rows[0] = []
+    return [Grid(file, rows, separator, notes=notes)]
+
+
+def decode(file: str, content: bytes) -> tuple[str, tuple[str, ...]]:
+    """The text, and a note where the file does not itself say how it is encoded."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "")
+    head = content[:2000]
+    if not encoding and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    for candidate in [encoding] if encoding else ["utf-8", "cp949", "cp1252"]:
+        try:
+            text = content.decode(candidate).lstrip("\ufeff").rstrip("\x1a\x00")
+        except UnicodeDecodeError:
+            continue
+        if candidate == "cp949" and not _is_korean(text):
+            continue
+        if re.search(r"[\x00-\x08\x0e-\x19]", text[:100_000]):
+            break
+        legacy = {"cp949": "Korean (CP949)", "cp1252": "Western European (Windows-1252)"}.get(candidate)
+        return text, (f"{file} is not UTF-8, and was read as {legacy}.",) if legacy else ()
+    raise refuse(file, "this is neither a spreadsheet nor text in UTF-8, UTF-16, CP949 or Windows-1252.")
+
+
+def _is_korean(text: str) -> bool:
+    # Western accents often decode as CP949 too, but to rare syllables and Chinese characters.
+    foreign = [found[0] for found in islice(re.finditer(r"[^\x00-\x7f]", text), 2000)]
+    everyday = sum("가" <= letter <= "힣" and len(letter.encode("euc-kr")) == 2 for letter in foreign)
+    return everyday > len(foreign) / 2
+
+
+def _reader(text: str, separator: str) -> Any:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=separator != "\t")
+
+
+def _separator(text: str) -> tuple[str, bool]:
+    """The one that gives most rows the same width; also whether the first line declares it, as Excel allows."""
+    if declared := re.match(r'"?sep=([^"\r\n])"?\s*[\r\n]', text):
+        return declared[1], True
+
+    def regularity(separator: str) -> float:
+        try:
+            rows = [row for row in islice(_reader(text[:100_000], separator), 200) if any(row)]
+        except csv.Error:
+            return 0
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        if not widths:
+            return 0
+        width, count = widths.most_common(1)[0]
+        # Decimal commas split numbers evenly too, but leave no heading of that width.
+        headed = any(len(row) == width and sum(not re.search(r"\d", cell) for cell in row) for row in rows[:30])
+        return count * (1.5 if headed else 1) * (1 if separator == "," else 1.2)
+
+    scores = {separator: regularity(separator) for separator in SEPARATORS}
+    return max(scores, key=scores.__getitem__) if any(scores.values()) else ",", False

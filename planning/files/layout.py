@@ -1,0 +1,157 @@
+"""Finding the table in a grid: its header, and which rows are titles, units, totals or footnotes."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from planning.cases.cells import as_text, is_blank
+from planning.files.grids import Grid
+from planning.files.limits import refuse
+from planning.files.numerals import as_number, evidence
+
+HEADER_WITHIN = 40  # rows
+_TOTAL = re.compile(r"(?i)((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|합\s*계|총\s*계|총합|통합|소\s*계|계|전체)\s*:?")
+_SUMMARY = re.compile(r"(?i)(average|mean|avg|max(imum)?|min(imum)?|평균|최대|최소)\s*:?")
+_UNIT = re.compile(
+    r"(?i)[(\[]?\s*(([$€£₩원]|eur|usd|won)\s*/?\s*)?([kmg]wh?|%|h|hours?|weeks?|months?|days?|p\.?u\.?|people|-|주|월)?\s*[)\]]?"
+)
+_FOOTNOTE = re.compile(r"(?i)[#*※]|(source|notes?|출처|자료|주)\s*[:)]|.{20,}")
+
+
+@dataclass(frozen=True)
+class Layout:
+    grid: Grid
+    header: list[str]
+    rows: list[list[Any]]  # each as wide as the header
+    row_numbers: list[int]
+    notes: list[str]
+
+    @property
+    def file(self) -> str:
+        return self.grid.file
+
+    def column(self, index: int) -> list[Any]:
+        return [row[index] for row in self.rows]
+
+    @cached_property
+    def _file_evidence(self) -> dict[str, str]:
+        dated = re.compile(r"\d\.\d+\.\d{2}(\d\d)?\b(?!\d)")
+        return evidence(cell for row in self.rows for cell in row if isinstance(cell, str) and not dated.search(cell))
+
+    def decimal_of(self, index: int, stated: str, notes: list[str], whole: bool = False) -> str:
+        """A column's decimal mark: as stated; else as the column shows; else as the file does; else we must ask."""
+        if stated:
+            return stated
+        own, heading = evidence(self.column(index), whole), self.header[index]
+        if "." in own and "," in own:
+            raise refuse(
+                self.file, f"'{own['.']}' and '{own[',']}' use different decimal marks. Use one.", column=heading
+            )
+        marks = own.keys() - {"?"} or (self._file_evidence.keys() - {"?"} if own else {"."})
+        if len(marks) != 1 and self.grid.separator not in (",", ""):
+            raise refuse(
+                self.file,
+                f"'{own['?']}' is ambiguous: its mark could be a decimal or a thousands separator. Say which is the "
+                "decimal mark (--decimal, or on the page), or save the file without thousands separators.",
+                column=heading,
+            )
+        mark = marks.pop() if len(marks) == 1 else "."
+        if mark == "," and (note := f"{self.file} was read with decimal commas.") not in notes:
+            notes.append(note)
+        elif mark == "." and "." not in own and "," in own.get("?", ""):
+            notes.append(f"In {self.file}, the comma in '{own['?']}' was read as a thousands separator.")
+        return mark
+
+
+def lay_out(grid: Grid, recognised: Callable[[Sequence[str]], int] = lambda header: 0) -> Layout:
+    """`recognised` counts the headings that mean something to the caller, which settles where the header is."""
+    filled = [(number, row) for number, row in enumerate(grid.rows, 1) if not all(map(is_blank, row))]
+    if not filled:
+        return Layout(grid, [], [], [], list(grid.notes))
+    at, notes = _header_place(filled[:HEADER_WITHIN], recognised), list(grid.notes)
+    header, body = [" ".join(as_text(cell).split()) for cell in filled[at][1]], filled[at + 1 :]
+    if at:
+        notes.append(f"In {grid.file}, the header is row {filled[at][0]}; the rows above it were taken as titles.")
+    if len(body) > 1 and all(
+        is_blank(cell) or (isinstance(cell, str) and _UNIT.fullmatch(cell.strip())) for cell in body[0][1]
+    ):
+        units = [as_text(cell).strip("()[] ") for cell in body.pop(0)[1]] + [""] * len(header)
+        header = [f"{name} ({unit})" if unit.strip("-") else name for name, unit in zip(header, units)]
+    kept = []
+    for number, row in body:
+        if not all(map(is_blank, row[len(header) :])) and not _is_footnote(row):
+            message = (
+                f"this row has {len(row)} cells under {len(header)} headings. Is a separator inside a number or a name?"
+            )
+            raise refuse(grid.file, message, number)
+        if row != filled[at][1]:  # a header repeated at the top of each printed page
+            kept.append((number, row if len(row) == len(header) else (row + [""] * len(header))[: len(header)]))
+    kept = _without_summaries(grid, kept, notes)
+    return Layout(grid, header, [row for _, row in kept], [number for number, _ in kept], notes)
+
+
+def _header_place(rows: Sequence[tuple[int, list[Any]]], recognised: Callable[[Sequence[str]], int]) -> int:
+    widths = [sum(not is_blank(cell) for cell in row) for _, row in rows]
+    usual = max(Counter(widths).most_common(), key=lambda pair: (pair[1], pair[0]))[0]
+    known = [recognised([as_text(cell) for cell in row]) for _, row in rows]
+    if max(known) >= 2:
+        return known.index(max(known))
+    return next(index for index, width in enumerate(widths) if width >= max(min(usual, 2), 0.75 * usual))
+
+
+def _is_footnote(row: Sequence[Any]) -> bool:
+    cells = [cell for cell in row if not is_blank(cell)]
+    if not isinstance(cells[0], str) or not re.search(r"[^\W\d]{2}", cells[0]):
+        return False
+    return len(cells) == 1 < len(row) and " " in cells[0].strip() and bool(_FOOTNOTE.match(cells[0].strip()))
+
+
+def _without_summaries(grid: Grid, rows: list[tuple[int, list[Any]]], notes: list[str]) -> list[tuple[int, list[Any]]]:
+    kept: list[tuple[int, list[Any]]] = []
+    since = 0  # where the rows under the last subtotal begin
+    for place, (number, row) in enumerate(rows):
+        words = [cell.strip() for cell in row[:4] if isinstance(cell, str) and len(cell) < 16]
+        near_end, kind = place >= len(rows) - 8, ""
+        labelled = any(map(_TOTAL.fullmatch, words))
+        if near_end and any(row) and _is_footnote(row):
+            kind = "a footnote"
+        elif labelled or (near_end and (is_blank(row[0]) or any(map(_SUMMARY.fullmatch, words)))):
+            sums = len(notes) < 200 and (_sums_up(row, kept[since:]) or _sums_up(row, kept))
+            above = kept[-1][1] if kept else row
+            # A word where the column holds numbers or dates, or a row far emptier than the one above.
+            misfit = (
+                bool(re.match(r"\d", as_text(above[0])))
+                and not re.search(r"\d", as_text(row[0]))
+                and not is_blank(row[0])
+            )
+            misfit &= all(re.match(r"\d", as_text(other[0])) for _, other in kept[:50]) and len(kept) > 2
+            sparse = labelled and sum(map(is_blank, row)) > sum(map(is_blank, above)) + len(row) / 4
+            kind = "a total" if sums or misfit or sparse else ""
+            if labelled and not kind and len(notes) < 200:
+                notes.append(
+                    f"Warning: row {number} of {grid.file} is labelled as a total but adds nothing up, so it was kept."
+                )
+        if kind:
+            notes.append(f"Row {number} of {grid.file} is {kind}, and was left out.")
+            since = len(kept)
+        else:
+            kept.append((number, row))
+    return kept
+
+
+def _sums_up(row: Sequence[Any], above: Sequence[tuple[int, list[Any]]]) -> bool:
+    for column, cell in enumerate(row if len(above) > 1 else ()):
+        for mark in ".," if isinstance(cell, str) else ".":
+            if whole := as_number(cell, mark):
+                parts = [value for _, other in above if (value := as_number(other[column], mark))]
+                # Small counts, such as 1 + 2 = 3, add up by chance.
+                if (
+                    len(parts) > 1
+                    and abs(sum(parts) - whole) <= 1e-4 * abs(whole)
+                    and (abs(whole) > 12 or not is_blank(row[0]))
+                ):
+                    return True
+    return False

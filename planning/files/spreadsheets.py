@@ -1,0 +1,84 @@
+"""Reading xlsx, xls and ods. Only stored values are read: no formula or macro is ever run."""
+
+import io
+import re
+import warnings
+from typing import Any
+
+from python_calamine import CalamineWorkbook
+
+from planning.cases import CaseError
+from planning.files import limits
+from planning.files.grids import Grid
+from planning.files.limits import refuse, within
+
+
+def read_sheets(file: str, content: bytes) -> list[Grid]:
+    parts = limits.unzip(file, content) if content.startswith(b"PK") else {}
+    # The reader lays each sheet out in full, so one far-off cell would fill the memory.
+    extents = [_ods_extent(xml) if name == "content.xml" else _xlsx_extent(file, xml) for name, xml in parts.items()]
+    for rows, columns in extents:
+        within(file, rows, limits.ROWS, "rows")
+        within(file, columns, limits.COLUMNS, "columns")
+    within(file, sum(rows * columns for rows, columns in extents), limits.CELLS, "cells")
+    if "xl/workbook.bin" in parts:
+        raise refuse(file, "binary workbooks (xlsb) are not read. Save it as xlsx.")
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+        if _uses_percent_format(parts.get("xl/styles.xml", b"")):
+            _show_percentages(content, sheets)
+    except (KeyboardInterrupt, SystemExit, CaseError):
+        raise
+    except BaseException as error:  # the reader's panics are not Exceptions
+        raise refuse(file, f"this spreadsheet is damaged or has a password ({str(error)[:100]}).") from None
+    hides = not parts or b'value-type="percentage"' in parts.get("content.xml", b"")
+    return [Grid(f"{file}, sheet {name}", rows, sheet=name, hides_percentages=hides) for name, rows in sheets.items()]
+
+
+def _xlsx_extent(file: str, xml: bytes) -> tuple[int, int]:
+    if b"sheetData" not in xml:
+        return 0, 0
+    within(file, xml.count(b"</c>") + xml.count(b":c>"), limits.CELLS, "cells")
+    within(file, xml.count(b"</row>") + xml.count(b":row>"), limits.ROWS, "rows")
+    rows, widest = 0, b""
+    for cell in re.finditer(rb"""[<:]c [^>]*?\br=["']([A-Za-z]{1,7})(\d{1,10})["'][^>/]*>""", xml):
+        rows, widest = max(rows, int(cell[2])), max(widest, cell[1].upper().rjust(7))
+    return rows, sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest.strip())))
+
+
+def _ods_extent(xml: bytes) -> tuple[int, int]:
+    rows = columns = row = column = 0
+    for tag in re.finditer(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*)?>", xml):
+        repeated = re.search(rb'number-(?:rows|columns)-repeated="(\d{1,12})', tag[2] or b"")
+        count = int(repeated[1]) if repeated else 1
+        if tag[1] in (b"table", b"table-row"):
+            row, column = (row + count if tag[1] == b"table-row" else 0), 0
+        else:
+            column += count
+            if b"value-type" in (tag[2] or b""):
+                rows, columns = max(rows, row), max(columns, column)
+                if rows * columns > limits.CELLS:
+                    break
+    return rows, columns
+
+
+def _uses_percent_format(styles: bytes) -> bool:
+    in_use = styles.partition(b"cellXfs")[2].partition(b"cellXfs")[0]
+    custom = re.findall(rb'numFmtId="(\d+)"\s+formatCode="[^"]*%', styles)
+    return any(b'numFmtId="%s"' % number in in_use for number in (b"9", b"10", *custom))
+
+
+def _show_percentages(content: bytes, sheets: dict[str, list[list[Any]]]) -> None:
+    """A cell that shows 15% holds 0.15, which a column in per cent would take for 0.15 %."""
+    import openpyxl
+
+    with warnings.catch_warnings(action="ignore"):
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    for sheet in book.worksheets:
+        rows = sheets[sheet.title]
+        for row, cells in zip(rows, sheet.iter_rows(1, len(rows), 1, len(rows[0])) if rows else ()):
+            for column, cell in enumerate(cells):
+                shown = re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
+                if "%" in shown and isinstance(row[column], int | float):
+                    row[column] = f"{100 * row[column]:.12g}%"

@@ -1,0 +1,127 @@
+"""A case as one workbook: a `case` sheet of keys and values, and a sheet for each table."""
+
+import io
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from planning.cases import Case, Field
+from planning.cases.cells import as_text, is_blank
+from planning.cases.fields import GOAL_PARTS
+from planning.cases.settings import keys_of
+from planning.files.columns import Conventions
+from planning.files.folder import SchemaOf, assemble, schema_for
+from planning.files.grids import Grid
+from planning.files.limits import refuse
+from planning.words import suggestion
+
+TOP_KEYS = ("format", "study", "title", "source")
+OTHER_SHEETS = ("case", "notes")
+TEMPLATE_ROWS = 2000  # that carry drop-downs
+
+
+def is_case(grids: Sequence[Grid]) -> bool:
+    return any(grid.sheet.strip().lower() == "case" for grid in grids)
+
+
+def read_workbook(grids: Sequence[Grid], schema_of: SchemaOf, conventions: Conventions) -> Case:
+    sheets = {grid.sheet.strip().lower(): grid for grid in grids}
+    file, given = sheets["case"].file, dict[str, Any]()
+    for number, row in enumerate(sheets["case"].rows, 1):
+        key, value = as_text(row[0]).strip().lower().removeprefix("settings.").removeprefix("goals."), [*row, ""][1]
+        if key in given:
+            raise refuse(file, f"'{key}' is given twice.", number)
+        if key and key != "key" and not is_blank(value):
+            given[key] = value
+    header: dict[str, Any] = {key: given.pop(key) for key in TOP_KEYS if key in given} | {"settings": {}, "goals": {}}
+    for key, value in given.items():
+        goal, dot, part = key.partition(".")
+        (header["goals"].setdefault(goal, {}) if dot else header["settings"])[part or key] = value
+    schema = schema_for(header, schema_of, file)
+    names = [table.name for table in schema.tables]
+    for name, grid in sheets.items():  # a misspelt optional table would otherwise drop its rules
+        hint = "" if name in (*names, *OTHER_SHEETS) else suggestion(name, set(names) - set(sheets))
+        if hint.startswith("Did") and any(map(any, grid.rows)):
+            raise refuse(grid.file, f"this study has no such table. {hint}")
+    return assemble(
+        schema, header, {name: partial(sheets.__getitem__, name) for name in names if name in sheets}, file, conventions
+    )
+
+
+class Book:
+    """A workbook being written. Text is always stored as text, so that `=1+1` is a name and never a formula."""
+
+    def __init__(self, workbook: Any) -> None:
+        self.workbook, self._bold = workbook, workbook.add_format({"bold": True, "bg_color": "#DDEBF5"})
+
+    def sheet(self, name: str, header: Sequence[str], rows: Iterable[Sequence[Any]], widths: Sequence[int] = ()) -> Any:
+        sheet = self.workbook.add_worksheet(name)
+        sheet.freeze_panes(1, 0)
+        for column, heading in enumerate(header):
+            sheet.set_column(column, column, widths[column] if widths else max(12, len(heading) + 3))
+            sheet.write_string(0, column, heading, self._bold)
+        for number, row in enumerate(rows, 1):
+            for column, cell in enumerate(row):
+                if isinstance(cell, int | float) and math.isfinite(cell):
+                    sheet.write_number(number, column, float(cell))
+                elif cell is not None and cell != "" and not isinstance(cell, float):
+                    sheet.write_string(number, column, as_text(cell))
+        return sheet
+
+
+@contextmanager
+def writing(target: io.BytesIO) -> Iterator[Book]:
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(target, {"in_memory": True}) as workbook:
+        yield Book(workbook)
+
+
+def case_workbook(case: Case, blank: bool = False) -> bytes:
+    """With `blank`, a template: the same sheets, notes and drop-downs, with no rows."""
+    schema, target = case.schema, io.BytesIO()
+    header = case.header() | ({"title": "", "source": ""} if blank else {})
+    values: Mapping[str, Any] = (
+        {name: field.default for name, field in schema.settings.items()} if blank else case.flat()
+    )
+    fields = {key: schema.settings.get(key) or GOAL_PARTS[key.partition(".")[2]] for key in keys_of(schema)}
+
+    def unit(field: Field) -> str:
+        return field.unit.format(currency="currency", period_name="period") if blank else case.unit(field.unit)
+
+    with writing(target) as book:
+        rows = [[key, header[key]] for key in TOP_KEYS]
+        rows += [[key, _exact(values.get(key)), unit(field), field.meaning] for key, field in fields.items()]
+        sheet = book.sheet("case", ("key", "value", "unit", "meaning"), rows, (28, 30, 18, 100))
+        for row, field in enumerate(fields.values(), 1 + len(TOP_KEYS)):
+            _offer_choices(sheet, field, row, row, 1)
+        for table in schema.tables:
+            cells = () if blank else ([_exact(cell) for cell in row] for row in case.rows(table.name))
+            sheet = book.sheet(table.name, list(table.by_name), cells)
+            as_typed = book.workbook.add_format({"num_format": "@"})
+            for column, field in enumerate(table.fields):
+                sheet.write_comment(
+                    0, column, f"{field.label}{f' ({unit(field)})' * bool(unit(field))}. {field.meaning}"
+                )
+                _offer_choices(sheet, field, 1, TEMPLATE_ROWS, column)
+                if field.kind == "text":  # else a spreadsheet turns a branch named 1-2 into a date
+                    sheet.set_column(column, column, 18, as_typed)
+        notes = [
+            [table.name, field.name, unit(field), "yes" if field.required else "", field.meaning]
+            for table in schema.tables
+            for field in table.fields
+        ]
+        book.sheet("notes", ("sheet", "column", "unit", "required", "meaning"), notes, (12, 22, 18, 10, 100))
+    return target.getvalue()
+
+
+def _exact(cell: Any) -> Any:
+    """A spreadsheet keeps 16 digits, so a number that needs 17 is stored as text."""
+    return as_text(cell) if isinstance(cell, float) and float(f"{cell:.16g}") != cell else cell
+
+
+def _offer_choices(sheet: Any, field: Field, first: int, last: int, column: int) -> None:
+    if choices := ["1", "0"] if field.kind == "flag" else list(field.choices) * (field.kind == "choice"):
+        sheet.data_validation(first, column, last, column, {"validate": "list", "source": choices})
