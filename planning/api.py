@@ -15,6 +15,8 @@ from planning.files.limits import read_bytes
 from planning.fuzzy.aims import WHOLE_FRONT, Aim, advance, pending
 from planning.fuzzy.front import Front
 from planning.fuzzy.goals import satisfaction
+from planning.fuzzy.probe import Probe
+from planning.fuzzy.questions import Question
 from planning.locations import BUNDLED
 from planning.memory import Memory
 from planning.studies import bundled_cases, schema_named, study_named
@@ -99,6 +101,13 @@ def front_of(case: Case) -> Front:
     """The front that all cases with these tables and assumptions share, whatever their goals."""
     study = study_named(case.study)
     return FRONTS.remember(_front_key(case), lambda: Front(case, study.engine, study.judge))
+
+
+def remember_plan(case: Case, plan: object) -> None:
+    """Give the case's front a stored plan, so that the answer is at least as good. A curve is just solved again."""
+    front = front_of(case)
+    if not front.engine.texture.continuous:
+        Probe(front, Question(), 0, lambda: False).offer(plan)
 
 
 def forget_front(case: Case) -> None:

@@ -46,7 +46,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def spans(noun: str, numbers: Iterable[int]) -> str:
+def spans(noun: str, numbers: Iterable[int], most: int = 8) -> str:
     """'week 3', 'weeks 3 and 4', 'weeks 1 to 5 and 9'."""
     ordered = sorted(set(numbers))
     runs: list[list[int]] = []
@@ -56,7 +56,7 @@ def spans(noun: str, numbers: Iterable[int]) -> str:
         else:
             runs.append([value])
     parts = [part for run in runs for part in ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else map(str, run))]
-    return f"{noun}{'s' if len(ordered) > 1 else ''} {listing(parts)}"
+    return f"{noun}{'s' if len(ordered) > 1 else ''} {listing(parts, most)}"
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

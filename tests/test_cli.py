@@ -50,3 +50,14 @@ def test_no_plan_exits_3_with_the_reason():
 
 def test_the_public_names():
     assert dir(planning) == ["Case", "CaseError", "Result", "load_case", "solve", "trade_off"]
+
+
+def test_a_sweep_and_every_kind_of_output(tmp_path):
+    runs = json.loads(gridplan("sweep", "choi-16", "--vary", "min_reserve_pct=15,60", "--json").stdout)["runs"]
+    assert [(run["value"], run["status"], run["metrics"].get("cost")) for run in runs] == [
+        (15, "optimal", 210),
+        (60, "infeasible", None),
+    ]
+    for name, begins in (("r.html", b"<!DOCTYPE"), ("r.xlsx", b"PK")):
+        assert gridplan("solve", "choi-16", "--out", tmp_path / name).returncode == 0
+        assert (tmp_path / name).read_bytes().startswith(begins)

@@ -31,12 +31,13 @@ def dashboard(
     context: typer.Context,
     port: Annotated[int | None, typer.Option(min=1, max=65535, help="The dashboard's port (default 8501).")] = None,
     browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
+    share: Annotated[bool, typer.Option("--share", help="Let others on the network join a workshop.")] = False,
 ) -> None:
     """Power-system planning with fuzzy goals. With no command, open the dashboard."""
     if context.invoked_subcommand is None:
         from planning.dashboard.server import serve
 
-        serve(port, browser)
+        serve(port, browser, share)
 
 
 @app.command()
@@ -44,7 +45,9 @@ def solve(
     case: CaseArgument,
     changes: SetOption = None,
     json: JsonOption = False,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the result to a .json file.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the result to a .json, .xlsx or .html file.")
+    ] = None,
     decimal: DecimalOption = "",
     dates: DatesOption = "",
     parallel_cost: ParallelOption = None,
@@ -82,6 +85,32 @@ def front(
         found = api.trade_off(loaded)
     output.show(found.to_dict() if json else output.describe_front(loaded, found))
     raise typer.Exit(0 if found.points else NO_PLAN)
+
+
+@app.command()
+def sweep(
+    case: CaseArgument,
+    vary: Annotated[str, typer.Option(metavar="KEY=A,B,C", help="A setting or a goal's part; or KEY=FIRST:LAST:STEP.")],
+    changes: SetOption = None,
+    json: JsonOption = False,
+    decimal: DecimalOption = "",
+    dates: DatesOption = "",
+    parallel_cost: ParallelOption = None,
+) -> None:
+    """Solve a case for each of several values of one setting or goal."""
+    from planning.cli import output
+    from planning.workspace import sweeps
+
+    loaded, (key, _, values) = (
+        _load(case, changes, decimal=decimal, dates=dates, parallel_cost=parallel_cost),
+        vary.partition("="),
+    )
+    runs = [
+        {"value": value, "status": result.status, "metrics": dict(result.metrics), "reason": result.reason}
+        for value, result in sweeps.sweep(loaded, key.strip(), sweeps.values_of(values))
+    ]
+    output.show({"runs": runs} if json else output.describe_sweep(loaded, key, runs))
+    raise typer.Exit(0 if any(run["metrics"] for run in runs) else NO_PLAN)
 
 
 @app.command()

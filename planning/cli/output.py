@@ -14,7 +14,8 @@ from planning.cases import Case, CaseError
 from planning.studies import study_named
 from planning.study import sentences
 from planning.study.result import Result, TradeOff
-from planning.words import amount, counted, number, titled
+from planning.words import amount, counted, listing, number, titled
+from planning.workspace.reports import WRITERS
 
 MOST_ROWS = 40
 
@@ -67,6 +68,13 @@ def describe_front(case: Case, found: TradeOff) -> str:
     return f"{columns(header, rows)}\n\n{closing}"
 
 
+def describe_sweep(case: Case, key: str, runs: Sequence[dict[str, Any]]) -> str:
+    goals = case.schema.goals
+    header = [key, "Status", *(titled(goal.label, case.unit(goal.unit)) for goal in goals), "Satisfaction"]
+    metrics = [*(goal.metric for goal in goals), "satisfaction"]
+    return columns(header, [[run["value"], run["status"], *map(run["metrics"].get, metrics)] for run in runs])
+
+
 def describe_file(report: dict[str, Any]) -> str:
     def shown(value: Any) -> str:
         if isinstance(value, dict):
@@ -79,15 +87,15 @@ def describe_file(report: dict[str, Any]) -> str:
 
 def check_destination(path: Path) -> None:
     """Refuse before solving, so that no work is lost."""
-    if path.suffix.lower() != ".json":
-        raise CaseError(f"--out writes .json files, and '{path.name}' is not one.")
+    if path.suffix.lower() not in WRITERS:
+        raise CaseError(f"--out writes {listing(WRITERS, joint='or')} files, and '{path.name}' is not one.")
     if not path.parent.is_dir():
         raise CaseError(f"--out cannot write '{path}': the folder '{path.parent}' does not exist.")
 
 
 def write(result: Result, path: Path) -> None:
     try:
-        path.write_text(json.dumps(result.to_dict(), allow_nan=False, ensure_ascii=False), encoding="utf-8")
+        path.write_bytes(WRITERS[path.suffix.lower()](result))
     except OSError as error:
         raise CaseError(f"--out cannot write '{path}': {error.strerror}.") from None
 

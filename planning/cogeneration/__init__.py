@@ -1,7 +1,9 @@
 """Cogeneration: how should a heat and power plant run?"""
 
+import numpy as np
+
 from planning.cases.fields import GOAL_PARTS
-from planning.cogeneration import charts, check, report
+from planning.cogeneration import charts, check, report, teaching
 from planning.cogeneration.case import SCHEMA, given_goals
 from planning.cogeneration.engine import CogenerationEngine
 from planning.study import Preset, Study
@@ -31,6 +33,12 @@ STUDY = Study(
     figures=report.FIGURES,
     charts=charts.CHARTS,
     equations=report.equations,
+    decisions=report.decisions,
+    decisions_are="Periods run differently",
+    profile=report.profile,
+    unpack=lambda plan: {name: np.array(plan[name], dtype=float) for name in (*check.FLOWS, *check.LEVELS)},
+    things_to_try=teaching.THINGS_TO_TRY,
+    published=teaching.PUBLISHED,
     extremes=(Preset("Crisp", "The cheapest plan that keeps the heat limits exactly.", {"objective": "cost"}),),
     presets=(
         _paper_run("Paper", 4, 2.2),

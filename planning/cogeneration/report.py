@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from planning.cases import Case
 from planning.cogeneration.check import FLOWS, LEVELS
-from planning.study import Columns, Equation, Figure, View
+from planning.fuzzy.knowledge import Point
+from planning.study import Columns, Equation, Figure, Profile, View
 from planning.words import amount, number
 
 MONEY = "{currency}"
@@ -90,3 +92,15 @@ def equations(view: View) -> list[Equation]:
             r"\text{output}\cdot p_{\text{fuel}}/\eta\right)",
         ),
     ]
+
+
+def decisions(case: Case, point: Point) -> dict[str, str]:
+    flows = zip(point.plan["heat"], point.plan["power"], point.plan["buy"] - point.plan["sell"])
+    return {
+        f"Period {period}": "heat {}, power {}, grid {} MW".format(*map(number, mw))
+        for period, mw in enumerate(flows, 1)
+    }
+
+
+def profile(case: Case, point: Point) -> Profile:
+    return Profile("Period", "Unit's heat (MW)", range(1, len(point.plan["heat"]) + 1), point.plan["heat"])

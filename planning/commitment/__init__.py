@@ -1,6 +1,6 @@
 """Unit commitment: which units run in each hour?"""
 
-from planning.commitment import charts, check, report
+from planning.commitment import charts, check, report, teaching
 from planning.commitment.case import SCHEMA, tabu_settings
 from planning.commitment.engine import CommitmentEngine
 from planning.study import Preset, Study
@@ -21,6 +21,12 @@ STUDY = Study(
     figures=report.FIGURES,
     charts=charts.CHARTS,
     equations=report.equations,
+    decisions=report.decisions,
+    decisions_are="Units with hours switched",
+    profile=report.profile,
+    unpack=check.Schedule.of,
+    things_to_try=teaching.THINGS_TO_TRY,
+    published=teaching.PUBLISHED,
     presets=(
         Preset(
             "Paper",

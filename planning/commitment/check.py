@@ -1,7 +1,9 @@
 """The independent checker: every rule and cost of a schedule, by plain arithmetic on the case's rows."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +22,14 @@ class Schedule:
     output_mw: np.ndarray
     price: np.ndarray
 
+    @classmethod
+    def of(cls, stored: Mapping[str, Any]) -> "Schedule":
+        return cls(
+            np.array(stored["on"], bool).astype(np.int8),
+            np.array(stored["output_mw"], float),
+            np.array(stored["price"], float),
+        )
+
 
 @dataclass(frozen=True)
 class Hours:
@@ -32,6 +42,7 @@ class Hours:
 def judge(case: Case, plan: Schedule) -> Verdict:
     units, periods = case.rows("units"), case.rows("periods")
     insist(plan.on.shape == plan.output_mw.shape == (len(units), len(periods)), "the schedule has the wrong size")
+    insist(plan.price.shape == (len(periods),), "an hour has no price")
     on, output = plan.on.astype(bool), plan.output_mw
 
     def of_units(name: str) -> np.ndarray:

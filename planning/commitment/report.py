@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from planning.cases import Case
 from planning.commitment.case import is_coupled
 from planning.fuzzy.goals import noise
-from planning.fuzzy.knowledge import floor
-from planning.study import Columns, Equation, Figure, View
-from planning.words import amount, number
+from planning.fuzzy.knowledge import Point, floor
+from planning.study import Columns, Equation, Figure, Profile, View
+from planning.words import amount, number, spans
 
 MONEY = "{currency}"
 FIGURES = (
@@ -126,3 +127,16 @@ def equations(view: View) -> list[Equation]:
         )
         rules.append(Equation(words, r"-r_i^{\text{down}} \le P_{it} - P_{i,t-1} \le r_i^{\text{up}}"))
     return rules
+
+
+def decisions(case: Case, point: Point) -> dict[str, str]:
+    running = zip(case.rows("units"), point.plan.on)
+    return {
+        unit.name: f"on in {spans('hour', np.flatnonzero(on) + 1, len(on))}" if on.any() else "off"
+        for unit, on in running
+    }
+
+
+def profile(case: Case, point: Point) -> Profile:
+    committed = point.detail.committed_mw
+    return Profile("Hour", "Committed (MW)", range(1, len(committed) + 1), committed)

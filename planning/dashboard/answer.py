@@ -3,12 +3,13 @@
 import streamlit as st
 
 from planning.dashboard.desk import Desk
+from planning.dashboard.parts import attempt
 from planning.dashboard.text import literal, say
 from planning.study import Figure, sentences
+from planning.study.labels import SATISFACTION
 from planning.study.result import Result
 from planning.words import brief, number, titled
-
-SATISFACTION = Figure("satisfaction", "Satisfaction", "0 to 1", "The lower of the two goals' scores.", +1)
+from planning.workspace import scenarios
 
 
 def show_answer(desk: Desk, result: Result, busy: bool) -> None:
@@ -26,11 +27,7 @@ def show_answer(desk: Desk, result: Result, busy: bool) -> None:
             with st.container(gap=None):
                 proven = result.status == "optimal"
                 say(f"{'✓ ' if proven else ''}{sentences.certainty(result)}", "small")
-                st.button(
-                    "Unpin" if desk.pinned else "Pin this plan", type="tertiary", icon=":material/push_pin:",
-                    help="Changes are shown against the pinned plan, or else against the last one.",
-                    on_click=setattr, args=(desk, "pinned", None if desk.pinned else result),
-                )  # fmt: skip
+                _actions(desk, result)
         for note in result.notes:
             if sentences.is_warning(note):
                 say(note, "small" if note.startswith("Caveat:") else "warning")
@@ -47,3 +44,35 @@ def _figure(figure: Figure, result: Result, reference: Result | None) -> None:
         "normal" if figure.better > 0 else "inverse" if figure.better else "off",
         help=literal(figure.meaning), width="content",
     )  # fmt: skip
+
+
+def _actions(desk: Desk, result: Result) -> None:
+    with st.container(horizontal=True, wrap=False):
+        st.button(
+            "Unpin" if desk.pinned else "Pin", type="tertiary", icon=":material/push_pin:",
+            help="Changes are shown against the pinned plan, or else against the last one.",
+            on_click=setattr, args=(desk, "pinned", None if desk.pinned else result),
+        )  # fmt: skip
+        if not desk.guest and st.button(
+            "Save", type="tertiary", icon=":material/save:", help="Keep it as a scenario, to compare."
+        ):
+            desk.saving = result
+
+
+def save_form(desk: Desk) -> None:
+    """It saves the plan that was on screen when Save was pressed, whatever the search has found since."""
+
+    def keep(name: str) -> None:
+        if desk.saving:
+            scenarios.save(name, desk.saving)
+            desk.saving = None
+
+    def save() -> None:
+        name = st.session_state["scenario_name"]
+        attempt(keep, name, done=f"Saved as '{name}'. It is on the Compare page.")
+
+    if desk.saving and desk.saving.case == desk.case:
+        with st.form("save", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+            st.text_input("Name of the scenario", key="scenario_name", max_chars=80, width=360)
+            st.form_submit_button("Save scenario", type="primary", on_click=save)
+            st.form_submit_button("Cancel", on_click=setattr, args=(desk, "saving", None))

@@ -9,6 +9,7 @@ import streamlit as st
 from planning.cases import Case, Field, Table
 from planning.dashboard import upload
 from planning.dashboard.desk import Desk
+from planning.dashboard.parts import download
 from planning.dashboard.text import literal, say
 from planning.files.folder import case_zip
 from planning.files.workbook import case_workbook
@@ -16,7 +17,7 @@ from planning.words import titled
 
 
 def show(desk: Desk) -> None:
-    if upload.show(desk):
+    if not desk.guest and upload.show(desk):
         return
     tables = {table.name: table for table in desk.study.schema.tables}
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -38,7 +39,7 @@ def show(desk: Desk) -> None:
     )
     with st.container(horizontal=True):
         for label, content, file in downloads:
-            st.download_button(label, content, file, on_click="ignore", icon=":material/download:")
+            download(label, content, file)
     if desk.case.source:
         say(f"Source: {desk.case.source}", "small")
 
@@ -52,7 +53,8 @@ def _editor(desk: Desk, table: Table) -> None:
     frame = pd.DataFrame(records, columns=list(table.by_name), index=pd.RangeIndex(1, len(records) + 1))
     st.data_editor(
         frame.astype({field.name: _dtype(field) for field in table.fields}),
-        key=key, num_rows="dynamic", placeholder="", hide_index=False, height=min(360, 80 + 33 * len(records)),
+        key=key, disabled=desk.guest, num_rows="dynamic", placeholder="", hide_index=False, height=min(360,
+            80 + 33 * len(records)),
         column_config={field.name: _column(desk.case, field) for field in table.fields},
         on_change=lambda: desk.edit(table.name, with_edits(records, st.session_state[key])),
     )  # fmt: skip

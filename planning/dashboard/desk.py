@@ -31,6 +31,8 @@ class Desk:
     study: Study
     name: str  # of the bundled case that this one began as
     case: Case
+    guest: bool = False  # may move goals on the bundled cases, and nothing that would start a new solve
+    saving: Result | None = None
     history: list[tuple[str, Case]] = field(default_factory=list)
     unsound_tables: dict[str, Any] = field(default_factory=dict)  # edits that do not make a valid case yet
     table_error: CaseError | None = None
@@ -49,12 +51,21 @@ class Desk:
     @property
     def edited(self) -> bool:
         original = bundled_case(self.name)
-        return not self.case.same_tables(original) or self.case.title != original.title
+        return not self.case.same_tables(original) or (self.case.title, self.case.source) != (
+            original.title,
+            original.source,
+        )
 
     def change(self, changes: Mapping[str, Any]) -> None:
         self.refusal, self.notice = None, ""
         try:
-            self.case = self.case.updated(changes)
+            changed = self.case.updated(changes)
+            if self.guest and (
+                changed.front_key != self.case.front_key
+                or changed.settings["time_limit"] != self.case.settings["time_limit"]
+            ):
+                raise CaseError("On a shared server, only its owner can change the assumptions.")
+            self.case = changed
         except CaseError as error:
             self.refusal = error
 
@@ -66,6 +77,8 @@ class Desk:
 
     def edit(self, table: str, rows: Any) -> None:
         """Take a table from the editor. Until all edits are sound they are kept aside, with their problems."""
+        if self.guest:
+            return
         self.unsound_tables[table] = rows
         try:
             edited = self.case.with_tables(self.unsound_tables)
@@ -79,6 +92,10 @@ class Desk:
         """Put another case on the desk. Undo brings this one back."""
         self._remember()
         self._put(name or self.name, case)
+
+    def bundled_like(self, case: Case) -> str:
+        titles = {about["title"]: name for name, about in bundled_cases().items() if about["study"] == case.study}
+        return titles.get(case.title, self.study.opens_on)
 
     def open(self, name: str) -> None:
         self.replace(bundled_case(name), name)
@@ -143,7 +160,7 @@ def follow_address(desk: Desk) -> None:
     if bundled_cases().get(name, {}).get("study") != desk.study.name:
         desk.refusal = CaseError(f"The address names the case '{name}', which this study does not have.")
         return
-    case = DRAFTS.get(draft)
+    case = None if desk.guest else DRAFTS.get(draft)
     found = case is not None and case.study == desk.study.name
     desk.replace(case if case and found else bundled_case(name), name)
     desk.change(asked)

@@ -10,6 +10,7 @@ from typing import Any
 import streamlit as st
 
 from planning.cases import CaseError
+from planning.dashboard import access
 from planning.dashboard.text import say, say_problems
 from planning.fuzzy.jobs import Pool
 from planning.locations import SITE
@@ -37,16 +38,21 @@ def run() -> None:
 
 
 @contextmanager
-def page(title: str, solves: bool = False) -> Iterator[None]:
-    """A page's body. A deep link to a new server runs the page's script without app.py, so it may need the frame."""
+def page(title: str) -> Iterator[bool]:
+    """A page's body. Gives whether the visitor is the owner."""
     if not st.session_state.pop("framed", False):
+        # A deep link to a new server runs the page's script without app.py. Declaring the navigation ends that.
         _frame()
+        st.rerun()
     st.set_page_config(page_title=f"{title} · Fuzzy Grid Planner")
-    if not solves:
+    POOL.release(session_id(), others=True)  # a sweep or a room that is still on screen asks again
+    if title.lower() not in NAMES:
         POOL.release(session_id())
         st.session_state["showing"] = title
     try:
-        yield
+        access.take_owner_link()
+        access.write_cookies()
+        yield access.is_owner()
     except CaseError as error:
         say_problems("That cannot be done:", error)
     except Exception:
@@ -63,5 +69,5 @@ def _frame() -> Any:
     st.set_page_config(layout="wide", initial_sidebar_state=330, page_icon=Path(__file__).with_name("icon.svg"))
     st.html(_STYLE)
     pages = [st.Page(home.show, title="Home", default=True)]
-    pages += [st.Page(script_of(name), title=name.capitalize()) for name in NAMES]
+    pages += [st.Page(script_of(name), title=name.capitalize()) for name in (*NAMES, "compare", "workshop", "learn")]
     return st.navigation(pages, position="top")

@@ -39,8 +39,8 @@ def goal_controls(
         else:
             changed({f"{name}.tolerance": float(f"{measure / goal.weight:.2g}") if goal.weight else tolerances.high})
 
-    def slider(part: str, value: float, scale: scales.Scale) -> None:
-        field = GOAL_PARTS[part]
+    def slider(part: str) -> None:
+        field, value, scale = GOAL_PARTS[part], getattr(goal, part), scales.of_goal(goal, part, attainable)
         measured_in = "" if part == "weight" else unit
         label = titled(field.label, measured_in) if len(measured_in) <= 9 else field.label
         meaning = f"{field.meaning} In {measured_in}." if measured_in else field.meaning
@@ -58,12 +58,8 @@ def goal_controls(
         if lever and lever():
             aspirations = scales.aspiration_scale([goal.aspiration, goal.aspiration + (goal.tolerance or 0.0)])
         else:
-            slider("aspiration", goal.aspiration, aspirations)
-            if goal.weight is None:
-                slider("tolerance", goal.tolerance or 0.0, tolerances)
-            else:
-                typical = goal.spec.scale or max(map(abs, attainable), default=measure)
-                slider("weight", goal.weight, scales.weight_scale(attainable, typical))
+            slider("aspiration")
+            slider("tolerance" if goal.weight is None else "weight")
         described = "" if present is None else f"; this plan scores {goal.satisfaction(present):.2f}"
         picture(curve(goal, aspirations, present), f"Satisfaction against {goal.spec.label}{described}")
 

@@ -1,8 +1,10 @@
 """Slider ranges that follow the data, and whose ends never meet."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+
+from planning.fuzzy.goals import Goal
 
 
 @dataclass(frozen=True)
@@ -45,3 +47,9 @@ def tolerance_scale(attainable: Iterable[float]) -> Scale:
 def weight_scale(attainable: Iterable[float], measure: float) -> Scale:
     """Up to a weight at which the far end of the front scores almost nothing."""
     return rounded(0.0, max(50.0, 5 * measure / _spread(list(attainable) or [0.0, 100.0])))
+
+
+def of_goal(goal: Goal, part: str, attainable: Sequence[float]) -> Scale:
+    if part == "weight":
+        return weight_scale(attainable, goal.spec.scale or max(map(abs, attainable)))
+    return aspiration_scale(attainable) if part == "aspiration" else tolerance_scale(attainable)

@@ -1,19 +1,42 @@
 """Starting the dashboard's server."""
 
 import threading
+import webbrowser
 from importlib import import_module
 
 from planning.locations import PACKAGE, SITE
 
+USUAL_PORT = 8501
 
-def serve(port: int | None, browser: bool) -> None:
-    """Run until interrupted. Streamlit reads the settings in `.streamlit` beside `app.py`."""
+
+def serve(port: int | None, browser: bool, share: bool) -> None:
+    """Run until interrupted. Streamlit reads the other settings from `.streamlit` beside `app.py`."""
     from streamlit.web import cli
 
-    threading.Thread(target=_get_ready, name="get ready", daemon=True).start()
     options = [f"--server.port={port}"] if port else []
-    options += [] if browser else ["--server.headless=true"]
+    if share:
+        options = _share(port or USUAL_PORT, browser)
+    else:
+        options += ["--server.address=127.0.0.1", *([] if browser else ["--server.headless=true"])]
+    threading.Thread(target=_get_ready, name="get ready", daemon=True).start()
     cli.main(["run", str(SITE / "app.py"), *options], prog_name="gridplan")
+
+
+def _share(port: int, browser: bool) -> list[str]:
+    from planning.dashboard.access import network_addresses
+    from planning.workspace.store import owner_key
+
+    private, addresses = f"http://127.0.0.1:{port}/Workshop?owner={owner_key()}", network_addresses()
+    for address in addresses:
+        print(f"The room's address, for everyone:  http://{address}:{port}/Workshop")
+    print(
+        f"Your private link, as the owner:   {private}\nThis is plain HTTP: use a network that you trust.", flush=True
+    )
+    if browser:
+        threading.Timer(2, webbrowser.open, (private,)).start()
+    # Without its welcome, Streamlit does not ask the internet for this computer's address.
+    quiet = ["--logger.hideWelcomeMessage=true", "--server.headless=true", f"--browser.serverAddress={addresses[0]}"]
+    return [f"--server.port={port}", "--server.address=0.0.0.0", *quiet]
 
 
 def _get_ready() -> None:

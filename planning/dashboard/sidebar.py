@@ -30,6 +30,8 @@ def sidebar(desk: Desk, view: View | None, busy: bool) -> None:
                 goal_controls(goal, case.unit(goal.spec.unit), attainable, present, key, desk.change_goal, lever)
         else:
             say("The goals appear once there is a plan to judge.", "small")
+        if desk.guest:
+            return
         for name in study.levers(case):
             _setting(desk, case.schema.settings[name])
         with st.expander("Assumptions", key=f"{study.name}_assumptions", on_change="rerun") as folded:
@@ -57,10 +59,15 @@ def _presets(desk: Desk) -> None:
         Preset("Cheapest", f"Only {cost.label.lower()} counts.", {"objective": cost.name}),
         Preset("Most secure", f"Only {security.label.lower()} counts.", {"objective": security.name}),
     )
+    title = bundled_cases()[desk.name]["title"]
     presets = [
         *extremes,
         Preset("Compromise", "The plan that best satisfies both goals below.", {"objective": "compromise"}),
-        *(preset for preset in desk.study.presets if not preset.cases or desk.name in preset.cases),
+        *(
+            preset
+            for preset in desk.study.presets
+            if not preset.cases or (desk.name in preset.cases and desk.case.title == title)
+        ),
     ]
     present = desk.case.flat()
     with st.container(horizontal=True, gap="xxsmall", key="presets"):

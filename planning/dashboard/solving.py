@@ -8,6 +8,7 @@ import streamlit as st
 from planning import compiled
 from planning.api import forget_front, front_of, whole_front
 from planning.cases import Case
+from planning.dashboard import access
 from planning.dashboard.desk import Desk
 from planning.dashboard.frame import POOL, session_id
 from planning.dashboard.text import say
@@ -27,18 +28,35 @@ class Job:
     case: Case
     front: Front
     aims: tuple[Aim, ...]
+    purpose: str = ""  # one session may watch one job for each purpose
+    guest: bool = False
 
     @classmethod
-    def of(cls, case: Case) -> "Job":
-        """The case's own aim first; then the whole front, which makes later slider moves free."""
-        study = study_named(case.study)
-        alone = study.demonstrates(case) and case.settings["objective"] != "compromise"
-        return cls(case, front_of(case), (aim_of(study, case), *([] if alone else [whole_front(case)])))
+    def of(cls, case: Case, guest: bool = False) -> "Job":
+        """The case's own aim first; then the whole front, which makes later slider moves free.
+
+        A guest's goals get no time of their own, except the moment that a point on a curve takes.
+        """
+        study, front = study_named(case.study), front_of(case)
+        own = [] if guest and not front.engine.texture.continuous else [aim_of(study, case)]
+        alone = own and study.demonstrates(case) and case.settings["objective"] != "compromise"
+        return cls(case, front, (*own, *([] if alone else [whole_front(case)])), guest=guest)
+
+    @classmethod
+    def alone(cls, case: Case, purpose: str, aim: Aim | None = None) -> "Job":
+        return cls(
+            case, front_of(case), (aim or aim_of(study_named(case.study), case),), purpose, not access.is_owner()
+        )
 
     def watch(self) -> None:
-        wish = POOL.watch(session_id(), self.front, self.aims, self.case.settings["time_limit"])
+        wish = POOL.watch(
+            session_id() + self.purpose, self.front, self.aims, self.case.settings["time_limit"], self.guest
+        )
         if wish.failure:
             raise wish.failure
+
+    def release(self) -> None:
+        POOL.release(session_id() + self.purpose)
 
     def open_aim(self) -> Aim | None:
         return next((aim for aim in self.aims if pending(self.front, aim, self.case.settings["time_limit"])), None)
@@ -68,7 +86,7 @@ def progress(desk: Desk, job: Job, drawn: Knowledge, busy: bool, follow_bounds: 
             st.button("Continue", on_click=setattr, args=(desk, "stopped_on", ""))
     elif busy:
         _poll(desk, job, drawn, follow_bounds)
-    elif follow_bounds and desk.study.demonstrates(desk.case):
+    elif follow_bounds and not desk.guest and desk.study.demonstrates(desk.case):
         st.button("Run the search again", on_click=forget_front, args=(desk.case,), icon=":material/replay:")
 
 

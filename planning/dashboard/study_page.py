@@ -6,9 +6,10 @@ import streamlit as st
 
 from planning.cases import CaseError
 from planning.dashboard import data_tab, tabs
-from planning.dashboard.answer import show_answer
+from planning.dashboard.answer import save_form, show_answer
 from planning.dashboard.desk import Desk, desk_for, follow_address, write_address
 from planning.dashboard.frame import POOL, page, session_id
+from planning.dashboard.parts import show_outcome
 from planning.dashboard.sidebar import sidebar
 from planning.dashboard.solving import Job, progress
 from planning.dashboard.text import say, say_problems
@@ -20,11 +21,12 @@ TABS = ("Plan", "Trade-off", "Search", "Data", "Model")
 
 def show(name: str) -> None:
     study = study_named(name)
-    with page(study.title, solves=True):
+    with page(study.title) as owner:
         desk = desk_for(study)
+        desk.guest = not owner
         follow_address(desk)
         write_address(desk)
-        job = Job.of(desk.case)
+        job = Job.of(desk.case, desk.guest)
         busy = _start(desk, job)
         known, result = job.front.known, _result(desk, job)
         view = result._view if result else None
@@ -42,6 +44,8 @@ def show(name: str) -> None:
             if result:
                 show_answer(desk, result, busy)
         with st.container():  # always there, so that the tabs below keep their place and their state
+            save_form(desk)
+            show_outcome()
             progress(desk, job, known, busy, follow_bounds=st.session_state.get(tab_key) == "Search")
         plan, trade_off, search, data, model = st.tabs(TABS, key=tab_key, on_change="rerun")
         for tab, draw in ((plan, tabs.plan), (trade_off, tabs.trade_off), (search, tabs.search), (model, tabs.model)):

@@ -1,13 +1,14 @@
 """The Plan, Trade-off, Search and Model tabs."""
 
-import json
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from planning.cases.fields import COMPROMISE
+from planning.dashboard import what_if
 from planning.dashboard.desk import Desk
+from planning.dashboard.parts import download, plot, table
 from planning.dashboard.text import literal, say
 from planning.fuzzy.goals import Goal
 from planning.study import Chart, View, sentences
@@ -15,8 +16,9 @@ from planning.study.charts import charts_of
 from planning.study.labels import label_of, labelled
 from planning.study.result import Result
 from planning.words import amount, number
+from planning.workspace.reports import WRITERS
 
-CHART_OPTIONS = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d", "autoScale2d"]}
+DOWNLOADS = {".html": "Report", ".xlsx": "Workbook", ".json": "JSON"}
 
 
 def plan(desk: Desk, result: Result, view: View) -> None:
@@ -37,23 +39,23 @@ def plan(desk: Desk, result: Result, view: View) -> None:
         if other.name == picked:
             chart(desk, other, view, heading=False)
     if picked.startswith("table:"):
-        st.dataframe(labelled(desk.study, view.case, result._columns[picked[6:]]), hide_index=True, placeholder="")
-    as_json = partial(json.dumps, ensure_ascii=False)
-    st.download_button(
-        "Download the result (JSON)", lambda: as_json(result.to_dict()), "result.json", on_click="ignore"
-    )
+        table(labelled(desk.study, view.case, result._columns[picked[6:]]))
+    with st.container(horizontal=True):
+        for ending, label in DOWNLOADS.items():
+            download(label, partial(WRITERS[ending], result), desk.study.name + ending)
 
 
 def trade_off(desk: Desk, result: Result, view: View) -> None:
     front, *others = (chart for chart in charts_of(desk.study) if chart.tab == "trade-off")
     key = f"{desk.study.name}_front_{desk.case.key[:8]}"
-    st.plotly_chart(
-        front.figure(view), key=key, config=CHART_OPTIONS, selection_mode="points", alt=front.title,
+    plot(
+        front.figure(view), key, front.title, selection_mode="points",
         on_select=lambda: _adopt(desk, st.session_state[key]["selection"]["points"]),
     )  # fmt: skip
     extent = "These are all the efficient plans." if view.known.complete else "There may be more than these."
     say(f"{front.caption} {extent} Click one to adopt it.", "small")
     say(sentences.why_this_plan(view))
+    what_if.show(desk, view)
     for other in others:
         chart(desk, other, view)
 
@@ -102,7 +104,7 @@ def chart(desk: Desk, chart: Chart, view: View, heading: bool = True) -> None:
         with place:
             if heading:
                 say(chart.title, "heading")
-            st.plotly_chart(figure, key=key, config=CHART_OPTIONS, alt=chart.title)
+            plot(figure, key, chart.title)
             say(chart.caption, "small")
 
 

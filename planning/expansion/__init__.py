@@ -1,20 +1,11 @@
 """Transmission expansion: which circuits should be built?"""
 
-from planning.expansion import charts, check, report
+import operator
+
+from planning.expansion import charts, check, report, teaching
 from planning.expansion.case import SCHEMA
 from planning.expansion.engine import ExpansionEngine
-from planning.study import Preset, Study
-
-
-def _paper_preset(label: str, meaning: str, cost: tuple[int, int], margin: tuple[int, int]) -> Preset:
-    goals = {
-        "cost.aspiration": cost[0],
-        "cost.weight": cost[1],
-        "margin.aspiration": margin[0],
-        "margin.weight": margin[1],
-    }
-    return Preset(label, meaning, {"objective": "compromise", **goals}, ("kim-21",))
-
+from planning.study import Study
 
 STUDY = Study(
     schema=SCHEMA,
@@ -30,11 +21,13 @@ STUDY = Study(
     figures=report.FIGURES,
     charts=charts.CHARTS,
     equations=report.equations,
-    presets=(
-        _paper_preset("F1", "The paper's goals with a strict budget.", (300, 20), (15, 5)),
-        _paper_preset("F2", "The paper's goals with a strict margin.", (370, 5), (17, 20)),
-        _paper_preset("F3", "The paper's goals between F1 and F2.", (315, 15), (15, 15)),
-    ),
+    decisions=report.decisions,
+    decisions_are="Corridors and generators built differently",
+    profile=report.profile,
+    unpack=lambda plan: tuple(map(operator.index, plan)),
+    things_to_try=teaching.THINGS_TO_TRY,
+    published=teaching.PUBLISHED,
+    presets=teaching.PRESETS,
     levers=lambda case: ("load_growth_pct",),
     more_metrics=lambda view: {"nodes": view.known.records.get("nodes", 0)},
     notes=report.notes,

@@ -1,8 +1,10 @@
 """The tables, figures, notes and equations that an expansion result shows."""
 
+from planning.cases import Case
 from planning.expansion.check import stepwise_cost
 from planning.expansion.diagnosis import diagnose
-from planning.study import Columns, Equation, Figure, View
+from planning.fuzzy.knowledge import Point
+from planning.study import Columns, Equation, Figure, Profile, View
 from planning.words import amount, listing, number
 
 FIGURES = (
@@ -108,3 +110,18 @@ def equations(view: View) -> list[Equation]:
         words = "All this holds again with any one circuit out, after generation is redispatched."
         rules.append(Equation(words, r"m = \min_{\text{states}} m_s"))
     return rules
+
+
+def decisions(case: Case, point: Point) -> dict[str, str]:
+    names = [
+        *(row.name for row in case.rows("branches")),
+        *(f"Generator {row.name}" for row in case.rows("generators")),
+    ]
+    return {name: f"{new} new" for name, new in zip(names, point.plan) if new}
+
+
+def profile(case: Case, point: Point) -> Profile:
+    built = decisions(case, point)
+    return Profile(
+        "Corridor or generator", "Built", list(built) or ["Nothing"], [new for new in point.plan if new] or [0]
+    )

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 from typing import Any
 
 from planning.cases.cells import as_text, is_blank
@@ -68,16 +69,16 @@ class Layout:
 
 def lay_out(grid: Grid, recognised: Callable[[Sequence[str]], int] = lambda header: 0) -> Layout:
     """`recognised` counts the headings that mean something to the caller, which settles where the header is."""
-    filled = [(number, row) for number, row in enumerate(grid.rows, 1) if not all(map(is_blank, row))]
+    filled = [
+        (number, row) for number, row in enumerate(grid.rows, 1) if not all(map(is_blank, row)) and not _is_fence(row)
+    ]
     if not filled:
         return Layout(grid, [], [], [], list(grid.notes))
     at, notes = _header_place(filled[:HEADER_WITHIN], recognised), list(grid.notes)
     header, body = [" ".join(as_text(cell).split()) for cell in filled[at][1]], filled[at + 1 :]
     if at:
         notes.append(f"In {grid.file}, the header is row {filled[at][0]}; the rows above it were taken as titles.")
-    if len(body) > 1 and all(
-        is_blank(cell) or (isinstance(cell, str) and _UNIT.fullmatch(cell.strip())) for cell in body[0][1]
-    ):
+    if len(body) > 1 and _is_units(body[0][1]):
         units = [as_text(cell).strip("()[] ") for cell in body.pop(0)[1]] + [""] * len(header)
         header = [f"{name} ({unit})" if unit.strip("-") else name for name, unit in zip(header, units)]
     kept = []
@@ -99,7 +100,22 @@ def _header_place(rows: Sequence[tuple[int, list[Any]]], recognised: Callable[[S
     known = [recognised([as_text(cell) for cell in row]) for _, row in rows]
     if max(known) >= 2:
         return known.index(max(known))
-    return next(index for index, width in enumerate(widths) if width >= max(min(usual, 2), 0.75 * usual))
+    wide = [index for index, width in enumerate(widths) if width >= max(min(usual, 2), 0.75 * usual)]
+    # A title can be as wide as a narrow table. The header is then the last row of words before the numbers.
+    worded = takewhile(
+        lambda index: not any(re.match(r"\s*[-+.]?\d", as_text(cell)) for cell in rows[index][1]), wide[1:]
+    )
+    headers = [wide[0], *(index for index in worded if not _is_units(rows[index][1]))]
+    return headers[-1] if len(headers) < 5 and headers[-1] != wide[-1] else wide[0]
+
+
+def _is_fence(row: Sequence[Any]) -> bool:
+    """The line of backticks round a table that was pasted from a chat."""
+    return len(row) == 1 and as_text(row[0]).startswith("```")
+
+
+def _is_units(row: Sequence[Any]) -> bool:
+    return all(is_blank(cell) or (isinstance(cell, str) and _UNIT.fullmatch(cell.strip())) for cell in row)
 
 
 def _is_footnote(row: Sequence[Any]) -> bool:

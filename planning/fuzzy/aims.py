@@ -28,6 +28,7 @@ class Aim:
     key: str = ""
     given: Callable[[Knowledge], Given] = field(default=lambda known: {}, compare=False)
     break_ties: bool = True
+    shares: tuple[float, ...] = field(default=(), compare=False)  # of a continuous front: more places to solve it
 
     @property
     def axis(self) -> int | None:
@@ -53,7 +54,9 @@ class Aim:
             first = Question(self.axis or 0, other=self.objective if self._is_other else "")
             return [first] if floor(voids, 0) < INF else []
         if self.objective == WHOLE_FRONT:
-            return questions.for_front(known, voids, texture)
+            return questions.for_front(known, voids, texture) or questions.at_shares(
+                points, voids, self.shares, texture
+            )
         if self._is_other:
             return [] if self.objective in known.finished else [Question(other=self.objective)]
         if self.axis is not None:

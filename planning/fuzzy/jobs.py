@@ -23,11 +23,12 @@ class Wish:
     aims: tuple[Aim, ...]
     time_limit: float
     seen: float
+    yields: bool = False  # to every wish that does not
     failure: Exception | None = None
 
     def next_aim(self) -> tuple[int, Aim] | None:
         if self.failure is None and time.monotonic() - self.seen < ABANDONED_AFTER:
-            for urgency, aim in enumerate(self.aims):
+            for urgency, aim in enumerate(self.aims, 10 * self.yields):
                 if pending(self.front, aim, self.time_limit):
                     return urgency, aim
         return None
@@ -43,13 +44,13 @@ class Pool:
         self._displaced: set[Front] = set()
         self._lock = threading.Lock()
 
-    def watch(self, watcher: str, front: Front, aims: tuple[Aim, ...], time_limit: float) -> Wish:
+    def watch(self, watcher: str, front: Front, aims: tuple[Aim, ...], time_limit: float, yields: bool = False) -> Wish:
         """Say what a watcher wants now, in place of what it wanted before. Call again to stay alive."""
         now = time.monotonic()
         with self._lock:
             wish = self._wishes.get(watcher)
             if wish is None or (wish.front, wish.aims, wish.time_limit) != (front, aims, time_limit):
-                wish = self._wishes[watcher] = Wish(front, aims, time_limit, now)
+                wish = self._wishes[watcher] = Wish(front, aims, time_limit, now, yields)
             wish.seen = now
             self._wishes = {name: w for name, w in self._wishes.items() if now - w.seen < ABANDONED_AFTER}
         upcoming = wish.next_aim()
@@ -57,10 +58,11 @@ class Pool:
             self._make_room(front, _priority(wish, *upcoming))
         return wish
 
-    def release(self, watcher: str) -> None:
-        """Work that nobody else is waiting for stops."""
+    def release(self, watcher: str, others: bool = False) -> None:
+        """Work that nobody else is waiting for stops. With `others`, it is the wishes whose names only begin so."""
         with self._lock:
-            self._wishes.pop(watcher, None)
+            for name in [name for name in self._wishes if name.startswith(watcher) and (name != watcher) == others]:
+                del self._wishes[name]
 
     def _make_room(self, front: Front, priority: tuple[float, float]) -> None:
         with self._lock:
@@ -72,7 +74,9 @@ class Pool:
                 # Not a daemon: killing a thread inside HiGHS aborts the process. It stops when the main thread has.
                 threading.Thread(target=self._work, name="solve", daemon=False).start()
             elif self._busy and priority[1] < LEAST_TURN:
-                self._displaced.add(max(self._busy, key=self._busy.__getitem__))
+                least_urgent = max(self._busy, key=self._busy.__getitem__)
+                if priority[0] <= self._busy[least_urgent][0]:
+                    self._displaced.add(least_urgent)
 
     def _work(self) -> None:
         while turn := self._take_turn():
@@ -89,7 +93,11 @@ class Pool:
 
     def _take_turn(self) -> tuple[Wish, Aim] | None:
         with self._lock:
-            idle = {(w.front, w.aims): w for w in self._wishes.values() if w.front not in self._busy and not w.failure}
+            idle = {
+                (w.front, w.aims, w.time_limit, w.yields): w
+                for w in self._wishes.values()
+                if w.front not in self._busy and not w.failure
+            }
             turns = [(_priority(wish, *found), wish, found[1]) for wish in idle.values() if (found := wish.next_aim())]
             if not turns or not threading.main_thread().is_alive():
                 self._workers -= 1

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
+from planning.cases import Schema
 from planning.fuzzy.goals import Loss, noise
 
 INF = math.inf
@@ -40,6 +41,11 @@ class Point:
     metrics: Mapping[str, float]
     detail: Any
     loss: Loss
+
+    @classmethod
+    def judged(cls, schema: Schema, plan: Any, verdict: Verdict) -> "Point":
+        first, second = (goal.loss(verdict.metrics[goal.metric]) for goal in schema.goals)
+        return cls(plan, verdict.metrics, verdict.detail, (first, second))
 
 
 def below(value: float, other: float) -> bool:

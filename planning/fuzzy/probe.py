@@ -83,9 +83,7 @@ class Probe:
     def offer(self, plan: Any) -> Point:
         """Have a plan checked, and keep it if it is a gain."""
         case = self._front.case
-        verdict = self._front.judge(case, plan)
-        first, second = (goal.loss(verdict.metrics[goal.metric]) for goal in case.schema.goals)
-        point = Point(plan, verdict.metrics, verdict.detail, (first, second))
+        point = Point.judged(case.schema, plan, self._front.judge(case, plan))
         self._front.change(lambda known: self._with_plan(known, point))
         return point
 

@@ -102,6 +102,20 @@ def for_front(known: Knowledge, voids: Sequence[Loss], texture: Texture) -> list
     return ends + [question for _, question in sorted(middles, key=lambda pair: pair[0])] + rest
 
 
+def at_shares(
+    points: Sequence[Point], voids: Sequence[Loss], shares: Sequence[float], texture: Texture
+) -> list[Question]:
+    """On a continuous front: those places, as shares of its range from the secure end, that are not yet solved."""
+    if not texture.continuous:
+        return []
+    tightest, span = points[-1].loss[1], points[0].loss[1] - points[-1].loss[1]
+    solved = [*(void[1] for void in voids), *(point.loss[1] for point in points)]
+    wanted = (tightest + share * span for share in shares if span > 1e4 * texture.steps[1])
+    return [
+        Question(0, level) for level in wanted if all(abs(level - done) > 0.02 * (level - tightest) for done in solved)
+    ][:1]
+
+
 def _tie_break(best: Loss, axis: int, texture: Texture) -> Question:
     return Question(1 - axis, best[axis] + 2 * max(texture.steps[axis], noise(best[axis])), best[1 - axis])
 

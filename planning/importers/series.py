@@ -67,7 +67,7 @@ class Series:
         ):
             if len(fitting := [name for name in names if re.search(words, name, re.IGNORECASE)]) == 1:
                 return fitting[0], why
-        return (names[0], "it is the only load") if len(names) == 1 else (None, "")
+        return (names[0], "no other could be the load") if len(names) == 1 else (None, "")
 
     def choose(self, column: str | None) -> tuple[str, list[str]]:
         if column is not None:
@@ -81,7 +81,9 @@ class Series:
             raise refuse(
                 self.file, f"this is ambiguous: the load could be {names}. Choose one (--column, or on the page)."
             )
-        return name, [f"Took the column '{name}', since {why}."] * (len(self.columns) > 1)
+        return name, [f"Took the column '{name}', since {why}."] * (
+            len(self.columns) > 1 or role_of(name) in ("forecast", "heat")
+        )
 
 
 def read_series(layout: Layout, conventions: Conventions) -> Series | None:
@@ -99,6 +101,12 @@ def read_series(layout: Layout, conventions: Conventions) -> Series | None:
             columns[heading if heading not in columns else f"{heading} ({index + 1})"] = _numbers(
                 layout, index, conventions, notes
             )
+    empty = [
+        f"'{name}'"
+        for index, name in enumerate(layout.header)
+        if name and all(is_blank(row[index]) for row in layout.rows)
+    ]
+    notes += [f"Warning: there are no values under {listing(empty)}."] * bool(empty)
     if not columns or (stamps is None and len(columns) < len(layout.header)):
         return None
     if stamps is None:
@@ -146,6 +154,8 @@ def _in_order(
     order = np.flatnonzero(~np.isnan(list(columns.values())).all(axis=0))
     if len(order) < 2:
         raise refuse(layout.file, "a series needs at least two values.")
+    if lost := int(order[0] + len(times) - 1 - order[-1]) - (len(stamps.slots) == 25):
+        notes += [f"Warning: {counted(lost, 'value')} missing at the start or the end."] * (lost > 0)
     order = order[::-1] if times[0] > times[-1] and not stamps.slots else order
     if (np.diff(times[order]) < -np.timedelta64(1, "h")).any():
         order = order[np.argsort(times[order], kind="stable")]

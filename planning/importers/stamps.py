@@ -90,11 +90,19 @@ def _slots(layout: Layout) -> list[int]:
     slots = [
         index for index, heading in enumerate(layout.header) if _SLOT.fullmatch(heading) or heading.startswith("1 day")
     ]
-    if len(slots) in (24, 25):
-        hours = [clock(layout.header[index]) for index in slots[:23]]
-        if None not in hours and any(two - one not in (HOUR, -11 * HOUR) for one, two in pairwise(filter(None, hours))):
-            raise refuse(layout.file, "the columns of the day are not in the order of their hours.")
-    return slots if len(slots) in (24, 25, 48, 96) else []
+    if len(slots) not in (24, 25, 48, 96):
+        if len(slots) > 20:
+            raise refuse(
+                layout.file, f"there are {len(slots)} columns for the hours of a day, and a day needs 24, 48 or 96."
+            )
+        return []
+    times = {index: clock(layout.header[index]) for index in slots}
+    steps = [two - one for one, two in pairwise(time for time in times.values() if time is not None)]
+    # A last column of 00:00 is the end of the day; any other step backwards means that the columns were shuffled.
+    shuffled = None not in times.values() and any(
+        step < timedelta() for step in steps[:-1] + steps[-1:] * bool(times[slots[-1]])
+    )
+    return sorted(slots, key=lambda index: times[index] or timedelta()) if shuffled else slots
 
 
 def _offsets(cells: list[Any]) -> list[timedelta] | None:

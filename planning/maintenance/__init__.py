@@ -1,6 +1,8 @@
 """Generator maintenance: when does each generator go out?"""
 
-from planning.maintenance import charts, check, report
+import operator
+
+from planning.maintenance import charts, check, report, teaching
 from planning.maintenance.case import SCHEMA
 from planning.maintenance.engine import MaintenanceEngine
 from planning.study import Preset, Study
@@ -21,6 +23,12 @@ STUDY = Study(
     figures=report.FIGURES,
     charts=charts.CHARTS,
     equations=report.equations,
+    decisions=report.decisions,
+    decisions_are="Outages moved",
+    profile=report.profile,
+    unpack=lambda plan: tuple(map(operator.index, plan)),
+    things_to_try=teaching.THINGS_TO_TRY,
+    published=teaching.PUBLISHED,
     presets=(
         Preset(
             "Paper",

@@ -61,7 +61,8 @@ def gantt(view: View) -> "go.Figure":
     return d.figure(
         traces, height, barmode="overlay", hovermode="closest",
         xaxis=_time_axis(view, anchor="y2"),
-        yaxis=d.name_axis([units[row].name for row in rows], NAMED_ROWS, domain=[0.27, 1],
+        yaxis=d.name_axis([units[row].name for row in rows], NAMED_ROWS if len(rows) <= NAMED_ROWS else 18,
+            domain=[0.27, 1],
             tickfont={"size": 11 if len(rows) <= 20 else 9}),
         yaxis2=d.axis("Reserve (MW)", domain=[0, 0.23], rangemode="tozero", nticks=4),
         shapes=[band | {"fillcolor": d.tint(d.LIMIT, 0.09), "line": {"width": 0}, "layer": "below"}],

@@ -1,7 +1,9 @@
 """The tables, figures and equations that a maintenance result shows."""
 
-from planning.study import Columns, Equation, Figure, View
-from planning.words import amount, counted, number
+from planning.cases import Case
+from planning.fuzzy.knowledge import Point
+from planning.study import Columns, Equation, Figure, Profile, View
+from planning.words import amount, counted, number, spans
 
 FIGURES = (
     Figure("cost", "Delay cost", "{currency}", "Each outage's delay after its earliest start, times its delay cost."),
@@ -75,3 +77,15 @@ def equations(view: View) -> list[Equation]:
             r"\text{cost} = \sum_i k_i\,(s_i - e_i), \qquad \text{least reserve} = \min_t R_t",
         ),
     ]
+
+
+def decisions(case: Case, point: Point) -> dict[str, str]:
+    outages = ((unit, start) for unit, start in zip(case.rows("units"), point.plan) if unit.duration)
+    return {
+        unit.name: spans(case.settings["period_name"], range(start, start + unit.duration)) for unit, start in outages
+    }
+
+
+def profile(case: Case, point: Point) -> Profile:
+    reserve = point.detail.reserve_mw
+    return Profile(case.settings["period_name"].capitalize(), "Reserve (MW)", range(1, len(reserve) + 1), reserve)

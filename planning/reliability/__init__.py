@@ -1,6 +1,8 @@
 """Multi-year maintenance by loss-of-load probability: how should outages be spread over many years?"""
 
-from planning.reliability import charts, check, report
+import numpy as np
+
+from planning.reliability import charts, check, report, teaching
 from planning.reliability.case import SCHEMA
 from planning.reliability.engine import ReliabilityEngine
 from planning.study import Preset, Study
@@ -18,6 +20,12 @@ STUDY = Study(
     figures=report.FIGURES,
     charts=charts.CHARTS,
     equations=report.equations,
+    decisions=report.decisions,
+    decisions_are="Outages moved",
+    profile=report.profile,
+    unpack=lambda plan: np.array(plan, dtype=np.int64),
+    things_to_try=teaching.THINGS_TO_TRY,
+    published=teaching.PUBLISHED,
     presets=(
         Preset("Paper", "The paper's iteration by base year.", {"objective": "cost", "method": "paper"}, tab="Search"),
     ),

@@ -73,7 +73,7 @@ class ReliabilityEngine(Engine):
         self._checking = time.perf_counter() - began
         cost, risk = verdict.metrics["total_cost"], verdict.metrics["worst_lole_days"]
         self.texture = Texture((1e-7 * abs(cost) + 1e-6, 1e-3 * risk + 1e-8), dense=True)
-        probe.record("conventional", Point(plan, verdict.metrics, verdict.detail, (cost, risk)))
+        probe.record("conventional", Point.judged(self.case.schema, plan, verdict))
         if self.method != "given":
             probe.offer(plan)
 

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from planning.cases import Case
+from planning.fuzzy.knowledge import Point
 from planning.reliability import check
 from planning.reliability.worth import elcc_mw, firm_capacity_for
-from planning.study import Columns, Equation, Figure, View
+from planning.study import Columns, Equation, Figure, Profile, View
 from planning.words import amount, number
 
 MONEY, RISK = "{currency}", "days a year"
@@ -115,3 +117,17 @@ def equations(view: View) -> list[Equation]:
             r"\text{cost} = \sum_i \text{price}_i\,E[\text{energy}_i] + \text{outage cost} \times \text{unserved}",
         ),
     ]
+
+
+def decisions(case: Case, point: Point) -> dict[str, str]:
+    units, years = case.rows("units"), case.rows("years")
+    return {
+        f"{units[unit].name}, {years[year].year}": f"from week {point.plan[unit, year]}"
+        for unit, year in np.argwhere(point.plan)
+    }
+
+
+def profile(case: Case, point: Point) -> Profile:
+    return Profile(
+        "Year", f"Risk ({RISK})", [row.year for row in case.rows("years")], point.detail[:, :, 0].sum(axis=1)
+    )

@@ -1,11 +1,13 @@
 """The words that stand for a result's tables and columns on screen."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from planning.cases import Case
-from planning.study.parts import Columns, Study
-from planning.words import titled
+from planning.study.parts import Columns, Figure, Study
+from planning.words import brief, titled
 
+SATISFACTION = Figure("satisfaction", "Satisfaction", "0 to 1", "The lower of the two goals' scores.", +1)
 SHARED = {"trace": "Search", "seconds": "Time (s)"}
 
 
@@ -21,3 +23,19 @@ def label_of(study: Study, case: Case, name: str) -> str:
 
 def labelled(study: Study, case: Case, columns: Columns) -> dict[str, Any]:
     return {label_of(study, case, name): values for name, values in columns.items()}
+
+
+def key_label(case: Case, key: str) -> str:
+    """For a setting, or a part of a goal."""
+    if key in case.schema.settings:
+        field = case.schema.settings[key]
+        return titled(field.label, case.unit(field.unit))
+    name, _, part = key.partition(".")
+    goal = case.schema.objectives[name]
+    return titled(f"{goal.label}: {part}", "" if part == "weight" else case.unit(goal.unit))
+
+
+def figures_of(study: Study, case: Case, metrics: Mapping[str, Any]) -> dict[str, str]:
+    """A result's figures, labelled and rounded."""
+    shown = (figure for figure in (SATISFACTION, *study.figures) if metrics.get(figure.metric) is not None)
+    return {titled(figure.label, case.unit(figure.unit)): brief(metrics[figure.metric], 5) for figure in shown}

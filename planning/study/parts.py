@@ -13,6 +13,8 @@ from planning.fuzzy.knowledge import Knowledge, Point, Verdict
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
+    from planning.study.result import Result
+
 Columns = Mapping[str, Any]  # a table: equally long sequences, by column name
 
 
@@ -88,6 +90,31 @@ class Preset:
 
 
 @dataclass(frozen=True)
+class Published:
+    """A figure from a paper, and how to compute ours: a metric's name, or a function of the result."""
+
+    what: str
+    printed: str
+    case: str
+    changes: Mapping[str, Any]
+    metric: "str | Callable[[Result], float]"
+    why: str = ""  # the two differ; blank where they agree
+
+    def ours(self, result: "Result") -> float:
+        return float(result.metrics[self.metric] if isinstance(self.metric, str) else self.metric(result))
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A plan as one curve, for laying several plans over each other."""
+
+    x_title: str
+    y_title: str
+    x: Sequence[Any]
+    y: Sequence[float]
+
+
+@dataclass(frozen=True)
 class Study:
     schema: Schema
     title: str
@@ -101,6 +128,12 @@ class Study:
     figures: tuple[Figure, ...]
     charts: tuple[Chart, ...]  # the first is the main picture
     equations: Callable[[View], Sequence[Equation]]
+    unpack: Callable[[Any], Any]  # a stored plan, from plain lists and dictionaries
+    decisions: Callable[[Case, Point], Mapping[str, str]]  # a plan in words, item by item, for comparing
+    decisions_are: str  # what it is called when they differ
+    profile: Callable[[Case, Point], Profile]
+    things_to_try: tuple[Preset, ...] = ()
+    published: tuple[Published, ...] = ()
     presets: tuple[Preset, ...] = ()
     #: Settings that are shown with the goals, and not folded away.
     levers: Callable[[Case], Sequence[str]] = field(default=lambda case: ())

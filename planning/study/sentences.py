@@ -22,8 +22,16 @@ def answer(result: "Result") -> str:
         shown = [spec, *(goal for goal in case.schema.goals if goal is not spec)]
         parts = [f"{lower_first(s.label)} is {amount(result.metrics[s.metric], case.unit(s.unit))}" for s in shown]
         return f"With {lower_first(spec.label)} as the only aim, {'; '.join(parts)}."
+    return compromise(view)
+
+
+def compromise(view: View) -> str:
+    assert view.goals is not None
     first, second = (_standing(view, goal) for goal in view.goals)
-    return f"Satisfaction {result.metrics['satisfaction']:.2f}. {first}; {lower_first(second)}. {_held_back(view)}"
+    return (
+        f"Satisfaction {satisfaction(view.goals, view.point.loss):.2f}. {first}; {lower_first(second)}. "
+        f"{_held_back(view)}"
+    )
 
 
 def certainty(result: "Result") -> str:

@@ -66,6 +66,11 @@ def test_saved_every_way(layout, way):
     assert_is_the_series(inspected(WAYS[way](LAYOUTS[layout])))
 
 
+def test_hours_of_a_day_in_another_order():
+    shuffled = [[row[0], *row[:0:-1]] for row in LAYOUTS["a row a day"]]
+    assert list(series_of(shuffled).columns["load"]) == LOAD
+
+
 def test_real_dates_among_text():
     rows = [list(row) for row in LAYOUTS["hour ending"]]
     rows[5][0] = TIMES[5]

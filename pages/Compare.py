@@ -1,0 +1,3 @@
+from planning.dashboard.compare_page import show
+
+show()

@@ -1,0 +1,3 @@
+from planning.dashboard.learn_page import show
+
+show()

@@ -1,0 +1,3 @@
+from planning.dashboard.workshop_page import show
+
+show()

@@ -1,0 +1,52 @@
+"""Small things that several pages show: a report's parts, a download, and the outcome of an action."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import streamlit as st
+
+from planning.cases import CaseError
+from planning.dashboard.text import say
+from planning.study import Columns
+from planning.workspace.documents import Part
+
+CHART_OPTIONS = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d", "autoScale2d"]}
+
+
+def plot(figure: Any, key: str, description: str, **more: Any) -> None:
+    st.plotly_chart(figure, key=key, config=CHART_OPTIONS, alt=description, **more)
+
+
+def table(columns: Columns) -> None:
+    st.dataframe(dict(columns), hide_index=True, placeholder="")
+
+
+def show_parts(parts: Iterable[Part], key: str) -> None:
+    for index, part in enumerate(parts):
+        say(part.heading, "heading")
+        for words in part.paragraphs:
+            say(words)
+        if part.figure:
+            plot(part.figure, f"{key}_{index}", part.heading)
+        if part.table:
+            table(part.table)
+
+
+def download(label: str, content: Callable[[], bytes], file: str, **more: Any) -> None:
+    """The content is made only when it is asked for."""
+    st.download_button(label, content, file, on_click="ignore", icon=":material/download:", **more)
+
+
+def attempt(action: Callable[..., object], *arguments: Any, done: str = "", **options: Any) -> None:
+    """For a callback, which cannot draw: `show_outcome` says how it went."""
+    try:
+        action(*arguments, **options)
+        st.session_state["outcome"] = (done, "good")
+    except CaseError as error:
+        st.session_state["outcome"] = (str(error), "error")
+
+
+def show_outcome() -> None:
+    words, style = st.session_state.pop("outcome", ("", ""))
+    if words:
+        say(words, style)

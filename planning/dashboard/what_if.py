@@ -1,0 +1,156 @@
+"""Under the trade-off: which plan wins where, and a sweep of any setting or goal."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from planning.cases import CaseError
+from planning.cases.cells import as_text
+from planning.dashboard import scales
+from planning.dashboard.batch import solve_all
+from planning.dashboard.desk import Desk
+from planning.dashboard.parts import plot, table
+from planning.dashboard.text import say, say_problems
+from planning.study import View
+from planning.study import drawing as d
+from planning.study.charts import goal_title
+from planning.study.labels import key_label
+from planning.words import brief
+from planning.workspace import sweeps
+
+MAP_CELLS, MAP_PLANS, MOST_RUNS = 36, 24, 25
+
+
+def show(desk: Desk, view: View) -> None:
+    tools = {"Which plan wins where": _map} | ({} if desk.guest else {"Sweep a setting": _sweep})
+    say("What if", "heading")
+    picked = st.pills(
+        "What if", list(tools), key=f"{desk.study.name}_what_if", label_visibility="collapsed", persist_state="session"
+    )
+    if picked and view.goals:
+        tools[picked](desk, view)
+
+
+def _scale(view: View, key: str) -> scales.Scale:
+    assert view.goals is not None
+    goal = next(goal for goal in view.goals if goal.spec.name == key.partition(".")[0])
+    attainable = [point.metrics[goal.spec.metric] for point in view.known.points]
+    return scales.of_goal(goal, key.partition(".")[2], attainable).holding(sweeps.slider_values(view.goals)[key])
+
+
+def _map(desk: Desk, view: View) -> None:
+    assert view.goals is not None
+    now, label = sweeps.slider_values(view.goals), partial(key_label, view.case)
+    with st.container(horizontal=True):
+        across = st.selectbox("Across", list(now), 0, label, width=330)
+        up = st.selectbox("Up", [key for key in now if key != across], 1, label, width=330)
+    points = view.known.points
+    if len(points) > MAP_PLANS:
+        points = tuple(points[index] for index in np.linspace(0, len(points) - 1, MAP_PLANS).round().astype(int))
+    xs, ys = (
+        np.linspace(scale.low, scale.high, MAP_CELLS).tolist() for scale in (_scale(view, across), _scale(view, up))
+    )
+    losses = [point.loss for point in points]
+    winners = np.array([[sweeps.winner(losses, view.goals, {across: x, up: y}) for x in xs] for y in ys], dtype=float)
+    names = [" / ".join(brief(point.metrics[goal.spec.metric]) for goal in view.goals) for point in points]
+    cells = {
+        "type": "heatmap", "x": xs, "y": ys, "z": winners.tolist(), "showscale": False, "zmin": 0, "zmax": max(1,
+        len(points) - 1),
+        "colorscale": [[0, d.tint(d.CHEAP, 0.7)], [0.5, d.tint(d.SKY, 0.45)], [1, d.tint(d.SECURE, 0.7)]],
+        "text": [["" if np.isnan(cell) else names[int(cell)] for cell in row] for row in winners], "hoverinfo": "text",
+    }  # fmt: skip
+    labels = []
+    for index, name in enumerate(names):
+        if len(region := np.argwhere(winners == index)) > MAP_CELLS**2 / 25:
+            row, column = region[np.abs(region - region.mean(axis=0)).sum(axis=1).argmin()]
+            labels.append({"x": xs[column], "y": ys[row], "text": name, "showarrow": False})
+    here = d.dots(
+        "Your sliders", [now[across]], [now[up]], d.CHANGED, 16, marker={"symbol": "star", "line": {"width": 1}}
+    )
+    layout = {"xaxis": d.axis(label(across)), "yaxis": d.axis(label(up)), "annotations": labels}
+    plot(
+        d.figure([cells, here], 400, **layout),
+        f"{desk.study.name}_map",
+        "Which plan wins for each setting of two sliders",
+    )
+    kinds = " / ".join(goal.spec.label.lower() for goal in view.goals)
+    say(f"Each colour is the compromise there, among the plans found so far, labelled {kinds}.", "small")
+    stretches = [sweeps.leeway(view, key, _scale(view, key).low, _scale(view, key).high) for key in now]
+    say("The compromise stays the same while one slider alone moves within its stretch:")
+    table({"Slider": [label(key) for key in now], "Now": [brief(value) for value in now.values()]}
+          | {end: [brief(stretch[index]) for stretch in stretches] for index, end in enumerate(("From",
+              "To"))})  # fmt: skip
+
+
+def _usual_values(view: View, key: str) -> str:
+    field = view.case.schema.settings.get(key)
+    if field and field.kind == "choice":
+        return ", ".join(field.choices)
+    if field is None:
+        low, high = _scale(view, key).low, _scale(view, key).high
+    else:
+        value = view.case.settings[key] if isinstance(view.case.settings[key], int | float) else 1
+        low, high = (
+            field.slider[:2]
+            if field.slider
+            else (0.5 * value, min(1.5 * value or 4, 1 if field.kind == "fraction" else np.inf))
+        )
+    values = np.linspace(low, high, 5).round(0 if field and field.kind == "integer" else 4)
+    return ", ".join(dict.fromkeys(map(as_text, values.tolist())))
+
+
+def _sweep(desk: Desk, view: View) -> None:
+    assert view.goals is not None
+    case, name = view.case, desk.study.name
+    settings = [
+        key
+        for key, field in case.schema.settings.items()
+        if field.kind != "text" and key not in ("time_limit", "slow_motion")
+    ]
+    with st.container(horizontal=True):
+        key = st.selectbox(
+            "Vary",
+            [*sweeps.slider_values(view.goals), *settings],
+            None,
+            partial(key_label, case),
+            width=330,
+            key=f"{name}_vary",
+        )
+        if key is None:
+            return
+        text = st.text_input(
+            "Over these values", _usual_values(view, key), key=f"{name}_over_{key}", help="A, B, C; or FIRST:LAST:STEP"
+        )
+    try:
+        values = sweeps.values_of(text)
+        if len(values) > MOST_RUNS:
+            raise CaseError(f"The page sweeps up to {MOST_RUNS} values. For more, use gridplan sweep.")
+        cases = sweeps.variants(case.updated({"objective": "compromise"}) if "." in key else case, key, values)
+    except CaseError as error:
+        return say_problems("That cannot be swept:", error, case.schema)
+    runs = [(value, result) for value, result in zip(values, solve_all(cases, "sweep")) if result]
+    metrics = {goal_title(view, axis): goal.metric for axis, goal in enumerate(case.schema.goals)} | {
+        "Satisfaction": "satisfaction"
+    }
+    found = {title: [result.metrics.get(metric) for _, result in runs] for title, metric in metrics.items()}
+    shown = [d.text(value) for value, _ in runs]
+    traces, layout = [], dict[str, Any]()
+    for index, (title, colour) in enumerate(zip(found, (d.CHEAP, d.SECURE, d.PLAN)), 1):
+        traces.append(
+            d.line(title, shown, found[title], colour, mode="lines+markers", xaxis=f"x{index}", yaxis=f"y{index}")
+        )
+        suffix, left = index if index > 1 else "", (index - 1) * 0.36
+        layout[f"xaxis{suffix}"] = d.axis(
+            key_label(case, key) * (index == 2), type="category", domain=[left, left + 0.28], anchor=f"y{index}"
+        )
+        layout[f"yaxis{suffix}"] = d.axis(anchor=f"x{index}")
+    plot(d.figure(traces, 300, **layout), f"{name}_sweep", "The sweep's results")
+    table(
+        {
+            key_label(case, key): [value for value, _ in runs],
+            "Status": [r.status.replace("_", " ") for _, r in runs],
+            **found,
+        }
+    )

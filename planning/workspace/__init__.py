@@ -1,0 +1,1 @@
+"""What outlives a page: saved scenarios, workshop rooms, comparisons, sweeps and reports."""

@@ -1,0 +1,72 @@
+"""Scenarios side by side: what differs in the inputs, the figures and the plan."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from planning.cases import Case, CaseError
+from planning.cases.cells import as_text
+from planning.studies import study_named
+from planning.study import Columns
+from planning.study import drawing as d
+from planning.study.labels import figures_of, key_label
+from planning.words import titled
+from planning.workspace.documents import Part
+from planning.workspace.scenarios import Scenario
+
+DASHES, SYMBOLS = ("solid", "dash", "dot", "dashdot"), ("circle", "diamond", "square", "triangle-up")
+ABSENT = "–"
+
+
+def compare(scenarios: Sequence[Scenario]) -> Iterator[Part]:
+    if len({scenario.case.study for scenario in scenarios}) > 1:
+        raise CaseError("These scenarios answer different questions. Choose scenarios of one study.")
+    study = study_named(scenarios[0].case.study)
+    planned = [(scenario, scenario.point) for scenario in scenarios if scenario.point]
+    figures = [
+        {"Status": s.content["status"].replace("_", " "), **figures_of(study, s.case, s.content["metrics"])}
+        for s in scenarios
+    ]
+    reasons = [f"{s.name}: {s.content['reason']}" for s in scenarios if s.content["reason"]]
+    yield Part("Figures", reasons, table=_side_by_side("Figure", scenarios, figures, everything=True))
+    inputs = _side_by_side("Input", scenarios, [_inputs(scenario.case) for scenario in scenarios])
+    yield Part("What differs in the inputs", [] if inputs else ["Nothing."], table=inputs)
+    if planned:
+        plans = _side_by_side(
+            "Decision", [s for s, _ in planned], [study.decisions(s.case, point) for s, point in planned]
+        )
+        count = len(next(iter(plans.values()))) if plans else 0
+        yield Part("What differs in the plan", [f"{study.decisions_are}: {count:,}."], table=plans)
+        lines, dots, goals, first = [], [], study.schema.goals, planned[0][0].case
+        for index, (scenario, point) in enumerate(planned):
+            profile, colour = study.profile(scenario.case, point), d.SERIES[index % len(d.SERIES)]
+            if isinstance(profile.x[0], str):
+                lines.append(d.bars(scenario.name, map(d.text, profile.x), profile.y, colour))
+            else:
+                lines.append(d.line(scenario.name, profile.x, profile.y, colour, DASHES[index % 4], shape="hvh"))
+            place = [[point.metrics[goal.metric]] for goal in goals]
+            dots.append(d.dots(scenario.name, place[0], place[1], colour, 14, marker={"symbol": SYMBOLS[index % 4]}))
+        x_axis = d.axis(
+            profile.x_title, **({"type": "category"} if isinstance(profile.x[0], str) else {"tickformat": "d"})
+        )
+        yield Part("The plans, overlaid", figure=d.figure(lines, xaxis=x_axis, yaxis=d.axis(profile.y_title)))
+        x_axis, y_axis = (d.axis(titled(goal.label, first.unit(goal.unit))) for goal in goals)
+        yield Part("Cost against security", figure=d.figure(dots, xaxis=x_axis, yaxis=y_axis))
+
+
+def _inputs(case: Case) -> dict[str, str]:
+    cells = {key_label(case, key): as_text(value) for key, value in case.flat().items()}
+    for table in case.schema.tables:
+        for row in case.rows(table.name):
+            which = ", ".join(as_text(getattr(row, column)) for column in table.unique)
+            cells |= {f"{table.label}, {which}: {field.label}": as_text(cell) for field, cell in zip(table.fields, row)}
+    return {what: cell for what, cell in cells.items() if cell}
+
+
+def _side_by_side(
+    heading: str, scenarios: Sequence[Scenario], values: Sequence[Mapping[str, Any]], everything: bool = False
+) -> Columns | None:
+    keys = dict.fromkeys(key for each in values for key in each)
+    shown = [key for key in keys if everything or len({each.get(key) for each in values}) > 1]
+    # The trailing space keeps a scenario with this very name from taking the column's place.
+    columns = {scenario.name: [each.get(key, ABSENT) for key in shown] for scenario, each in zip(scenarios, values)}
+    return {f"{heading} ": shown, **columns} if shown else None

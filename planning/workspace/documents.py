@@ -1,0 +1,97 @@
+"""A report as a list of parts, and those parts as one HTML file or one workbook."""
+
+import html
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from planning.files.workbook import writing
+from planning.study import Columns
+from planning.study.result import plain
+from planning.words import number
+
+MOST_PRINTED_ROWS = 500
+STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1d2229; max-width: 700px; margin: 2rem auto; padding: 0 1rem; }
+h1 { font-size: 1.6rem; } h2 { font-size: 1.15rem; margin: 1.8rem 0 0.4rem; break-after: avoid; }
+p, td, h1 { overflow-wrap: anywhere; } .chart, tr { break-inside: avoid; }
+table { border-collapse: collapse; font-size: 0.85rem; } .wide { font-size: 0.65rem; }
+th, td { padding: 0.2rem 0.5rem; border-bottom: 1px solid #d5d9de; text-align: left; }
+td.number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
+@page { margin: 12mm; } @media print { body { margin: 0; padding: 0; } }
+"""
+# The page can load nothing from anywhere, whatever is in it.
+POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
+
+
+@dataclass(frozen=True)
+class Part:
+    """All of its text is plain. It may have a chart or a table."""
+
+    heading: str
+    paragraphs: Sequence[str] = ()
+    figure: Any = None
+    table: Columns | None = None
+
+
+def as_html(title: str, parts: Iterable[Part]) -> bytes:
+    from plotly.offline import get_plotlyjs
+
+    body = []
+    for part in parts:
+        inner = f"<h2>{html.escape(part.heading)}</h2>" * bool(part.heading)
+        inner += "".join(f"<p>{html.escape(words)}</p>" for words in part.paragraphs if words)
+        body.append(f'<div class="chart">{inner}{_chart(part.figure)}</div>' if part.figure else inner)
+        body.append(_table(part.table) if part.table else "")
+    head = f'<meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{POLICY}">'
+    head += (
+        f'<meta name="viewport" content="width=device-width"><title>{html.escape(title)}</title><style>{STYLE}</style>'
+    )
+    page = (
+        f"<head>{head}<script>{get_plotlyjs()}</script></head><body><h1>{html.escape(title)}</h1>{''.join(body)}</body>"
+    )
+    return f'<!DOCTYPE html><html lang="en">{page}</html>'.encode()
+
+
+def as_workbook(sheets: Mapping[str, Columns]) -> bytes:
+    target = io.BytesIO()
+    with writing(target) as book:
+        for name, table in sheets.items():
+            book.sheet(name, list(table), ([plain(cell) for cell in row] for row in zip(*table.values())))
+    return target.getvalue()
+
+
+def _chart(figure: Any) -> str:
+    import plotly.io as pio
+
+    drawn = figure.to_dict()
+    drawn["layout"]["template"] = pio.templates["plotly_white"].to_plotly_json()
+    return str(
+        pio.to_html(
+            drawn,
+            {"displayModeBar": False},
+            include_plotlyjs=False,
+            full_html=False,
+            validate=False,
+            default_height=f"{drawn['layout']['height']}px",
+        )
+    )
+
+
+def _table(table: Columns) -> str:
+    def cell(value: Any) -> str:
+        value = plain(value)
+        if isinstance(value, int | float):
+            return f'<td class="number">{value if isinstance(value, int) else number(value, 5)}</td>'
+        return f"<td>{html.escape('' if value is None else str(value))}</td>"
+
+    rows = list(zip(*table.values()))
+    head = "".join(f"<th>{html.escape(name)}</th>" for name in table)
+    body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows[:MOST_PRINTED_ROWS])
+    more = f"<p>The first {MOST_PRINTED_ROWS} of {len(rows):,} rows. The workbook has them all.</p>" * (
+        len(rows) > MOST_PRINTED_ROWS
+    )
+    return (
+        f'<table class="{"wide" * (len(table) > 8)}"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{more}'
+    )

@@ -1,0 +1,193 @@
+"""A round's outcome: each person's own best plan, and the plan that leaves the least satisfied of them best off."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from planning.fuzzy.goals import Goals, rank, satisfaction
+from planning.studies import study_named
+from planning.study import Columns, View
+from planning.study import drawing as d
+from planning.study.charts import front_traces, goal_title
+from planning.words import amount, listing, lower_first, titled
+from planning.workspace.documents import Part
+from planning.workspace.menu import Menu
+from planning.workspace.reports import assumptions, goal_in_words
+from planning.workspace.rooms import Room, Round
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+
+@dataclass(frozen=True)
+class Stance:
+    name: str
+    goals: Goals
+    moved: bool
+    own_plan: int
+    satisfaction: float  # with the group plan
+    holds_back: bool
+
+
+@dataclass(frozen=True)
+class Outcome:
+    menu: Menu
+    plan: int
+    stances: tuple[Stance, ...]
+
+    @property
+    def view(self) -> View:
+        return self.menu.view(self.plan, None)
+
+    @property
+    def least(self) -> float:
+        return min(stance.satisfaction for stance in self.stances)
+
+
+def outcome(menu: Menu, round_: Round) -> Outcome | None:
+    """Ties go to the plan that is best for the next least satisfied person, and so on; then to the cheaper."""
+    if not round_.wishes:
+        return None
+    goals = [menu.goals_with(wish.goals) for wish in round_.wishes]
+    ranks = [[rank(each, point.loss) for point in menu.points] for each in goals]
+    plans = range(len(menu.points))
+    plan = min(plans, key=lambda index: sorted((own[index][:2] for own in ranks), reverse=True))
+    worst = max(own[plan][:2] for own in ranks)
+    stances = (
+        Stance(
+            wish.name,
+            each,
+            bool(wish.goals),
+            min(plans, key=own.__getitem__),
+            satisfaction(each, menu.points[plan].loss),
+            own[plan][:2] == worst > (0, 0),
+        )
+        for wish, each, own in zip(round_.wishes, goals, ranks)
+    )
+    return Outcome(menu, plan, tuple(stances))
+
+
+def plan_in_words(menu: Menu, plan: int) -> str:
+    metrics = menu.points[plan].metrics
+    return " and ".join(
+        f"{lower_first(s.label)} {amount(metrics[s.metric], menu.case.unit(s.unit))}" for s in menu.case.schema.goals
+    )
+
+
+def in_words(found: Outcome) -> str:
+    said = f"The group plan has {plan_in_words(found.menu, found.plan)}."
+    metrics, holders = found.menu.points[found.plan].metrics, []
+    for stance in (stance for stance in found.stances if stance.holds_back):
+        sorest = max(stance.goals, key=lambda goal: goal.discontent(metrics[goal.spec.metric]))
+        holders.append(f"{stance.name} (on {lower_first(sorest.spec.label)})")
+    if not holders:
+        return f"{said} It satisfies everyone fully."
+    return f"{said} The least satisfaction is {found.least:.2f}, held back by {listing(holders, 4)}."
+
+
+def choices_chart(found: Outcome, height: int = 440) -> "go.Figure":
+    view, backers = found.view, defaultdict(list)
+    for stance in found.stances:
+        backers[stance.own_plan].append(stance.name)
+    x, y = (
+        [found.menu.points[plan].metrics[spec.metric] for plan in (found.plan, *backers)]
+        for spec in view.case.schema.goals
+    )
+    sizes = [18 + 5 * len(names) ** 0.5 for names in backers.values()]
+    counts = {
+        "mode": "markers+text",
+        "text": [str(len(names)) for names in backers.values()],
+        "textfont": {"color": "white"},
+    }
+    ring = {"symbol": "circle-open", "line": {"width": 4}}
+    traces = [
+        *front_traces(view),
+        d.dots("People whose own best plan it is", x[1:], y[1:], d.PLAN, sizes, **counts, marker={"opacity": 1},
+               **d.hover(d.text(listing(names, 12)) for names in backers.values())),
+        d.dots("Group plan", x[:1], y[:1], d.CHANGED, max(sizes) + 12, marker=ring, hoverinfo="skip"),
+    ]  # fmt: skip
+    figure = d.figure(traces, height, xaxis=d.axis(goal_title(view, 0)), yaxis=d.axis(goal_title(view, 1)))
+    return figure
+
+
+def satisfaction_chart(found: Outcome, height: int = 440) -> "go.Figure":
+    stances, traces = sorted(found.stances, key=lambda stance: (stance.satisfaction, not stance.holds_back)), []
+    for name, colour, holding in (("Holds it back", d.CHANGED, True), ("Others", d.PLAN, False)):
+        rows = {row: stance for row, stance in enumerate(stances) if stance.holds_back == holding}
+        scores = [stance.satisfaction for stance in rows.values()]
+        labels = {
+            "text": [f"{score:.2f}" for score in scores],
+            "textposition": "outside",
+            "constraintext": "none",
+            "textfont": {"size": 11},
+        }
+        notes = d.hover(
+            d.text(f"{stance.name} would choose {plan_in_words(found.menu, stance.own_plan)}")
+            for stance in rows.values()
+        )
+        traces.append(d.bars(name, scores, rows, colour, orientation="h", width=0.7, **labels, **notes))
+    x_axis = d.axis("Satisfaction with the group plan", range=[0, 1.12], tickvals=[0, 0.25, 0.5, 0.75, 1])
+    y_axis = d.name_axis([stance.name for stance in stances], 200, tickfont={"size": 11})
+    return d.figure(traces, max(height, 90 + 13 * len(stances)), xaxis=x_axis, yaxis=y_axis, barmode="overlay")
+
+
+def people_table(found: Outcome) -> Columns:
+    case, stances = found.menu.case, found.stances
+    return {
+        "Name": [stance.name for stance in stances],
+        **{
+            f"Aspires to: {lower_first(titled(spec.label, case.unit(spec.unit)))}": [
+                goal_in_words(stance.goals[axis]) for stance in stances
+            ]
+            for axis, spec in enumerate(case.schema.goals)
+        },
+        "Own best plan": [plan_in_words(found.menu, stance.own_plan) for stance in stances],
+        "Satisfaction": [round(stance.satisfaction, 3) for stance in stances],
+        "Note": ["holds it back" if s.holds_back else "" if s.moved else "has not moved a slider" for s in stances],
+    }
+
+
+def outcomes(room: Room) -> dict[int, Outcome]:
+    return {each.number: found for each in room.rounds if room.menu and (found := outcome(room.menu, each))}
+
+
+def rounds_table(room: Room) -> Columns:
+    found = outcomes(room)
+    return {
+        "Round": list(found),
+        "People": [len(each.stances) for each in found.values()],
+        "Group plan": [plan_in_words(each.menu, each.plan) for each in found.values()],
+        "Least satisfaction": [round(each.least, 3) for each in found.values()],
+        "Held back by": [listing(s.name for s in each.stances if s.holds_back) for each in found.values()],
+    }
+
+
+def rounds_chart(room: Room) -> "go.Figure":
+    traces = [
+        d.bars(
+            f"Round {number}",
+            (d.text(s.name) for s in each.stances),
+            (s.satisfaction for s in each.stances),
+            d.SERIES[index % len(d.SERIES)],
+        )
+        for index, (number, each) in enumerate(outcomes(room).items())
+    ]
+    return d.figure(
+        traces, xaxis=d.axis(type="category"), yaxis=d.axis("Satisfaction with the group plan", range=[0, 1])
+    )
+
+
+def minutes(room: Room) -> Iterator[Part]:
+    found = outcomes(room)
+    lead = [f"Opened on {room.opened[:10]}, on the case '{room.case.title}'."]
+    if found:
+        last, main = found[max(found)], study_named(room.case.study).charts[0]
+        extent = "The room chose among the plans found so far; others may exist." * (not last.menu.complete)
+        yield Part("The decision", [in_words(last), *lead, extent], main.figure(last.view))
+        yield Part("The rounds", table=rounds_table(room), figure=rounds_chart(room))
+    else:
+        yield Part("No decision", [*lead, "Nobody has stated any goals."])
+    for number, each in found.items():
+        yield Part(f"Round {number}", [in_words(each)], choices_chart(each, 340), people_table(each))
+    yield from assumptions(room.case)

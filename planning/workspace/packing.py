@@ -1,0 +1,44 @@
+"""Cases and plans as plain values for storing, and back. Whatever comes back is checked as any input is."""
+
+import dataclasses
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from planning.cases import Case, CaseError
+from planning.cases.case import build_case
+from planning.files.folder import schema_for
+from planning.fuzzy.knowledge import BrokenPlan, Point
+from planning.studies import schema_named, study_named
+from planning.study.result import plain
+
+MALFORMED = (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError, RecursionError)
+
+
+def packed(value: Any) -> Any:
+    if dataclasses.is_dataclass(value):
+        value = vars(value)
+    if isinstance(value, Mapping):
+        return {name: packed(part) for name, part in value.items()}
+    if isinstance(value, np.ndarray):
+        return value.tolist() if np.isfinite(value).all() else packed(value.tolist())
+    return [packed(part) for part in value] if isinstance(value, tuple | list) else plain(value)
+
+
+def dumps(value: Any) -> str:
+    return json.dumps(value, allow_nan=False, separators=(",", ":"))
+
+
+def case_from(document: Mapping[str, Any]) -> Case:
+    return build_case(schema_for(document, schema_named, ""), document)
+
+
+def point_from(case: Case, plan: Any) -> Point:
+    study = study_named(case.study)
+    try:
+        plan = study.unpack(plan)
+        return Point.judged(case.schema, plan, study.judge(case, plan))
+    except (BrokenPlan, *MALFORMED) as error:
+        raise CaseError(f"The stored plan does not fit its case: {error}.") from None

@@ -1,0 +1,92 @@
+"""A result to take home: as a report, a workbook or JSON."""
+
+import json
+from collections.abc import Callable, Iterator
+
+from planning.cases import Case
+from planning.cases.cells import as_text
+from planning.fuzzy.goals import Goal
+from planning.studies import study_named
+from planning.study import Columns, View, sentences
+from planning.study.charts import charts_of
+from planning.study.labels import figures_of, label_of, labelled
+from planning.study.result import Result
+from planning.words import titled
+from planning.workspace.documents import Part, as_html, as_workbook
+
+
+def html_report(result: Result) -> bytes:
+    study = study_named(result.study)
+    return as_html(f"{study.title}: {result.case.title}".removesuffix(": "), _parts(result))
+
+
+def result_workbook(result: Result) -> bytes:
+    case, view = result.case, result._view
+    summary = {"study": case.study, "title": case.title, "source": case.source, "answer": sentences.answer(result)}
+    facts = {**summary, "status": result.status, "gap": result.gap, **result.metrics}
+    facts |= {f"note {index}": note for index, note in enumerate(result.notes, 1)}
+    sheets: dict[str, Columns] = {"summary": {"key": list(facts), "value": list(facts.values())}, **result._columns}
+    sheets |= {"goals": _goals(view)} if view and view.goals else {}
+    sheets["settings"] = {"key": list(case.flat()), "value": list(case.flat().values())}
+    for table in case.schema.tables:
+        records = case.records(table.name)
+        sheets[f"input {table.name}"] = {name: [record[name] for record in records] for name in table.by_name}
+    return as_workbook(sheets)
+
+
+def result_json(result: Result) -> bytes:
+    return json.dumps(result.to_dict(), allow_nan=False, ensure_ascii=False).encode()
+
+
+WRITERS: dict[str, Callable[[Result], bytes]] = {".html": html_report, ".xlsx": result_workbook, ".json": result_json}
+
+
+def goal_in_words(goal: Goal) -> str:
+    shape = f"tolerance {goal.tolerance:.6g}" if goal.weight is None else f"weight {goal.weight:.6g}"
+    return f"{goal.aspiration:,.10g}, {shape}"
+
+
+def assumptions(case: Case) -> list[Part]:
+    fields = [field for field in case.schema.settings.values() if case.settings[field.name] not in (None, "")]
+    table = {
+        "Setting": [titled(f.label, case.unit(f.unit)) for f in fields],
+        "Value": [as_text(case.settings[f.name]) for f in fields],
+    }
+    sizes = "; ".join(f"{table.label}: {len(case.rows(table.name)):,} rows" for table in case.schema.tables)
+    source = [
+        case.source or "The case states no source.",
+        f"{sizes}.",
+        f"The method is after {study_named(case.study).paper}.",
+    ]
+    return [Part("Assumptions", table=table), Part("Data source", source)]
+
+
+def _goals(view: View) -> Columns:
+    goals = view.goals or ()
+    values = [view.point.metrics[goal.spec.metric] for goal in goals]
+    return {
+        "Goal": [titled(goal.spec.label, view.case.unit(goal.spec.unit)) for goal in goals],
+        "Aspiration": [goal.aspiration for goal in goals],
+        "Tolerance": [goal.tolerance for goal in goals],
+        "Weight": [goal.weight for goal in goals],
+        "This plan": values,
+        "Score": [goal.satisfaction(value) for goal, value in zip(goals, values)],
+    }
+
+
+def _parts(result: Result) -> Iterator[Part]:
+    study, case, view = study_named(result.study), result.case, result._view
+    if view is None:
+        yield Part("There is no plan", [sentences.answer(result)])
+    else:
+        shown = figures_of(study, case, result.metrics)
+        words = [sentences.answer(result), f"{sentences.certainty(result)}.", *result.notes]
+        yield Part("The decision", words, table={"Figure": list(shown), "Value": list(shown.values())})
+        if view.goals:
+            yield Part("The goals", [sentences.why_this_plan(view)], table=_goals(view))
+        for chart in charts_of(study):
+            if figure := chart.figure(view):
+                yield Part(chart.title, [chart.caption], figure)
+        name, table = next(iter(result._columns.items()))
+        yield Part(label_of(study, case, name), table=labelled(study, case, table))
+    yield from assumptions(case)

@@ -1,0 +1,178 @@
+"""Saved scenarios: a case with its goals and its plan, under a name."""
+
+import json
+import sqlite3
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cached_property
+from typing import Any
+
+from planning.cases import Case, CaseError
+from planning.files import limits
+from planning.fuzzy.knowledge import Point
+from planning.memory import Memory
+from planning.study.result import Result
+from planning.workspace.packing import MALFORMED, case_from, dumps, packed, point_from
+from planning.workspace.store import LONGEST_NAME, location, tidy_name, transaction
+
+FILE_KIND, FILE_FORMAT = "fuzzy-grid-planner scenarios", 1
+KEPT_FOR_UNDO = 30 * 86_400  # seconds
+_OPENED: Memory["Scenario"] = Memory(16)
+
+
+@dataclass(frozen=True)
+class Entry:
+    id: int
+    name: str
+    study: str
+    saved: str
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`content` has the case, the plan, and the result's status, gap, metrics and reason as they were when saved."""
+
+    name: str
+    content: Mapping[str, Any]
+
+    @cached_property
+    def case(self) -> Case:
+        return case_from(self.content["case"])
+
+    @cached_property
+    def point(self) -> Point | None:
+        return None if self.content["plan"] is None else point_from(self.case, self.content["plan"])
+
+
+def save(name: str, result: Result) -> int:
+    """Once this returns, the scenario is on the disk."""
+    content = {
+        "case": result.case.document(),
+        "plan": packed(result._view.point.plan) if result._view else None,
+        **{key: packed(getattr(result, key)) for key in ("status", "gap", "metrics", "reason")},
+    }
+    with transaction(write=True) as database:
+        return _insert(database, _unused(database, name), content, datetime.now(UTC).isoformat(timespec="seconds"))
+
+
+def entries(deleted: bool = False) -> list[Entry]:
+    """The newest first; or the most recently deleted."""
+    query = (
+        "SELECT id, name, study, saved FROM scenarios WHERE (deleted IS NOT NULL) = ? ORDER BY deleted DESC, id DESC"
+    )
+    with transaction() as database:
+        return [Entry(*row) for row in database.execute(query, (deleted,))]
+
+
+def load(entry: Entry) -> Scenario:
+    def read() -> Scenario:
+        with transaction() as database:
+            return Scenario(entry.name, json.loads(_row(database, entry.id)["content"]))
+
+    return _OPENED.remember((location(), entry), read)
+
+
+def rename(scenario: int, name: str) -> None:
+    with transaction(write=True) as database:
+        if _row(database, scenario)["name"] != tidy_name(name):
+            database.execute("UPDATE scenarios SET name = ? WHERE id = ?", (_unused(database, name), scenario))
+
+
+def delete(scenario: int) -> None:
+    with transaction(write=True) as database:
+        database.execute("UPDATE scenarios SET deleted = ? WHERE id = ?", (time.time(), scenario))
+        database.execute("DELETE FROM scenarios WHERE deleted < ?", (time.time() - KEPT_FOR_UNDO,))
+
+
+def restore(scenario: int) -> None:
+    with transaction(write=True) as database:
+        if (row := _row(database, scenario))["deleted"] is not None:
+            database.execute(
+                "UPDATE scenarios SET deleted = NULL, name = ? WHERE id = ?",
+                (_numbered(database, row["name"]), scenario),
+            )
+
+
+def export(chosen: Sequence[Entry]) -> bytes:
+    scenarios = [{"name": entry.name, "saved": entry.saved, **load(entry).content} for entry in chosen]
+    return dumps({"kind": FILE_KIND, "format": FILE_FORMAT, "scenarios": scenarios}).encode()
+
+
+def import_file(content: bytes) -> list[str]:
+    """All or none. A name that is taken gets a number. Returns the names."""
+    limits.within("The file", len(content), limits.FILE_BYTES, "bytes")
+    try:
+        document = json.loads(content)
+        if document["kind"] != FILE_KIND:
+            raise ValueError("it is of another kind")
+        if document["format"] != FILE_FORMAT:
+            raise CaseError(
+                f"This file has format {document['format']}, and this release reads {FILE_FORMAT}. Upgrade to open it."
+            )
+        checked = [
+            (tidy_name(item["name"]), _checked(item), datetime.fromisoformat(item["saved"]).isoformat())
+            for item in document["scenarios"]
+        ]
+    except CaseError:
+        raise
+    except MALFORMED as error:
+        raise CaseError(f"This is not a file of exported scenarios ({type(error).__name__}: {error}).") from None
+    names = []
+    with transaction(write=True) as database:
+        for name, scenario, saved in checked:
+            names.append(_numbered(database, name))
+            _insert(database, names[-1], scenario, saved)
+    return names
+
+
+def _checked(item: Mapping[str, Any]) -> dict[str, Any]:
+    """The figures of an imported plan are the checker's, whatever the file claims."""
+    scenario = Scenario(item["name"], item)
+    metrics = {str(name): None if value is None else float(value) for name, value in item["metrics"].items()}
+    content = {
+        "case": scenario.case.document(),
+        "plan": item["plan"],
+        "status": str(item["status"]),
+        "gap": item["gap"] and float(item["gap"]),
+    }
+    return content | {
+        "metrics": packed(metrics | dict(scenario.point.metrics if scenario.point else {})),
+        "reason": item["reason"] and str(item["reason"]),
+    }
+
+
+def _insert(database: sqlite3.Connection, name: str, content: Mapping[str, Any], saved: str) -> int:
+    values = (name, content["case"]["study"], saved, dumps(content))
+    return (
+        database.execute("INSERT INTO scenarios (name, study, saved, content) VALUES (?, ?, ?, ?)", values).lastrowid
+        or 0
+    )
+
+
+def _row(database: sqlite3.Connection, scenario: int) -> Any:
+    row = database.execute("SELECT * FROM scenarios WHERE id = ?", (scenario,)).fetchone()
+    if row is None:
+        raise CaseError("That scenario is no longer there.")
+    return row
+
+
+def _taken(database: sqlite3.Connection, name: str) -> bool:
+    return (
+        database.execute("SELECT 1 FROM scenarios WHERE name = ? AND deleted IS NULL", (name,)).fetchone() is not None
+    )
+
+
+def _unused(database: sqlite3.Connection, name: str) -> str:
+    if _taken(database, name := tidy_name(name)):
+        raise CaseError(f"There is already a scenario named '{name}'. Choose another name.")
+    return name
+
+
+def _numbered(database: sqlite3.Connection, name: str) -> str:
+    free, number = name, 1
+    while _taken(database, free):
+        number += 1
+        free = f"{name[: LONGEST_NAME - 7]} ({number})"
+    return free

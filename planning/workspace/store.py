@@ -1,0 +1,83 @@
+"""The SQLite file in the user's data folder."""
+
+import os
+import secrets
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from planning.cases import CaseError
+
+#: Entry n takes a file from version n to n + 1. Never change one that has been released: add another.
+MIGRATIONS = (
+    (
+        "CREATE TABLE scenarios (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL, study TEXT NOT NULL,"
+        " saved TEXT NOT NULL, content TEXT NOT NULL, deleted REAL)",
+        "CREATE UNIQUE INDEX scenario_names ON scenarios (name) WHERE deleted IS NULL",
+        "CREATE TABLE rooms (code TEXT PRIMARY KEY, title TEXT NOT NULL, opened TEXT NOT NULL, content TEXT NOT NULL,"
+        " menu TEXT, menu_version INTEGER NOT NULL DEFAULT 0, version INTEGER NOT NULL DEFAULT 0)",
+        "CREATE TABLE rounds (room TEXT NOT NULL REFERENCES rooms, number INTEGER NOT NULL,"
+        " locked INTEGER NOT NULL DEFAULT 0, revealed INTEGER NOT NULL DEFAULT 0, PRIMARY KEY (room, number))",
+        "CREATE TABLE people (id INTEGER PRIMARY KEY AUTOINCREMENT, room TEXT NOT NULL REFERENCES rooms,"
+        " name TEXT NOT NULL, key_hash TEXT UNIQUE)",
+        "CREATE TABLE wishes (person INTEGER NOT NULL REFERENCES people, round INTEGER NOT NULL, goals TEXT NOT NULL,"
+        " PRIMARY KEY (person, round))",
+        "CREATE TABLE secrets (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
+    ),
+)
+LONGEST_NAME = 80
+
+
+def location() -> Path:
+    return (
+        Path(os.environ.get("GRIDPLAN_HOME") or user_data_path("fuzzy-grid-planner", appauthor=False))
+        / "workspace.sqlite"
+    )
+
+
+@contextmanager
+def transaction(write: bool = False) -> Iterator[sqlite3.Connection]:
+    """All or nothing, and on the disk before it returns."""
+    path = location()
+    try:
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+        with closing(sqlite3.connect(path, timeout=60, isolation_level=None)) as database:
+            database.row_factory = sqlite3.Row
+            database.execute("PRAGMA synchronous = FULL")
+            _migrate(database, path)
+            database.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+            yield database
+            database.execute("COMMIT")  # closing without it rolls back
+    except (sqlite3.DatabaseError, OSError) as error:
+        raise CaseError(f"The workspace in {path} cannot be used: {error}. Nothing in it was changed.") from None
+
+
+def _migrate(database: sqlite3.Connection, path: Path) -> None:
+    if database.execute("PRAGMA user_version").fetchone()[0] == len(MIGRATIONS):
+        return
+    database.execute("BEGIN IMMEDIATE")
+    version = database.execute("PRAGMA user_version").fetchone()[0]
+    if version > len(MIGRATIONS):
+        raise CaseError(f"The workspace in {path} is from a newer release (version {version}). Upgrade to open it.")
+    for statement in (statement for step in MIGRATIONS[version:] for statement in step):
+        database.execute(statement)
+    database.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+    database.execute("COMMIT")
+
+
+def owner_key() -> str:
+    """Made once, so that the owner's link outlives a restart."""
+    with transaction(write=True) as database:
+        database.execute("INSERT OR IGNORE INTO secrets VALUES ('owner', ?)", (secrets.token_urlsafe(24),))
+        return str(database.execute("SELECT value FROM secrets WHERE name = 'owner'").fetchone()[0])
+
+
+def tidy_name(name: str, longest: int = LONGEST_NAME) -> str:
+    name = " ".join("".join(letter if letter.isprintable() else " " for letter in name).split())
+    if not 0 < len(name) <= longest:
+        raise CaseError(f"A name needs from 1 to {longest} characters.")
+    return name

@@ -1,0 +1,86 @@
+"""What if: one setting or goal over a range; and how far the goals' sliders can move before the plan changes."""
+
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from planning import api, compiled
+from planning.cases import Case, CaseError, Problem
+from planning.cases.cells import is_blank
+from planning.fuzzy.goals import Goals, Loss, rank
+from planning.study import View
+from planning.study.result import Result
+
+MOST_RUNS = 200
+
+
+def values_of(text: str) -> list[str]:
+    """'A,B,C', or 'FIRST:LAST:STEP'."""
+    if text.count(":") != 2:
+        values = [value.strip() for value in text.split(",")]
+    else:
+        try:
+            first, last, step = map(Decimal, text.split(":"))
+            values = [str(first + step * index) for index in range(min(int((last - first) / step), MOST_RUNS) + 1)]
+        except (InvalidOperation, ArithmeticError, ValueError):
+            raise CaseError(f"'{text}' is not a range. Write FIRST:LAST:STEP, as in 100:300:50.") from None
+    if not 0 < len(values) <= MOST_RUNS or any(map(is_blank, values)):
+        raise CaseError(f"A sweep needs from 1 to {MOST_RUNS} values, none of them blank: A,B,C or FIRST:LAST:STEP.")
+    return values
+
+
+def variants(case: Case, key: str, values: Sequence[Any]) -> list[Case]:
+    """Every value is checked before anything is solved."""
+    cases, problems = [], dict[Problem, None]()
+    for value in values:
+        try:
+            cases.append(case.updated({key: value}))
+        except CaseError as error:
+            problems |= dict.fromkeys(error.problems)
+    if problems:
+        raise CaseError(problems)
+    return cases
+
+
+def sweep(case: Case, key: str, values: Sequence[Any]) -> Iterator[tuple[Any, Result]]:
+    """The runs share the case's time limit, and what one leaves over goes to the next."""
+    cases, left = variants(case, key, values), case.settings["time_limit"]
+    for index, varied in enumerate(cases):
+        for kernel in api.front_of(varied).engine.kernels:
+            compiled.load(kernel)
+        share, began = {"time_limit": max(left / (len(cases) - index), 0.05)}, time.perf_counter()
+        result = api.solve(varied if key == "time_limit" else varied.updated(share))
+        left -= time.perf_counter() - began
+        yield varied.flat().get(key), result
+
+
+def slider_values(goals: Goals) -> dict[str, float]:
+    parts = ((goal, part) for goal in goals for part in ("aspiration", "tolerance", "weight"))
+    return {f"{goal.spec.name}.{part}": getattr(goal, part) for goal, part in parts if getattr(goal, part) is not None}
+
+
+def winner(losses: Sequence[Loss], goals: Goals, moved: Mapping[str, float]) -> int | None:
+    """Which of the plans is the compromise with these sliders moved; None where the goals would mean nothing."""
+    parts: dict[str, dict[str, Any]] = {goal.spec.name: {} for goal in goals}
+    for key, value in moved.items():
+        parts[key.partition(".")[0]][key.partition(".")[2]] = value
+    first, second = (replace(goal, **parts[goal.spec.name]) for goal in goals)
+    if any(goal.weight is not None and not (goal.aspiration or goal.spec.scale) for goal in (first, second)):
+        return None
+    return min(range(len(losses)), key=lambda index: rank((first, second), losses[index]))
+
+
+def leeway(view: View, key: str, low: float, high: float) -> tuple[float, float]:
+    """The stretch of one slider, within `low` to `high`, over which the compromise stays the present one."""
+    assert view.goals is not None
+    goals, losses, now = view.goals, view.known.losses, slider_values(view.goals)[key]
+    present, ends = winner(losses, goals, {}), []
+    for end in (low, high):
+        inside = end if winner(losses, goals, {key: end}) == present else now
+        for _ in range(24 * (inside != end)):
+            middle = (inside + end) / 2
+            inside, end = (middle, end) if winner(losses, goals, {key: middle}) == present else (inside, middle)
+        ends.append(inside)
+    return ends[0], ends[1]

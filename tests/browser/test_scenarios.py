@@ -1,0 +1,59 @@
+from playwright.sync_api import expect
+
+from tests.browser.driver import choose, click, figure, idle, select
+
+
+def save(page, name):
+    click(page, "Save")
+    page.get_by_label("Name of the scenario").fill(name)
+    click(page, "Save scenario")
+    expect(page.get_by_text(f"Saved as '{name}'")).to_be_visible()
+
+
+def test_two_scenarios_are_compared_and_the_reports_draw_offline(server, visit, tmp_path):
+    page = visit(f"{server.url}/Maintenance")
+    save(page, "=1+1")
+    click(page, "Cheapest")
+    expect(figure(page, "Delay cost")).to_have_text("150")
+    save(page, "<b>x</b>")
+    for number, texts in enumerate((["Allowed window"], ["=1+1", "<b>x</b>"])):
+        if number:
+            click(page, "Compare", "link")
+            expect(page.get_by_text("Outages moved")).to_be_visible()
+        idle(page)
+        with page.expect_download() as download:
+            click(page, "Report")
+        download.value.save_as(tmp_path / f"{number}.html")
+        report = visit("about:blank")
+        report.context.set_offline(True)
+        report.goto((tmp_path / f"{number}.html").as_uri())
+        for text in texts:
+            expect(report.locator(".legendtext", has_text=text).first).to_be_visible()
+        expect(report.locator("b")).to_have_count(0)
+
+    click(page, "Delete")
+    expect(page.get_by_text("Choose two or more")).to_be_visible()
+    click(page, "Undo deleting")
+    expect(page.get_by_text("Outages moved")).to_be_visible()
+    server.stop()
+    server.start()
+    page.reload()
+    click(page, "Open")
+    expect(figure(page, "Delay cost")).to_have_text("150")
+
+
+def test_a_lesson_link_sets_the_sliders_and_what_if_follows(server, visit):
+    page = visit(f"{server.url}/Learn")
+    choose(page, "3. Max-min")
+    expect(page.get_by_text("The compromise costs 210")).to_be_visible()
+    click(page, "Against the papers", "tab")
+    expect(page.get_by_role("cell", name="0.72727")).to_be_visible()
+    click(page, "Things to try", "tab")
+    click(page, "Loosen the budget", "link")
+    expect(figure(page, "Delay cost")).to_have_text("290")
+    click(page, "Trade-off", "tab")
+    choose(page, "Which plan wins where")
+    expect(page.locator(".annotation-text", has_text="210 / 300")).to_be_visible()
+    choose(page, "Sweep a setting")
+    select(page, "maintenance_vary", "Reserve floor")
+    expect(page.get_by_role("gridcell", name="infeasible").first).to_be_attached()

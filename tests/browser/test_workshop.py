@@ -1,0 +1,111 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import Server, answer, click, figure, idle, select, type_in
+from tests.support import score
+
+FRONT = [(150, 200), (210, 300), (290, 320)]
+WISHES = {"Ann": (280, 320), "<b>Bo</b>": (290, 320), "=1+1": (270, 310)}  # aspirations; tolerances stay 220 and 120
+
+
+@pytest.fixture
+def shared(browser, tmp_path):
+    server = Server(tmp_path, "--share")
+    server.private = re.search(r"http://127\S+owner=\S+", server.log.read_text())[0]
+    yield server
+    server.stop()
+    assert "Traceback" not in server.log.read_text()
+
+
+def open_room(visit, address):
+    page = visit(address)
+    click(page, "Open a room")
+    expect(page.get_by_text("Nobody is here yet")).to_be_visible()
+    assert "owner" not in page.url
+    return page, re.search(r"run=(\w+)", page.url)[1]
+
+
+def join(visit, server, code, name):
+    page = visit(f"{server.url}/Workshop?room={code}", 390, 844)
+    page.get_by_label("Your name").fill(name)
+    click(page, "Join")
+    expect(answer(page)).to_contain_text("Your best plan")
+    expect(page.locator(".legendtext").first).to_be_attached()
+    return page
+
+
+def test_three_people_reach_the_group_plan_and_a_restart_loses_nothing(shared, visit):
+    screen, code = open_room(visit, shared.private)
+    phones = {name: join(visit, shared, code, name) for name in WISHES}
+    for name, (cost, reserve) in WISHES.items():
+        type_in(phones[name], "own_cost_aspiration_typed", cost)
+        expect(answer(phones[name])).to_contain_text("Delay cost is 290")
+        type_in(phones[name], "own_reserve_aspiration_typed", reserve)
+    expect(answer(phones["=1+1"])).to_contain_text("Delay cost is 210")
+    least, (cost, reserve) = max(
+        (
+            min(min(score({"tolerance": 220}, c - a), score({"tolerance": 120}, b - r)) for a, b in WISHES.values()),
+            (c, r),
+        )
+        for c, r in FRONT
+    )
+    decision = re.compile(
+        rf"delay cost {cost} .* least reserve {reserve} MW. The least satisfaction is {least:.2f}, held back by =1\+1"
+    )
+    expect(answer(screen)).to_contain_text(decision)
+    click(screen, "Lock")
+    expect(phones["Ann"].get_by_text("This round is locked")).to_be_visible()
+    click(screen, "Reveal")
+    expect(phones["Ann"].locator(".fgp-good")).to_contain_text(decision)
+
+    shared.stop()
+    shared.start()
+    for page in (screen, phones["Ann"]):
+        page.reload()
+    expect(answer(screen)).to_contain_text(decision)
+    expect(screen.locator(".ytick", has_text="<b>Bo</b>")).to_be_visible()
+    expect(phones["Ann"].get_by_text("Ann · round 1 · locked")).to_be_visible()
+    click(screen, "Next round")
+    click(screen, "People", "tab")
+    select(screen, "room_remove", "Ann")
+    click(screen, "Remove")
+    expect(phones["Ann"].get_by_text("removed you")).to_be_visible()
+    idle(screen)
+    with screen.expect_download() as download:
+        click(screen, "Minutes")
+    assert "Round 2" in download.value.path().read_text("utf-8")
+
+
+def test_a_visitor_cannot_do_what_the_owner_can(shared, visit):
+    _, code = open_room(visit, shared.private)
+    ann = join(visit, shared, code, "Ann")
+    page = visit(ann.url)
+    expect(page.get_by_label("Your name")).to_be_visible()
+    page.goto(f"{shared.url}/Workshop?run={code}&owner=guess")
+    expect(page.get_by_text("Only this server's owner can run a room")).to_be_visible()
+    page.goto(f"{shared.url}/Compare")
+    expect(page.get_by_text("Saved scenarios belong to this server's owner")).to_be_visible()
+    page.goto(f"{shared.url}/Maintenance?min_reserve_pct=30&time_limit=9999")
+    expect(page.get_by_text("only its owner can change the assumptions")).to_be_visible()
+    type_in(page, "maintenance_cost_aspiration_typed", 290)
+    expect(figure(page, "Delay cost")).to_have_text("290")
+    click(page, "Data", "tab")
+    expect(page.get_by_test_id("stDataFrame")).to_be_visible()
+    for absent in (
+        page.get_by_role("button", name="Save"),
+        page.get_by_text("Assumptions", exact=True),
+        page.locator("input[type=file]"),
+    ):
+        expect(absent).to_have_count(0)
+
+
+def test_stakeholders_on_one_screen(server, visit):
+    screen, _ = open_room(visit, f"{server.url}/Workshop")
+    screen.get_by_label("Enter a stakeholder here").fill("Operations")
+    click(screen, "Add")
+    expect(answer(screen)).to_contain_text("delay cost 210")
+    expect(screen.locator(".legendtext").first).to_be_visible()
+    type_in(screen, "own_cost_aspiration_typed", 290)
+    expect(answer(screen)).to_contain_text("It satisfies everyone fully")
