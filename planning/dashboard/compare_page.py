@@ -50,7 +50,7 @@ def _manage(saved: list[Entry]) -> None:
             entry = st.selectbox("Scenario", saved, format_func=lambda entry: entry.name, label_visibility="collapsed")
             say(f"{entry.study.capitalize()}, saved on {entry.saved[:10]}", "small")
             with st.container(horizontal=True):
-                if st.button("Open", type="primary"):
+                if st.button("Reopen", type="primary"):
                     _open(entry)
                 st.button(
                     "Delete",

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import pandas  # noqa: F401  (Plotly uses it if it is loaded, and fails if another thread is half way through that)
 import streamlit as st
 
 from planning.cases import CaseError
@@ -41,13 +42,17 @@ def run() -> None:
 def page(title: str) -> Iterator[bool]:
     """A page's body. Gives whether the visitor is the owner."""
     if not st.session_state.pop("framed", False):
-        # A deep link to a new server runs the page's script without app.py. Declaring the navigation ends that.
+        # A deep link to a new server runs the page's script without app.py. Declaring the navigation ends that, and
+        # widgets drawn before then would not be the ones drawn after.
         _frame()
-        st.rerun()
+        if "reframed" not in st.session_state:
+            st.session_state["reframed"] = True
+            st.rerun()
     st.set_page_config(page_title=f"{title} · Fuzzy Grid Planner")
-    POOL.release(session_id(), others=True)  # a sweep or a room that is still on screen asks again
-    if title.lower() not in NAMES:
+    if st.session_state.get("showing", "").lower() != title.lower():
         POOL.release(session_id())
+        POOL.release(session_id(), others=True)
+    if title.lower() not in NAMES:
         st.session_state["showing"] = title
     try:
         access.take_owner_link()

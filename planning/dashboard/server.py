@@ -4,6 +4,7 @@ import threading
 import webbrowser
 from importlib import import_module
 
+from planning import compiled
 from planning.locations import PACKAGE, SITE
 
 USUAL_PORT = 8501
@@ -18,7 +19,7 @@ def serve(port: int | None, browser: bool, share: bool) -> None:
         options = _share(port or USUAL_PORT, browser)
     else:
         options += ["--server.address=127.0.0.1", *([] if browser else ["--server.headless=true"])]
-    threading.Thread(target=_get_ready, name="get ready", daemon=True).start()
+    _get_ready()
     cli.main(["run", str(SITE / "app.py"), *options], prog_name="gridplan")
 
 
@@ -40,17 +41,16 @@ def _share(port: int, browser: bool) -> list[str]:
 
 
 def _get_ready() -> None:
-    """Do what the first visitor would otherwise wait for, while their browser is still starting."""
-    from planning import compiled
+    """Do what the first visitor would otherwise wait for. Imports come first: a thread could see them half done."""
     from planning.api import bundled_case
     from planning.studies import NAMES, study_named
     from planning.study.drawing import figure
 
-    studies = [study_named(name) for name in NAMES]
-    for study in studies:
-        bundled_case(study.opens_on)
     import_module("pandas")
-    figure([{"type": "scatter"}]).to_json()
     for name in NAMES:
-        if (PACKAGE / name / "kernel.py").exists():
-            compiled.fill_cache(f"planning.{name}.kernel")
+        bundled_case(study_named(name).opens_on)
+    figure([{"type": kind} for kind in ("scatter", "bar", "heatmap")]).to_json()
+    kernels = [f"planning.{name}.kernel" for name in NAMES if (PACKAGE / name / "kernel.py").exists()]
+    threading.Thread(
+        target=lambda: [compiled.fill_cache(kernel) for kernel in kernels], name="compile", daemon=True
+    ).start()

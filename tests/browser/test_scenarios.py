@@ -38,7 +38,7 @@ def test_two_scenarios_are_compared_and_the_reports_draw_offline(server, visit, 
     server.stop()
     server.start()
     page.reload()
-    click(page, "Open")
+    click(page, "Reopen")
     expect(figure(page, "Delay cost")).to_have_text("150")
 
 
@@ -56,4 +56,6 @@ def test_a_lesson_link_sets_the_sliders_and_what_if_follows(server, visit):
     expect(page.locator(".annotation-text", has_text="210 / 300")).to_be_visible()
     choose(page, "Sweep a setting")
     select(page, "maintenance_vary", "Reserve floor")
+    expect(page.locator(".st-key-maintenance_sweep .xtick").first).to_be_attached()
+    page.get_by_test_id("stDataFrame").scroll_into_view_if_needed()
     expect(page.get_by_role("gridcell", name="infeasible").first).to_be_attached()
