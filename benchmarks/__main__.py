@@ -5,7 +5,17 @@ import platform
 import sys
 from importlib import import_module
 
-SUITES = ("maintenance", "expansion", "reliability", "cogeneration", "commitment", "files")
+SUITES = (
+    "maintenance",
+    "expansion",
+    "reliability",
+    "cogeneration",
+    "commitment",
+    "files",
+    "peers",
+    "dashboard",
+    "room",
+)
 
 
 def main(names: list[str]) -> None:

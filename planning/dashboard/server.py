@@ -51,6 +51,9 @@ def _get_ready() -> None:
         bundled_case(study_named(name).opens_on)
     figure([{"type": kind} for kind in ("scatter", "bar", "heatmap")]).to_json()
     kernels = [f"planning.{name}.kernel" for name in NAMES if (PACKAGE / name / "kernel.py").exists()]
-    threading.Thread(
-        target=lambda: [compiled.fill_cache(kernel) for kernel in kernels], name="compile", daemon=True
-    ).start()
+    threading.Thread(target=_compile, args=(kernels,), name="compile", daemon=True).start()
+
+
+def _compile(kernels: list[str]) -> None:
+    for kernel in kernels:
+        compiled.fill_cache(kernel)

@@ -30,7 +30,8 @@ def launch(playwright):
 
 
 class Server:
-    def __init__(self, folder, *options, **environment):
+    def __init__(self, folder, *options, script=None, **environment):
+        self.script = script
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             self.port = probe.getsockname()[1]
@@ -45,6 +46,16 @@ class Server:
 
     def start(self):
         command = [sys.executable, "-m", "planning", "--port", str(self.port), "--no-browser", *self.options]
+        if self.script:  # some other Streamlit page, under this project's settings
+            command = [
+                sys.executable,
+                "-m",
+                "streamlit",
+                "run",
+                self.script,
+                f"--server.port={self.port}",
+                "--server.headless=true",
+            ]
         with self.log.open("a") as log:
             self.process = subprocess.Popen(command, cwd=ROOT, env=self.environment, stdout=log, stderr=log)
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))

@@ -1,13 +1,38 @@
 """The pages' logic, without a browser."""
 
+import traceback
+
+import pytest
 from streamlit.testing.v1 import AppTest
 
+import planning
+from planning import compiled
+from planning.api import front_of
+from planning.cases.settings import keys_of
+from planning.dashboard import frame, solving
 from planning.locations import SITE
+from planning.studies import bundled_cases
 from tests.support import loads, make_case
 
 
+@pytest.fixture(autouse=True)
+def patient_and_strict(monkeypatch):
+    """A page waits for its job; and a failure, which a page would only log, fails the test."""
+    failures = []
+    monkeypatch.setattr(solving, "PATIENCE", 1000)
+    monkeypatch.setattr(frame.log, "exception", lambda *arguments: failures.append(traceback.format_exc()))
+    yield
+    assert not failures
+
+
+def page_of(study, **address):
+    app = AppTest.from_file(SITE / "pages" / f"{study.capitalize()}.py", default_timeout=120)
+    app.query_params.update(address)
+    return app.run()
+
+
 def test_controls_follow_a_case_down_to_one_period():
-    app = AppTest.from_file(SITE / "pages" / "Maintenance.py", default_timeout=60).run()
+    app = page_of("maintenance")
     app.select_slider[0].set_value(11).run()
     units = "name,capacity_mw,duration,earliest_start,latest_end; A,5,1,1,1"
     app.session_state["desk:maintenance"].replace(make_case("maintenance", units=units, periods=loads(0)))
@@ -15,3 +40,63 @@ def test_controls_follow_a_case_down_to_one_period():
     assert not app.exception and not app.select_slider
     assert [metric.value for metric in app.metric] == ["1.00", "0", "0"]
     assert len(app.slider) == 4 and all(slider.min < slider.max for slider in app.slider)
+
+
+def test_many_visitors_to_one_case_cause_one_solve():
+    page_of("maintenance")
+    asked = front_of(planning.load_case("choi-16")).attempts.total()
+    assert all(page_of("maintenance").metric[0].value == "0.73" for _ in range(5))
+    assert front_of(planning.load_case("choi-16")).attempts.total() == asked > 0
+
+
+@pytest.mark.parametrize("name", bundled_cases())
+def test_every_control_at_both_ends_gives_a_plan_or_a_reason(name):
+    study = bundled_cases()[name]["study"]
+    for kernel in front_of(planning.load_case(name)).engine.kernels:
+        compiled.load(kernel)
+    app = page_of(study, case=name, time_limit="0.05")
+    desk, moves = app.session_state[f"desk:{study}"], 0
+    opened = desk.case
+    shapes = [{}, {f"{goal.name}.{part}": 1 for goal in opened.schema.goals for part in ("aspiration", "weight")}]
+    seen = set()
+
+    def controls(changes):
+        desk.case = opened.updated(changes)
+        app.session_state[f"{study}_assumptions"] = True
+        app.run()
+        return {widget.key.partition("--")[0]: widget for widget in (*app.sidebar.slider, *app.sidebar.selectbox)}
+
+    for changes in [*shapes, *[{"method": "tabu"}] * (study == "commitment")]:
+        for key, widget in controls(changes).items():
+            if key in seen or key == f"{study}_case":
+                continue
+            seen.add(key)
+            for end in (0, -1):
+                widget = controls(changes)[key]
+                if widget.type == "slider":
+                    widget.set_value((widget.min, widget.max)[end])
+                else:
+                    widget.set_value(opened.schema.settings[key.removeprefix(f"{study}_")].choices[end])
+                app.session_state[f"{study}_assumptions"] = True
+                said = "".join(element.proto.body for element in app.run().get("html"))
+                assert not app.exception and any(
+                    f'class="fgp-{kind}"' in said for kind in ("answer", "error", "warning")
+                ), key
+                moves += 1
+    assert moves >= 10
+
+
+@pytest.mark.parametrize("name", ["choi-16", "garver-6", "rts-given-plan", "lee-8", "kazarlis-10"])
+def test_every_number_that_can_be_typed_at_both_ends(name):
+    case = planning.load_case(name).updated({"time_limit": 0.1})
+    for key in keys_of(case.schema):
+        field = case.schema.settings.get(key)
+        if key == "time_limit" or (field and field.kind not in ("number", "integer", "fraction")):
+            continue
+        for value in (field.low or 0, field.high or (1 if field.kind == "fraction" else 1e9)) if field else (0, 1e9):
+            try:
+                result = planning.solve(case.updated({key: value}))
+            except planning.CaseError as error:
+                assert key.partition(".")[0] in str(error)
+            else:
+                assert result.reason or result.to_dict()["tables"], key

@@ -1,0 +1,128 @@
+"""Thirty websocket clients on loopback, each moving a slider every 5 s for two minutes, beside one long solve."""
+
+import random
+import tempfile
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+import psutil
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.sync.client import connect
+
+from benchmarks.harness import Row, duration
+from planning.studies import NAMES
+from tests.browser.driver import Server
+
+PEOPLE, SECONDS, EVERY = 30, 120, 5.0
+LONG_SOLVE = "case=ieee-24&time_limit=600"
+
+
+class Client:
+    """Speaks Streamlit's protocol as a browser does, the polling of a running job included."""
+
+    def __init__(self, socket: Any, page: str, query: str = "") -> None:
+        self.socket, self.page, self.query = socket, page, query
+        self.slider: Any = None
+        self.polling: Any = None
+        self.answer, self.errors = "", 0
+
+    def run(self, value: float | None = None, fragment: str = "") -> None:
+        message = BackMsg()
+        state = message.rerun_script
+        state.page_name, state.query_string, state.fragment_id, state.is_auto_rerun = (
+            self.page,
+            self.query,
+            fragment,
+            bool(fragment),
+        )
+        if value is not None:
+            state.widget_states.widgets.add(id=self.slider.id).double_array_value.data.append(value)
+        self.socket.send(message.SerializeToString())
+        sliders = []
+        while True:
+            reply = ForwardMsg.FromString(self.socket.recv(timeout=60))
+            kind, element = reply.WhichOneof("type"), reply.delta.new_element
+            if kind == "new_session" and not reply.new_session.fragment_ids_this_run:
+                sliders, self.polling = [], None
+            elif kind == "auto_rerun":
+                self.polling = reply.auto_rerun
+            elif kind == "page_info_changed":
+                self.query = reply.page_info_changed.query_string
+            elif kind == "delta":
+                self.errors += element.HasField("exception") or 'class="fgp-error"' in element.html.body
+                self.answer = element.html.body if 'class="fgp-answer"' in element.html.body else self.answer
+                sliders += [element.slider] * element.HasField("slider")
+            elif kind == "script_finished" and reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+                self.slider = sliders[0] if sliders else self.slider
+                return
+
+    def wait_until(self, moment: float) -> None:
+        while (left := moment - time.monotonic()) > 0:
+            due = self.polling.interval if self.polling else left
+            time.sleep(min(left, due))
+            if self.polling and due < left:
+                self.run(fragment=self.polling.fragment_id)
+
+
+def take_part(port: int, number: int, end: float) -> tuple[list[float], int, int]:
+    """Each answer's seconds, the errors seen, and how many answers differed from the one before."""
+    chance, times, changed = random.Random(number), [], 0
+    with connect(f"ws://127.0.0.1:{port}/_stcore/stream", max_size=None, proxy=None) as socket:
+        client = (
+            Client(socket, NAMES[number % len(NAMES)].capitalize())
+            if number < PEOPLE
+            else Client(socket, "Expansion", LONG_SOLVE)
+        )
+        client.run()
+        due = time.monotonic() + chance.uniform(0, EVERY)
+        while number < PEOPLE and due < end:
+            client.wait_until(due)
+            if client.slider:
+                before = client.answer
+                client.run(chance.uniform(client.slider.min, client.slider.max))
+                times.append(time.monotonic() - due)
+                changed += client.answer != before
+            due += EVERY
+        client.wait_until(end)
+    return times, client.errors, changed
+
+
+def run() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(PEOPLE + 1) as pool:
+        server = Server(folder)
+        try:
+            process, end, megabytes = psutil.Process(server.process.pid), time.monotonic() + SECONDS, []
+            people = [pool.submit(take_part, server.port, number, end) for number in range(PEOPLE + 1)]
+            while time.monotonic() < end:
+                megabytes.append(process.memory_info().rss / 1e6)
+                time.sleep(1)
+            found = [person.result() for person in people]
+        finally:
+            server.stop()
+        errors = sum(each[1] for each in found) + server.log.read_text().count("Traceback")
+    times = [seconds for each in found for seconds in each[0]]
+    median, slow = np.percentile(times, [50, 95])
+    measured = (
+        f"median {duration(median)}, 95 % within {duration(slow)}; {errors} errors; "
+        f"{sum(each[2] for each in found)} new answers"
+    )
+    yield Row(
+        f"{len(times)} moves by {PEOPLE} people, over all five studies",
+        measured,
+        "one more solving `ieee-24` throughout",
+        "2 s, no errors",
+        bool(slow < 2 and not errors),
+    )
+    quarters = [max(part) for part in np.array_split(megabytes, 4)]
+    met = bool(max(quarters) < 1500 and quarters[3] < 1.15 * quarters[1])
+    yield Row(
+        "The server's peak memory, by half minute",
+        ", ".join(f"{mb:.0f}" for mb in quarters) + " MB",
+        "",
+        "1.5 GB, level",
+        met,
+    )
