@@ -42,7 +42,7 @@ class Client:
         if value is not None:
             state.widget_states.widgets.add(id=self.slider.id).double_array_value.data.append(value)
         self.socket.send(message.SerializeToString())
-        sliders = []
+        sliders: list[Any] = []
         while True:
             reply = ForwardMsg.FromString(self.socket.recv(timeout=60))
             kind, element = reply.WhichOneof("type"), reply.delta.new_element

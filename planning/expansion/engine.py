@@ -53,11 +53,8 @@ class ExpansionEngine(Engine):
     def _by_programme(self, probe: Probe) -> Outcome:
         model, for_cost = self.model, probe.goal == "cost"
         wanted = max(0.0, probe.limit or 0.0) if for_cost else 0.0
-        hurry = Share(probe, 0.5)
-        while for_cost or not probe.known.points:
-            plan = search.construct(model, wanted, hurry, probe.bound if for_cost else lambda bound: None)
-            if plan is None or not self._add_states(self._try(probe, plan), wanted):
-                break
+        if for_cost or not probe.known.points:
+            self._construct(probe, wanted)
         within: dict[Variable, Range] = {model.margin_pct: (wanted, wanted)}
         if not for_cost:
             within = {model.budget: (probe.limit, probe.limit)}
@@ -76,6 +73,20 @@ class ExpansionEngine(Engine):
             plan = model.plan(solution)
             if not self._add_states(self._try(probe, plan), solution.value(model.margin_pct)):
                 model.exclude(plan)
+
+    def _construct(self, probe: Probe, wanted_pct: float) -> None:
+        network, hurry = self.network, Share(probe, 0.6)
+        plan: check.Plan | None = network.nothing
+        while plan is not None:
+            plan = search.grow(
+                self.model, plan, wanted_pct, hurry, probe.bound if probe.goal == "cost" else lambda bound: None
+            )
+            if plan is not None and not self._add_states(self._try(probe, plan), wanted_pct):
+                break
+        if plan is None and not probe.known.points:  # a dear plan is better than none
+            plan = network.everything
+        if plan is not None and min(self._try(probe, plan).values(), default=-1) >= wanted_pct - 1e-5:
+            self._try(probe, search.trim(network, plan, wanted_pct, Share(probe, 0.7)))
 
     def _heard(self, probe: Probe, found: Solution) -> None:
         self._try(probe, self.model.plan(found))

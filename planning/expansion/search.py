@@ -4,33 +4,43 @@ from collections.abc import Callable
 
 import numpy as np
 
-from planning.expansion.check import Plan
+from planning.expansion.check import SLACK, Plan, margin_in, states
 from planning.expansion.model import Model
-from planning.solver import Clock, Solution
+from planning.expansion.problem import Network
+from planning.solver import Clock
 
 
-def construct(model: Model, margin_pct: float, clock: Clock, on_bound: Callable[[float], None]) -> Plan | None:
-    """A plan with that margin in the states that the model holds so far, or None if this way finds none."""
+def grow(model: Model, plan: Plan, margin_pct: float, clock: Clock, on_bound: Callable[[float], None]) -> Plan | None:
+    """Add to a plan until it has that margin in the states that the model holds. None if this way finds none."""
     network = model.network
     sizes = np.array([*network.capacity_mw, *(row.capacity_mw for row in network.generators)])
-
-    def relaxation(least: Plan, most: Plan) -> Solution:
-        within = model.between(least, most) | {model.margin_pct: (margin_pct, margin_pct)}
-        return model.programme.minimise(model.cost, clock, within=within, relaxed=True)
-
-    plan = network.nothing
     while True:
-        solution = relaxation(plan, network.everything)
+        within = model.between(plan, network.everything) | {model.margin_pct: (margin_pct, margin_pct)}
+        solution = model.programme.minimise(model.cost, clock, within=within, relaxed=True)
         if solution.status != "optimal":
             return None
         if not any(plan):
             on_bound(solution.objective)
         wanted = model.amounts(solution) - plan
         if wanted.max() < 1e-7:
-            break
+            return plan
         plan = _changed(plan, int((wanted * (sizes + 1e-6)).argmax()), +1)
+
+
+def trim(network: Network, plan: Plan, margin_pct: float, clock: Clock) -> Plan:
+    """Take out, dearest first, whatever the plan keeps its margin without."""
+    telling: list[int | None] = []  # states that have failed before, and so are tried first
+
+    def holds(fewer: Plan) -> bool:
+        present = states(network.case, fewer)
+        for out in dict.fromkeys([*(out for out in telling if out in present), *present]):
+            if clock.stopped() or margin_in(network.case, fewer, out) < margin_pct / 100 - SLACK:
+                telling.insert(0, out)
+                return False
+        return True
+
     for project in sorted(np.flatnonzero(plan).tolist(), key=lambda index: -network.prices[index][plan[index] - 1]):
-        while plan[project] and relaxation(fewer := _changed(plan, project, -1), fewer).status == "optimal":
+        while plan[project] and holds(fewer := _changed(plan, project, -1)):
             plan = fewer
     return plan
 

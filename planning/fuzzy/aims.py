@@ -90,7 +90,7 @@ class Aim:
             loss, bound = point.loss[0], floor(known.voids, 0, point.loss[1])
         if not below(bound, loss):
             return True, 0.0
-        return False, (loss - bound) / max(abs(loss), abs(bound)) if bound > -INF else None
+        return False, min(1.0, (loss - bound) / max(abs(loss), abs(bound))) if bound > -INF else None
 
     def bound(self, known: Knowledge) -> float:
         """The least loss that a single objective could still have."""
