@@ -14,10 +14,16 @@ def large_fleet() -> Case:
     random = np.random.default_rng(1)
     sizes = random.choice([50, 100, 200, 350, 500, 1000], 400, p=[0.25, 0.25, 0.2, 0.15, 0.1, 0.05])
     units = [
-        {"name": f"U{index}", "capacity_mw": size, "duration": 2 + size // 200, "crew": random.integers(4, 16),
-         "earliest_start": random.integers(1, 20), "latest_end": random.integers(40, 53)}
+        {
+            "name": f"U{index}",
+            "capacity_mw": size,
+            "duration": 2 + size // 200,
+            "crew": random.integers(4, 16),
+            "earliest_start": random.integers(1, 20),
+            "latest_end": random.integers(40, 53),
+        }
         for index, size in enumerate(sizes)
-    ]  # fmt: skip
+    ]
     load = sizes.sum() * (0.72 + 0.07 * np.cos(np.arange(52) * 4 * np.pi / 52))
     periods = [{"period": week, "load_mw": round(mw), "crew_available": 330} for week, mw in enumerate(load, 1)]
     groups = [{"group": f"Station {index // 4}", "name": f"U{index}", "max_out": 2} for index in range(400)]

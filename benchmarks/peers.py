@@ -72,15 +72,23 @@ def by_egret(case: Case) -> tuple[np.ndarray, float]:
             for mw in np.linspace(unit.min_mw, unit.max_mw, 5).tolist()
         ]
         return {
-            "generator_type": "thermal", "bus": "one", "fuel": "G", "in_service": True, "p_min": unit.min_mw,
+            "generator_type": "thermal",
+            "bus": "one",
+            "fuel": "G",
+            "in_service": True,
+            "p_min": unit.min_mw,
             "p_max": unit.max_mw,
             **dict.fromkeys(("ramp_up_60min", "ramp_down_60min", "startup_capacity", "shutdown_capacity"), unit.max_mw),
-            "min_up_time": unit.min_up, "min_down_time": unit.min_down, "initial_status": unit.initial_hours,
+            "min_up_time": unit.min_up,
+            "min_down_time": unit.min_down,
+            "initial_status": unit.initial_hours,
             "initial_p_output": unit.min_mw * (unit.initial_hours > 0),
-            "startup_cost": [(unit.min_down, unit.start_cost), (int(unit.cold_after) + 1,
-            unit.start_cost + unit.cold_extra)],
+            "startup_cost": [
+                (unit.min_down, unit.start_cost),
+                (int(unit.cold_after) + 1, unit.start_cost + unit.cold_extra),
+            ],
             "p_cost": {"data_type": "cost_curve", "cost_curve_type": "piecewise", "values": curve},
-        }  # fmt: skip
+        }
 
     load, units = case.column("periods", "load_mw"), case.rows("units")
     system = {"time_keys": [str(hour) for hour in range(len(load))], "time_period_length_minutes": 60, "baseMVA": 1.0}

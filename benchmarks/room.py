@@ -43,13 +43,14 @@ class Client:
             state.widget_states.widgets.add(id=self.slider.id).double_array_value.data.append(value)
         self.socket.send(message.SerializeToString())
         sliders: list[Any] = []
+        polling = None
         while True:
             reply = ForwardMsg.FromString(self.socket.recv(timeout=60))
             kind, element = reply.WhichOneof("type"), reply.delta.new_element
-            if kind == "new_session" and not reply.new_session.fragment_ids_this_run:
-                sliders, self.polling = [], None
+            if kind == "new_session":
+                sliders, polling = [], None
             elif kind == "auto_rerun":
-                self.polling = reply.auto_rerun
+                polling = reply.auto_rerun
             elif kind == "page_info_changed":
                 self.query = reply.page_info_changed.query_string
             elif kind == "delta":
@@ -57,7 +58,8 @@ class Client:
                 self.answer = element.html.body if 'class="fgp-answer"' in element.html.body else self.answer
                 sliders += [element.slider] * element.HasField("slider")
             elif kind == "script_finished" and reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
-                self.slider = sliders[0] if sliders else self.slider
+                if reply.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:  # the whole page, and not just a poll
+                    self.slider, self.polling = sliders[0] if sliders else None, polling
                 return
 
     def wait_until(self, moment: float) -> None:

@@ -17,7 +17,7 @@ def number(value: float, digits: int = 4) -> str:
 
 def brief(value: float, digits: int = 4) -> str:
     """As `number`, but in millions where the digits would run together."""
-    return f"{number(value / 1e6, max(digits, 6))} million" if abs(value) >= 1e7 else number(value, digits)
+    return number(value, digits) if abs(value) < 1e7 else f"{number(round(value / 1e6, digits - 2), 12)} million"
 
 
 def amount(value: float, unit: str, digits: int = 4) -> str:

@@ -98,14 +98,36 @@ class Schema:
     @cached_property
     def settings(self) -> dict[str, Field]:
         common = (
-            Field("objective", "Aim", "choice", "The compromise, or one goal alone with ties broken by the other.",
-                  default=self.default_objective, choices=(COMPROMISE, *self.objectives), shapes_front=False),
-            Field("time_limit", "Time limit", "number", "The longest that solving may take.", "s", default=60.0,
-                  positive=True, high=86_400, shapes_front=False),
-            Field("seed", "Random seed", "integer", "Another seed sends a search along another path.", default=0,
-                  high=2**31 - 1),
+            Field(
+                "objective",
+                "Aim",
+                "choice",
+                "The compromise, or one goal alone with ties broken by the other.",
+                default=self.default_objective,
+                choices=(COMPROMISE, *self.objectives),
+                shapes_front=False,
+            ),
+            Field(
+                "time_limit",
+                "Time limit",
+                "number",
+                "The longest that solving may take.",
+                "s",
+                default=60.0,
+                positive=True,
+                high=86_400,
+                shapes_front=False,
+            ),
+            Field(
+                "seed",
+                "Random seed",
+                "integer",
+                "Another seed sends a search along another path.",
+                default=0,
+                high=2**31 - 1,
+            ),
             Field("currency", "Currency", "text", "The unit that costs are stated in.", default=""),
-        )  # fmt: skip
+        )
         return {setting.name: setting for setting in (*self.own_settings, *common)}
 
     def table(self, name: str) -> Table:

@@ -41,9 +41,9 @@ STUDY = Study(
     published=teaching.PUBLISHED,
     extremes=(Preset("Crisp", "The cheapest plan that keeps the heat limits exactly.", {"objective": "cost"}),),
     presets=(
-        _paper_run("Paper", 4, 2.2),
+        _paper_run("The paper's goals", 4, 2.2),
         *(_paper_run(f"Heat {pct} %", pct, 2.2) for pct in (2, 6, 8)),
-        *(_paper_run(f"Save {pct} %", 4, pct) for pct in (1.1, 3.3)),
+        *(_paper_run(f"Saving {pct} %", 4, pct) for pct in (1.1, 3.3)),
     ),
     goal_levers={"cost": "cost_saving_pct", "overrun": "heat_tolerance_pct"},
     more_metrics=report.against_crisp,

@@ -62,10 +62,14 @@ def balances(view: View, picked: str | None) -> "go.Figure":
                 d.dots("Just changed", time.x[moved], heat[moved], d.CHANGED, size, marker={"symbol": "diamond"})
             )
     return d.figure(
-        [*traces, *_heat_limit(view, time)], d.MAIN_HEIGHT - 20, barmode="relative", bargap=0.15 * (len(time.x) < 60),
-        xaxis=time.axis(anchor="y2"), yaxis=d.axis("Heat (MW)", domain=[0.53, 1]), yaxis2=d.axis("Power (MW)",
-            domain=[0, 0.47]),
-    )  # fmt: skip
+        [*traces, *_heat_limit(view, time)],
+        d.MAIN_HEIGHT - 20,
+        barmode="relative",
+        bargap=0.15 * (len(time.x) < 60),
+        xaxis=time.axis(anchor="y2"),
+        yaxis=d.axis("Heat (MW)", domain=[0.53, 1]),
+        yaxis2=d.axis("Power (MW)", domain=[0, 0.47]),
+    )
 
 
 def crisp_against_fuzzy(view: View, picked: str | None) -> "go.Figure":
@@ -108,17 +112,21 @@ def sankey(view: View, picked: str | None) -> "go.Figure":
     run, fuel, time, column = view.point.plan, view.point.detail, Timeline(view.case, picked), view.case.column
     sent = column("periods", "heat_mw") / view.case.settings["load_pipe_efficiency"]
     links = [
-        *(("Fuel", name, fuel[flow]) for name, flow in (("Unit", "heat"), ("Boiler", "boiler"), ("Generator",
-            "generator"))),
-        ("Unit", "Heat", run["heat"]), ("Boiler", "Heat", run["boiler"]), ("Unit", "Power", run["power"]),
+        *(
+            ("Fuel", name, fuel[flow])
+            for name, flow in (("Unit", "heat"), ("Boiler", "boiler"), ("Generator", "generator"))
+        ),
+        ("Unit", "Heat", run["heat"]),
+        ("Boiler", "Heat", run["boiler"]),
+        ("Unit", "Power", run["power"]),
         *((NAMES[flow], "Heat", run[flow]) for flow in ("recovered", "draw")),
         *((NAMES[flow], "Power", run[flow]) for flow in ("generator", "buy", "discharge")),
-        ("Heat", "Heat demand", column("periods", "heat_mw")), ("Heat", "Pipe loss", sent - column("periods",
-            "heat_mw")),
+        ("Heat", "Heat demand", column("periods", "heat_mw")),
+        ("Heat", "Pipe loss", sent - column("periods", "heat_mw")),
         *(("Heat", NAMES[flow], run[flow]) for flow in ("waste", "fill")),
         ("Power", "Power demand", column("periods", "power_mw")),
         *(("Power", NAMES[flow], run[flow]) for flow in ("sell", "charge")),
-    ]  # fmt: skip
+    ]
     energies = [(one, two, mwh) for one, two, mw in links if (mwh := time.energy_mwh(mw)) > 1e-6]
     nodes = list(dict.fromkeys(name for one, two, _ in energies for name in (one, two)))
     tints = [d.tint(d.LIMIT if "Heat" in ends else d.PLAN if "Power" in ends else d.GREY, 0.3) for *ends, _ in energies]
@@ -155,18 +163,44 @@ def _has_stores(case: Case) -> bool:
 
 
 CHARTS = (
-    Chart("balances", "Heat and power", "Above 0 is where heat and power come from; below is where they go besides "
-        "the demand.", balances, choice=day_choice),
-    Chart("crisp", "Crisp against fuzzy", "The crisp plan stops at the limit; the fuzzy one leans into its tolerance.",
-        crisp_against_fuzzy, choice=day_choice),
+    Chart(
+        "balances",
+        "Heat and power",
+        "Above 0 is where heat and power come from; below is where they go besides the demand.",
+        balances,
+        choice=day_choice,
+    ),
+    Chart(
+        "crisp",
+        "Crisp against fuzzy",
+        "The crisp plan stops at the limit; the fuzzy one leans into its tolerance.",
+        crisp_against_fuzzy,
+        choice=day_choice,
+    ),
     Chart("trade", "Buying and selling", "Trade with the grid, over its price.", trade, choice=day_choice),
     Chart("stores", "Stores", "Levels at the end of each period.", stores, choice=day_choice, applies=_has_stores),
     Chart("sankey", "Energy flows", "Widths are energy. Conversion losses are not drawn.", sankey, choice=part_choice),
-    Chart("trade_off", "What running over the limit saves",
+    Chart(
+        "trade_off",
+        "What running over the limit saves",
         "Any point on the curve can be had; the dots are those solved so far.",
-          partial(trade_off, straight=True), "trade-off"),
-    Chart("tolerance_sweep", "The paper's sweep over the heat tolerance", "With linear goals, and your saving.",
-          partial(_swept, "heat_tolerance_pct"), "trade-off", applies=_is_short),
-    Chart("saving_sweep", "The paper's sweep over the saving", "With linear goals, and your heat tolerance.",
-          partial(_swept, "cost_saving_pct"), "trade-off", applies=_is_short),
-)  # fmt: skip
+        partial(trade_off, straight=True),
+        "trade-off",
+    ),
+    Chart(
+        "tolerance_sweep",
+        "The paper's sweep over the heat tolerance",
+        "With linear goals, and your saving.",
+        partial(_swept, "heat_tolerance_pct"),
+        "trade-off",
+        applies=_is_short,
+    ),
+    Chart(
+        "saving_sweep",
+        "The paper's sweep over the saving",
+        "With linear goals, and your heat tolerance.",
+        partial(_swept, "cost_saving_pct"),
+        "trade-off",
+        applies=_is_short,
+    ),
+)

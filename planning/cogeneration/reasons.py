@@ -49,9 +49,12 @@ def explain(case: Case, clock: Clock) -> str:
         low, high = (low, middle) if covered(middle) else (middle, high)
     needed = math.ceil(high * 100 - 0.02) / 100
     within = "within" if needed <= case.settings["heat_tolerance_pct"] else "beyond"
-    return " ".join([
-        *said,
-        f"Running {number(needed)} % past the unit's heat limits would cover it, which is {within} your heat "
-        f"tolerance. "
-        "But savings are measured from a plan that keeps those limits, so widen the limits themselves by that much.",
-    ])  # fmt: skip
+    return " ".join(
+        [
+            *said,
+            f"Running {number(needed)} % past the unit's heat limits would cover it, which is {within} your heat "
+            f"tolerance. "
+            "But savings are measured from a plan that keeps those limits, so widen the limits themselves by "
+            "that much.",
+        ]
+    )

@@ -49,9 +49,13 @@ def tables(view: View) -> dict[str, Columns]:
 def notes(view: View) -> list[str]:
     efficiency = view.point.metrics["efficiency_pct"]
     if efficiency > 100 + 1e-6:
+        printed = (
+            " They are as the paper prints them; sound-week is a plant that could exist."
+            * view.case.source.startswith("Lee")
+        )
         return [
-            f"Warning: overall efficiency is {number(efficiency, 3)} %. These parameters yield more energy than the "
-            f"fuel holds."
+            f"Warning: overall efficiency is {number(efficiency, 3)} %: these parameters yield more energy than the "
+            f"fuel holds.{printed}"
         ]
     return []
 

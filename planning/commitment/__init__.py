@@ -29,7 +29,7 @@ STUDY = Study(
     published=teaching.PUBLISHED,
     presets=(
         Preset(
-            "Paper",
+            "The paper's method",
             "The paper's tabu search, at its own settings.",
             {"objective": "cost", "method": "tabu", "slow_motion": 0, **PAPERS},
         ),

@@ -52,10 +52,19 @@ def grid(view: View) -> "go.Figure":
     share = np.where(on, (100 * output / view.case.column("units", "max_mw")[order, None].clip(1e-9)).round(), np.nan)
     names, gap = [units[index].name for index in order], 1 if on.size < 1500 else 0
     cells = {
-        "type": "heatmap", "z": share.tolist(), "x0": 1, "dx": 1, "zmin": 0, "zmax": 100, "xgap": gap, "ygap": gap,
-        "colorscale": [[0, d.tint(d.PLAN, 0.25)], [1, d.PLAN]], "hoverongaps": False, "showscale": False,
+        "type": "heatmap",
+        "z": share.tolist(),
+        "x0": 1,
+        "dx": 1,
+        "zmin": 0,
+        "zmax": 100,
+        "xgap": gap,
+        "ygap": gap,
+        "colorscale": [[0, d.tint(d.PLAN, 0.25)], [1, d.PLAN]],
+        "hoverongaps": False,
+        "showscale": False,
         "hovertemplate": "Hour %{x}: %{z} % of capacity<extra></extra>",
-    }  # fmt: skip
+    }
     if on.size <= 5000:
         cells["text"] = [[d.text(name)] * on.shape[1] for name in names]
         cells["hovertemplate"] = "%{text}, hour %{x}: %{z} % of capacity<extra></extra>"
@@ -68,10 +77,12 @@ def grid(view: View) -> "go.Figure":
                 d.dots(name, hours + 1, rows, d.CHANGED, 9 if gap else 4, marker={"symbol": symbol}, hoverinfo="skip")
             )
     return d.figure(
-        [*traces, *_demand(view, yaxis="y2")], d.MAIN_HEIGHT, xaxis=_hours(view, anchor="y2"),
+        [*traces, *_demand(view, yaxis="y2")],
+        d.MAIN_HEIGHT,
+        xaxis=_hours(view, anchor="y2"),
         yaxis=d.name_axis(names, NAMED_ROWS, domain=[0.33, 1], tickfont={"size": 11}),
         yaxis2=d.axis("MW", domain=[0, 0.29], nticks=4),
-    )  # fmt: skip
+    )
 
 
 def stacked_output(view: View) -> "go.Figure":
@@ -156,16 +167,35 @@ def list_sizes(view: View) -> "go.Figure | None":
 
 
 CHARTS = (
-    Chart("grid", "Which units run",
-        "Each row is a unit; a blank cell is an hour off. Below is the capacity that this commits.", grid),
+    Chart(
+        "grid",
+        "Which units run",
+        "Each row is a unit; a blank cell is an hour off. Below is the capacity that this commits.",
+        grid,
+    ),
     Chart("output", "Output by unit", "Units that run longest are at the bottom.", stacked_output),
     Chart("prices", "Marginal price", "What the last megawatt costs in each hour.", prices),
-    Chart("convergence", "Progress of the search",
-          "Tabu search accepts worse plans to climb out of a local minimum; the Watch tabu preset shows it live.",
-          live_convergence, "search"),
-    Chart("methods", "The methods side by side", "Each bar is labelled with its cost. Shorter is better.", methods,
-        "search", applies=_can_compare),
-    Chart("list_sizes", "Does the list's size matter?",
+    Chart(
+        "convergence",
+        "Progress of the search",
+        "Tabu search accepts worse plans to climb out of a local minimum; the Watch tabu preset shows it live.",
+        live_convergence,
+        "search",
+    ),
+    Chart(
+        "methods",
+        "The methods side by side",
+        "Each bar is labelled with its cost. Shorter is better.",
+        methods,
+        "search",
+        applies=_can_compare,
+    ),
+    Chart(
+        "list_sizes",
+        "Does the list's size matter?",
         "Too short a list goes in circles; too long a list bars good moves.",
-          list_sizes, "search", applies=_can_compare),
-)  # fmt: skip
+        list_sizes,
+        "search",
+        applies=_can_compare,
+    ),
+)

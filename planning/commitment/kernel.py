@@ -36,9 +36,17 @@ def _flip(units: Units, system: System, state: State, chain: Chain, unit: int, h
 
 @hot
 def tabu_step(
-    units: Units, system: System, state: State, chain: Chain, flipped_at: Array, flips: int, size: int,
-    large: bool, cost: float, best: float,
-) -> tuple[float, int]:  # fmt: skip
+    units: Units,
+    system: System,
+    state: State,
+    chain: Chain,
+    flipped_at: Array,
+    flips: int,
+    size: int,
+    large: bool,
+    cost: float,
+    best: float,
+) -> tuple[float, int]:
     """One iteration. Returns the new cost, and the count of flips made so far.
 
     The small neighbourhood makes the best flip of all. The large one makes each hour's best flip if it is a gain, and

@@ -181,9 +181,19 @@ def _grow(
 
 @hot
 def anneal(
-    units: Units, system: System, state: State, chain: Chain, likely: Array, busy_hours: Array, worth: Array,
-    cost: float, best: Array, to_beat: float, heat: float, moves: int,
-) -> tuple[float, float]:  # fmt: skip
+    units: Units,
+    system: System,
+    state: State,
+    chain: Chain,
+    likely: Array,
+    busy_hours: Array,
+    worth: Array,
+    cost: float,
+    best: Array,
+    to_beat: float,
+    heat: float,
+    moves: int,
+) -> tuple[float, float]:
     """Moves at one temperature. A schedule that costs less than `to_beat` is copied to `best`.
 
     `likely[hour]` and `busy_hours` are tables to draw units and hours from. Returns the new `cost` and `to_beat`.

@@ -24,9 +24,17 @@ class Landscape:
         self.fleet, self.needed_mw = fleet, needed_mw
         warmer = fleet.restart_cost < fleet.restart_cost[:, -1:]
         self.units = Units(
-            fleet.min_mw, fleet.max_mw, fleet.min_up, fleet.min_down, fleet.initial, fleet.must_run, fleet.stop_cost,
-            fleet.restart_cost, fleet.first_start_cost, warmer.sum(axis=1),
-        )  # fmt: skip
+            fleet.min_mw,
+            fleet.max_mw,
+            fleet.min_up,
+            fleet.min_down,
+            fleet.initial,
+            fleet.must_run,
+            fleet.stop_cost,
+            fleet.restart_cost,
+            fleet.first_start_cost,
+            warmer.sum(axis=1),
+        )
         self.fuel = np.column_stack([fleet.fixed, fleet.linear, fleet.quadratic])
         prices, outputs = fleet.supply(MOST_PRICES)
         costs = self._fuel_cost(outputs)
@@ -48,9 +56,14 @@ class Landscape:
         """A fresh state for a schedule, and its cost."""
         system, hours, by_hour = self.system, self.fleet.hours, on.T.astype(float)
         state = State(
-            on.copy(), by_hour @ system.outputs, by_hour @ system.costs, by_hour @ self.fleet.max_mw,
-            np.zeros(hours, np.int64), np.zeros(hours), np.zeros(len(on)),
-        )  # fmt: skip
+            on.copy(),
+            by_hour @ system.outputs,
+            by_hour @ system.costs,
+            by_hour @ self.fleet.max_mw,
+            np.zeros(hours, np.int64),
+            np.zeros(hours),
+            np.zeros(len(on)),
+        )
         return state, settle(self.units, system, state)
 
     def worth(self, prices: np.ndarray) -> np.ndarray:

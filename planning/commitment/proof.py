@@ -49,10 +49,14 @@ class Prover:
             model.touch(known.plan)
         while True:
             solution = model.programme.minimise(
-                model.cost, clock, within=within, gap=gap, on_plan=heard,
+                model.cost,
+                clock,
+                within=within,
+                gap=gap,
+                on_plan=heard,
                 cutoff=probe.loss_to_beat() if budget is None else budget,
                 on_bound=probe.bound if budget is None else None,
-            )  # fmt: skip
+            )
             if solution.status != "optimal":
                 return Outcome.UNFINISHED if solution.status == "stopped" else Outcome.PROVEN
             point = offered[model.commitment(solution).tobytes()]

@@ -6,9 +6,9 @@ from planning.dashboard.desk import Desk
 from planning.dashboard.parts import attempt
 from planning.dashboard.text import literal, say
 from planning.study import Figure, sentences
-from planning.study.labels import SATISFACTION
+from planning.study.labels import SATISFACTION, figure_in_words
 from planning.study.result import Result
-from planning.words import brief, number, titled
+from planning.words import brief, titled
 from planning.workspace import scenarios
 
 
@@ -36,23 +36,29 @@ def show_answer(desk: Desk, result: Result, busy: bool) -> None:
 def _figure(figure: Figure, result: Result, reference: Result | None) -> None:
     value, before = result.metrics[figure.metric], reference.metrics.get(figure.metric) if reference else None
     change = 0.0 if before is None else value - before
-    shown = f"{value:.2f}" if figure is SATISFACTION else brief(value)
-    size = f"{abs(change):.2f}" if figure is SATISFACTION else number(round(abs(change), 6), 3)
+    shown = figure_in_words(figure.metric, value)
+    size = f"{abs(change):.2f}" if figure is SATISFACTION else brief(round(abs(change), 6), 3)
     st.metric(
-        literal(titled(figure.label, result.case.unit(figure.unit))), shown,
+        literal(titled(figure.label, result.case.unit(figure.unit))),
+        shown,
         f"{'+' if change > 0 else '-'}{size}" if size.strip("0.") else None,
         "normal" if figure.better > 0 else "inverse" if figure.better else "off",
-        help=literal(figure.meaning), width="content",
-    )  # fmt: skip
+        help=literal(figure.meaning),
+        width="content",
+    )
 
 
 def _actions(desk: Desk, result: Result) -> None:
     with st.container(horizontal=True, wrap=False):
         st.button(
-            "Unpin" if desk.pinned else "Pin", type="tertiary", icon=":material/push_pin:",
+            "Unpin" if desk.pinned else "Pin",
+            "pin",
+            type="tertiary",
+            icon=":material/push_pin:",
             help="Changes are shown against the pinned plan, or else against the last one.",
-            on_click=setattr, args=(desk, "pinned", None if desk.pinned else result),
-        )  # fmt: skip
+            on_click=setattr,
+            args=(desk, "pinned", None if desk.pinned else result),
+        )
         if not desk.guest and st.button(
             "Save", type="tertiary", icon=":material/save:", help="Keep it as a scenario, to compare."
         ):
@@ -73,6 +79,12 @@ def save_form(desk: Desk) -> None:
 
     if desk.saving and desk.saving.case == desk.case:
         with st.form("save", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-            st.text_input("Name of the scenario", key="scenario_name", max_chars=80, width=360)
+            st.text_input(
+                "Name of the scenario",
+                f"{desk.study.title} {len(scenarios.entries()) + 1}",
+                key="scenario_name",
+                max_chars=80,
+                width=360,
+            )
             st.form_submit_button("Save scenario", type="primary", on_click=save)
             st.form_submit_button("Cancel", on_click=setattr, args=(desk, "saving", None))

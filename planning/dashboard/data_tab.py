@@ -22,9 +22,15 @@ def show(desk: Desk) -> None:
     tables = {table.name: table for table in desk.study.schema.tables}
     with st.container(horizontal=True, vertical_alignment="center"):
         name = st.segmented_control(
-            "Table", list(tables), default=next(iter(tables)), required=True, label_visibility="collapsed",
-            format_func=lambda name: tables[name].label, key=f"{desk.study.name}_table", persist_state="session",
-        )  # fmt: skip
+            "Table",
+            list(tables),
+            default=next(iter(tables)),
+            required=True,
+            label_visibility="collapsed",
+            format_func=lambda name: tables[name].label,
+            key=f"{desk.study.name}_table",
+            persist_state="session",
+        )
         st.space("stretch")
         st.button(
             "Undo", on_click=desk.undo, disabled=not (desk.history or desk.unsound_tables), icon=":material/undo:"
@@ -53,11 +59,15 @@ def _editor(desk: Desk, table: Table) -> None:
     frame = pd.DataFrame(records, columns=list(table.by_name), index=pd.RangeIndex(1, len(records) + 1))
     st.data_editor(
         frame.astype({field.name: _dtype(field) for field in table.fields}),
-        key=key, disabled=desk.guest, num_rows="dynamic", placeholder="", hide_index=False, height=min(360,
-            80 + 33 * len(records)),
+        key=key,
+        disabled=desk.guest,
+        num_rows="dynamic",
+        placeholder="",
+        hide_index=False,
+        height=min(360, 80 + 33 * len(records)),
         column_config={field.name: _column(desk.case, field) for field in table.fields},
         on_change=lambda: desk.edit(table.name, with_edits(records, st.session_state[key])),
-    )  # fmt: skip
+    )
 
 
 def with_edits(records: list[dict[str, Any]], edits: dict[str, Any]) -> list[dict[str, Any]]:

@@ -18,9 +18,14 @@ SHAPE_HELP = "Linear: satisfaction falls evenly to 0 over a tolerance. Exponenti
 
 
 def goal_controls(
-    goal: Goal, unit: str, attainable: Sequence[float], present: float | None, key: str,
-    changed: Callable[[Mapping[str, Any]], None], lever: Callable[[], bool] | None = None,
-) -> None:  # fmt: skip
+    goal: Goal,
+    unit: str,
+    attainable: Sequence[float],
+    present: float | None,
+    key: str,
+    changed: Callable[[Mapping[str, Any]], None],
+    lever: Callable[[], bool] | None = None,
+) -> None:
     """`attainable` holds the goal's values along the front, and sets the sliders' ranges.
 
     A `lever` may draw one slider in place of the two, and says whether it did.
@@ -50,10 +55,14 @@ def goal_controls(
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             say(goal.spec.label, "goal")
             st.segmented_control(
-                f"Shape of the {name} goal", ("Linear", "Exponential"), default=shape, required=True,
+                f"Shape of the {name} goal",
+                ("Linear", "Exponential"),
+                default=shape,
+                required=True,
                 label_visibility="collapsed",
-                help=SHAPE_HELP, **bound(f"{key}_shape", shape, reshape),
-            )  # fmt: skip
+                help=SHAPE_HELP,
+                **bound(f"{key}_shape", shape, reshape),
+            )
         aspirations = scales.aspiration_scale(attainable).holding(goal.aspiration)
         if lever and lever():
             aspirations = scales.aspiration_scale([goal.aspiration, goal.aspiration + (goal.tolerance or 0.0)])

@@ -26,13 +26,19 @@ def show() -> None:
                     say(study.question)
         say("How it works", "heading")
         steps = (
-            ("1. Say what would satisfy you",
-                "An aspiration is the level you hope for. A tolerance says how far short of it you could live with."),
-            ("2. Every plan gets a score",
-                "Each goal scores a plan from 0 to 1. The plan's satisfaction is the lower of its scores."),
-            ("3. The best compromise wins",
-                "The planner finds the plan with the highest satisfaction, and tells you which goal holds it back."),
-        )  # fmt: skip
+            (
+                "1. Say what would satisfy you",
+                "An aspiration is the level you hope for. A tolerance says how far short of it you could live with.",
+            ),
+            (
+                "2. Every plan gets a score",
+                "Each goal scores a plan from 0 to 1. The plan's satisfaction is the lower of its scores.",
+            ),
+            (
+                "3. The best compromise wins",
+                "The planner finds the plan with the highest satisfaction, and tells you which goal holds it back.",
+            ),
+        )
         for column, (heading, words) in zip(st.columns(3), steps):
             with column:
                 say(heading, "goal")

@@ -22,10 +22,11 @@ WORDS = {
     "2. The three sliders": "The aspiration is where full satisfaction ends. A linear goal then falls to 0 over its "
     "tolerance. "
     "An exponential one fades at a rate set by its weight, and never quite reaches 0.",
-    "3. Max-min": "Each plan gets a score from each goal, and is only as good as its lower score. The compromise is "
+    "3. Max-min": "Here are three maintenance plans for 16 generators. Each gets a score from each goal, and is "
+    "only as good as its lower score. The compromise is "
     "the plan whose lower "
     "score is highest. Raise the cost aspiration until another plan wins.",
-    "4. The front": "Of the many plans for these 16 units, only three are not beaten on both goals by some other. "
+    "4. The front": "Of the many plans for those generators, only three are not beaten on both goals by some other. "
     "They are the front. "
     "Goals never change the front: they only choose a place on it, which is why a slider answers at once.",
 }
@@ -34,9 +35,7 @@ WORDS = {
 def show() -> None:
     case = bundled_case("choi-16")
     cost, reserve = (Goal(spec, **case.goals[spec.name]) for spec in case.schema.goals)
-    step = st.segmented_control(
-        "Step", list(WORDS), default=next(iter(WORDS)), required=True, label_visibility="collapsed"
-    )
+    step = st.pills("Step", list(WORDS), default=next(iter(WORDS)), required=True, label_visibility="collapsed")
     say(WORDS[step], "answer")
     controls, picture = st.columns([1, 2.4], gap="large")
     number = list(WORDS).index(step) + 1
@@ -90,4 +89,15 @@ def _scores(known: Knowledge, cost: Goal, reserve: Goal) -> object:
     ]
     traces = [d.bars("Cost's score", names, scores[0], d.CHEAP), d.bars("Reserve's score", names, scores[1], d.SECURE)]
     traces.append(d.dots("The lower of the two", names, map(min, *scores), d.CHANGED, 16, marker={"symbol": "diamond"}))
-    return d.figure(traces, 380, xaxis=d.axis(type="category"), yaxis=d.axis("Score", range=[-0.05, 1.05]))
+    best = min(range(len(names)), key=lambda index: rank((cost, reserve), known.points[index].loss))
+    winner = {
+        "x": best,
+        "y": 1.1,
+        "text": "<b>Compromise</b>",
+        "showarrow": False,
+        "bgcolor": d.CHANGED,
+        "font": {"color": "black"},
+    }
+    return d.figure(
+        traces, 380, xaxis=d.axis(type="category"), yaxis=d.axis("Score", range=[-0.05, 1.18]), annotations=[winner]
+    )

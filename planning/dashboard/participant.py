@@ -84,6 +84,12 @@ def _own_plan(room: Room, menu: Menu, wish: Wish) -> None:
             say("This round is locked. Your sliders return with the next one.", "note")
         else:
             sliders(room, wish, view)
+            say(
+                "An aspiration is the level that would satisfy you fully. A tolerance is how far past it your "
+                "satisfaction reaches 0.",
+                "small",
+            )
     main = study_named(room.case.study).charts[0]
+    say("Your best plan", "heading")
     plot(main.figure(view), "own_plan", main.title)
     say(main.caption, "small")

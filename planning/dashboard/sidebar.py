@@ -1,17 +1,19 @@
 """A study page's sidebar: the case, the presets, the goals, and the assumptions."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from planning.cases import Field
+from planning.cases import CaseError, Field
 from planning.dashboard.desk import Desk
 from planning.dashboard.goal_controls import goal_controls
 from planning.dashboard.text import literal, say
 from planning.dashboard.widgets import bound, setting_control
 from planning.studies import bundled_cases
-from planning.study import Preset, View
+from planning.study import Preset, View, sentences
+from planning.study.result import aim_of
 
 
 def sidebar(desk: Desk, view: View | None, busy: bool) -> None:
@@ -19,8 +21,9 @@ def sidebar(desk: Desk, view: View | None, busy: bool) -> None:
     with st.sidebar:
         _case_choice(desk)
         _presets(desk)
-        # With no plan for the present inputs the sliders stay, as they last were.
-        shown = view or (desk.last._view if desk.last and desk.last.case.goals == case.goals else None)
+        # On a phone the sidebar covers the page, so the answer is repeated where the sliders are.
+        say(sentences.compromise(view) if view and view.objective == "compromise" else "", "phone")
+        shown = view or _as_it_was(desk)
         if shown and shown.goals:
             for goal in shown.goals:
                 present = view.point.metrics[goal.spec.metric] if view else None
@@ -40,6 +43,15 @@ def sidebar(desk: Desk, view: View | None, busy: bool) -> None:
                     _setting(desk, field)
 
 
+def _as_it_was(desk: Desk) -> View | None:
+    """With no plan for the present inputs, the sliders stay, with the ranges that they last had."""
+    last = desk.last._view if desk.last else None
+    try:
+        return last and replace(last, goals=aim_of(desk.study, desk.case).goals(last.known))
+    except CaseError:
+        return last
+
+
 def _case_choice(desk: Desk) -> None:
     titles = {name: about["title"] for name, about in bundled_cases().items() if about["study"] == desk.study.name}
     labels = {name: f"{name}: {title}" for name, title in titles.items()}
@@ -47,10 +59,13 @@ def _case_choice(desk: Desk) -> None:
         labels = {"": f"Your data: {desk.case.title}", **labels}
     chosen = "" if desk.edited else desk.name
     st.selectbox(
-        "Case", list(labels), list(labels).index(chosen), format_func=labels.__getitem__, label_visibility="collapsed",
-        **bound(f"{desk.study.name}_case", chosen,
-            lambda name: desk.open(name) if name else None, labels),
-    )  # fmt: skip
+        "Case",
+        list(labels),
+        list(labels).index(chosen),
+        format_func=labels.__getitem__,
+        label_visibility="collapsed",
+        **bound(f"{desk.study.name}_case", chosen, lambda name: desk.open(name) if name else None, labels),
+    )
 
 
 def _presets(desk: Desk) -> None:
@@ -59,24 +74,29 @@ def _presets(desk: Desk) -> None:
         Preset("Cheapest", f"Only {cost.label.lower()} counts.", {"objective": cost.name}),
         Preset("Most secure", f"Only {security.label.lower()} counts.", {"objective": security.name}),
     )
-    title = bundled_cases()[desk.name]["title"]
-    presets = [
+    aims = [
         *extremes,
         Preset("Compromise", "The plan that best satisfies both goals below.", {"objective": "compromise"}),
-        *(
-            preset
-            for preset in desk.study.presets
-            if not preset.cases or (desk.name in preset.cases and desk.case.title == title)
-        ),
     ]
-    present = desk.case.flat()
-    with st.container(horizontal=True, gap="xxsmall", key="presets"):
-        for preset in presets:
-            active = all(present.get(key) == value for key, value in preset.changes.items())
-            st.button(
-                literal(preset.label), f"{desk.study.name}_preset_{preset.label}", help=literal(preset.meaning),
-                type="primary" if active else "secondary", on_click=_apply, args=(desk, preset),
-            )  # fmt: skip
+    by_objective = {aim.changes["objective"]: aim for aim in aims}
+    present = desk.case.settings["objective"] if desk.case.settings["objective"] in by_objective else None
+    original = desk.case.title == bundled_cases()[desk.name]["title"]
+    with st.container(gap="xxsmall", key="presets"):
+        st.segmented_control(
+            "Aim",
+            list(by_objective),
+            default=present,
+            required=True,
+            label_visibility="collapsed",
+            width="stretch",
+            format_func=lambda objective: by_objective[objective].label,
+            **bound(f"{desk.study.name}_aim", present, lambda objective: desk.change({"objective": objective})),
+        )
+        with st.container(horizontal=True, gap="xxsmall"):
+            for preset in desk.study.presets:
+                if not preset.cases or (desk.name in preset.cases and original):
+                    key, meaning = f"{desk.study.name}_preset_{preset.label}", literal(preset.meaning)
+                    st.button(literal(preset.label), key, meaning, on_click=_apply, args=(desk, preset))
 
 
 def _apply(desk: Desk, preset: Preset) -> None:

@@ -32,9 +32,14 @@ def plan(desk: Desk, result: Result, view: View) -> None:
     labels = {c.name: c.title for c in others if c.applies(view.case)}
     labels |= {f"table:{name}": f"Table: {label_of(desk.study, view.case, name)}" for name in tables}
     picked = st.pills(
-        "More of this plan", list(labels), default=next(iter(labels)), required=True, persist_state="session",
-        format_func=lambda name: literal(labels[name]), key=f"{desk.study.name}_more",
-    )  # fmt: skip
+        "More of this plan",
+        list(labels),
+        default=next(iter(labels)),
+        required=True,
+        persist_state="session",
+        format_func=lambda name: literal(labels[name]),
+        key=f"{desk.study.name}_more",
+    )
     for other in others:
         if other.name == picked:
             chart(desk, other, view, heading=False)
@@ -49,9 +54,12 @@ def trade_off(desk: Desk, result: Result, view: View) -> None:
     front, *others = (chart for chart in charts_of(desk.study) if chart.tab == "trade-off")
     key = f"{desk.study.name}_front_{desk.case.key[:8]}"
     plot(
-        front.figure(view), key, front.title, selection_mode="points",
+        front.figure(view),
+        key,
+        front.title,
+        selection_mode="points",
         on_select=lambda: _adopt(desk, st.session_state[key]["selection"]["points"]),
-    )  # fmt: skip
+    )
     extent = "These are all the efficient plans." if view.known.complete else "There may be more than these."
     say(f"{front.caption} {extent} Click one to adopt it.", "small")
     say(sentences.why_this_plan(view))

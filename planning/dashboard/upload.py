@@ -32,8 +32,9 @@ def show(desk: Desk) -> bool:
     files = st.file_uploader(
         "Your own data: unit lists, load series or single tables; or a whole case as a workbook, a zip, MATPOWER or "
         "pglib-uc",
-        accept_multiple_files=True, key=key,
-    )  # fmt: skip
+        accept_multiple_files=True,
+        key=key,
+    )
     if not files:
         st.session_state.pop("parsed", None)
         return False

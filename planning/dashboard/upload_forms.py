@@ -39,10 +39,14 @@ def table_form(layout: Layout, table: Table, settings: Mapping[str, Any], conven
     for field in table.fields:
         best = found.get(field.name, [])
         index = (usual if field.required or best else rare).selectbox(
-            literal(field.label), options, best[0] + 1 if len(best) == 1 else 0, lambda i: heading(i,
-                "Not in the file"),
-            key=f"{key}_{field.name}", help=literal(field.meaning), width=170,
-        )  # fmt: skip
+            literal(field.label),
+            options,
+            best[0] + 1 if len(best) == 1 else 0,
+            lambda i: heading(i, "Not in the file"),
+            key=f"{key}_{field.name}",
+            help=literal(field.meaning),
+            width=170,
+        )
         if index is not None:
             mapping[field.name] = index
     for name, best in found.items():
@@ -74,9 +78,12 @@ def _fill_form(layout: Layout, name: str, label: str, usual: Fill, key: str) -> 
         few = [i for i in range(len(layout.header)) if len(uploads.kinds_in(layout, i)) <= MOST_KINDS or i == usual.by]
         options = [None, *few]
         by = st.selectbox(
-            literal(f"Set {label.lower()} by"), options, options.index(usual.by),
-            lambda index: "One value for all" if index is None else layout.header[index], key=key,
-        )  # fmt: skip
+            literal(f"Set {label.lower()} by"),
+            options,
+            options.index(usual.by),
+            lambda index: "One value for all" if index is None else layout.header[index],
+            key=key,
+        )
     if by is None:
         typed = st.text_input(literal(f"{label}, for every row"), as_text(usual.value), key=f"{key}_all")
         return usual if typed == usual.value else Fill(typed)

@@ -1,7 +1,6 @@
 """Under the trade-off: which plan wins where, and a sweep of any setting or goal."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -12,23 +11,22 @@ from planning.dashboard import scales
 from planning.dashboard.batch import solve_all
 from planning.dashboard.desk import Desk
 from planning.dashboard.parts import plot, table
-from planning.dashboard.text import say, say_problems
+from planning.dashboard.text import say
 from planning.study import View
 from planning.study import drawing as d
 from planning.study.charts import goal_title
-from planning.study.labels import key_label
-from planning.words import brief
+from planning.study.labels import STATUS_WORDS, figure_in_words, key_label
+from planning.study.result import Result
+from planning.words import brief, listing
 from planning.workspace import sweeps
 
 MAP_CELLS, MAP_PLANS, MOST_RUNS = 36, 24, 25
+LABEL = {"bgcolor": "rgba(255,255,255,0.85)", "font": {"color": "black", "size": 13}, "borderpad": 3}
 
 
 def show(desk: Desk, view: View) -> None:
     tools = {"Which plan wins where": _map} | ({} if desk.guest else {"Sweep a setting": _sweep})
-    say("What if", "heading")
-    picked = st.pills(
-        "What if", list(tools), key=f"{desk.study.name}_what_if", label_visibility="collapsed", persist_state="session"
-    )
+    picked = st.pills("What if", list(tools), key=f"{desk.study.name}_what_if", persist_state="session")
     if picked and view.goals:
         tools[picked](desk, view)
 
@@ -54,18 +52,27 @@ def _map(desk: Desk, view: View) -> None:
     )
     losses = [point.loss for point in points]
     winners = np.array([[sweeps.winner(losses, view.goals, {across: x, up: y}) for x in xs] for y in ys], dtype=float)
-    names = [" / ".join(brief(point.metrics[goal.spec.metric]) for goal in view.goals) for point in points]
+    names = [
+        "<br>".join(f"{goal.spec.label} {brief(point.metrics[goal.spec.metric])}" for goal in view.goals)
+        for point in points
+    ]
     cells = {
-        "type": "heatmap", "x": xs, "y": ys, "z": winners.tolist(), "showscale": False, "zmin": 0, "zmax": max(1,
-        len(points) - 1),
+        "type": "heatmap",
+        "x": xs,
+        "y": ys,
+        "z": winners.tolist(),
+        "showscale": False,
+        "zmin": 0,
+        "zmax": max(1, len(points) - 1),
         "colorscale": [[0, d.tint(d.CHEAP, 0.7)], [0.5, d.tint(d.SKY, 0.45)], [1, d.tint(d.SECURE, 0.7)]],
-        "text": [["" if np.isnan(cell) else names[int(cell)] for cell in row] for row in winners], "hoverinfo": "text",
-    }  # fmt: skip
+        "text": [["" if np.isnan(cell) else names[int(cell)] for cell in row] for row in winners],
+        "hoverinfo": "text",
+    }
     labels = []
     for index, name in enumerate(names):
         if len(region := np.argwhere(winners == index)) > MAP_CELLS**2 / 25:
             row, column = region[np.abs(region - region.mean(axis=0)).sum(axis=1).argmin()]
-            labels.append({"x": xs[column], "y": ys[row], "text": name, "showarrow": False})
+            labels.append({"x": xs[column], "y": ys[row], "text": name, "showarrow": False} | LABEL)
     here = d.dots(
         "Your sliders", [now[across]], [now[up]], d.CHANGED, 16, marker={"symbol": "star", "line": {"width": 1}}
     )
@@ -75,13 +82,13 @@ def _map(desk: Desk, view: View) -> None:
         f"{desk.study.name}_map",
         "Which plan wins for each setting of two sliders",
     )
-    kinds = " / ".join(goal.spec.label.lower() for goal in view.goals)
-    say(f"Each colour is the compromise there, among the plans found so far, labelled {kinds}.", "small")
+    say("Each colour is the plan that would be the compromise there, among those found so far.", "small")
     stretches = [sweeps.leeway(view, key, _scale(view, key).low, _scale(view, key).high) for key in now]
     say("The compromise stays the same while one slider alone moves within its stretch:")
-    table({"Slider": [label(key) for key in now], "Now": [brief(value) for value in now.values()]}
-          | {end: [brief(stretch[index]) for stretch in stretches] for index, end in enumerate(("From",
-              "To"))})  # fmt: skip
+    table(
+        {"Slider": [label(key) for key in now], "Now": [brief(value) for value in now.values()]}
+        | {end: [brief(stretch[index]) for stretch in stretches] for index, end in enumerate(("From", "To"))}
+    )
 
 
 def _usual_values(view: View, key: str) -> str:
@@ -129,28 +136,27 @@ def _sweep(desk: Desk, view: View) -> None:
             raise CaseError(f"The page sweeps up to {MOST_RUNS} values. For more, use gridplan sweep.")
         cases = sweeps.variants(case.updated({"objective": "compromise"}) if "." in key else case, key, values)
     except CaseError as error:
-        return say_problems("That cannot be swept:", error, case.schema)
+        causes = (problem.message.removeprefix(f"{key}: ") for problem in error.problems[:3])
+        return say(f"{' '.join(causes)} Type values such as 10, 15, 20, or a range such as 10:20:5.", "error")
     runs = [(value, result) for value, result in zip(values, solve_all(cases, "sweep")) if result]
-    metrics = {goal_title(view, axis): goal.metric for axis, goal in enumerate(case.schema.goals)} | {
-        "Satisfaction": "satisfaction"
-    }
-    found = {title: [result.metrics.get(metric) for _, result in runs] for title, metric in metrics.items()}
-    shown = [d.text(value) for value, _ in runs]
-    traces, layout = [], dict[str, Any]()
-    for index, (title, colour) in enumerate(zip(found, (d.CHEAP, d.SECURE, d.PLAN)), 1):
-        traces.append(
-            d.line(title, shown, found[title], colour, mode="lines+markers", xaxis=f"x{index}", yaxis=f"y{index}")
-        )
-        suffix, left = index if index > 1 else "", (index - 1) * 0.36
-        layout[f"xaxis{suffix}"] = d.axis(
-            key_label(case, key) * (index == 2), type="category", domain=[left, left + 0.28], anchor=f"y{index}"
-        )
-        layout[f"yaxis{suffix}"] = d.axis(anchor=f"x{index}")
-    plot(d.figure(traces, 300, **layout), f"{name}_sweep", "The sweep's results")
-    table(
-        {
-            key_label(case, key): [value for value, _ in runs],
-            "Status": [r.status.replace("_", " ") for _, r in runs],
-            **found,
-        }
-    )
+    _show_runs(view, key_label(case, key), runs, f"{name}_sweep")
+
+
+def _show_runs(view: View, varied: str, runs: list[tuple[str, Result]], key: str) -> None:
+    values, results = [value for value, _ in runs], [result for _, result in runs]
+    figures = {goal_title(view, axis): goal.metric for axis, goal in enumerate(view.case.schema.goals)}
+    figures["Satisfaction"] = "satisfaction"
+    found = {title: [result.metrics.get(metric) for result in results] for title, metric in figures.items()}
+    for index, (column, title, colour) in enumerate(zip(st.columns(3), found, (d.CHEAP, d.SECURE, d.PLAN))):
+        trace = d.line(title, map(d.text, values), found[title], colour, mode="lines+markers")
+        y_axis = d.axis(title, **({"range": [-0.05, 1.05]} if title == "Satisfaction" else {}))
+        with column:
+            plot(
+                d.figure([trace], 260, xaxis=d.axis(varied, type="category"), yaxis=y_axis, showlegend=False),
+                f"{key}_{index}",
+                title,
+            )
+    if failed := [value for value, result in runs if result.reason]:
+        say(f"No plan at {listing(failed)}.", "note")
+    shown = {title: [figure_in_words(figures[title], value) for value in column] for title, column in found.items()}
+    table({varied: values, "Answer": [STATUS_WORDS[result.status] for result in results], **shown})

@@ -47,15 +47,25 @@ def slider_with_box(label: str, key: str, value: float, scale: Scale, changed: C
     decimals = max(0, -math.floor(math.log10(scale.step)))
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         st.slider(
-            literal(label), float(scale.low), float(scale.high), float(value), float(scale.step),
-                format=f"%.{decimals}f",
-            help=literal(meaning), **bound(key, float(value), changed, scale),
-        )  # fmt: skip
+            literal(label),
+            float(scale.low),
+            float(scale.high),
+            float(value),
+            float(scale.step),
+            format=f"%.{decimals}f",
+            help=literal(meaning),
+            **bound(key, float(value), changed, scale),
+        )
         shown = float(f"{value:.7g}" if abs(value) >= 1e4 else f"{value:.5g}")
         st.number_input(
-            literal(f"Type: {label}"), value=shown, step=1.0, format="%f", label_visibility="collapsed", width=100,
+            literal(f"Type: {label}"),
+            value=shown,
+            step=1.0,
+            format="%f",
+            label_visibility="collapsed",
+            width=100,
             **bound(f"{key}_typed", shown, changed),
-        )  # fmt: skip
+        )
 
 
 def setting_control(case: Case, field: Field, value: Any, key: str, changed: Changed) -> None:
@@ -74,17 +84,26 @@ def setting_control(case: Case, field: Field, value: Any, key: str, changed: Cha
         names |= dict(zip(field.choices, field.choice_labels))
         options: list[Any] = [*([] if field.default else [None]), *field.choices]
         st.selectbox(
-            label, options, options.index(value), help=meaning, **bound(key, value, changed),
+            label,
+            options,
+            options.index(value),
+            help=meaning,
+            **bound(key, value, changed),
             format_func=lambda choice: names.get(choice) or (choice or "automatic").capitalize(),
-        )  # fmt: skip
+        )
     elif field.kind == "text":
         st.text_input(label, as_text(value), help=meaning, **bound(key, as_text(value), changed))
     else:
         whole = field.kind == "integer"
         st.number_input(
-            label, value=value, step=1 if whole else 1.0, format="%d" if whole else "%f", help=meaning,
-            placeholder="not set", **bound(key, value, changed),
-        )  # fmt: skip
+            label,
+            value=value,
+            step=1 if whole else 1.0,
+            format="%d" if whole else "%f",
+            help=meaning,
+            placeholder="not set",
+            **bound(key, value, changed),
+        )
 
 
 def _choose_word(changed: Changed, word: str, ticked: bool) -> None:

@@ -82,14 +82,27 @@ def search_tree(view: View) -> "go.Figure | None":
 
 
 CHARTS = (
-    Chart("network", "The network",
-          "Dashed lines are the circuits to build; a star marks one that has just changed. Crosses mark what limits "
-          "delivery.",
-          network_map, choice=lambda view: Choice("Show the network", ("Before", "After"), "After")),
+    Chart(
+        "network",
+        "The network",
+        "Dashed lines are the circuits to build; a star marks one that has just changed. Crosses mark what limits "
+        "delivery.",
+        network_map,
+        choice=lambda view: Choice("Show the network", ("Before", "After"), "After"),
+    ),
     Chart("loading", "Busiest corridors", "At today's load, with generation dispatched to spare the busiest.", loading),
-    Chart("trade_off", "What each step in margin costs", f"{TRADE_OFF_CAPTION} Each step names what changes.",
-        staircase, "trade-off"),
-    Chart("tree", "The branch-and-bound tree",
+    Chart(
+        "trade_off",
+        "What each step in margin costs",
+        f"{TRADE_OFF_CAPTION} Each step names what changes.",
+        staircase,
+        "trade-off",
+    ),
+    Chart(
+        "tree",
+        "The branch-and-bound tree",
         "The search that found this plan. Each step down adds one circuit to the minimum cut.",
-          search_tree, "search"),
-)  # fmt: skip
+        search_tree,
+        "search",
+    ),
+)

@@ -60,10 +60,13 @@ class ExpansionEngine(Engine):
             within = {model.budget: (probe.limit, probe.limit)}
         while True:
             solution = model.programme.minimise(
-                model.cost if for_cost else -model.margin_pct, probe, within=within, cutoff=probe.loss_to_beat(),
+                model.cost if for_cost else -model.margin_pct,
+                probe,
+                within=within,
+                cutoff=probe.loss_to_beat(),
                 on_bound=lambda bound: probe.bound(bound if for_cost else -bound),
                 on_plan=lambda found: self._heard(probe, found),
-            )  # fmt: skip
+            )
             self._count_nodes(probe, solution.nodes)
             if solution.status != "optimal":
                 return Outcome.UNFINISHED if solution.status == "stopped" else Outcome.PROVEN

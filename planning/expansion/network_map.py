@@ -70,10 +70,18 @@ class _Map:
 
     def label(self, spot: np.ndarray, words: str, project: int, **more: Any) -> None:
         fresh = self.plan[project] != self.earlier[project]
-        self.labels.append({
-            "x": float(spot[0]), "y": float(spot[1]), "text": f"<b>{'★ ' * fresh}{words}</b>", "showarrow": False,
-            "bgcolor": d.CHANGED, "font": {"color": "black", "size": 12}, "borderpad": 2, **more,
-        })  # fmt: skip
+        self.labels.append(
+            {
+                "x": float(spot[0]),
+                "y": float(spot[1]),
+                "text": f"<b>{'★ ' * fresh}{words}</b>",
+                "showarrow": False,
+                "bgcolor": d.CHANGED,
+                "font": {"color": "black", "size": 12},
+                "borderpad": 2,
+                **more,
+            }
+        )
 
     def marks(self) -> list[d.Trace]:
         """A cross on each corridor of the bottleneck, and an unseen point on every corridor to hover over."""

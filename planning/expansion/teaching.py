@@ -29,9 +29,9 @@ def _score(cost: float, margin_pct: float, result: "Result") -> float:
 
 
 PRESETS = (
-    Preset("F1", "The paper's goals with a strict budget.", _goals(300, 20, 15, 5), KIM),
-    Preset("F2", "The paper's goals with a strict margin.", _goals(370, 5, 17, 20), KIM),
-    Preset("F3", "The paper's goals between F1 and F2.", _goals(315, 15, 15, 15), KIM),
+    Preset("F1 budget", "The paper's goals with a strict budget.", _goals(300, 20, 15, 5), KIM),
+    Preset("F2 margin", "The paper's goals with a strict margin.", _goals(370, 5, 17, 20), KIM),
+    Preset("F3 between", "The paper's goals between F1 and F2.", _goals(315, 15, 15, 15), KIM),
 )
 THINGS_TO_TRY = (
     Preset(
@@ -54,14 +54,16 @@ PUBLISHED = (
         )
         for row in (
             Published(
-                f"{preset.label}: satisfaction of the paper's own plan",
+                f"{preset.label[:2]}: satisfaction of the paper's own plan",
                 score,
                 "kim-21",
                 preset.changes,
                 partial(_score, cost, margin),
             ),
-            Published(f"{preset.label}: cost", str(cost), "kim-21", preset.changes, "cost", CONSTRUCTED),
-            Published(f"{preset.label}: margin (%)", str(margin), "kim-21", preset.changes, "margin_pct", "The same."),
+            Published(f"{preset.label[:2]}: cost", str(cost), "kim-21", preset.changes, "cost", CONSTRUCTED),
+            Published(
+                f"{preset.label[:2]}: margin (%)", str(margin), "kim-21", preset.changes, "margin_pct", "The same."
+            ),
         )
     ),
 )

@@ -88,9 +88,13 @@ def read_sheet(grid: Grid, table: Table, settings: Mapping[str, Any], convention
 
 
 def sheet_of(
-    layout: Layout, table: Table, mapping: Mapping[str, int], settings: Mapping[str, Any], conventions: Conventions,
+    layout: Layout,
+    table: Table,
+    mapping: Mapping[str, int],
+    settings: Mapping[str, Any],
+    conventions: Conventions,
     with_unused: bool = False,
-) -> Sheet:  # fmt: skip
+) -> Sheet:
     notes, columns = list(layout.notes), {}
     as_periods = _dates_as_periods(layout, table, mapping, settings, conventions, notes)
     for name, index in mapping.items():

@@ -123,10 +123,12 @@ def _tie_break(best: Loss, axis: int, texture: Texture) -> Question:
 def _is_whole(gap: Gap, voids: Sequence[Loss]) -> bool:
     """Whether no question has yet come back empty from inside the gap."""
     return gap.right is not None and not any(
-        not below(void[0], gap.corner[0]) and below(gap.right.loss[1], void[1]) and void[1] < gap.corner[1]
+        not below(void[0], gap.corner[0])
+        and below(gap.right.loss[1], void[1])
+        and void[1] < gap.corner[1]
         and below(gap.right.loss[1] + (gap.corner[1] - gap.right.loss[1]) / 50, void[1])
         for void in voids
-    )  # fmt: skip
+    )
 
 
 def _closing(gap: Gap, known: Knowledge, texture: Texture) -> Question:

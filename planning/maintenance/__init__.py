@@ -31,11 +31,11 @@ STUDY = Study(
     published=teaching.PUBLISHED,
     presets=(
         Preset(
-            "Paper",
+            "The paper's goals",
             "The paper's goals. Its most secure plan costs 370; 290 buys the same 320 MW.",
             {"objective": "compromise", "min_reserve_pct": 15, "delay_cost": 10, **PAPER_GOALS},
             ("choi-16",),
         ),
-        Preset("Level", "Even out the reserve: the least sum of squared reserves.", {"objective": "level"}),
+        Preset("Even reserve", "Even out the reserve: the least sum of squared reserves.", {"objective": "level"}),
     ),
 )

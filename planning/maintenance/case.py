@@ -43,7 +43,8 @@ GROUPS = Table("groups", "Groups", "Outages that may not all happen at once: one
 SETTINGS = (
     Field("min_reserve_pct", "Reserve floor", "number", "No plan may leave less reserve than this in any period.",
           "% of load", default=0.0, high=1000, slider=(0, 50, 0.5)),
-    Field("delay_cost", "Delay cost", "number", "The cost of starting an outage one period later.", "{currency}",
+    Field("delay_cost", "Cost of a period's delay", "number", "The cost of starting an outage one period later.",
+          "{currency}",
           default=1.0),
     Field("period_name", "Name of a period", "text", "What a period is called: week, month.", default="period"),
     Field("first_day", "First day", "text", "The date on which period 1 starts, for files that give windows as dates.",

@@ -59,14 +59,20 @@ def gantt(view: View) -> "go.Figure":
     band = {"type": "rect", "x0": tightest + 0.5, "x1": tightest + 1.5, "y0": 0, "y1": 1, "yref": "paper"}
     height = d.MAIN_HEIGHT if len(rows) <= 20 else 470
     return d.figure(
-        traces, height, barmode="overlay", hovermode="closest",
+        traces,
+        height,
+        barmode="overlay",
+        hovermode="closest",
         xaxis=_time_axis(view, anchor="y2"),
-        yaxis=d.name_axis([units[row].name for row in rows], NAMED_ROWS if len(rows) <= NAMED_ROWS else 18,
+        yaxis=d.name_axis(
+            [units[row].name for row in rows],
+            NAMED_ROWS if len(rows) <= NAMED_ROWS else 18,
             domain=[0.27, 1],
-            tickfont={"size": 11 if len(rows) <= 20 else 9}),
+            tickfont={"size": 11 if len(rows) <= 20 else 9},
+        ),
         yaxis2=d.axis("Reserve (MW)", domain=[0, 0.23], rangemode="tozero", nticks=4),
         shapes=[band | {"fillcolor": d.tint(d.LIMIT, 0.09), "line": {"width": 0}, "layer": "below"}],
-    )  # fmt: skip
+    )
 
 
 def one_period(view: View, period: int) -> "go.Figure":
@@ -100,11 +106,14 @@ def three_plans(view: View) -> "go.Figure":
             where = {"yaxis": f"y{panel + 1}" if panel else "y", "legendgroup": name, "showlegend": not panel}
             traces.append(d.line(name, periods, values, colour, dash, shape="hvh", yhoverformat=",.1f", **where))
     return d.figure(
-        traces, 520, hovermode="x unified", xaxis=_time_axis(view, anchor="y3"),
+        traces,
+        520,
+        hovermode="x unified",
+        xaxis=_time_axis(view, anchor="y3"),
         yaxis=d.axis("Capacity out (MW)", domain=[0.7, 1]),
         yaxis2=d.axis("Reserve (MW)", domain=[0.35, 0.65]),
         yaxis3=d.axis("Reserve (% of load)", domain=[0, 0.3]),
-    )  # fmt: skip
+    )
 
 
 def _has_crews(case: Case) -> bool:
@@ -129,7 +138,7 @@ CHARTS = (
         gantt,
     ),
     Chart("crew", "Crew use", "People at work in each period, against those available.", crew, applies=_has_crews),
-    Chart("period", "Who is out in one period", "It opens on the tightest period.", one_period, choice=_period_choice),
+    Chart("period", "Who is out in one period", "At first, the tightest.", one_period, choice=_period_choice),
     Chart(
         "three_plans",
         "Cheapest, most secure and chosen",

@@ -42,9 +42,23 @@ def _all_broken(room: Array, units: Array) -> float:
 
 @jit
 def anneal(
-    goal: int, starts: Array, best: Array, windows: tuple, uses: tuple, limits: Array, units: Array, margin: Array,
-    budget: float, step: float, to_beat: float, state: Array, hot: float, cold: float, moves: int, seed: int,
-) -> float:  # fmt: skip
+    goal: int,
+    starts: Array,
+    best: Array,
+    windows: tuple,
+    uses: tuple,
+    limits: Array,
+    units: Array,
+    margin: Array,
+    budget: float,
+    step: float,
+    to_beat: float,
+    state: Array,
+    hot: float,
+    cold: float,
+    moves: int,
+    seed: int,
+) -> float:
     """Cool from `hot` to `cold`, changing `starts`. A plan whose loss is at most `to_beat` is copied to `best`.
 
     Returns the new loss to beat. `state[0]` carries the price of a broken rule from call to call. For the reserve goal,
@@ -126,5 +140,21 @@ def anneal(
 def warm_up() -> None:
     whole, real = np.zeros(1, np.int64), np.ones(1)
     uses = (np.array([0, 1]), whole, whole, real)
-    anneal(COST, whole.copy(), whole.copy(), (whole, whole, real, 0.0), uses, np.ones((1, 1)), real, real,
-           np.inf, 1.0, np.inf, real.copy(), 1.0, 1.0, 1, 0)  # fmt: skip
+    anneal(
+        COST,
+        whole.copy(),
+        whole.copy(),
+        (whole, whole, real, 0.0),
+        uses,
+        np.ones((1, 1)),
+        real,
+        real,
+        np.inf,
+        1.0,
+        np.inf,
+        real.copy(),
+        1.0,
+        1.0,
+        1,
+        0,
+    )

@@ -85,9 +85,13 @@ class Model(Placements):
             probe.bound(sign * (grain * np.ceil(bound / grain - 1e-4) if grain > 1e-3 else bound))
 
         solution = self.programme.minimise(
-            objective, probe, within=within, cutoff=probe.loss_to_beat(), on_bound=on_bound,
+            objective,
+            probe,
+            within=within,
+            cutoff=probe.loss_to_beat(),
+            on_bound=on_bound,
             on_plan=lambda found: self._offer(probe, found),
-        )  # fmt: skip
+        )
         return Outcome.UNFINISHED if solution.status == "stopped" else Outcome.PROVEN
 
     def _offer(self, probe: Probe, solution: Solution) -> None:
@@ -105,9 +109,11 @@ class Model(Placements):
             if found := probe.incumbent():
                 self.squares_lie_above_tangents(found.detail.reserve_mw, scale)
             solution = self.programme.minimise(
-                total((square, 1) for square in self.squares), probe, on_bound=lambda bound: probe.bound(bound * scale),
+                total((square, 1) for square in self.squares),
+                probe,
+                on_bound=lambda bound: probe.bound(bound * scale),
                 on_plan=lambda found: self._offer(probe, found),
-            )  # fmt: skip
+            )
             if solution.status != "optimal":
                 return Outcome.UNFINISHED if solution.status == "stopped" else Outcome.PROVEN
             point = probe.offer(self.problem.plan(self.block_starts(solution)))

@@ -63,10 +63,23 @@ class Annealer:
                     return Outcome.UNFINISHED
                 to_beat = probe.loss_to_beat()
                 beaten = kernel.anneal(
-                    goal, starts, best, self.windows, self.uses, limits, self.units, problem.margin_mw, float(budget),
-                    self.steps[probe.goal], to_beat, price, heat[call], heat[call + 1], MOVES_PER_CALL,
+                    goal,
+                    starts,
+                    best,
+                    self.windows,
+                    self.uses,
+                    limits,
+                    self.units,
+                    problem.margin_mw,
+                    float(budget),
+                    self.steps[probe.goal],
+                    to_beat,
+                    price,
+                    heat[call],
+                    heat[call + 1],
+                    MOVES_PER_CALL,
                     int(random.integers(2**31)),
-                )  # fmt: skip
+                )
                 if beaten < to_beat:
                     probe.offer(problem.plan(best))
                     idle = 0

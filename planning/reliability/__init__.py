@@ -27,7 +27,12 @@ STUDY = Study(
     things_to_try=teaching.THINGS_TO_TRY,
     published=teaching.PUBLISHED,
     presets=(
-        Preset("Paper", "The paper's iteration by base year.", {"objective": "cost", "method": "paper"}, tab="Search"),
+        Preset(
+            "The paper's method",
+            "The paper's iteration by base year.",
+            {"objective": "cost", "method": "paper"},
+            tab="Search",
+        ),
     ),
     levers=lambda case: ("outage_cost_per_mwh", "load_growth_pct", "method"),
     more_metrics=report.equivalent_mw,

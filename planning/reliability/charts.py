@@ -39,7 +39,7 @@ def risk_by_year(view: View) -> "go.Figure":
         traces.append(
             d.dots("Just before", years, before, d.CHANGED, 9, marker={"symbol": "diamond"}, yhoverformat=",.4r")
         )
-    if view.goals:
+    if view.goals and (view.objective == "compromise" or "aspiration" in view.case.goals["risk"]):
         target = [view.goals[1].aspiration] * 2
         traces.append(
             d.line("Your aspiration", [years[0] - 0.5, years[-1] + 0.5], target, d.LIMIT, "dot", hoverinfo="skip")
@@ -50,11 +50,18 @@ def risk_by_year(view: View) -> "go.Figure":
 def risk_map(view: View) -> "go.Figure":
     years = years_of(view)
     cells = {
-        "type": "heatmap", "z": view.point.detail[:, :, 0].tolist(), "x0": 1, "dx": 1, "y": years, "xgap": 1, "ygap": 1,
-        "colorscale": [[0, d.tint(d.LIMIT, 0.04)], [1, d.LIMIT]], "zmin": 0, "colorbar": {"title": {"text": "Days"},
-        "thickness": 12},
+        "type": "heatmap",
+        "z": view.point.detail[:, :, 0].tolist(),
+        "x0": 1,
+        "dx": 1,
+        "y": years,
+        "xgap": 1,
+        "ygap": 1,
+        "colorscale": [[0, d.tint(d.LIMIT, 0.04)], [1, d.LIMIT]],
+        "zmin": 0,
+        "colorbar": {"title": {"text": "Days"}, "thickness": 12},
         "hovertemplate": "%{y}, week %{x}: %{z:.3r} days<extra></extra>",
-    }  # fmt: skip
+    }
     y_axis = _years(view) | {"range": [years[-1] + 0.5, years[0] - 0.5]}
     return d.figure(
         [cells],
@@ -72,11 +79,17 @@ def gantt(view: View, year: int) -> "go.Figure":
     if len(rows) > 40:
         rows.sort(key=starts.__getitem__)
     outages = [
-        d.Outage(starts[row], starts[row] + units[row].duration - 1, starts[row] != before[row],
-                 (f"{units[row].name}: {number(units[row].capacity_mw)} MW", spans("week", range(starts[row],
-                     starts[row] + units[row].duration))))
+        d.Outage(
+            starts[row],
+            starts[row] + units[row].duration - 1,
+            starts[row] != before[row],
+            (
+                f"{units[row].name}: {number(units[row].capacity_mw)} MW",
+                spans("week", range(starts[row], starts[row] + units[row].duration)),
+            ),
+        )
         for row in rows
-    ]  # fmt: skip
+    ]
     y_axis = d.name_axis([units[row].name for row in rows], 40, tickfont={"size": 10})
     return d.figure(
         d.outage_bars(outages),
@@ -104,11 +117,15 @@ def risk_by_iteration(view: View) -> "go.Figure | None":
     if "paper" not in view.known.records:
         return None
     traces = [
-        d.bars(f"Iteration {index}" if index else "Conventional plan", years_of(view), point.detail[:, :,
-            0].sum(axis=1),
-               d.tint(d.PLAN, min(1, 0.25 + 0.25 * index)) if index else d.GREY, yhoverformat=".4r")
+        d.bars(
+            f"Iteration {index}" if index else "Conventional plan",
+            years_of(view),
+            point.detail[:, :, 0].sum(axis=1),
+            d.tint(d.PLAN, min(1, 0.25 + 0.25 * index)) if index else d.GREY,
+            yhoverformat=".4r",
+        )
         for index, point in enumerate(view.known.records["paper"][0])
-    ]  # fmt: skip
+    ]
     return d.figure(traces, xaxis=_years(view), yaxis=d.axis(RISK_AXIS), hovermode="x unified")
 
 
@@ -130,14 +147,28 @@ def _year_choice(view: View) -> Choice:
 
 
 CHARTS = (
-    Chart("risk", "Risk by year", "The days a year on which the peak load is expected not to be met. Lower is safer.",
-        risk_by_year),
+    Chart(
+        "risk",
+        "Risk by year",
+        "The days a year on which the peak load is expected not to be met. Lower is safer.",
+        risk_by_year,
+    ),
     Chart("risk_map", "Risk by week", "Stronger colour is more risk.", risk_map),
-    Chart("gantt", "Outages of one year", "It opens on the worst year.", gantt, choice=_year_choice),
+    Chart("gantt", "Outages of one year", "At first, the worst.", gantt, choice=_year_choice),
     Chart("capacity", "Capacity and peak", "What is installed, against the peak load.", capacity),
     Chart("production", "Production cost", "Maintenance moves little of it; hover to compare.", production),
-    Chart("freed", "Total cost as each unit is freed", "The paper's figure 2, from the search's own estimates.",
-        cost_as_units_are_freed, "search"),
-    Chart("iterations", "Risk by iteration", "Each iteration takes the year of worst risk as its base.",
-        risk_by_iteration, "search"),
-)  # fmt: skip
+    Chart(
+        "freed",
+        "Total cost as each unit is freed",
+        "The paper's figure 2, from the search's own estimates.",
+        cost_as_units_are_freed,
+        "search",
+    ),
+    Chart(
+        "iterations",
+        "Risk by iteration",
+        "Each iteration takes the year of worst risk as its base.",
+        risk_by_iteration,
+        "search",
+    ),
+)

@@ -77,10 +77,12 @@ def judge(case: Case, plan: np.ndarray) -> Verdict:
     insist(plan.shape == (len(units), len(years)), "the plan has the wrong size")
     for unit, starts in zip(units, plan.tolist()):
         _check_rules(unit, dict(zip(years, starts)))
-    weekly = np.array([
-        [week_figures(case, index, week, available(case, starts, index, week)) for week in range(1, WEEKS + 1)]
-        for index, starts in enumerate(plan.T.tolist())
-    ])  # fmt: skip
+    weekly = np.array(
+        [
+            [week_figures(case, index, week, available(case, starts, index, week)) for week in range(1, WEEKS + 1)]
+            for index, starts in enumerate(plan.T.tolist())
+        ]
+    )
     days, _, unserved, production = weekly.sum(axis=1).T
     outage_cost = float(unserved.sum() * case.settings["outage_cost_per_mwh"])
     metrics = {

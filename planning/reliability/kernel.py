@@ -76,9 +76,20 @@ def _propose(rules: Rules, walk: Walk, unit: int, year: int, start: int, every_y
 
 @jit
 def anneal(
-    grid: Grid, rules: Rules, walk: Walk, outages: Array, work: Array, for_risk: bool, limit: float, fine: float,
-    best: Array, to_beat: float, heat: float, moves: int, seed: int,
-) -> tuple[float, float]:  # fmt: skip
+    grid: Grid,
+    rules: Rules,
+    walk: Walk,
+    outages: Array,
+    work: Array,
+    for_risk: bool,
+    limit: float,
+    fine: float,
+    best: Array,
+    to_beat: float,
+    heat: float,
+    moves: int,
+    seed: int,
+) -> tuple[float, float]:
     """Moves at one temperature. Returns the new value to beat, and the mean logarithm of the moves' effects."""
     np.random.seed(seed)
     years = walk.starts.shape[1]

@@ -74,7 +74,7 @@ def trade_off(
                 style | {"y0": y, "y1": y, "x0": 0, "x1": 1, "xref": "paper"},
             ]
     x_axis, y_axis = d.axis(goal_title(view, 0)), d.axis(goal_title(view, 1))
-    return d.figure(traces, 380, xaxis=x_axis, yaxis=y_axis, shapes=shapes, hovermode="closest", dragmode=False)
+    return d.figure(traces, 340, xaxis=x_axis, yaxis=y_axis, shapes=shapes, hovermode="closest", dragmode=False)
 
 
 def convergence(view: View) -> "go.Figure":

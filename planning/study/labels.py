@@ -8,6 +8,12 @@ from planning.study.parts import Columns, Figure, Study
 from planning.words import brief, titled
 
 SATISFACTION = Figure("satisfaction", "Satisfaction", "0 to 1", "The lower of the two goals' scores.", +1)
+STATUS_WORDS = {
+    "optimal": "Proven best",
+    "feasible": "Best found",
+    "infeasible": "No plan is possible",
+    "no_solution": "No plan found",
+}
 SHARED = {"trace": "Search", "seconds": "Time (s)"}
 
 
@@ -35,7 +41,14 @@ def key_label(case: Case, key: str) -> str:
     return titled(f"{goal.label}: {part}", "" if part == "weight" else case.unit(goal.unit))
 
 
+def figure_in_words(metric: str, value: float | None) -> str:
+    return "" if value is None else f"{value:.2f}" if metric == "satisfaction" else brief(value)
+
+
 def figures_of(study: Study, case: Case, metrics: Mapping[str, Any]) -> dict[str, str]:
     """A result's figures, labelled and rounded."""
     shown = (figure for figure in (SATISFACTION, *study.figures) if metrics.get(figure.metric) is not None)
-    return {titled(figure.label, case.unit(figure.unit)): brief(metrics[figure.metric], 5) for figure in shown}
+    return {
+        titled(figure.label, case.unit(figure.unit)): figure_in_words(figure.metric, metrics[figure.metric])
+        for figure in shown
+    }

@@ -5,11 +5,12 @@ from typing import Any
 
 from planning.cases import Case, CaseError
 from planning.cases.cells import as_text
+from planning.fuzzy.knowledge import Point
 from planning.studies import study_named
 from planning.study import Columns
 from planning.study import drawing as d
-from planning.study.labels import figures_of, key_label
-from planning.words import titled
+from planning.study.labels import STATUS_WORDS, figures_of, key_label
+from planning.words import amount, lower_first, titled
 from planning.workspace.documents import Part
 from planning.workspace.scenarios import Scenario
 
@@ -23,11 +24,13 @@ def compare(scenarios: Sequence[Scenario]) -> Iterator[Part]:
     study = study_named(scenarios[0].case.study)
     planned = [(scenario, scenario.point) for scenario in scenarios if scenario.point]
     figures = [
-        {"Status": s.content["status"].replace("_", " "), **figures_of(study, s.case, s.content["metrics"])}
+        {"Answer": STATUS_WORDS.get(s.content["status"], ""), **figures_of(study, s.case, s.content["metrics"])}
         for s in scenarios
     ]
     reasons = [f"{s.name}: {s.content['reason']}" for s in scenarios if s.content["reason"]]
-    yield Part("Figures", reasons, table=_side_by_side("Figure", scenarios, figures, everything=True))
+    yield Part(
+        "Figures", [*_in_words(planned), *reasons], table=_side_by_side("Figure", scenarios, figures, everything=True)
+    )
     inputs = _side_by_side("Input", scenarios, [_inputs(scenario.case) for scenario in scenarios])
     yield Part("What differs in the inputs", [] if inputs else ["Nothing."], table=inputs)
     if planned:
@@ -51,6 +54,17 @@ def compare(scenarios: Sequence[Scenario]) -> Iterator[Part]:
         yield Part("The plans, overlaid", figure=d.figure(lines, xaxis=x_axis, yaxis=d.axis(profile.y_title)))
         x_axis, y_axis = (d.axis(titled(goal.label, first.unit(goal.unit))) for goal in goals)
         yield Part("Cost against security", figure=d.figure(dots, xaxis=x_axis, yaxis=y_axis))
+
+
+def _in_words(planned: Sequence[tuple[Scenario, Point]]) -> Iterator[str]:
+    """Each plan against the first."""
+    for scenario, point in planned[1:]:
+        (first, base), changes = planned[0], []
+        for goal in scenario.case.schema.goals:
+            change = round(point.metrics[goal.metric] - base.metrics[goal.metric], 6)
+            by = f"{amount(abs(change), scenario.case.unit(goal.unit))} {'higher' if change > 0 else 'lower'}"
+            changes.append(f"{lower_first(goal.label)} is {by if change else 'the same'}")
+        yield f"In '{scenario.name}', against '{first.name}': {' and '.join(changes)}."
 
 
 def _inputs(case: Case) -> dict[str, str]:

@@ -15,7 +15,7 @@ MOST_PRINTED_ROWS = 500
 STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1d2229; max-width: 700px; margin: 2rem auto; padding: 0 1rem; }
 h1 { font-size: 1.6rem; } h2 { font-size: 1.15rem; margin: 1.8rem 0 0.4rem; break-after: avoid; }
-p, td, h1 { overflow-wrap: anywhere; } .chart, tr { break-inside: avoid; }
+p, h1 { overflow-wrap: anywhere; } .table { overflow-x: auto; } .chart, tr { break-inside: avoid; }
 table { border-collapse: collapse; font-size: 0.85rem; } .wide { font-size: 0.65rem; }
 th, td { padding: 0.2rem 0.5rem; border-bottom: 1px solid #d5d9de; text-align: left; }
 td.number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
@@ -86,12 +86,12 @@ def _table(table: Columns) -> str:
             return f'<td class="number">{value if isinstance(value, int) else number(value, 5)}</td>'
         return f"<td>{html.escape('' if value is None else str(value))}</td>"
 
+    table = {name: cells for name, cells in table.items() if any(cell is not None for cell in cells)}
     rows = list(zip(*table.values()))
     head = "".join(f"<th>{html.escape(name)}</th>" for name in table)
     body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows[:MOST_PRINTED_ROWS])
     more = f"<p>The first {MOST_PRINTED_ROWS} of {len(rows):,} rows. The workbook has them all.</p>" * (
         len(rows) > MOST_PRINTED_ROWS
     )
-    return (
-        f'<table class="{"wide" * (len(table) > 8)}"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{more}'
-    )
+    whole = f'<table class="{"wide" * (len(table) > 8)}"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+    return f'<div class="table">{whole}</div>{more}'

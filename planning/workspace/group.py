@@ -10,7 +10,7 @@ from planning.studies import study_named
 from planning.study import Columns, View
 from planning.study import drawing as d
 from planning.study.charts import front_traces, goal_title
-from planning.words import amount, listing, lower_first, titled
+from planning.words import amount, brief, listing, lower_first
 from planning.workspace.documents import Part
 from planning.workspace.menu import Menu
 from planning.workspace.reports import assumptions, goal_in_words
@@ -103,16 +103,24 @@ def choices_chart(found: Outcome, height: int = 440) -> "go.Figure":
     ring = {"symbol": "circle-open", "line": {"width": 4}}
     traces = [
         *front_traces(view),
-        d.dots("People whose own best plan it is", x[1:], y[1:], d.PLAN, sizes, **counts, marker={"opacity": 1},
-               **d.hover(d.text(listing(names, 12)) for names in backers.values())),
+        d.dots(
+            "How many prefer it",
+            x[1:],
+            y[1:],
+            d.PLAN,
+            sizes,
+            **counts,
+            marker={"opacity": 1},
+            **d.hover(d.text(listing(names, 12)) for names in backers.values()),
+        ),
         d.dots("Group plan", x[:1], y[:1], d.CHANGED, max(sizes) + 12, marker=ring, hoverinfo="skip"),
-    ]  # fmt: skip
-    figure = d.figure(traces, height, xaxis=d.axis(goal_title(view, 0)), yaxis=d.axis(goal_title(view, 1)))
-    return figure
+    ]
+    return d.figure(traces, height, xaxis=d.axis(goal_title(view, 0)), yaxis=d.axis(goal_title(view, 1)))
 
 
 def satisfaction_chart(found: Outcome, height: int = 440) -> "go.Figure":
     stances, traces = sorted(found.stances, key=lambda stance: (stance.satisfaction, not stance.holds_back)), []
+    font = {"size": 16 if len(stances) <= 16 else 12}
     for name, colour, holding in (("Holds it back", d.CHANGED, True), ("Others", d.PLAN, False)):
         rows = {row: stance for row, stance in enumerate(stances) if stance.holds_back == holding}
         scores = [stance.satisfaction for stance in rows.values()]
@@ -120,7 +128,7 @@ def satisfaction_chart(found: Outcome, height: int = 440) -> "go.Figure":
             "text": [f"{score:.2f}" for score in scores],
             "textposition": "outside",
             "constraintext": "none",
-            "textfont": {"size": 11},
+            "textfont": font,
         }
         notes = d.hover(
             d.text(f"{stance.name} would choose {plan_in_words(found.menu, stance.own_plan)}")
@@ -128,23 +136,23 @@ def satisfaction_chart(found: Outcome, height: int = 440) -> "go.Figure":
         )
         traces.append(d.bars(name, scores, rows, colour, orientation="h", width=0.7, **labels, **notes))
     x_axis = d.axis("Satisfaction with the group plan", range=[0, 1.12], tickvals=[0, 0.25, 0.5, 0.75, 1])
-    y_axis = d.name_axis([stance.name for stance in stances], 200, tickfont={"size": 11})
+    y_axis = d.name_axis([stance.name for stance in stances], 200, 30, tickfont=font)
     return d.figure(traces, max(height, 90 + 13 * len(stances)), xaxis=x_axis, yaxis=y_axis, barmode="overlay")
 
 
 def people_table(found: Outcome) -> Columns:
-    case, stances = found.menu.case, found.stances
+    case, points, stances = found.menu.case, found.menu.points, found.stances
     return {
         "Name": [stance.name for stance in stances],
         **{
-            f"Aspires to: {lower_first(titled(spec.label, case.unit(spec.unit)))}": [
-                goal_in_words(stance.goals[axis]) for stance in stances
-            ]
+            spec.label: [goal_in_words(stance.goals[axis]) for stance in stances]
             for axis, spec in enumerate(case.schema.goals)
         },
-        "Own best plan": [plan_in_words(found.menu, stance.own_plan) for stance in stances],
-        "Satisfaction": [round(stance.satisfaction, 3) for stance in stances],
-        "Note": ["holds it back" if s.holds_back else "" if s.moved else "has not moved a slider" for s in stances],
+        "Own best plan": [
+            " / ".join(brief(points[s.own_plan].metrics[g.metric]) for g in case.schema.goals) for s in stances
+        ],
+        "Satisfaction": [round(stance.satisfaction, 2) for stance in stances],
+        "Note": ["holds it back" if s.holds_back else "" if s.moved else "has not moved" for s in stances],
     }
 
 
@@ -158,7 +166,7 @@ def rounds_table(room: Room) -> Columns:
         "Round": list(found),
         "People": [len(each.stances) for each in found.values()],
         "Group plan": [plan_in_words(each.menu, each.plan) for each in found.values()],
-        "Least satisfaction": [round(each.least, 3) for each in found.values()],
+        "Least satisfaction": [round(each.least, 2) for each in found.values()],
         "Held back by": [listing(s.name for s in each.stances if s.holds_back) for each in found.values()],
     }
 

@@ -86,7 +86,10 @@ def _parts(result: Result) -> Iterator[Part]:
             yield Part("The goals", [sentences.why_this_plan(view)], table=_goals(view))
         for chart in charts_of(study):
             if figure := chart.figure(view):
-                yield Part(chart.title, [chart.caption], figure)
+                choice = chart.choice and chart.choice(view)
+                yield Part(
+                    chart.title, [chart.caption + (f" {choice.label}: {choice.default}." if choice else "")], figure
+                )
         name, table = next(iter(result._columns.items()))
         yield Part(label_of(study, case, name), table=labelled(study, case, table))
     yield from assumptions(case)

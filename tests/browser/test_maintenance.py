@@ -30,7 +30,7 @@ def test_each_kind_of_slider_changes_the_plan(server, visit):
     drag(page, "maintenance_cost_aspiration", 0.95)
     expect(figure(page, "Delay cost")).to_have_text("290")
     expect(page.locator(".legendtext", has_text="Just moved")).to_be_visible()
-    click(page, "Paper")
+    click(page, "paper's goals")
     expect(figure(page, "Delay cost")).to_have_text("210")
     drag(page, "maintenance_reserve_tolerance", 0.04)
     expect(figure(page, "Delay cost")).to_have_text("290")

@@ -13,7 +13,7 @@ def save(page, name):
 def test_two_scenarios_are_compared_and_the_reports_draw_offline(server, visit, tmp_path):
     page = visit(f"{server.url}/Maintenance")
     save(page, "=1+1")
-    click(page, "Cheapest")
+    choose(page, "Cheapest")
     expect(figure(page, "Delay cost")).to_have_text("150")
     save(page, "<b>x</b>")
     for number, texts in enumerate((["Allowed window"], ["=1+1", "<b>x</b>"])):
@@ -53,9 +53,7 @@ def test_a_lesson_link_sets_the_sliders_and_what_if_follows(server, visit):
     expect(figure(page, "Delay cost")).to_have_text("290")
     click(page, "Trade-off", "tab")
     choose(page, "Which plan wins where")
-    expect(page.locator(".annotation-text", has_text="210 / 300")).to_be_visible()
+    expect(page.locator(".annotation-text", has_text="Delay cost 210")).to_be_visible()
     choose(page, "Sweep a setting")
     select(page, "maintenance_vary", "Reserve floor")
-    expect(page.locator(".st-key-maintenance_sweep .xtick").first).to_be_attached()
-    page.get_by_test_id("stDataFrame").scroll_into_view_if_needed()
-    expect(page.get_by_role("gridcell", name="infeasible").first).to_be_attached()
+    expect(page.get_by_text("No plan at 37.5 and 50.")).to_be_visible()
