@@ -23,7 +23,7 @@ MOVES = 9
 #: The slider, and two places on it that choose different plans.
 SLIDERS = {
     "maintenance": ("cost_aspiration", 0.3, 0.9),
-    "expansion": ("cost_aspiration", 0.3, 0.85),
+    "expansion": ("margin_aspiration", 0.3, 0.76),
     "reliability": ("cost_aspiration", 0.1, 0.8),
     "cogeneration": ("heat_tolerance_pct", 0.15, 0.6),
     "commitment": ("cost_aspiration", 0.15, 0.8),
@@ -41,12 +41,12 @@ WATCH = """() => {
 def repaint_seconds(browser: Any, url: str, key: str, places: tuple[float, float]) -> float:
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.goto(url)
-    page.locator(".js-plotly-plot").nth(1).wait_for(state="attached", timeout=120_000)
+    page.locator(".js-plotly-plot").first.wait_for(state="attached", timeout=120_000)
     page.get_by_role("button", name="Stop").wait_for(state="detached", timeout=180_000)
     page.evaluate(WATCH)
     times = []
     for move in range(MOVES + 2):
-        drag(page, key, places[move % 2])
+        drag(page, key, places[1 - move % 2])
         page.wait_for_function("window.painted > 0 && performance.now() - window.painted > 700", polling=200)
         times.append(page.evaluate("(window.painted - window.released) / 1000"))
         page.get_by_role("button", name="Stop").wait_for(state="detached", timeout=180_000)
@@ -90,9 +90,9 @@ def _first_plan_seconds(browser: Any, folder: str) -> tuple[float, float]:
     try:
         page, began = browser.new_page(), time.perf_counter()
         page.goto(f"{server.url}/Commitment")
-        page.get_by_text("Improving the plan (preparing").wait_for()
+        page.wait_for_function("document.body.innerText.includes('Improving the plan (preparing')", polling=50)
         answered = time.perf_counter() - began
-        page.locator(".legendtext").first.wait_for()
+        page.wait_for_function("document.querySelector('.legendtext')", polling=50)
         drawn = time.perf_counter() - began
         page.close()
         return answered, drawn
@@ -107,7 +107,7 @@ def _in_a_browser() -> Iterator[Row]:
         try:
             page, began = browser.new_page(), time.perf_counter()
             page.goto(server.url)
-            page.locator(".gtitle").first.wait_for()
+            page.wait_for_function("document.querySelector('.gtitle')", polling=50)
             opening = time.perf_counter() - began
             page.close()
             bare = repaint_seconds(browser, server.url, "bare", (0.2, 0.8))

@@ -28,7 +28,7 @@ class Client:
         self.socket, self.page, self.query = socket, page, query
         self.slider: Any = None
         self.polling: Any = None
-        self.answer, self.errors = "", 0
+        self.answer, self.page_hash, self.errors = "", "", 0
 
     def run(self, value: float | None = None, fragment: str = "") -> None:
         message = BackMsg()
@@ -39,6 +39,7 @@ class Client:
             fragment,
             bool(fragment),
         )
+        state.page_script_hash = self.page_hash
         if value is not None:
             state.widget_states.widgets.add(id=self.slider.id).double_array_value.data.append(value)
         self.socket.send(message.SerializeToString())
@@ -49,6 +50,8 @@ class Client:
             kind, element = reply.WhichOneof("type"), reply.delta.new_element
             if kind == "new_session":
                 sliders, polling = [], None
+            elif kind == "navigation":
+                self.page_hash = reply.navigation.page_script_hash
             elif kind == "auto_rerun":
                 polling = reply.auto_rerun
             elif kind == "page_info_changed":
@@ -117,7 +120,7 @@ def run() -> Iterator[Row]:
         measured,
         "one more solving `ieee-24` throughout",
         "2 s, no errors",
-        bool(slow < 2 and not errors),
+        bool(slow < 2 and not errors and len(times) > 0.9 * PEOPLE * SECONDS / EVERY),
     )
     quarters = [max(part) for part in np.array_split(megabytes, 4)]
     met = bool(max(quarters) < 1500 and quarters[3] < 1.15 * quarters[1])

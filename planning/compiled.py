@@ -10,6 +10,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -22,6 +23,8 @@ from platformdirs import user_cache_path
 from planning.locations import PACKAGE
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+HEAD_START = 3.0  # seconds for a browser on this computer to draw its first page before the compiler starts
 
 _loaded: set[str] = set()
 _started: set[str] = set()
@@ -96,6 +99,7 @@ def fill_cache(module: str) -> None:
     """The compiler holds the GIL, so another process fills the disk cache and this one only reads it."""
     with _filling.setdefault(module, threading.Lock()):
         if not _marker(module).exists():
+            time.sleep(HEAD_START)
             command = [sys.executable, "-m", __name__, module]
             subprocess.run(command, cwd=PACKAGE.parent, capture_output=True, check=False)
 

@@ -14,11 +14,14 @@ from planning.commitment.landscape import Landscape, Relaxation
 from planning.solver import Clock
 
 FRESH_STARTS = 6
-WIDEST_WINDOW = 12  # hours
-HOT, WARM, COLD = 0.2, 0.08, 0.01  # temperatures, in hourly costs of a typical doubtful unit
+WIDEST_WINDOW = 16  # hours
+HOT, WARM, COLD = 0.2, 0.05, 0.01  # temperatures, in hourly costs of a typical doubtful unit
 DRIFT = 0.1  # in the same unit: how much worse a round may leave the schedule
+STALE, STALEST = 4, 15  # the drift grows by itself for each so many idle rounds, up to so many times
+LOOSENED = 0.75  # the share of rounds that begin by loosening the reserve rule
+PRICE_NOISE = 0.4, 1.15  # factors on the price of reserve in such a round
 STAGES = 8  # of a round's annealing
-MOVES_PER_UNIT = 30  # in each stage
+MOVES_PER_UNIT = 14  # in each stage
 
 
 class Annealer:
@@ -53,11 +56,15 @@ class Annealer:
             else:
                 width = int(random.integers(4, WIDEST_WINDOW + 1))
                 first = int(random.integers(2 - width, max(1, hours - 1)))
-                window, start, loosen = slice(max(0, first), min(hours, first + width)), present, random.random() < 0.5
+                window, start, loosen = (
+                    slice(max(0, first), min(hours, first + width)),
+                    present,
+                    random.random() < LOOSENED,
+                )
             if loosen:
                 start = self._loosen_and_tighten(start, window, random, clock)
             state, cost = self._descended(self._annealed(start, window, WARM if loosen else HOT, chain, random), random)
-            if cost < present_cost + DRIFT * self.typical_cost * random.exponential():
+            if cost < present_cost + DRIFT * self.typical_cost * random.exponential() * min(1 + idle / STALE, STALEST):
                 present, present_cost = state.on, cost
             if cost < record - 1e-9 * abs(cost):
                 record, idle = cost, 0
@@ -69,7 +76,7 @@ class Annealer:
         landscape = self.landscape
         fines, prices = landscape.system.fines.copy(), self.relaxation.prices[1, window]
         system, state = landscape.system._replace(fines=fines), landscape.state(on)[0]
-        fines[window, 0], fines[window, 1] = 0, prices * random.uniform(0.4, 1.15, len(prices))
+        fines[window, 0], fines[window, 1] = 0, prices * random.uniform(*PRICE_NOISE, len(prices))
         softest = 0.03 * np.exp(random.uniform(-3, 1)) * self.typical_cost / self.typical_mw**2
         softest *= min(1.0, 100 / len(on))  # a larger fleet's shortfalls are larger
         for stiffness in np.geomspace(softest, 20 * self.typical_cost / self.typical_mw**2, 9):

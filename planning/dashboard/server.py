@@ -46,7 +46,8 @@ def _get_ready() -> None:
     from planning.studies import NAMES, study_named
     from planning.study.drawing import figure
 
-    import_module("pandas")
+    import_module("planning.dashboard.study_page")
+    import_module("planning.dashboard.home")
     for name in NAMES:
         bundled_case(study_named(name).opens_on)
     figure([{"type": kind} for kind in ("scatter", "bar", "heatmap")]).to_json()

@@ -27,15 +27,13 @@ def plan(desk: Desk, result: Result, view: View) -> None:
     for note in result.notes:
         if not sentences.is_warning(note):
             say(note, "small")
-    # One at a time: every chart on the page is repainted on every slider move.
+    # One at a time, and only when asked for: every chart on the page is repainted on every slider move.
     tables = [name for name in result._columns if name != "trace"]
     labels = {c.name: c.title for c in others if c.applies(view.case)}
     labels |= {f"table:{name}": f"Table: {label_of(desk.study, view.case, name)}" for name in tables}
     picked = st.pills(
         "More of this plan",
         list(labels),
-        default=next(iter(labels)),
-        required=True,
         persist_state="session",
         format_func=lambda name: literal(labels[name]),
         key=f"{desk.study.name}_more",
@@ -43,7 +41,7 @@ def plan(desk: Desk, result: Result, view: View) -> None:
     for other in others:
         if other.name == picked:
             chart(desk, other, view, heading=False)
-    if picked.startswith("table:"):
+    if picked and picked.startswith("table:"):
         table(labelled(desk.study, view.case, result._columns[picked[6:]]))
     with st.container(horizontal=True):
         for ending, label in DOWNLOADS.items():

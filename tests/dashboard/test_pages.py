@@ -33,7 +33,8 @@ def page_of(study, **address):
 
 def test_controls_follow_a_case_down_to_one_period():
     app = page_of("maintenance")
-    app.select_slider[0].set_value(11).run()
+    app.session_state["maintenance_more"] = "period"
+    app.run().select_slider[0].set_value(11).run()
     units = "name,capacity_mw,duration,earliest_start,latest_end; A,5,1,1,1"
     app.session_state["desk:maintenance"].replace(make_case("maintenance", units=units, periods=loads(0)))
     app.run()
