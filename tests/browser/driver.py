@@ -103,9 +103,16 @@ def choose(page, text):
 
 
 def select(page, key, option):
-    idle(page)
-    keyed(page, key).get_by_role("combobox").click()
-    page.get_by_role("option", name=option).first.click()
+    """A redraw that moves the box closes its list, and then a person opens it again."""
+    for tries_left in (2, 1, 0):
+        idle(page)
+        keyed(page, key).get_by_role("combobox").click()
+        try:
+            return page.get_by_role("option", name=option).first.click(timeout=5000)
+        except Error:
+            if not tries_left:
+                raise
+            page.keyboard.press("Escape")
 
 
 def drag(page, key, share):
