@@ -74,9 +74,8 @@ def solve(case: Case) -> Result:
     """The best plan for the case's objective and goals that can be found within its time limit."""
     study, front = study_named(case.study), front_of(case)
     aim, limit = aim_of(study, case), case.settings["time_limit"]
-    # Once the whole front has had this much time, a compromise is read from it, complete or not.
-    built = front.known.points and front.spent.get(whole_front(case), 0.0) >= limit
-    looked_up = built and aim.objective == COMPROMISE and not front.engine.texture.continuous
+    mapped = front.known.points and limit <= front.mapped_within
+    looked_up = mapped and aim.objective == COMPROMISE and not front.engine.texture.continuous
     seconds = 0.0 if looked_up else _work(front, aim, limit)
     return result_of(study, case, front, seconds)
 
@@ -85,12 +84,16 @@ def trade_off(case: Case) -> TradeOff:
     """Every efficient plan. It is remembered: solving this case under other goals is then a look-up."""
     study = study_named(case.study)
     case = case.updated({"objective": COMPROMISE})
-    front, whole = front_of(case), whole_front(case)
-    _work(front, whole, case.settings["time_limit"])
+    front, whole, own, limit = front_of(case), whole_front(case), aim_of(study, case), case.settings["time_limit"]
+    _work(front, whole, limit)
+    if front.engine.texture.dense and limit > front.mapped_within:
+        # Such a front is only sampled, so time left over goes to the part that the case's own goals point at.
+        _work(front, own, limit - front.spent.get(whole, 0.0))
+    front.mapped_within = max(front.mapped_within, limit)
     known, texture = front.known, front.engine.texture
     if not known.points:
         return TradeOff(known.infeasible, (), known.reason or OUT_OF_TIME)
-    goals = aim_of(study, case).goals(known)
+    goals = own.goals(known)
     scored = ({**point.metrics, "satisfaction": satisfaction(goals, point.loss)} for point in known.points)
     points = tuple({name: plain(value) for name, value in metrics.items()} for metrics in scored)
     traced = texture.continuous and not whole.open_questions(known, known.voids, texture)

@@ -1,6 +1,7 @@
 """Small cases written as text, and the goals' rules worked out again without the product's code."""
 
 import csv
+import functools
 import io
 import math
 import random
@@ -9,9 +10,13 @@ import plotly.graph_objects as go
 import pytest
 
 import planning
+from planning import compiled
+from planning.api import front_of
 from planning.cases.case import build_case
+from planning.fuzzy.aims import advance
 from planning.memory import forget_everything
-from planning.studies import schema_named
+from planning.studies import schema_named, study_named
+from planning.study.result import aim_of, result_of
 
 AWKWARD_NAMES = ["G-1", "G 1", "G_1", "NA", "007", "보령1", "<b>x</b>", "=1+1"]
 
@@ -92,6 +97,21 @@ def assert_matches_enumeration(case, pairs, rng, tolerance=1e-6, whole_front=Tru
         assert found.complete
         flat = [point[spec.metric] for point in found.points for spec in (cost, security)]
         assert flat == pytest.approx([value for pair in front for value in pair], abs=tolerance)
+
+
+def solve_until(case, good_enough):
+    """Search until the result is good enough, or the search ends: so that a slow machine only makes a test slower."""
+    study, front = study_named(case.study), front_of(case)
+    for kernel in front.engine.kernels:
+        compiled.load(kernel)
+
+    @functools.cache
+    def reached(version):
+        return bool(front.known.points) and good_enough(result_of(study, case, front, 0))
+
+    while advance(front, aim_of(study, case), 120, lambda: reached(front.known.version)):
+        pass
+    return result_of(study, case, front, front.seconds)
 
 
 def validated_charts(result):

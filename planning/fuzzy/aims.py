@@ -106,7 +106,9 @@ def pending(front: Front, aim: Aim, time_limit: float) -> list[Question]:
     if front.spent.get(aim, 0.0) >= time_limit:
         return []
     known = front.known
-    return aim.open_questions(known, known.tried, front.engine.texture)
+    asked = aim.open_questions(known, known.tried, front.engine.texture)
+    # An answer can leave its question open by a rounding. Until some plan is new, it would only be given again.
+    return [question for question in asked if front.answered.get(question) is not known.points]
 
 
 def advance(front: Front, aim: Aim, time_limit: float, cancelled: Callable[[], bool]) -> bool:

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from planning.cases import Case
-from planning.fuzzy.knowledge import Knowledge, Verdict
+from planning.fuzzy.knowledge import Knowledge, Point, Verdict
 from planning.fuzzy.probe import Outcome, Probe
 from planning.fuzzy.questions import Question, Texture
 
@@ -40,9 +40,11 @@ class Front:
         self.known = Knowledge()
         self.working = threading.Lock()
         self.attempts: Counter[Question] = Counter()
+        self.answered: dict[Question, tuple[Point, ...]] = {}  # the plans known when each was last settled
         self.spent: dict[object, float] = {}  # seconds, by aim
         self.running: tuple[object, float] | None = None  # the aim being worked on, and since when
         self.seconds = 0.0
+        self.mapped_within = 0.0  # the longest time limit under which `trade_off` has finished with it
         self._changing = threading.RLock()
 
     @cached_property
@@ -70,6 +72,7 @@ class Front:
                 if outcome is Outcome.PROVEN and not self.known.points:
                     reason = self.engine.explain(Probe(self, question, min(patience, 10), cancelled))
                 self.change(lambda known: probe.conclusion(known, outcome) | {"reason": reason})
+                self.answered[question] = self.known.points
         finally:
             self.attempts[question] += 1
             self.seconds = probe.clock()

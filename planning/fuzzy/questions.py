@@ -47,7 +47,7 @@ def grain(values: Iterable[float], finest: float) -> float:
 
 
 def for_end(points: Sequence[Point], voids: Sequence[Loss], axis: int, texture: Texture) -> list[Question]:
-    """The best plan on one axis, and then the best of its equals on the other."""
+    """The best plan on one axis, and then the best on the other of those too close to it to tell apart."""
     if not points:
         return [Question(axis)] if floor(voids, axis) < INF else []
     best = points[-1 if axis else 0].loss
@@ -55,7 +55,8 @@ def for_end(points: Sequence[Point], voids: Sequence[Loss], axis: int, texture: 
         return [Question(axis)]
     if texture.continuous and axis == 0:  # the curve is flat there, and solving along it finds where that begins
         return []
-    if below(floor(voids, 1 - axis, best[axis]), best[1 - axis]):
+    equals = [point.loss[1 - axis] for point in points if point.loss[axis] <= best[axis] + 1.5 * texture.steps[axis]]
+    if below(floor(voids, 1 - axis, best[axis]), min(equals)):
         return [_tie_break(best, axis, texture)]
     return []
 

@@ -5,8 +5,9 @@ import random
 import pytest
 
 import planning
+from planning.commitment.proof import Prover
 from planning.memory import forget_everything
-from tests.support import assert_matches_enumeration, efficient, loads, make_case, validated_charts
+from tests.support import assert_matches_enumeration, efficient, loads, make_case, solve_until, validated_charts
 
 OPTIMA = {"chun-10": 61_839.02, "chun-10-flat": 47_195.70, "kazarlis-10": 563_937.69}
 
@@ -124,9 +125,10 @@ def test_the_search_and_its_bound_need_no_solver(seed):
 
 
 @pytest.mark.parametrize("name", OPTIMA)
-def test_ten_units(name):
+def test_ten_units(name, monkeypatch):
     case = planning.load_case(name)
-    found = planning.solve(case.updated({"time_limit": 1}))
+    monkeypatch.setattr(Prover, "cheapest", lambda *arguments: pytest.fail("the search gave up before the optimum"))
+    found = solve_until(case, lambda result: result.metrics["cost"] < OPTIMA[name] + 0.01)
     assert found.metrics["cost"] == pytest.approx(OPTIMA[name], abs=0.01)
     assert found.metrics["lower_bound"] <= found.metrics["cost"]
     tabu, listed = (planning.solve(case.updated({"method": method})) for method in ("tabu", "priority"))

@@ -7,7 +7,7 @@ import planning
 from planning.fuzzy.knowledge import BrokenPlan
 from planning.maintenance import engine
 from planning.maintenance.check import judge
-from tests.support import assert_matches_enumeration, loads, make_case, validated_charts
+from tests.support import assert_matches_enumeration, loads, make_case, solve_until, validated_charts
 
 
 def every_plan(case):
@@ -80,7 +80,8 @@ def test_random_fleets_equal_enumeration(seed, with_search, monkeypatch):
 
 
 def test_rts_32_most_reserve_is_proven():
-    result = planning.solve(planning.load_case("rts-32").updated({"objective": "reserve", "time_limit": 1}))
+    case = planning.load_case("rts-32").updated({"objective": "reserve"})
+    result = solve_until(case, lambda result: result.status == "optimal")
     assert (result.status, result.metrics["min_reserve_mw"]) == ("optimal", 555)
     assert "crew" in validated_charts(result)
 

@@ -14,7 +14,7 @@ from tests.support import efficient, random_goals, score
 
 def room_on(case):
     code, front = rooms.open_room("Test", case), front_of(case)
-    while advance(front, menu_aim(case), 5, lambda: False):
+    while advance(front, menu_aim(case), 120, lambda: False):
         pass
     rooms.set_menu(code, front.known)
     return code

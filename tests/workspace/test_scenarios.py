@@ -16,7 +16,7 @@ from planning.studies import NAMES, study_named
 from planning.workspace import group, reports, rooms, scenarios, store, sweeps
 from planning.workspace.comparison import compare
 from planning.workspace.documents import as_html, as_workbook
-from tests.support import AWKWARD_NAMES, loads, make_case
+from tests.support import AWKWARD_NAMES, loads, make_case, solve_until
 
 STORED = Path(__file__).parents[1] / "stored"
 CHOI = planning.load_case("choi-16")
@@ -28,11 +28,10 @@ def saved():
 
 @pytest.mark.parametrize("study", NAMES)
 def test_every_study_is_saved_exported_compared_and_reported(study):
-    case = planning.load_case(study_named(study).opens_on).updated({"time_limit": 1})
-    results = [
-        planning.solve(case.updated({"objective": aim}))
-        for aim in ("cost", "compromise" if study == "cogeneration" else case.schema.goals[1].name)
-    ]
+    case = planning.load_case(study_named(study).opens_on).updated({"objective": "cost"})
+    other = case.updated({"objective": "compromise" if study == "cogeneration" else case.schema.goals[1].name})
+    cheap = solve_until(case, lambda result: True)
+    results = [cheap, solve_until(other, lambda result: result._view.point.loss != cheap._view.point.loss)]
     for name, result in zip("AB", results):
         scenarios.save(name, result)
     assert scenarios.import_file(scenarios.export(scenarios.entries())) == ["B (2)", "A (2)"]
