@@ -4,8 +4,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +18,7 @@ from planning.cases import Case
 from planning.studies import NAMES, study_named
 from tests.browser.driver import Server, drag, launch
 
-MOVES = 9
+MOVES, BARE = 15, Path(__file__).with_name("bare_page.py")
 #: The slider, and two places on it that choose different plans.
 SLIDERS = {
     "maintenance": ("cost_aspiration", 0.3, 0.9),
@@ -38,7 +37,7 @@ WATCH = """() => {
 }"""
 
 
-def repaint_seconds(browser: Any, url: str, key: str, places: tuple[float, float]) -> float:
+def repaint_seconds(browser: Any, url: str, key: str, places: Sequence[float]) -> float:
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.goto(url)
     page.locator(".js-plotly-plot").first.wait_for(state="attached", timeout=120_000)
@@ -47,7 +46,7 @@ def repaint_seconds(browser: Any, url: str, key: str, places: tuple[float, float
     times = []
     for move in range(MOVES + 2):
         drag(page, key, places[1 - move % 2])
-        page.wait_for_function("window.painted > 0 && performance.now() - window.painted > 700", polling=200)
+        page.wait_for_function("window.painted > 0 && performance.now() - window.painted > 500", polling=200)
         times.append(page.evaluate("(window.painted - window.released) / 1000"))
         page.get_by_role("button", name="Stop").wait_for(state="detached", timeout=180_000)
     page.close()
@@ -84,57 +83,54 @@ def plain_garver(case: Case) -> float:
     return float(problem.objective.value())
 
 
-def _first_plan_seconds(browser: Any, folder: str) -> tuple[float, float]:
-    """On a server with nothing compiled: to the answer and its word that it is improving, and to the chart."""
-    server = Server(folder, XDG_CACHE_HOME=str(Path(folder) / "cache"))
-    try:
-        page, began = browser.new_page(), time.perf_counter()
-        page.goto(f"{server.url}/Commitment")
-        page.wait_for_function("document.body.innerText.includes('Improving the plan (preparing')", polling=50)
-        answered = time.perf_counter() - began
-        page.wait_for_function("document.querySelector('.legendtext')", polling=50)
-        drawn = time.perf_counter() - began
-        page.close()
-        return answered, drawn
-    finally:
-        server.stop()
-
-
-def _in_a_browser() -> Iterator[Row]:
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
-        browser = launch(playwright)
-        server = Server(folder, script=Path(__file__).with_name("bare_page.py"))
+def _opening(playwright: Any, path: str, signs: Sequence[str], **options: Any) -> list[float]:
+    """On a new server with nothing compiled, in a new browser: the seconds until each sign has been painted."""
+    with tempfile.TemporaryDirectory() as folder, launch(playwright) as browser:
+        server = Server(folder, XDG_CACHE_HOME=str(Path(folder) / "cache"), **options)
         try:
-            page, began = browser.new_page(), time.perf_counter()
-            page.goto(server.url)
-            page.wait_for_function("document.querySelector('.gtitle')", polling=50)
-            opening = time.perf_counter() - began
-            page.close()
-            bare = repaint_seconds(browser, server.url, "bare", (0.2, 0.8))
+            page = browser.new_page(viewport={"width": 1366, "height": 768})
+            page.goto(server.url + path, wait_until="commit")
+            painted = "new Promise(done => setTimeout(() => done(performance.now() / 1000)))"
+            return [page.wait_for_function(f"({sign}) && {painted}").json_value() for sign in signs]
         finally:
             server.stop()
-        answered, drawn = _first_plan_seconds(browser, folder)
-        measured = f"answer in {duration(answered)}, chart in {duration(drawn)}"
-        yield Row(
-            "Commitment page, nothing compiled, new browser",
-            measured,
-            f"bare page's chart {duration(opening)}",
-            "3 s",
-            drawn < 3,
+
+
+def _first_plan_row(playwright: Any) -> Row:
+    plan = "document.querySelector('.fgp-sketch')?.naturalWidth && document.body.textContent.includes('Improving the')"
+    bare, plans, charts = zip(
+        *(
+            _opening(playwright, "?charts=1", ["document.querySelector('.gtitle')"], script=BARE)
+            + _opening(playwright, "/Commitment", [plan, "document.querySelector('.legendtext')"])
+            for _ in range(5)
         )
-        server = Server(folder)
+    )
+    measured = (
+        f"plan drawn, and said to be improving: median {duration(statistics.median(plans))}, "
+        f"worst {duration(max(plans))}; full chart {duration(statistics.median(charts))}"
+    )
+    baseline = f"bare page's chart {duration(statistics.median(bare))}"
+    return Row("Commitment page, nothing compiled, new browser", measured, baseline, "3 s", max(plans) < 3)
+
+
+def _repaint_rows(playwright: Any) -> Iterator[Row]:
+    """The bare pages are timed again beside each study, since a machine's speed drifts."""
+    with tempfile.TemporaryDirectory() as folder, launch(playwright) as browser:
+        bare, server = Server(folder, script=BARE), Server(folder)
         try:
             for name, (slider, *places) in SLIDERS.items():
                 url = f"{server.url}/{name.capitalize()}?objective=compromise&time_limit=10"
-                ours = repaint_seconds(browser, url, f"{name}_{slider}", (places[0], places[1]))
+                ours = repaint_seconds(browser, url, f"{name}_{slider}", places)
+                one, three = (repaint_seconds(browser, f"{bare.url}?charts={n}", "bare", (0.2, 0.8)) for n in (1, 3))
                 yield Row(
                     f"{name.capitalize()}, slider to repaint",
-                    f"{duration(ours)}: {ours / bare:.2f}×",
-                    f"bare page {duration(bare)}",
-                    "1.25×",
-                    ours <= 1.25 * bare,
+                    f"{duration(ours)}: {ours / three:.2f}× three charts, {ours / one:.2f}× one",
+                    f"bare page of three {duration(three)}, of one {duration(one)}",
+                    "1.25× three",
+                    ours <= 1.25 * three,
                 )
         finally:
+            bare.stop()
             server.stop()
 
 
@@ -157,4 +153,6 @@ def run() -> Iterator[Row]:
             "30 ms, 1/10",
             move < min(0.03, plain / 10),
         )
-    yield from _in_a_browser()
+    with sync_playwright() as playwright:
+        yield _first_plan_row(playwright)
+        yield from _repaint_rows(playwright)

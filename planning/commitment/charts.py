@@ -11,6 +11,7 @@ from planning.commitment.case import is_coupled
 from planning.commitment.comparison import LARGEST, compare
 from planning.commitment.engine import KERNEL
 from planning.commitment.report import tabu_trace
+from planning.commitment.sketch import grid_sketch
 from planning.study import Chart, View
 from planning.study import drawing as d
 from planning.study.charts import convergence, goal_title
@@ -45,9 +46,18 @@ def _demand(view: View, **where: Any) -> list[d.Trace]:
     ]
 
 
+def _grid_order(view: View) -> np.ndarray:
+    count = len(view.case.rows("units"))
+    return np.arange(count) if count <= NAMED_ROWS else _busiest_first(view)
+
+
+def sketch(view: View) -> str:
+    units, order = view.case.rows("units"), _grid_order(view)
+    return grid_sketch(view.point.plan.on[order], [units[index].name for index in order], NAMED_ROWS)
+
+
 def grid(view: View) -> "go.Figure":
-    plan, units = view.point.plan, view.case.rows("units")
-    order = np.arange(len(units)) if len(units) <= NAMED_ROWS else _busiest_first(view)
+    plan, units, order = view.point.plan, view.case.rows("units"), _grid_order(view)
     on, output = plan.on[order], plan.output_mw[order]
     share = np.where(on, (100 * output / view.case.column("units", "max_mw")[order, None].clip(1e-9)).round(), np.nan)
     names, gap = [units[index].name for index in order], 1 if on.size < 1500 else 0
@@ -172,6 +182,7 @@ CHARTS = (
         "Which units run",
         "Each row is a unit; a blank cell is an hour off. Below is the capacity that this commits.",
         grid,
+        sketch=sketch,
     ),
     Chart("output", "Output by unit", "Units that run longest are at the bottom.", stacked_output),
     Chart("prices", "Marginal price", "What the last megawatt costs in each hour.", prices),

@@ -41,6 +41,7 @@ class Desk:
     refusal: CaseError | None = None
     notice: str = ""
     stopped_on: str = ""
+    sketch_only: bool = False  # Plotly is held back for one poll: a browser shows nothing else while it loads that
     last: Result | None = None
     previous: Result | None = None
     pinned: Result | None = None

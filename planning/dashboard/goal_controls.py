@@ -86,7 +86,10 @@ def curve(goal: Goal, scale: scales.Scale, present: float | None) -> str:
     def place(value: float) -> tuple[float, float]:
         return round(20 + 268 * (value - low) / (high - low), 1), round(44 - 36 * goal.satisfaction(value), 1)
 
-    values = sorted([*np.linspace(low, high, 90), goal.aspiration, spent])
+    # A straight goal needs its corners alone, and a hair to each side in case it is a cliff.
+    hair = (high - low) / 1000
+    bends = [spent - hair, spent + hair] if goal.weight is None else np.linspace(low, high, 60).tolist()
+    values = sorted([low, high, goal.aspiration, spent, *bends])
     line = " ".join("{},{}".format(*place(value)) for value in values)
     aspired = place(goal.aspiration)[0]
     parts = [

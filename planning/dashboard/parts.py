@@ -14,7 +14,11 @@ CHART_OPTIONS = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "se
 
 
 def plot(figure: Any, key: str, description: str, **more: Any) -> None:
-    st.plotly_chart(figure, key=key, config=CHART_OPTIONS, alt=description, **more)
+    # Streamlit mounts a new chart for new data, then hands Plotly a copy. Plotly would draw that all over again if it
+    # had a template (as Streamlit's theme is), no revision, or an automatic size that is not stated.
+    figure.layout.pop("template")
+    figure.layout["datarevision"], figure.layout["autosize"] = key, True
+    st.plotly_chart(figure, key=key, config=CHART_OPTIONS, alt=description, theme=None, **more)
 
 
 def table(columns: Columns) -> None:

@@ -97,6 +97,7 @@ def _poll(desk: Desk, job: Job, drawn: Knowledge, follow_bounds: bool) -> None:
     job.watch()
     aim, known, limit = job.open_aim(), job.front.known, job.case.settings["time_limit"]
     news = known.points is not drawn.points or known.leaders is not drawn.leaders
+    news |= desk.sketch_only and bool(drawn.points)
     # The first call is part of drawing the page, which must not start again before it has finished.
     polled = st.session_state.get("polled") is job
     st.session_state["polled"] = job
@@ -112,5 +113,7 @@ def _poll(desk: Desk, job: Job, drawn: Knowledge, follow_bounds: bool) -> None:
     if job.compiling():
         doing += " (preparing the fast search)"
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.progress(min(1.0, spent / limit), f"{doing} · {spent:.0f} s of at most {limit:g}")
+        with st.container(gap=None):  # the bar's own label would wait for more scripts to load
+            say(f"{doing} · {spent:.0f} s of at most {limit:g}", "small")
+            st.progress(min(1.0, spent / limit))
         st.button("Stop", on_click=setattr, args=(desk, "stopped_on", desk.case.key))

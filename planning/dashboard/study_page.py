@@ -28,6 +28,7 @@ def show(name: str) -> None:
         write_address(desk)
         job = Job.of(desk.case, desk.guest)
         busy = _start(desk, job)
+        desk.sketch_only = busy and desk.last is None and job.compiling()
         known, result = job.front.known, _result(desk, job)
         view = result._view if result else None
         if result and view:

@@ -9,7 +9,7 @@ from planning.cases.fields import COMPROMISE
 from planning.dashboard import what_if
 from planning.dashboard.desk import Desk
 from planning.dashboard.parts import download, plot, table
-from planning.dashboard.text import literal, say
+from planning.dashboard.text import literal, picture, say
 from planning.fuzzy.goals import Goal
 from planning.study import Chart, View, sentences
 from planning.study.charts import charts_of
@@ -110,7 +110,12 @@ def chart(desk: Desk, chart: Chart, view: View, heading: bool = True) -> None:
         with place:
             if heading:
                 say(chart.title, "heading")
-            plot(figure, key, chart.title)
+            if chart.sketch and desk.previous is None:  # by the first move, Plotly has loaded
+                picture(chart.sketch(view), chart.title, "sketch")
+            if chart.sketch and desk.sketch_only:
+                st.space(figure.layout.height)
+            else:
+                plot(figure, key, chart.title)
             say(chart.caption, "small")
 
 

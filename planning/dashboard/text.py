@@ -26,9 +26,9 @@ def literal(words: object) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unlinked)
 
 
-def picture(svg: str, description: str) -> None:
+def picture(svg: str, description: str, style: str = "picture") -> None:
     source = base64.b64encode(svg.encode()).decode()
-    st.html(f'<img class="fgp-picture" alt="{html.escape(description)}" src="data:image/svg+xml;base64,{source}">')
+    st.html(f'<img class="fgp-{style}" alt="{html.escape(description)}" src="data:image/svg+xml;base64,{source}">')
 
 
 def say_problems(lead: str, error: CaseError, schema: Schema | None = None) -> None:

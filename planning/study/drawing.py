@@ -25,6 +25,8 @@ SKY = "#56B4E9"
 YELLOW = "#CDBE2A"
 GREY = "#8A8F98"  # context: demand, what exists already, the conventional plan
 FAINT = "rgba(138,143,152,0.18)"
+CLEAR = "rgba(0,0,0,0)"
+INK = "rgb(68, 68, 68)"  # of labels; the dashboard's style.css turns it into the page's own colour, light or dark
 SERIES = (PLAN, CHANGED, SECURE, CHEAP, SKY, LIMIT, YELLOW, GREY)
 MAIN_HEIGHT = 410
 
@@ -44,7 +46,9 @@ def tint(colour: str, opacity: float) -> str:
 
 
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
-    return {"title": {"text": text(title)}, "automargin": True, "zeroline": False, **more}
+    heading = {"text": text(title), "font": {"size": 13}, "standoff": 8}
+    plain = {"zeroline": False, "gridcolor": FAINT, "ticks": "", "ticklabelstandoff": 4}
+    return {"title": heading, "automargin": True, **plain, **more}
 
 
 def counting_axis(title: str, first: int, last: int, **more: Any) -> dict[str, Any]:
@@ -123,12 +127,20 @@ def hover(lines: Iterable[str]) -> dict[str, Any]:
 def figure(traces: Iterable[Trace], height: int = 320, **layout: Any) -> "go.Figure":
     import plotly.graph_objects as go
 
+    # Plotly widens a margin that is too narrow by drawing the chart again, so these start at what is usually needed.
+    titled = {name[0] for name, part in layout.items() if name[1:5] == "axis" and part.get("title", {}).get("text")}
+    top = 41 if layout.get("showlegend", True) else 30
     base = {
         "height": height,
-        "margin": {"l": 8, "r": 8, "t": 30, "b": 8},
+        "margin": {"l": 66 if "y" in titled else 8, "r": 8, "t": top, "b": 47 if "x" in titled else 8},
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
         "showlegend": True,
         "template": {},
+        "font": {"family": '"Source Sans", sans-serif', "size": 12, "color": INK},
+        "paper_bgcolor": CLEAR,
+        "plot_bgcolor": CLEAR,
+        "hoverlabel": {"bgcolor": "#2B2F36", "bordercolor": GREY, "font": {"color": "white"}},
+        "modebar": {"bgcolor": CLEAR, "color": GREY, "activecolor": PLAN},
     }
     return go.Figure({"data": list(traces), "layout": base | layout}, _validate=False)
 

@@ -50,6 +50,8 @@ class Chart:
     tab: Literal["plan", "trade-off", "search"] = "plan"
     choice: Callable[[View], Choice | None] | None = None
     applies: Callable[[Case], bool] = field(default=lambda case: True)
+    #: A plain SVG of the same plan, shown while a new browser is still loading Plotly.
+    sketch: Callable[[View], str] | None = None
 
     def figure(self, view: View, picked: Any = None) -> "go.Figure | None":
         if not self.applies(view.case):
