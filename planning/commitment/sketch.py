@@ -18,20 +18,20 @@ def grid_sketch(on: np.ndarray, names: Sequence[str], most_named: int) -> str:
     switches = np.diff(on.astype(int), prepend=0, append=0)
     runs = zip(np.argwhere(switches > 0).tolist(), np.nonzero(switches < 0)[1].tolist())
     bars = "".join(f"M{first} {row + 0.5}H{end}" for (row, first), end in runs)
-    labels = [
-        (LEFT - 6, TOP + (row + 0.5) * down + 4, "end", "".join(filter(str.isprintable, name))[:9])
-        for row, name in enumerate(names)
-    ]
-    labels = labels if count <= most_named else []
+    named = ["".join(filter(str.isprintable, name))[:9] for name in names] if count <= most_named else []
     below = TOP + ROWS_HEIGHT + 16
-    labels += [(LEFT + (hour + 0.5) * across, below, "middle", hour + 1) for hour in range(0, hours, -(-hours // 24))]
-    labels += [(WIDTH / 2, below + 20, "middle", "Hour"), (LEFT, TOP - 14, "start", "A bar is a unit running")]
-    words = "".join(
-        f'<text x="{x:.0f}" y="{y:.0f}" text-anchor="{anchor}">{html.escape(str(label))}</text>'
-        for x, y, anchor, label in labels
-    )
+    labels = [
+        *(_text(LEFT - 6, TOP + (row + 0.5) * down + 4, name, "end") for row, name in enumerate(named)),
+        *(_text(LEFT + (hour + 0.5) * across, below, str(hour + 1)) for hour in range(0, hours, -(-hours // 24))),
+        _text(WIDTH / 2, below + 20, "Hour"),
+        _text(LEFT, TOP - 14, "A bar is a unit running", "start"),
+    ]
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" font-family="sans-serif" '
         f'font-size="11" fill="{GREY}"><path transform="translate({LEFT} {TOP}) scale({across} {down})" d="{bars}" '
-        f'stroke="{PLAN}" stroke-width="0.92"/>{words}</svg>'
+        f'stroke="{PLAN}" stroke-width="0.92"/>{"".join(labels)}</svg>'
     )
+
+
+def _text(x: float, y: float, words: str, anchor: str = "middle") -> str:
+    return f'<text x="{x:.0f}" y="{y:.0f}" text-anchor="{anchor}">{html.escape(words)}</text>'
