@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -72,7 +73,7 @@ class Case:
         return self._rows[table]
 
     def column(self, table: str, name: str, blank: float = np.nan) -> np.ndarray:
-        values = (getattr(row, name) for row in self._rows[table])
+        values = map(attrgetter(name), self._rows[table])
         return np.array([blank if value is None else value for value in values], dtype=float)
 
     def records(self, table: str) -> list[dict[str, Any]]:

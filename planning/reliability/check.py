@@ -9,7 +9,7 @@ from planning.cases.fields import Row
 from planning.fuzzy.knowledge import Verdict, insist
 from planning.memory import remembered
 from planning.reliability.case import WEEKS
-from planning.reliability.convolution import Demand, Failures, grid_step
+from planning.reliability.convolution import MeritOrder, grid_step
 
 FIGURES = ("lole_days", "lole_hours", "eens_mwh", "production_cost")
 
@@ -27,7 +27,7 @@ class Calendar:
 def calendar(case: Case) -> Calendar:
     shape, peaks = case.column("load", "load"), case.column("years", "peak_mw")
     hours = np.split(shape / shape.max(), 168 * np.arange(1, WEEKS))
-    days = [np.array([week[hour : hour + 24].max() for hour in range(0, len(week), 24)]) for week in hours]
+    days = np.split(np.maximum.reduceat(shape, np.arange(0, len(shape), 24)) / shape.max(), 7 * np.arange(1, WEEKS))
     growth = (1 + case.settings["load_growth_pct"] / 100) ** np.arange(len(peaks))
     return Calendar(peaks * growth, hours, days, *grid_step([unit.capacity_mw for unit in case.rows("units")]))
 
@@ -47,28 +47,18 @@ def available(case: Case, starts: list[int], year_index: int, week: int) -> tupl
     )
 
 
+@remembered(2)  # weeks in a row often have the same units
+def _merit_order(case: Case, units: tuple[int, ...]) -> MeritOrder:
+    rows = map(case.rows("units").__getitem__, units)
+    return MeritOrder([(row.capacity_mw, row.forced_outage_rate, row.cost_per_mwh) for row in rows], calendar(case).step_mw)
+
+
 @remembered(6000)
 def week_figures(case: Case, year_index: int, week: int, units: tuple[int, ...]) -> tuple[float, ...]:
-    """Each unit, in merit order, produces the energy by which it lowers what is expected to go unserved."""
-    dates = calendar(case)
+    dates, fleet = calendar(case), _merit_order(case, units)
     loads, peaks = (dates.peaks_mw[year_index] * shares[week - 1] for shares in (dates.hours, dates.days))
-    if not len(loads):
-        return 0.0, 0.0, 0.0, 0.0
-    failures, demand, unserved, production = (
-        Failures(dates.step_mw),
-        Demand(loads, dates.step_mw),
-        float(loads.sum()),
-        0.0,
-    )
-    for unit in sorted((case.rows("units")[index] for index in units), key=lambda unit: unit.cost_per_mwh):
-        failures.add(unit.capacity_mw, unit.forced_outage_rate)
-        if failures.capacity_mw <= demand.loads_mw[0]:  # it runs flat out whenever it can
-            energy = unit.capacity_mw * (1 - unit.forced_outage_rate) * len(loads)
-        else:
-            energy = unserved - demand.unserved_mwh(failures)
-        unserved, production = unserved - energy, production + energy * unit.cost_per_mwh
-    tail = failures.tail()
-    return tail.losses(peaks), tail.losses(loads), tail.unserved_mwh(loads), production
+    unserved = max(0.0, fleet.risk.shortfall(loads))
+    return fleet.risk.losses(peaks), fleet.risk.losses(loads), unserved, fleet.cost.shortfall(loads)
 
 
 def judge(case: Case, plan: np.ndarray) -> Verdict:

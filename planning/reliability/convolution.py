@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -43,13 +44,10 @@ class Failures:
             self._listed, same = np.unique(np.round([self._listed, self._listed + capacity_mw], 9), return_inverse=True)
             self.chance = np.bincount(same.ravel(), np.concatenate([before * (1 - rate), before * rate]))
             return
-        # A capacity between two grid points is shared between them, which keeps its mean.
-        cells = math.floor(capacity_mw / self.step + 1e-6)
-        share, size = capacity_mw / self.step - cells, len(before)
-        share *= share > 1e-6
-        after = np.zeros(size + cells + 1)
+        (cells, share), size = _cell_and_share(capacity_mw, self.step), len(before)
+        after = np.zeros(size + cells + bool(share))
         np.multiply(before, 1 - rate, out=after[:size])
-        after[cells:-1] += rate * (1 - share) * before
+        after[cells : cells + size] += rate * (1 - share) * before
         if share:
             after[cells + 1 :] += rate * share * before
         while len(after) > 512 and after[-256:].sum() < NEGLIGIBLE:
@@ -61,48 +59,57 @@ class Failures:
 
 
 class Tail:
-    """Available capacity in rising order, with its running probability."""
+    """Available capacity in rising order, with a weight on each level: its chance, unless it comes from `MeritOrder`."""
 
-    def __init__(self, available_mw: np.ndarray, chance: np.ndarray) -> None:
-        self._available_mw, self._chance = available_mw, chance
-        self._below = np.concatenate([[0.0], chance.cumsum()])
+    def __init__(self, available_mw: np.ndarray, weight: np.ndarray) -> None:
+        self._available_mw, self._weight = available_mw, weight
+        self._below = np.concatenate([[0.0], weight.cumsum()])
+
+    @cached_property
+    def _carried(self) -> np.ndarray:
+        return np.concatenate([[0.0], (self._weight * self._available_mw).cumsum()])
 
     def losses(self, loads_mw: np.ndarray) -> float:
         """The expected number of these loads that are lost."""
         return float(self._below[self._available_mw.searchsorted(loads_mw - BELOW_MW)].sum())
 
-    def unserved_mwh(self, loads_mw: np.ndarray) -> float:
+    def shortfall(self, loads_mw: np.ndarray) -> float:
+        """Over these loads and every level, the weight times the megawatts that are lacking."""
         states = self._available_mw.searchsorted(loads_mw)
-        carried = np.concatenate([[0.0], (self._chance * self._available_mw).cumsum()])
-        return max(0.0, float((loads_mw * self._below[states] - carried[states]).sum()))
+        return float((loads_mw * self._below[states] - self._carried[states]).sum())
 
 
-class Demand:
-    """A week's hourly loads, and the energy that they leave above any capacity."""
+class MeritOrder:
+    """Units as (capacity, outage rate, price), loaded cheapest first. `risk` and `cost` then serve for any loads.
 
-    def __init__(self, loads_mw: np.ndarray, step: float | None) -> None:
-        self.loads_mw, self._step = np.sort(loads_mw), step
-        levels = np.concatenate([[-1e15], self.loads_mw])
-        above = np.concatenate([self.loads_mw[::-1].cumsum()[::-1], [0.0]]) - levels * np.arange(len(loads_mw), -1, -1)
-        self._top = math.ceil(self.loads_mw[-1] / step) + 1 if step else 0
-        levels[0], above[0] = -1.0 - 1e3 * (step or 0), self.loads_mw.sum() + (1.0 + 1e3 * (step or 0)) * len(loads_mw)
-        self._curve = levels, above
-        if step and self._top <= 2 * MOST_CELLS:  # from the top down, so that failures read it forwards
-            self._table = np.interp(step * np.arange(self._top, -MOST_LISTED - 256, -1), levels, above)
+    A unit produces the energy by which it lowers what is unserved. Summed by parts, production cost is what is unserved
+    after each unit times the step in price to the next: a shortfall, with those steps as weights.
+    """
+
+    def __init__(self, units: Sequence[tuple[float, float, float]], step: float | None) -> None:
+        units, failures = sorted(units, key=lambda unit: unit[2]), Failures(step)
+        rises = np.diff([0.0, *(price for _, _, price in units), 0.0]).tolist()
+        below_zero = len(units) + 1  # cells: sharing a capacity between two can lose more than there is
+        cells = math.ceil(sum(unit[0] for unit in units) / step) + 2 if step else 0
+        gridded, listed = np.zeros(below_zero + cells), [np.zeros((2, 1))]
+        for (capacity_mw, rate, _), rise in zip([(0.0, 0.0, 0.0), *units], rises):
+            failures.add(capacity_mw, rate)
+            if rise and step:
+                top, share = _cell_and_share(failures.capacity_mw, step)
+                for cell, part in ((top, 1 - share), (top + 1, share))[: 1 + bool(share)]:
+                    gridded[below_zero + cell :: -1][: len(failures.chance)] += rise * part * failures.chance
+            elif rise:
+                listed.append(np.array([failures.capacity_mw - failures.lost_mw, rise * failures.chance]))
+        self.risk = failures.tail()
+        if step:
+            self.cost = Tail(step * np.arange(-below_zero, cells), gridded)
         else:
-            self._step = None
+            levels, weights = np.hstack(listed)
+            self.cost = Tail(np.sort(levels), weights[levels.argsort()])
 
-    def unserved_mwh(self, failures: Failures) -> float:
-        if self._step is None:
-            return float(failures.chance @ np.interp(failures.capacity_mw - failures.lost_mw, *self._curve))
-        place = self._top - failures.capacity_mw / self._step
-        first = math.floor(place + 1e-6)
-        share = place - first
-        return self._read(failures.chance, first) * (1 - share) + (
-            share * self._read(failures.chance, first + 1) if share > 1e-6 else 0
-        )
 
-    def _read(self, chance: np.ndarray, first: int) -> float:
-        chance = chance[max(0, -first) :]
-        table = self._table[max(0, first) :][: len(chance)]
-        return float(np.einsum("i,i", chance[: len(table)], table))
+def _cell_and_share(mw: float, step: float) -> tuple[int, float]:
+    """A capacity between two grid points is shared between them, which keeps its mean."""
+    cell = math.floor(mw / step + 1e-6)
+    share = mw / step - cell
+    return cell, share * (share > 1e-6)

@@ -43,7 +43,7 @@ def years_of(view: View) -> list[int]:
 
 def equivalent_mw(view: View) -> dict[str, float | None]:
     conventional = view.known.records.get("conventional")
-    if conventional is None or conventional.plan is view.point.plan:
+    if conventional is None or np.array_equal(conventional.plan, view.point.plan):
         return {"equivalent_mw": None if conventional is None else 0.0}
     worst = int(conventional.detail[:, :, 0].sum(axis=1).argmax())
     starts, days = tuple(conventional.plan[:, worst].tolist()), float(view.point.detail[worst, :, 0].sum())
