@@ -4,13 +4,14 @@ Quadratic costs are bounded from below by tangents, which are added wherever a p
 """
 
 import math
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from planning.commitment.check import Schedule
 from planning.commitment.problem import Fleet
-from planning.solver import Clock, Programme, Range, Solution, Variable, total
+from planning.solver import Clock, Expression, Programme, Range, Solution, Variable, total
 
 LONGEST_MATCH = 48  # hours off that a start is priced exactly for; a colder one is underpriced, so bounds still hold
 FIRST_TANGENTS = 5
@@ -35,24 +36,37 @@ class Model:
         self.reserve_pct = variable()
         self.prices_starts_exactly = True
         self._tangents: set[tuple[int, int, float]] = set()
-        for index, unit in enumerate(fleet.units):
-            held = zip(fleet.held_on[index].tolist(), fleet.held_off[index].tolist())
-            self.on.append([variable(int(on), int(not off), integer=True) for on, off in held])
-            self.starts.append([self.programme.binary() for _ in self.hours])
-            self.stops.append([variable(0, 1) for _ in self.hours])
-            self.above_min.append([variable(0, unit.max_mw - unit.min_mw) for _ in self.hours])
-            by_ramp = fleet.case.settings["reserve_rule"] == "ramp"
-            self.headroom.append([variable() for _ in self.hours] if by_ramp else self.above_min[index])
-            self.units_switch_by_starts_and_stops(index)
-            self.least_times_hold(index)
-            self.output_stays_within_limits(index)
-            self.ramps_hold(index)
-            self.fuel_is_paid_for(index)
-            self.starts_are_paid_for(index)
-        self.balances = [self.output_meets_load(hour) for hour in self.hours]
-        for hour in self.hours:
+        self.balances: list[int] = []
+
+    def build(self, clock: Clock) -> bool:
+        """False if the clock ran out first: a large fleet takes seconds. The next call goes on from there."""
+        while len(self.on) < self.fleet.count and not clock.stopped():
+            self._add_unit(len(self.on))
+        while len(self.balances) < self.fleet.hours and len(self.on) == self.fleet.count and not clock.stopped():
+            hour = len(self.balances)
+            self.balances.append(self.output_meets_load(hour))
             self.reserve_suffices(hour)
-        self.cost = total(self.costs)
+        return len(self.balances) == self.fleet.hours
+
+    @cached_property
+    def cost(self) -> Expression:
+        return total(self.costs)
+
+    def _add_unit(self, index: int) -> None:
+        fleet, unit, variable = self.fleet, self.fleet.units[index], self.programme.variable
+        held = zip(fleet.held_on[index].tolist(), fleet.held_off[index].tolist())
+        self.on.append([variable(int(on), int(not off), integer=True) for on, off in held])
+        self.starts.append([self.programme.binary() for _ in self.hours])
+        self.stops.append([variable(0, 1) for _ in self.hours])
+        self.above_min.append([variable(0, unit.max_mw - unit.min_mw) for _ in self.hours])
+        by_ramp = fleet.case.settings["reserve_rule"] == "ramp"
+        self.headroom.append([variable() for _ in self.hours] if by_ramp else self.above_min[index])
+        self.units_switch_by_starts_and_stops(index)
+        self.least_times_hold(index)
+        self.output_stays_within_limits(index)
+        self.ramps_hold(index)
+        self.fuel_is_paid_for(index)
+        self.starts_are_paid_for(index)
 
     def units_switch_by_starts_and_stops(self, unit: int) -> None:
         on, was_on = self.on[unit], float(self.fleet.initial[unit] > 0)
@@ -198,6 +212,8 @@ class Model:
 
     def dispatch(self, on: np.ndarray, reserve_pct: float, clock: Clock) -> Schedule | None:
         """The cheapest outputs for a commitment, with hours tied by ramps. None if it has none."""
+        if not self.build(clock):
+            return None
         fixed: dict[Variable, Range] = {v: (x, x) for row, xs in zip(self.on, on.tolist()) for v, x in zip(row, xs)}
         fixed[self.reserve_pct] = (reserve_pct, reserve_pct)
         plan = None

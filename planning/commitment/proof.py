@@ -34,7 +34,7 @@ class Prover:
 
     def cheapest(self, probe: Probe, clock: Clock, reserve_pct: float | None, budget: float | None = None) -> Outcome:
         """With a `budget`, stop at the first plan within it; PROVEN then means that there is one, or can be none."""
-        if clock.stopped():
+        if clock.stopped() or not self.model.build(clock):
             return Outcome.UNFINISHED
         model, wanted, gap = self.model, max(0.0, reserve_pct or 0.0), self.fleet.case.settings["gap_pct"] / 100
         within: dict[Variable, Range] = {model.reserve_pct: (wanted, wanted)}
@@ -71,6 +71,8 @@ class Prover:
 
     def most_reserve(self, probe: Probe) -> Outcome:
         model = self.model
+        if not model.build(probe):
+            return Outcome.UNFINISHED
 
         def heard(found: Solution) -> None:
             self.offer(probe, model.commitment(found), max(0.0, found.value(model.reserve_pct) - 1e-8))

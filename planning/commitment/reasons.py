@@ -70,7 +70,8 @@ def _impossible(fleet: Fleet, hours: int, clock: Clock) -> bool:
         shorter = fleet.case.with_tables({"periods": fleet.case.records("periods")[:hours]})
     except CaseError:  # those hours have no load
         return False
-    return Model(Fleet(shorter)).programme.minimise(total([]), Share(clock, 0.3)).status == "infeasible"
+    model = Model(Fleet(shorter))
+    return model.build(clock) and model.programme.minimise(total([]), Share(clock, 0.3)).status == "infeasible"
 
 
 def _names(fleet: Fleet, chosen: np.ndarray) -> str:

@@ -2,10 +2,12 @@
 
 import time
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 
 from planning.cases import Case
+from planning.dashboard.parts import is_poll, progress_row
 from planning.dashboard.solving import PATIENCE, POLL, Job
 from planning.study.result import Result
 
@@ -39,15 +41,10 @@ def _next(jobs: Sequence[Job]) -> Job | None:
 @st.fragment(run_every=POLL)
 def _poll(jobs: Sequence[Job], waiting: int, key: str, identity: tuple[str, ...] | None) -> None:
     job, left = _next(jobs), sum(job.open_aim() is not None for job in jobs)
-    polled = st.session_state.get(f"{key}_polled") is jobs
-    st.session_state[f"{key}_polled"] = jobs
-    if polled and (left != waiting or (identity and st.session_state.get(f"{key}_stopped") == identity)):
+    if is_poll(key, jobs) and (left != waiting or (identity and st.session_state.get(f"{key}_stopped") == identity)):
         st.rerun()
     if job:
         job.watch()
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.progress(
-            1 - left / len(jobs), f"{len(jobs) - left} of {len(jobs)} solved, in at most {SECONDS_EACH:g} s each"
-        )
-        if identity:
-            st.button("Stop", f"{key}_stop", on_click=st.session_state.__setitem__, args=(f"{key}_stopped", identity))
+    stop = partial(st.session_state.__setitem__, f"{key}_stopped", identity) if identity else None
+    done = len(jobs) - left
+    progress_row(done / len(jobs), f"{done} of {len(jobs)} solved, in at most {SECONDS_EACH:g} s each", key, stop)

@@ -7,7 +7,7 @@ import segno
 import streamlit as st
 
 from planning.dashboard import access, participant
-from planning.dashboard.parts import attempt, download, plot, show_outcome, table
+from planning.dashboard.parts import attempt, download, is_poll, plot, show_outcome, table
 from planning.dashboard.solving import Job
 from planning.dashboard.text import picture, say
 from planning.studies import study_named
@@ -87,9 +87,7 @@ def _follow(room: Room, job: Job, drawn: tuple[Any, ...], was_busy: bool) -> Non
                 f"so far.",
                 "small",
             )
-    polled = st.session_state.get("room_polled") is job
-    st.session_state["room_polled"] = job
-    if polled and (rooms.pulse(room.code) != drawn or (was_busy and not job.open_aim())):
+    if is_poll("room", job) and (rooms.pulse(room.code) != drawn or (was_busy and not job.open_aim())):
         st.rerun()
 
 

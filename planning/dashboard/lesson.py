@@ -16,19 +16,23 @@ from planning.study import drawing as d
 
 COSTS = np.arange(100, 401)
 WORDS = {
-    "1. Crisp against fuzzy": "A crisp budget is a cliff: one unit over, and the plan is worthless. A fuzzy goal "
-    "says what people mean: "
-    "a little over is a little worse. Slide the plan's cost past the budget of 150.",
-    "2. The three sliders": "The aspiration is where full satisfaction ends. A linear goal then falls to 0 over its "
-    "tolerance. "
-    "An exponential one fades at a rate set by its weight, and never quite reaches 0.",
-    "3. Max-min": "Here are three maintenance plans for 16 generators. Each gets a score from each goal, and is "
-    "only as good as its lower score. The compromise is "
-    "the plan whose lower "
-    "score is highest. Raise the cost aspiration until another plan wins.",
-    "4. The front": "Of the many plans for those generators, only three are not beaten on both goals by some other. "
-    "They are the front. "
-    "Goals never change the front: they only choose a place on it, which is why a slider answers at once.",
+    "1. Crisp against fuzzy": (
+        "A crisp budget is a cliff: one unit over, and the plan is worthless. A fuzzy goal says what people mean: a "
+        "little over is a little worse. Slide the plan's cost past the budget of 150."
+    ),
+    "2. The three sliders": (
+        "The aspiration is where full satisfaction ends. A linear goal then falls to 0 over its tolerance. An "
+        "exponential one fades at a rate set by its weight, and never quite reaches 0."
+    ),
+    "3. Max-min": (
+        "Here are three maintenance plans for 16 generators. Each gets a score from each goal, and is only as good as "
+        "its lower score. The compromise is the plan whose lower score is highest. Raise the cost aspiration until "
+        "another plan wins."
+    ),
+    "4. The front": (
+        "Of the many plans for those generators, only three are not beaten on both goals by some other. They are the "
+        "front. Goals never change the front: they only choose a place on it, which is why a slider answers at once."
+    ),
 }
 
 

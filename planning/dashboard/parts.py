@@ -41,6 +41,22 @@ def download(label: str, content: Callable[[], bytes], file: str, **more: Any) -
     st.download_button(label, content, file, on_click="ignore", icon=":material/download:", **more)
 
 
+def is_poll(name: str, drawn_with: object) -> bool:
+    """For a fragment on a timer. Its first call is part of drawing the page, which must not start again meanwhile."""
+    again = st.session_state.get(f"polled:{name}") is drawn_with
+    st.session_state[f"polled:{name}"] = drawn_with
+    return again
+
+
+def progress_row(share: float, words: str, key: str, stop: Callable[[], None] | None) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        with st.container(gap=None):  # the bar's own label would wait for more scripts to load
+            say(words, "small")
+            st.progress(min(1.0, share))
+        if stop:
+            st.button("Stop", f"{key}_stop", on_click=stop)
+
+
 def attempt(action: Callable[..., object], *arguments: Any, done: str = "", **options: Any) -> None:
     """For a callback, which cannot draw: `show_outcome` says how it went."""
     try:

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from functools import partial
 
 import streamlit as st
 
@@ -11,6 +12,7 @@ from planning.cases import Case
 from planning.dashboard import access
 from planning.dashboard.desk import Desk
 from planning.dashboard.frame import POOL, session_id
+from planning.dashboard.parts import is_poll, progress_row
 from planning.dashboard.text import say
 from planning.fuzzy.aims import Aim, pending
 from planning.fuzzy.front import Front
@@ -98,10 +100,7 @@ def _poll(desk: Desk, job: Job, drawn: Knowledge, follow_bounds: bool) -> None:
     aim, known, limit = job.open_aim(), job.front.known, job.case.settings["time_limit"]
     news = known.points is not drawn.points or known.leaders is not drawn.leaders
     news |= desk.sketch_only and bool(drawn.points)
-    # The first call is part of drawing the page, which must not start again before it has finished.
-    polled = st.session_state.get("polled") is job
-    st.session_state["polled"] = job
-    if polled and (aim is None or news or (follow_bounds and known.version != drawn.version)):
+    if is_poll("job", job) and (aim is None or news or (follow_bounds and known.version != drawn.version)):
         st.rerun()
     spent = job.front.spent_on(aim) if aim else limit
     if not known.points:
@@ -112,8 +111,5 @@ def _poll(desk: Desk, job: Job, drawn: Knowledge, follow_bounds: bool) -> None:
         doing = f"Mapping the trade-off: {counted(len(known.points), 'efficient plan')} so far"
     if job.compiling():
         doing += " (preparing the fast search)"
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        with st.container(gap=None):  # the bar's own label would wait for more scripts to load
-            say(f"{doing} · {spent:.0f} s of at most {limit:g}", "small")
-            st.progress(min(1.0, spent / limit))
-        st.button("Stop", on_click=setattr, args=(desk, "stopped_on", desk.case.key))
+    stop = partial(setattr, desk, "stopped_on", desk.case.key)
+    progress_row(spent / limit, f"{doing} · {spent:.0f} s of at most {limit:g}", "job", stop)

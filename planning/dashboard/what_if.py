@@ -44,9 +44,7 @@ def _map(desk: Desk, view: View) -> None:
     with st.container(horizontal=True):
         across = st.selectbox("Across", list(now), 0, label, width=330)
         up = st.selectbox("Up", [key for key in now if key != across], 1, label, width=330)
-    points = view.known.points
-    if len(points) > MAP_PLANS:
-        points = tuple(points[index] for index in np.linspace(0, len(points) - 1, MAP_PLANS).round().astype(int))
+    points = view.known.spread(MAP_PLANS)
     xs, ys = (
         np.linspace(scale.low, scale.high, MAP_CELLS).tolist() for scale in (_scale(view, across), _scale(view, up))
     )

@@ -1,6 +1,7 @@
 """The Workshop page: the facilitator's screen for the owner, and a participant's for anyone with a room's link."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
@@ -40,6 +41,10 @@ def _door() -> None:
     )
 
 
+def _saved_case(entry: scenarios.Entry) -> Case:
+    return scenarios.load(entry).case
+
+
 def _lobby() -> None:
     say(
         "Everyone states their own goals, from a phone or on this screen. The group plan is the one that leaves the "
@@ -47,22 +52,16 @@ def _lobby() -> None:
     )
     show_outcome()
     desks = [st.session_state[key] for name in NAMES if (key := f"desk:{name}") in st.session_state]
-    sources: dict[str, Any] = {f"On your {desk.study.title} page: {desk.case.title}": desk.case for desk in desks}
-    sources |= {f"{name}: {about['title']}": name for name, about in bundled_cases().items()}
-    sources |= {f"Scenario: {entry.name}": entry for entry in scenarios.entries()}
+    sources: dict[str, Callable[[], Case]] = {
+        **{f"On your {desk.study.title} page: {desk.case.title}": partial(getattr, desk, "case") for desk in desks},
+        **{f"{name}: {about['title']}": partial(bundled_case, name) for name, about in bundled_cases().items()},
+        **{f"Scenario: {entry.name}": partial(_saved_case, entry) for entry in scenarios.entries()},
+    }
 
     def open_room() -> None:
-        source = sources[st.session_state["room_case"]]
-        case = (
-            source
-            if isinstance(source, Case)
-            else bundled_case(source)
-            if isinstance(source, str)
-            else scenarios.load(source).case
-        )
-        st.query_params.from_dict(
-            {"run": rooms.open_room(st.session_state["room_title"] or case.title[:80] or "Workshop", case)}
-        )
+        case = sources[st.session_state["room_case"]]()
+        title = st.session_state["room_title"] or case.title[:80] or "Workshop"
+        st.query_params.from_dict({"run": rooms.open_room(title, case)})
 
     with st.form("open_room", width=640):
         st.selectbox("Case", list(sources), key="room_case")

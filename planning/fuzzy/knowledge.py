@@ -137,6 +137,11 @@ class Knowledge:
     def losses(self) -> list[Loss]:
         return [point.loss for point in self.points]
 
+    def spread(self, most: int) -> tuple[Point, ...]:
+        """At most so many of the points, evenly through their order, with both ends."""
+        count = min(most, len(self.points))
+        return tuple(self.points[round(step * (len(self.points) - 1) / max(1, count - 1))] for step in range(count))
+
     @property
     def complete(self) -> bool:
         return next(gaps(self.points, self.voids), None) is None

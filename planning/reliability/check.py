@@ -50,7 +50,9 @@ def available(case: Case, starts: list[int], year_index: int, week: int) -> tupl
 @remembered(2)  # weeks in a row often have the same units
 def _merit_order(case: Case, units: tuple[int, ...]) -> MeritOrder:
     rows = map(case.rows("units").__getitem__, units)
-    return MeritOrder([(row.capacity_mw, row.forced_outage_rate, row.cost_per_mwh) for row in rows], calendar(case).step_mw)
+    return MeritOrder(
+        [(row.capacity_mw, row.forced_outage_rate, row.cost_per_mwh) for row in rows], calendar(case).step_mw
+    )
 
 
 @remembered(6000)

@@ -59,7 +59,7 @@ class Failures:
 
 
 class Tail:
-    """Available capacity in rising order, with a weight on each level: its chance, unless it comes from `MeritOrder`."""
+    """Levels of available capacity in rising order, each with a weight: its chance, or as `MeritOrder` has it."""
 
     def __init__(self, available_mw: np.ndarray, weight: np.ndarray) -> None:
         self._available_mw, self._weight = available_mw, weight

@@ -26,16 +26,11 @@ def menu_aim(case: Case) -> Aim:
 
 
 def pack_menu(case: Case, known: Knowledge) -> dict[str, Any]:
-    points = known.points
-    most = max(8, 5 * MOST_NUMBERS // len(str(packed(points[0].plan))))
-    kept = [
-        points[index]
-        for index in np.unique(np.linspace(0, len(points) - 1, min(most, len(points))).round().astype(int))
-    ]
+    kept = known.spread(max(8, 5 * MOST_NUMBERS // len(str(packed(known.points[0].plan)))))
     return {
         "plans": [{"metrics": packed(point.metrics), "plan": packed(point.plan)} for point in kept],
         "goals": slider_values(aim_of(study_named(case.study), case).goals(known)),
-        "complete": known.complete and len(kept) == len(points),
+        "complete": known.complete and len(kept) == len(known.points),
     }
 
 

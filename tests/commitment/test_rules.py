@@ -1,13 +1,18 @@
 """One rule a test. A gives 20 to 100 MW, and B 0 to 100 MW."""
 
+import itertools
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import planning
 from planning.commitment.check import Schedule, judge
+from planning.commitment.model import Model
+from planning.commitment.problem import Fleet
 from planning.fuzzy.knowledge import BrokenPlan
+from planning.solver import Unhurried
 from tests.support import loads, make_case
 
 FREE = {
@@ -112,6 +117,14 @@ def test_the_checker_catches_a_broken_rule(a, outputs):
         judge(
             pair(CHEAP | a, DEAR, [50, 50]), Schedule(np.array([output[0] > 0, [1, 1]], np.int8), output, np.zeros(2))
         )
+
+
+def test_a_model_whose_building_was_interrupted_is_the_same_model():
+    *case, cost = BY_HAND["least time on"]
+    model, ticks = Model(Fleet(pair(*case))), itertools.count()
+    fitful = SimpleNamespace(stopped=lambda: next(ticks) % 3 > 0)
+    interruptions = next(count for count in range(99) if model.build(fitful))
+    assert interruptions > 3 and model.programme.minimise(model.cost, Unhurried()).objective == pytest.approx(cost)
 
 
 def test_a_minimum_above_the_maximum_is_refused():

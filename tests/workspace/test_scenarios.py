@@ -85,7 +85,8 @@ def test_version_1_of_each_stored_format_opens_whole():
         )
     room = rooms.load(rooms.listed()[0][0])
     assert group.rounds_table(room)["People"] == [2, 1] and group.rounds_table(room)["Least satisfaction"] == [0.6, 1]
-    assert planning.load_case(STORED / "case-format-1.xlsx") == planning.load_case(STORED / "case-format-1")
+    for ending in ("xlsx", "zip"):
+        assert planning.load_case(STORED / f"case-format-1.{ending}") == planning.load_case(STORED / "case-format-1")
 
 
 def test_a_newer_workspace_is_left_alone():
