@@ -17,6 +17,8 @@ Variable = Any  # pulp.LpVariable
 Expression = Any  # pulp.LpAffineExpression, or a variable
 Range = tuple[float | None, float | None]
 _Status = highspy.HighsModelStatus
+# This rule of presolve ignores the time limit and Stop: on 1,000 units it ran for 25 s and removed almost nothing.
+DUAL_FIXING, LARGE = 1 << 17, 50_000  # the rule's bit; the variables beyond which it is left out
 
 
 class Clock(Protocol):
@@ -50,7 +52,7 @@ class Share:
 
 @dataclass(frozen=True)
 class Solution:
-    """`infeasible` also means that nothing beats the cutoff. `bound` is on the objective, from below."""
+    """`bound` is on the objective, from below."""
 
     status: Literal["optimal", "infeasible", "unbounded", "stopped"]
     values: np.ndarray | None = None
@@ -118,14 +120,13 @@ class Programme:
         clock: Clock,
         *,
         within: Mapping[Variable, Range] | None = None,
-        start: Mapping[Variable, float] | None = None,
         cutoff: float = math.inf,
         gap: float = 0.0,
         relaxed: bool = False,
         on_plan: Callable[[Solution], None] | None = None,
         on_bound: Callable[[float], None] | None = None,
     ) -> Solution:
-        """`within` replaces variables' bounds for this run only. Plans dearer than `cutoff` are of no interest."""
+        """`within` replaces variables' bounds for this run only. No bound above `cutoff` is reported."""
         if clock.stopped():
             return Solution("stopped")
         highs, terms = self._highs, pulp.LpAffineExpression(objective)
@@ -135,12 +136,9 @@ class Programme:
         # HiGHS counts a linear programme's time limit over all runs of the model.
         highs.setOptionValue("time_limit", max(clock.seconds_left(), 1e-3) + (0 if integer else highs.getRunTime()))
         highs.setOptionValue("mip_rel_gap", gap)
-        highs.setOptionValue("objective_bound", cutoff - offset if integer else math.inf)
         if integer:
             highs.clearSolver()
-        if start:
-            columns = np.array([variable.index for variable in start], dtype=np.int32)
-            highs.setSolution(len(columns), columns, np.array(list(start.values()), dtype=float))
+            highs.setOptionValue("presolve_rule_off", DUAL_FIXING if len(self._bounds) > LARGE else 0)
         failures: list[BaseException] = []
 
         def interrupt(event: Any) -> None:
@@ -219,7 +217,7 @@ class Programme:
     def _read(self, integer: bool, offset: float, cutoff: float) -> Solution:
         status, info = self._highs.getModelStatus(), self._highs.getInfo()
         nodes = max(0, info.mip_node_count) if integer else 0
-        if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible, _Status.kObjectiveBound):
+        if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
             return Solution("infeasible", bound=cutoff, nodes=nodes)
         if status == _Status.kUnbounded:
             return Solution("unbounded")

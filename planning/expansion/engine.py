@@ -55,10 +55,14 @@ class ExpansionEngine(Engine):
         wanted = max(0.0, probe.limit or 0.0) if for_cost else 0.0
         if for_cost or not probe.known.points:
             self._construct(probe, wanted)
-        within: dict[Variable, Range] = {model.margin_pct: (wanted, wanted)}
-        if not for_cost:
-            within = {model.budget: (probe.limit, probe.limit)}
         while True:
+            # HiGHS has no cutoff of its own, so the cost to beat is its budget.
+            within: dict[Variable, Range] = {
+                model.margin_pct: (wanted, wanted),
+                model.budget: (None, probe.loss_to_beat()),
+            }
+            if not for_cost:
+                within = {model.budget: (probe.limit, probe.limit)}
             solution = model.programme.minimise(
                 model.cost if for_cost else -model.margin_pct,
                 probe,
