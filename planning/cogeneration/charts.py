@@ -46,7 +46,7 @@ def balances(view: View, picked: str | None) -> "go.Figure":
         for flow, panel in zip(flows, ("y", "y2")):
             if flow and run[flow].max() > 1e-6:
                 legend = {"legendgroup": label, "showlegend": label not in named}
-                hover = {"hovertemplate": f"%{{x}}: %{{y:,.2f}} MW<extra>{NAMES[flow]}</extra>"}
+                hover = {"hovertemplate": f"{NAMES[flow]}, %{{x}}: %{{y:,.2f}} MW<extra></extra>"}
                 traces.append(d.bars(label, time.x, sign * time.of(run[flow]), colour, yaxis=panel, **legend, **hover))
                 named.add(label)
     for column, panel in (("heat_mw", "y"), ("power_mw", "y2")):
@@ -132,6 +132,7 @@ def sankey(view: View, picked: str | None) -> "go.Figure":
     tints = [d.tint(d.LIMIT if "Heat" in ends else d.PLAN if "Power" in ends else d.GREY, 0.3) for *ends, _ in energies]
     link: d.Trace = {"source": [nodes.index(e[0]) for e in energies], "target": [nodes.index(e[1]) for e in energies]}
     link |= {"value": [e[2] for e in energies], "color": tints}
+    link["hovertemplate"] = "%{source.label} to %{target.label}: %{value}<extra></extra>"
     trace = {"type": "sankey", "node": {"label": nodes, "color": d.GREY, "pad": 14, "thickness": 12}, "link": link}
     return d.figure(
         [trace | {"valuesuffix": " MWh", "valueformat": ",.1f", "textfont": {"shadow": "none"}}], 380, showlegend=False

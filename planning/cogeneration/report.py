@@ -50,7 +50,7 @@ def notes(view: View) -> list[str]:
     efficiency = view.point.metrics["efficiency_pct"]
     if efficiency > 100 + 1e-6:
         printed = (
-            " They are as the paper prints them; sound-week is a plant that could exist."
+            " They are as the paper prints them; the case sound-week has a plant that could exist."
             * view.case.source.startswith("Lee")
         )
         return [

@@ -104,8 +104,13 @@ def stacked_output(view: View) -> "go.Figure":
     groups = np.array_split(order, len(order) if len(order) <= 12 else STACKED) if len(order) else []
     for rank, group in enumerate(groups):
         name = units[group[0]].name + (f" and {len(group) - 1} more" if len(group) > 1 else "")
-        colour = d.tint((d.PLAN, d.SKY, d.CHEAP, d.YELLOW)[rank % 4], 1 - 0.25 * (rank // 4))
-        traces.append(d.bars(name, hours, plan.output_mw[group].sum(axis=0), colour, yhoverformat=",.0f"))
+        colour = (d.PLAN, d.YELLOW, d.SKY, d.CHEAP)[rank % 4]
+        hatched = {
+            "pattern": {"shape": ("", "/", ".")[rank // 4], "fillmode": "overlay", "fgcolor": "white", "size": 6}
+        }
+        traces.append(
+            d.bars(name, hours, plan.output_mw[group].sum(axis=0), colour, marker=hatched, yhoverformat=",.0f")
+        )
     layout = {"barmode": "stack", "bargap": 0.05, "hovermode": "x unified"}
     return d.figure([*traces, *_demand(view)], 400, xaxis=_hours(view), yaxis=d.axis("Output (MW)"), **layout)
 
@@ -153,7 +158,7 @@ def _above_bound(view: View, costs: Mapping[Any, float | None], bound: float, ti
         text=labels,
         textposition="outside",
         cliponaxis=False,
-        hoverinfo="x",
+        hovertemplate="%{y}: %{x:.3f} % above the bound<extra></extra>",
     )
     x_axis = d.axis("Cost above the lower bound (%)", range=[0, 1.25 * max([*excess, 1e-3])])
     y_axis = d.name_axis(list(found), 12, longest=24) | {"title": {"text": title}}

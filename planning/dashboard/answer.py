@@ -11,6 +11,12 @@ from planning.study.result import Result
 from planning.words import brief, titled
 from planning.workspace import scenarios
 
+# The box comes a moment after this script does.
+FOCUS_NAME = """<script>(function focus(tries) {
+  const box = document.querySelector(".st-key-scenario_name input");
+  if (box) box.focus(); else if (tries) setTimeout(focus, 50, tries - 1);
+})(100)</script>"""
+
 
 def show_answer(desk: Desk, result: Result, busy: bool) -> None:
     if result.status == "infeasible":
@@ -73,18 +79,15 @@ def save_form(desk: Desk) -> None:
             scenarios.save(name, desk.saving)
             desk.saving = None
 
-    def save() -> None:
-        name = st.session_state["scenario_name"]
+    def save(usual: str) -> None:
+        name = st.session_state["scenario_name"].strip() or usual
         attempt(keep, name, done=f"Saved as '{name}'. It is on the Compare page.")
 
     if desk.saving and desk.saving.case == desk.case:
+        usual = f"{desk.study.title} {len(scenarios.entries()) + 1}"
         with st.form("save", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-            st.text_input(
-                "Name of the scenario",
-                f"{desk.study.title} {len(scenarios.entries()) + 1}",
-                key="scenario_name",
-                max_chars=80,
-                width=360,
-            )
-            st.form_submit_button("Save scenario", type="primary", on_click=save)
+            st.text_input("Name of the scenario", placeholder=usual, key="scenario_name", max_chars=80, width=360)
+            st.form_submit_button("Save scenario", type="primary", on_click=save, args=(usual,))
             st.form_submit_button("Cancel", on_click=setattr, args=(desk, "saving", None))
+        with st.container(key="unseen_focus"):
+            st.html(FOCUS_NAME, unsafe_allow_javascript=True)

@@ -37,7 +37,11 @@ def show(desk: Desk) -> None:
         )
         st.button("Reset", on_click=desk.open, args=(desk.name,), help=literal(f"Go back to {desk.name} as bundled."))
     _editor(desk, tables[name])
-    say(f"{tables[name].meaning} Double-click a cell to change it; hover over a heading to see what it means.", "small")
+    say(
+        f"{tables[name].meaning} Double-click a cell to change it; hover over a heading to see what it means. A "
+        f"blank cell takes its default.",
+        "small",
+    )
     downloads = (
         ("Download as a workbook", partial(case_workbook, desk.case), f"{desk.study.name}.xlsx"),
         ("Download as a zip of CSV files", partial(case_zip, desk.case), f"{desk.study.name}.zip"),
@@ -56,7 +60,9 @@ def _editor(desk: Desk, table: Table) -> None:
     if key not in st.session_state or table.name not in desk.editor_inputs:
         desk.editor_inputs[table.name] = desk.unsound_tables.get(table.name, None) or desk.case.records(table.name)
     records = desk.editor_inputs[table.name]
-    frame = pd.DataFrame(records, columns=list(table.by_name), index=pd.RangeIndex(1, len(records) + 1))
+    # Shown without a float's last digits. Only the cells that are edited come back, so the rest stay exact.
+    shown = [{name: float(f"{v:.13g}") if isinstance(v, float) else v for name, v in row.items()} for row in records]
+    frame = pd.DataFrame(shown, columns=list(table.by_name), index=pd.RangeIndex(1, len(records) + 1))
     st.data_editor(
         frame.astype({field.name: _dtype(field) for field in table.fields}),
         key=key,

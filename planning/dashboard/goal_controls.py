@@ -64,9 +64,7 @@ def goal_controls(
                 **bound(f"{key}_shape", shape, reshape),
             )
         aspirations = scales.aspiration_scale(attainable).holding(goal.aspiration)
-        if lever and lever():
-            aspirations = scales.aspiration_scale([goal.aspiration, goal.aspiration + (goal.tolerance or 0.0)])
-        else:
+        if not (lever and lever()):
             slider("aspiration")
             slider("tolerance" if goal.weight is None else "weight")
         described = "" if present is None else f"; this plan scores {goal.satisfaction(present):.2f}"

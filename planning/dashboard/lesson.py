@@ -87,7 +87,7 @@ def _curves(goals: dict[str, Goal], spent: float | None = None) -> object:
 
 
 def _scores(known: Knowledge, cost: Goal, reserve: Goal) -> object:
-    names = [f"Cost {point.loss[0]:g}, reserve {-point.loss[1]:g} MW" for point in known.points]
+    names = [f"Cost {point.loss[0]:g}<br>{-point.loss[1]:g} MW" for point in known.points]
     scores = [
         [goal.satisfaction(point.metrics[goal.spec.metric]) for point in known.points] for goal in (cost, reserve)
     ]

@@ -9,6 +9,7 @@ import streamlit as st
 from planning.dashboard import access
 from planning.dashboard.goal_controls import goal_controls
 from planning.dashboard.parts import attempt, plot, show_outcome
+from planning.dashboard.scales import attainable_in
 from planning.dashboard.text import say
 from planning.fuzzy.goals import satisfaction
 from planning.studies import study_named
@@ -55,7 +56,7 @@ def sliders(room: Room, wish: Wish, view: View) -> None:
         attempt(rooms.set_goals, room.code, wish.person, changes)
 
     for goal in view.goals or ():
-        attainable = [point.metrics[goal.spec.metric] for point in view.known.points]
+        attainable = attainable_in(view, goal.spec)
         unit, present = room.case.unit(goal.spec.unit), view.point.metrics[goal.spec.metric]
         goal_controls(goal, unit, attainable, present, f"own_{goal.spec.name}", changed)
 

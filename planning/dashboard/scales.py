@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from planning.cases import GoalSpec
 from planning.fuzzy.goals import Goal
+from planning.studies import study_named
+from planning.study import View
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,17 @@ def rounded(low: float, high: float) -> Scale:
     power = 10.0 ** math.floor(math.log10((high - low) / 100))
     step = max(factor * power for factor in (1, 2, 5) if factor * power <= (high - low) / 100 * (1 + 1e-9))
     return Scale(round(math.floor(low / step + 1e-9) * step, 10), round(math.ceil(high / step - 1e-9) * step, 10), step)
+
+
+def attainable_in(view: View, spec: GoalSpec) -> list[float]:
+    """The goal's values along the front; or, where one setting states the goal, the stretch that this speaks of."""
+    study, values = study_named(view.case.study), [point.metrics[spec.metric] for point in view.known.points]
+    if spec.name not in study.goal_levers:
+        return values
+    unstated = replace(view.case, goals={name: {} for name in view.case.goals})
+    usual = study.given_goals(unstated, view.known)[spec.name]
+    aspiration, tolerance = usual["aspiration"], usual["tolerance"]
+    return [max(aspiration - tolerance, min(*values, aspiration)), aspiration + tolerance]
 
 
 def _spread(values: list[float]) -> float:

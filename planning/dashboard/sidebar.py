@@ -6,9 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from planning.cases import CaseError, Field
+from planning.cases import CaseError, Field, GoalSpec
 from planning.dashboard.desk import Desk
 from planning.dashboard.goal_controls import goal_controls
+from planning.dashboard.scales import attainable_in
 from planning.dashboard.text import literal, say
 from planning.dashboard.widgets import bound, setting_control
 from planning.studies import bundled_cases
@@ -27,7 +28,7 @@ def sidebar(desk: Desk, view: View | None, busy: bool) -> None:
         if shown and shown.goals:
             for goal in shown.goals:
                 present = view.point.metrics[goal.spec.metric] if view else None
-                attainable = _attainable(desk, shown, goal.spec.metric, busy)
+                attainable = _attainable(desk, shown, goal.spec, busy)
                 key = f"{study.name}_{goal.spec.name}"
                 lever = partial(_goal_lever, desk, goal.spec.name) if goal.spec.name in study.goal_levers else None
                 goal_controls(goal, case.unit(goal.spec.unit), attainable, present, key, desk.change_goal, lever)
@@ -105,9 +106,9 @@ def _apply(desk: Desk, preset: Preset) -> None:
         st.session_state[f"{desk.study.name}_tab"] = preset.tab
 
 
-def _attainable(desk: Desk, view: View, metric: str, busy: bool) -> list[float]:
+def _attainable(desk: Desk, view: View, spec: GoalSpec, busy: bool) -> list[float]:
     """The goal's range. While plans are still coming it changes only in jumps: a new range resets a held slider."""
-    values = [point.metrics[metric] for point in view.known.points]
+    values, metric = attainable_in(view, spec), spec.metric
     held = desk.scales.get(metric)
     if busy and held and held[0] < held[1]:
         room = (held[1] - held[0]) / 2

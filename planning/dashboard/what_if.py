@@ -34,7 +34,7 @@ def show(desk: Desk, view: View) -> None:
 def _scale(view: View, key: str) -> scales.Scale:
     assert view.goals is not None
     goal = next(goal for goal in view.goals if goal.spec.name == key.partition(".")[0])
-    attainable = [point.metrics[goal.spec.metric] for point in view.known.points]
+    attainable = scales.attainable_in(view, goal.spec)
     return scales.of_goal(goal, key.partition(".")[2], attainable).holding(sweeps.slider_values(view.goals)[key])
 
 

@@ -30,10 +30,10 @@ def loading(view: View) -> "go.Figure":
     traces = []
     for name, colour, new in (("Existing", d.PLAN, False), ("With new circuits", d.CHANGED, True)):
         lines = [line for line, index in enumerate(busiest) if bool(plan[index]) == new]
-        values = [shares[busiest[line]] for line in lines]
-        traces.append(d.bars(name, values, lines, colour, orientation="h", hovertemplate="%{x:.0f} %"))
+        values = [round(shares[busiest[line]] or 0, 1) for line in lines]
+        traces.append(d.bars(name, values, lines, colour, orientation="h"))
     y_axis = d.name_axis([rows[index].name for index in busiest], 20)
-    x_axis = d.axis("Loading (% of capacity)", range=[0, 100])
+    x_axis = d.axis("Loading (% of capacity)", range=[0, 102])
     return d.figure(traces, 130 + 16 * len(busiest), xaxis=x_axis, yaxis=y_axis, barmode="overlay")
 
 

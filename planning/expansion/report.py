@@ -74,7 +74,8 @@ def notes(view: View) -> list[str]:
     if constructed := sum(row.note == "constructed" for row in branches):
         said.insert(
             0,
-            f"Caveat: {constructed} of the {len(branches)} branches are constructed, so this is not a published plan.",
+            f"Caveat: {constructed} of the {len(branches)} branches are constructed (made-up) data, so this is not "
+            f"a published plan.",
         )
     return said
 

@@ -45,15 +45,20 @@ def gantt(view: View) -> "go.Figure":
     if len(rows) > NAMED_ROWS:  # thin bars are legible only as a cascade
         rows.sort(key=lambda row: (view.point.plan[row], units[row].duration))
     periods, tightest = np.arange(len(found.reserve_mw)) + 1, int(np.argmin(found.reserve_mw))
-    below = {"yaxis": "y2", "hovertemplate": "%{x}: %{y:,.1f} MW<extra>%{fullData.name}</extra>"}
     edges = np.repeat(np.arange(len(periods) + 1) + 0.5, 2)[1:-1]
     least = found.reserve_mw[tightest]
     traces = [
         *_outage_bars(view, rows),
-        d.bars("Reserve", periods, found.reserve_mw, d.tint(d.SECURE, 0.6), width=0.8, **below),
+        d.bars("Reserve", periods, found.reserve_mw, d.tint(d.SECURE, 0.6), width=0.8, yaxis="y2"),
         d.line("Floor", edges, np.repeat(found.floor_mw, 2), d.LIMIT, "dot", yaxis="y2", hoverinfo="skip"),
         d.dots(
-            f"Tightest: {number(least)} MW", [tightest + 1], [least], d.LIMIT, 10, marker={"symbol": "diamond"}, **below
+            f"Tightest: {number(least)} MW",
+            [tightest + 1],
+            [least],
+            d.LIMIT,
+            10,
+            marker={"symbol": "diamond"},
+            yaxis="y2",
         ),
     ]
     band = {"type": "rect", "x0": tightest + 0.5, "x1": tightest + 1.5, "y0": 0, "y1": 1, "yref": "paper"}
@@ -138,7 +143,13 @@ CHARTS = (
         gantt,
     ),
     Chart("crew", "Crew use", "People at work in each period, against those available.", crew, applies=_has_crews),
-    Chart("period", "Who is out in one period", "At first, the tightest.", one_period, choice=_period_choice),
+    Chart(
+        "period",
+        "Who is out in one period",
+        "It opens on the period with the least reserve.",
+        one_period,
+        choice=_period_choice,
+    ),
     Chart(
         "three_plans",
         "Cheapest, most secure and chosen",

@@ -154,7 +154,7 @@ CHARTS = (
         risk_by_year,
     ),
     Chart("risk_map", "Risk by week", "Stronger colour is more risk.", risk_map),
-    Chart("gantt", "Outages of one year", "At first, the worst.", gantt, choice=_year_choice),
+    Chart("gantt", "Outages of one year", "It opens on the year of the worst risk.", gantt, choice=_year_choice),
     Chart("capacity", "Capacity and peak", "What is installed, against the peak load.", capacity),
     Chart("production", "Production cost", "Maintenance moves little of it; hover to compare.", production),
     Chart(

@@ -48,6 +48,7 @@ def tint(colour: str, opacity: float) -> str:
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
     heading = {"text": text(title), "font": {"size": 13}, "standoff": 8}
     plain = {"zeroline": False, "gridcolor": FAINT, "ticks": "", "ticklabelstandoff": 4}
+    plain |= {"exponentformat": "none", "separatethousands": True, "showspikes": False}
     return {"title": heading, "automargin": True, **plain, **more}
 
 
@@ -139,10 +140,27 @@ def figure(traces: Iterable[Trace], height: int = 320, **layout: Any) -> "go.Fig
         "font": {"family": '"Source Sans", sans-serif', "size": 12, "color": INK},
         "paper_bgcolor": CLEAR,
         "plot_bgcolor": CLEAR,
-        "hoverlabel": {"bgcolor": "#2B2F36", "bordercolor": GREY, "font": {"color": "white"}},
+        "hoverlabel": {"bgcolor": "#2B2F36", "bordercolor": GREY, "font": {"color": "white"}, "namelength": -1},
         "modebar": {"bgcolor": CLEAR, "color": GREY, "activecolor": PLAN},
     }
-    return go.Figure({"data": list(traces), "layout": base | layout}, _validate=False)
+    return go.Figure(
+        {"data": [_explained(trace, layout) for trace in traces], "layout": base | layout}, _validate=False
+    )
+
+
+def _explained(trace: Trace, layout: dict[str, Any]) -> Trace:
+    """Where a trace does not say what hovering shows, it is its name, and each value under its axis's title."""
+    if trace["type"] not in ("scatter", "bar") or {"hoverinfo", "hovertemplate"} & trace.keys():
+        return trace
+    if layout.get("hovermode") == "x unified":  # one box lists every trace by name
+        return {"yhoverformat": ",.6~r"} | trace
+    lines = ["%{fullData.name}"] if trace.get("name") else []
+    for letter in "xy":
+        along = layout.get(trace.get(f"{letter}axis", letter).replace(letter, f"{letter}axis"), {})
+        title = along.get("title", {}).get("text", "").replace("%{", "%&#123;")
+        named = "ticktext" in along or "tickformat" in along or along.get("type") == "category"
+        lines.append(f"{title}: " * bool(title) + f"%{{{letter}{'' if named else ':,.7~r'}}}")
+    return trace | {"hovertemplate": "<br>".join(lines) + "<extra></extra>"}
 
 
 def _values(values: Iterable[Any]) -> list[Any]:

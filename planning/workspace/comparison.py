@@ -47,7 +47,8 @@ def compare(scenarios: Sequence[Scenario]) -> Iterator[Part]:
             else:
                 lines.append(d.line(scenario.name, profile.x, profile.y, colour, DASHES[index % 4], shape="hvh"))
             place = [[point.metrics[goal.metric]] for goal in goals]
-            dots.append(d.dots(scenario.name, place[0], place[1], colour, 14, marker={"symbol": SYMBOLS[index % 4]}))
+            hollow = {"symbol": f"{SYMBOLS[index % 4]}-open", "line": {"width": 3}}  # two may be in one place
+            dots.append(d.dots(scenario.name, place[0], place[1], colour, 16, marker=hollow))
         x_axis = d.axis(
             profile.x_title, **({"type": "category"} if isinstance(profile.x[0], str) else {"tickformat": "d"})
         )

@@ -5,8 +5,9 @@ from tests.browser.driver import choose, click, figure, idle, select
 
 def save(page, name):
     click(page, "Save")
-    page.get_by_label("Name of the scenario").fill(name)
-    click(page, "Save scenario")
+    expect(page.get_by_label("Name of the scenario")).to_be_focused()
+    page.keyboard.type(name)
+    page.keyboard.press("Enter")
     expect(page.get_by_text(f"Saved as '{name}'")).to_be_visible()
 
 

@@ -1,6 +1,8 @@
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import planning
 from planning.dashboard import scales
 
 VALUES = st.floats(-1e12, 1e12).map(lambda value: round(value, 6))
@@ -15,3 +17,12 @@ def test_a_sliders_ends_never_meet_and_hold_its_value(attainable, value):
     ):
         held = scale.holding(value)
         assert held.low <= value <= held.high and 0 < held.step < held.high - held.low
+
+
+def test_cogeneration_sliders_span_the_saving_and_not_the_whole_curve():
+    case = planning.load_case("lee-8").updated({"cost.weight": 40})
+    planning.trade_off(case)
+    view, crisp = planning.solve(case)._view, 43_623.188
+    cost, overrun = (scales.attainable_in(view, spec) for spec in case.schema.goals)
+    assert cost == pytest.approx([crisp * (1 - 2 * 0.022), crisp]) and overrun == [0, 4]
+    assert scales.aspiration_scale(cost).step <= 20
