@@ -26,7 +26,7 @@ RESERVE_STEP_PCT = 1e-4
 ALWAYS_PROVEN = 150  # every question is quick to prove
 QUICK_TO_PROVE = 720  # the cheapest plan usually is
 PROOF_SECONDS, TIE_SECONDS = 20.0, 1.0  # how long `auto` waits for those proofs
-PATIENCE, BRIEF_PATIENCE = 600, 12  # idle rounds for each 2,400 unit-hours: for the cheapest plan, and along the front
+PATIENCE, BRIEF_PATIENCE = 900, 18  # idle rounds for each 2,400 unit-hours: for the cheapest plan, and along the front
 
 
 class CommitmentEngine(Engine):

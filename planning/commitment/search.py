@@ -14,14 +14,14 @@ from planning.commitment.landscape import Landscape, Relaxation
 from planning.solver import Clock
 
 FRESH_STARTS = 6
-WIDEST_WINDOW = 16  # hours
-HOT, WARM, COLD = 0.2, 0.05, 0.01  # temperatures, in hourly costs of a typical doubtful unit
-DRIFT = 0.1  # in the same unit: how much worse a round may leave the schedule
-STALE, STALEST = 4, 15  # the drift grows by itself for each so many idle rounds, up to so many times
+WIDEST_WINDOW = 20  # hours
+HOT, WARM, COLD = 0.1, 0.02, 0.003  # temperatures, in hourly costs of a typical doubtful unit
+DRIFT = 0.04  # in the same unit: how much worse a round may leave the schedule
+STALE, STALEST = 3, 15  # the drift grows by itself for each so many idle rounds, up to so many times
 LOOSENED = 0.75  # the share of rounds that begin by loosening the reserve rule
 PRICE_NOISE = 0.4, 1.15  # factors on the price of reserve in such a round
 STAGES = 8  # of a round's annealing
-MOVES_PER_UNIT = 14  # in each stage
+MOVES_PER_UNIT = 7  # in each stage
 
 
 class Annealer:
@@ -63,7 +63,8 @@ class Annealer:
                 )
             if loosen:
                 start = self._loosen_and_tighten(start, window, random, clock)
-            state, cost = self._descended(self._annealed(start, window, WARM if loosen else HOT, chain, random), random)
+            heat = WARM if loosen else HOT
+            state, cost = self._descended(self._annealed(start, window, heat, chain, random), random)
             if cost < present_cost + DRIFT * self.typical_cost * random.exponential() * min(1 + idle / STALE, STALEST):
                 present, present_cost = state.on, cost
             if cost < record - 1e-9 * abs(cost):
@@ -92,9 +93,9 @@ class Annealer:
         units, system = self.landscape.units, self.landscape.system
         state, cost = self._descended(on, random)
         doubt = np.where(state.on != self.relaxation.on, np.maximum(self.doubt, 0.3), self.doubt)
-        likely = np.array([_table(column, max(256, 2 * len(on))) for column in doubt.T])
-        busy = window.start + _table(doubt[:, window].sum(axis=0), 512)
-        best, to_beat, moves = state.on.copy(), np.inf, MOVES_PER_UNIT * min(len(on), 300)
+        likely = _tables(doubt.T, max(256, 2 * len(on)))
+        busy = window.start + _tables(doubt[:, window].sum(axis=0)[None], 512)[0]
+        best, to_beat, moves = state.on.copy(), np.inf, MOVES_PER_UNIT * min(max(len(on), 20), 600)
         for heat in np.geomspace(hot, COLD, STAGES) * self.typical_cost:
             cost, to_beat = kernel_anneal.anneal(
                 units, system, state, chain, likely, busy, self.worth, cost, best, to_beat, heat, moves
@@ -107,6 +108,8 @@ class Annealer:
         return state, cost + kernel_prices.descend(self.landscape.units, self.landscape.system, state, order)
 
 
-def _table(weights: np.ndarray, size: int) -> np.ndarray:
-    """Indices, each about as often as its weight asks."""
-    return np.searchsorted(weights.cumsum() / weights.sum(), (np.arange(size) + 0.5) / size).clip(0, len(weights) - 1)
+def _tables(weights: np.ndarray, size: int) -> np.ndarray:
+    """For each row of weights, `size` column numbers, each about as often as its weight asks."""
+    running = weights.cumsum(axis=1)
+    counts = np.diff((size * running / running[:, -1:]).round().astype(np.int64), prepend=0)
+    return np.tile(np.arange(weights.shape[1]), len(weights)).repeat(counts.ravel()).reshape(-1, size)
