@@ -136,9 +136,8 @@ def _egret_row() -> Row:
     theirs = timed(lambda: found.append(by_egret(case)))
     cost = judge(case, Fleet(case).dispatch(found[0][0])).metrics["cost"]
     times, same = seconds_to_reach(case, cost, 3), abs(cost / found[0][1] - 1) < 1e-4
-    measured = (
-        f"median {duration(statistics.median(times))}, worst {duration(max(times))}: {theirs / max(times):.0f}× faster"
-    )
+    median, worst = (f"{duration(t)} ({theirs / t:.0f}× faster)" for t in (statistics.median(times), max(times)))
+    measured = f"median {median}, worst {worst}"
     baseline = f"Egret {number(cost)} in {duration(theirs)}; our checker {'agrees' if same else 'DISAGREES'} to 0.01 %"
     return Row(
         "`kazarlis-100`, to Egret's cost at a 0.1 % gap", measured, baseline, "10×", same and theirs / max(times) >= 10
@@ -175,8 +174,10 @@ def _adequacy_rows() -> Iterator[Row]:
     )
     yield Row(
         "The same by `solve`, with weekly risk, energy and production cost",
-        f"{duration(whole)}: {whole / theirs:.1f}× its time",
+        f"{duration(whole)}: {theirs / whole:.1f}× faster",
         "the same",
+        "1×",
+        bool(same and whole <= theirs),
     )
 
 
