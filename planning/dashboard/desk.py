@@ -41,6 +41,7 @@ class Desk:
     refusal: CaseError | None = None
     notice: str = ""
     stopped_on: str = ""
+    rests_until: float = 0.0  # a search's news waits until then, so that a busy server answers moves first
     sketch_only: bool = False  # Plotly is held back for one poll: a browser shows nothing else while it loads that
     last: Result | None = None
     previous: Result | None = None

@@ -99,8 +99,9 @@ def _poll(desk: Desk, job: Job, drawn: Knowledge, follow_bounds: bool) -> None:
     job.watch()
     aim, known, limit = job.open_aim(), job.front.known, job.case.settings["time_limit"]
     news = known.points is not drawn.points or known.leaders is not drawn.leaders
-    news |= desk.sketch_only and bool(drawn.points)
-    if is_poll("job", job) and (aim is None or news or (follow_bounds and known.version != drawn.version)):
+    news |= follow_bounds and known.version != drawn.version
+    due = (news and (time.monotonic() > desk.rests_until or not drawn.points)) or (desk.sketch_only and drawn.points)
+    if is_poll("job", job) and (aim is None or due):
         st.rerun()
     spent = job.front.spent_on(aim) if aim else limit
     if not known.points:

@@ -1,5 +1,6 @@
 """The page of any study: sidebar, answer, and five tabs."""
 
+import time
 from dataclasses import replace
 
 import streamlit as st
@@ -17,6 +18,7 @@ from planning.studies import study_named
 from planning.study.result import Result
 
 TABS = ("Plan", "Trade-off", "Search", "Data", "Model")
+REST, LONGEST_REST = 8, 4.0  # between redraws that nobody asked for: in times a drawing's own time, and in seconds
 
 
 def show(name: str) -> None:
@@ -28,6 +30,7 @@ def show(name: str) -> None:
         write_address(desk)
         job = Job.of(desk.case, desk.guest)
         busy = _start(desk, job)
+        began = time.monotonic()
         desk.sketch_only = busy and desk.last is None and job.compiling()
         known, result = job.front.known, _result(desk, job)
         view = result._view if result else None
@@ -62,6 +65,7 @@ def show(name: str) -> None:
         if data.open:
             with data:
                 data_tab.show(desk)
+        desk.rests_until = began + min(LONGEST_REST, REST * (time.monotonic() - began))
 
 
 def _start(desk: Desk, job: Job) -> bool:

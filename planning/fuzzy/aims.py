@@ -106,7 +106,9 @@ def pending(front: Front, aim: Aim, time_limit: float) -> list[Question]:
     if front.spent.get(aim, 0.0) >= time_limit:
         return []
     known = front.known
-    asked = aim.open_questions(known, known.tried, front.engine.texture)
+    asked = known.open_for.get(aim)  # every watcher asks this many times a second
+    if asked is None:
+        asked = known.open_for[aim] = aim.open_questions(known, known.tried, front.engine.texture)
     # An answer can leave its question open by a rounding. Until some plan is new, it would only be given again.
     return [question for question in asked if front.answered.get(question) is not known.points]
 

@@ -128,6 +128,7 @@ class Knowledge:
     records: Mapping[str, Any] = field(default_factory=dict)  # what a study's search wants to show of its work
     reason: str | None = None
     version: int = 0
+    open_for: dict[object, Any] = field(default_factory=dict, init=False, compare=False)  # questions, by aim
 
     @property
     def infeasible(self) -> bool:
