@@ -60,9 +60,7 @@ def _editor(desk: Desk, table: Table) -> None:
     if key not in st.session_state or table.name not in desk.editor_inputs:
         desk.editor_inputs[table.name] = desk.unsound_tables.get(table.name, None) or desk.case.records(table.name)
     records = desk.editor_inputs[table.name]
-    # Shown without a float's last digits. Only the cells that are edited come back, so the rest stay exact.
-    shown = [{name: float(f"{v:.13g}") if isinstance(v, float) else v for name, v in row.items()} for row in records]
-    frame = pd.DataFrame(shown, columns=list(table.by_name), index=pd.RangeIndex(1, len(records) + 1))
+    frame = pd.DataFrame(records, columns=list(table.by_name), index=pd.RangeIndex(1, len(records) + 1))
     st.data_editor(
         frame.astype({field.name: _dtype(field) for field in table.fields}),
         key=key,
@@ -97,6 +95,6 @@ def _column(case: Case, field: Field) -> Any:
         return st.column_config.CheckboxColumn(label, help=meaning)
     if _dtype(field) == "string":
         return st.column_config.TextColumn(label, help=meaning)
-    return st.column_config.NumberColumn(
-        label, help=meaning, format="plain", step=1 if field.kind == "integer" else None
-    )
+    # Streamlit's "plain" format shows 250 as 249.99999999999997.
+    step = 1 if field.kind == "integer" else None
+    return st.column_config.NumberColumn(label, help=meaning, format="%.12g", step=step)

@@ -158,7 +158,9 @@ def _explained(trace: Trace, layout: dict[str, Any]) -> Trace:
     for letter in "xy":
         along = layout.get(trace.get(f"{letter}axis", letter).replace(letter, f"{letter}axis"), {})
         title = along.get("title", {}).get("text", "").replace("%{", "%&#123;")
-        named = "ticktext" in along or "tickformat" in along or along.get("type") == "category"
+        named = (
+            "ticktext" in along or "tickformat" in along or any(isinstance(v, str) for v in trace.get(letter, ())[:1])
+        )
         lines.append(f"{title}: " * bool(title) + f"%{{{letter}{'' if named else ':,.7~r'}}}")
     return trace | {"hovertemplate": "<br>".join(lines) + "<extra></extra>"}
 

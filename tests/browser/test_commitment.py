@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from planning import compiled
 from planning.commitment.engine import KERNEL
-from tests.browser.driver import Server, choose, figure, traces, type_in
+from tests.browser.driver import Server, cell, choose, click, figure, traces, type_in
 
 
 def test_the_trace_grows_and_stop_keeps_the_best_plan(server, visit):
@@ -26,6 +26,9 @@ def test_the_trace_grows_and_stop_keeps_the_best_plan(server, visit):
     assert length < len(best) < 601 and best[-1] < best[0]
     expect(figure(page, "Total cost")).to_have_text(f"{best[-1]:,.0f}")
 
+    click(page, "Data", "tab")
+    expect(cell(page, 6, 1)).to_have_text("250")
+    expect(cell(page, 6, 5)).to_have_text("0.0013")
     choose(page, "Cheapest")
     type_in(page, "commitment_reserve_aspiration_typed", 12)
     expect(page.get_by_text("the aim is now the compromise")).to_be_visible()
