@@ -2,7 +2,6 @@
 
 import logging
 import secrets
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,8 +18,6 @@ from planning.locations import SITE
 from planning.studies import NAMES
 
 POOL = Pool()
-# A page gives up the GIL at each element that it sends, and a search would otherwise keep it for 5 ms each time.
-sys.setswitchinterval(0.0005)
 _STYLE = Path(__file__).with_name("style.css")
 log = logging.getLogger(__name__)
 
