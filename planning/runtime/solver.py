@@ -6,16 +6,16 @@ HiGHS's tolerances are absolute, so every figure is put in per-unit terms here, 
 
 import math
 import threading
-import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, Protocol
+from typing import Any, Literal
 
 import highspy
 import numpy as np
 import pulp
 
+from planning.runtime.clocks import Clock
 from planning.runtime.objective import DEAREST, Objective
 from planning.scaling import MOST, row_bases
 
@@ -27,6 +27,15 @@ _Status = highspy.HighsModelStatus
 # This rule of presolve ignores the time limit and Stop: on 1,000 units it ran for 25 s and removed almost nothing.
 DUAL_FIXING, LARGE = 1 << 17, 50_000  # the rule's bit; the variables beyond which it is left out
 LEVEL_BASE = 2.0**-13
+#: For integer programmes that are solved many times: HiGHS's restarts and heuristics cost more than they gain.
+PLAIN_BRANCHING: dict[str, Any] = {
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 _ENDINGS: dict[Any, "Ending"] = {
     _Status.kOptimal: "optimal",
     _Status.kModelEmpty: "optimal",
@@ -42,42 +51,6 @@ _this_thread = threading.local()
 
 class SolverError(RuntimeError):
     """HiGHS gave neither an answer nor a proof, and not for want of time."""
-
-
-class Clock(Protocol):
-    def stopped(self) -> bool: ...
-
-    def seconds_left(self) -> float: ...
-
-
-class Unhurried:
-    """The clock for small linear programmes that must run to their end."""
-
-    def stopped(self) -> bool:
-        return False
-
-    def seconds_left(self) -> float:
-        return math.inf
-
-
-class Share:
-    """A share of the time that another clock has left."""
-
-    def __init__(self, clock: Clock, share: float) -> None:
-        self._clock, self._deadline = clock, time.perf_counter() + share * clock.seconds_left()
-
-    def stopped(self) -> bool:
-        return self.seconds_left() <= 0 or self._clock.stopped()
-
-    def seconds_left(self) -> float:
-        return self._deadline - time.perf_counter()
-
-
-class Within(Share):
-    """So many seconds of another clock, at most."""
-
-    def __init__(self, clock: Clock, seconds: float) -> None:
-        self._clock, self._deadline = clock, time.perf_counter() + min(seconds, clock.seconds_left())
 
 
 @dataclass(frozen=True)

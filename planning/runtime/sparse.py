@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from planning.runtime.arrays import ABSENT, ArrayProgramme, Figures
-from planning.runtime.solver import Clock, Solution
+from planning.runtime.clocks import Clock
+from planning.runtime.solver import Solution
 
 TOLERANCE = 1e-7  # per unit
 PASSES = 4  # of turning rows into bounds

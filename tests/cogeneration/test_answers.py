@@ -8,7 +8,7 @@ import pytest
 
 import planning
 from planning.pareto.archive import BrokenPlan
-from planning.runtime.solver import Unhurried
+from planning.runtime.clocks import Unhurried
 from planning.studies.cogeneration.check import judge
 from planning.studies.cogeneration.model import Model
 from planning.studies.cogeneration.problem import Plant

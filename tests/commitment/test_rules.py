@@ -9,7 +9,7 @@ import pytest
 
 import planning
 from planning.pareto.archive import BrokenPlan
-from planning.runtime.solver import Unhurried
+from planning.runtime.clocks import Unhurried
 from planning.studies.commitment.check import Schedule, judge
 from planning.studies.commitment.model import Model
 from planning.studies.commitment.problem import Fleet

@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from planning.runtime.solver import Programme, Unhurried, total
+from planning.runtime.clocks import Unhurried
+from planning.runtime.solver import Programme, total
 from tests.support import make_case
 
 

@@ -9,7 +9,8 @@ import pytest
 
 import planning
 from planning.pareto.archive import BrokenPlan
-from planning.runtime.solver import Unhurried, total
+from planning.runtime.clocks import Unhurried
+from planning.runtime.solver import total
 from planning.studies.expansion import STUDY
 from planning.studies.expansion.built import BuiltNetwork, State
 from planning.studies.expansion.check import judge

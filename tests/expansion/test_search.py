@@ -10,7 +10,7 @@ import pytest
 
 import planning
 from planning.runtime import compiled
-from planning.runtime.solver import Unhurried
+from planning.runtime.clocks import Unhurried
 from planning.studies.expansion import check
 from planning.studies.expansion.problem import Network
 from planning.studies.expansion.rebuilding import KERNEL, Rebuilder

@@ -8,7 +8,7 @@ import pytest
 
 import planning
 from planning.runtime import compiled
-from planning.runtime.solver import Unhurried
+from planning.runtime.clocks import Unhurried
 from planning.studies.maintenance import engine, search
 from planning.studies.maintenance.problem import Problem
 from planning.studies.maintenance.relaxation import Relaxation

@@ -6,7 +6,7 @@ import pytest
 
 import planning
 from planning.pareto.archive import BrokenPlan
-from planning.runtime.solver import Unhurried
+from planning.runtime.clocks import Unhurried
 from planning.studies.reliability import engine
 from planning.studies.reliability.check import judge
 from planning.studies.reliability.groups import untangle

@@ -8,7 +8,7 @@ from planning.pareto.archive import FAR_APART
 from planning.pareto.context import Context, Outcome
 from planning.pareto.engine import Engine, Workload
 from planning.pareto.subproblems import Resolution
-from planning.runtime.solver import Clock
+from planning.runtime.clocks import Clock
 from planning.studies.cogeneration import reasons
 from planning.studies.cogeneration.check import Operation, judge
 from planning.studies.cogeneration.model import Model

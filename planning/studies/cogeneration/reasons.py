@@ -6,8 +6,9 @@ import numpy as np
 
 from planning.cases import Case
 from planning.results import View
+from planning.runtime.clocks import Clock, Unhurried, Within
 from planning.runtime.memory import remembered
-from planning.runtime.solver import Clock, Solution, Unhurried, Within
+from planning.runtime.solver import Solution
 from planning.studies.cogeneration.case import MOST_OVERRUN_PCT
 from planning.studies.cogeneration.goals import strictest
 from planning.studies.cogeneration.model import Model

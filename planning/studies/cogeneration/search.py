@@ -10,7 +10,7 @@ import numpy as np
 from planning.pareto.archive import Point
 from planning.pareto.context import Context, Outcome
 from planning.runtime.arrays import ArrayProgramme
-from planning.runtime.solver import Unhurried
+from planning.runtime.clocks import Unhurried
 from planning.studies.cogeneration import windows
 from planning.studies.cogeneration.check import Operation, judge
 from planning.studies.cogeneration.model import Model

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from planning.pareto.context import Outcome
-from planning.runtime.solver import LEVEL_BASE, Clock, Solution
+from planning.runtime.clocks import Clock
+from planning.runtime.solver import LEVEL_BASE, Solution
 from planning.studies.cogeneration.check import Operation
 from planning.studies.cogeneration.model import Model
 

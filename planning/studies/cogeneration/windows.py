@@ -13,7 +13,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from planning.runtime.solver import Clock, Within
+from planning.runtime.clocks import Clock, Within
 from planning.studies.cogeneration.check import Operation
 from planning.studies.cogeneration.model import Model
 from planning.studies.cogeneration.problem import Plant, Span

@@ -8,7 +8,8 @@ import numpy as np
 
 from planning.pareto.context import Context
 from planning.pareto.posing import Posed, pose
-from planning.runtime.solver import Range, Solution, Unhurried, Variable, holds
+from planning.runtime.clocks import Unhurried
+from planning.runtime.solver import Range, Solution, Variable, holds
 from planning.scaling import base_of
 from planning.studies.commitment.check import Schedule
 from planning.studies.commitment.model import Model

@@ -11,7 +11,7 @@ from planning.cases import Case
 from planning.pareto.context import Context, Outcome
 from planning.pareto.engine import Engine, Workload
 from planning.runtime import compiled
-from planning.runtime.solver import Share
+from planning.runtime.clocks import Share
 from planning.studies.commitment import coupled, reasons
 from planning.studies.commitment.case import tabu_settings
 from planning.studies.commitment.check import judge

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planning.runtime.solver import Clock
+from planning.runtime.clocks import Clock
 from planning.studies.commitment.lagrangian import Lagrangian
 from planning.studies.commitment.parts import Dispatched, Parts
 from planning.studies.commitment.problem import Fleet

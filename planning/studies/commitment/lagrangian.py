@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planning.runtime.solver import Clock
+from planning.runtime.clocks import Clock
 from planning.studies.commitment import kernel_ramps
 from planning.studies.commitment.problem import Fleet
 from planning.studies.commitment.ramps import Ramped

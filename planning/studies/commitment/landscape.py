@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planning.runtime.solver import Clock
+from planning.runtime.clocks import Clock
 from planning.studies.commitment import kernel_prices
 from planning.studies.commitment.kernel_state import State, System, Units, settle
 from planning.studies.commitment.problem import Fleet

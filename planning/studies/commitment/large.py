@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from planning.pareto.context import Context
-from planning.runtime.solver import Clock
+from planning.runtime.clocks import Clock
 from planning.studies.commitment.dispatch import Question
 from planning.studies.commitment.guide import CLOSE, Guide, Guiding
 from planning.studies.commitment.lists import repaired

@@ -4,7 +4,7 @@ import copy
 
 import numpy as np
 
-from planning.runtime.solver import Clock
+from planning.runtime.clocks import Clock
 from planning.studies.commitment.parts import Dispatched, Parts
 from planning.studies.commitment.problem import Fleet
 from planning.studies.commitment.totals import Form

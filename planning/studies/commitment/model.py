@@ -14,7 +14,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from planning.runtime.solver import Clock, Expression, Programme, Solution, Variable, total
+from planning.runtime.clocks import Clock
+from planning.runtime.solver import Expression, Programme, Solution, Variable, total
 from planning.scaling import base_of
 from planning.studies.commitment.check import Schedule
 from planning.studies.commitment.model_storage import Storage

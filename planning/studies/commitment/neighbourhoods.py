@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from planning.runtime.solver import Clock
+from planning.runtime.clocks import Clock
+from planning.runtime.solver import PLAIN_BRANCHING
 from planning.studies.commitment.guide import WHOLE, Guide
 from planning.studies.commitment.lagrangian import Lagrangian
 from planning.studies.commitment.parts import Dispatched, Parts
@@ -28,12 +29,7 @@ NEAR_ENOUGH = 2e-5  # of the weighted totals: the gap at which a neighbourhood i
 # Most of a small programme's time would go on searches of HiGHS's own, and on the dearer rules of its presolve.
 QUICK_INTEGER: dict[str, Any] = {
     "presolve_rule_off": sum(1 << rule for rule in (14, 15, 16, 17, 20, 22, 23)),
-    "mip_allow_restart": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_pscost_minreliable": 0,
+    **PLAIN_BRANCHING,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_max_nodes": 200,
 }

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from planning.runtime.arrays import ABSENT
-from planning.runtime.solver import Clock, Solution
+from planning.runtime.clocks import Clock
+from planning.runtime.solver import Solution
 from planning.runtime.sparse import Caps, Part
 from planning.scaling import base_of
 from planning.studies.commitment.check import Schedule

@@ -6,7 +6,8 @@ import numpy as np
 
 from planning.pareto.archive import FAR_APART, Point
 from planning.pareto.context import Context, Outcome
-from planning.runtime.solver import Clock, Range, Solution, Variable
+from planning.runtime.clocks import Clock
+from planning.runtime.solver import Range, Solution, Variable
 from planning.studies.commitment.model import Model
 from planning.studies.commitment.problem import Fleet
 

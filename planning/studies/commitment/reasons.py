@@ -3,7 +3,8 @@
 import numpy as np
 
 from planning.cases import CaseError
-from planning.runtime.solver import Clock, Ending, Share, total
+from planning.runtime.clocks import Clock, Share
+from planning.runtime.solver import Ending, total
 from planning.studies.commitment.model import Model
 from planning.studies.commitment.problem import Fleet
 from planning.words import listing, number, spans

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planning.runtime.solver import Clock
+from planning.runtime.clocks import Clock
 from planning.studies.commitment import kernel_anneal, kernel_prices
 from planning.studies.commitment.kernel_state import State, settle
 from planning.studies.commitment.landscape import Landscape, Relaxation

@@ -11,8 +11,9 @@ import numpy as np
 
 from planning.cases import Case
 from planning.pareto.archive import insist
+from planning.runtime.clocks import Unhurried
 from planning.runtime.memory import remembered
-from planning.runtime.solver import Programme, Range, Solution, Unhurried, Variable, total
+from planning.runtime.solver import Programme, Range, Solution, Variable, total
 from planning.scaling import base_of
 from planning.studies.expansion.case import UNLIMITED, YEAR_HOURS
 

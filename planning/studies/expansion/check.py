@@ -10,8 +10,9 @@ import numpy as np
 
 from planning.cases import Case
 from planning.pareto.archive import Verdict, insist
+from planning.runtime.clocks import Unhurried
 from planning.runtime.memory import remembered
-from planning.runtime.solver import Unhurried, total
+from planning.runtime.solver import total
 from planning.scaling import Prices, tidy
 from planning.studies.expansion.built import BuiltNetwork, Operation, Plan, State, snapshots
 from planning.studies.expansion.case import RUNNING

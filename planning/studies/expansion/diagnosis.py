@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from planning.cases import Case
+from planning.runtime.clocks import Unhurried
 from planning.runtime.memory import remembered
-from planning.runtime.solver import Unhurried, total
+from planning.runtime.solver import total
 from planning.studies.expansion.built import BuiltNetwork, Operation, Plan, State
 from planning.studies.expansion.cuts import bottleneck
 from planning.studies.expansion.problem import Network

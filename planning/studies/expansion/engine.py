@@ -9,7 +9,8 @@ from planning.pareto.context import Context, Outcome
 from planning.pareto.engine import Engine, Workload
 from planning.pareto.subproblems import Resolution
 from planning.runtime import compiled
-from planning.runtime.solver import Share, Solution
+from planning.runtime.clocks import Share
+from planning.runtime.solver import Solution
 from planning.scaling import Prices
 from planning.studies.expansion import check, reasons, rebuilding, search
 from planning.studies.expansion.built import Plan, State

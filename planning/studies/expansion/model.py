@@ -8,21 +8,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from planning.runtime.solver import Expression, Programme, Range, Solution, Variable, total
+from planning.runtime.solver import PLAIN_BRANCHING, Expression, Programme, Range, Solution, Variable, total
 from planning.studies.expansion.built import Plan, State
 from planning.studies.expansion.problem import Network, shortest_paths
 
 Terms = list[tuple[Variable, float]]
 # These programmes are small and are solved many times, so HiGHS's own heuristics and restarts cost more than they save.
-LEAN = {
-    "mip_feasibility_tolerance": 1e-8,
-    "mip_allow_restart": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_pscost_minreliable": 0,
-}
+LEAN = {"mip_feasibility_tolerance": 1e-8, **PLAIN_BRANCHING}
 
 
 class Model:

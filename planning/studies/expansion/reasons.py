@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from planning.runtime.solver import Clock, Unhurried
+from planning.runtime.clocks import Clock, Unhurried
 from planning.studies.expansion.built import Operation, State
 from planning.studies.expansion.check import SLACK, margins
 from planning.studies.expansion.cuts import Cut, bottleneck

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from planning.pareto.context import Context, Outcome
-from planning.runtime.solver import Clock, Share
+from planning.runtime.clocks import Clock, Share
 from planning.studies.expansion import arrays
 from planning.studies.expansion.built import Plan, State
 from planning.studies.expansion.search import Standard

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from planning.runtime.solver import Clock
+from planning.runtime.clocks import Clock
 from planning.studies.expansion.built import Plan, State
 from planning.studies.expansion.check import SLACK, margins, running_cost, states
 from planning.studies.expansion.model import Model

@@ -10,7 +10,7 @@ from planning.pareto.context import Context, Outcome
 from planning.pareto.engine import Engine, Workload
 from planning.pareto.subproblems import Resolution
 from planning.runtime import compiled
-from planning.runtime.solver import Share
+from planning.runtime.clocks import Share
 from planning.studies.maintenance import reasons, replanning, search
 from planning.studies.maintenance.case import given_start
 from planning.studies.maintenance.model import LARGEST, Model, rounded_up

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from planning.runtime.solver import Clock, Share, total
+from planning.runtime.clocks import Clock, Share
+from planning.runtime.solver import total
 from planning.studies.maintenance.model import LARGEST, Placements
 from planning.studies.maintenance.problem import CAPACITY, CREW, Block, Problem
 from planning.words import counted, listing, number, spans

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from planning.runtime.arrays import ArrayProgramme
-from planning.runtime.solver import Clock, Ending
+from planning.runtime.clocks import Clock
+from planning.runtime.solver import Ending
 from planning.studies.maintenance.problem import CREW, Problem
 
 

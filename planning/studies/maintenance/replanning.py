@@ -11,7 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planning.runtime.solver import Clock, Programme, Range, Share, Variable, total
+from planning.runtime.clocks import Clock, Share
+from planning.runtime.solver import Programme, Range, Variable, total
 from planning.studies.maintenance.problem import CAPACITY, Problem
 
 ATTEMPTS = 25  # at choosing the leavers, each without those that found no room before

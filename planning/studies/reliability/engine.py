@@ -13,7 +13,7 @@ from planning.pareto.context import Context, Outcome
 from planning.pareto.engine import Engine, Workload
 from planning.pareto.subproblems import Resolution
 from planning.runtime import compiled
-from planning.runtime.solver import Clock, Share
+from planning.runtime.clocks import Clock, Share
 from planning.studies.reliability import reasons
 from planning.studies.reliability.check import judge
 from planning.studies.reliability.demand import demand

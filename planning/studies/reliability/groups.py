@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from planning.runtime.solver import Clock, Ending, Programme, Share, Solution, Variable, total
+from planning.runtime.clocks import Clock, Share
+from planning.runtime.solver import Ending, Programme, Solution, Variable, total
 from planning.studies.reliability.problem import Fleet, Group
 
 NEAR_ENOUGH = 0.3  # the gap at which the moves are few enough

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from planning.runtime.solver import Clock, Share
+from planning.runtime.clocks import Clock, Share
 from planning.studies.reliability.groups import fit, linked
 from planning.studies.reliability.problem import Fleet, Group
 from planning.words import counted, listing, spans

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planning.runtime.solver import Clock
+from planning.runtime.clocks import Clock
 from planning.scaling import common_step
 from planning.studies.reliability import kernel, kernel_level
 from planning.studies.reliability.convolution import BELOW
