@@ -18,6 +18,7 @@ from planning.dashboard.text import say, say_problems
 from planning.locations import SITE
 from planning.studies import NAMES
 
+PAGES = (*NAMES, "compare", "workshop", "learn")
 _STYLE = Path(__file__).with_name("style.css")
 log = logging.getLogger(__name__)
 
@@ -80,5 +81,5 @@ def _frame() -> Any:
     st.set_page_config(layout="wide", initial_sidebar_state=330, page_icon=Path(__file__).with_name("icon.svg"))
     st.html(_STYLE)
     pages = [st.Page(Path(__file__).with_name("home.py"), title="Home", default=True)]
-    pages += [st.Page(script_of(name), title=name.capitalize()) for name in (*NAMES, "compare", "workshop", "learn")]
+    pages += [st.Page(script_of(name), title=name.capitalize()) for name in PAGES]
     return st.navigation(pages, position="top")

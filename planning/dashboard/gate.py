@@ -1,4 +1,4 @@
-"""What every request passes before Streamlit sees it: the check of its Host, the owner's link, and Plotly's script."""
+"""What every request passes before Streamlit sees it: its Host, the owner's link, a page's spelling, Plotly's script."""
 
 from urllib.parse import quote, urlencode, urlsplit
 
@@ -9,9 +9,10 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
 from streamlit import net_util
 
-from planning.dashboard import access, chart
+from planning.dashboard import access, chart, frame
 
 NOT_SHARED = "This server answers only to localhost and 127.0.0.1. To use another name, start it with gridplan --share."
+PATHS = {f"/{name}": f"/{name.capitalize()}" for name in frame.PAGES}  # Streamlit knows a page by one spelling only
 KEPT = {"Cache-Control": "public, max-age=31536000, immutable"}
 
 
@@ -36,6 +37,8 @@ class Gate:
                 answer = PlainTextResponse(NOT_SHARED, 403) if is_page else WebSocketClose()
             elif is_page and "owner" in request.query_params:
                 answer = _take_owner_link(request)
+            elif is_page and (path := PATHS.get(scope["path"].lower().rstrip("/"), scope["path"])) != scope["path"]:
+                answer = RedirectResponse(f"{path}?{request.url.query}".rstrip("?"))
             elif is_page and scope["path"].endswith(f"/{chart.SCRIPT_NAME}"):  # here, it is not compressed each time
                 answer = FileResponse(chart.SCRIPT, headers=KEPT, media_type="text/javascript")
         await answer(scope, receive, send)

@@ -18,7 +18,7 @@ from planning.importers.fuels import fuel_of
 from planning.importers.kinds import kind_found, study_tables, whole_table
 from planning.importers.outage_logs import Dates, find_dates, read_log
 from planning.importers.profiles import as_profiles
-from planning.importers.series import read_series
+from planning.importers.series_reading import read_series
 from planning.importers.series_report import profiles_report, series_report
 from planning.importers.unit_columns import UNIT_LIST, Found, find_columns, holds_numbers, lacking, words_in
 from planning.words import listing, suggestion

@@ -11,7 +11,7 @@ from typing import Any
 
 from planning.cases import CaseError, Problem
 from planning.cases.cells import Unknown, as_text
-from planning.files import columns
+from planning.files import columns, periods
 from planning.files.columns import Conventions
 from planning.files.dates import AmbiguousDates, clock, moment, moments
 from planning.files.layout import Layout
@@ -178,12 +178,12 @@ def read_log(layout: Layout, name: int, capacity: int | None, dates: Dates, conv
             f"Warning: the end is before the start in {spans('row', backwards)}, so only the first day counts."
         )
     days = [day for outage in outages for day in (outage.start, outage.end)]
-    if strays := columns.stray_dates(days):
+    if strays := periods.stray_dates(days):
         by_row = defaultdict(list)
         for place in strays:
             by_row[outages[place // 2].row].append(f"{days[place]:%Y-%m-%d}")
         named = listing(f"row {row} ({' to '.join(found)})" for row, found in by_row.items())
-        notes.append(f"Warning: some dates are years away from {columns.usual_year(days)}. Check {named}.")
+        notes.append(f"Warning: some dates are years away from {periods.usual_year(days)}. Check {named}.")
     return Log(layout.file, outages, _capacities(words_in(layout, name), sizes, notes), notes)
 
 

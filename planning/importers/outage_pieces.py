@@ -12,9 +12,9 @@ import numpy as np
 from planning.cases import Table
 from planning.cases.cells import as_text
 from planning.cases.tables import Sheet
-from planning.files.columns import period_of, usual_year
 from planning.files.dates import moment
 from planning.files.limits import refuse
+from planning.files.periods import period_of, usual_year
 from planning.importers.outage_logs import Log, Outage
 from planning.importers.pieces import Piece
 from planning.importers.table_pieces import DAYS_IN, within_table

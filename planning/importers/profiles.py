@@ -16,7 +16,8 @@ from planning.files.measures import power_unit
 from planning.files.numerals import as_number
 from planning.importers import shaping
 from planning.importers.fuels import fuel_of
-from planning.importers.series import Series, read_series
+from planning.importers.series import Series
+from planning.importers.series_reading import read_series
 from planning.importers.series_roles import ACTUAL, ROLES, TOTAL, role_of, says, total_among
 from planning.importers.unit_columns import with_column, words_in
 from planning.words import listing

@@ -18,8 +18,8 @@ from planning.importers.kinds import fixed_tables, is_whole, kind_of
 from planning.importers.offers import is_priced, opening_settings, plan_notes, plan_settings
 from planning.importers.pieces import HORIZON, SERIES, STARTS, Piece
 from planning.importers.profiles import kind_in
-from planning.importers.series import read_series
 from planning.importers.series_pieces import FROM_SERIES
+from planning.importers.series_reading import read_series
 from planning.importers.series_sheets import joined
 from planning.importers.stamps import find_stamps
 from planning.importers.starts import lists_starts

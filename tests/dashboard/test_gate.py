@@ -97,3 +97,9 @@ def test_the_private_link_is_exchanged_for_a_cookie_before_any_page_loads(start)
     for path, leads_to in {"/?owner=%C3%A9": "/", "/?owner=": "/", "//other.example?owner=x": "/other.example"}.items():
         refused = get(server, path)
         assert (refused.headers["Location"], refused.headers["Set-Cookie"]) == (leads_to, None)
+
+
+def test_a_pages_address_may_be_typed_in_any_case(start):
+    server = start("gridplan")
+    typed = {"/maintenance": "/Maintenance", "/WORKSHOP/?run=a+b": "/Workshop?run=a+b", "/Learn": None, "/": None}
+    assert {path: get(server, path).headers["Location"] for path in typed} == typed

@@ -249,7 +249,7 @@ def form(path, study):
     from planning.files.columns import Conventions
     from planning.files.layout import lay_out
     from planning.importers.recognise import read_file
-    from planning.importers.series import read_series
+    from planning.importers.series_reading import read_series
 
     series = read_series(lay_out(read_file("f.csv", Path(path).read_bytes(), Conventions())[0]), Conventions())
     try:

@@ -8,8 +8,8 @@ from planning.files.layout import lay_out
 from planning.importers import shaping, uploads
 from planning.importers.inspection import inspect
 from planning.importers.recognise import read_file
-from planning.importers.series import read_series
 from planning.importers.series_pieces import series_piece
+from planning.importers.series_reading import read_series
 from tests.files.saving import WAYS, as_csv, as_xlsx
 
 HOUR = timedelta(hours=1)

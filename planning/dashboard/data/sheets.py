@@ -24,8 +24,9 @@ from planning.importers.new_case import years_piece
 from planning.importers.pieces import PROFILES, SERIES, STARTS, Piece
 from planning.importers.profile_pieces import at_peak, with_mean_peak
 from planning.importers.profiles import WEATHER_KINDS, Profiles, beside_load, is_output, kind_in, read_profiles
-from planning.importers.series import Series, read_series
+from planning.importers.series import Series
 from planning.importers.series_pieces import FROM_SERIES
+from planning.importers.series_reading import read_series
 from planning.importers.starts import lists_starts, starts_piece
 from planning.importers.unit_columns import UNIT_LIST
 

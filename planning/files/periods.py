@@ -1,0 +1,87 @@
+"""Dates as the numbers of the days, weeks or months that hold them."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import Any
+
+from planning.cases import Table
+from planning.cases.cells import as_text
+from planning.files.dates import AmbiguousDates, moment, moments
+from planning.files.layout import Layout
+from planning.files.limits import refuse
+
+
+def dates_as_periods(
+    layout: Layout,
+    table: Table,
+    mapping: Mapping[str, int],
+    settings: Mapping[str, Any],
+    order: str,
+    notes: list[str],
+    refuse_strays: bool,
+) -> dict[str, list[Any]]:
+    """Columns of period numbers may hold dates. They are read together, since one may settle the order of another."""
+    names, period = (
+        [name for name in mapping if table.by_name[name].dated],
+        as_text(settings.get("period_name")).lower(),
+    )
+    if "duration" in mapping and names:
+        stated = re.search(r"(?i)(day|week|month|hour)s?\b", layout.header[mapping["duration"]])
+        if stated and period in ("day", "week", "month") and stated[1].lower() != period:
+            message = (
+                f"this column is in {stated[1].lower()}s, but a period is a {period}. Convert it, or change "
+                f"period_name."
+            )
+            raise refuse(layout.file, message, column=layout.header[mapping["duration"]])
+    cells = [cell for name in names for cell in layout.column(mapping[name])]
+    try:
+        read = moments(cells, order)
+    except AmbiguousDates as error:
+        raise refuse(layout.file, str(error)) from None
+    if not any(read):
+        return {}
+    for place in stray_dates(read)[:1]:
+        row, heading = (
+            layout.row_numbers[place % len(layout.rows)],
+            layout.header[mapping[names[place // len(layout.rows)]]],
+        )
+        message = f"{read[place]:%Y-%m-%d} is years away from the other dates, which are around {usual_year(read)}."
+        if refuse_strays:
+            raise refuse(layout.file, f"{message} Correct it, or remove the row.", row, heading)
+        notes.append(f"Warning: in {layout.file}, row {row}, {message}")
+    stated_day = settings.get("first_day")
+    first = moment(stated_day, True) if stated_day else datetime(min(filter(None, read)).year, 1, 1)
+    if first is None or period not in ("day", "week", "month"):
+        raise refuse(
+            layout.file, "dates need the setting period_name to be day, week or month, and first_day to be a date."
+        )
+    notes.append(f"In {layout.file}, each date became the {period} that holds it, counted from {first:%Y-%m-%d}.")
+    numbers, count = (
+        [period_of(day, first, period) if day else cell for day, cell in zip(read, cells)],
+        len(layout.rows),
+    )
+    return {name: numbers[place * count : (place + 1) * count] for place, name in enumerate(names)}
+
+
+def period_of(day: datetime, first: datetime, period: str) -> int:
+    """The day, week or month that holds a date. The last day or two of a year belong to week 52."""
+    if period == "month":
+        return 12 * (day.year - first.year) + day.month - first.month + 1
+    days = (day - first).days
+    return days + 1 if period == "day" else 52 if 364 <= days <= 365 else days // 7 + 1
+
+
+def usual_year(days: Sequence[datetime | None]) -> int:
+    return Counter(day.year for day in days if day).most_common(1)[0][0]
+
+
+def stray_dates(days: Sequence[datetime | None]) -> list[int]:
+    """The places of the few dates that three or more empty years part from the rest."""
+    years = {day.year for day in days if day}
+    low = high = usual_year(days)
+    while near := [year for year in years if low - 3 <= year < low or high < year <= high + 3]:
+        low, high = min(low, *near), max(high, *near)
+    places = [place for place, day in enumerate(days) if day and not low <= day.year <= high]
+    return places if len(places) <= len(days) / 4 else []
