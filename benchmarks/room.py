@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
+from urllib.parse import urlencode
 
 import numpy as np
 import psutil
@@ -15,12 +16,19 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.sync.client import connect
 
 from benchmarks.harness import Row, duration
-from planning.studies import NAMES
+from planning.dashboard.study.address import address_of
+from planning.studies import NAMES, study_named
 from tests.browser.driver import Server
 
 PEOPLE, SECONDS, EVERY = 30, 90, 5.0
 LONG_SOLVE = "case=ieee-24&time_limit=600"
-NO_SEARCH = "time_limit=1e-9"
+NO_SEARCH = {"time_limit": 1e-9}
+
+
+def opening(study: str, searching: bool) -> str:
+    """The address of the case and goals that the study's page opens on."""
+    declared = study_named(study)
+    return urlencode(address_of(declared.opening_name, {**declared.opening[1], **({} if searching else NO_SEARCH)}))
 
 
 class Client:
@@ -86,7 +94,7 @@ def take_part(port: int, number: int, end: float, searching: bool) -> tuple[list
     with connect(f"ws://127.0.0.1:{port}/_stcore/stream", max_size=None, proxy=None) as socket:
         study = NAMES[number % len(NAMES)]
         # Cogeneration solves a small linear programme on every move, which is no search.
-        client = Client(socket, study.capitalize(), "" if searching or study == "cogeneration" else NO_SEARCH)
+        client = Client(socket, study.capitalize(), opening(study, searching or study == "cogeneration"))
         if number == PEOPLE:
             client = Client(socket, "Expansion", LONG_SOLVE)
         client.run()
@@ -113,6 +121,9 @@ def megabytes(server: psutil.Process) -> float:
 
 def room(server: Server, searching: bool) -> tuple[float, str, bool, list[float]]:
     """The 95th percentile, the figures in words, whether all went well, and the memory of all processes."""
+    for study in NAMES:  # the leader has had each page open, for too short a time to search
+        with connect(f"ws://127.0.0.1:{server.port}/_stcore/stream", max_size=None, proxy=None) as socket:
+            Client(socket, study.capitalize(), opening(study, False)).run()
     process, end, memory = psutil.Process(server.process.pid), time.monotonic() + SECONDS, []
     with ThreadPoolExecutor(PEOPLE + 1) as pool:
         people = [pool.submit(take_part, server.port, number, end, searching) for number in range(PEOPLE + searching)]
@@ -137,9 +148,6 @@ def run() -> Iterator[Row]:
             slow, words, sound, memory = room(server, searching=True)
             server.stop()  # which ends every search; the fronts come back from the cache
             server.start()
-            for study in NAMES:
-                with connect(f"ws://127.0.0.1:{server.port}/_stcore/stream", max_size=None, proxy=None) as socket:
-                    Client(socket, study.capitalize(), NO_SEARCH).run()
             quiet, quiet_words, quiet_sound, _ = room(server, searching=False)
         finally:
             server.stop()

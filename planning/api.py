@@ -3,7 +3,6 @@
 import os
 import time
 from collections.abc import Iterable
-from functools import cache
 from pathlib import Path
 
 from planning.cases import Case, CaseError
@@ -34,6 +33,7 @@ from planning.words import suggestion
 __all__ = ["Case", "CaseError", "Result", "load_case", "solve", "trade_off"]
 
 FRONTS: Memory[Front] = Memory(48)
+_BUNDLED: Memory[Case] = Memory(100, lasting=True)
 FREE_START = 0.6  # seconds of a worker's start that do not count against the time limit
 
 
@@ -74,9 +74,8 @@ def read_source(
     return read_file(path.name, read_bytes(path), conventions, parallel_cost)
 
 
-@cache
 def bundled_case(name: str) -> Case:
-    return read_folder(BUNDLED / name, schema_named, Conventions(decimal="."))
+    return _BUNDLED.remember(name, lambda: read_folder(BUNDLED / name, schema_named, Conventions(decimal=".")))
 
 
 def solve(case: Case) -> Result:

@@ -82,7 +82,9 @@ def read_cell(field: Field, cell: Any) -> Any:
 
 
 def _read_number(field: Field, cell: Any) -> float:
-    if isinstance(cell, Real) and not isinstance(cell, bool):
+    if type(cell) is str and _NUMBER.fullmatch(cell):  # there may be millions of these
+        value = float(cell)
+    elif isinstance(cell, Real) and not isinstance(cell, bool):
         value = math.inf if isinstance(cell, int) and abs(cell) > 1e300 else float(cell)
     else:
         text = as_text(cell).strip().replace("−", "-")
@@ -92,29 +94,31 @@ def _read_number(field: Field, cell: Any) -> float:
             words = "".join(f" or '{word}'" for word in field.choices)
             raise ValueError(f"{_quoted(cell)} is not a finite number{words}.")
         value = float(text) / (100 if percent and field.kind == "fraction" else 1)
-    largest = DEAREST if "{currency}" in field.unit or field in GOAL_PARTS.values() else LARGEST
-    if not abs(value) <= largest:
-        raise ValueError(f"{_quoted(cell)} is not a finite number of a usable size (up to {largest:g}).")
+    if not abs(value) <= LARGEST:
+        largest = DEAREST if "{currency}" in field.unit or field in GOAL_PARTS.values() else LARGEST
+        if not abs(value) <= largest:
+            raise ValueError(f"{_quoted(cell)} is not a finite number of a usable size (up to {largest:g}).")
     _check_range(field, value)
     return int(value) if field.kind == "integer" else value + 0.0
 
 
 def _check_range(field: Field, value: float) -> None:
-    shown = as_text(value)
     if field.kind == "integer" and not value.is_integer():
-        raise ValueError(f"{shown} is not a whole number.")
+        raise ValueError(f"{as_text(value)} is not a whole number.")
     if field.kind == "fraction" and value > max(1, field.high or 1):
-        hint = f" For {shown} per cent, write {shown}% or {value / 100:g}." if value <= 100 else ""
+        hint = f" For {as_text(value)} per cent, write {as_text(value)}% or {value / 100:g}." if value <= 100 else ""
         if field.name.endswith("efficiency") and value < LEAST_EFFICIENCY_PCT:
             hint = " More energy cannot come out than goes in."
         most = number(max(1, field.high or 1))
-        raise ValueError(f"{shown} is above {most}, and this is a share between 0 and {most}.{hint}")
+        raise ValueError(f"{as_text(value)} is above {most}, and this is a share between 0 and {most}.{hint}")
     if field.positive and value <= 0:
-        raise ValueError(f"{shown} must be above 0.")
+        raise ValueError(f"{as_text(value)} must be above 0.")
     if field.low is not None and value < field.low:
-        raise ValueError(f"{shown} must not be " + (f"below {number(field.low)}." if field.low else "negative."))
+        raise ValueError(
+            f"{as_text(value)} must not be " + (f"below {number(field.low)}." if field.low else "negative.")
+        )
     if field.high is not None and value > field.high:
-        raise ValueError(f"{shown} must not be above {number(field.high)}.")
+        raise ValueError(f"{as_text(value)} must not be above {number(field.high)}.")
 
 
 def _quoted(cell: Any) -> str:

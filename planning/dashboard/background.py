@@ -44,6 +44,8 @@ def _get_ahead() -> None:
     try:
         remote.warm_up()
         time.sleep(compiled.HEAD_START)  # a browser on this computer draws its first page first
+        for name in NAMES:
+            opening_case(study_named(name))
         engines = {name: front_of(bundled_case(study_named(name).opens_on)).engine for name in NAMES}
         studies = [study_named(n) for n in sorted(NAMES, key=lambda n: engines[n].workload + bool(engines[n].kernels))]
         for study in studies:

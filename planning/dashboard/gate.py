@@ -1,4 +1,4 @@
-"""What every request passes before Streamlit sees it: its Host, the owner's link, a page's spelling, Plotly's script."""
+"""What every request passes before Streamlit sees it: checks of its Host and address, and Plotly's script."""
 
 from urllib.parse import quote, urlencode, urlsplit
 

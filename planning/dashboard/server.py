@@ -1,5 +1,7 @@
 """Starting the dashboard's server."""
 
+import gc
+import sys
 import threading
 import webbrowser
 from collections.abc import AsyncIterator
@@ -9,6 +11,8 @@ from importlib import import_module
 from planning.locations import SITE
 
 USUAL_PORT = 8501
+# A page gives up the GIL for each element that it sends, and then waits this long for any thread that is computing.
+SWITCH_INTERVAL = 0.0005
 
 
 def serve(port: int | None, browser: bool, share: bool) -> None:
@@ -37,6 +41,7 @@ async def welcome(app: object) -> AsyncIterator[None]:
     print(f"Fuzzy Grid Planner is running. Ctrl+C stops it.\nLocal URL: {url}", flush=True)
     if not get_option("server.headless"):
         threading.Thread(target=cli_util.open_browser, args=(url,), daemon=True).start()
+    sys.setswitchinterval(SWITCH_INTERVAL)
     background.start()
     yield
 
@@ -68,3 +73,4 @@ def _get_ready() -> None:
     for name in NAMES:
         bundled_case(study_named(name).opens_on)
     figure([{"type": kind} for kind in ("scatter", "bar", "heatmap")]).to_json()
+    gc.freeze()  # or each full collection would go through all the libraries' objects, while every page waits

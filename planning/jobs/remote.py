@@ -2,12 +2,12 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from planning.cases.case import build_case
+from planning.cases.parcel import Parcel
 from planning.pareto.archive import Archive, Point
 from planning.pareto.context import Context, Outcome, Turn
 from planning.pareto.engine import Workload
@@ -50,7 +50,7 @@ def solve_on_worker(
             getattr(context, message[0])(*message[1:])
 
     with workers.borrowed(front.token) as worker:
-        document = None if front.token in worker.holds else front.case.document()
+        parcel = None if front.token in worker.holds else Parcel.of(front.case)
         others = [] if front.engine.workload is Workload.HEAVY else [t for t in worker.holds if t != front.token]
         worker.holds = [*others[1 - MOST_HELD :], front.token]
         with front.lock:
@@ -59,7 +59,7 @@ def solve_on_worker(
             ending = worker.call(
                 _solve,
                 worker.holds,
-                document,
+                parcel,
                 *state,
                 turn,
                 front.engine.kernels if wait_for_kernels else (),
@@ -143,7 +143,7 @@ def _load(line: workers.Line, study: str, kernels: tuple[str, ...]) -> None:
 def _solve(
     line: workers.Line,
     holds: list[str],
-    document: Mapping[str, Any] | None,
+    parcel: Parcel | None,
     archive: Archive,
     seconds: float,
     turn: Turn,
@@ -152,9 +152,9 @@ def _solve(
     began = time.monotonic()
     for token in _copies.keys() - holds:
         del _copies[token]
-    if document is not None:
-        study = study_named(document["study"])
-        _copies[holds[-1]] = Front(build_case(study.schema, document), study.method.engine, study.method.judge)
+    if parcel is not None:
+        study = study_named(parcel.study)
+        _copies[holds[-1]] = Front(parcel.opened(study.schema), study.method.engine, study.method.judge)
     front = _copies[holds[-1]]
     _load(line, front.case.study, kernels)
     engine = front.engine

@@ -40,9 +40,8 @@ class SolveRequest:
     def live(self) -> bool:
         return self.failure is None and time.monotonic() - self.seen < ABANDONED_AFTER
 
-    def open_aims(self) -> Iterator[tuple[int, Aim]]:
-        """Each with its urgency: the least comes first."""
-        return ((n, aim) for n, aim in enumerate(self.aims, self.rank) if pending(self.front, aim, self.time_limit))
+    def open_aims(self) -> Iterator[Aim]:
+        return (aim for aim in self.aims if pending(self.front, aim, self.time_limit))
 
 
 @dataclass(eq=False)
@@ -90,7 +89,8 @@ class Scheduler:
             request.seen = now
             self._requests = {name: r for name, r in self._requests.items() if now - r.seen < ABANDONED_AFTER}
             self.last_wanted = self.last_wanted if rank == IDLE else now
-            if any(request.open_aims()):
+        if any(request.open_aims()):
+            with self._lock:
                 self._dispatch()
         return request
 
@@ -122,29 +122,38 @@ class Scheduler:
     def _dispatch(self) -> None:
         self._looked = time.monotonic()
         distinct = {(r.front, r.aims, r.time_limit, r.rank): r for r in self._requests.values() if r.live}
-        wanted = [(request, *found) for request in distinct.values() for found in request.open_aims()]
-        while wanted and threading.main_thread().is_alive():
-            request, urgency, aim = best = min(wanted, key=lambda w: self._priority(w[0].front, w[1], w[2]))
-            if not self._start(request, urgency, aim):
-                wanted = [other for other in wanted if other is not best]
+        wanted = [(r, urgency, aim) for r in distinct.values() for urgency, aim in enumerate(r.aims, r.rank)]
+        while threading.main_thread().is_alive():
+            wanted.sort(key=lambda w: self._priority(w[0].front, w[1], w[2]))
+            if (started := next((n for n, want in enumerate(wanted) if self._start(*want)), None)) is None:
+                break
+            del wanted[:started]
 
     def _priority(self, front: Front, urgency: int, aim: Aim) -> tuple[int, int, float]:
         return urgency, len(front.running), front.spent.get(aim.identity, 0.0)
 
     def _start(self, request: SolveRequest, urgency: int, aim: Aim) -> bool:
-        """Start a turn if there is one to take, and a place for it. Else make room, if this deserves it."""
+        """Start a turn if there is one to take, and a place for it. Else make room, if this deserves it.
+
+        What is left to solve is asked last: for a room full of aims, working that out would hold up every page.
+        """
         front = request.front
         here = self._stays_here(front)
         alongside, rivals = [r for r in self._runs if r.front is front], [r for r in self._runs if r.here == here]
+        if alongside and (here or not front.engine.parallel):
+            for run in alongside:
+                if urgency < run.urgency and not run.displaced:
+                    run.displaced = bool(pending(front, aim, request.time_limit))
+            return False
+        full = len(rivals) >= self._places[here]
+        giving_way = self._giving_way(rivals, self._priority(front, urgency, aim)) if full else None
+        if full and not giving_way:
+            return False
         with front.lock:
-            if alongside and (here or not front.engine.parallel):
-                for run in alongside:
-                    run.displaced |= urgency < run.urgency
-                return False
             if (turn := next_turn(front, aim, request.time_limit)) is None:
                 return False
-            if len(rivals) >= self._places[here]:
-                self._make_room(rivals, self._priority(front, urgency, aim))
+            if giving_way:
+                giving_way.displaced = True
                 return False
             front.begin(turn)
         self._runs.append(run := _Run(front, aim, turn, urgency, here))
@@ -152,12 +161,13 @@ class Scheduler:
         threading.Thread(target=self._take, args=(run,), name="solve", daemon=not here).start()
         return True
 
-    def _make_room(self, rivals: list[_Run], priority: tuple[int, int, float]) -> None:
-        if not any(run.displaced for run in rivals):
-            last = max(rivals, key=lambda run: self._priority(run.front, run.urgency, run.aim))
-            urgency, running, spent = priority
-            starved = not running and (spent < LEAST_TURN or len(last.front.running) > 1)
-            last.displaced = urgency < last.urgency or (urgency == last.urgency and starved)
+    def _giving_way(self, rivals: list[_Run], priority: tuple[int, int, float]) -> _Run | None:
+        if any(run.displaced for run in rivals):
+            return None
+        last = max(rivals, key=lambda run: self._priority(run.front, run.urgency, run.aim))
+        urgency, running, spent = priority
+        starved = not running and (spent < LEAST_TURN or len(last.front.running) > 1)
+        return last if urgency < last.urgency or (urgency == last.urgency and starved) else None
 
     def _take(self, run: _Run) -> None:
         try:

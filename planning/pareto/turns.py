@@ -11,12 +11,14 @@ from planning.pareto.context import Context, Outcome, Turn
 from planning.pareto.front import Front
 from planning.pareto.subproblems import Subproblem
 
+INSTANT = 1e-6  # seconds in which no plan can be bettered
+
 
 def pending(front: Front, aim: Aim, time_limit: float) -> list[Subproblem]:
     """The subproblems still worth solving for an aim, within its time. Those being solved are among them."""
-    if front.spent.get(aim.identity, 0.0) >= time_limit:
-        return []
     archive = front.archive
+    if time_limit - front.spent.get(aim.identity, 0.0) <= INSTANT * bool(archive.points):
+        return []
     asked = archive.open_for.get(aim)  # every watcher asks this many times a second
     if asked is None:
         asked = archive.open_for[aim] = aim.open_subproblems(archive, archive.tried, front.resolution)

@@ -5,19 +5,22 @@ from collections.abc import Callable, Hashable
 from functools import wraps
 from threading import RLock
 from typing import Any, Generic, TypeVar
+from weakref import WeakValueDictionary
 
 T = TypeVar("T")
 _ALL: "list[Memory[Any]]" = []
 
 
 class Memory(Generic[T]):
-    """Keeps the `size` most recently used values. Callers who ask for one key together get one value."""
+    """Keeps the `size` most recently used values. For callers who ask for one key together, it is made once."""
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, lasting: bool = False) -> None:
         self._size = size
         self._values: OrderedDict[Hashable, T] = OrderedDict()
         self._lock = RLock()
-        _ALL.append(self)
+        self._making: WeakValueDictionary[Hashable, RLock] = WeakValueDictionary()
+        if not lasting:
+            _ALL.append(self)
 
     def get(self, key: Hashable) -> T | None:
         with self._lock:
@@ -29,12 +32,17 @@ class Memory(Generic[T]):
         found = self.get(key)
         if found is not None:
             return found
-        made = make()  # outside the lock: one slow value must not hold up the others
         with self._lock:
-            kept = self._values.setdefault(key, made)
-            while len(self._values) > self._size:
-                self._values.popitem(last=False)
-            return kept
+            making = self._making.setdefault(key, RLock())
+        with making:  # a lock for each key: one slow value must not hold up the others
+            if (found := self.get(key)) is not None:
+                return found
+            made = make()
+            with self._lock:
+                self._values[key] = made
+                while len(self._values) > self._size:
+                    self._values.popitem(last=False)
+            return made
 
     def forget(self, key: Hashable) -> None:
         with self._lock:
