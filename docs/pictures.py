@@ -12,7 +12,7 @@ from planning.studies import NAMES
 from tests.browser.driver import Server, answer, drag, idle, launch
 
 FOLDER, WIDTH = Path(__file__).parent / "pictures", 1024
-ASPIRATIONS = (0.5, 0.78, 0.78, 0.5, 0.5)  # places on the track
+ASPIRATIONS = (0.5, 0.67, 0.67, 0.5, 0.5)  # places on the track
 
 
 def settled(page: Any) -> None:

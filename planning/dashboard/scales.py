@@ -28,11 +28,11 @@ class Scale:
         return Scale(min(wider.low, value), max(wider.high, value), wider.step, self.whole)
 
 
-def rounded(low: float, high: float, whole: bool = False) -> Scale:
-    """About a hundred round steps that cover the range."""
+def rounded(low: float, high: float, whole: bool = False, steps: int = 100) -> Scale:
+    """About so many round steps that cover the range."""
     high = max(high, low + max(abs(low) * 1e-6, 1e-6))
-    power = 10.0 ** math.floor(math.log10((high - low) / 100))
-    step = max(factor * power for factor in (1, 2, 5) if factor * power <= (high - low) / 100 * (1 + 1e-9))
+    power = 10.0 ** math.floor(math.log10((high - low) / steps))
+    step = max(factor * power for factor in (1, 2, 5) if factor * power <= (high - low) / steps * (1 + 1e-9))
     step = max(step, 1.0) if whole else step
     low, high = math.floor(low / step + 1e-9) * step, math.ceil(high / step - 1e-9) * step
     return Scale(round(low, 10), round(high, 10), step, whole)
@@ -61,9 +61,9 @@ def _spread(values: list[float]) -> float:
 
 def aspiration_scale(attainable: Iterable[float], whole: bool = False) -> Scale:
     values = list(attainable) or [0.0, 100.0]
-    room = _spread(values) / 2
+    room = _spread(values)
     low = min(values) - room
-    return rounded(max(low, 0.0) if min(values) >= 0 else low, max(values) + room, whole)
+    return rounded(max(low, 0.0) if min(values) >= 0 else low, max(values) + room, whole, steps=150)
 
 
 def tolerance_scale(attainable: Iterable[float], whole: bool = False) -> Scale:

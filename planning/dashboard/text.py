@@ -10,6 +10,16 @@ import streamlit as st
 from planning.cases import CaseError, Problem, Schema
 
 MOST_PROBLEMS = 12
+FOCUS_TITLE = """<script>((leaving) => {
+  const watch = setInterval(() => {
+    if (document.querySelector(leaving)) return;
+    clearInterval(watch);
+    const title = document.querySelector(".fgp-title");
+    if (!title || document.activeElement !== document.body) return;
+    title.tabIndex = -1;
+    title.focus({ preventScroll: true });
+  }, 100);
+})(".st-key-unseen_leaving")</script>"""
 
 
 def say(words: str, style: str = "plain") -> None:
@@ -29,6 +39,12 @@ def literal(words: object) -> str:
 def picture(svg: str, description: str, style: str = "picture") -> None:
     source = base64.b64encode(svg.encode()).decode()
     st.html(f'<img class="fgp-{style}" alt="{html.escape(description)}" src="data:image/svg+xml;base64,{source}">')
+
+
+def pass_focus_on() -> None:
+    """For a screen that another replaces: the keyboard's focus goes to the new title, and is not lost."""
+    with st.container(key="unseen_leaving"):
+        st.html(FOCUS_TITLE, unsafe_allow_javascript=True)
 
 
 def say_problems(lead: str, error: CaseError, schema: Schema | None = None) -> None:

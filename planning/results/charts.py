@@ -42,6 +42,7 @@ def convergence(view: View) -> d.Drawing:
         traces = traces if any(bound is not None for bound in rows["bound"]) else traces[:1]
         title = titled(spec.label, view.case.unit(spec.unit))
     fixed = {"range": [-0.03, 1.03]} if objective == COMPROMISE else {}
+    fixed |= d.IN_MILLIONS if max(map(abs, filter(None, traces[0]["y"])), default=0) >= 1e7 else {}
     traces[0] |= {"mode": "lines+markers", "marker": {"size": 6}}
     return d.drawing(traces, xaxis=d.axis("Solving time (s)", rangemode="tozero"), yaxis=d.axis(title, **fixed))
 

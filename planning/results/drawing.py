@@ -30,6 +30,8 @@ CLEAR = "rgba(0,0,0,0)"
 INK = "rgb(68, 68, 68)"  # of labels and lines; style.css turns it into the page's own colour, light or dark
 SERIES = (PLAN, CHANGED, SECURE, CHEAP, SKY, LIMIT, YELLOW, GREY)
 MAIN_HEIGHT = 410
+#: For an axis of sums: from ten million on, a tick reads 782M. Not for risks, of which a tiny one would read 50n.
+IN_MILLIONS: dict[str, Any] = {"exponentformat": "B", "minexponent": 6}
 
 
 def text(words: object) -> str:

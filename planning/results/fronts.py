@@ -15,6 +15,7 @@ from planning.words import amount, brief, titled
 UNFADED = {"selected": {"marker": {"opacity": 1}}, "unselected": {"marker": {"opacity": 1}}}
 RING = {"symbol": "circle-open", "line": {"width": 4}}
 MOST_LINES = 60
+THIRD_GOAL = [[0, "#FBEAF3"], [0.5, d.CHEAP], [1, "#6A1B4D"]]  # no blue or orange: those mark plans and aspirations
 
 
 def placed(case: Case, specs: Sequence[GoalSpec] = ()) -> list[GoalSpec]:
@@ -50,7 +51,7 @@ def front_traces(view: View, *, straight: bool = False, names: list[str] | None 
         values = _values(view, coloured[0])
         title = {"text": d.text(title_of(view.case, coloured[0])), "side": "right"}
         bar = {"title": title, "thickness": 12, "outlinewidth": 0, **_ticks(coloured[0], values)}
-        marker = {"colorscale": "Viridis", "colorbar": bar, "line": {"width": 1, "color": d.GREY}}
+        marker = {"colorscale": THIRD_GOAL, "colorbar": bar, "line": {"width": 1, "color": d.GREY}}
         return [d.dots("Efficient plans", x, y, values, 13, marker=marker, showlegend=False, **shown)]
     steps, shape = zip(*sorted(zip(x, y))), "linear" if straight else "hv"
     return [
@@ -67,7 +68,9 @@ def trade_off(
     traces = front_traces(view, straight=straight, names=names)
     if labels and view.case.goals_in_use == view.case.schema.goals:  # they tell the steps of the usual staircase
         spots = np.array([traces[-1]["x"], traces[-1]["y"]]).T
-        shown = {"text": _uncrowded(spots, labels), "textposition": "top left", "textfont": {"size": 10}}
+        # A step is clear above its left and below its right. Near the upright axis, a phone has room only for the last.
+        sides = np.where(spots[:, 0] < spots[:, 0].min() + 0.4 * np.ptp(spots[:, 0]), "bottom right", "top left")
+        shown = {"text": _uncrowded(spots, labels), "textposition": sides.tolist(), "textfont": {"size": 10}}
         traces[-1] |= {"mode": "markers+text", "cliponaxis": False, **shown}
     here, look = view.point.metrics, RING | {"size": 24} if coloured else {}
     traces.append(
@@ -148,8 +151,10 @@ def _note(view: View, point: Point, more: Sequence[str] = ()) -> str:
     return "<br>".join(map(d.text, [*lines, *more]))
 
 
-def _ticks(spec: GoalSpec, values: Sequence[float]) -> dict[str, int]:
-    """Over a short range, Plotly would mark halves of a count."""
+def _ticks(spec: GoalSpec, values: Sequence[float]) -> dict[str, Any]:
+    """Plotly would write every digit of a large sum, and over a short range it would mark halves of a count."""
+    if max(map(abs, values), default=0) >= 1e7:
+        return d.IN_MILLIONS
     return {"dtick": 1} if spec.is_count and max(values, default=0) - min(values, default=0) < 12 else {}
 
 

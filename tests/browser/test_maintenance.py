@@ -106,3 +106,22 @@ def test_stop_keeps_the_best_plan_and_controls_follow_the_case(server, visit):
     select(page, "maintenance_case", "choi-16")
     expect(page.locator('[class*="st-key-maintenance_period_12"]')).to_be_visible()
     expect(page.locator(".fgp-error")).to_have_count(0)
+
+
+def test_on_a_phone_the_drawer_answers_a_move_and_no_toolbar_covers_undo(server, visit):
+    page = visit(f"{server.url}/Maintenance", 390, 844)
+    expect(answer(page)).to_contain_text("Delay cost is 210")
+    page.get_by_test_id("stExpandSidebarButton").click()
+    drawer = page.get_by_test_id("stSidebar")
+    expect(drawer).to_be_in_viewport(ratio=0.99)
+    drag(page, "maintenance_cost_aspiration", 0.8)
+    expect(drawer.get_by_text("Delay cost is 290")).to_be_in_viewport()
+    page.mouse.click(380, 500)
+    expect(drawer).not_to_be_in_viewport()
+    click(page, "Data", "tab")
+    editor = page.get_by_test_id("stDataFrame").first
+    editor.hover()
+    page.wait_for_timeout(500)  # the toolbar slides in
+    toolbar = editor.get_by_test_id("stElementToolbarButtonContainer").bounding_box()
+    reset = page.get_by_role("button", name="Reset").locator("visible=true").bounding_box()
+    assert toolbar["y"] >= reset["y"] + reset["height"]

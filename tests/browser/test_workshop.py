@@ -114,3 +114,13 @@ def test_stakeholders_on_one_screen(server, visit):
     expect(screen.locator(".legendtext").first).to_be_visible()
     type_in(screen, "own_cost_aspiration_typed", 290)
     expect(answer(screen)).to_contain_text("It satisfies everyone fully")
+
+
+def test_the_keyboard_keeps_its_place_on_opening_a_room_and_on_joining_it(server, visit):
+    screen = visit(f"{server.url}/Workshop")
+    screen.get_by_role("button", name="Open a room").press("Enter")
+    expect(screen.get_by_role("heading", name="round 1")).to_be_focused()
+    screen.keyboard.press("Tab")
+    expect(screen.locator("button:focus")).to_have_text("Lock")
+    phone = join(visit, server, re.search(r"run=(\w+)", screen.url)[1], "Ann")
+    expect(phone.locator(".fgp-title")).to_be_focused()

@@ -6,6 +6,8 @@ import planning
 from planning.api import opening_case
 from planning.dashboard import scales
 from planning.dashboard.text import literal
+from planning.results import drawing as d
+from planning.results.fronts import front_axes
 from planning.results.sentences import is_warning
 from planning.studies import NAMES, study_named
 from tests.dashboard.test_pages import page_of, patient_and_strict  # noqa: F401
@@ -38,3 +40,37 @@ def test_large_figures_are_stated_in_millions():
     app.slider[0].set_value(20.0).run()
     assert app.session_state["state:maintenance"].case.goals["cost"]["aspiration"] == 20e6
     assert scales.multiple([9e6]) == (1, "")
+
+
+@pytest.mark.parametrize("name", ["maintenance", "expansion", "cogeneration"])  # whose fronts take only a moment
+def test_a_quarter_of_the_first_sliders_track_changes_the_plan(name):
+    app = page_of(name)
+    before, moved = app.metric[1].value, app.slider[0]
+    moved.set_value(moved.value + (moved.max - moved.min) / 4).run()
+    assert app.metric[1].value != before
+
+
+def test_reliability_opens_no_riskier_than_the_conventional_plan_and_counts_in_millions():
+    case = opening_case(study_named("reliability"))
+    result = solve_until(case, lambda result: result.metrics.get("equivalent_mw") is not None)
+    view = result.view
+    conventional = view.archive.records["conventional"]
+    cost, risk = (goal.satisfaction(conventional.metrics[goal.spec.metric]) for goal in view.goals)
+    assert 0.45 < risk < cost  # so whichever plan scores higher has less risk
+    assert result.metrics["worst_lole_days"] <= conventional.metrics["worst_lole_days"]
+    axes = front_axes(view)
+    assert (axes["xaxis"]["exponentformat"], axes["yaxis"]["exponentformat"]) == ("B", "none")
+
+
+def test_a_proven_plan_is_not_put_in_doubt_by_a_front_that_is_a_curve():
+    app = page_of("cogeneration", case="lee-8", tab="Trade-off")
+    said = " ".join(element.proto.body for element in app.get("html"))
+    assert "Proven best" in said and "none that suits your present aim better" in said and "may hold more" not in said
+
+
+def test_no_fuel_has_the_colour_of_outages_or_of_the_reserve():
+    island = planning.load_case("island-2030")
+    view = solve_until(island, lambda result: result.view is not None).view
+    traces = study_named("maintenance").report.charts[0].drawing(view)["data"]
+    colours = [trace["line"]["color"] for trace in traces if trace.get("stackgroup")]
+    assert len(set(colours)) == 6 and not {d.PLAN, d.SKY, d.SECURE, d.CHANGED} & set(colours)

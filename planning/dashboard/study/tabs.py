@@ -38,7 +38,12 @@ def trade_off(state: PageState, result: Result, view: View) -> None:
             selection_mode="points",
             on_select=lambda: _adopt(state, st.session_state[key]["selection"]["points"]),
         )
-    extent = "These are the whole Pareto front." if is_complete(view.archive) else "The Pareto front may hold more."
+    if is_complete(view.archive):
+        extent = "These are the whole Pareto front."
+    elif result.status == "optimal":
+        extent = "The Pareto front may have other plans, but none that suits your present aim better."
+    else:
+        extent = "The Pareto front may hold more."
     say(f"{front.caption} {extent} Click a plan to adopt it.", "small")
     if len(view.archive.points) > 1 or not state.on_show:  # a scenario may have been saved without its neighbours
         say(sentences.why_this_plan(view))
@@ -84,7 +89,7 @@ def model(state: PageState, result: Result, view: View) -> None:
     for equation in state.study.report.equations(view):
         say(equation.words)
         st.latex(equation.latex)
-    if view.goals:
+    if view.goals and not state.only_scored:
         say("Your goals", "heading")
         say(
             "A goal's miss is how far the plan falls short of your aspiration. Its membership function turns that "

@@ -48,7 +48,7 @@ def show(room: Room) -> None:
         elif now.preferences:
             say(f"{len(now.preferences)} here. Their sliders appear with the first plan.", "note")
         else:
-            say("Nobody is here yet. Invite people with the code on the left, or enter stakeholders yourself.", "note")
+            say("Nobody is here yet. In the sidebar, invite people or enter stakeholders yourself.", "note")
     with st.container():
         _follow(search, found, pulse, busy)
     if found:

@@ -9,7 +9,7 @@ from planning.api import bundled_case
 from planning.cases import Case
 from planning.dashboard.frame import SCHEDULER, page, session_id
 from planning.dashboard.parts import attempt, show_outcome
-from planning.dashboard.text import literal, say
+from planning.dashboard.text import literal, pass_focus_on, say
 from planning.dashboard.workshop import facilitator, handouts, participant
 from planning.studies import NAMES, bundled_cases
 from planning.words import listing
@@ -32,6 +32,7 @@ def show() -> None:
             if running and not owner:
                 say("Only this server's owner can run a room.", "error")
             _lobby() if owner else _door()
+            pass_focus_on()
 
 
 def _door() -> None:

@@ -12,7 +12,7 @@ from planning.dashboard.frame import guarded
 from planning.dashboard.goal_controls import goal_controls
 from planning.dashboard.parts import attempt, plot, show_outcome
 from planning.dashboard.scales import attainable_in
-from planning.dashboard.text import literal, say
+from planning.dashboard.text import literal, pass_focus_on, say
 from planning.results import View, sentences
 from planning.studies import study_named
 from planning.words import counted
@@ -32,6 +32,7 @@ def show(room: Room) -> None:
     else:
         with _phone(room):
             _join(room, cookie, removed=person is not None)
+        pass_focus_on()
 
 
 def _stated_by(room: Room, person: int) -> Preferences | None:

@@ -63,7 +63,11 @@ STUDY = Study(
         notes=report.notes,
     ),
     controls=Controls(
-        extremes=(Preset("Crisp", "The cheapest plan that keeps the heat limits exactly.", {"objective": "cost"}),),
+        extremes=(
+            Preset(
+                "Hard limits (crisp)", "The cheapest plan that keeps the heat limits exactly.", {"objective": "cost"}
+            ),
+        ),
         presets=(
             _paper_run("The paper's goals", 4, 2.2),
             *(_paper_run(f"Heat {pct} %", pct, 2.2) for pct in (2, 6, 8)),

@@ -16,14 +16,15 @@ from planning.studies.cogeneration.sankey import sankey
 from planning.studies.cogeneration.timeline import Timeline, day_choice, part_choice
 from planning.words import titled
 
-# The two balances mirror each other, and so share their colours and their legend.
+# The two balances mirror each other, and so share their colours and their legend. Its names are short enough for two
+# columns on a phone.
 PAIRS = (
-    ("Cogeneration unit", "heat", "power", d.PLAN, +1),
-    ("Boiler or generator", "boiler", "generator", d.CHEAP, +1),
-    ("Tank or battery", "draw", "discharge", d.SECURE, +1),
-    ("Tank or battery", "fill", "charge", d.SECURE, -1),
-    ("Recovered or wasted", "recovered", None, d.YELLOW, +1),
-    ("Recovered or wasted", "waste", None, d.YELLOW, -1),
+    ("Cogenerator", "heat", "power", d.PLAN, +1),
+    ("Boiler, generator", "boiler", "generator", d.CHEAP, +1),
+    ("Tank, battery", "draw", "discharge", d.SECURE, +1),
+    ("Tank, battery", "fill", "charge", d.SECURE, -1),
+    ("Waste heat", "recovered", None, d.YELLOW, +1),
+    ("Waste heat", "waste", None, d.YELLOW, -1),
     ("Grid", None, "buy", d.SKY, +1),
     ("Grid", None, "sell", d.SKY, -1),
 )
@@ -92,7 +93,7 @@ def balances(view: View, picked: str | None) -> d.Drawing:
 
 def crisp_against_fuzzy(view: View, picked: str | None) -> d.Drawing:
     time, strict, traces = Timeline(view.case, picked), strictest(view.case, view.archive), []
-    first = "Least overrun" if strict.metrics["overrun_pct"] else "Crisp plan"
+    first = "Least overrun" if strict.metrics["overrun_pct"] else "Crisp plan (hard limits)"
     for name, point, colour in ((first, strict, d.GREY), ("Chosen plan", view.point, d.PLAN)):
         panels = {"y": bendable.heat(view.case, point.plan), "y2": point.plan["buy"], "y3": point.plan["sell"]}
         for panel, megawatts in panels.items():
@@ -192,7 +193,7 @@ CHARTS = (
     ),
     Chart(
         "crisp",
-        "Crisp against fuzzy",
+        "Hard limits against fuzzy",
         "The crisp plan stops at the heat limit; the fuzzy one leans into its tolerance, and so trades differently.",
         crisp_against_fuzzy,
         choice=day_choice,

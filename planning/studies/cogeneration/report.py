@@ -109,13 +109,15 @@ def equations(view: View) -> list[Equation]:
     crisp = f" With no overrun they would be {number(strict['cost'])}." * (
         weighs(view.case, "cost") and not strict["overrun_pct"]
     )
-    balance, limits, shares, stores, cost = [
+    heat, power, limits, shares, stores, cost = [
         Equation(
-            "In every period, heat and power balance; those of any devices count too. No period both buys and sells, "
-            "or both fills and empties a store.",
-            r"\begin{aligned} \text{heat} + \text{boiler} + \text{draw} + \text{recovered} &= H/\eta_{\text{pipe}} "
-            r"+ \text{fill} + \text{waste} \\ \text{power} + \text{generator} + \text{discharge} + \text{buy} &= P "
-            r"+ \text{charge} + \text{sell} \end{aligned}",
+            "In every period, heat balances; that of any devices counts too. No period both fills and empties a store.",
+            r"\text{heat} + \text{boiler} + \text{draw} + \text{recovered} = H/\eta_{\text{pipe}} + \text{fill} "
+            r"+ \text{waste}",
+        ),
+        Equation(
+            "So does power. No period both buys and sells.",
+            r"\text{power} + \text{generator} + \text{discharge} + \text{buy} = P + \text{charge} + \text{sell}",
         ),
         Equation(
             f"The unit's heat stays from {number(plant['heat_min_mw'])} to {number(plant['heat_max_mw'])} MW, but "
@@ -152,7 +154,7 @@ def equations(view: View) -> list[Equation]:
         r"\text{CO}_2 = \sum_t h \left(\text{buy}\cdot e_g/\eta_g + \sum \text{fuel}\cdot e\right)",
     )
     own = [limits, shares] * unit + [devices] * bool(view.case.rows("devices"))
-    return [balance, *own, stores, cost, *[co2] * ("co2_t" in metrics)]
+    return [heat, power, *own, stores, cost, *[co2] * ("co2_t" in metrics)]
 
 
 def decisions(case: Case, point: Point) -> dict[str, str]:

@@ -31,13 +31,13 @@ def _score(cost: float, margin_pct: float, result: "Result") -> float:
 
 
 PRESETS = (
-    Preset("F1 budget", "The paper's goals with a strict budget.", _goals(300, 20, 15, 5), KIM),
-    Preset("F2 margin", "The paper's goals with a strict margin.", _goals(370, 5, 17, 20), KIM),
-    Preset("F3 between", "The paper's goals between F1 and F2.", _goals(315, 15, 15, 15), KIM),
+    Preset("F1 budget", "The paper's goals F1, which weigh cost most.", _goals(300, 20, 15, 5), KIM),
+    Preset("F2 margin", "The paper's goals F2, which weigh margin most.", _goals(370, 5, 17, 20), KIM),
+    Preset("F3 between", "The paper's goals F3, which weigh both alike.", _goals(315, 15, 15, 15), KIM),
 )
 THINGS_TO_TRY = (
     Preset(
-        "Insist on margin", "The paper's F2: a heavy weight on margin builds other circuits.", PRESETS[1].changes, KIM
+        "Insist on margin", "A heavy weight on margin, as in the paper, builds other circuits.", PRESETS[1].changes, KIM
     ),
     Preset(
         "Let the load grow",

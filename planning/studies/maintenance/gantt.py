@@ -8,6 +8,7 @@ import numpy as np
 from planning.cases import Case
 from planning.results import View
 from planning.results import drawing as d
+from planning.results.fuels import fuel_colours
 from planning.studies.desk import Lens, Sight
 from planning.studies.maintenance import finding
 from planning.studies.maintenance.case import frozen_start
@@ -96,6 +97,7 @@ def _stack(view: View, found: Found, column: str, edges: np.ndarray) -> list[d.T
     if len(groups) > 6:
         groups[5:] = [(f"{len(groups) - 5} others", [row for _, rows in groups[5:] for row in rows])]
     look: d.Trace = {"width": 0, "stackgroup": "out", "yaxis": "y3"}
+    colours = fuel_colours([name for name, _ in groups], taken=(d.PLAN, d.SKY, d.CHANGED, d.SECURE))
     return [
         d.line(
             name[:18],
@@ -106,7 +108,7 @@ def _stack(view: View, found: Found, column: str, edges: np.ndarray) -> list[d.T
             hovertemplate="%{fullData.name}: %{y:,.0f} MW out<extra></extra>",
             **look,
         )
-        for (name, rows), colour in zip(groups, (d.SKY, d.GREY, d.YELLOW, d.CHEAP, d.PLAN, d.SECURE))
+        for (name, rows), colour in zip(groups, colours)
     ]
 
 

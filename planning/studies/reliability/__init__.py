@@ -17,10 +17,11 @@ def _costless(view: View) -> str:
 STUDY = Study(
     schema=SCHEMA,
     title="Reliability",
-    question="How should years of outages be spread, so that no year carries undue risk?",
+    question="How should outages be spread, to keep the risk of a shortfall low?",
     paper="a Korean study of multi-year maintenance planning by levelling loss-of-load probability",
     opens_on="rts-10-years",
-    opening=("island-2030-risk", {}),
+    # Risk holds the conventional plan back under these goals, so any plan that scores higher is safer.
+    opening=("island-2030-risk", {"cost.aspiration": 785e6, "risk.aspiration": 0.6, "risk.tolerance": 0.4}),
     method=Method(engine=ReliabilityEngine, judge=check.judge, unpack=lambda plan: np.array(plan, dtype=np.int64)),
     report=Report(
         tables=report.tables,

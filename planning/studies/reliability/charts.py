@@ -43,7 +43,7 @@ def _over_time(view: View, point: Point, figure: str) -> tuple[Sequence[int], np
 def _both_plans(view: View, figure: str) -> list[d.Trace]:
     plans = (
         ("Conventional plan", view.archive.records.get("conventional"), d.GREY),
-        ("Chosen plan", view.point, d.PLAN),
+        ("Given plan" if view.case.settings["method"] == "given" else "Chosen plan", view.point, d.PLAN),
     )
     return [d.bars(name, *_over_time(view, p, figure), colour, yhoverformat=",.4r") for name, p, colour in plans if p]
 
@@ -140,7 +140,7 @@ def capacity(view: View) -> d.Drawing:
 
 
 def production(view: View) -> d.Drawing:
-    y_axis = d.axis(titled("Production cost", view.case.unit("{currency}")))
+    y_axis = d.axis(titled("Production cost", view.case.unit("{currency}")), **d.IN_MILLIONS)
     return d.drawing(_both_plans(view, "production_cost"), xaxis=_time_axis(view), yaxis=y_axis, hovermode="x unified")
 
 
@@ -174,7 +174,8 @@ def cost_as_units_are_freed(view: View) -> d.Drawing | None:
         d.dots("With this unit freed", turns, [step.tried_cost for step in steps], d.SKY, 6, **d.hover(notes)),
         d.line("Best so far", turns, [step.best_cost for step in steps], d.PLAN, shape="hv", hoverinfo="skip"),
     ]
-    return d.drawing(traces, xaxis=d.axis("Units freed, over all iterations"), yaxis=d.axis(goal_title(view, 0)))
+    y_axis = d.axis(goal_title(view, 0), **d.IN_MILLIONS)
+    return d.drawing(traces, xaxis=d.axis("Units freed, over all iterations"), yaxis=y_axis)
 
 
 def _year_choice(view: View) -> Choice:
