@@ -28,33 +28,41 @@ SLIDERS = {
     "commitment": ("cost_aspiration", 0.15, 0.8),
 }
 WATCH = """() => {
-  window.released = window.painted = 0;
+  window.released = window.painted = window.settled = 0;
   addEventListener('pointerup', () => { window.released = performance.now(); window.painted = 0; }, true);
   new MutationObserver(changes => {
-    if (changes.some(change => change.target.closest?.('.js-plotly-plot')))
-      requestAnimationFrame(() => setTimeout(() => { window.painted = performance.now(); }));
+    const answer = '.js-plotly-plot, .stHtml:has(> .fgp-answer), [data-testid="stMetricValue"]';
+    const answered = changes.some(change => change.target.closest?.(answer));
+    if (answered || changes.some(change => change.type === 'childList' && change.target.closest?.('.stHtml')))
+      requestAnimationFrame(() => setTimeout(() => {
+        window.settled = performance.now();
+        if (answered) window.painted = window.settled;
+      }));
   }).observe(document.body, {subtree: true, childList: true, attributes: true});
 }"""
 
 
-def repaint_seconds(browser: Any, *sliders: tuple[str, str, Sequence[float]]) -> list[float]:
-    """The median for each address, slider and pair of places. They take turns, since a machine's speed drifts."""
+def repaint_seconds(browser: Any, *sliders: tuple[str, str, Sequence[float]]) -> np.ndarray:
+    """For each address, slider and pair of places: the medians until the answer is painted, and all else too.
+
+    They take turns, since a machine's speed drifts.
+    """
     pages = [browser.new_page(viewport={"width": 1366, "height": 768}) for _ in sliders]
     for page, (url, _, _) in zip(pages, sliders):
         page.goto(url)
         page.locator(".js-plotly-plot").first.wait_for(state="attached", timeout=120_000)
         page.get_by_role("button", name="Stop").wait_for(state="detached", timeout=180_000)
         page.evaluate(WATCH)
-    times: list[list[float]] = [[] for _ in sliders]
+    times: list[list[list[float]]] = [[] for _ in sliders]
     for move in range(MOVES + 2):
         for page, (_, key, places), taken in zip(pages, sliders, times):
             drag(page, key, places[1 - move % 2])
-            page.wait_for_function("window.painted > 0 && performance.now() - window.painted > 500", polling=200)
-            taken.append(page.evaluate("(window.painted - window.released) / 1000"))
+            page.wait_for_function("window.painted > 0 && performance.now() - window.settled > 500", polling=200)
+            taken.append(page.evaluate("[window.painted, window.settled].map(at => (at - window.released) / 1000)"))
             page.get_by_role("button", name="Stop").wait_for(state="detached", timeout=180_000)
     for page in pages:
         page.close()
-    return [statistics.median(taken[2:]) for taken in times]
+    return np.median(np.array(times)[:, 2:], axis=1)
 
 
 def plain_garver(case: Case) -> float:
@@ -123,15 +131,15 @@ def _repaint_rows(playwright: Any) -> Iterator[Row]:
         try:
             for name, (slider, *places) in SLIDERS.items():
                 url = f"{server.url}/{name.capitalize()}?objective=compromise&time_limit=10"
-                ours, plain = repaint_seconds(
+                (ours, settled), (plain, _) = repaint_seconds(
                     browser, (url, f"{name}_{slider}", places), (bare.url, "bare", (0.2, 0.8))
                 )
                 yield Row(
                     f"{name.capitalize()}, slider to repaint",
-                    f"{duration(ours)}: {ours / plain:.2f}×",
+                    f"{duration(ours)}: {ours / plain:.2f}×; with the sidebar {duration(settled)}",
                     f"bare page {duration(plain)}",
                     "2×",
-                    ours <= 2 * plain,
+                    bool(ours <= 2 * plain),
                 )
         finally:
             bare.stop()

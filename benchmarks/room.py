@@ -13,6 +13,7 @@ import numpy as np
 import psutil
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.proto.RootContainer_pb2 import RootContainer
 from websockets.sync.client import connect
 
 from benchmarks.harness import Row, duration
@@ -70,9 +71,8 @@ class Client:
             elif kind == "delta":
                 self.errors += element.HasField("exception") or 'class="fgp-error"' in element.html.body
                 self.answer = element.html.body if 'class="fgp-answer"' in element.html.body else self.answer
-                if element.HasField("slider") and not sliders:
-                    self.slider_fragment = reply.delta.fragment_id
-                sliders += [element.slider] * element.HasField("slider")
+                if element.HasField("slider") and reply.metadata.delta_path[0] == RootContainer.SIDEBAR and not sliders:
+                    sliders, self.slider_fragment = [element.slider], reply.delta.fragment_id
             elif kind == "script_finished" and reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
                 if reply.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:  # the whole page, and not just a poll
                     self.slider, self.polling = sliders[0] if sliders else None, polling

@@ -33,6 +33,7 @@ class Chart {
   constructor(parent) {
     this.frame = parent.appendChild(Object.assign(document.createElement("div"), { className: "fgp-chart" }));
     this.frame.setAttribute("role", "figure");
+    this.frame.tabIndex = 0; // or at each change its tab looks through every mark for something that takes the focus
     this.plot = this.frame.appendChild(document.createElement("div"));
     // Plotly is told its size, since measuring it would make the browser lay the page out once more.
     this.observer = new ResizeObserver(([{ contentRect }]) => {

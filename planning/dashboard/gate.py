@@ -10,6 +10,7 @@ from starlette.websockets import WebSocketClose
 from streamlit import net_util
 
 from planning.dashboard import access, chart, frame
+from planning.dashboard.batching import Batching
 
 NOT_SHARED = "This server answers only to localhost and 127.0.0.1. To use another name, start it with gridplan --share."
 PATHS = {f"/{name}": f"/{name.capitalize()}" for name in frame.PAGES}  # Streamlit knows a page by one spelling only
@@ -41,7 +42,7 @@ class Gate:
                 answer = RedirectResponse(f"{path}?{request.url.query}".rstrip("?"))
             elif is_page and scope["path"].endswith(f"/{chart.SCRIPT_NAME}"):  # here, it is not compressed each time
                 answer = FileResponse(chart.SCRIPT, headers=KEPT, media_type="text/javascript")
-        await answer(scope, receive, send)
+        await answer(scope, receive, Batching(send) if scope["type"] == "websocket" else send)
 
 
 def _host_name(request: HTTPConnection) -> str | None:

@@ -9,9 +9,11 @@ import pytest
 import planning
 from planning.pareto.archive import BrokenPlan
 from planning.runtime.clocks import Unhurried
+from planning.studies.cogeneration.charts import balances
 from planning.studies.cogeneration.check import judge
 from planning.studies.cogeneration.model import Model
 from planning.studies.cogeneration.problem import Plant
+from planning.studies.cogeneration.report import NAMES
 from tests.support import make_case, validated_charts
 
 LEE = planning.load_case("lee-8")
@@ -167,3 +169,16 @@ def test_a_long_horizon_is_drawn_by_days_and_zooms_to_one():
     chart = planning.studies.cogeneration.STUDY.report.charts[0]
     assert list(chart.figure(view).data[0].x) == list(range(1, 22))
     assert list(chart.figure(view, "Day 2").data[0].x) == list(range(25, 49))
+
+
+@pytest.mark.parametrize("name", ["lee-8", "sound-week"])
+def test_the_power_bars_add_up_to_the_demand_and_name_the_flow_on_their_side_of_the_axis(name):
+    case = planning.load_case(name)
+    drawn = balances(planning.solve(case).view, None)["data"]
+    bars = [trace for trace in drawn if trace["type"] == "bar" and trace["yaxis"] == "y2"]
+    assert [sum(heights) for heights in zip(*(bar["y"] for bar in bars))] == pytest.approx(
+        case.column("periods", "power_mw"), abs=1e-3
+    )
+    (store,) = (bar for bar in bars if bar["name"] == "Tank, battery")
+    named = {(words, height > 0) for words, height in zip(store["hovertext"], store["y"]) if height}
+    assert named == {(NAMES["discharge"], True), (NAMES["charge"], False)}

@@ -99,10 +99,15 @@ def _to_the_top() -> None:
 
 def _move(state: PageState, layout: Layout) -> tuple[Result | None, View | None]:
     """All that moving a goal can change. If it has changed more than that, the whole page is drawn again."""
+    if sidebar.assumed(state) != layout.assumptions or state.edition != layout.edition:
+        st.rerun()
+    drawn = _draw_answer(state, layout)
+    write_address(state)  # last, since a new address makes the browser go over the whole page
+    return drawn
+
+
+def _draw_answer(state: PageState, layout: Layout) -> tuple[Result | None, View | None]:
     with guarded(state.study.title, layout.top):
-        if sidebar.assumed(state) != layout.assumptions or state.edition != layout.edition:
-            st.rerun()
-        write_address(state)
         job = Job.of(state.case, state.guest)
         busy = _start(state, job)
         began = time.monotonic()
@@ -119,7 +124,11 @@ def _move(state: PageState, layout: Layout) -> tuple[Result | None, View | None]
         if result and view:
             state.note(result)
             view = replace(view, previous=state.reference_point())
-        sidebar.goals(state, view, busy)
+        # The browser draws what it gets as it comes, so this goes from what is looked at first to what is least missed.
+        if layout.plan_tab:
+            with guarded(state.study.title, layout.top), layout.plan_tab:
+                plan_tab.actions(state, view)
+                _fill(plan_tab.main_picture, state, result, view)
         with layout.top.container(gap="xsmall"):
             _messages(state)
             if result:
@@ -130,10 +139,10 @@ def _move(state: PageState, layout: Layout) -> tuple[Result | None, View | None]
                 show_reopened(state, held, job, found, busy)
         with layout.top.container():  # a poll is known by its place, which must not change
             progress(state, job, archive, busy, follow_bounds=not held and layout.follow_bounds)
-        if layout.plan_tab:
+        sidebar.goals(state, view, busy)
+        if layout.plan_tab and result and view:
             with layout.plan_tab:
-                plan_tab.actions(state, view)
-                _fill(plan_tab.plan, state, result, view)
+                plan_tab.more(state, result, view)
         layout.has_plan, layout.polling, layout.began = view is not None, busy, began
         _rest(state, began)
         return result, view

@@ -27,14 +27,19 @@ def actions(state: PageState, view: View | None) -> None:
         desk.actions(state, declared, view)
 
 
-def plan(state: PageState, result: Result, view: View) -> None:
-    main, *others = (
-        chart for chart in charts_of(state.study.report) if chart.tab == "plan" and chart.applies(view.case)
-    )
+def _charts(state: PageState, view: View) -> list[Chart]:
+    return [chart for chart in charts_of(state.study.report) if chart.tab == "plan" and chart.applies(view.case)]
+
+
+def main_picture(state: PageState, result: Result, view: View) -> None:
     if declared := desk.desk_of(state):
         desk.show(state, declared, view)
     else:
-        chart(state, main, view, heading=False)
+        chart(state, _charts(state, view)[0], view, heading=False)
+
+
+def more(state: PageState, result: Result, view: View) -> None:
+    others = _charts(state, view)[1:]
     for note in result.notes:
         if not sentences.is_warning(note):
             say(note, "small")

@@ -58,15 +58,26 @@ def _stacked(view: View) -> Iterator[tuple[str, str, np.ndarray, str, str]]:
     yield from paper[2:]
 
 
-def balances(view: View, picked: str | None) -> d.Drawing:
-    time, traces, named = Timeline(view.case, picked), [], set()
+def _bars(view: View, time: Timeline) -> list[d.Trace]:
+    """A flow and its reverse share a trace if no bar shows both, since each trace slows the repaint."""
+    traces: dict[tuple[str, str, str], d.Trace] = {}
     for label, name, megawatts, colour, panel in _stacked(view):
-        if abs(megawatts).max() > 1e-6:
-            legend = {"legendgroup": d.text(label), "showlegend": label not in named}
-            safe = d.text(name).replace("%{", "%&#123;")
-            hover = {"hovertemplate": f"{safe}, %{{x}}: %{{y:,.2f}} MW<extra></extra>"}
-            traces.append(d.bars(label, time.x, time.of(megawatts), colour, yaxis=panel, **legend, **hover))
-            named.add(label)
+        if abs(megawatts).max() <= 1e-6:
+            continue
+        heights, forward = time.of(megawatts), traces.get((label, colour, panel))
+        if forward and not (heights * forward["y"]).any():
+            forward["y"] = (heights + forward["y"]).tolist()
+            forward["hovertext"] = np.where(heights, d.text(name), forward["hovertext"]).tolist()
+            continue
+        legend = {"legendgroup": d.text(label), "showlegend": all(label != shown for shown, _, _ in traces)}
+        hover = {"hovertext": d.text(name), "hovertemplate": "%{hovertext}, %{x}: %{y:,.2f} MW<extra></extra>"}
+        trace = d.bars(label, time.x, heights, colour, yaxis=panel, **legend, **hover)
+        traces[label, str(len(traces)) if forward else colour, panel] = trace
+    return list(traces.values())
+
+
+def balances(view: View, picked: str | None) -> d.Drawing:
+    traces = _bars(view, time := Timeline(view.case, picked))
     for column, panel in (("heat_mw", "y"), ("power_mw", "y2")):
         demand = time.of(view.case.column("periods", column))
         traces.append(
