@@ -7,6 +7,7 @@ give one.
 
 import math
 import operator
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -99,23 +100,21 @@ class OpenRegion:
 def open_regions(points: Sequence[Point], empty: Sequence[Loss]) -> Iterator[OpenRegion]:
     """With two goals: the steps of the staircase under which a plan could still lie."""
     ideals = [(one[0], two[1]) for one, two in pairwise([(-INF, INF), *empty, (INF, -INF)])]
+    rising, falling = [ideal[0] for ideal in ideals], [-ideal[1] for ideal in ideals]
     for left, right in pairwise([None, *points, None]):
         corner = (right.loss[0] if right else INF, left.loss[1] if left else INF)
-        inside = tuple(ideal for ideal in ideals if below(ideal[0], corner[0]) and below(ideal[1], corner[1]))
-        if inside:
+        # The ideals rise on the first axis and fall on the second, so those below the corner stand together.
+        first = bisect_right(falling, noise(corner[1]) - corner[1])
+        if inside := tuple(ideals[first : bisect_left(rising, corner[0] - noise(corner[0]))]):
             yield OpenRegion(left, right, corner, inside)
 
 
 def floor(empty: Sequence[Loss], axis: int, up_to: Sequence[float] = (INF, INF, INF)) -> float:
     """The least loss on `axis` not ruled out for plans whose other losses are at most `up_to`."""
-    reaching = (
-        region
-        for region in empty
-        if all(
-            other == axis or edge == INF or below(most, edge) for other, (most, edge) in enumerate(zip(up_to, region))
-        )
-    )
-    return max((region[axis] for region in reaching), default=-INF)
+    for other, most in enumerate(up_to):
+        if other != axis and empty and other < len(empty[0]):
+            empty = [r for r in empty if (edge := r[other]) == INF or (most < edge and below(most, edge))]
+    return max((region[axis] for region in empty), default=-INF)
 
 
 @dataclass(frozen=True)

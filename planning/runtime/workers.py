@@ -24,7 +24,7 @@ import psutil
 T = TypeVar("T")
 POLL = 0.05
 # How far a worker's priority is below its parent's. A script only waits, and would lose its share of a busy computer.
-NICE, NICE_BESIDE_PAGES = 1, 5
+NICE, NICE_BESIDE_PAGES = 1, 15
 _START = "import sys; sys.path[:] = sys.argv[2:]; from planning.runtime.workers import serve; serve(int(sys.argv[1]))"
 _CANCEL = b""
 
@@ -100,7 +100,7 @@ class Worker:
     ) -> T:
         """Run `function(line, *arguments)` there. Once `cancelled` it is asked to end, and once `overdue` killed."""
         self._outbox.put(pickle.dumps((function, arguments, True)))
-        asked, looked = False, 0.0
+        asked, looked, cap_mb = False, 0.0, memory_cap_mb()
         try:
             while True:
                 with suppress(queue.Empty):
@@ -119,7 +119,7 @@ class Worker:
                     self._outbox.put(_CANCEL)
                 if overdue() and self._inbox.empty():
                     raise Overran
-                if self.memory_mb() > memory_cap_mb():
+                if self.memory_mb() > cap_mb:
                     raise OutOfMemory
         except BaseException:
             self.kill()
