@@ -20,6 +20,7 @@ SUITES = (
     "reliability",
     "cogeneration",
     "commitment",
+    "textbook",
     "workers",
     "files",
     "peers",

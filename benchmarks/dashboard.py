@@ -108,12 +108,15 @@ def _opening(playwright: Any, path: str, signs: Sequence[str], **options: Any) -
             server.stop()
 
 
-def _first_plan_row(playwright: Any) -> Row:
+def _first_plan_rows(playwright: Any) -> Iterator[Row]:
     plan = "document.querySelector('.fgp-sketch')?.naturalWidth && document.body.textContent.includes('Improving the')"
-    bare, plans, charts = zip(
+    thumb = "document.querySelector('[class*=st-key-commitment_cost_aspiration] input[type=range]')"
+    optimum = f"document.body.textContent.includes('61,839') && {thumb}?.max - {thumb}?.min > 618"  # 1 % of the cost
+    signs = plan, "document.querySelector('.legendtext')", optimum
+    bare, plans, charts, optima = zip(
         *(
             _opening(playwright, "", ["document.querySelector('.gtitle')"], script=BARE)
-            + _opening(playwright, "/Commitment?case=chun-10", [plan, "document.querySelector('.legendtext')"])
+            + _opening(playwright, "/Commitment?case=chun-10", signs)
             for _ in range(5)
         )
     )
@@ -122,7 +125,9 @@ def _first_plan_row(playwright: Any) -> Row:
         f"worst {duration(max(plans))}; full chart {duration(statistics.median(charts))}"
     )
     baseline = f"bare page's chart {duration(statistics.median(bare))}"
-    return Row("Commitment page, nothing compiled, new browser", measured, baseline, "3 s", max(plans) < 3)
+    yield Row("Commitment page, nothing compiled, new browser", measured, baseline, "3 s", max(plans) < 3)
+    measured = f"median {duration(statistics.median(optima))}, worst {duration(max(optima))}"
+    yield Row("The same, until it shows the optimum and a slider has a range", measured, "", "5 s", max(optima) < 5)
 
 
 def _repaint_rows(playwright: Any) -> Iterator[Row]:
@@ -166,5 +171,5 @@ def run() -> Iterator[Row]:
             move < min(0.03, plain / 10),
         )
     with sync_playwright() as playwright:
-        yield _first_plan_row(playwright)
+        yield from _first_plan_rows(playwright)
         yield from _repaint_rows(playwright)

@@ -63,12 +63,18 @@ def against_the_bound(name: str, case: Case) -> Iterator[Row]:
     gaps = [over_pct(result.metrics, None) for result in cheapest]
     measured = f"median +{np.median(gaps):.2f} %, worst +{max(gaps):.2f} %"
     yield Row(f"{name}, cost in 10 s", measured, "its linear bound", "1 %", max(gaps) <= 1)
-    forget_everything()
-    front = planning.trade_off(case.updated({"time_limit": 30})).points
-    gaps = [over_pct(plan, plan["min_reserve_mw"]) for plan in front]
-    measured = f"{len(gaps)} plans, median +{np.median(gaps):.2f} %, worst +{max(gaps):.2f} %"
-    met = len(gaps) >= 10 and bool(np.median(gaps) <= 2)
-    yield Row(f"{name}, front in 30 s (one seed)", measured, "each plan's linear bound", "10 plans, median 2 %", met)
+    fronts = []
+    for seed in SEEDS:
+        forget_everything()
+        plans = planning.trade_off(case.updated({"time_limit": 30, "seed": seed})).points
+        fronts.append([over_pct(plan, plan["min_reserve_mw"]) for plan in plans])
+    fewest, medians = min(map(len, fronts)), [float(np.median(gaps)) for gaps in fronts]
+    measured = (
+        f"at least {fewest} plans; their median +{np.median(medians):.2f} %, on the worst seed +{max(medians):.2f} %; "
+        f"the worst plan +{max(map(max, fronts)):.2f} %"
+    )
+    met = fewest >= 10 and max(medians) <= 2
+    yield Row(f"{name}, front in 30 s", measured, "each plan's linear bound", "10 plans, median 2 %", met)
 
 
 def run() -> Iterator[Row]:
