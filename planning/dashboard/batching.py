@@ -22,7 +22,8 @@ class Batching:
     def __init__(self, send: Send) -> None:
         self._send = send
         self._held: list[Message] = []
-        self._running: list[Message] = []  # word that the run has begun, which fades the page until it has ended
+        # Word that the run has begun goes last: it fades the page. Without it, the browser may ignore that of its end.
+        self._running: list[Message] = []
         self._ended = False
         self._news = asyncio.Event()
         self._run: asyncio.Task[None] | None = None
@@ -36,11 +37,14 @@ class Batching:
             await self._run
         if self._run is None:
             return await self._send(message)
-        (self._running if said.session_status_changed.script_is_running else self._held).append(message)
-        if said.HasField("script_finished") and said.script_finished in ENDED:
-            self._ended, self._running = True, []
-        elif said.HasField("session_status_changed") and not said.session_status_changed.script_is_running:
+        if said.session_status_changed.script_is_running:
+            self._running.append(message)
+        elif said.HasField("script_finished") or said.HasField("session_status_changed"):
+            self._held += [*self._running, message]
             self._running = []
+            self._ended |= said.HasField("script_finished") and said.script_finished in ENDED
+        else:
+            self._held.append(message)
         self._news.set()
 
     async def _send_run(self) -> None:

@@ -45,12 +45,12 @@ def played(script):
     return asyncio.run(play())
 
 
-def test_a_quick_run_is_held_for_its_first_batch_and_then_for_its_end_and_never_fades_the_page(monkeypatch):
+def test_a_quick_run_is_held_for_its_first_batch_and_then_for_its_end_and_fades_nothing_meanwhile(monkeypatch):
     monkeypatch.setattr(batching, "LONGEST_HOLD", 60)
     parts = list(map(element, range(30)))
     sent, counts = played([BEGUN, RUNNING, *parts[:5], 0.05, *parts[5:], 0.2, ENDED, AT_REST])
     assert counts == [0, batching.FIRST]
-    assert sent == [BEGUN, *parts, ENDED, AT_REST, CLOSE]
+    assert sent == [BEGUN, *parts, RUNNING, ENDED, AT_REST, CLOSE]
 
 
 def test_a_slow_run_shows_what_it_has_and_that_it_is_running(monkeypatch):
@@ -62,13 +62,13 @@ def test_a_slow_run_shows_what_it_has_and_that_it_is_running(monkeypatch):
 
 @settings(max_examples=25, deadline=None, derandomize=True)
 @given(st.lists(st.tuples(st.integers(0, 40), st.sampled_from([0, 0.001, 0.03])), max_size=3))
-def test_whatever_the_pauses_nothing_is_lost_or_overtaken_and_the_page_ends_at_rest(runs):
+def test_whatever_the_pauses_nothing_is_lost_or_overtaken_but_word_of_running(runs):
     script = []
     for count, pause in runs:
         script += [BEGUN, RUNNING, *map(element, range(count)), pause, ENDED, AT_REST, pause]
     sent, _ = played(script)
     assert [m for m in sent if m != RUNNING] == [m for m in [*script, CLOSE] if isinstance(m, dict) and m != RUNNING]
-    assert [m for m in sent if m in (RUNNING, AT_REST)][-1:] != [RUNNING]
+    assert [m for m in sent if m in (RUNNING, ENDED, AT_REST)] == [RUNNING, ENDED, AT_REST] * len(runs)
 
 
 def test_a_connection_does_not_wait_for_acknowledgements():

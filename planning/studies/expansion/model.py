@@ -13,7 +13,6 @@ from planning.studies.expansion.built import Plan, State
 from planning.studies.expansion.problem import Network, shortest_paths
 
 Terms = list[tuple[Variable, float]]
-# These programmes are small and are solved many times, so HiGHS's own heuristics and restarts cost more than they save.
 LEAN = {"mip_feasibility_tolerance": 1e-8, **PLAIN_BRANCHING}
 
 
