@@ -20,8 +20,8 @@ def test_a_plan_is_scored_and_its_riskiest_week_run_and_weighing_co2_burns_less_
     click(page, "Open in Reliability")
     expect(answer(page)).to_contain_text("In this plan")
     assert 0.5 < float(figure(page, "Worst year").inner_text()) < 30
-    expect(page.locator(".legendtext", has_text="Chosen plan")).to_be_visible()
-    weeks = traces(page, "reliability_risk")["Chosen plan"]["y"]
+    expect(page.locator(".legendtext", has_text="Given plan")).to_be_visible()
+    weeks = traces(page, "reliability_risk")["Given plan"]["y"]
 
     expect(page.get_by_role("button", name="Stop")).to_have_count(0)
     choose(page, "Run this week")
