@@ -40,7 +40,7 @@ def private_reads(trees):
     defined = {}
     for module, tree in trees.items():
         for node in ast.walk(tree):
-            if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
                 defined.setdefault(package(module), set()).add(node.name)
             elif isinstance(getattr(node, "ctx", None), ast.Store):
                 defined.setdefault(package(module), set()).add(getattr(node, "id", getattr(node, "attr", "")))

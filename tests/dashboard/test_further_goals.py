@@ -47,7 +47,7 @@ def test_any_two_or_all_three_goals_and_the_aims_follow():
     assert len(app.sidebar.slider) == 4 and aims(app) == ["Cheapest", "Most secure", "Compromise"]
     app.sidebar.toggle[0].set_value(True).run()
     assert desk_of(app).address["use_goals"] == "cost+reserve+moves" and "Fewest moves" in aims(app)
-    assert [(slider.min, slider.max, slider.step) for slider in app.sidebar.slider[4:]] == [(0, 3, 1), (0, 5, 1)]
+    assert [(slider.min, slider.max, slider.step) for slider in app.sidebar.slider[4:]] == [(0, 4, 1), (0, 5, 1)]
     assert desk_of(page_of("maintenance", **desk_of(app).address)).case == THREE
 
     desk_of(app).change({"objective": "cost"})

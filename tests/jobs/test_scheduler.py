@@ -7,6 +7,7 @@ import pytest
 
 import planning
 from planning.api import front_of, whole_front
+from planning.jobs import remote
 from planning.jobs.scheduler import Scheduler
 from planning.pareto.archive import BrokenPlan
 from planning.pareto.boxes import is_complete
@@ -14,6 +15,7 @@ from planning.pareto.context import Outcome
 from planning.pareto.engine import Engine
 from planning.pareto.front import Front
 from planning.pareto.subproblems import Resolution
+from planning.pareto.turns import solve_here
 from planning.studies.maintenance.check import judge
 
 CASE = planning.load_case("choi-16")
@@ -86,3 +88,14 @@ def test_once_the_front_is_built_other_goals_are_a_look_up(monkeypatch):
     planning.trade_off(CASE)
     monkeypatch.setattr(front_of(CASE).engine, "best", lambda context: pytest.fail("solved again"))
     assert planning.solve(CASE.updated({"cost.aspiration": 290})).metrics["cost"] == 290
+
+
+def test_a_front_must_queue_only_while_other_fronts_fill_the_workers(monkeypatch):
+    monkeypatch.setattr(remote, "solve_on_worker", lambda front, turn, ends, *_: solve_here(front, turn, ends))
+    first, second, small = (Front(CASE, Endless, judge) for _ in range(3))
+    scheduler = Scheduler(1, stays_here=lambda front: front is small)
+    assert not scheduler.must_queue(second)
+    scheduler.watch("one", first, AIMS, 600)
+    assert [scheduler.must_queue(front) for front in (first, second, small)] == [False, True, False]
+    scheduler.release("one")
+    assert eventually(lambda: not scheduler.must_queue(second))

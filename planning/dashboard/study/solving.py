@@ -75,14 +75,15 @@ class Job:
         return next((aim for aim in self.aims if pending(self.front, aim, self.case.settings["time_limit"])), None)
 
     def wait(self) -> None:
-        """Give new work a moment, so that what takes under a second just appears.
-
-        In a full room a search queues for a worker, so once there is a plan only a point on a curve is waited for.
-        """
-        deadline = time.monotonic() + PATIENCE - self.front.seconds / 4 * bool(self.front.archive.points)
-        while (aim := self.open_aim()) and time.monotonic() < deadline:
-            queues = crowding() > 1 and not (self.front.resolution.continuous and aim is self.aims[0])
-            if self.front.archive.points and (queues or self.compiling()):
+        """Give new work a moment, so that what takes under a second just appears. The longer a queue, the less."""
+        patience = PATIENCE
+        if self.front.archive.points:
+            patience = (PATIENCE - self.front.seconds / 4) / (
+                crowding() ** 2 if SCHEDULER.must_queue(self.front) else 1
+            )
+        deadline = time.monotonic() + patience
+        while self.open_aim() and time.monotonic() < deadline:
+            if self.front.archive.points and self.compiling():
                 break
             time.sleep(0.002 if self.front.resolution.continuous else 0.01)  # a point on a curve takes milliseconds
 
