@@ -15,11 +15,12 @@ from itertools import pairwise
 import numpy as np
 
 from planning.runtime.clocks import Clock
-from planning.runtime.solver import Expression, Programme, Solution, Variable, total
+from planning.runtime.solver import PLAIN_BRANCHING, Expression, Programme, Solution, Variable, total
 from planning.scaling import base_of
 from planning.studies.commitment.check import Schedule
 from planning.studies.commitment.model_storage import Storage
 from planning.studies.commitment.problem import Fleet
+from planning.studies.commitment.scales import QUICK_TO_PROVE
 
 LONGEST_MATCH = 48  # hours off that a start is priced exactly for; a colder one is underpriced, so bounds still hold
 FIRST_TANGENTS = 5
@@ -34,7 +35,10 @@ class Model:
     """Without `commits` it is for dispatching alone: the caller fixes the commitment and its `switching` cost."""
 
     def __init__(self, fleet: Fleet, commits: bool = True) -> None:
-        self.fleet, self.programme, self.commits = fleet, Programme(fleet.base_mw), commits
+        # Our search gives a small fleet its best plan, so all that HiGHS's own heuristics would do is delay the proof.
+        searched = fleet.case.settings["method"] == "auto" and not fleet.coupled
+        options = PLAIN_BRANCHING if searched and fleet.count * fleet.hours <= QUICK_TO_PROVE else {}
+        self.fleet, self.programme, self.commits = fleet, Programme(fleet.base_mw, **options), commits
         self.cost_base = base_of(fleet.usual_price / 16)
         self.hours, variable = range(fleet.hours), self.programme.variable
         self.on: Grid = []

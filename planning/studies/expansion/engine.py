@@ -25,7 +25,8 @@ RUNNING_SHARE = 5e-7  # running costs closer than this share count as equal
 STATES_PER_ROUND = 2  # of the states in which a plan fails, the worst few join the model
 STATES_FROM_SEARCH = 10  # of those in which the search's plans failed, so many join it at once
 WORKLOADS = 2000, 10_000  # buses times candidates times states, up to which the work is light, and medium
-SEARCHED_BUSES = range(15, 1001)  # fewer are soon proven, and more make the search's dense matrix too slow
+# By `security`. Fewer are soon proven, and more make the search's dense matrix too slow.
+SEARCHED_BUSES = {"none": range(25, 1001), "n-1": range(15, 1001)}
 LISTED_AFTER, PLANS_PER_PROGRAMME = 20, 10  # subproblems; and how many plans can be checked in the time of one
 # The search's rounds without a gain, for each project: before the proof begins, beside it, and for the cheapest of all.
 OPENING, PATIENCE, LONG_PATIENCE = 2, 30, 300
@@ -53,7 +54,8 @@ class ExpansionEngine(Engine):
         self.workload = Workload.of(buses * max(buses, sum(network.everything)) * states, WORKLOADS)
         self._serving = search.Standard(network)
         self._listing, self._asked = Listing(network), 0
-        if self.workload > Workload.LIGHT and buses in SEARCHED_BUSES and any(network.follows_angles):
+        searched = SEARCHED_BUSES["none" if case.settings["security"] == "none" else "n-1"]
+        if self.workload > Workload.LIGHT and buses in searched and any(network.follows_angles):
             self.kernels = (rebuilding.KERNEL,)
 
     @cached_property
@@ -109,7 +111,8 @@ class ExpansionEngine(Engine):
                     model.add_state(state)
                 go_on = partial(searcher.run, PATIENCE if limits else LONG_PATIENCE)
                 return context.race(prove, go_on) if goal == "cost" else prove()
-        self._construct(context, model, standard)
+        if self.workload > Workload.LIGHT or not context.incumbent():  # a light case is proven sooner without it
+            self._construct(context, model, standard)
         return prove()
 
     def _prove(self, context: Context, model: Model, standard: search.Standard) -> Outcome:
