@@ -1,6 +1,7 @@
 """The cache of compiled searches, tried on a small kernel in a folder of its own."""
 
 import sys
+from importlib import metadata
 
 import pytest
 
@@ -30,7 +31,7 @@ def restart(tmp_path, monkeypatch):
     (tmp_path / "toy/study/kernel.py").write_text(SOURCE)
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(compiled, "PACKAGE", tmp_path / "toy")
-    monkeypatch.setattr(compiled, "user_cache_path", lambda *names, **options: tmp_path / "cache")
+    monkeypatch.setattr("platformdirs.user_cache_path", lambda *names, **options: tmp_path / "cache")
     monkeypatch.setattr(compiled, "_cache_folder", compiled._cache_folder.__wrapped__)
 
     def forget():
@@ -69,7 +70,7 @@ def test_a_fault_in_a_kernel_is_not_taken_for_damage(restart, tmp_path):
 
 
 def test_after_an_upgrade_of_numba_another_process_compiles(restart, monkeypatch):
-    children, version = [], compiled.metadata.version
+    children, version = [], metadata.version
     monkeypatch.setattr(compiled, "HEAD_START", 0)
     compiled.load(KERNEL)
     monkeypatch.setattr(compiled.Worker, "call", lambda worker, task, module: children.append(module))
@@ -77,6 +78,6 @@ def test_after_an_upgrade_of_numba_another_process_compiles(restart, monkeypatch
     compiled.fill_cache(KERNEL)
     assert not children
     restart()
-    monkeypatch.setattr(compiled.metadata, "version", lambda name: "99" if name == "numba" else version(name))
+    monkeypatch.setattr(metadata, "version", lambda name: "99" if name == "numba" else version(name))
     compiled.fill_cache(KERNEL)
     assert children == [KERNEL]

@@ -26,7 +26,7 @@ def _upper_bounds(losses: Sequence[Loss], count: int) -> np.ndarray:
         inside = (np.array([value + noise(value) for value in loss]) < bounds).all(axis=1)
         split = bounds[inside].repeat(count, axis=0)
         split[np.arange(len(split)), np.arange(len(split)) % count] = np.tile(loss, inside.sum())
-        split = np.unique(split[(split > -INF).all(axis=1)], axis=0)
+        split = np.reshape(sorted(set(map(tuple, split[(split > -INF).all(axis=1)].tolist()))), (-1, count))
         bounds = np.vstack([bounds[~inside], split])
         covering = (split[:, None] <= bounds).all(axis=2).sum(axis=1)  # each covers itself
         bounds = bounds[np.concatenate([np.ones(len(bounds) - len(split), bool), covering == 1])]

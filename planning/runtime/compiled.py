@@ -1,7 +1,8 @@
 """Compiling search loops with numba: lazily, once, and without freezing the dashboard.
 
 A study keeps its compiled code in files named `kernel*.py`. The module it names to `load` or `ready` has a
-`warm_up()` that calls every entry point once.
+`warm_up()` that calls every entry point once. Libraries are imported where they are used: a small case compiles
+nothing, and is solved in less time than they take to load.
 """
 
 import hashlib
@@ -12,12 +13,9 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import cache
-from importlib import import_module, metadata
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
-
-from filelock import FileLock
-from platformdirs import user_cache_path
 
 from planning.locations import PACKAGE
 from planning.runtime.workers import Line, Worker
@@ -36,6 +34,10 @@ _kept_in: dict[Path, Path] = {}  # where numba caches each source folder: it goe
 
 @cache
 def _cache_folder(folder: Path) -> Path:
+    from importlib import metadata
+
+    from platformdirs import user_cache_path
+
     # numba notices a change to a function's own file only, not to the files of the functions that it calls.
     sources = b"".join(path.read_bytes() for path in sorted(folder.glob("kernel*.py")))
     versions = [sys.version, *map(metadata.version, ("numba", "llvmlite", "numpy"))]
@@ -108,6 +110,8 @@ def _warm_up(module: str) -> None:
     marker = _marker(module)
     with ExitStack() as compiling:
         if not marker.exists():
+            from filelock import FileLock
+
             if sys.stderr is not None and sys.stderr.isatty():
                 print("Compiling the search. This happens once, and is outside the time limit.", file=sys.stderr)
             with suppress(OSError, NotImplementedError):  # one process compiles, and the others read its cache

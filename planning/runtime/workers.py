@@ -19,8 +19,6 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any, TypeVar
 
-import psutil
-
 T = TypeVar("T")
 POLL = 0.05
 # How far a worker's priority is below its parent's. A script only waits, and would lose its share of a busy computer.
@@ -40,6 +38,8 @@ def count() -> int:
 
 
 def memory_cap_mb() -> int:
+    import psutil  # here and below, since a small case needs no worker
+
     return _setting("GRIDPLAN_WORKER_MB", max(2000, psutil.virtual_memory().total // 2_000_000 // count()))
 
 
@@ -126,6 +126,8 @@ class Worker:
             raise
 
     def memory_mb(self) -> float:
+        import psutil
+
         try:
             process = psutil.Process(self.process.pid)
             # On Windows, an environment's python.exe only launches the real one.
@@ -208,6 +210,8 @@ def _frames(pipe: IO[bytes]) -> Iterator[bytes]:
 
 def serve(nice: int) -> None:
     """A worker's life: calls from standard input, until the parent closes it or is gone."""
+    import psutil
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to act on
     with suppress(psutil.Error):
         me = psutil.Process()

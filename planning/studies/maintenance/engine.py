@@ -13,12 +13,11 @@ from planning.runtime import compiled
 from planning.runtime.clocks import Share
 from planning.studies.maintenance import reasons, replanning, search
 from planning.studies.maintenance.case import given_start
-from planning.studies.maintenance.model import LARGEST, Model, rounded_up
+from planning.studies.maintenance.model import LARGEST, SMALL, Model, rounded_up
 from planning.studies.maintenance.priced import PricedSearch
 from planning.studies.maintenance.problem import MEASURES, Problem
 from planning.studies.maintenance.relaxation import Relaxation, Relaxed
 
-SMALL = 150  # choices of start up to which the integer programme alone is quicker than loading the search
 WORKLOADS = 600, 3000  # choices of start up to which the work is light, and medium
 MANY_BLOCKS = 80  # from which the relaxation is close enough to guide the search
 WORTH_A_PROOF = 4.0  # seconds left in a turn, for a large fleet's integer programme to be started

@@ -14,6 +14,7 @@ from planning.pareto.context import Context, Outcome
 from planning.runtime.solver import Expression, Programme, Solution, Variable, total
 from planning.studies.maintenance.problem import CAPACITY, MEASURES, Block, Problem
 
+SMALL = 150  # choices of start up to which branching alone is quicker than any heuristic, ours or HiGHS's
 LARGEST = 3_000_000  # factors, beyond which the programme would take too long even to build
 Offer = Callable[[np.ndarray], Point]
 
@@ -28,10 +29,9 @@ class Placements:
     """Each block starts once. `use[resource, period]` is what the chosen starts then draw."""
 
     def __init__(self, problem: Problem, blocks: Sequence[Block]) -> None:
-        self.problem, self.programme, self.blocks = (
-            problem,
-            Programme(problem.base_mw, mip_feasibility_tolerance=1e-9),
-            blocks,
+        self.problem, self.blocks = problem, blocks
+        self.programme = Programme(
+            problem.base_mw, mip_feasibility_tolerance=1e-9, mip_heuristic_run_feasibility_jump=problem.choices > SMALL
         )
         self.starts_at = [{start: self.programme.binary() for start in block.starts} for block in blocks]
         terms = defaultdict(list)

@@ -131,9 +131,9 @@ class Problem:
     @cached_property
     def prices(self) -> Prices:
         rows = list(self.outages.values())
-        for_outages = np.outer(np.unique(self.out_mw[rows]), np.unique(self._outage_price))
+        for_outages = np.outer([*set(self.out_mw[rows])], [*set(self._outage_price)])
         for_starts = [cost for row in rows for cost in self._start_costs[row].values()]
-        return Prices(np.unique([*self.delay_rates[rows], *for_starts, *for_outages.ravel()]).tolist())
+        return Prices(sorted({*self.delay_rates[rows].tolist(), *for_starts, *for_outages.ravel().tolist()}))
 
     @cached_property
     def least(self) -> dict[str, float]:
