@@ -11,7 +11,7 @@ from starlette.types import Message, Send
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 FIRST = 16  # messages, which is what Chromium takes in at a time, and holds a study's picture and figures
-FRAME = 0.02  # seconds that the browser has for those alone
+FRAME = 0.07  # seconds that the browser has for those alone: what comes before it has painted them delays that
 LONGEST_HOLD = 0.1  # seconds, after which a slow run shows what it has
 ENDED = ForwardMsg.FINISHED_SUCCESSFULLY, ForwardMsg.FINISHED_FRAGMENT_RUN_SUCCESSFULLY
 
