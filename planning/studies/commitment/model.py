@@ -23,7 +23,7 @@ from planning.studies.commitment.problem import Fleet
 from planning.studies.commitment.scales import QUICK_TO_PROVE
 
 LONGEST_MATCH = 48  # hours off that a start is priced exactly for; a colder one is underpriced, so bounds still hold
-FIRST_TANGENTS = 5
+FIRST_TANGENTS, CLOSE_TANGENTS = 5, 9  # a small fleet can afford more, and then seldom needs a second solve
 Grid = list[list[Variable]]  # by unit and hour
 
 
@@ -37,7 +37,8 @@ class Model:
     def __init__(self, fleet: Fleet, commits: bool = True) -> None:
         # Our search gives a small fleet its best plan, so all that HiGHS's own heuristics would do is delay the proof.
         searched = fleet.case.settings["method"] == "auto" and not fleet.coupled
-        options = PLAIN_BRANCHING if searched and fleet.count * fleet.hours <= QUICK_TO_PROVE else {}
+        small = searched and fleet.count * fleet.hours <= QUICK_TO_PROVE
+        options, self.first_tangents = (PLAIN_BRANCHING, CLOSE_TANGENTS) if small else ({}, FIRST_TANGENTS)
         self.fleet, self.programme, self.commits = fleet, Programme(fleet.base_mw, **options), commits
         self.cost_base = base_of(fleet.usual_price / 16)
         self.hours, variable = range(fleet.hours), self.programme.variable
@@ -197,7 +198,7 @@ class Model:
             self.curvature[index] = [programme.variable(base=base) for _ in self.hours]
             self.costs += [(bend, 1) for bend in self.curvature[index]]
             for hour in self.hours:
-                for share in np.linspace(0, 1, FIRST_TANGENTS)[1:].tolist():
+                for share in np.linspace(0, 1, self.first_tangents)[1:].tolist():
                     self.cost_lies_above_tangent(index, hour, share * (unit.max_mw - unit.min_mw))
 
     def cost_lies_above_tangent(self, unit: int, hour: int, above_min_mw: float) -> bool:
