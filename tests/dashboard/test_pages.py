@@ -12,6 +12,7 @@ from planning.cases.settings import keys_of
 from planning.dashboard import frame
 from planning.dashboard.study import solving
 from planning.locations import SITE
+from planning.pareto.front import ALL_AIMS
 from planning.runtime import compiled
 from planning.studies import bundled_cases
 from tests.support import loads, make_case, solve_until
@@ -56,6 +57,19 @@ def test_many_visitors_to_one_case_cause_one_solve():
     asked = front_of(planning.load_case("choi-16")).attempts.total()
     assert all(page_of("maintenance").metric[0].value == "0.73" for _ in range(5))
     assert front_of(planning.load_case("choi-16")).attempts.total() == asked > 0
+
+
+@pytest.mark.parametrize("at_once", [True, False])
+def test_a_move_on_a_curve_is_answered_however_many_came_before(monkeypatch, at_once):
+    if not at_once:
+        monkeypatch.setattr(solving.Job, "solve_at_once", lambda job: None)
+    app, case = page_of("cogeneration", case="sound-week"), planning.load_case("sound-week")
+    front_of(case).spent[ALL_AIMS] += 1e6
+    app.sidebar.slider[0].set_value(2.7).run()
+    shown = app.session_state["state:cogeneration"].last
+    expected = planning.solve(case.updated({"cost_saving_pct": 2.7, "seed": 1}))
+    assert shown.status == "optimal" and "Stop" not in [button.label for button in app.button]
+    assert shown.metrics["cost"] == pytest.approx(expected.metrics["cost"], rel=1e-7)
 
 
 #: One or two of each study. The others take minutes.

@@ -169,6 +169,7 @@ def _start(state: PageState, job: Job) -> bool:
         SCHEDULER.release(session_id())
         return False
     state.stopped_on = ""
+    job.solve_at_once()
     job.watch()
     job.wait()
     return job.open_aim() is not None

@@ -17,8 +17,9 @@ from planning.jobs import cache
 from planning.jobs.scheduler import GUEST, OWNER
 from planning.pareto.aims import Aim
 from planning.pareto.archive import Archive
+from planning.pareto.engine import Workload
 from planning.pareto.front import Front
-from planning.pareto.turns import pending
+from planning.pareto.turns import advance, pending
 from planning.results.result import Result
 from planning.runtime import compiled
 from planning.studies import study_named
@@ -26,7 +27,7 @@ from planning.studies.answers import aim_of, result_of
 from planning.words import counted
 
 PATIENCE = 0.5  # seconds that a page waits for an answer before it shows progress instead
-POLL = 0.6  # seconds
+LOOK_EVERY, POLL = 0.01, 0.6  # seconds: while it waits, and while it shows progress
 FEW, SLOWEST = 3, 10  # watchers that the server keeps up with at that pace; how many times slower it may get
 
 
@@ -74,18 +75,26 @@ class Job:
     def open_aim(self) -> Aim | None:
         return next((aim for aim in self.aims if pending(self.front, aim, self.case.settings["time_limit"])), None)
 
+    def solve_at_once(self) -> None:
+        """A new point on a small case's curve takes less time to find than to hand to the scheduler and get back."""
+        front, deadline = self.front, time.monotonic() + PATIENCE
+        if front.archive.points and front.resolution.continuous and front.engine.workload is Workload.LIGHT:
+            while advance(front, self.aims[0], self.case.settings["time_limit"], lambda: time.monotonic() > deadline):
+                pass
+
     def wait(self) -> None:
         """Give new work a moment, so that what takes under a second just appears. The longer a queue, the less."""
-        patience = PATIENCE
-        if self.front.archive.points:
-            patience = (PATIENCE - self.front.seconds / 4) / (
-                crowding() ** 2 if SCHEDULER.must_queue(self.front) else 1
-            )
+        patience, front = PATIENCE, self.front
+        if front.archive.points:
+            # Where each move is solved afresh, the front's seconds are those of all moves so far.
+            momentary = front.resolution.solved_afresh and front.engine.workload is Workload.LIGHT
+            patience -= 0 if momentary else front.seconds / 4
+            patience /= crowding() ** 2 if SCHEDULER.must_queue(front) else 1
         deadline = time.monotonic() + patience
-        while self.open_aim() and time.monotonic() < deadline:
-            if self.front.archive.points and self.compiling():
+        while time.monotonic() + LOOK_EVERY < deadline and self.open_aim():
+            if front.archive.points and self.compiling():
                 break
-            time.sleep(0.002 if self.front.resolution.continuous else 0.01)  # a point on a curve takes milliseconds
+            time.sleep(LOOK_EVERY)
 
     def compiling(self) -> bool:
         return not all(compiled.cached(kernel) for kernel in self.front.engine.kernels)
