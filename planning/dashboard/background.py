@@ -12,7 +12,7 @@ from planning.pareto.engine import Workload
 from planning.pareto.front import Front
 from planning.runtime import compiled
 from planning.studies import NAMES, study_named
-from planning.studies.answers import aim_of
+from planning.studies.answers import aim_of, result_of
 
 BRIEF = 0.5  # seconds of solving after which a small case moves to the workers
 QUIET = 20.0  # seconds since a study's page was last drawn, before the server counts as idle
@@ -69,9 +69,10 @@ def _wait_until_idle() -> None:
 
 
 def _map_case(case: Case) -> None:
+    study = study_named(case.study)
     cache.recall(front := front_of(case))
-    aims = aim_of(study_named(case.study), case), whole_front(case)
-    _map(SolveRequest(front, aims, case.settings["time_limit"], IDLE))
+    _map(SolveRequest(front, (aim_of(study, case), whole_front(case)), case.settings["time_limit"], IDLE))
+    result_of(study, case, front, front.seconds)  # a first report can take a second, and its parts are remembered
 
 
 def _map(request: SolveRequest) -> None:

@@ -11,6 +11,8 @@ from planning.jobs import cache
 from planning.pareto.boxes import is_complete
 from planning.pareto.turns import pending
 from planning.runtime.memory import forget_everything
+from planning.studies import study_named
+from planning.studies.answers import result_of
 
 CASE = planning.load_case("kim-21")
 
@@ -79,6 +81,15 @@ def test_it_is_bounded(monkeypatch):
     monkeypatch.setattr(cache, "MOST_BYTES", entry.stat().st_size * 1.5)
     mapped(newer := CASE.updated({"seed": 1}))
     assert not entry.exists() and after_restart(newer).archive.points
+
+
+def test_an_idle_server_works_out_the_report_too(monkeypatch):
+    monkeypatch.setattr(background, "QUIET", 0)
+    case = planning.load_case("island-2030-risk").updated({"method": "levelise", "time_limit": 2})
+    background._map_case(case)
+    monkeypatch.setattr("planning.studies.reliability.demand.shaped", None)
+    result = result_of(study_named("reliability"), case, front_of(case), 0)
+    assert result.metrics["shaping_elcc_mw"] > 0
 
 
 def test_an_idle_server_maps_the_opening_cases(monkeypatch):
