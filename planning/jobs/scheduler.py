@@ -19,7 +19,7 @@ THREADS = 2  # for work that stays in this process
 ABANDONED_AFTER = 90.0  # seconds without a sign of life; a hidden browser tab polls only once a minute
 LEAST_TURN = 0.7  # seconds that a turn may run before a newer request displaces it
 STOPPED_GRACE, DISPLACED_GRACE = 0.5, 5.0  # seconds until a worker that was asked to end its turn is killed
-LATELY = 10.0  # seconds
+LATELY, ROOM = 10.0, 12  # seconds; the watchers in that time from which pages come before every search
 LOOK_EVERY = 0.1  # seconds; a running turn's plans can open subproblems for an idle worker
 
 log = logging.getLogger(__name__)
@@ -127,6 +127,8 @@ class Scheduler:
 
     def _dispatch(self) -> None:
         self._looked = time.monotonic()
+        if self.crowd() >= ROOM:
+            workers.give_way()
         distinct = {(r.front, r.aims, r.time_limit, r.rank): r for r in self._requests.values() if r.live}
         wanted = [(r, urgency, aim) for r in distinct.values() for urgency, aim in enumerate(r.aims, r.rank)]
         while threading.main_thread().is_alive():

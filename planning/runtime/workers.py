@@ -75,6 +75,7 @@ class Line:
 class Worker:
     def __init__(self, nice: int, first: Callable[[Line], None] | None = None) -> None:
         self.holds: list[Hashable] = []  # what callers have left with it, newest last
+        self.gives_way = False
         self.process = subprocess.Popen(
             [sys.executable, "-c", _START, str(nice), *map(os.path.abspath, sys.path)],
             stdin=subprocess.PIPE,
@@ -163,6 +164,18 @@ def start(number: int, first: Callable[[Line], None]) -> None:
         _nice = NICE_BESIDE_PAGES
         for _ in range(number - len(_alive)):
             _idle.append(Worker(_nice, first))
+
+
+def give_way() -> None:
+    """A server's present workers get, for good, only the time that nothing else wants. Linux alone offers this."""
+    import psutil
+
+    for worker in list(_alive):
+        if _nice == NICE_BESIDE_PAGES and not worker.gives_way and hasattr(os, "SCHED_IDLE"):
+            worker.gives_way = True
+            with suppress(OSError, psutil.Error):
+                for thread in psutil.Process(worker.process.pid).threads():
+                    os.sched_setscheduler(thread.id, os.SCHED_IDLE, os.sched_param(0))
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Real worker processes, which are frozen, killed and starved of memory while they solve."""
 
+import os
 import subprocess
 import sys
 import threading
@@ -11,7 +12,7 @@ import pytest
 
 import planning
 from planning import api
-from planning.jobs.scheduler import Scheduler
+from planning.jobs.scheduler import ROOM, Scheduler
 from planning.runtime import compiled, workers
 from planning.runtime.memory import forget_everything
 from planning.workspace import sweeps
@@ -171,3 +172,24 @@ def test_a_sweep_runs_side_by_side_and_keeps_its_order(monkeypatch):
     shared = sweeps.sweep(case, "load_growth_pct", [0, 5], jobs=2)
     assert [(value, result.metrics["cost"]) for value, result in shared] == [(v, r.metrics["cost"]) for v, r in alone]
     assert len(running_workers()) == 1
+
+
+@pytest.mark.skipif(not hasattr(os, "SCHED_IDLE"), reason="Linux only")
+@pytest.mark.parametrize("server, watchers, idle", [(True, ROOM, True), (True, 2, False), (False, ROOM, False)])
+def test_workers_give_way_only_to_a_room_on_a_server(monkeypatch, server, watchers, idle):
+    monkeypatch.setattr(workers, "_nice", workers.NICE_BESIDE_PAGES if server else workers.NICE)
+    monkeypatch.setattr("planning.jobs.scheduler.LATELY", 600)
+    scheduler, front = Scheduler(1), api.front_of(LONG)
+    for number in range(watchers):
+        scheduler.watch(f"guest {number}", front, (api.whole_front(LONG),), 90)
+        assert eventually(running_workers)
+    policies = {os.sched_getscheduler(process.pid) for process in running_workers()}
+    scheduler.release("guest", others=True)
+    assert policies == {os.SCHED_IDLE if idle else os.sched_getscheduler(0)}
+    assert eventually(lambda: not front.running)
+
+
+def test_a_small_solve_loads_neither_the_compiler_nor_what_workers_need():
+    script = "import sys, planning; planning.solve(planning.load_case('choi-16')); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert "highspy" in loaded and not {"numba", "filelock", "psutil"} & set(loaded)
