@@ -102,8 +102,12 @@ def _opening(playwright: Any, path: str, signs: Sequence[str], **options: Any) -
         try:
             page = browser.new_page(viewport={"width": 1366, "height": 768})
             page.goto(server.url + path, wait_until="commit")
-            painted = "new Promise(done => setTimeout(() => done(performance.now() / 1000)))"
-            return [page.wait_for_function(f"({sign}) && {painted}").json_value() for sign in signs]
+            painted = "setTimeout(() => seen[{}] ??= performance.now() / 1000)"
+            looks = "".join(f"if ({sign}) {painted.format(place)};" for place, sign in enumerate(signs))
+            watch = (
+                f"() => {{ window.seen ??= []; {looks} return seen.filter(Boolean).length == {len(signs)} && seen }}"
+            )
+            return list(page.wait_for_function(watch).json_value())
         finally:
             server.stop()
 

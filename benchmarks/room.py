@@ -39,6 +39,7 @@ class Client:
         self.socket, self.page, self.query = socket, page, query
         self.slider: Any = None
         self.polling: Any = None
+        self.answered_at = 0.0
         self.answer, self.page_hash, self.slider_fragment, self.errors = "", "", "", 0
 
     def run(self, value: float | None = None, fragment: str = "") -> None:
@@ -70,7 +71,8 @@ class Client:
                 self.query = reply.page_info_changed.query_string
             elif kind == "delta":
                 self.errors += element.HasField("exception") or 'class="fgp-error"' in element.html.body
-                self.answer = element.html.body if 'class="fgp-answer"' in element.html.body else self.answer
+                if 'class="fgp-answer"' in element.html.body:
+                    self.answer, self.answered_at = element.html.body, time.monotonic()
                 if element.HasField("slider") and reply.metadata.delta_path[0] == RootContainer.SIDEBAR and not sliders:
                     sliders, self.slider_fragment = [element.slider], reply.delta.fragment_id
             elif kind == "script_finished" and reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
@@ -88,8 +90,8 @@ class Client:
                 self.run(fragment=self.polling.fragment_id)
 
 
-def take_part(port: int, number: int, end: float, searching: bool) -> tuple[list[float], int, int]:
-    """Each answer's seconds, the errors seen, and how many answers differed from the one before."""
+def take_part(port: int, number: int, end: float, searching: bool) -> tuple[list[tuple[float, float]], int, int]:
+    """Each move's seconds to the whole page and to its first part; the errors seen; how many answers were new."""
     chance, times, changed = random.Random(number), [], 0
     with connect(f"ws://127.0.0.1:{port}/_stcore/stream", max_size=None, proxy=None) as socket:
         study = NAMES[number % len(NAMES)]
@@ -104,7 +106,8 @@ def take_part(port: int, number: int, end: float, searching: bool) -> tuple[list
             if client.slider:
                 before = client.answer
                 client.run(chance.uniform(client.slider.min, client.slider.max))
-                times.append(time.monotonic() - due)
+                ended = time.monotonic()
+                times.append((ended - due, (client.answered_at if client.answered_at > due else ended) - due))
                 changed += client.answer != before
             due += EVERY
         client.wait_until(end)
@@ -119,8 +122,8 @@ def megabytes(server: psutil.Process) -> float:
     return total
 
 
-def room(server: Server, searching: bool) -> tuple[float, str, bool, list[float]]:
-    """The 95th percentile, the figures in words, whether all went well, and the memory of all processes."""
+def room(server: Server, searching: bool) -> tuple[np.ndarray, str, bool, list[float]]:
+    """Both 95th percentiles, the figures in words, whether all went well, and the memory of all processes."""
     for study in NAMES:  # the leader has had each page open, for too short a time to search
         with connect(f"ws://127.0.0.1:{server.port}/_stcore/stream", max_size=None, proxy=None) as socket:
             Client(socket, study.capitalize(), opening(study, False)).run()
@@ -133,9 +136,9 @@ def room(server: Server, searching: bool) -> tuple[float, str, bool, list[float]
         found = [person.result() for person in people]
     errors = sum(each[1] for each in found) + server.log.read_text().count("Traceback")
     times = [seconds for each in found for seconds in each[0]]
-    median, slow = np.percentile(times, [50, 95])
+    median, slow = np.percentile(times, [50, 95], axis=0)
     words = (
-        f"{len(times)} moves: median {duration(median)}, 95 % within {duration(slow)}; {errors} errors; "
+        f"{len(times)} moves: median {duration(median[0])}, 95 % within {duration(slow[0])}; {errors} errors; "
         f"{sum(each[2] for each in found)} new answers"
     )
     return slow, words, not errors and len(times) > 0.9 * PEOPLE * SECONDS / EVERY, memory
@@ -145,15 +148,17 @@ def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         server = Server(folder)
         try:
-            slow, words, sound, memory = room(server, searching=True)
+            (slow, first), words, sound, memory = room(server, searching=True)
             server.stop()  # which ends every search; the fronts come back from the cache
             server.start()
-            quiet, quiet_words, quiet_sound, _ = room(server, searching=False)
+            (quiet, quiet_first), quiet_words, quiet_sound, _ = room(server, searching=False)
         finally:
             server.stop()
     yield Row(f"{PEOPLE} people while searches run", words, "", "1 s, no errors", bool(slow < 1 and sound))
     met = bool(slow < 1.3 * quiet and quiet_sound)
     yield Row("The same against no search", f"{slow / quiet:.2f}× at 95 %", quiet_words, "1.3×", met)
+    measured = f"95 % within {duration(first)}: {first / quiet_first:.2f}×"
+    yield Row("The same, until the plan and its answer arrive", measured, f"no search {duration(quiet_first)}")
     quarters = [max(part) for part in np.array_split(memory, 4)]
     met = bool(max(quarters) < 2000 and quarters[3] < 1.15 * quarters[1])
     shown = ", ".join(f"{mb:.0f}" for mb in quarters) + " MB"
