@@ -14,7 +14,8 @@ from pathlib import Path
 
 from benchmarks.harness import Row, duration
 
-ROOT, FIRST_RELEASE, ROUNDS = Path(__file__).parents[1], "3fb18fd", 3
+ROOT, FIRST_RELEASE, ROUNDS = Path(__file__).parents[1], "3fb18fd", 11
+NOTEBOOK_ROUNDS = 3  # only their sum is compared
 NOISE, MOMENT = 1.15, 0.02  # the ratio, or the seconds, within which two runs of the same code differ
 WORK = {
     "`choi-16`, whole front": ("trade_off", "choi-16", {}),
@@ -54,9 +55,9 @@ def from_notebook(tree: Path) -> str:
     return "".join(heard)
 
 
-def compared(way: Callable[[Path], str], first: Path) -> list[list[list[float]]]:
+def compared(way: Callable[[Path], str], first: Path, times: int) -> list[list[list[float]]]:
     """Today's and the first release's times, by round. They take turns, since a machine's speed drifts."""
-    rounds = [[json.loads(way(tree)) for tree in (ROOT, first)] for _ in range(ROUNDS)]
+    rounds = [[json.loads(way(tree)) for tree in (ROOT, first)] for _ in range(times)]
     return [list(side) for side in zip(*rounds)]
 
 
@@ -75,11 +76,11 @@ def run() -> Iterator[Row]:
         archive.extractall(first := Path(folder), filter="data")
         for tree in (ROOT, first):
             from_script(tree)  # which compiles its searches
-        today, before = compared(from_script, first)
+        today, before = compared(from_script, first, ROUNDS)
         yield from map(row, WORK, map(list, zip(*today)), map(list, zip(*before)))
         yield row("All of them, from a script", list(map(sum, today)), list(map(sum, before)))
         if find_spec("ipykernel"):
-            today, before = compared(from_notebook, first)
+            today, before = compared(from_notebook, first, NOTEBOOK_ROUNDS)
             yield row("All of them, from a notebook", list(map(sum, today)), list(map(sum, before)))
         else:
             yield Row("From a notebook: not run", 'install it with `pip install -e ".[peers]"`')

@@ -38,7 +38,8 @@ def speed_up(name: str, seeds: int) -> Row:
     """The quality to reach is QUALITY of the hypervolume that one worker ends with, as a mean over the seeds."""
     cases = [bundled(name, {"seed": seed}) for seed in range(seeds)]
     mapped(cases[0], 2, 4)  # both workers are started, and their searches loaded
-    runs = [[mapped(case, workers, SECONDS) for case in cases] for workers in (1, 2)]
+    # They take turns, since a machine's speed drifts.
+    runs = list(zip(*([mapped(case, workers, SECONDS) for workers in (1, 2)] for case in cases)))
     ideal, nadir = ([end(v) for v in zip(*(loss for run in runs[0] for loss in run.losses))] for end in (min, max))
     times = np.linspace(0, SECONDS, 100 * SECONDS + 1)
 
@@ -53,7 +54,7 @@ def speed_up(name: str, seeds: int) -> Row:
 
 
 def run() -> Iterator[Row]:
-    yield from map(speed_up, ("ieee-24", "rts-10-years"), (1, 3))
+    yield from map(speed_up, ("ieee-24", "rts-10-years"), (1, 5))
     case, times = bundled("garver-6", {}), []
     for jobs in (1, None):
         forget_everything()
