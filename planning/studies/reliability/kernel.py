@@ -62,7 +62,7 @@ def _score(totals: Array, for_risk: bool, limit: float, fine: float) -> tuple[fl
         return cost + fine * excess, cost, worst
     for year in range(len(totals)):
         norm += (totals[year, 1] / (worst + 1e-300)) ** SHARPNESS
-    return worst * norm ** (1 / SHARPNESS), cost, worst
+    return worst * norm ** (1 / SHARPNESS) + fine * cost, cost, worst
 
 
 @inlined

@@ -24,6 +24,9 @@ from planning.studies.reliability.worth import convolved_elcc_mw
 EXACT_WORK, COARSE_CELLS = 160_000, 900  # cells × units up to which the grid is exact; its cells otherwise
 REMEMBERED_WEEKS = 2**19 - 1
 HOT, COLD = 0.12, 0.002  # temperatures, as shares of a typical move's effect
+# What the other goal weighs, in typical effects: risk over its limit; and cost, in a search for the least risk, which
+# would otherwise leave every year but the worst at any cost.
+ON_EXCESS, ON_COST = 10, 0.1
 STAGES, LONGEST_ROUND = 24, 1_500_000  # temperatures in a round, and moves
 
 
@@ -120,12 +123,13 @@ class Planner:
             return float(np.exp(effect))
 
         on_cost, on_risk = (moves(self.walk(starts), kind, 0.0, 0.0, 150) for kind in (False, True))
-        typical, fine = (on_risk if for_risk else on_cost) + 1e-300, 10 * on_cost / (on_risk + 1e-300)
+        typical, other = (on_risk, on_cost) if for_risk else (on_cost, on_risk)
+        fine = (ON_COST if for_risk else ON_EXCESS) * typical / other if other else 0.0
         for size in (size for size in rounds if size == rounds[0] or 4**size * len(outages) <= LONGEST_ROUND):
             walk, before, began, left, done = self.walk(best), to_beat, time.perf_counter(), clock.seconds_left(), 0
             planned, chunk = 4**size * len(outages), 100
             while not clock.stopped() and (cooled := max(done / planned, (time.perf_counter() - began) / left)) < 1:
-                moves(walk, for_risk, fine, typical * HOT * (COLD / HOT) ** cooled, chunk)
+                moves(walk, for_risk, fine, (typical + 1e-300) * HOT * (COLD / HOT) ** cooled, chunk)
                 done += chunk
                 chunk = max(20, min(planned // STAGES, int(0.02 * done / (time.perf_counter() - began))))
             if to_beat < before:
