@@ -38,8 +38,14 @@ def prepare(front: Front) -> None:
 
 
 def solve_on_worker(
-    front: Front, turn: Turn, cancelled: Callable[[], bool], overdue: Callable[[], bool], wait_for_kernels: bool
+    front: Front,
+    turn: Turn,
+    cancelled: Callable[[], bool],
+    overdue: Callable[[], bool],
+    all_stopped: Callable[[], bool],
+    wait_for_kernels: bool,
 ) -> None:
+    """A worker may still be loading a compiled search when its turn ends. If `all_stopped`, it is not left to."""
     context, proven_empty = Context(front, turn, cancelled), False
 
     def heard(message: Any) -> None:
@@ -71,6 +77,10 @@ def solve_on_worker(
             ending = _after(loss, front, context), None
             if proven_empty:
                 ending = Outcome.PROVEN, "Its cause could not be found in the time allowed."
+        else:
+            with suppress(workers.WorkerLost):
+                if all_stopped() and worker.call(_is_loading, overdue=overdue):
+                    worker.kill()
     conclude(front, context, *ending)
 
 
@@ -138,6 +148,10 @@ def _load(line: workers.Line, study: str, kernels: tuple[str, ...]) -> None:
     study_named(study)
     for kernel in kernels:
         compiled.load(kernel)
+
+
+def _is_loading(line: workers.Line) -> bool:
+    return compiled.loading()
 
 
 def _solve(

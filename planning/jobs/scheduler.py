@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 
 from planning.jobs import remote
 from planning.pareto.aims import Aim
@@ -182,8 +183,10 @@ class Scheduler:
             if run.here:
                 solve_here(run.front, run.turn, lambda: self._cancelled(run))
             else:
-                ends = (lambda: self._cancelled(run)), (lambda: self._overdue(run))
-                remote.solve_on_worker(run.front, run.turn, *ends, self._wait_for_kernels)
+                cancelled, overdue, all_stopped = (
+                    partial(asked, run) for asked in (self._cancelled, self._overdue, self._all_stopped)
+                )
+                remote.solve_on_worker(run.front, run.turn, cancelled, overdue, all_stopped, self._wait_for_kernels)
         except Exception as failure:
             log.debug("Solving failed", exc_info=True)  # its watchers raise it
             for request in self._watching(run.front):
@@ -210,6 +213,12 @@ class Scheduler:
         if unwanted and (now - run.began > LEAST_TURN or run.urgency >= IDLE):
             run.ending_since = min(run.ending_since, now)
         return run.ending_since <= now
+
+    def _all_stopped(self, run: _Run) -> bool:
+        """Whether its watchers have stopped, and there is no search that its worker could be wanted for next."""
+        requests = list(self._requests.values())
+        stopped = run.urgency < IDLE and not self._watching(run.front)
+        return stopped and not any(request.live and any(request.open_aims()) for request in requests)
 
     def _overdue(self, run: _Run) -> bool:
         if time.monotonic() > self._looked + LOOK_EVERY:

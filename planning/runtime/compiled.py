@@ -137,6 +137,11 @@ def ready(module: str) -> bool:
     return module in _loaded
 
 
+def loading() -> bool:
+    """Whether a thread is busy loading, which cannot be interrupted."""
+    return _loading.locked()
+
+
 def cached(module: str) -> bool:
     """Whether compiling is over, so that loading takes a second at most."""
     if module not in _filled and _marker(module).exists():

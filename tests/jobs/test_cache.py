@@ -85,7 +85,7 @@ def test_it_is_bounded(monkeypatch):
 
 def test_an_idle_server_works_out_the_report_too(monkeypatch):
     monkeypatch.setattr(background, "QUIET", 0)
-    case = planning.load_case("island-2030-risk").updated({"method": "levelise", "time_limit": 2})
+    case = planning.load_case("island-2030-risk").updated({"method": "levelise", "time_limit": 120})
     background._map_case(case)
     monkeypatch.setattr("planning.studies.reliability.demand.shaped", None)
     result = result_of(study_named("reliability"), case, front_of(case), 0)

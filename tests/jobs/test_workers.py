@@ -75,13 +75,14 @@ def test_a_worker_that_ignores_the_clock_is_killed_within_two_seconds_and_its_pl
     assert gone(seen["worker"])
 
 
-@pytest.mark.parametrize("frozen", [False, True])
-def test_stop_frees_the_cores_within_a_second(frozen):
+@pytest.mark.parametrize(("frozen", "seconds_old"), [(False, 0), (False, 4), (True, 0)])
+def test_stop_frees_the_cores_within_a_second(frozen, seconds_old):
+    """A new worker is loading its compiled search as well, and an older one is in mid-search."""
     scheduler, front = Scheduler(2), api.front_of(LONG)
     scheduler.watch("page", front, (api.whole_front(LONG),), 600)
     assert eventually(lambda: len(front.running) == 2)
-    for worker in running_workers():  # in mid-search: a new worker first loads the compiled search, and finishes that
-        while worker.is_running() and not gone(worker) and worker.cpu_times().user < 4:
+    for worker in running_workers():
+        while worker.is_running() and not gone(worker) and worker.cpu_times().user < seconds_old:
             time.sleep(0.1)
     assert eventually(lambda: len(front.running) == 2)
     for worker in running_workers() if frozen else ():
