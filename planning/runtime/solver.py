@@ -101,6 +101,7 @@ class Programme:
         self._new_rows: list[Any] = []
         self._row_bases = np.zeros(0)
         self._objective_base = 1.0
+        self._columns_shown = np.zeros((3, 0))  # their lower and upper bounds, and prices
         #: A value for each variable, for an integer programme to start from.
         self.start: np.ndarray | None = None
         self._highs, self._rules_off = highspy.Highs(), options.get("presolve_rule_off", 0)
@@ -207,15 +208,13 @@ class Programme:
         on_bound: Callable[[float], None] | None,
     ) -> Solution:
         highs, count, self._objective_base = self._highs, len(bases), objective.base
-        columns = np.arange(count, dtype=np.int32)
-        _accepted(highs.changeColsBounds(count, columns, bounds[:, 0].copy(), bounds[:, 1].copy()))
-        _accepted(highs.changeColsCost(count, columns, objective.shown))
+        self._change_columns(np.vstack([bounds.T, objective.shown]))
         highs.setOptionValue("mip_rel_gap", gap)
         if integer:
             highs.clearSolver()
             highs.setOptionValue("presolve_rule_off", self._rules_off | DUAL_FIXING * (count > LARGE))
             if self.start is not None:
-                highs.setSolution(count, columns, self.start / bases)
+                highs.setSolution(count, np.arange(count, dtype=np.int32), self.start / bases)
         failures: list[BaseException] = []
 
         def plan(status: Ending, values: Sequence[float], value: float, *more: Any) -> Solution:
@@ -259,6 +258,16 @@ class Programme:
         if on_bound and math.isfinite(bound):
             on_bound(bound)
         return solution
+
+    def _change_columns(self, wanted: np.ndarray) -> None:
+        """Only those that differ: telling HiGHS of them all takes longer than a solve that only adds a few rows."""
+        differs, known = np.ones(wanted.shape[1], bool), self._columns_shown.shape[1]
+        differs[:known] = (wanted[:, :known] != self._columns_shown).any(axis=0)
+        columns, (low, high, prices) = np.flatnonzero(differs).astype(np.int32), wanted[:, differs].copy()
+        self._columns_shown = wanted[:, :0]  # should HiGHS refuse some
+        _accepted(self._highs.changeColsBounds(len(columns), columns, low, high))
+        _accepted(self._highs.changeColsCost(len(columns), columns, prices))
+        self._columns_shown = wanted
 
     def _factors(self, expression: Expression) -> tuple[np.ndarray, float]:
         terms, factors = pulp.LpAffineExpression(expression), np.zeros(len(self._bounds))

@@ -64,6 +64,11 @@ class Sparse:
         parts, self._terms = (self._columns, self._rows, self._terms), []
         return tuple(np.concatenate(figures) for part in parts for figures in zip(*part))
 
+    @cached_property
+    def once_broken(self) -> np.ndarray:
+        """By row: the LAZY ones that have had to be shown. The next part is likely to need them too."""
+        return np.zeros(self.height, bool)
+
 
 def _numbered(wanted: np.ndarray, first: int) -> tuple[np.ndarray, int]:
     grid, end = np.full(wanted.shape, ABSENT, np.int32), first + int(wanted.sum())
@@ -101,7 +106,8 @@ class Part:
         self._terms = rows[order], self._place[columns[order]], factors[order]
         self._waiting = np.bincount(rows, minlength=sparse.height) > 0
         self._priced = self._show(kinds == PRICED).tolist()
-        self._show(self._waiting & (kinds == PLAIN))
+        self._once_broken = sparse.once_broken
+        self._show(self._waiting & ((kinds == PLAIN) | self._once_broken))
         for capped, room in zip(caps.factors[:, free], caps.most - caps.factors @ self._fixed):
             held = np.flatnonzero(capped)
             self._priced += programme.ragged_rows(np.array([len(held)]), held, capped[held], -np.inf, room).tolist()
@@ -111,6 +117,8 @@ class Part:
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Fixed columns go into the rows' limits, and a row with one column left goes into that column's."""
         low, high, least, most, count = self._low, self._high, self._least, self._most, len(kept)
+        left = np.flatnonzero(((low != 0) | (high != 0))[columns])  # most are fixed at 0, and add nothing
+        rows, columns, factors = rows[left], columns[left], factors[left]
         for more in range(PASSES, -1, -1):
             free = high - low > self._tiny
             high[~free & (high > low)] = low[~free & (high > low)]
@@ -165,6 +173,7 @@ class Part:
             broken = self._waiting & ((sums < self._least - self._tiny) | (sums > self._most + self._tiny))
             if not broken.any():
                 return self._widened(found, objective)
+            self._once_broken |= broken
             self._show(broken)
         return Solution("infeasible")
 

@@ -97,7 +97,7 @@ def test_bounds_and_plans_agree_with_the_proof(seed):
         if found := parts.dispatch(form, on, clock):
             costs.append(judge(case, parts.plan(form, found, clock)).metrics["cost"])
             assert found.loss - sag - 1e-3 <= costs[-1] <= found.loss + 1e-3
-        return bool(found)
+        return found
 
     guiding = Guiding(parts, form, lambda wanted: dispatched(fleet.stretched(wanted) > 0), bounds.append)
     guiding.relax(None, clock)
@@ -126,7 +126,7 @@ def test_bounds_hold_under_limits_and_along_rays(seed):
         context, bounds = Context(front := front_of(case), Turn(subproblem, seconds=60)), []
         front.engine.best(context)
         form, best = Question(context).form(front.engine.fleet), context.incumbent()
-        guiding = Guiding(Parts(front.engine.fleet), form, lambda wanted: True, bounds.append)
+        guiding = Guiding(Parts(front.engine.fleet), form, lambda wanted: None, bounds.append)
         guide = guiding.relax(best.plan.on > 0, Unhurried())
         assert bounds and max(bounds) <= context.loss_of(best) + 1e-4
     # A ray that starts 0.05 further on has a level less by as much.

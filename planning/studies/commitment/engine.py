@@ -74,7 +74,7 @@ class CommitmentEngine(Engine):
             return Outcome.UNFINISHED
         from planning.studies.commitment.guide import Guiding
 
-        Guiding(parts, form, lambda wanted: True, context.bound).relax(listed.on, Share(context, 0.3))
+        Guiding(parts, form, lambda wanted: None, context.bound).relax(listed.on, Share(context, 0.3))
         if self.method == "priority":
             return Outcome.CONVERGED
         from planning.studies.commitment.landscape import Landscape

@@ -13,8 +13,10 @@ from planning.studies.commitment.totals import COST, EMISSIONS, LEVEL, RESERVE, 
 
 DOUBT = 0.01  # a unit-hour is in doubt if it is on, and off, for more than this share of the time
 ROUNDS = 4  # of widening the doubt
-CLOSE = 1e-3  # of the weighted totals: a relaxation this near its bound is not widened
+# Of the weighted totals: a relaxation this near its bound is not widened. Most of what is left is the bound's.
+CLOSE = 3e-3
 WHOLE = 1e-6
+Rounding = Callable[[np.ndarray], Dispatched | None]
 
 
 @dataclass(frozen=True)
@@ -38,11 +40,9 @@ class Guide:
 
 
 class Guiding:
-    """`rounded` is given the unit-hours that are wanted at first, and `bounded` each bound on the loss."""
+    """`rounded` makes what plan it can of the unit-hours that are wanted at first. `bounded` hears each bound."""
 
-    def __init__(
-        self, parts: Parts, form: Form, rounded: Callable[[np.ndarray], object], bounded: Callable[[float], object]
-    ) -> None:
+    def __init__(self, parts: Parts, form: Form, rounded: Rounding, bounded: Callable[[float], object]) -> None:
         self.parts, self.form, self.rounded, self.bounded = parts, form, rounded, bounded
         self.fleet, self.bound = parts.fleet, -np.inf
 
@@ -58,10 +58,11 @@ class Guiding:
             surely, maybe = surely & (climbed.shares > 1 - DOUBT), maybe | (climbed.shares > DOUBT)
             if alone:
                 self._report(lagrangian.bound(climbed.prices, form.reserve_pct))
-            self.rounded(climbed.shares > 0.1)
+            # With a plan among its choices, the relaxation pays no fine. Fines as prices would put every unit in doubt.
+            if plan := self.rounded(climbed.shares > 0.1):
+                surely, maybe = surely & plan.on, maybe | plan.on
         if known is not None and (not alone or form.reserve_pct is None):
             surely, maybe = surely & known, maybe | known
-        close = CLOSE if alone else 3 * CLOSE
         for _ in range(ROUNDS):
             part = parts.part(form, *parts.limits(form, surely, maybe, strict=False))
             if (found := parts.relax(form, part, clock, lagrangian.weights)).values is None:
@@ -72,7 +73,7 @@ class Guiding:
             lagrangian = Lagrangian(fleet, parts.units, relaxed.weights)
             bounds = [lagrangian.bound(prices, form.reserve_pct) for prices in (climbed.prices, relaxed.prices)]
             wanted, prices = lagrangian.on > 0, relaxed.prices if bounds[1] > bounds[0] else climbed.prices
-            if relaxed.loss + relaxed.paid - max(bounds) > close * size:
+            if relaxed.loss + relaxed.paid - max(bounds) > CLOSE * size:
                 climbed = lagrangian.climb(prices, reserve_pct, clock, steps // 2)
                 prices = climbed.prices
                 bounds.append(lagrangian.bound(prices, form.reserve_pct))
@@ -80,7 +81,7 @@ class Guiding:
                 self._report(max(bounds) - relaxed.paid)
             gained = guide.relaxed.loss - relaxed.loss if guide else np.inf
             guide = Guide(relaxed, shares, prices, size, max(bounds))
-            if relaxed.lawful and min(gained, relaxed.loss - self.bound) <= close * size:
+            if relaxed.lawful and min(gained, relaxed.loss - self.bound) <= CLOSE * size:
                 break
             surely, maybe = surely & wanted & (climbed.shares > 1 - DOUBT), maybe | wanted | (climbed.shares > DOUBT)
         return guide

@@ -9,7 +9,7 @@ import numpy as np
 from planning.pareto.context import Context
 from planning.runtime.clocks import Clock
 from planning.studies.commitment.dispatch import Question
-from planning.studies.commitment.guide import CLOSE, Guide, Guiding
+from planning.studies.commitment.guide import Guide, Guiding
 from planning.studies.commitment.lists import repaired
 from planning.studies.commitment.neighbourhoods import Neighbourhoods
 from planning.studies.commitment.parts import Dispatched, Parts
@@ -17,6 +17,7 @@ from planning.studies.commitment.scales import WHOLE_PROGRAMME
 from planning.studies.commitment.totals import Form
 
 BRIEF_TURN = 2.0  # seconds: too few to spend any on the bound alone
+LOOSE = 1e-3  # of the weighted totals: a bound this far below the relaxation is worth solving the whole one for
 
 
 class LargeSearch:
@@ -74,7 +75,7 @@ class LargeSearch:
             if thread == threads - 1 and not self._relaxed_whole and context.seconds_left() > BRIEF_TURN:
                 search.improve(self, context.seed, self._gained, 2)  # the easy gains come first
                 self._relaxed_whole = True
-                if search.guide.relaxed.loss - self._guiding.bound > CLOSE * search.guide.size:
+                if search.guide.relaxed.loss - self._guiding.bound > LOOSE * search.guide.size:
                     self._guiding.relax_whole(context)
             search.improve(self, context.seed + thread + 1, self._gained, patience)
 
@@ -104,15 +105,16 @@ class LargeSearch:
     def _stretched(self, wanted: np.ndarray) -> np.ndarray:
         return self.fleet.stretched(wanted | self.parts.units.held_on) > 0
 
-    def _round(self, wanted: np.ndarray) -> bool:
+    def _round(self, wanted: np.ndarray) -> Dispatched | None:
         clock = self._context.overtime()
-        found = self.parts.dispatch(self.form, self._stretched(wanted), clock)
-        return self._try(found or (None if self._best else repaired(self.parts, self.form, wanted, clock)))
+        if self._best is None:
+            return self._try(repaired(self.parts, self.form, wanted, clock))
+        return self._try(self.parts.dispatch(self.form, self._stretched(wanted), clock))
 
-    def _try(self, found: Dispatched | None) -> bool:
+    def _try(self, found: Dispatched | None) -> Dispatched | None:
         if self._keep(found) and found:
             self._offer(self.form, found, self._context.overtime())
-        return found is not None
+        return found
 
     def _keep(self, found: Dispatched | None) -> bool:
         best = self._best

@@ -18,8 +18,10 @@ def repaired(parts: Parts, form: Form, wanted: np.ndarray, clock: Clock) -> Disp
     wanted = (wanted > 0) | parts.units.held_on
     for attempt in range(MOST_REPAIRS):
         found = parts.dispatch(form, on := fleet.stretched(wanted) > 0, clock, strict=False)
-        if found is None or found.lawful:
-            return found and parts.dispatch(form, on, clock)
+        if found is None or not found.values[parts.tight.missed].any():
+            return found
+        if found.lawful:  # but for a trace
+            return parts.dispatch(form, on, clock)
         short = found.values[parts.tight.missed[[0, 2]]].sum(axis=0)
         short = 1.5**attempt * np.maximum(short, np.append(short[1:], 0))
         if not (short > fleet.tiny_mw).any():
