@@ -13,6 +13,7 @@ from planning.pareto.subproblems import Resolution, Subproblem, for_end
 
 COARSE_STEPS = 6  # a front is first spread over this many steps, and then filled in
 SAMPLED_STEPS = 12  # where efficient plans are too many to list
+CLIFF_STEPS = 16  # how many times finer it is cut where the cost leaps
 
 
 def _cheapest(edge: float, cutoff: float = INF) -> Subproblem:
@@ -83,11 +84,20 @@ def for_front(archive: Archive, empty: Sequence[Loss], resolution: Resolution) -
         if region.left and region.right:
             low = max(region.right.loss[1], min(ideal[1] for ideal in region.ideals))
             width = region.left.loss[1] - low
-            if width > max(wide, 4 * resolution.step(1, low)) and (sampled or _is_whole(region, empty)):
+            steep = not resolution.continuous and _is_cliff(region, points)
+            least = max(wide / (CLIFF_STEPS if steep else 1), 4 * resolution.step(1, low))
+            if width > least and (sampled or _is_whole(region, empty)):
                 middles.append((-width, _cheapest(low + width / 2, region.corner[0])))
             elif not resolution.continuous and not (sampled and len(points) >= SAMPLED_STEPS):
                 rest.append(_closing(region, archive, resolution))
     return ends + [subproblem for _, subproblem in sorted(middles, key=lambda pair: pair[0])] + rest
+
+
+def _is_cliff(region: OpenRegion, points: Sequence[Point]) -> bool:
+    """Whether one step of a well spread front holds most of its range of cost, as the last often does."""
+    if not (region.left and region.right) or len(points) <= COARSE_STEPS:
+        return False
+    return region.right.loss[0] - region.left.loss[0] > (points[-1].loss[0] - points[0].loss[0]) / 2
 
 
 def at_shares(

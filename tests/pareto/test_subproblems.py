@@ -79,3 +79,12 @@ def test_poor_early_plans_do_not_keep_the_search_among_the_cheapest():
     # On the line from (1975, 416) to (6157, 708), both goals score 0.385 at 496.2 MW.
     assert -asked[0].edge(1) == pytest.approx(496.2, abs=0.6)
     assert asked[-1] == Subproblem(0)  # the cheapest plan of all
+
+
+@pytest.mark.parametrize(("last_cost", "cut_at"), [(6000, [560]), (1900, [])])
+def test_a_narrow_step_that_holds_most_of_the_cost_is_cut_in_the_middle(last_cost, cut_at):
+    plans = [(1000 + 100 * step, 90 * step) for step in range(7)] + [(last_cost, 580)]
+    figures = ({"cost": cost, "min_reserve_mw": mw, "sum_squared_reserve": 0} for cost, mw in plans)
+    archive = Archive(points=tuple(Point.judged(CASE, None, Verdict(metrics)) for metrics in figures))
+    asked = api.whole_front(CASE).open_subproblems(archive, (), Resolution((0.5, 0.5)))
+    assert [-each.edge(1) for each in asked if each.axis == 0 and 540 < -each.edge(1) < 580] == cut_at

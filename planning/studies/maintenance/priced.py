@@ -16,6 +16,8 @@ MOVES_PER_CALL, IDLE_ROUNDS = 500_000, 12
 HEAT = 0.016, 0.004  # times the relaxation's cost for one block
 #: Rounds take turns: the starts on the shortlist for each block, and a factor on the heat.
 VARIANTS = ((3, 1.0), (5, 1.0), (2, 1.0), (3, 0.5), (8, 3.0))
+#: The same, while no plan is near the bound: under tight rules a cool search freezes with some still broken.
+HOT_VARIANTS = ((8, 12.0), (16, 36.0), (30, 100.0), (5, 4.0))
 
 
 class PricedSearch:
@@ -44,10 +46,11 @@ class PricedSearch:
 
         table, relaxed, context = self.relaxation, self.relaxed, self.context
         problem = table.problem
-        blocks, periods, (listed, warmth) = problem.blocks, self.limits.shape[1], VARIANTS[number % len(VARIANTS)]
-        starts, strictness, found = relaxed.starts.copy(), 2.0, context.incumbent()
-        if number % 2 and found and self.is_far:  # the rules are so tight that the relaxation's answer is hard to mend
-            starts, listed, strictness = problem.block_starts(found.plan), 4 * listed, 100.0
+        blocks, periods, starts = problem.blocks, self.limits.shape[1], relaxed.starts.copy()
+        (listed, warmth), doublings = VARIANTS[number % len(VARIANTS)], number
+        if number and self.is_far:
+            doublings, place = divmod(number - 1, len(HOT_VARIANTS))
+            listed, warmth = HOT_VARIANTS[place]
         most = min(len(table.cost) - 1, listed * len(blocks))
         shortlist = np.flatnonzero(relaxed.reduced_costs <= np.partition(relaxed.reduced_costs, most)[most])
         resources, offsets, amounts = map(np.concatenate, zip(*(block.cells for block in blocks)))
@@ -63,12 +66,12 @@ class PricedSearch:
             table.block[shortlist],
             shortlist - table.origin[table.block[shortlist]],
         )
-        calls, scale = min(4 * 2**number, 32), warmth * relaxed.cost / len(blocks)
+        calls, scale = min(4 * 2**doublings, 32), warmth * relaxed.cost / len(blocks)
         heat = (scale * np.geomspace(*HEAT, calls + 1)).tolist()
         uses, drawn = (np.bincount(resources, weights, len(self.limits)) for weights in (amounts > 0, amounts))
         least = relaxed.prices + heat[-1] / np.where(uses > 0, drawn / uses.clip(1), 1.0).repeat(periods)
         best, gained = starts.copy(), False
-        cells = kernel.Cells(np.zeros(0), relaxed.prices, strictness * least, least)
+        cells = kernel.Cells(np.zeros(0), relaxed.prices, 2 * least, least)
         for call in range(calls):
             if context.stopped():
                 break
