@@ -24,6 +24,7 @@ from planning.studies.expansion.check import dispatches
 from planning.studies.expansion.rebuilding import KERNEL
 
 PUBLIC = {"case300.m": 300, "pglib_opf_case118_ieee.m": 118}  # and the size of each one's look-alike
+MIDDLING = [f"pglib_opf_case{name}__api.m" for name in ("39_epri", "57_ieee", "60_c")]  # heavily loaded
 
 
 def _cheapest(case: Case, seconds: float, enough: float = -math.inf, searching: bool = True) -> tuple[float, float]:
@@ -70,6 +71,10 @@ def _searched(folder: Path | None) -> Iterator[Row]:
         yield _over_seeds("A constructed network of 93 buses", networks.outgrown(93), 10, 3)
     yield _over_seeds("`ieee-24`, n-1", bundled("ieee-24", {"security": "n-1", "objective": "cost"}), 20, 0, 441)
     yield _over_seeds("A constructed network of 50 buses", networks.outgrown(50), 5, 0)
+    for name in MIDDLING:
+        if path := next(folder.rglob(name), None) if folder else None:
+            case = planning.load_case(path, parallel_cost=1).updated({"security": "n-1", "objective": "cost"})
+            yield _over_seeds(f"`{name}`, n-1", case, 5, 0)
 
 
 def _secure(path: Path) -> Case:

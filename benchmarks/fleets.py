@@ -87,6 +87,17 @@ def _fleet(label: str, path: Path, public: Public) -> Iterator[Row]:
     yield Row(f"{label}, at worst", measured, number(cheapest, 8), "1 %, 2 GB, 2 s", met)
 
 
+def _other_days(folder: Path) -> Iterator[Row]:
+    """Any other of pglib-uc's files there, on one seed. With no best known cost at hand, each is held to its bound."""
+    for path in sorted(folder.rglob("*.json")):
+        if path.name not in PUBLIC and '"thermal_generators"' in path.read_text():
+            run = alone(from_file, path, 0, 20)
+            early = min((m["cost"] for at, m in run["plans"] if at <= 5), default=np.inf)
+            soon, later = (100 * (cost / run["lower_bound"] - 1) for cost in (early, run["cost"]))
+            measured = f"{f'{soon:+.2f} %' if soon < np.inf else 'no plan'} in 5 s; {later:+.2f} % in 20 s"
+            yield Row(f"`{path.stem}`", measured, "its bound", "3 %; 1 %", soon <= 3 and later <= 1)
+
+
 def _island() -> Iterator[Row]:
     name, goals = "island-2030-week", {"objective": "compromise", "use_goals": "cost+reserve+emissions"}
     runs = [alone(bundled, name, {"seed": seed, "time_limit": 10}) for seed in SEEDS]
@@ -104,4 +115,5 @@ def _island() -> Iterator[Row]:
 def rows(folder: Path | None) -> Iterator[Row]:
     for found in files(folder):
         yield from _fleet(*found)
+    yield from _other_days(folder) if folder else ()
     yield from _island()
