@@ -100,11 +100,14 @@ def in_words(found: Outcome) -> str:
     if not any(stance.least for stance in stances):
         return f"{said} It satisfies everyone fully."
     said += f" The least satisfaction is {found.least:.2f}"
+    known, apart = "" if found.candidates.complete else "known ", ""
+    if left_out := [stance.name for stance in stances if stance.satisfaction == 0]:
+        apart = f" No {known}plan is within everyone's tolerances: this one comes nearest."
+        apart += f" It scores 0 with {listing(left_out, 4)}." * (len(left_out) > 1)
     if holders := [stance for stance in stances if stance.holds_back]:
-        apart = " No plan is within everyone's tolerances: this one comes nearest." * (found.least == 0)
         return f"{said}, held back by {named(holders)}.{apart}"
     alone = [stance for stance in stances if stance.least and stance.content]
-    said += f", that of {named(alone)}, whom no {'' if found.candidates.complete else 'known '}plan suits better."
+    said += f", that of {named(alone)}, whom no {known}plan suits better.{apart}"
     giver = max(stances, key=lambda stance: stance.at_best - stance.satisfaction)
     if giver.at_best - giver.satisfaction < UNSEEN:
         return said

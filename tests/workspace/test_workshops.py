@@ -64,6 +64,15 @@ def test_only_someone_whom_another_plan_would_suit_better_holds_the_plan_back():
     assert "No plan is within everyone's tolerances" in group.in_words(apart)
 
 
+def test_the_room_is_told_when_one_goal_out_of_reach_leaves_others_with_nothing():
+    found = result_of(room_of(Finance=goals(10, 10, 200, 100), Operations=OPERATIONS))  # the cheapest plan costs 150
+    assert found.view.point.metrics["cost"] == 150 and [stance.satisfaction for stance in found.stances] == [0, 0]
+    assert (
+        "whom no plan suits better. No plan is within everyone's tolerances: this one comes nearest. "
+        "It scores 0 with Finance and Operations."
+    ) in group.in_words(found)
+
+
 def test_people_who_are_equally_satisfied_to_the_eye_are_named_together():
     code = room_of(Finance=FINANCE, Operations=goals(290, 200, 320, 67))  # 0.700 and 0.701
     assert "held back by Finance (on delay cost) and Operations (on least reserve)" in group.in_words(result_of(code))

@@ -37,10 +37,8 @@ def show(room: Room) -> None:
             say(group.in_words(found), "answer")
         elif found:
             moved = sum(stance.moved for stance in found.stances)
-            here = (
-                f"{len(found.stances)} here, of whom {moved or 'none'} {'have' if moved > 1 else 'has'} moved a slider."
-            )
-            say(f"{here} {tabs.HIDDEN}", "answer")
+            active = f"{moved or 'none'} {'have' if moved > 1 else 'has'} moved a slider"
+            say(f"{len(found.stances)} in this round, of whom {active}. {tabs.HIDDEN}", "answer")
         elif room.closed:
             say("This room was closed with no group plan in its last round.", "note")
         elif room.candidates is None and not busy and not search.mapping.front.archive.points:
