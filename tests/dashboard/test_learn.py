@@ -110,3 +110,12 @@ def test_unlike_figures_point_to_their_reason(patient):
     app.pills[0].set_value("cogeneration")
     assert list(learn(app, "Against the papers").table[0].value["Verdict"])[:2] == ["They agree", "See note 1"]
     assert "Note 1. Under this reading" in words(app)
+
+
+def test_a_papers_method_is_not_cut_short(patient, monkeypatch):
+    limits = []
+    monkeypatch.setattr(batch, "finish", lambda jobs, *_: [limits.append(j.case.settings["time_limit"]) for j in jobs])
+    app = AppTest.from_file(SITE / "pages" / "Learn.py", default_timeout=120)
+    app.session_state["learn_paper"] = "reliability"
+    learn(app, "Against the papers")
+    assert set(limits) == {planning.load_case("national-10-years").settings["time_limit"]}

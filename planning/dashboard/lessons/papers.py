@@ -1,5 +1,6 @@
 """Our figures beside a paper's. Whether they agree is worked out, and never declared."""
 
+import math
 from collections.abc import Sequence
 
 from planning.api import bundled_case
@@ -18,7 +19,8 @@ def show(study: Study, owner: bool) -> None:
     say(f"After {study.paper}. Our figures are computed {when}.", "small")
     rows = study.teaching.published
     cases = [bundled_case(row.case).updated(changes) for row in rows for changes in row.runs]
-    results, notes, cells = iter(solve_all(cases, "papers", stoppable=False)), list[str](), []
+    # Each has its whole time limit: a paper's method that is cut short would pass for one that gains nothing.
+    results, notes, cells = iter(solve_all(cases, "papers", stoppable=False, most=math.inf)), list[str](), []
     for row in rows:
         values = [row.ours(each) for each in [next(results) for _ in row.runs] if each and each.metrics]
         ours, verdict = "…", ""

@@ -15,11 +15,11 @@ from planning.results.result import Result
 SECONDS_EACH = 6.0
 
 
-def solve_all(cases: Sequence[Case], key: str, stoppable: bool = True) -> list[Result | None]:
-    """The results so far. A guest starts no solve, and gets those that are known already."""
-    jobs = [
-        Job.alone(case.updated({"time_limit": min(SECONDS_EACH, case.settings["time_limit"])}), key) for case in cases
-    ]
+def solve_all(
+    cases: Sequence[Case], key: str, stoppable: bool = True, most: float = SECONDS_EACH
+) -> list[Result | None]:
+    """The results so far, in at `most` so many seconds each. A guest starts no solve, and gets those known already."""
+    jobs = [Job.alone(case.updated({"time_limit": min(most, case.settings["time_limit"])}), key) for case in cases]
     return [job.result() if finished else None for job, finished in zip(jobs, finish(jobs, key, stoppable))]
 
 
