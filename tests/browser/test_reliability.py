@@ -16,9 +16,9 @@ def test_the_figures_follow_the_outage_cost(server, visit):
     compiled.load(KERNEL)
     page = visit(f"{server.url}/Reliability?method=levelise")
     expect(page.locator(".legendtext", has_text="Conventional plan")).to_be_visible()
-    unserved, whole = (millions(page, label) for label in ("Cost of EENS", "Total cost"))
+    unserved, whole = (millions(page, label) for label in ("Cost of unserved energy", "Total cost"))
     type_in(page, "reliability_outage_cost_per_mwh_typed", 0)
-    expect(figure(page, "Cost of EENS")).to_have_text("0")
+    expect(figure(page, "Cost of unserved energy")).to_have_text("0")
     assert abs(millions(page, "Total cost") - (whole - unserved)) < 0.011  # shown to two decimals
     expect(page.get_by_text("the outage cost is 0")).to_be_visible()
 

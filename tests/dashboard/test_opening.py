@@ -50,15 +50,13 @@ def test_a_quarter_of_the_first_sliders_track_changes_the_plan(name):
     assert app.metric[1].value != before
 
 
-def test_reliability_opens_no_riskier_than_the_conventional_plan_and_counts_in_millions():
-    case = opening_case(study_named("reliability"))
-    result = solve_until(case, lambda result: result.metrics.get("equivalent_mw") is not None)
-    view = result.view
-    conventional = view.archive.records["conventional"]
-    cost, risk = (goal.satisfaction(conventional.metrics[goal.spec.metric]) for goal in view.goals)
-    assert 0.45 < risk < cost  # so whichever plan scores higher has less risk
-    assert result.metrics["worst_lole_days"] <= conventional.metrics["worst_lole_days"]
-    axes = front_axes(view)
+def test_reliability_opens_between_a_cheaper_plan_and_a_safer_one_and_counts_in_millions():
+    def inside(result):
+        return result.view.point in result.view.archive.points[1:-1] and result.metrics["satisfaction"] >= 0.45
+
+    result = solve_until(opening_case(study_named("reliability")), inside)
+    assert inside(result)
+    axes = front_axes(result.view)
     assert (axes["xaxis"]["exponentformat"], axes["yaxis"]["exponentformat"]) == ("B", "none")
 
 

@@ -75,7 +75,7 @@ def _introduction(study: Study, lesson: Lesson, runs: Sequence[Run | None]) -> N
 
 def _experiment(study: Study, experiment: Experiment, run: Run | None, key: str) -> None:
     say(experiment.question, "answer")
-    guess = st.pills("Your prediction", TRENDS, format_func="It {}".format, key=f"{key}_guess")
+    guess = st.pills("Your prediction", TRENDS, format_func="It {}".format, key=f"{key}_guess", persist_state="session")
     if run is None:
         return
     controls, picture = st.columns([1, 1.7], gap="medium")
@@ -85,7 +85,9 @@ def _experiment(study: Study, experiment: Experiment, run: Run | None, key: str)
         label = literal(key_label(case, experiment.key))
         if guess is None:
             st.session_state[f"{key}_slider"], st.session_state[f"{key}_reached"] = stops[0], 0
-        stop = stops.index(st.select_slider(label, stops, key=f"{key}_slider", disabled=guess is None))
+        stop = stops.index(
+            st.select_slider(label, stops, key=f"{key}_slider", disabled=guess is None, persist_state="session")
+        )
         reached = st.session_state[f"{key}_reached"] = max(stop, st.session_state.get(f"{key}_reached", 0))
         text_table({name: cells[: reached + 1] for name, cells in run.table(reached + 1).items()})
         if guess is None:

@@ -23,7 +23,7 @@ PUBLISHED = (
               "Its numbers are in figures that the copy at hand lacks.", then={"cost_saving_pct": 3.3}),
     Published("Periods in which power is bought", "1", "lee-8", PAPER,
               lambda result: (result.tables["operation"]["buy_mw"] > 1e-6).sum(),
-              "That remark does not hold under this reading of its model."),
+              "The paper remarks that power is bought in one period. Under this reading of its model, it is not so."),
     Published("Overall efficiency (%)", "not given", "lee-8", PAPER, "efficiency_pct",
               "Its printed parameters yield more energy than the fuel holds."),
 )  # fmt: skip

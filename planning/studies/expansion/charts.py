@@ -111,8 +111,8 @@ CHARTS = (
     Chart(
         "network",
         "The network",
-        "Dashed lines are the circuits to build; a star marks one that has just changed. Crosses mark what limits "
-        "delivery.",
+        "Dashed lines are the circuits to build; a star marks one that has just changed. Crosses mark what would "
+        "limit delivery as the load grows.",
         network_map,
         choice=scene_choice,
         find=bus_choice,

@@ -20,8 +20,8 @@ STUDY = Study(
     question="How should outages be spread, to keep the risk of a shortfall low?",
     paper="a Korean study of multi-year maintenance planning by levelling loss-of-load probability",
     opens_on="rts-10-years",
-    # Risk holds the conventional plan back under these goals, so any plan that scores higher is safer.
-    opening=("island-2030-risk", {"cost.aspiration": 785e6, "risk.aspiration": 0.6, "risk.tolerance": 0.4}),
+    # Its compromise lies inside the front, so that either slider moves the plan both ways.
+    opening=("island-2030-risk", {"cost.aspiration": 783e6, "risk.aspiration": 0.7, "risk.tolerance": 0.5}),
     method=Method(engine=ReliabilityEngine, judge=check.judge, unpack=lambda plan: np.array(plan, dtype=np.int64)),
     report=Report(
         tables=report.tables,

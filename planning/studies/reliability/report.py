@@ -48,7 +48,12 @@ FIGURES = (
         +1,
         relabel=lambda case: f"ELCC of {_shaping_kinds(case)}" if has_shaping(case) else "",
     ),
-    Figure("outage_cost", "Cost of EENS", MONEY, "Expected energy not served (EENS), times the outage cost."),
+    Figure(
+        "outage_cost",
+        "Cost of unserved energy, EENS",
+        MONEY,
+        "Expected energy not served (EENS), times the outage cost.",
+    ),
     Figure("production_cost", "Production cost", MONEY, "Each unit's expected energy times its price.", headline=False),
     Figure("mean_lole_days", "Mean risk, LOLE", RISK, "Over all years.", headline=False),
     Figure("curtailed_mwh", "Curtailed", "MWh", "Wind and sun that no load or store takes.", headline=False),

@@ -87,7 +87,7 @@ PUBLISHED = (
 LESSON = Lesson(
     "Risk is not a straight line",
     "Generators also fail without warning, so a reserve margin alone does not say how safe a system is. Here each "
-    "plan spreads its maintenance to level the reserve, and we work out the chance that the load is not met.",
+    "plan spreads its maintenance to level the risk, and we work out the chance that the load is not met.",
     {
         "LOLE": "Loss-of-load expectation, or risk: the expected number of days a year on which the peak is not met.",
         "EENS": "Expected energy not served, in MWh a year. Each MWh is priced at the value of lost load.",
