@@ -1,7 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import choose, click, figure, idle, select
+from planning.studies.maintenance.teaching import LESSON
+from tests.browser.driver import choose, click, drag, figure, idle, select
 
 
 def save(page, name):
@@ -61,3 +62,17 @@ def test_a_lesson_link_sets_the_sliders_and_what_if_follows(server, visit):
     choose(page, "Sweep a setting")
     select(page, "maintenance_vary", "Reserve floor")
     expect(page.get_by_text("No plan at 37.5 and 50.")).to_be_visible()
+
+
+@pytest.mark.long
+def test_a_lesson_keeps_its_answer_while_another_part_is_open(server, visit):
+    page = visit(f"{server.url}/Learn?lesson=maintenance")
+    first, second = (f"{n}. {each.title}" for n, each in enumerate(LESSON.experiments[:2], 1))
+    choose(page, first)
+    choose(page, "It rises")
+    drag(page, "lesson_maintenance_1_slider", 1)
+    expect(answered := page.get_by_text("In fact it stays the same")).to_be_visible()
+    choose(page, second)
+    expect(answered).to_have_count(0)
+    choose(page, first)
+    expect(answered).to_be_visible()

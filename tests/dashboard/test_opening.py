@@ -56,6 +56,8 @@ def test_reliability_opens_between_a_cheaper_plan_and_a_safer_one_and_counts_in_
 
     result = solve_until(opening_case(study_named("reliability")), inside)
     assert inside(result)
+    riskier = result.metrics["worst_lole_days"] > result.view.archive.records["conventional"].metrics["worst_lole_days"]
+    assert riskier == any("this one saves" in note for note in result.notes)
     axes = front_axes(result.view)
     assert (axes["xaxis"]["exponentformat"], axes["yaxis"]["exponentformat"]) == ("B", "none")
 

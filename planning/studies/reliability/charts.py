@@ -41,10 +41,10 @@ def _over_time(view: View, point: Point, figure: str) -> tuple[Sequence[int], np
 
 
 def _both_plans(view: View, figure: str) -> list[d.Trace]:
-    levelled = view.case.settings["method"] == "levelise"  # then the chosen plan is the conventional one
+    method = view.case.settings["method"]
     plans = (
-        ("Conventional plan", None if levelled else view.archive.records.get("conventional"), d.GREY),
-        ("Given plan" if view.case.settings["method"] == "given" else "Chosen plan", view.point, d.PLAN),
+        ("Conventional plan", None if method == "levelise" else view.archive.records.get("conventional"), d.GREY),
+        ({"given": "Given plan", "levelise": "Conventional plan"}.get(method, "Chosen plan"), view.point, d.PLAN),
     )
     return [d.bars(name, *_over_time(view, p, figure), colour, yhoverformat=",.4r") for name, p, colour in plans if p]
 

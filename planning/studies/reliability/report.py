@@ -146,7 +146,7 @@ def _firm_capacities(case: Case) -> list[str]:
 
 
 def notes(view: View) -> list[str]:
-    dates, said = check.calendar(view.case), _firm_capacities(view.case)
+    dates, said = check.calendar(view.case), [*_risk_taken(view), *_firm_capacities(view.case)]
     if not dates.exact:
         said.append(
             f"Capacities are too fine for an exact table, so each is shared between two points of a "
@@ -165,6 +165,19 @@ def notes(view: View) -> list[str]:
             "within each day, knowing that day's load but not which units have failed."
         )
     return [*said, *_next_to_no_risk(view)]
+
+
+def _risk_taken(view: View) -> list[str]:
+    """What a plan that is riskier than the conventional one has in return."""
+    if (conventional := view.archive.records.get("conventional")) is None:
+        return []
+    saving, more = conventional.loss[0] - view.point.loss[0], view.point.loss[1] - conventional.loss[1]
+    if saving <= 0 or more <= 0:
+        return []
+    return [
+        f"Against the conventional plan, this one saves {amount(saving, view.case.unit(MONEY), 3)}, and adds "
+        f"{amount(more, RISK, 2)} to the worst year's risk."
+    ]
 
 
 def _next_to_no_risk(view: View) -> list[str]:
