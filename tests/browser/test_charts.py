@@ -1,5 +1,6 @@
 """What a chart does in the browser, on a node that outlasts its figures."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import answer, click, figure, idle, type_in
@@ -7,6 +8,7 @@ from tests.browser.driver import answer, click, figure, idle, type_in
 RANGE = "plot => plot._fullLayout.xaxis.range"
 
 
+@pytest.mark.long
 def test_a_chart_keeps_its_node_and_follows_its_figure_the_window_and_the_theme(server, visit):
     page = visit(f"{server.url}/Maintenance")
     plot, label = page.locator(".js-plotly-plot"), page.locator(".xtick text").first

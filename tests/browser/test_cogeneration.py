@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import answer, choose, click, drag, figure, idle, keyed, select
@@ -17,6 +18,7 @@ def test_a_wider_heat_tolerance_satisfies_more_and_only_lee_8_is_warned_of(serve
     expect(warning).to_have_count(0)
 
 
+@pytest.mark.long
 def test_a_heat_pump_is_added_from_its_usual_figures_and_weighing_co2_runs_it_more(server, visit):
     page = visit(f"{server.url}/Cogeneration?case=district-week")
     click(page, "Data", "tab")

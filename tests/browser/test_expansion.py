@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import answer, choose, click, figure, traces, type_in
@@ -17,6 +18,7 @@ def test_going_from_f1_to_f2_builds_other_circuits(server, visit):
     expect(page.locator(".legendtext", has_text="Load unserved")).to_be_visible()
 
 
+@pytest.mark.long
 def test_sliders_answer_while_a_large_front_is_being_built(server, visit):
     page = visit(f"{server.url}/Expansion?case=ieee-24&time_limit=600&cost.aspiration=300&cost.tolerance=2000")
     expect(page.get_by_text("Best found so far")).to_be_visible()
@@ -26,6 +28,7 @@ def test_sliders_answer_while_a_large_front_is_being_built(server, visit):
     expect(page.get_by_role("button", name="Stop")).to_be_visible()
 
 
+@pytest.mark.long
 def test_weighing_running_cost_builds_the_line_to_the_wind_farm(server, visit):
     page = visit(f"{server.url}/Expansion?case=garver-wind&use_goals=cost%2Bmargin")
     expect(page.get_by_text("The plan builds 2-6 ×3, 3-5 ×2 and 4-6 ×3.")).to_be_visible()

@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from planning.runtime import compiled
@@ -10,6 +11,7 @@ COAL = """() => document.querySelector('.st-key-commitment_fuels .js-plotly-plot
     ?.find(trace => trace.name == 'Coal')?.y.reduce((sum, mw) => sum + mw)"""
 
 
+@pytest.mark.long
 def test_a_plan_is_scored_and_its_riskiest_week_run_and_weighing_co2_burns_less_coal(server, visit):
     compiled.load(KERNEL)
     page = visit(f"{server.url}/Maintenance?case=island-2030&time_limit=3")

@@ -108,6 +108,7 @@ def test_stop_keeps_the_best_plan_and_controls_follow_the_case(server, visit):
     expect(page.locator(".fgp-error")).to_have_count(0)
 
 
+@pytest.mark.long
 def test_on_a_phone_the_drawer_answers_a_move_and_no_toolbar_covers_undo(server, visit):
     page = visit(f"{server.url}/Maintenance", 390, 844)
     expect(answer(page)).to_contain_text("Delay cost is 210")

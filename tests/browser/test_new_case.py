@@ -88,6 +88,7 @@ def plan_from_home(server, visit, tmp_path):
     return steps
 
 
+@pytest.mark.long
 def test_look_alikes_go_from_home_to_a_believable_plan(plan_from_home):
     case, result = plan_from_home("maintenance", FILES)
     assert [case.settings[name] for name in ("objective", "delay_cost", "min_reserve_pct")] == ["level", 0, 0]

@@ -3,6 +3,7 @@
 from datetime import date, datetime, timedelta
 
 import openpyxl
+import pytest
 import vobject
 from playwright.sync_api import expect
 
@@ -42,6 +43,7 @@ def click_bar(page, name):
     page.mouse.up()
 
 
+@pytest.mark.long
 def test_requests_are_checked_mended_moved_by_hand_and_issued(server, visit, tmp_path):
     page = visit(server.url)
     keyed(page, "new_maintenance").get_by_role("link", name="New case from my files").click()

@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 import planning
@@ -23,6 +24,7 @@ def test_the_figures_follow_the_outage_cost(server, visit):
     expect(page.get_by_text("the outage cost is 0")).to_be_visible()
 
 
+@pytest.mark.long
 def test_a_battery_is_added_and_a_short_one_is_worth_less_than_its_power(server, visit, tmp_path):
     compiled.load(KERNEL)
     units = planning.load_case("rts-1-year").tables["units"].iloc[:, :5].assign(energy_mwh=None)

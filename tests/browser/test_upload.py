@@ -20,6 +20,7 @@ def upload(page, **files):
     page.locator("input[type=file]").set_input_files(payload)
 
 
+@pytest.mark.long
 def test_a_unit_list_and_a_demand_file_become_a_plan(server, visit, tmp_path):
     units = [
         ["발전기명", "설비용량", "발전원"],
@@ -65,6 +66,7 @@ def test_each_visitor_sees_only_their_own_upload_and_a_bad_one_changes_nothing(s
     expect(answer(third)).to_contain_text("Delay cost is 210")
 
 
+@pytest.mark.long
 def test_quarter_hours_become_a_cogeneration_week(server, visit):
     rows = [[f"{datetime(2020, 1, 1) + n * timedelta(minutes=15)}", 60 + n % 4, 200, 40.5, 30] for n in range(96 * 9)]
     page = visit(f"{server.url}/Cogeneration?case=lee-8")

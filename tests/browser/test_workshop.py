@@ -116,6 +116,7 @@ def test_stakeholders_on_one_screen(server, visit):
     expect(answer(screen)).to_contain_text("It satisfies everyone fully")
 
 
+@pytest.mark.long
 def test_the_keyboard_keeps_its_place_on_opening_a_room_and_on_joining_it(server, visit):
     screen = visit(f"{server.url}/Workshop")
     screen.get_by_role("button", name="Open a room").press("Enter")

@@ -50,6 +50,7 @@ def test_a_quarter_of_the_first_sliders_track_changes_the_plan(name):
     assert app.metric[1].value != before
 
 
+@pytest.mark.long
 def test_reliability_opens_between_a_cheaper_plan_and_a_safer_one_and_counts_in_millions():
     def inside(result):
         return result.view.point in result.view.archive.points[1:-1] and result.metrics["satisfaction"] >= 0.45

@@ -83,6 +83,7 @@ def test_it_is_bounded(monkeypatch):
     assert not entry.exists() and after_restart(newer).archive.points
 
 
+@pytest.mark.long
 def test_an_idle_server_works_out_the_report_too(monkeypatch):
     monkeypatch.setattr(background, "QUIET", 0)
     case = planning.load_case("island-2030-risk").updated({"method": "levelise", "time_limit": 120})

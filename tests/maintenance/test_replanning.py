@@ -25,7 +25,10 @@ def starts(result):
     return list(result.tables["schedule"]["start"])
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("GRIDPLAN_SEEDS", 24))))
+SEEDS, SLOW_SEED = range(int(os.environ.get("GRIDPLAN_SEEDS", 24))), 12
+
+
+@pytest.mark.parametrize("seed", [pytest.param(seed, marks=[pytest.mark.long] * (seed == SLOW_SEED)) for seed in SEEDS])
 def test_random_fleets_equal_enumeration_under_every_choice_of_goals(seed, monkeypatch):
     rng = random.Random(f"replan{seed}")
     if seed % 6 == 0:
