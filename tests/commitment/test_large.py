@@ -19,6 +19,7 @@ from planning.studies.commitment.check import judge
 from planning.studies.commitment.dispatch import Question
 from planning.studies.commitment.guide import Guiding
 from planning.studies.commitment.lagrangian import Lagrangian
+from planning.studies.commitment.large import LargeSearch
 from planning.studies.commitment.parts import Parts
 from planning.studies.commitment.problem import Fleet
 from tests.support import make_case
@@ -182,3 +183,15 @@ def test_every_method_runs_on_a_large_coupled_fleet():
     assert ours.metrics["cost"] <= 1.0031 * ours.metrics["lower_bound"]
     assert tabu.metrics["lower_bound"] < ours.metrics["cost"] < tabu.metrics["cost"] < listed.metrics["cost"]
     assert len(tabu.tables["trace"]) == 101 and any("trace is an estimate" in note for note in tabu.notes)
+
+
+def test_a_load_that_only_a_prohibitive_unit_can_meet_gets_a_first_plan():
+    plain = {"min_mw": 0, "min_up": 1, "min_down": 1, "initial_hours": 1, "ramp_mw": 90}
+    plain |= dict.fromkeys(("cost_fixed", "cost_quadratic", "start_cost"), 0)
+    units = [{"name": f"U{index}", "max_mw": 100, "cost_linear": 20, **plain} for index in range(10)]
+    units.append({"name": "Last resort", "max_mw": 10, "cost_linear": 1e5, **plain})
+    periods = [{"period": hour, "load_mw": load} for hour, load in enumerate((900, 1005, 900), 1)]
+    front = front_of(case := make_case("commitment", {"reserve_pct": 0}, units=units, periods=periods))
+    search = LargeSearch(Parts(Fleet(case)), Question(), False)
+    assert search.begin(Context(front, Turn(seconds=60)), None, ())
+    assert front.archive.points[0].metrics["cost"] == pytest.approx(2800 * 20 + 5 * 1e5)

@@ -107,9 +107,9 @@ class LargeSearch:
 
     def _round(self, wanted: np.ndarray) -> Dispatched | None:
         clock = self._context.overtime()
-        if self._best is None:
-            return self._try(repaired(self.parts, self.form, wanted, clock))
-        return self._try(self.parts.dispatch(self.form, self._stretched(wanted), clock))
+        # A repair can fail where the plan is sound: it would sooner pay the fine than run a prohibitive unit.
+        found = None if self._best else repaired(self.parts, self.form, wanted, clock)
+        return self._try(found or self.parts.dispatch(self.form, self._stretched(wanted), clock))
 
     def _try(self, found: Dispatched | None) -> Dispatched | None:
         if self._keep(found) and found:
