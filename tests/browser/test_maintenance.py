@@ -38,8 +38,10 @@ def test_each_kind_of_slider_changes_the_plan(server, visit):
     idle(page)
     keyed(page, "maintenance_reserve_shape").get_by_text("Exponential").click()
     expect(page).to_have_url(re.compile("reserve.weight="))
+    before = page.url
     drag(page, "maintenance_reserve_weight", 0)
     expect(figure(page, "Delay cost")).to_have_text("150")
+    expect(page).not_to_have_url(before)  # the address arrives a moment after the answer
 
     page.reload()
     expect(figure(page, "Delay cost")).to_have_text("150")
