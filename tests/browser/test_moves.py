@@ -24,10 +24,10 @@ def test_a_move_leaves_the_rest_of_the_page_alone_and_still_true(server, visit):
     sent.clear()
     type_in(page, "maintenance_cost_aspiration_typed", 400)
     expect(figure(page, "Satisfaction")).to_have_text("1.00")
+    page.wait_for_url(lambda url: "cost.aspiration=400" in url, timeout=40_000)  # the last that a move sends
     idle(page)
     redrawn = {ForwardMsg.FromString(frame).delta.new_element.WhichOneof("type") for frame in sent}
     assert {"metric", "bidi_component"} <= redrawn and not {"selectbox", "download_button"} & redrawn
-    assert "cost.aspiration=400" in page.url
 
     with page.expect_download() as download:
         click(page, "JSON")
