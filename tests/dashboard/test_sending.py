@@ -2,6 +2,7 @@
 
 import asyncio
 import socket
+from concurrent.futures import ThreadPoolExecutor
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -42,7 +43,8 @@ def played(script):
                 counts.append(len(sent))
         return sent, counts
 
-    return asyncio.run(play())
+    with ThreadPoolExecutor(1) as pool:  # a browser test may have left Playwright's loop running on this thread
+        return pool.submit(asyncio.run, play()).result()
 
 
 def test_a_quick_run_is_held_for_its_first_batch_and_then_for_its_end_and_fades_nothing_meanwhile(monkeypatch):
