@@ -17,19 +17,19 @@ class Parcel:
     source: str
     settings: dict[str, Any]
     goals: dict[str, dict[str, float]]
-    tables: dict[str, tuple[list[str], list[tuple[Any, ...]]]]  # each one's columns and rows
+    tables: dict[str, tuple[list[str], list[tuple[Any, ...]]]]  # each one's column names, and its cells by column
     rows_digest: str
 
     @classmethod
     def of(cls, case: Case) -> "Parcel":
         names = (table.name for table in case.schema.tables)
-        tables = {name: (list(case.table(name).by_name), list(map(tuple, case.rows(name)))) for name in names}
+        tables = {name: (list(case.table(name).by_name), list(zip(*case.rows(name)))) for name in names}
         goals = {name: dict(goal) for name, goal in case.goals.items()}
         return cls(case.study, case.title, case.source, dict(case.settings), goals, tables, case.rows_digest)
 
     def opened(self, schema: Schema) -> Case:
         rows = {
-            name: tuple(map(schema.table(name).with_columns(columns).row_type._make, cells))
+            name: tuple(map(schema.table(name).with_columns(columns).row_type._make, zip(*cells)))
             for name, (columns, cells) in self.tables.items()
         }
         goals = MappingProxyType({name: MappingProxyType(goal) for name, goal in self.goals.items()})

@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from contextlib import suppress
 
 from planning.api import bundled_case, front_of, opening_case, whole_front
 from planning.cases import Case
@@ -19,6 +20,7 @@ QUIET = 20.0  # seconds since a study's page was last drawn, before the server c
 WATCHER = "idle"
 
 log = logging.getLogger(__name__)
+_preparing = threading.Lock()
 
 
 def _stays_here(front: Front) -> bool:
@@ -33,6 +35,18 @@ SCHEDULER = Scheduler(stays_here=_stays_here, rested=cache.save)
 
 def start() -> None:
     threading.Thread(target=_get_ahead, name="idle", daemon=True).start()
+
+
+def prepare_report(case: Case) -> None:
+    """Beside the search for a first plan. One at a time: a report that is passed over is made when it is needed."""
+    if (prepare := study_named(case.study).report.prepare) and _preparing.acquire(blocking=False):
+
+        def work() -> None:
+            with suppress(Exception):  # the page meets the same fault, and reports it
+                prepare(case)
+            _preparing.release()
+
+        threading.Thread(target=work, name="report", daemon=True).start()
 
 
 def _is_idle() -> bool:

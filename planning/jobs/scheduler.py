@@ -109,10 +109,10 @@ class Scheduler:
         return sum(time.monotonic() - request.seen < LATELY for request in list(self._requests.values()))
 
     def must_queue(self, front: Front) -> bool:
-        """Whether the front needs a worker, and has to share them all with other fronts."""
+        """Whether the front needs a worker, and has to share them all with other fronts, or the cores with a room."""
         runs = [run for run in list(self._runs) if not run.here]
         full = len(runs) >= self._places[False] and any(run.front is not front for run in runs)
-        return full and not self._stays_here(front)
+        return (full or self.crowd() >= ROOM) and not self._stays_here(front)
 
     def finish(self, front: Front, aim: Aim, time_limit: float) -> None:
         """Return once the aim is settled or its time is spent, and every turn has ended."""

@@ -124,6 +124,8 @@ class Report:
     #: Metrics that depend on more than the plan itself.
     more_metrics: Callable[[View], Mapping[str, float | None]] = field(default=lambda view: {})
     notes: Callable[[View], Sequence[str]] = field(default=lambda view: ())
+    #: Works out, and remembers, slow parts that no plan changes. A page calls it while it waits for a first plan.
+    prepare: Callable[[Case], object] | None = None
     exports: tuple[Export, ...] = ()
     #: Objectives whose own figure tells a reader little, and what to call them in a sentence.
     aims: Mapping[str, str] = field(default_factory=dict)

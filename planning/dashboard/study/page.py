@@ -9,6 +9,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from planning.cases import CaseError
+from planning.dashboard.background import prepare_report
 from planning.dashboard.data import start
 from planning.dashboard.data import tab as data_tab
 from planning.dashboard.frame import SCHEDULER, guarded, page, session_id
@@ -171,6 +172,8 @@ def _start(state: PageState, job: Job) -> bool:
     state.stopped_on = ""
     job.solve_at_once()
     job.watch()
+    if not job.front.archive.points:
+        prepare_report(job.case)
     job.wait()
     return job.open_aim() is not None
 

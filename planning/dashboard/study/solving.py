@@ -29,6 +29,7 @@ from planning.words import counted
 PATIENCE = 0.5  # seconds that a page waits for an answer before it shows progress instead
 LOOK_EVERY, POLL = 0.01, 0.6  # seconds: while it waits, and while it shows progress
 FEW, SLOWEST = 3, 10  # watchers that the server keeps up with at that pace; how many times slower it may get
+SLOWEST_WITH_NO_PLAN = 3
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ class Job:
             # Where each move is solved afresh, the front's seconds are those of all moves so far.
             momentary = front.resolution.solved_afresh and front.engine.workload is Workload.LIGHT
             patience -= 0 if momentary else front.seconds / 4
-            patience /= crowding() ** 2 if SCHEDULER.must_queue(front) else 1
+        patience /= crowding() ** 2 if SCHEDULER.must_queue(front) else 1
         deadline = time.monotonic() + patience
         while time.monotonic() + LOOK_EVERY < deadline and self.open_aim():
             if front.archive.points and self.compiling():
@@ -117,7 +118,8 @@ def progress(state: PageState, job: Job, drawn: Archive, busy: bool, follow_boun
             )
             st.button("Continue", on_click=setattr, args=(state, "stopped_on", ""))
     elif busy:
-        st.fragment(_poll, run_every=POLL * (crowding() if drawn.points else 1))(state, job, drawn, follow_bounds)
+        slower = crowding() if drawn.points else min(crowding(), SLOWEST_WITH_NO_PLAN)
+        st.fragment(_poll, run_every=POLL * slower)(state, job, drawn, follow_bounds)
     elif follow_bounds and not state.guest and state.study.method.demonstrates(state.case):
         st.button("Run the search again", on_click=forget_front, args=(state.case,), icon=":material/replay:")
 

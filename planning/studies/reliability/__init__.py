@@ -34,6 +34,7 @@ STUDY = Study(
         profile=report.profile,
         more_metrics=report.more_metrics,
         notes=report.notes,
+        prepare=report.prepare,
     ),
     controls=Controls(
         presets=(

@@ -9,6 +9,7 @@ from planning.pareto.archive import Point
 from planning.results import Columns, Equation, Figure, Profile, View
 from planning.studies.reliability import check
 from planning.studies.reliability.case import shapes
+from planning.studies.reliability.demand import demand
 from planning.studies.reliability.shaping import weather_years
 from planning.studies.reliability.worth import (
     elcc_mw,
@@ -92,6 +93,12 @@ def sizes(case: Case) -> tuple[float, float]:
 
 def years_of(view: View) -> list[int]:
     return [row.year for row in view.case.rows("years")]
+
+
+def prepare(case: Case) -> None:
+    joint_elcc_mw(case)
+    elcc_mw(case)
+    demand(case)
 
 
 def more_metrics(view: View) -> dict[str, float | None]:
