@@ -73,7 +73,9 @@ class Client:
                 self.errors += element.HasField("exception") or 'class="fgp-error"' in element.html.body
                 if 'class="fgp-answer"' in element.html.body:
                     self.answer, self.answered_at = element.html.body, time.monotonic()
-                if element.HasField("slider") and reply.metadata.delta_path[0] == RootContainer.SIDEBAR and not sliders:
+                # Only the goals are in a fragment. An assumption's slider, first until there is a plan, makes a new case.
+                is_goal = reply.delta.fragment_id and reply.metadata.delta_path[0] == RootContainer.SIDEBAR
+                if element.HasField("slider") and is_goal and not sliders:
                     sliders, self.slider_fragment = [element.slider], reply.delta.fragment_id
             elif kind == "script_finished" and reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
                 if reply.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:  # the whole page, and not just a poll

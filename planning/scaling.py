@@ -51,3 +51,9 @@ class Prices:
 def tidy(value: float) -> float:
     """Without the last digits, which depend on the order of adding up."""
     return float(f"{value:.14g}") + 0.0
+
+
+def median_of(values: np.ndarray) -> float:
+    """`np.median` imports `numpy.ma`, which takes longer than a small case's whole solve."""
+    ordered = np.sort(values)
+    return float(ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2

@@ -17,7 +17,7 @@ import pulp
 
 from planning.runtime.clocks import Clock
 from planning.runtime.objective import DEAREST, Objective
-from planning.scaling import MOST, row_bases
+from planning.scaling import MOST, median_of, row_bases
 
 Variable = Any  # pulp.LpVariable
 Expression = Any  # pulp.LpAffineExpression, or a variable
@@ -315,7 +315,7 @@ class Programme:
     def _add_cap(self, factors: np.ndarray, most: float) -> None:
         columns = np.flatnonzero(factors).astype(np.int32)
         sizes = np.abs(factors[columns])
-        by = max(float(np.median(sizes)) / 64, sizes.max() / MOST**2) if len(sizes) else abs(most) or 1.0
+        by = max(median_of(sizes) / 64, sizes.max() / MOST**2) if len(sizes) else abs(most) or 1.0
         _accepted(self._highs.addRow(-math.inf, most / by, len(columns), columns, factors[columns] / by))
 
     def _add_budget(self, prices: np.ndarray, most: float, bounds: np.ndarray) -> None:

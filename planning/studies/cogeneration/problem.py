@@ -7,7 +7,7 @@ import numpy as np
 
 from planning.cases import Case
 from planning.cases.fields import Row
-from planning.scaling import base_of
+from planning.scaling import base_of, median_of
 from planning.studies.cogeneration.case import MOST_OVERRUN_PCT
 from planning.studies.cogeneration.devices import points_of
 from planning.studies.cogeneration.goals import weighs
@@ -95,14 +95,14 @@ class Plant:
         prices += [np.array([self.settings[f"{name}_fuel_price"]]) for name in ("chp", "boiler", "generator")]
         prices += [np.array([device.row.fuel_price]) for device in self.devices]
         usual = [np.quantile(np.abs(price[price != 0]), 0.5, method="lower") for price in prices if price.any()]
-        return float(min(usual, default=1.0) * self.size_mw * np.median(self.hours))
+        return float(min(usual, default=1.0) * self.size_mw * median_of(self.hours))
 
     @cached_property
     def usual_tonnes(self) -> float:
         """Of such a period, at the highest emission factor."""
         factors = [value for name, value in self.settings.items() if name.endswith("co2_per_mwh")]
         factors += [device.row.co2_per_mwh for device in self.devices]
-        return float(max(filter(None, factors), default=1.0) * self.size_mw * np.median(self.hours))
+        return float(max(filter(None, factors), default=1.0) * self.size_mw * median_of(self.hours))
 
     def store_range(self, store: str) -> tuple[float, float]:
         most = self.settings[f"{store}_max_mwh"]
