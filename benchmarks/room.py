@@ -73,7 +73,7 @@ class Client:
                 self.errors += element.HasField("exception") or 'class="fgp-error"' in element.html.body
                 if 'class="fgp-answer"' in element.html.body:
                     self.answer, self.answered_at = element.html.body, time.monotonic()
-                # Only the goals are in a fragment. An assumption's slider, first until there is a plan, makes a new case.
+                # Only the goals are in a fragment. Until there is a plan, the first slider is an assumption's.
                 is_goal = reply.delta.fragment_id and reply.metadata.delta_path[0] == RootContainer.SIDEBAR
                 if element.HasField("slider") and is_goal and not sliders:
                     sliders, self.slider_fragment = [element.slider], reply.delta.fragment_id

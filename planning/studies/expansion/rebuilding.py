@@ -1,7 +1,8 @@
 """A search for the cheapest plan that meets a standard: upset part of a plan, mend it, trim it, and go on from there.
 
 The scheme is that of Schrimpf, Schneider, Stamm-Wilbrandt and Dueck, "Record Breaking Optimization Results Using the
-Ruin and Recreate Principle" (2000).
+Ruin and Recreate Principle" (2000). A stalled search borrows parts of earlier good plans, as in Glover, Laguna and
+Martí, "Fundamentals of Scatter Search and Path Relinking" (2000).
 """
 
 import math
@@ -22,7 +23,10 @@ AT_ONCE = 16  # additions or removals between looks at the clock
 NOISE = 0.3  # the spread of the random factors by which a round favours projects
 HEAT = 0.1  # a plan dearer by this share of an average circuit is taken about one time in three
 ROOM = 0.1  # before trimming, a plan may cost this share more than one that would be taken
-RESTART = 1.5  # rounds without a gain, for each project, before the plan is merged with the best or mostly dropped
+# Rounds without a gain, for each project: before borrowing, and before the plan is merged with the best or dropped.
+STALLED, RESTART = 0.7, 1.5
+BORROWING, MERGING = 0.4, 0.4  # the shares of stalled rounds, and of restarts, that do so
+ELITE, MOST_BORROWED = 8, 20  # plans that are kept to borrow from, and projects that one round takes from them
 MOST_OUT, LONGEST_ROUTE = 4, 6  # projects that one round takes out, and puts in
 
 
@@ -110,33 +114,45 @@ class Rebuilder:
             return
         cost = record = self.cost(plan)
         yield cost, plan
-        idle, best = 0, plan
+        idle, leader, elite, random = 0, plan, list[np.ndarray](), self.random  # the leader is the best since a restart
         while plan.any() and not clock.stopped():
             idle += 1
-            bar = cost - HEAT * cost / plan.sum() * math.log(1 - self.random.random())
-            upset, favour, keep = self._upset(plan)
+            bar = cost - HEAT * cost / plan.sum() * math.log(1 - random.random())
+            favour, keep = np.exp(NOISE * random.standard_normal((2, len(plan))))
             if idle > RESTART * len(plan):
                 bar, record, idle = math.inf, math.inf, 0
-                if (plan != best).any() and self.random.random() < 0.7:
-                    upset = np.maximum(plan, best)
-                else:
-                    upset = upset * (self.random.random(len(plan)) < 0.2)
-            if bar == math.inf or self.random.random() < 0.5:
+                if not any((leader == other).all() for other in elite):
+                    elite = sorted([*elite, leader], key=self.cost)[:ELITE]
+                merging = (plan != elite[0]).any() and random.random() < MERGING
+                upset = np.maximum(plan, elite[0]) if merging else plan * (random.random(len(plan)) < 0.2)
                 self._reach_empty_buses(upset, keep)
+            elif idle > STALLED * len(plan) and random.random() < BORROWING and (donors := _unlike(plan, elite)):
+                upset = self._borrow(plan, donors[random.integers(len(donors))], keep)
+            else:
+                upset = self._upset(plan, favour, keep)
             found = self._rebuilt(upset, favour, keep, bar, clock)
             if found is None:
                 yield math.inf, None
                 continue
             plan, cost = found, self.cost(found)
             if cost < record:
-                record, idle = cost, 0
-                best = min(best, plan, key=self.cost)
+                record, idle, leader = cost, 0, plan
             yield cost, plan
 
-    def _upset(self, plan: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Less a few projects, and perhaps with a new route. Also how much each is favoured, and how soon trimmed."""
+    def _borrow(self, plan: np.ndarray, donor: np.ndarray, keep: np.ndarray) -> np.ndarray:
+        """With the donor's choices for some adjoining projects in which the two differ. They are trimmed last."""
+        differs, most = plan != donor, self.random.integers(2, MOST_BORROWED)
+        taken = [int(self.random.choice(np.flatnonzero(differs)))]
+        for project in taken:
+            if len(taken) < most:
+                taken += {p for bus in self.ends[project] for p in self.at[bus] if differs[p] and p not in taken}
+        plan = plan.copy()
+        plan[taken], keep[taken] = donor[taken], 0
+        return plan
+
+    def _upset(self, plan: np.ndarray, favour: np.ndarray, keep: np.ndarray) -> np.ndarray:
+        """Less a few projects, and perhaps with a new route. It changes how each is favoured, and how soon trimmed."""
         random, plan = self.random, plan.copy()
-        favour, keep = np.exp(NOISE * random.standard_normal((2, len(plan))))
         built = np.flatnonzero(plan)
         count = int(random.integers(1, MOST_OUT + 1))
         if random.random() < 0.5:
@@ -157,7 +173,9 @@ class Rebuilder:
                 if keep[project]:
                     plan[project] = 0 if whole else max(plan[project] - 1, 0)
             favour[out[0]] = 1e-3
-        return plan, favour, keep
+        if random.random() < 0.5:
+            self._reach_empty_buses(plan, keep)
+        return plan
 
     def _reach_empty_buses(self, plan: np.ndarray, keep: np.ndarray) -> None:
         """A spur carries nothing, but lets one more circuit complete a new route. Those left unused are trimmed."""
@@ -211,3 +229,7 @@ class Rebuilder:
         self.watched = np.append(self.unwatched[place], self.watched)
         self.unwatched = np.append(self.unwatched[place + 1 :], self.unwatched[:place])
         return True
+
+
+def _unlike(plan: np.ndarray, others: list[np.ndarray]) -> list[np.ndarray]:
+    return [other for other in others if (other != plan).any()]
