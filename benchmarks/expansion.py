@@ -12,7 +12,7 @@ from pathlib import Path
 
 import planning
 from benchmarks import networks
-from benchmarks.harness import Row, alone, bundled, duration, timed
+from benchmarks.harness import Row, alone, bundled, duration, public_file, timed
 from planning.api import front_of
 from planning.cases import Case
 from planning.pareto.turns import advance
@@ -65,14 +65,14 @@ def _over_seeds(label: str, case: Case, seconds: float, within_pct: float, best:
 
 def _searched(folder: Path | None) -> Iterator[Row]:
     compiled.load(KERNEL)
-    if path := next(folder.rglob("colombia-93"), None) if folder else None:
+    if path := public_file(folder, "colombia-93"):
         yield _over_seeds("`colombia-93`", planning.load_case(path), 20, 3, 562.417)
     else:
         yield _over_seeds("A constructed network of 93 buses", networks.outgrown(93), 10, 3)
     yield _over_seeds("`ieee-24`, n-1", bundled("ieee-24", {"security": "n-1", "objective": "cost"}), 20, 0, 441)
     yield _over_seeds("A constructed network of 50 buses", networks.outgrown(50), 5, 0)
     for name in MIDDLING:
-        if path := next(folder.rglob(name), None) if folder else None:
+        if path := public_file(folder, name):
             case = planning.load_case(path, parallel_cost=1).updated({"security": "n-1", "objective": "cost"})
             yield _over_seeds(f"`{name}`, n-1", case, 5, 0)
 
@@ -114,7 +114,7 @@ def _beside_pypower(label: str, path: Path) -> Iterator[Row]:
 def _real_networks(folder: Path | None) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as scratch:
         for name, size in PUBLIC.items():
-            label, path = f"`{name}`", next(folder.rglob(name), None) if folder else None
+            label, path = f"`{name}`", public_file(folder, name)
             if path is None:
                 label, path = f"A constructed network of {size} buses", Path(scratch) / name
                 path.write_text(networks.look_alike(size))

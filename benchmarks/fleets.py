@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import planning
-from benchmarks.harness import SEEDS, Row, alone, bundled, duration
+from benchmarks.harness import SEEDS, Row, alone, bundled, duration, public_file
 from planning.cases import Case
 from planning.words import number
 
@@ -59,7 +59,7 @@ def files(folder: Path | None) -> Iterator[tuple[str, Path, Public]]:
     """Each with its label. A look-alike has no best known cost, and is given 0."""
     with tempfile.TemporaryDirectory() as scratch:
         for seed, (name, public) in enumerate(PUBLIC.items()):
-            if path := next(folder.rglob(name), None) if folder else None:
+            if path := public_file(folder, name):
                 yield f"`{path.stem}`", path, public
             else:
                 (path := Path(scratch) / name).write_text(json.dumps(look_alike(public.units, seed)))
@@ -70,14 +70,22 @@ def from_file(path: Path, seed: int, time_limit: float) -> Case:
     return planning.load_case(path).updated({"seed": seed, "time_limit": time_limit})
 
 
+def _cost_by(run: dict[str, Any], seconds: float) -> float:
+    return float(min((metrics["cost"] for at, metrics in run["plans"] if at <= seconds), default=np.inf))
+
+
+def _over(pct: float, places: int) -> str:
+    return f"{pct:+.{places}f} %" if pct < np.inf else "no plan"
+
+
 def _fleet(label: str, path: Path, public: Public) -> Iterator[Row]:
     runs = [alone(from_file, path, seed, 60) for seed in SEEDS]
     best = public.best_known or max(run["lower_bound"] for run in runs)
     baseline = f"{'best known' if public.best_known else 'its bound'} {number(best, 8)}"
     for seconds, within in ((5, 3), (20, public.within_pct), (60, 0.15)):
-        costs = [min((m["cost"] for at, m in run["plans"] if at <= seconds), default=np.inf) for run in runs]
+        costs = [_cost_by(run, seconds) for run in runs]
         median, worst = (100 * (pick(costs) / best - 1) for pick in (statistics.median, max))
-        measured = f"median {median:+.3f} %, worst {worst:+.3f} %"
+        measured = f"median {_over(median, 3)}, worst {_over(worst, 3)}"
         yield Row(f"{label} in {seconds} s", measured, baseline, f"{within} %", worst <= within)
     cheapest = public.best_known or min(run["cost"] for run in runs)
     below = [100 * (1 - run["lower_bound"] / cheapest) for run in runs]
@@ -92,9 +100,8 @@ def _other_days(folder: Path) -> Iterator[Row]:
     for path in sorted(folder.rglob("*.json")):
         if path.name not in PUBLIC and '"thermal_generators"' in path.read_text():
             run = alone(from_file, path, 0, 20)
-            early = min((m["cost"] for at, m in run["plans"] if at <= 5), default=np.inf)
-            soon, later = (100 * (cost / run["lower_bound"] - 1) for cost in (early, run["cost"]))
-            measured = f"{f'{soon:+.2f} %' if soon < np.inf else 'no plan'} in 5 s; {later:+.2f} % in 20 s"
+            soon, later = (100 * (cost / run["lower_bound"] - 1) for cost in (_cost_by(run, 5), run["cost"]))
+            measured = f"{_over(soon, 2)} in 5 s; {_over(later, 2)} in 20 s"
             yield Row(f"`{path.stem}`", measured, "its bound", "3 %; 1 %", soon <= 3 and later <= 1)
 
 

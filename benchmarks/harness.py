@@ -42,7 +42,13 @@ def bundled(name: str, changes: Mapping[str, Any]) -> Case:
     return planning.load_case(name).updated(changes)
 
 
+def public_file(folder: Path | None, name: str) -> Path | None:
+    return next(folder.rglob(name), None) if folder else None
+
+
 def duration(seconds: float) -> str:
+    if seconds == float("inf"):
+        return "never"
     return f"{number(seconds * 1000, 2)} ms" if seconds < 1 else f"{number(seconds, 3)} s"
 
 

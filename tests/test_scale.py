@@ -17,7 +17,7 @@ import pytest
 import planning
 from planning.cases.cells import as_text
 from planning.runtime.memory import forget_everything
-from planning.scaling import common_step
+from planning.scaling import common_step, median_of
 from planning.studies.maintenance import engine as maintenance_engine
 from planning.studies.reliability.check import judge
 from tests.cogeneration import test_answers as cogeneration
@@ -249,6 +249,11 @@ def test_a_plan_that_must_pay_a_prohibitive_price_is_not_called_proven():
 )
 def test_a_common_step_is_found_at_any_scale(values, step):
     assert common_step(values) == pytest.approx(step, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(("values", "median"), [([7], 7), ([9, 1], 5), ([4, 100, 1], 4), ([8, 1, 2, 100], 5)])
+def test_a_median_is_the_middle_value_or_the_mean_of_two(values, median):
+    assert median_of(np.array(values)) == median
 
 
 def test_the_users_own_highs_runs_before_and_after_ours():

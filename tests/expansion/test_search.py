@@ -65,6 +65,21 @@ def test_rounding_does_not_build_up_as_islands_part_and_join():
     assert 10 < sum(verdicts) < 50
 
 
+def test_borrowing_takes_a_donors_choices_in_one_district_and_leaves_the_rest():
+    network = Network(planning.load_case("ieee-24"))
+    search, rng = Rebuilder(Standard(network), 0), np.random.default_rng(0)
+    for _ in range(100):
+        plan, donor = rng.binomial(network.everything, 0.1, (2, len(network.everything)))
+        borrowed = search._borrow(plan, donor, keep := np.ones(len(plan)))
+        changed = borrowed != plan
+        assert changed.any() and (borrowed[changed] == donor[changed]).all() and ((keep == 0) == changed).all()
+        ends = [set(network.ends[project]) for project in np.flatnonzero(changed)]
+        reached = ends[0]
+        for _ in ends:
+            reached = reached.union(*(pair for pair in ends if pair & reached))
+        assert reached == set().union(*ends)
+
+
 def test_ieee_24_with_outages_reaches_its_published_optimum():
     case = planning.load_case("ieee-24").updated({"security": "n-1", "objective": "cost"})
     assert solve_until(case, lambda result: result.metrics["cost"] <= 441).metrics["cost"] == 441

@@ -1,5 +1,6 @@
 """Fronts on disk: what a restarted dashboard is given, and what it is not."""
 
+import threading
 from dataclasses import replace
 
 import pytest
@@ -13,6 +14,7 @@ from planning.pareto.turns import pending
 from planning.runtime.memory import forget_everything
 from planning.studies import study_named
 from planning.studies.answers import result_of
+from planning.studies.reliability.worth import elcc_mw, joint_elcc_mw
 
 CASE = planning.load_case("kim-21")
 
@@ -91,6 +93,17 @@ def test_an_idle_server_works_out_the_report_too(monkeypatch):
     monkeypatch.setattr("planning.studies.reliability.demand.shaped", None)
     result = result_of(study_named("reliability"), case, front_of(case), 0)
     assert result.metrics["shaping_elcc_mw"] > 0
+
+
+def test_a_report_prepared_before_any_plan_shapes_no_load_again(monkeypatch):
+    case = planning.load_case("island-2030-risk").updated({"method": "levelise", "time_limit": 120})
+    background.prepare_report(case)
+    for thread in threading.enumerate():
+        if thread.name == "report":
+            thread.join()
+    assert not front_of(case).archive.points
+    monkeypatch.setattr("planning.studies.reliability.demand.shaped", None)
+    assert joint_elcc_mw(case) > 0 and elcc_mw(case).min() > 0
 
 
 def test_an_idle_server_maps_the_opening_cases(monkeypatch):

@@ -8,7 +8,7 @@ import pytest
 import planning
 from planning.api import front_of, whole_front
 from planning.jobs import remote
-from planning.jobs.scheduler import Scheduler
+from planning.jobs.scheduler import ROOM, Scheduler
 from planning.pareto.archive import BrokenPlan
 from planning.pareto.boxes import is_complete
 from planning.pareto.context import Outcome
@@ -99,3 +99,12 @@ def test_a_front_must_queue_only_while_other_fronts_fill_the_workers(monkeypatch
     assert [scheduler.must_queue(front) for front in (first, second, small)] == [False, True, False]
     scheduler.release("one")
     assert eventually(lambda: not scheduler.must_queue(second))
+
+
+def test_in_a_room_a_front_must_queue_even_for_a_free_worker():
+    front, small = (Front(CASE, Endless, judge) for _ in range(2))
+    scheduler = Scheduler(1, stays_here=lambda asked: asked is small)
+    for watcher in range(ROOM):
+        assert not scheduler.must_queue(front)
+        scheduler.watch(str(watcher), small, (), 600)
+    assert scheduler.must_queue(front) and not scheduler.must_queue(small)
