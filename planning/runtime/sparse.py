@@ -162,6 +162,12 @@ class Part:
         """Narrow those of the columns that are open."""
         self.programme.bound(*_picked(self._place[columns] != ABSENT, self._place[columns], low, high))
 
+    def tie(self, columns: np.ndarray, others: np.ndarray) -> None:
+        """Hold each column equal to its other, where both are open."""
+        pairs = self._place[np.column_stack([columns, others])]
+        pairs = pairs[(pairs != ABSENT).all(axis=1)]
+        self.programme.ragged_rows(np.full(len(pairs), 2), pairs.ravel(), np.tile([1.0, -1.0], len(pairs)), 0, 0)
+
     def relax(self, objective: np.ndarray, base: float, clock: Clock) -> Solution:
         """The linear programme, from where the last one ended."""
         while self.possible:

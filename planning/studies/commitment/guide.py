@@ -92,12 +92,14 @@ class Guiding:
             self._report(self.form.least_level(guide.relaxed.weights, guide.least))
         return guide
 
-    def relax_whole(self, clock: Clock) -> None:
-        """For a better bound where ramps matter: prices see only those at each end of a run."""
+    def relax_whole(self, clock: Clock) -> np.ndarray | None:
+        """For a better bound where ramps matter: prices see only those at each end of a run. Gives its shares."""
         parts, form, units = self.parts, self.form, self.parts.units
         part = parts.part(form, *parts.limits(form, units.held_on, ~units.held_off, strict=False))
-        if (found := part.relax(parts.objective(form), form.base, clock)).values is not None:
-            self._report(found.objective - form.objective[COST] * self.fleet.hours * units.sag.sum())
+        if (found := part.relax(parts.objective(form), form.base, clock)).values is None:
+            return None
+        self._report(found.objective - form.objective[COST] * self.fleet.hours * units.sag.sum())
+        return np.asarray(found.values[parts.tight.on])
 
     def _report(self, bound: float) -> None:
         if self.bound < bound < np.inf:

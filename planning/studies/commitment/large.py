@@ -75,8 +75,9 @@ class LargeSearch:
             if thread == threads - 1 and not self._relaxed_whole and context.seconds_left() > BRIEF_TURN:
                 search.improve(self, context.seed, self._gained, 2)  # the easy gains come first
                 self._relaxed_whole = True
-                if search.guide.relaxed.loss - self._guiding.bound > LOOSE * search.guide.size:
-                    self._guiding.relax_whole(context)
+                loose = search.guide.relaxed.loss - self._guiding.bound > LOOSE * search.guide.size
+                if loose and (shares := self._guiding.relax_whole(context)) is not None:
+                    search.relaxations.append(shares)
             search.improve(self, context.seed + thread + 1, self._gained, patience)
 
         with ThreadPoolExecutor(1, "neighbourhoods") as pool:

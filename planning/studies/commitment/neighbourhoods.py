@@ -2,6 +2,7 @@
 
 A unit-hour is doubtful if the relaxation differs there, after Danna, Rothberg and Le Pape, "Exploring Relaxation
 Induced Neighborhoods to Improve MIP Solutions" (2005); or if its unit would choose otherwise at slightly other prices.
+A coarse programme spans two days instead, with each unit on or off for a stretch at a time, which exchanges whole runs.
 """
 
 import threading
@@ -22,6 +23,8 @@ FIRST_SIZE = 160  # free unit-hours
 SWEPT_SIZE = 100  # the same, in the first sweep
 WIDTHS = 8, 20  # hours, at the first size
 LONG_SHARE = 0.25  # of windows: those three times as wide, in which whole runs can change
+COARSE_SHARE, COARSE_AFTER = 0.35, 2  # of neighbourhoods, once so many in a row have brought nothing
+COARSE_HOURS, COARSE_SIZE, STRETCHES = 48, 450, (7, 13)  # the size is in free unit-hours, before they are tied
 GROWTH = 1.15  # of the size about an hour, each time that it is shown to hold nothing better
 MOST_PIECES = 1500  # of settled units' costs, whose output may move
 MARGIN, STORE_MARGIN = 3, 8  # hours on each side of a window in which outputs may move: without stores, and with
@@ -39,6 +42,13 @@ def _widened(cells: np.ndarray) -> np.ndarray:
     return np.asarray(cells | earlier(cells, 1, False) | earlier(cells, -1, False))
 
 
+def _cut_down(free: np.ndarray, merits: np.ndarray, size: float) -> None:
+    """To the units of most merit, with about so many free unit-hours in all."""
+    order = np.argsort(-merits)
+    counts = free[order].sum(axis=1)
+    free[order[counts.cumsum() - counts > size]] = False
+
+
 class Neighbourhoods:
     """First a sweep through the hours, then windows at random. Several threads may `improve` at once."""
 
@@ -47,6 +57,7 @@ class Neighbourhoods:
         self._step, self._lock = 1e-7 * guide.size, threading.Lock()
         self._open = ~(parts.units.held_on | parts.units.held_off)
         self._sizes, self._swept, self._idle = np.full(self.fleet.hours, float(FIRST_SIZE)), 0, 0
+        self.relaxations = [guide.shares]  # each leads the coarse programmes to other runs
 
     def improve(self, clock: Clock, seed: int, gained: Callable[[Dispatched], object], patience: float) -> None:
         random, parts = np.random.default_rng(seed), self.parts
@@ -54,16 +65,23 @@ class Neighbourhoods:
         while not clock.stopped() and self._idle < patience:
             with self._lock:
                 began, sweeping = self.best, self._swept < self.fleet.hours
-                window, free = self._sweep(began) if sweeping else self._choose(began, lagrangian, random)
+                window, tied = None, np.zeros_like(began.on[:, 1:])
+                if sweeping:
+                    free = self._sweep(began)
+                elif self._idle >= COARSE_AFTER and random.random() < COARSE_SHARE:
+                    free, tied = self._coarse(began, random)
+                else:
+                    window, free = self._choose(began, lagrangian, random)
             form = self.form.weighted((self.guide.relaxed.weights + began.weights) / 2)
             part, objective = parts.part(form, *self._limits(began, free), **QUICK_INTEGER), parts.objective(form)
+            part.tie(parts.tight.on[:, 1:][tied], parts.tight.on[:, :-1][tied])
             found = part.search(objective, form.base, clock, began.values, NEAR_ENOUGH * self.guide.size)
             better = False
             if found.values is not None and found.objective < objective @ began.values - self._step:
                 better = self._adopt(began, found.values[parts.tight.on] > 0.5, clock, gained)
             with self._lock:
                 self._idle = 0 if better else self._idle + 1
-                if not better and not sweeping:
+                if window and not better:
                     grown = self._sizes[window] * (GROWTH if found.status == "optimal" else 1 / GROWTH)
                     self._sizes[window] = grown.clip(FIRST_SIZE / 2, 10 * FIRST_SIZE)
 
@@ -86,13 +104,13 @@ class Neighbourhoods:
     def _differs(self, plan: Dispatched) -> np.ndarray:
         return np.asarray((np.abs(self.guide.shares - plan.on) > WHOLE) & self._open)
 
-    def _sweep(self, plan: Dispatched) -> tuple[slice, np.ndarray]:
+    def _sweep(self, plan: Dispatched) -> np.ndarray:
         """The next hours in which the relaxation differs. Each window overlaps the last."""
         free, first = _widened(self._differs(plan)) & self._open, self._swept
         width = int(free[:, first:].sum(axis=0).cumsum().searchsorted(SWEPT_SIZE, "right").clip(6, 24))
         free[:, :first] = free[:, first + width :] = False
         self._swept += width if first + width >= self.fleet.hours else width - min(4, width // 3)
-        return slice(first, first + width), free
+        return free
 
     def _choose(
         self, plan: Dispatched, lagrangian: Lagrangian, random: np.random.Generator
@@ -113,10 +131,25 @@ class Neighbourhoods:
         if not long and random.random() < 0.5:
             free[:, first : first + width] |= free.any(axis=1, keepdims=True)
         free &= self._open
-        order = np.argsort(-doubt.max(axis=1) * random.lognormal(0, 1, fleet.count))
-        counts = free[order].sum(axis=1)
-        free[order[counts.cumsum() - counts > size]] = False
+        _cut_down(free, doubt.max(axis=1) * random.lognormal(0, 1, fleet.count), size)
         return slice(first, first + width), free
+
+    def _coarse(self, plan: Dispatched, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """The stretches in which a relaxation differs, and the unit-hours that must be as the next is.
+
+        Stretches end where most megawatts switch. Beside its own switches, a unit is free hour by hour.
+        """
+        fleet, shares = self.fleet, self.relaxations[random.integers(len(self.relaxations))]
+        first = np.clip(random.integers(fleet.hours) - COARSE_HOURS // 2, 0, max(0, fleet.hours - COARSE_HOURS))
+        within = np.isin(np.arange(fleet.hours) - first, range(COARSE_HOURS))
+        apart, switches = np.abs(shares - plan.on) * within, plan.on[:, 1:] != plan.on[:, :-1]
+        switched_mw = fleet.max_mw @ (switches + np.abs(np.diff(shares))) * within[1:]
+        ends = np.zeros(fleet.hours - 1, bool)
+        ends[np.argsort(-switched_mw * random.lognormal(0, 0.5, len(ends)))[: random.integers(*STRETCHES) - 1]] = True
+        differs = np.logical_or.reduceat(apart > WHOLE, np.flatnonzero(np.append(True, ends)), axis=1)
+        free = differs[:, np.append(0, ends.cumsum())] & within & self._open
+        _cut_down(free, apart.sum(axis=1) * fleet.max_mw * random.lognormal(0, 1, fleet.count), COARSE_SIZE)
+        return free, free[:, 1:] & free[:, :-1] & ~ends & ~_widened(switches)
 
     def _doubt(self, plan: Dispatched, lagrangian: Lagrangian, random: np.random.Generator) -> np.ndarray:
         """Up to 1: greater, the less that prices must move for the unit to choose otherwise. Switches have some too."""
