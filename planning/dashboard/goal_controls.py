@@ -54,7 +54,8 @@ def goal_controls(
         field, value, scale = GOAL_PARTS[part], getattr(goal, part), scales.of_goal(goal, part, attainable)
         size, word = (1.0, "") if part == "weight" else scales.multiple(attainable)
         measured_in = "" if part == "weight" else f"{word} {unit}".strip()
-        label = titled(field.label, measured_in if len(measured_in) <= 9 else word)
+        short = measured_in.replace(" a year", "/yr")
+        label = titled(field.label, short if len(short) <= 9 else word)
         meaning = f"{field.meaning} In {measured_in}." if measured_in else field.meaning
 
         def moved(new: float) -> None:

@@ -20,6 +20,7 @@ from planning.studies.commitment.dispatch import Question
 from planning.studies.commitment.guide import Guiding
 from planning.studies.commitment.lagrangian import Lagrangian
 from planning.studies.commitment.large import LargeSearch
+from planning.studies.commitment.neighbourhoods import Neighbourhoods
 from planning.studies.commitment.parts import Parts
 from planning.studies.commitment.problem import Fleet
 from tests.support import make_case
@@ -160,6 +161,27 @@ def test_a_unit_at_given_prices_against_a_programme(seed):
         least = whole.search(tight.totals[0] - earned, 1, Unhurried(), None, 0).objective
         value = Lagrangian(fleet, units, form.objective).at(prices)[0]
         assert value <= least + 1e-4 and (gentle or value == pytest.approx(least, abs=1e-4))
+
+
+def test_a_coarse_programme_exchanges_whole_runs_and_holds_each_stretch_together():
+    """One large unit costs 399 an hour more than two small ones. In every third hour, one of those would do."""
+    alike = {"min_mw": 0, "cost_linear": 10, "initial_hours": 5, "ramp_mw": 100}
+    alike |= {"cost_quadratic": 0, "min_up": 1, "min_down": 1, "start_cost": 0}
+    sizes = ("Large", 100, 1000), ("A", 50, 300), ("B", 50, 301)
+    units = [alike | {"name": name, "max_mw": mw, "cost_fixed": fixed} for name, mw, fixed in sizes]
+    periods = [{"period": hour, "load_mw": 100 if hour % 3 else 50} for hour in range(1, 46)]
+    parts = Parts(fleet := Fleet(make_case("commitment", {"reserve_pct": 0}, units=units, periods=periods)))
+    form, clock = Question().form(fleet), Unhurried()
+    plan = parts.dispatch(form, np.array([[True], [False], [False]]).repeat(45, 1), clock)
+    search = Neighbourhoods(parts, form, Guiding(parts, form, lambda wanted: plan, abs).relax(None, clock), plan)
+    free, tied = search._coarse(plan, np.random.default_rng(0))
+    part = parts.part(form, *search._limits(plan, free), presolve="on")
+    part.tie(parts.tight.on[:, 1:][tied], parts.tight.on[:, :-1][tied])
+    found = part.search(parts.objective(form), form.base, clock, plan.values, 0)
+    on = found.values[parts.tight.on] > 0.5
+    assert not on[0].any() and on[1].all() and not np.diff(on)[tied].any()
+    rests = (~on[2]).sum()
+    assert rests < 15 and plan.loss - found.objective == pytest.approx(45 * 399 + 301 * rests)
 
 
 def sunny(**changes):
