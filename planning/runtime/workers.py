@@ -101,7 +101,7 @@ class Worker:
     ) -> T:
         """Run `function(line, *arguments)` there. Once `cancelled` it is asked to end, and once `overdue` killed."""
         self._outbox.put(pickle.dumps((function, arguments, True)))
-        asked, looked, cap_mb = False, 0.0, memory_cap_mb()
+        asked, looked = False, 0.0
         try:
             while True:
                 with suppress(queue.Empty):
@@ -120,7 +120,7 @@ class Worker:
                     self._outbox.put(_CANCEL)
                 if overdue() and self._inbox.empty():
                     raise Overran
-                if self.memory_mb() > cap_mb:
+                if self.memory_mb() > memory_cap_mb():
                     raise OutOfMemory
         except BaseException:
             self.kill()
