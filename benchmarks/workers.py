@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.harness import Row, bundled, duration, timed
+from benchmarks.harness import SEEDS, Row, bundled, duration, timed
 from planning import api
 from planning.cases import Case
 from planning.jobs.scheduler import Scheduler
@@ -54,7 +54,8 @@ def speed_up(name: str, seeds: int) -> Row:
 
 
 def run() -> Iterator[Row]:
-    yield from map(speed_up, ("ieee-24", "rts-10-years"), (1, 5))
+    # Annealing ends a fifth higher on one seed than on another, so its mean needs more seeds than usual.
+    yield from map(speed_up, ("ieee-24", "rts-10-years"), (1, 3 * len(SEEDS)))
     case, times = bundled("garver-6", {}), []
     for jobs in (1, None):
         forget_everything()
