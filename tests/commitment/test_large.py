@@ -175,8 +175,7 @@ def test_a_coarse_programme_exchanges_whole_runs_and_holds_each_stretch_together
     plan = parts.dispatch(form, np.array([[True], [False], [False]]).repeat(45, 1), clock)
     search = Neighbourhoods(parts, form, Guiding(parts, form, lambda wanted: plan, abs).relax(None, clock), plan)
     free, tied = search._coarse(plan, np.random.default_rng(0))
-    part = parts.part(form, *search._limits(plan, free), presolve="on")
-    part.tie(parts.tight.on[:, 1:][tied], parts.tight.on[:, :-1][tied])
+    part = search._part(form, plan, free, tied)
     found = part.search(parts.objective(form), form.base, clock, plan.values, 0)
     on = found.values[parts.tight.on] > 0.5
     assert not on[0].any() and on[1].all() and not np.diff(on)[tied].any()

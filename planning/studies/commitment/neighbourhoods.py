@@ -13,6 +13,7 @@ import numpy as np
 
 from planning.runtime.clocks import Clock
 from planning.runtime.solver import PLAIN_BRANCHING
+from planning.runtime.sparse import Part
 from planning.studies.commitment.guide import WHOLE, Guide
 from planning.studies.commitment.lagrangian import Lagrangian
 from planning.studies.commitment.parts import Dispatched, Parts
@@ -73,8 +74,7 @@ class Neighbourhoods:
                 else:
                     window, free = self._choose(began, lagrangian, random)
             form = self.form.weighted((self.guide.relaxed.weights + began.weights) / 2)
-            part, objective = parts.part(form, *self._limits(began, free), **QUICK_INTEGER), parts.objective(form)
-            part.tie(parts.tight.on[:, 1:][tied], parts.tight.on[:, :-1][tied])
+            part, objective = self._part(form, began, free, tied), parts.objective(form)
             found = part.search(objective, form.base, clock, began.values, NEAR_ENOUGH * self.guide.size)
             better = False
             if found.values is not None and found.objective < objective @ began.values - self._step:
@@ -163,6 +163,11 @@ class Neighbourhoods:
             lagrangian.at(prices)
             doubt = np.maximum(doubt, (lagrangian.on != plan.on) * 0.02 / noise)
         return doubt
+
+    def _part(self, form: Form, plan: Dispatched, free: np.ndarray, tied: np.ndarray) -> Part:
+        part, on = self.parts.part(form, *self._limits(plan, free), **QUICK_INTEGER), self.parts.tight.on
+        part.tie(on[:, 1:][tied], on[:, :-1][tied])
+        return part
 
     def _limits(self, plan: Dispatched, free: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Outputs stay as they are far from the free hours, and where their cost is far from the hour's price."""
