@@ -1,7 +1,7 @@
 """Dates and times as they are written, on the clock of the place that wrote them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -74,6 +74,12 @@ def moment(cell: Any, day_first: bool, serial: bool = False) -> datetime | None:
         return begins + (clock(text[found.end() :]) or timedelta()) if 1900 < begins.year < 2500 else None
     except (ValueError, KeyError):
         return None
+
+
+def first_day_of(settings: Mapping[str, Any]) -> datetime | None:
+    """The setting `first_day`, if it is a date. Where the day or the month could come first, the day does."""
+    stated = settings.get("first_day") or ""
+    return moment(stated, True) or moment(stated, False)
 
 
 def moments(

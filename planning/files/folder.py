@@ -18,6 +18,7 @@ from planning.cases.cells import as_text
 from planning.cases.tables import Sheet
 from planning.files import limits
 from planning.files.columns import Conventions, read_sheet
+from planning.files.dates import moment
 from planning.files.encodings import decode
 from planning.files.grid import Grid
 from planning.files.grids import read_grids
@@ -48,6 +49,10 @@ def assemble(
 ) -> Case:
     """A table that cannot be read does not hide the problems of the others."""
     sheets, settings = {}, header.get("settings")
+    if conventions.dates and isinstance(settings, Mapping):
+        day = moment(settings.get("first_day"), conventions.dates != "month")
+        settings = {**settings, "first_day": f"{day:%Y-%m-%d}"} if day else settings
+        header = {**header, "settings": settings}
     for name, grid in grids.items():
         try:
             sheets[name] = read_sheet(

@@ -8,7 +8,7 @@ from typing import Any
 
 from planning.cases import Table
 from planning.cases.cells import as_text
-from planning.files.dates import AmbiguousDates, moment, moments
+from planning.files.dates import AmbiguousDates, first_day_of, moments
 from planning.files.layout import Layout
 from planning.files.limits import refuse
 
@@ -51,8 +51,7 @@ def dates_as_periods(
         if refuse_strays:
             raise refuse(layout.file, f"{message} Correct it, or remove the row.", row, heading)
         notes.append(f"Warning: in {layout.file}, row {row}, {message}")
-    stated_day = settings.get("first_day")
-    first = moment(stated_day, True) if stated_day else datetime(min(filter(None, read)).year, 1, 1)
+    first = first_day_of(settings) if settings.get("first_day") else datetime(min(filter(None, read)).year, 1, 1)
     if first is None or period not in ("day", "week", "month"):
         raise refuse(
             layout.file, "dates need the setting period_name to be day, week or month, and first_day to be a date."

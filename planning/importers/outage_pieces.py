@@ -12,7 +12,7 @@ import numpy as np
 from planning.cases import Table
 from planning.cases.cells import as_text
 from planning.cases.tables import Sheet
-from planning.files.dates import moment
+from planning.files.dates import first_day_of
 from planning.files.limits import refuse
 from planning.files.periods import period_of, usual_year
 from planning.importers.outage_logs import Log, Outage
@@ -132,7 +132,7 @@ def _rounding(outages: list[Outage], capacities: Mapping[str, float], calendar: 
 def _calendar(outages: list[Outage], settings: Mapping[str, Any], notes: list[str]) -> Calendar:
     period, year = period_in(settings), usual_year([outage.start for outage in outages])
     count = int(settings.get("horizon") or 365 / DAYS_IN[period])
-    first = moment(settings.get("first_day") or f"{year}-01-01", True) or datetime(year, 1, 1)
+    first = first_day_of(settings) or datetime(year, 1, 1)
     inside = sum(1 <= period_of(outage.start, first, period) <= count for outage in outages)
     if inside < len(outages) / 20 and first.year != year:
         notes.append(

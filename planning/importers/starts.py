@@ -13,7 +13,7 @@ from planning.cases.cells import Unknown, as_text, is_blank
 from planning.cases.tables import Sheet
 from planning.files import columns, periods
 from planning.files.columns import Conventions
-from planning.files.dates import AmbiguousDates, moment, moments
+from planning.files.dates import AmbiguousDates, first_day_of, moments
 from planning.files.grid import Grid
 from planning.files.layout import Layout
 from planning.files.limits import refuse
@@ -83,7 +83,7 @@ def _requests(
     def counter(days: Sequence[datetime | None]) -> Any:
         if period not in ("day", "week", "month"):
             raise refuse(layout.file, "dates need the setting period_name to be day, week or month.")
-        first = moment(settings.get("first_day") or "", True) or datetime(periods.usual_year(days), 1, 1)
+        first = first_day_of(settings) or datetime(periods.usual_year(days), 1, 1)
         changed["first_day"] = f"{first:%Y-%m-%d}"
         notes.append(f"In {layout.file}, each date became the {period} that holds it, counted from {first:%Y-%m-%d}.")
         return lambda day: periods.period_of(day, first, period)

@@ -57,3 +57,32 @@ def test_the_command_writes_a_calendar_even_for_a_plan_with_breaches_and_refuses
     given = solve(SAMPLES / "replan-overrun", "--set", "method=given")
     assert given.returncode == 3 and "The reserve is 10 MW, against a floor of 11 MW" in given.stdout
     assert len(events((tmp_path / "plan.ics").read_bytes())) == 4
+
+
+def test_two_stations_units_of_one_name_have_different_identifiers():
+    north, south = (
+        events(issuing.calendar_file(planning.solve(planning.load_case(SAMPLES / name)).view))["Unit 1"]
+        for name in ("calendar-north", "calendar-south")
+    )
+    assert north.uid.value != south.uid.value
+
+
+def first_outage(name, changes=None, **reading):
+    result = planning.solve(planning.load_case(SAMPLES / name, **reading).updated(changes or {}))
+    return result.to_dict()["tables"]["schedule"][0].get("start_date"), [n for n in result.notes if "first_day" in n]
+
+
+def test_the_first_day_follows_the_stated_order_of_dates():
+    assert first_outage("month-first", dates="month") == ("2027-03-01", [])
+    assert first_outage("month-first", dates="day") == ("2027-01-03", [])
+    assert first_outage("month-first", {"first_day": "03/25/2027"}) == ("2027-03-25", [])
+    assert first_outage("month-first", {"first_day": "03.01.2027"}) == ("2027-01-03", [])
+    day, (warning,) = first_outage("month-first")
+    assert day == "2027-01-03" and "3 January 2027" in warning
+
+
+def test_a_first_day_that_gives_no_dates_is_named():
+    day, (warning,) = first_outage("no-such-day")
+    assert day is None and "2027-02-29" in warning
+    day, (warning,) = first_outage("calendar-north", {"first_day": "soon"})
+    assert day is None and "'soon'" in warning

@@ -7,15 +7,40 @@ from typing import Any
 import numpy as np
 
 from planning.cases import Case
-from planning.files.dates import moment
+from planning.files.dates import first_day_of, moment
 from planning.results.drawing import Drawing, axis
 from planning.words import spans
+
+DATED_PERIODS = ("day", "week", "month")
+
+
+def why_undated(case: Case) -> str:
+    """Blank for a case that has dates."""
+    stated, period = case.settings["first_day"], case.settings["period_name"]
+    if not stated:
+        return "first_day is not set, and period_name must be day, week or month"
+    if first_day_of(case.settings) is None:
+        return f"first_day, '{stated}', is not a date such as 2027-03-01"
+    return "" if period.lower() in DATED_PERIODS else f"period_name is '{period}', and not day, week or month"
+
+
+def date_warnings(case: Case) -> list[str]:
+    """Where a stated first day gives no dates, or could be another day."""
+    stated, first = case.settings["first_day"], first_day_of(case.settings)
+    if stated and (why := why_undated(case)):
+        return [f"Warning: the plan has no dates, as {why}."]
+    if first and "." not in stated and moment(stated, False) not in (None, first):  # with dots, the day comes first
+        return [
+            f"Warning: first_day, '{stated}', was read as {first.day} {first:%B %Y}, though the month could come "
+            f"first. Write it as {first:%Y-%m-%d} is written, or say which comes first (--dates)."
+        ]
+    return []
 
 
 def day_of(case: Case, period: int) -> date | None:
     """The day on which a period starts. None unless `first_day` is a date, and a period a day, week or month."""
-    stated, kind = case.settings["first_day"], case.settings["period_name"].lower()
-    if not stated or kind not in ("day", "week", "month") or (first := moment(stated, True)) is None:
+    first, kind = first_day_of(case.settings), case.settings["period_name"].lower()
+    if first is None or kind not in DATED_PERIODS:
         return None
     try:
         if kind != "month":

@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import json
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -11,7 +12,7 @@ from planning.files.workbook import Book, writing
 from planning.results import Export, View
 from planning.results import drawing as d
 from planning.studies.maintenance.case import TEXT_COLUMNS, frozen_start
-from planning.studies.maintenance.dates import day_of, days_out
+from planning.studies.maintenance.dates import day_of, days_out, why_undated
 from planning.words import number, titled
 
 EPOCH = datetime(2020, 1, 1, tzinfo=UTC)
@@ -87,8 +88,16 @@ def what_changed(view: View) -> bytes:
     return target.getvalue()
 
 
+def _identifier(case: Case, unit: Row) -> str:
+    """From what tells one generator from another, and from nothing that re-planning changes.
+
+    A calendar then moves the event and adds no twin, and another station's 'Unit 1' does not overwrite it.
+    """
+    parts = [str(day_of(case, 1)), unit.name, unit.plant, unit.owner, unit.region, unit.capacity_mw]
+    return f"{hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]}@fuzzy-grid-planner"
+
+
 def calendar_file(view: View) -> bytes:
-    """An event's identifier comes from the outage's name and the first day, so a calendar moves it and adds no twin."""
     import icalendar
 
     case, now, calendar = view.case, datetime.now(UTC).replace(microsecond=0), icalendar.Calendar()
@@ -99,9 +108,8 @@ def calendar_file(view: View) -> bytes:
             raise CaseError(f"'{unit.name}' falls outside the calendar.")
         lines = [f"{number(unit.capacity_mw * unit.derate_pct / 100, 6)} MW out"]
         lines += [f"{name.capitalize()}: {value}" for name in TEXT_COLUMNS if (value := getattr(unit, name))]
-        identity = hashlib.sha256(f"{day_of(case, 1)} {unit.name}".encode()).hexdigest()[:32]
         event = icalendar.Event()
-        event.add("uid", f"{identity}@fuzzy-grid-planner")
+        event.add("uid", _identifier(case, unit))
         event.add("dtstamp", now)
         event.add("sequence", int((now - EPOCH).total_seconds()))  # a later file replaces an earlier one's events
         event.add("summary", unit.name)
@@ -113,7 +121,7 @@ def calendar_file(view: View) -> bytes:
 
 
 def _without_dates(case: Case) -> str:
-    return "" if day_of(case, 1) else "it needs dates: set first_day, and period_name to day, week or month"
+    return "" if day_of(case, 1) else f"it needs dates: {why_undated(case)}"
 
 
 def _without_planned_starts(case: Case) -> str:

@@ -10,7 +10,7 @@ from planning.pareto.archive import Point
 from planning.results import Columns, Equation, Figure, Profile, View
 from planning.studies.maintenance.case import TEXT_COLUMNS, frozen_start
 from planning.studies.maintenance.check import Breach
-from planning.studies.maintenance.dates import day_of, days_out, when
+from planning.studies.maintenance.dates import date_warnings, day_of, days_out, when
 from planning.words import amount, counted, listing, number, spans
 
 
@@ -115,7 +115,7 @@ def breaches(view: View) -> str | None:
 
 
 def notes(view: View) -> list[str]:
-    return [*_inherited(view), *_beyond_any_move(view)]
+    return [*date_warnings(view.case), *_inherited(view), *_beyond_any_move(view)]
 
 
 def _inherited(view: View) -> list[str]:
