@@ -35,6 +35,11 @@ def amount(value: float, unit: str, digits: int = 4) -> str:
     return f"{brief(value, digits)} {unit}".strip()
 
 
+def unit_of_change(unit: str) -> str:
+    """From 15 % to 17 % is 2 percentage points, and not 2 %."""
+    return "percentage points" if unit.startswith("%") else unit
+
+
 def titled(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
 

@@ -100,6 +100,7 @@ def sweep(
 ) -> None:
     """Solve a case for each of several values of one setting or goal."""
     from planning.cli import output
+    from planning.studies.idle import no_effect
     from planning.workspace import sweeps
 
     loaded, (key, _, values) = (
@@ -110,7 +111,10 @@ def sweep(
         {"value": value, "status": result.status, "metrics": dict(result.metrics), "reason": result.reason}
         for value, result in sweeps.sweep(loaded, key.strip(), sweeps.values_of(values), jobs)
     ]
-    output.show({"runs": runs} if json else output.describe_sweep(loaded, key.strip(), runs))
+    why = sweeps.why_idle(loaded, key.strip(), sweeps.values_of(values))
+    notes = [no_effect([key.strip()], why)] if why else []
+    table = output.describe_sweep(loaded, key.strip(), runs)
+    output.show({"runs": runs, "notes": notes} if json else "\n\n".join([table, *notes]))
     raise typer.Exit(0 if any(run["metrics"] for run in runs) else NO_PLAN)
 
 

@@ -114,7 +114,8 @@ def out_of_reach(view: View, proven: bool) -> list[str]:
 def _standing(view: View, goal: Goal) -> str:
     value = view.point.metrics[goal.spec.metric]
     miss, side = goal.miss(value), "short of" if goal.spec.more_is_better else "over"
-    how = f"{difference(miss, value)} {side} your aspiration" if miss else "which meets your aspiration"
+    points = " points" if goal.spec.unit.startswith("%") else ""
+    how = f"{difference(miss, value)}{points} {side} your aspiration" if miss else "which meets your aspiration"
     if miss and goal.spec.is_count:  # two bare counts in a row would read as one figure
         how = f"against your aspiration of {brief(goal.aspiration)}"
     return f"{goal.spec.label} is {amount(value, view.case.unit(goal.spec.unit))}, {how}"

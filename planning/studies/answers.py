@@ -10,6 +10,7 @@ from planning.results.parts import View
 from planning.results.result import Result, plain
 from planning.results.sentences import out_of_reach
 from planning.studies.declaration import Study
+from planning.studies.idle import idle_notes
 from planning.studies.plausibility import cost_warnings, size_warnings
 from planning.words import lower_first
 
@@ -32,7 +33,10 @@ def aim_of(study: Study, case: Case) -> Aim:
 def result_of(study: Study, case: Case, front: Front, seconds: float, archive: Archive | None = None) -> Result:
     """The best answer to the case in what the front knows now."""
     archive, aim = archive or front.archive, aim_of(study, case)
-    point, of_case = aim.choose(archive), (*case.notes, *size_warnings(study, case))
+    point, of_case = (
+        aim.choose(archive),
+        (*case.notes, *size_warnings(study, case), *idle_notes(study.controls.idle, case)),
+    )
     if point is None:
         status, reason = (
             ("infeasible", archive.reason) if archive.infeasible else ("no_solution", archive.doubt or OUT_OF_TIME)

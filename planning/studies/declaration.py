@@ -13,6 +13,7 @@ from planning.results import Report, View
 from planning.results.drawing import Drawing
 from planning.results.result import Result
 from planning.studies.desk import Desk
+from planning.studies.idle import Idle
 from planning.studies.lesson import Lesson
 
 
@@ -84,6 +85,8 @@ class Controls:
     lever_applies: Callable[[Case, str], bool] = field(default=lambda case, goal: True)
     #: Presets in place of Cheapest and Most secure.
     extremes: tuple[Preset, ...] = ()
+    #: When a setting cannot act on a case. It is then not offered, and a result or a sweep that sets it says so.
+    idle: tuple[Idle, ...] = ()
 
     def lever_of(self, case: Case, goal: str) -> str | None:
         return self.goal_levers.get(goal) if self.lever_applies(case, goal) else None

@@ -6,12 +6,12 @@ from typing import Any
 from planning.cases import Case, CaseError, GoalSpec
 from planning.cases.cells import as_text
 from planning.pareto.archive import Point
-from planning.results import Columns
+from planning.results import Columns, Report
 from planning.results import drawing as d
 from planning.results.fronts import goal_axis, placed
 from planning.results.labels import figures_of, key_label, status_in_words
 from planning.studies import study_named
-from planning.words import amount, listing, lower_first
+from planning.words import amount, listing, lower_first, unit_of_change
 from planning.workspace.documents import Part
 from planning.workspace.scenarios import Scenario
 
@@ -47,31 +47,44 @@ def compare(scenarios: Sequence[Scenario]) -> Iterator[Part]:
         )
         count = len(next(iter(plans.values()))) if plans else 0
         yield Part("What differs in the plan", [f"{study.report.decisions_are}: {count:,}."], table=plans)
-        lines, dots, first = [], [], planned[0][0].case
-        shown = placed(first, _weighed(planned))
-        goals, third = shown[:2], shown[2:]
-        for index, (scenario, point) in enumerate(planned):
-            profile, colour = study.report.profile(scenario.case, point), d.SERIES[index % len(d.SERIES)]
-            if isinstance(profile.x[0], str):
-                lines.append(d.bars(scenario.name, map(d.text, profile.x), profile.y, colour))
-            else:
-                lines.append(d.line(scenario.name, profile.x, profile.y, colour, DASHES[index % 4], shape="hvh"))
-            place = [[point.metrics[goal.metric]] for goal in goals]
-            hollow = {"symbol": f"{SYMBOLS[index % 4]}-open", "line": {"width": 3}}  # two may be in one place
-            dots.append(d.dots(scenario.name, place[0], place[1], colour, 16, marker=hollow))
-            for goal in third:
-                words = d.text(f"{goal.label}: {amount(point.metrics[goal.metric], scenario.case.unit(goal.unit))}")
-                side = ("top center", "bottom center")[index % 2]
-                dots[-1] |= {"mode": "markers+text", "text": [words], "textposition": side, "cliponaxis": False}
-        x_axis = d.axis(
-            profile.x_title, **({"type": "category"} if isinstance(profile.x[0], str) else {"tickformat": "d"})
-        )
-        yield Part("The plans, overlaid", figure=d.figure(lines, xaxis=x_axis, yaxis=d.axis(profile.y_title)))
-        x_axis, y_axis = (
-            goal_axis(first, goal, [point.metrics[goal.metric] for _, point in planned]) for goal in goals
-        )
-        heading = "Cost against security" if tuple(goals) == study.schema.goals else "One goal against the other"
-        yield Part(heading, figure=d.figure(dots, xaxis=x_axis, yaxis=y_axis))
+        yield _overlaid(study.report, planned)
+        yield _goal_against_goal(planned)
+
+
+def _overlaid(report: Report, planned: Sequence[tuple[Scenario, Point]]) -> Part:
+    heading, lines = "The plans, overlaid", []
+    profiles = [report.profile(scenario.case, point) for scenario, point in planned]
+    if len(axes := dict.fromkeys(f"{each.y_title} by {lower_first(each.x_title)}" for each in profiles)) > 1:
+        return Part(heading, [f"These plans do not go on one chart, as they have {listing(axes)}."])
+    for index, ((scenario, _), profile) in enumerate(zip(planned, profiles)):
+        colour = d.SERIES[index % len(d.SERIES)]
+        if isinstance(profile.x[0], str):
+            lines.append(d.bars(scenario.name, map(d.text, profile.x), profile.y, colour))
+        else:
+            lines.append(d.line(scenario.name, profile.x, profile.y, colour, DASHES[index % 4], shape="hvh"))
+    x_axis = d.axis(profile.x_title, **({"type": "category"} if isinstance(profile.x[0], str) else {"tickformat": "d"}))
+    return Part(heading, figure=d.figure(lines, xaxis=x_axis, yaxis=d.axis(profile.y_title)))
+
+
+def _goal_against_goal(planned: Sequence[tuple[Scenario, Point]]) -> Part:
+    first, dots = planned[0][0].case, []
+    shown = placed(first, _weighed(planned))
+    goals, third = shown[:2], shown[2:]
+    heading = "Cost against security" if tuple(goals) == first.schema.goals else "One goal against the other"
+    for goal in goals:
+        if len(units := dict.fromkeys(scenario.case.unit(goal.unit) or "no unit" for scenario, _ in planned)) > 1:
+            why = f"{lower_first(goal.label)} is stated in {listing(units)}"
+            return Part(heading, [f"These plans do not go on one chart, as {why}."])
+    for index, (scenario, point) in enumerate(planned):
+        place = [[point.metrics[goal.metric]] for goal in goals]
+        hollow = {"symbol": f"{SYMBOLS[index % 4]}-open", "line": {"width": 3}}  # two may be in one place
+        dots.append(d.dots(scenario.name, place[0], place[1], d.SERIES[index % len(d.SERIES)], 16, marker=hollow))
+        for goal in third:
+            words = d.text(f"{goal.label}: {amount(point.metrics[goal.metric], scenario.case.unit(goal.unit))}")
+            side = ("top center", "bottom center")[index % 2]
+            dots[-1] |= {"mode": "markers+text", "text": [words], "textposition": side, "cliponaxis": False}
+    x_axis, y_axis = (goal_axis(first, goal, [point.metrics[goal.metric] for _, point in planned]) for goal in goals)
+    return Part(heading, figure=d.figure(dots, xaxis=x_axis, yaxis=y_axis))
 
 
 def _weighed(planned: Sequence[tuple[Scenario, Point]]) -> Sequence[GoalSpec]:
@@ -87,9 +100,15 @@ def _in_words(planned: Sequence[tuple[Scenario, Point]]) -> Iterator[str]:
     for scenario, point in planned[1:]:
         (first, base), changes = planned[0], []
         for goal in _weighed(planned):
-            change = round(point.metrics[goal.metric] - base.metrics[goal.metric], 6)
-            by = f"{amount(abs(change), scenario.case.unit(goal.unit))} {'higher' if change > 0 else 'lower'}"
-            changes.append(f"{lower_first(goal.label)} is {by if change else 'the same'}")
+            value, unit = point.metrics[goal.metric], scenario.case.unit(goal.unit)
+            before, first_unit = base.metrics[goal.metric], first.case.unit(goal.unit)
+            if unit != first_unit:
+                how = f"{amount(value, unit)} against {amount(before, first_unit)}, in another unit"
+            elif change := round(value - before, 6):
+                how = f"{amount(abs(change), unit_of_change(unit))} {'higher' if change > 0 else 'lower'}"
+            else:
+                how = "the same"
+            changes.append(f"{lower_first(goal.label)} is {how}")
         yield f"In '{scenario.name}', against '{first.name}': {listing(changes)}."
 
 

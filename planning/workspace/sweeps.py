@@ -13,11 +13,14 @@ from typing import Any
 from planning import api
 from planning.cases import Case, CaseError, Problem
 from planning.cases.cells import is_blank
-from planning.fuzzy.goals import Goals, Loss, rank
+from planning.cases.fields import COMPROMISE
+from planning.fuzzy.goals import Goals, Loss, given_in_full, rank
 from planning.pareto.engine import Workload
 from planning.results import View
 from planning.results.result import Result
 from planning.runtime import compiled, workers
+from planning.studies import study_named
+from planning.studies.idle import idle_settings
 
 MOST_RUNS = 200
 SMALL_SWEEP, LEAST_SHARE = 0.5, 0.05  # seconds
@@ -56,14 +59,55 @@ def variants(case: Case, key: str, values: Sequence[Any]) -> list[Case]:
     return cases
 
 
+def why_idle(case: Case, key: str, values: Sequence[Any]) -> str:
+    """Why no value of the key can change the plan; blank if one may."""
+    study = study_named(case.study)
+    if "." in key:
+        if study.method.only_scores(case):
+            return "the plan is scored as given"
+        return "" if case.settings["objective"] == COMPROMISE else "the aim is one objective, and not the compromise"
+    reasons = [idle_settings(study.controls.idle, varied).get(key, "") for varied in variants(case, key, values)]
+    return reasons[0] if all(reasons) else ""
+
+
+def with_goals_held(case: Case, goals: Goals | None) -> Case:
+    """With these goals stated in full, so that every run is scored on one scale.
+
+    A goal that a setting states, such as a saving on the crisp cost, stays with that setting.
+    """
+    controls = study_named(case.study).controls
+    own = tuple(goal for goal in goals or () if not controls.lever_of(case, goal.spec.name))
+    return case.updated(slider_values(own))
+
+
+def runs_of(case: Case, key: str, values: Sequence[Any]) -> list[Case]:
+    """The case to solve for each value. An idle setting is left alone, lest a search's noise pass for its effect."""
+    if "." not in key and why_idle(case, key, values):
+        return [case] * len(values)
+    return variants(case, key, values)
+
+
+def _goals_to_hold(case: Case, cases: Sequence[Case], seconds: float) -> Goals | None:
+    """Those of the case as it stands; or if it has no plan, of the first run that has one."""
+    if given_in_full(case.goals_in_use, case.goals) or all(run.settings["objective"] != COMPROMISE for run in cases):
+        return None
+    for each in dict.fromkeys((case, *cases)):
+        result = api.solve(each.updated({"objective": COMPROMISE, "time_limit": seconds}))
+        if result.status != "infeasible":
+            return result.view.goals if result.view else None
+    return None
+
+
 def sweep(case: Case, key: str, values: Sequence[Any], jobs: int | None = None) -> list[tuple[Any, Result]]:
     """`jobs` runs at a time. They share the case's time limit, and what one leaves over goes to the next."""
-    cases, limit = variants(case, key, values), case.settings["time_limit"]
-    jobs = min(jobs or workers.count(), len(cases))
-    waiting, results, over = deque(enumerate(cases)), dict[int, Result](), threading.Event()
-    for kernel in {kernel for varied in cases for kernel in api.front_of(varied).engine.kernels}:
+    stated, limit = variants(case, key, values), case.settings["time_limit"]
+    jobs = min(jobs or workers.count(), len(stated))
+    for kernel in {kernel for varied in stated for kernel in api.front_of(varied).engine.kernels}:
         compiled.load(kernel)
     deadline = time.monotonic() + limit
+    goals = _goals_to_hold(case, stated, limit / (math.ceil(len(stated) / jobs) + 1))
+    cases = runs_of(with_goals_held(case, goals), key, values)
+    waiting, results, over = deque(enumerate(cases)), dict[int, Result](), threading.Event()
 
     def work(here: bool) -> None:
         # A sweep of small cases is over before a worker could start.
@@ -95,7 +139,7 @@ def sweep(case: Case, key: str, values: Sequence[Any], jobs: int | None = None) 
         over.set()
     for done in others:
         done.result()
-    return [(varied.flat().get(key), results[index]) for index, varied in enumerate(cases)]
+    return [(varied.flat().get(key), results[index]) for index, varied in enumerate(stated)]
 
 
 def slider_values(goals: Goals) -> dict[str, float]:

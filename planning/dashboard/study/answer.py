@@ -68,7 +68,8 @@ def _warn(warnings: list[str], case: Case) -> None:
 
 def _figure(figure: Figure, result: Result, reference: Result | None) -> None:
     value, before = result.metrics[figure.metric], reference.metrics.get(figure.metric) if reference else None
-    change = 0.0 if before is None else value - before
+    comparable = reference is not None and reference.case.unit(figure.unit) == result.case.unit(figure.unit)
+    change = value - before if before is not None and comparable else 0.0
     shown = figure_in_words(figure.metric, value)
     size = f"{abs(change):.2f}" if figure is SATISFACTION else brief(round(abs(change), 6), 3)
     st.metric(

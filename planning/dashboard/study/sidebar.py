@@ -64,7 +64,8 @@ def assumptions(state: PageState) -> None:
     if state.guest:
         return
     for name in study.controls.levers(case):
-        _setting(state, case.schema.settings[name])
+        if name in state.settings_shown:
+            _setting(state, case.schema.settings[name])
     with st.expander("Assumptions", key=f"{study.name}_assumptions", on_change="rerun") as folded:
         for field in state.settings_shown.values() if folded.open else ():
             if field.name not in (*study.controls.levers(case), *study.controls.goal_levers.values()):

@@ -20,6 +20,7 @@ from planning.results.result import Result
 from planning.results.sentences import every_goal
 from planning.studies import bundled_cases
 from planning.studies.declaration import Study
+from planning.studies.idle import idle_settings
 from planning.workspace import library, scenarios
 from planning.workspace.library import Draft
 
@@ -94,9 +95,10 @@ class PageState:
 
     @property
     def settings_shown(self) -> dict[str, Field]:
-        """Without `use_goals`, which has a switch, and without aims that the goals in use rule out."""
+        """Those that can act on the case, but for `use_goals`, which has a switch."""
         every = self.case.schema.settings
-        shown = {name: each for name, each in every.items() if each.since <= self.format_shown and name != "use_goals"}
+        hidden = {"use_goals", *idle_settings(self.study.controls.idle, self.case)}
+        shown = {name: each for name, each in every.items() if each.since <= self.format_shown and name not in hidden}
         return shown | {"objective": replace(every["objective"], choices=self.case.objectives_in_use)}
 
     @property

@@ -136,7 +136,8 @@ def _sweep(state: PageState, view: View) -> None:
         values = sweeps.values_of(text)
         if len(values) > MOST_RUNS:
             raise CaseError(f"The page sweeps up to {MOST_RUNS} values. For more, use gridplan sweep.")
-        cases = sweeps.variants(case.updated({"objective": "compromise"}) if "." in key else case, key, values)
+        held = sweeps.with_goals_held(case, view.goals)
+        cases = sweeps.runs_of(held.updated({"objective": "compromise"}) if "." in key else held, key, values)
     except CaseError as error:
         causes = (problem.message.removeprefix(f"{key}: ") for problem in error.problems[:3])
         return say(f"{' '.join(causes)} Type values such as 10, 15, 20, or a range such as 10:20:5.", "error")

@@ -9,6 +9,7 @@ from planning.studies.cogeneration.case import SCHEMA
 from planning.studies.cogeneration.devices import points_of
 from planning.studies.cogeneration.engine import CogenerationEngine
 from planning.studies.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
+from planning.studies.idle import Idle, all_have
 
 
 def _paper_run(label: str, heat_pct: float, saving_pct: float) -> Preset:
@@ -32,6 +33,35 @@ def _costless(view: View) -> str:
     words = "Warning: this plan costs nothing at all, so cost did not choose it. Give prices for fuel and power."
     return "" if view.point.metrics["cost"] else words
 
+
+def _absent(part: str, size: str) -> Idle:
+    """The settings of a part of the plant, while its size is 0."""
+    own = tuple(name for name in SCHEMA.settings if name.startswith(f"{part}_") and name != size)
+    return Idle(own, f"the plant has no {part}, as {size} is 0", lambda case: not case.settings[size])
+
+
+IDLE = (
+    Idle(
+        ("cost_saving_pct",),
+        "the cost goal is not stated as a saving",
+        lambda case: not goals.follows_setting(case, "cost"),
+    ),
+    Idle(
+        ("heat_tolerance_pct",),
+        "the overrun goal does not take its tolerance from it",
+        lambda case: not goals.follows_setting(case, "overrun"),
+    ),
+    _absent("boiler", "boiler_max_mw"),
+    _absent("generator", "generator_max_mw"),
+    _absent("battery", "battery_max_mwh"),
+    _absent("tank", "tank_max_mwh"),
+    Idle(
+        ("heat_min_mw", "power_ratio_min", "power_ratio_max", "chp_efficiency", "chp_fuel_price", "chp_can_stop"),
+        "the plant has no cogeneration unit, as heat_max_mw is 0",
+        lambda case: not case.settings["heat_max_mw"],
+    ),
+    Idle(("chp_fuel_price",), "every period has a fuel price of its own", all_have("periods", "chp_fuel_price")),
+)
 
 STUDY = Study(
     schema=SCHEMA,
@@ -73,6 +103,7 @@ STUDY = Study(
             *(_paper_run(f"Heat {pct} %", pct, 2.2) for pct in (2, 6, 8)),
             *(_paper_run(f"Saving {pct} %", 4, pct) for pct in (1.1, 3.3)),
         ),
+        idle=IDLE,
         goal_levers={"cost": "cost_saving_pct", "overrun": "heat_tolerance_pct"},
         lever_applies=goals.lever_applies,
     ),

@@ -19,6 +19,11 @@ def lever_applies(case: Case, goal: str) -> bool:
     return goal == "overrun" or not weighs(case, "emissions")
 
 
+def follows_setting(case: Case, goal: str) -> bool:
+    """Whether some part of the goal is left to the setting that usually states it."""
+    return weighs(case, goal) and lever_applies(case, goal) and len(case.goals[goal]) < 2
+
+
 def given_goals(case: Case, archive: Archive) -> Given:
     """Under any parts that the case states itself: the paper's goals, or with emissions, those of the crisp plans."""
     if not case.held_axes:

@@ -3,9 +3,10 @@
 from planning.cases import Case
 from planning.results import Report, View
 from planning.studies.commitment import charts, check, report, teaching
-from planning.studies.commitment.case import SCHEMA, tabu_settings
+from planning.studies.commitment.case import RAMP_COLUMNS, SCHEMA, has_column, tabu_settings
 from planning.studies.commitment.engine import CommitmentEngine
 from planning.studies.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
+from planning.studies.idle import Idle, all_have, lacks
 
 TABU_LEVERS = ("tabu_size", "iterations", "relink_after", "relink_every", "slow_motion")
 PAPERS = dict.fromkeys(("tabu_size", "iterations", "neighbourhood"), None) | {"relink_after": 50, "relink_every": 6}
@@ -21,6 +22,15 @@ def _costless(view: View) -> str:
     words = "Warning: this plan costs nothing at all, so cost did not choose it. Give the units that run their costs."
     return "" if view.point.metrics["cost"] else words
 
+
+IDLE = (
+    Idle(
+        (*TABU_LEVERS, "neighbourhood"), "the method is not tabu search", lambda case: case.settings["method"] != "tabu"
+    ),
+    Idle(("reserve_pct",), "every hour has a reserve of its own", all_have("periods", "reserve_mw")),
+    Idle(("carbon_price",), "no unit has a figure for CO₂", lacks("units", "co2_per_mwh")),
+    Idle(("reserve_rule",), "no unit has a ramp limit", lambda case: not has_column(case, *RAMP_COLUMNS)),
+)
 
 STUDY = Study(
     schema=SCHEMA,
@@ -66,6 +76,7 @@ STUDY = Study(
             ),
         ),
         levers=lambda case: ("method", *(TABU_LEVERS if case.settings["method"] == "tabu" else ())),
+        idle=IDLE,
         settings_in_force=tabu_settings,
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),

@@ -10,6 +10,7 @@ from planning.studies.expansion.built import State
 from planning.studies.expansion.case import SCHEMA
 from planning.studies.expansion.engine import ExpansionEngine
 from planning.studies.expansion.problem import Network
+from planning.studies.idle import Idle
 
 
 def _sizes(case: Case) -> tuple[float, float]:
@@ -25,6 +26,13 @@ def _costless(view: View) -> str:
     words = "Warning: all that may be built costs nothing, so cost did not choose this plan. Give the candidates costs."
     return words if costs and not any(map(any, costs)) else ""
 
+
+def _has_no_angles(case: Case) -> bool:
+    angles = [field for field in case.table("branches").fields if field.name.endswith("_deg")]
+    return case.settings["network"] != "dc" or not any(case.uses("branches", field) for field in angles)
+
+
+IDLE = (Idle(("base_mva",), "it acts only on phase shifts and angle limits in the DC model", _has_no_angles),)
 
 STUDY = Study(
     schema=SCHEMA,
@@ -47,7 +55,7 @@ STUDY = Study(
         more_metrics=lambda view: {"nodes": view.archive.records.get("nodes", 0)},
         notes=report.notes,
     ),
-    controls=Controls(presets=teaching.PRESETS, levers=lambda case: ("load_growth_pct",)),
+    controls=Controls(idle=IDLE, presets=teaching.PRESETS, levers=lambda case: ("load_growth_pct",)),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
     plausibility=Plausibility(_sizes, _costless, fleet="the generators"),
 )

@@ -5,6 +5,7 @@ import operator
 from planning.cases import Case
 from planning.results import Report, View
 from planning.studies.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
+from planning.studies.idle import Idle, all_have
 from planning.studies.maintenance import by_hand, charts, check, issuing, report, teaching
 from planning.studies.maintenance.case import SCHEMA
 from planning.studies.maintenance.engine import MaintenanceEngine
@@ -29,6 +30,12 @@ def _costless(view: View) -> str:
         return f"Caveat: no outage has a delay cost, so there is no cost to weigh: the reserve is evened out. {how}"
     return f"Warning: no outage has a delay cost, so every plan costs 0. {how}"
 
+
+IDLE = (
+    Idle(("min_reserve_pct",), "every period has a reserve floor of its own", all_have("periods", "min_reserve_pct")),
+    Idle(("delay_cost",), "every outage has a delay cost of its own", all_have("units", "delay_cost")),
+    Idle(("seed",), "the plan is scored as given", report.is_given),
+)
 
 STUDY = Study(
     schema=SCHEMA,
@@ -66,7 +73,8 @@ STUDY = Study(
                 ("choi-16",),
             ),
             Preset("Even reserve", "Even out the reserve: the least sum of squared reserves.", {"objective": "level"}),
-        )
+        ),
+        idle=IDLE,
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
     plausibility=Plausibility(_sizes, _costless),

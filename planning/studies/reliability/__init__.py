@@ -4,6 +4,7 @@ import numpy as np
 
 from planning.results import Report, View
 from planning.studies.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
+from planning.studies.idle import Idle
 from planning.studies.reliability import charts, check, report, teaching
 from planning.studies.reliability.case import SCHEMA
 from planning.studies.reliability.engine import ReliabilityEngine
@@ -13,6 +14,17 @@ def _costless(view: View) -> str:
     words = "Warning: running the units costs nothing, so fuel plays no part in this plan. Give them running costs."
     return "" if view.point.metrics["production_cost"] else words
 
+
+IDLE = (
+    Idle(
+        ("load_growth_pct",),
+        "it acts from the second year on, and the case has one year",
+        lambda case: len(case.rows("years")) == 1,
+    ),
+    Idle(
+        ("seed",), "this method draws nothing at random", lambda case: case.settings["method"] in ("given", "levelise")
+    ),
+)
 
 STUDY = Study(
     schema=SCHEMA,
@@ -45,6 +57,7 @@ STUDY = Study(
                 tab="Search",
             ),
         ),
+        idle=IDLE,
         levers=lambda case: ("outage_cost_per_mwh", "load_growth_pct", "method"),
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
