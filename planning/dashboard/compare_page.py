@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from planning.dashboard.frame import page, script_of
+from planning.dashboard.frame import guarded, page, script_of
 from planning.dashboard.parts import attempt, download, show_outcome, show_parts
 from planning.dashboard.study.state import state_for
 from planning.dashboard.text import literal, say
@@ -28,18 +28,25 @@ def show() -> None:
             return say(
                 "Nothing is saved yet. On any study's page, press Save beside the figures, and come back here.", "note"
             )
-        usual = [entry for entry in saved if entry.study == saved[0].study][:2][::-1]
-        chosen = st.multiselect("Scenarios", saved, usual, lambda entry: f"{entry.name} ({entry.study})")
-        if len(chosen) < 2:
-            return say("Choose two or more scenarios of one study.", "note")
-        parts = list(compare([scenarios.load(entry) for entry in chosen]))
-        title = "Scenarios compared: " + ", ".join(entry.name for entry in chosen)
-        with st.container(horizontal=True):
-            download("Report", partial(as_html, title, parts), "comparison.html")
-            download(
-                "Workbook", partial(as_workbook, {p.heading: p.table for p in parts if p.table}), "comparison.xlsx"
-            )
-        show_parts(parts, "compare")
+        warnings = st.container()
+        with guarded("Compare"):
+            _compare(saved)
+        with warnings:  # last, since the first look at a large workspace takes a while
+            for fault in scenarios.faults(saved).values():
+                say(f"{fault} Export leaves it out.", "warning")
+
+
+def _compare(saved: list[Entry]) -> None:
+    usual = [entry for entry in saved if entry.study == saved[0].study][:2][::-1]
+    chosen = st.multiselect("Scenarios", saved, usual, lambda entry: f"{entry.name} ({entry.study})")
+    if len(chosen) < 2:
+        return say("Choose two or more scenarios of one study.", "note")
+    parts = list(compare([scenarios.load(entry) for entry in chosen]))
+    title = "Scenarios compared: " + ", ".join(entry.name for entry in chosen)
+    with st.container(horizontal=True):
+        download("Report", partial(as_html, title, parts), "comparison.html")
+        download("Workbook", partial(as_workbook, {p.heading: p.table for p in parts if p.table}), "comparison.xlsx")
+    show_parts(parts, "compare")
 
 
 def _manage(saved: list[Entry]) -> None:
@@ -50,7 +57,8 @@ def _manage(saved: list[Entry]) -> None:
             say(f"{entry.study.capitalize()}, saved on {entry.saved[:10]}", "small")
             with st.container(horizontal=True):
                 if st.button("Reopen", type="primary"):
-                    _open(entry)
+                    with guarded("Compare"):
+                        _open(entry)
                 st.button(
                     "Delete",
                     on_click=attempt,

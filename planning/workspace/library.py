@@ -10,11 +10,12 @@ import secrets
 import sqlite3
 import time
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from planning.cases import Case, CaseError
-from planning.workspace.packing import case_from, dumps
+from planning.workspace.packing import Unreadable, case_from, dumps, reading
 from planning.workspace.store import KEPT_FOR_UNDO, LONGEST_NAME, location, numbered, tidy_name, transaction
 
 
@@ -56,9 +57,10 @@ def add(case: Case, name: str, origin: str) -> Draft:
     with transaction(write=True) as database:
         query = "SELECT id FROM cases JOIN drafts ON token = latest WHERE digest = ? AND deleted IS NULL"
         for (entry,) in database.execute(query, (_digest(case),)).fetchall():
-            draft, left = _latest(database, entry)
-            if left == case:
-                return draft
+            with suppress(Unreadable):
+                draft, left = _latest(database, entry)
+                if left == case:
+                    return draft
         return _new_entry(database, case, name, origin)
 
 
@@ -107,8 +109,10 @@ def holding(case: Case) -> Draft | None:
         " ORDER BY deleted IS NOT NULL, token != latest, id DESC"
     )
     with transaction() as database:
-        row = database.execute(query, (_digest(case),)).fetchone()
-        return _draft(database, row["token"]) if row else None
+        for (token,) in database.execute(query, (_digest(case),)).fetchall():
+            with suppress(Unreadable):
+                return _draft(database, token)
+    return None
 
 
 def rename(entry: int, name: str) -> None:
@@ -158,17 +162,19 @@ def _draft(database: sqlite3.Connection, token: str) -> Draft | None:
     row = database.execute("SELECT * FROM drafts JOIN cases ON id = entry WHERE token = ?", (token,)).fetchone()
     if row is None:
         return None
-    content = json.loads(zlib.decompress(row["content"]))
-    case = case_from(content["case"])
-    case = replace(case, notes=tuple(dict.fromkeys([*content["notes"], *case.notes])))
+    with reading("case", row["name"]):
+        content = json.loads(zlib.decompress(row["content"]))
+        case = case_from(content["case"])
+        case = replace(case, notes=tuple(dict.fromkeys([*content["notes"], *case.notes])))
     return Draft(token, row["entry"], row["name"], row["origin"], case)
 
 
 def _latest(database: sqlite3.Connection, entry: int) -> tuple[Draft, Case]:
     row = _row(database, entry)
-    draft = _draft(database, row["latest"])
-    assert draft is not None
-    return draft, draft.case.updated(json.loads(row["changes"]))
+    with reading("case", row["name"]):
+        if (draft := _draft(database, row["latest"])) is None:
+            raise CaseError("Its tables are missing.")
+        return draft, draft.case.updated(json.loads(row["changes"]))
 
 
 def _row(database: sqlite3.Connection, entry: int) -> Any:

@@ -2,7 +2,9 @@
 
 import dataclasses
 import json
-from collections.abc import Mapping
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,23 @@ from planning.results.result import plain
 from planning.studies import schema_named, study_named
 
 MALFORMED = (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError, RecursionError)
+
+
+class Unreadable(CaseError):
+    """One stored record is at fault, and the others are not."""
+
+
+@contextmanager
+def reading(kind: str, name: str) -> Iterator[None]:
+    """Whatever is wrong with a stored record becomes an error that names it."""
+    try:
+        yield
+    except Unreadable:
+        raise
+    except CaseError as error:
+        raise Unreadable(f"The {kind} '{name}' cannot be read. {error}") from None
+    except (*MALFORMED, zlib.error) as error:
+        raise Unreadable(f"The {kind} '{name}' is damaged ({type(error).__name__}: {error}).") from None
 
 
 def packed(value: Any) -> Any:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from planning.api import front_of, solve
@@ -16,13 +16,14 @@ from planning.fuzzy.goals import satisfaction
 from planning.pareto.archive import Point
 from planning.results.result import Result
 from planning.runtime.memory import Memory
-from planning.workspace.packing import MALFORMED, case_from, dumps, packed, point_from
+from planning.workspace.packing import MALFORMED, case_from, dumps, packed, point_from, reading
 from planning.workspace.snapshots import pack_result, unpack_result, with_goals_from
 from planning.workspace.store import KEPT_FOR_UNDO, location, numbered, tidy_name, transaction
 from planning.workspace.sweeps import slider_values
 
 FILE_KIND, FILE_FORMAT = "fuzzy-grid-planner scenarios", 2
 _OPENED: Memory["Scenario"] = Memory(16)
+_SOUND: Memory[bool] = Memory(10_000)
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,8 @@ class Scenario:
         """As it was saved, if it had a plan."""
         if self.point is None:
             return None
-        saved = unpack_result(self.case, self.point, self.content)
+        with reading("scenario", self.name):
+            saved = unpack_result(self.case, self.point, self.content)
         if self.early and (front := front_of(self.case)).engine.resolution.continuous:
             solve(self.case)  # a plan on a curve is told against the curve's end, which is the same every time
             return with_goals_from(saved, front.archive)
@@ -85,10 +87,31 @@ def entries(deleted: bool = False) -> list[Entry]:
 
 def load(entry: Entry) -> Scenario:
     def read() -> Scenario:
-        with transaction() as database:
-            return Scenario(entry.name, json.loads(_row(database, entry.id)["content"]))
+        with reading("scenario", entry.name):
+            scenario = Scenario(entry.name, _content(entry))
+            _essentials(scenario)
+        return scenario
 
     return _OPENED.remember((location(), entry), read)
+
+
+def faults(chosen: Sequence[Entry]) -> dict[Entry, str]:
+    """Those that an import would refuse, and the rest of their file with them; each with the reason."""
+
+    def check(entry: Entry) -> bool:
+        with reading("scenario", entry.name):
+            item = _exported(entry)
+            dumps(item)
+            _imported(item)
+        return True
+
+    found = {}
+    for entry in chosen:
+        try:
+            _SOUND.remember((location(), entry), partial(check, entry))
+        except CaseError as error:
+            found[entry] = str(error)
+    return found
 
 
 def rename(scenario: int, name: str) -> None:
@@ -113,8 +136,13 @@ def restore(scenario: int) -> None:
 
 
 def export(chosen: Sequence[Entry]) -> bytes:
-    scenarios = [{"name": entry.name, "saved": entry.saved, **load(entry).content} for entry in chosen]
-    return dumps({"kind": FILE_KIND, "format": FILE_FORMAT, "scenarios": scenarios}).encode()
+    """Damaged ones are left out, and the file says so."""
+    damaged = faults(chosen)
+    document: dict[str, Any] = {"kind": FILE_KIND, "format": FILE_FORMAT}
+    if damaged:
+        document["left_out"] = list(damaged.values())
+    document["scenarios"] = [_exported(entry) for entry in chosen if entry not in damaged]
+    return dumps(document).encode()
 
 
 def import_file(content: bytes) -> list[str]:
@@ -129,10 +157,7 @@ def import_file(content: bytes) -> list[str]:
                 f"This file has format {document['format']}, and this release reads up to {FILE_FORMAT}. "
                 "Upgrade to open it."
             )
-        checked = [
-            (tidy_name(item["name"]), _checked(item), datetime.fromisoformat(item["saved"]).isoformat())
-            for item in document["scenarios"]
-        ]
+        checked = [_imported(item) for item in document["scenarios"]]
     except CaseError:
         raise
     except MALFORMED as error:
@@ -145,9 +170,17 @@ def import_file(content: bytes) -> list[str]:
     return names
 
 
-def _checked(item: Mapping[str, Any]) -> dict[str, Any]:
-    """The figures of an imported plan are the checker's, whatever the file claims."""
-    scenario = Scenario(item["name"], item)
+def _exported(entry: Entry) -> dict[str, Any]:
+    return {"name": entry.name, "saved": entry.saved, **_content(entry)}
+
+
+def _imported(item: Mapping[str, Any]) -> tuple[str, dict[str, Any], str]:
+    return tidy_name(item["name"]), _checked(item), datetime.fromisoformat(item["saved"]).isoformat()
+
+
+def _essentials(scenario: Scenario) -> dict[str, Any]:
+    """What every version holds. The figures are the checker's, whatever the record claims."""
+    item = scenario.content
     metrics = {str(name): None if value is None else float(value) for name, value in item["metrics"].items()}
     content: dict[str, Any] = {
         "case": scenario.case.document(),
@@ -159,6 +192,12 @@ def _checked(item: Mapping[str, Any]) -> dict[str, Any]:
         "metrics": packed(metrics | dict(scenario.point.metrics if scenario.point else {})),
         "reason": item["reason"] and str(item["reason"]),
     }
+    return content
+
+
+def _checked(item: Mapping[str, Any]) -> dict[str, Any]:
+    scenario = Scenario(item["name"], item)
+    content = _essentials(scenario)
     if scenario.early:
         return content
     content["notes"] = [str(note) for note in item["notes"]]
@@ -167,7 +206,7 @@ def _checked(item: Mapping[str, Any]) -> dict[str, Any]:
         view = unpack_result(scenario.case, scenario.point, content).view
         if view and view.goals:
             content["goals"] = packed(slider_values(view.goals))
-            if "satisfaction" in metrics:
+            if "satisfaction" in content["metrics"]:
                 content["metrics"]["satisfaction"] = satisfaction(view.goals, view.point.loss)
     return content
 
@@ -180,8 +219,14 @@ def _insert(database: sqlite3.Connection, name: str, content: Mapping[str, Any],
     )
 
 
-def _row(database: sqlite3.Connection, scenario: int) -> Any:
-    row = database.execute("SELECT * FROM scenarios WHERE id = ?", (scenario,)).fetchone()
+def _content(entry: Entry) -> Any:
+    """Read as bytes, so that a damaged letter is noticed."""
+    with transaction() as database:
+        return json.loads(_row(database, entry.id, "CAST(content AS BLOB)")[0])
+
+
+def _row(database: sqlite3.Connection, scenario: int, columns: str = "name, deleted") -> Any:
+    row = database.execute(f"SELECT {columns} FROM scenarios WHERE id = ?", (scenario,)).fetchone()
     if row is None:
         raise CaseError("That scenario is no longer there.")
     return row

@@ -65,6 +65,8 @@ def transaction(write: bool = False) -> Iterator[sqlite3.Connection]:
         _make_private(path)
         with closing(sqlite3.connect(path, timeout=60, isolation_level=None)) as database:
             database.row_factory = sqlite3.Row
+            database.text_factory = lambda text: text.decode(errors="replace")  # one damaged name must not hide a list
+            database.execute("PRAGMA fullfsync = ON")  # macOS's plain fsync leaves the data in the drive's cache
             database.execute("PRAGMA synchronous = EXTRA")  # FULL leaves the journal's removal unsynced
             _migrate(database, path)
             database.execute("BEGIN IMMEDIATE" if write else "BEGIN")

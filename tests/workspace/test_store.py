@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import sqlite3
@@ -117,3 +118,57 @@ def test_a_folder_with_other_uses_stays_open_to_others():
     folder.chmod(0o755)
     scenarios.entries()
     assert (folder.stat().st_mode & 0o777, store.location().stat().st_mode & 0o777) == (0o755, 0o600)
+
+
+def damage(statement):
+    with closing(sqlite3.connect(store.location())) as database, database:
+        database.execute(statement)
+
+
+def test_a_commit_is_flushed_through_the_drives_cache():
+    with store.transaction() as database:
+        assert database.execute("PRAGMA fullfsync").fetchone()[0] == 1
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "content = substr(content, 1, 100)",
+        "content = '[]'",
+        "content = CAST(x'7bff' AS TEXT)",
+        "content = json_remove(content, '$.metrics')",
+        "content = json_set(content, '$.plan', json('[1]'))",
+        "content = json_set(content, '$.front', 7)",
+        "content = json_set(content, '$.case.study', 'none')",
+    ],
+)
+def test_a_damaged_scenario_is_named_and_the_rest_are_exported(change):
+    result = planning.solve(CHOI)
+    for name in "ABC":
+        scenarios.save(name, result)
+    damage(f"UPDATE scenarios SET {change} WHERE name = 'B'")
+    saved = scenarios.entries()
+    file = scenarios.export(saved)
+    (fault,) = json.loads(file)["left_out"]
+    assert "'B'" in fault and scenarios.faults(saved) == {saved[1]: fault}
+    assert scenarios.import_file(file) == ["C (2)", "A (2)"]
+    with pytest.raises(planning.CaseError, match="scenario 'B'"):
+        assert scenarios.load(saved[1]).result
+    scenarios.delete(saved[1].id)
+    assert not scenarios.faults(scenarios.entries())
+
+
+def test_a_damaged_name_does_not_hide_the_list():
+    scenarios.save("A", planning.solve(CHOI))
+    damage("UPDATE scenarios SET name = CAST(x'41ff' AS TEXT)")
+    assert [entry.name for entry in scenarios.entries()] == ["A\N{REPLACEMENT CHARACTER}"]
+
+
+@pytest.mark.parametrize("statement", ["UPDATE drafts SET content = x'00'", "UPDATE cases SET changes = '{'"])
+def test_a_damaged_case_is_named_and_can_be_added_again(statement):
+    draft = library.add(CHOI, "Mine", "choi-16")
+    damage(statement)
+    with pytest.raises(planning.CaseError, match="case 'Mine' is damaged"):
+        library.latest(draft.entry)
+    again = library.add(CHOI, "Mine", "choi-16")
+    assert library.latest(again.entry)[1] == library.holding(CHOI).case == CHOI
