@@ -6,6 +6,7 @@ python run.py ARGS     run `gridplan ARGS`
 """
 
 import hashlib
+import importlib.util
 import os
 import subprocess
 import sys
@@ -17,12 +18,26 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 LEAST_PYTHON = (3, 11)
 
 
+def make_path_file_ascii() -> None:
+    """An editable install names this folder in UTF-8, in a file that Python 3.11 reads in Windows' code page.
+
+    Under a name such as a Korean one, Python then does not start. A relative path has no such letters.
+    """
+    for packages in (*ENVIRONMENT.glob("Lib/site-packages"), *ENVIRONMENT.glob("lib/*/site-packages")):
+        for file in packages.glob("*fuzzy_grid_planner.pth"):
+            if not file.read_bytes().isascii():
+                file.write_text(os.path.relpath(ROOT, packages), "ascii")
+
+
 def install(extra: str) -> None:
     """Make the environment, and install into it unless this list of dependencies is there already."""
+    make_path_file_ascii()
     if not PYTHON.exists() or subprocess.call([PYTHON, "-c", "import pip"], stderr=subprocess.DEVNULL):
         print(f"Making an environment in {ENVIRONMENT}", file=sys.stderr, flush=True)
         if subprocess.call([sys.executable, "-m", "venv", ENVIRONMENT]):
-            sys.exit("Could not make the environment. On Debian or Ubuntu, install python3-venv first.")
+            if importlib.util.find_spec("ensurepip") is None:
+                sys.exit("This Python cannot make an environment. On Debian or Ubuntu, install python3-venv first.")
+            sys.exit(f"Could not make the environment: see the message above. Delete {ENVIRONMENT} and try again.")
     listed = b"".join((ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml"))
     wanted = hashlib.sha256(listed + bytes(ROOT)).hexdigest()
     stamp = ENVIRONMENT / f"installed{extra}.txt"
@@ -33,12 +48,15 @@ def install(extra: str) -> None:
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", target]
     if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr):
         sys.exit("Installing failed: see pip's message above. Run this command again to retry.")
+    make_path_file_ascii()
     stamp.write_text(wanted)
 
 
 def main(arguments: list[str]) -> int:
     if sys.version_info < LEAST_PYTHON:
         sys.exit(f"Fuzzy Grid Planner needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
+    if hasattr(sys.stderr, "reconfigure") and not sys.stderr.isatty():
+        sys.stderr.reconfigure(encoding="utf-8", errors="backslashreplace")  # as `gridplan` does
     testing = arguments[:1] == ["test"]
     install("test" if testing else "")
     command = [

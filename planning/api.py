@@ -23,7 +23,7 @@ from planning.pareto.engine import Workload
 from planning.pareto.front import Front
 from planning.pareto.turns import advance, pending
 from planning.results.result import Result, TradeOff, plain
-from planning.runtime import compiled
+from planning.runtime import compiled, interrupts
 from planning.runtime.memory import Memory
 from planning.studies import bundled_cases, schema_named, study_named
 from planning.studies.answers import OUT_OF_TIME, aim_of, result_of
@@ -105,7 +105,7 @@ def trade_off(case: Case) -> TradeOff:
     front.mapped_within = max(front.mapped_within, limit)
     archive, resolution = front.archive, front.resolution
     if not archive.points:
-        return TradeOff(archive.infeasible, (), archive.reason or archive.doubt or OUT_OF_TIME)
+        return TradeOff(archive.infeasible, (), archive.reason or archive.doubt or archive.mishap or OUT_OF_TIME)
     if study.method.only_scores(case):
         result = result_of(study, case, front, 0.0)
         return TradeOff(False, () if result.reason else (result.metrics,), result.reason)
@@ -116,7 +116,7 @@ def trade_off(case: Case) -> TradeOff:
     if any(map(resolution.blurs, archive.points)):
         return TradeOff(False, points, FAR_APART)
     complete = is_complete(archive) or traced
-    return TradeOff(complete, points, None if complete else archive.doubt or None)
+    return TradeOff(complete, points, None if complete else archive.doubt or archive.mishap or None)
 
 
 def front_of(case: Case) -> Front:
@@ -161,8 +161,9 @@ def _work(front: Front, aim: Aim, time_limit: float, most_workers: int | None = 
     for module in engine.kernels:
         compiled.load(module)
     began = time.perf_counter()
-    while advance(front, aim, time_limit, lambda: False):
-        pass
+    with interrupts.watched() as interrupted:
+        while advance(front, aim, time_limit, lambda: bool(interrupted)):
+            pass
     return round(time.perf_counter() - began, 4)
 
 

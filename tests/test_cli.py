@@ -1,10 +1,15 @@
 import json
+import os
+import shutil
 import subprocess
 import sys
 
 import pytest
 
 import planning
+import run
+from planning.cli import output
+from planning.locations import BUNDLED
 
 
 def gridplan(*arguments):
@@ -20,6 +25,31 @@ def test_solve_prints_strict_json_and_nothing_else(tmp_path):
     assert list(result) == ["study", "status", "gap", "seconds", "metrics", "tables", "notes", "reason"]
     assert result["metrics"]["cost"] == 290 and type(result["tables"]["schedule"][0]["start"]) is int
     assert json.loads((tmp_path / "r.json").read_text()) == result
+
+
+def test_redirected_output_keeps_names_that_the_code_page_lacks(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    settings = shutil.copytree(BUNDLED / "choi-16", tmp_path / "case") / "case.toml"
+    settings.write_text(settings.read_text("utf-8").replace('title = "', 'title = "보령 ', 1), "utf-8")
+    assert gridplan("solve", settings).stdout.startswith("보령 ")
+    assert "'보령'" in gridplan("solve", "choi-16", "--set", "보령").stderr
+
+
+def test_json_is_ascii_where_a_reader_would_assume_a_code_page(monkeypatch, capsys):
+    monkeypatch.setattr("locale.getpreferredencoding", lambda settled: "cp1252")
+    output.show(["보령"])
+    printed = capsys.readouterr().out
+    assert printed.isascii() and json.loads(printed) == ["보령"]
+
+
+def test_run_py_leaves_a_path_file_that_any_code_page_reads(tmp_path, monkeypatch):
+    root = tmp_path / "전력 계획"
+    (packages := root / ".venv/Lib/site-packages").mkdir(parents=True)
+    (file := packages / "_editable_impl_fuzzy_grid_planner.pth").write_text(str(root), "utf-8")
+    monkeypatch.setattr(run, "ROOT", root)
+    monkeypatch.setattr(run, "ENVIRONMENT", root / ".venv")
+    run.make_path_file_ascii()
+    assert os.path.samefile(packages / file.read_text("ascii"), root)
 
 
 def test_front_and_cases():

@@ -1,11 +1,13 @@
 """The cache of compiled searches, tried on a small kernel in a folder of its own."""
 
+import signal
 import sys
 from importlib import metadata
 
 import pytest
 
 from planning.runtime import compiled
+from tests.jobs.test_interrupts import ctrl_c  # noqa: F401
 
 KERNEL = "toy.study.kernel"
 SOURCE = """
@@ -69,11 +71,28 @@ def test_a_fault_in_a_kernel_is_not_taken_for_damage(restart, tmp_path):
         compiled.load(KERNEL)
 
 
+def test_nor_is_an_interrupt_that_numba_turns_into_an_error(restart, tmp_path, ctrl_c):  # noqa: F811
+    compiled.load(KERNEL)
+    cached = set((tmp_path / "cache").rglob("*.nb[ic]"))
+
+    def warm_up():
+        try:
+            signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt:
+            raise RuntimeError("no compiled object yet") from None
+
+    compiled._loaded.discard(KERNEL)
+    sys.modules[KERNEL].warm_up = warm_up
+    with pytest.raises(KeyboardInterrupt):
+        compiled.load(KERNEL)
+    assert cached and all(path.exists() for path in cached)
+
+
 def test_after_an_upgrade_of_numba_another_process_compiles(restart, monkeypatch):
     children, version = [], metadata.version
     monkeypatch.setattr(compiled, "HEAD_START", 0)
     compiled.load(KERNEL)
-    monkeypatch.setattr(compiled.Worker, "call", lambda worker, task, module: children.append(module))
+    monkeypatch.setattr(compiled.Worker, "call", lambda worker, task, module, overdue: children.append(module))
     restart()
     compiled.fill_cache(KERNEL)
     assert not children

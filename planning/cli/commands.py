@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from planning.runtime import interrupts
+
 if TYPE_CHECKING:
     from planning.cases import Case
 
@@ -162,9 +164,11 @@ def _load(source: str, changes: list[str] | None, **reading: Any) -> "Case":
 
 
 def main() -> None:
+    interrupts.end_process_on_interrupt()
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a legacy console cannot show every name
-            stream.reconfigure(errors="backslashreplace")
+        if hasattr(stream, "reconfigure"):
+            # Windows gives a file or a pipe its code page, which cannot hold every name. Nor can a legacy terminal.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     try:
         app(prog_name="gridplan")
     except ValueError as error:

@@ -1,6 +1,7 @@
 """What the command line prints and writes."""
 
 import json
+import locale
 import sys
 import threading
 import time
@@ -22,11 +23,12 @@ MOST_ROWS = 40
 
 
 def show(content: Any) -> None:
-    """Text as it is, anything else as strict JSON."""
+    """Text as it is, anything else as strict JSON: in ASCII, unless its reader can be expected to decode UTF-8."""
     if isinstance(content, str):
         print(content)
     else:
-        utf8 = (sys.stdout.encoding or "").lower().replace("-", "") == "utf8"
+        expected = sys.stdout.encoding if sys.stdout.isatty() else locale.getpreferredencoding(False)
+        utf8 = expected.lower().replace("-", "") == "utf8"
         print(json.dumps(content, allow_nan=False, ensure_ascii=not utf8))
 
 

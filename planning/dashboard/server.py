@@ -10,6 +10,7 @@ from contextlib import asynccontextmanager, suppress
 from importlib import import_module
 
 from planning.locations import SITE
+from planning.runtime import interrupts
 
 USUAL_PORT = 8501
 # A page gives up the GIL for each element that it sends, and then waits this long for any thread that is computing.
@@ -37,6 +38,7 @@ async def welcome(app: object) -> AsyncIterator[None]:
 
     from planning.dashboard import background
 
+    interrupts.end_process_on_interrupt()  # uvicorn would wait for pages and downloads; what is stored is safe
     host = get_display_address(get_option("server.address") or "localhost")
     url = get_url(f"[{host}]" if ":" in host else host)
     print(f"Fuzzy Grid Planner is running. Ctrl+C stops it.\nLocal URL: {url}", flush=True)

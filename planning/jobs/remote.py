@@ -17,6 +17,7 @@ from planning.runtime import compiled, workers
 from planning.studies import NAMES, study_named
 
 GRACE = 0.8  # seconds past the time limit in which a worker may still hand in its plan
+LONGEST_START = 30.0  # seconds for a worker to import a study
 MOST_HELD = 6  # fronts in one worker
 FREE_BOUNDS, BOUND_EVERY = 20, 0.1  # after so many, bounds are sent only this often, in seconds
 NO_PLAN = "no plan"
@@ -32,9 +33,15 @@ def warm_up() -> None:
 
 def prepare(front: Front) -> None:
     """Have a worker ready for this front, its searches loaded."""
-    # If it is lost, the first turn will meet the same fate, and report it.
-    with workers.borrowed(front.token) as worker, suppress(workers.WorkerLost):
-        worker.call(_load, front.case.study, front.engine.kernels)
+    study = front.case.study
+    with workers.borrowed(front.token) as worker:
+        try:
+            worker.call(_load, study, (), overdue=workers.after(LONGEST_START))
+            worker.call(_load, study, front.engine.kernels, overdue=workers.after(compiled.LONGEST_COMPILE))
+        except workers.Overran:
+            front.change(lambda archive: {"mishap": "A worker did not finish starting, and was replaced."})
+        except workers.WorkerLost:
+            pass  # the first turn will meet the same fate, and report it
 
 
 def solve_on_worker(
@@ -88,14 +95,15 @@ def _after(loss: workers.WorkerLost, front: Front, context: Context) -> Outcome:
     """A worker that has died gets one successor. Where a second dies, or memory runs out, so would a third."""
     if isinstance(loss, workers.Overran):
         return Outcome.UNFINISHED
+    kept = f" {KEPT}" if front.archive.points else ""
     if isinstance(loss, workers.OutOfMemory):
         return context.give_up(
-            f"A worker needed more than its {workers.memory_cap_mb():,} MB of memory, and was stopped. {KEPT} "
+            f"A worker needed more than its {workers.memory_cap_mb():,} MB of memory, and was stopped.{kept} "
             "Make the case smaller, or raise GRIDPLAN_WORKER_MB."
         )
     if front.archive.mishap:
-        return context.give_up(f"Workers keep ending unexpectedly, so this part of the search was given up. {KEPT}")
-    front.change(lambda archive: {"mishap": f"A worker ended unexpectedly, and was replaced. {KEPT}"})
+        return context.give_up(f"Workers keep ending unexpectedly, so this part of the search was given up.{kept}")
+    front.change(lambda archive: {"mishap": f"A worker ended unexpectedly, and was replaced.{kept}"})
     return Outcome.UNFINISHED
 
 

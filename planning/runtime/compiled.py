@@ -18,11 +18,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from planning.locations import PACKAGE
-from planning.runtime.workers import Line, Worker
+from planning.runtime import interrupts
+from planning.runtime.workers import Line, Worker, after
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 HEAD_START = 3.0  # seconds for a browser on this computer to draw its first page before the compiler starts
+LONGEST_COMPILE = 600.0  # seconds that another process is waited for; a search takes about a minute
 
 _loaded: set[str] = set()
 _started: set[str] = set()
@@ -115,8 +117,9 @@ def _warm_up(module: str) -> None:
             if sys.stderr is not None and sys.stderr.isatty():
                 print("Compiling the search. This happens once, and is outside the time limit.", file=sys.stderr)
             with suppress(OSError, NotImplementedError):  # one process compiles, and the others read its cache
-                compiling.enter_context(FileLock(marker.with_suffix(".lock")))
-        import_module(module).warm_up()
+                compiling.enter_context(FileLock(marker.with_suffix(".lock"), timeout=LONGEST_COMPILE))
+        with interrupts.watched():  # or it could pass for a damaged cache
+            import_module(module).warm_up()
         with suppress(OSError):
             marker.touch()
 
@@ -166,7 +169,7 @@ def fill_cache(module: str) -> None:
         if not cached(module):
             worker = Worker(nice=19)  # the page that is waiting for a first plan comes first
             with suppress(Exception):  # whoever loads the module meets the same fault, and reports it
-                worker.call(_compile, module)
+                worker.call(_compile, module, overdue=after(LONGEST_COMPILE))
             worker.kill()
             _filled.add(module)
 

@@ -15,6 +15,7 @@ import highspy
 import numpy as np
 import pulp
 
+from planning.runtime import interrupts
 from planning.runtime.clocks import Clock
 from planning.runtime.objective import DEAREST, Objective
 from planning.scaling import MOST, median_of, row_bases
@@ -22,7 +23,7 @@ from planning.scaling import MOST, median_of, row_bases
 Variable = Any  # pulp.LpVariable
 Expression = Any  # pulp.LpAffineExpression, or a variable
 Range = tuple[float | None, float | None]
-Ending = Literal["optimal", "infeasible", "unbounded", "stopped"]
+Ending = Literal["optimal", "infeasible", "stopped"]
 _Status = highspy.HighsModelStatus
 # This rule of presolve ignores the time limit and Stop: on 1,000 units it ran for 25 s and removed almost nothing.
 DUAL_FIXING, LARGE = 1 << 17, 50_000  # the rule's bit; the variables beyond which it is left out
@@ -36,12 +37,11 @@ PLAIN_BRANCHING: dict[str, Any] = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 0,
 }
+#: Callers take any ending but "stopped" for a proof. Every status that is not here is a `SolverError`.
 _ENDINGS: dict[Any, "Ending"] = {
     _Status.kOptimal: "optimal",
     _Status.kModelEmpty: "optimal",
     _Status.kInfeasible: "infeasible",
-    _Status.kUnboundedOrInfeasible: "infeasible",
-    _Status.kUnbounded: "unbounded",
     _Status.kTimeLimit: "stopped",
     _Status.kInterrupt: "stopped",
     _Status.kSolutionLimit: "stopped",  # a limit on nodes
@@ -221,15 +221,19 @@ class Programme:
             return Solution(status, objective.cleaned(values) * bases, objective.true(value), *more)
 
         def interrupt(event: Any) -> None:
-            if integer and on_bound and math.isfinite(event.data_out.mip_dual_bound):
-                on_bound(min(objective.true(event.data_out.mip_dual_bound), cutoff))
-            event.interrupt(bool(failures) or clock.stopped())
+            try:
+                if integer and on_bound and math.isfinite(event.data_out.mip_dual_bound):
+                    on_bound(min(objective.true(event.data_out.mip_dual_bound), cutoff))
+                event.interrupt(bool(failures or interrupted) or clock.stopped())
+            except BaseException as failure:  # must not unwind through C++
+                failures.append(failure)
+                event.interrupt(True)
 
         def improved(event: Any) -> None:
             try:
                 if on_plan:
                     on_plan(plan("stopped", event.data_out.mip_solution, event.data_out.objective_function_value))
-            except BaseException as failure:  # must not unwind through C++
+            except BaseException as failure:
                 failures.append(failure)
 
         if integer:
@@ -238,11 +242,14 @@ class Programme:
         elif count > 20_000:  # a small programme ends sooner than a call on each pivot would pay
             highs.cbSimplexInterrupt.subscribe(interrupt)
         try:
-            status = _run(highs, clock, integer)
+            with interrupts.watched(defer=True) as interrupted:
+                status = _run(highs, clock, integer)
         finally:
             highs.clearCallbacks()
         if failures:
             raise failures[0]
+        if status is None:
+            return self._infeasible_or_unbounded(bounds, clock, integer, cutoff, on_bound)
         info = highs.getInfo()
         nodes, bound = max(0, info.mip_node_count) if integer else 0, -math.inf
         if status == "infeasible":
@@ -258,6 +265,20 @@ class Programme:
         if on_bound and math.isfinite(bound):
             on_bound(bound)
         return solution
+
+    def _infeasible_or_unbounded(
+        self, bounds: np.ndarray, clock: Clock, integer: bool, cutoff: float, on_bound: Callable[[float], None] | None
+    ) -> Solution:
+        """HiGHS could not tell which. With no objective, only the first is possible."""
+        self._change_columns(np.vstack([bounds.T, np.zeros(len(bounds))]))
+        status = _run(self._highs, clock, integer)
+        if status == "stopped":
+            return Solution("stopped")
+        if status != "infeasible":
+            raise SolverError("HiGHS ended with 'Unbounded'")
+        if on_bound and math.isfinite(cutoff):
+            on_bound(cutoff)
+        return Solution("infeasible", bound=cutoff)
 
     def _change_columns(self, wanted: np.ndarray) -> None:
         """Only those that differ: telling HiGHS of them all takes longer than a solve that only adds a few rows."""
@@ -327,8 +348,8 @@ class Programme:
         _accepted(self._highs.addRow(-math.inf, most / by, len(columns), columns, prices / by))
 
 
-def _run(highs: Any, clock: Clock, integer: bool) -> Ending:
-    """Run on one thread, whatever else in this process has used HiGHS or is going to.
+def _run(highs: Any, clock: Clock, integer: bool) -> Ending | None:
+    """Run on one thread, whatever else in this process has used HiGHS. None is "infeasible or unbounded".
 
     HiGHS keeps a scheduler for each calling thread, and refuses any thread count but the one that it began with. So we
     join one that is there already (a count of 0), and leave none of our own behind.
@@ -339,9 +360,14 @@ def _run(highs: Any, clock: Clock, integer: bool) -> Ending:
             highs.setOptionValue("threads", threads)
             # A linear programme's time limit is counted over all runs of the model.
             highs.setOptionValue("time_limit", max(clock.seconds_left(), 1e-3) + (0 if integer else highs.getRunTime()))
-            if highs.run() != highspy.HighsStatus.kError and highs.getModelStatus() in _ENDINGS:
-                return _ENDINGS[highs.getModelStatus()]
-            failure = highs.modelStatusToString(highs.getModelStatus())
+            try:
+                ran = highs.run() != highspy.HighsStatus.kError
+                status = highs.getModelStatus()
+            except MemoryError:
+                ran, status = False, _Status.kMemoryLimit
+            if ran and (status in _ENDINGS or status == _Status.kUnboundedOrInfeasible):
+                return _ENDINGS.get(status)
+            failure = highs.modelStatusToString(status)
             highs.clearSolver()  # a fresh start gets past most numerical trouble
         raise SolverError(f"HiGHS ended with '{failure}'")
     finally:

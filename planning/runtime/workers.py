@@ -9,7 +9,6 @@ import atexit
 import os
 import pickle
 import queue
-import signal
 import subprocess
 import sys
 import threading
@@ -23,7 +22,13 @@ T = TypeVar("T")
 POLL = 0.05
 # How far a worker's priority is below its parent's. A script only waits, and would lose its share of a busy computer.
 NICE, NICE_BESIDE_PAGES = 1, 15
-_START = "import sys; sys.path[:] = sys.argv[2:]; from planning.runtime.workers import serve; serve(int(sys.argv[1]))"
+_START = """
+import signal, sys
+signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to act on
+sys.path[:] = sys.argv[2:]
+from planning.runtime.workers import serve
+serve(int(sys.argv[1]))
+"""
 _CANCEL = b""
 
 _idle: "list[Worker]" = []
@@ -221,19 +226,38 @@ def _frames(pipe: IO[bytes]) -> Iterator[bytes]:
         yield frame
 
 
+def after(seconds: float) -> Callable[[], bool]:
+    """An `overdue` for a call that may take this long."""
+    deadline = time.monotonic() + seconds
+    return lambda: time.monotonic() > deadline
+
+
+def _take_over(descriptor: int, mode: str) -> IO[bytes]:
+    """Keep a standard stream's pipe from libraries, which get the null device in its place.
+
+    What they print would corrupt the replies. And OpenBLAS peeks at its input while it loads, which on Windows waits
+    for as long as another thread is reading that pipe.
+    """
+    pipe = os.fdopen(os.dup(descriptor), mode)
+    with open(os.devnull, mode) as nothing:
+        os.dup2(nothing.fileno(), descriptor)
+    return pipe
+
+
 def serve(nice: int) -> None:
     """A worker's life: calls from standard input, until the parent closes it or is gone."""
+    requests = _take_over(0, "rb")
+    line = Line(_take_over(1, "wb"))
     import psutil
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to act on
     with suppress(psutil.Error):
         me = psutil.Process()
         me.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", None) or min(19, me.nice() + nice))
-    line, calls, parent = Line(os.fdopen(os.dup(1), "wb")), queue.SimpleQueue[bytes](), os.getppid()
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what a library prints must not reach the pipe
+    calls = queue.SimpleQueue[bytes]()
+    parent = os.getppid()
 
     def listen() -> None:
-        for frame in _frames(os.fdopen(os.dup(0), "rb")):
+        for frame in _frames(requests):
             if frame == _CANCEL:
                 line.cancelled.set()
             else:

@@ -1,6 +1,7 @@
 """Real worker processes, which are frozen, killed and starved of memory while they solve."""
 
 import os
+import stat
 import subprocess
 import sys
 import threading
@@ -12,6 +13,7 @@ import pytest
 
 import planning
 from planning import api
+from planning.jobs import remote
 from planning.jobs.scheduler import ROOM, Scheduler
 from planning.runtime import compiled, workers
 from planning.runtime.memory import forget_everything
@@ -115,6 +117,44 @@ def test_with_no_plan_yet_the_reason_is_memory_and_not_time(monkeypatch):
     monkeypatch.setenv("GRIDPLAN_WORKER_MB", "1")
     result = planning.solve(LONG)
     assert result.status == "no_solution" and "memory" in result.reason and "time limit" not in result.reason
+
+
+def test_a_front_whose_time_went_on_a_crash_names_the_crash(monkeypatch):
+    starts = iter(["pass", "pass"])  # the worker that is prepared, and then the first turn's; the next one hangs
+    popen = subprocess.Popen
+
+    def start(command, **options):
+        return popen([*command[:2], next(starts, "import time; time.sleep(60)")], **options)
+
+    monkeypatch.setattr(subprocess, "Popen", start)
+    found = planning.trade_off(LONG.updated({"time_limit": 3}))
+    assert not found.points and "ended unexpectedly" in found.reason and "time limit" not in found.reason
+
+
+def test_a_worker_that_never_starts_is_not_waited_for(monkeypatch):
+    monkeypatch.setattr(workers, "_START", "import time; time.sleep(600)")
+    monkeypatch.setattr(remote, "LONGEST_START", 0.2)
+    found = planning.trade_off(LONG.updated({"time_limit": 0.2}))
+    assert "did not finish starting" in found.reason and not running_workers()
+
+
+def test_nor_is_a_compiler_that_never_ends(monkeypatch):
+    monkeypatch.setattr(workers, "_START", "import time; time.sleep(600)")
+    monkeypatch.setattr(compiled, "LONGEST_COMPILE", 0.2)
+    monkeypatch.setattr(compiled, "_filled", set())
+    compiled.fill_cache("planning.studies.expansion.never_compiled")
+    assert not running_workers()
+
+
+@pytest.mark.parametrize("descriptor", [0, 1])
+def test_libraries_in_a_worker_find_the_null_device_and_not_its_pipes(descriptor):
+    # `eval` stands for a function of the worker's line, since a worker cannot import this file.
+    seen = type(
+        "Probe", (), {"__reduce__": lambda self: (eval, (f"lambda line: __import__('os').fstat({descriptor})",))}
+    )
+    with workers.borrowed() as worker, open(os.devnull, "rb") as nothing:
+        there, null = worker.call(seen()), os.fstat(nothing.fileno())
+    assert stat.S_ISCHR(there.st_mode) and os.path.samestat(there, null)
 
 
 def test_killing_the_command_leaves_no_process_behind():
