@@ -42,6 +42,21 @@ def modern_national() -> Case:
     return case.with_tables(tables).updated({"load_uncertainty_pct": 2})
 
 
+def largest() -> Case:
+    """The most units and years that a case may have, constructed, on the modern fleet's first weather year."""
+    case, random = modern_national(), np.random.default_rng(0)
+    units = [
+        {"name": f"U{index}", "capacity_mw": int(random.choice([20, 50, 76, 100, 155, 200]))}
+        | {"forced_outage_rate": float(random.choice([0.02, 0.05, 0.1])), "cost_per_mwh": random.uniform(10, 90)}
+        | {"duration": int(random.integers(1, 7)), "co2_per_mwh": 0.5}
+        for index in range(996)
+    ]
+    tables = {name: [row for row in case.records(name) if row["weather"] == "mild"] for name in ("load", "profiles")}
+    tables["units"] = units + case.records("units")[-4:]
+    tables["years"] = [{"year": 2030 + index, "peak_mw": 85_000 + 170 * index} for index in range(50)]
+    return case.with_tables(tables).updated({"load_uncertainty_pct": 0, "method": "search", "time_limit": 30})
+
+
 def run() -> Iterator[Row]:
     case = planning.load_case("rts-1-year").updated({"time_limit": 5})
     conventional = solve_afresh(case, method="levelise").metrics
@@ -67,6 +82,14 @@ def run() -> Iterator[Row]:
         "without them",
         "3×, 1.5 GB",
         modern["seconds"] <= 3 * ten["seconds"] and modern["mb"] < 1500,
+    )
+    most = alone(largest)
+    yield Row(
+        "1,000 units over 50 years, with a limit of 30 s",
+        f"first plan in {duration(most['first'])}, done in {duration(most['wall'])}, {most['mb']:.0f} MB",
+        "",
+        "30 s, 40 s, 2 GB",
+        most["first"] < 30 and most["wall"] < 40 and most["mb"] < 2000,
     )
     dates = calendar(national(10))
     yield Row(

@@ -31,23 +31,23 @@ def lowest_where(holds, low, high):
     return high
 
 
-def after_store(days, power, energy, efficiency):
-    """The lowest top level whose discharge is within the energy, and can be recharged below that level."""
+def after_store(days, power, energy, efficiency, ceiling):
+    """The lowest top level whose discharge is within the energy, and can be recharged below it and the ceiling."""
     most = np.full((len(days), 1), np.abs(days).max() + power + 1)
 
     def out(level):
         return (days - level).clip(0, power).sum(axis=1, keepdims=True)
 
     def back(level):
-        return efficiency * (level - days).clip(0, power).sum(axis=1, keepdims=True)
+        return efficiency * (np.minimum(level, ceiling) - days).clip(0, power).sum(axis=1, keepdims=True)
 
     top = lowest_where(lambda level: out(level) <= np.minimum(energy, back(level)), 0 * most, most)
-    bottom = lowest_where(lambda level: back(level) >= out(top), -most, most)
+    bottom = lowest_where(lambda level: back(level) >= out(top), -most, most).clip(None, ceiling)
     return days - (days - top).clip(0, power) + (bottom - days).clip(0, power)
 
 
 def net_load(case, year, week, left_out=None, all_year=False):
-    """For each weather year, the chances of the forecast steps, and the week's hours after shaping at each."""
+    """For each weather year, the chances of the forecast steps, and the week's hours before and after the stores."""
     load, profiles = case.records("load"), case.records("profiles")
     weathers = {row["weather"] for row in load + profiles} - {None} or {None}
     shapes = {w: np.array([row["load"] for row in load if row["weather"] in (w, None)]) for w in weathers}
@@ -58,6 +58,7 @@ def net_load(case, year, week, left_out=None, all_year=False):
         slice(168 * (week - 1), 168 * week + 48 * (week == 52)),
     )
     units = [u for u in case.rows("units") if serving(u, year, 52 if all_year else week) and u.name != left_out]
+    thermal = sum(u.capacity_mw for u in units if not is_shaping(u))
     for weather, shape in shapes.items():
         left = np.array([scale * shape[hours] * (1 + k * case.settings["load_uncertainty_pct"] / 100) for k in STEPS])
         if not left.size:
@@ -67,15 +68,17 @@ def net_load(case, year, week, left_out=None, all_year=False):
             left -= unit.capacity_mw * (1 - unit.forced_outage_rate) * np.array(share[hours])
         for unit in (u for u in units if u.weekly_energy_mwh is not None):
             power = unit.capacity_mw * (1 - unit.forced_outage_rate)
+            water = unit.weekly_energy_mwh * max(left.shape[1], 168) / 168
 
-            def enough(level, left=left, power=power, energy=unit.weekly_energy_mwh):
+            def enough(level, left=left, power=power, energy=water):
                 return (left - level).clip(0, power).sum(axis=1, keepdims=True) <= energy
 
             left = left - (left - lowest_where(enough, np.zeros((7, 1)), np.full((7, 1), 10 * peak))).clip(0, power)
+        before = left
         for unit in sorted((u for u in units if u.energy_mwh is not None), key=lambda u: -u.energy_mwh / u.capacity_mw):
             power = unit.capacity_mw * (1 - unit.forced_outage_rate)
-            left = after_store(left.reshape(-1, 24), power, unit.energy_mwh, unit.efficiency).reshape(7, -1)
-        yield np.array(list(STEPS.values())) / len(shapes), left
+            left = after_store(left.reshape(-1, 24), power, unit.energy_mwh, unit.efficiency, thermal).reshape(7, -1)
+        yield np.array(list(STEPS.values())) / len(shapes), before, left
 
 
 def states(units):
@@ -92,13 +95,14 @@ def states(units):
 def figures(units, loads, more_mw=0.0):
     """In the order of the checker's FIGURES."""
     units, totals = sorted(units, key=lambda unit: unit.cost_per_mwh), np.zeros(6)
-    for (chances, hours), (chance, sizes) in itertools.product(loads, states(units)):
+    for (chances, before, hours), (chance, sizes) in itertools.product(loads, states(units)):
         left, cost, co2 = (hours + more_mw).clip(0), np.zeros(7), np.zeros(7)
         for unit, mw in zip(units, sizes):
             made = left.clip(0, mw)
             cost += unit.cost_per_mwh * made.sum(axis=1)
             co2 += (unit.co2_per_mwh or 0) * made.sum(axis=1)
             left = left - made
+        left = (np.minimum(before, hours) + more_mw - sum(sizes)).clip(0)
         lost = left > 1e-7
         days, surplus = lost.reshape(7, -1, 24).any(axis=2).sum(axis=1), (-hours).clip(0).sum(axis=1)
         totals += chance * np.array([days, lost.sum(axis=1), left.sum(axis=1), cost, surplus, co2]) @ chances

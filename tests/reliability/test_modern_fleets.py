@@ -5,6 +5,8 @@ import pytest
 
 import planning
 from planning.runtime import compiled
+from planning.runtime.memory import forget_everything
+from planning.studies.reliability import check
 from planning.studies.reliability.check import FIGURES, judge
 from planning.studies.reliability.engine import KERNEL
 from planning.studies.reliability.problem import Fleet
@@ -93,7 +95,7 @@ def random_case(seed, days=21):
         )
 
     units = [
-        unit(f"G{i}", cost_per_mwh=rng.choice([-2, 5, 5, 30]), co2_per_mwh=rng.choice([None, 0.4, 1]), duration=1)
+        unit(f"G{i}", cost_per_mwh=rng.choice([-2, 5, 5, 30]), co2_per_mwh=rng.choice([None, -0.4, 1]), duration=1)
         | rng.choice([{}, {"derated_mw": round(rng.uniform(0, 20), digits), "derated_rate": rng.choice([0.1, 0.4])}])
         | {"earliest_start": rng.choice([1, 2]), "latest_end": 4, "max_shift": rng.choice([None, 1])}
         for i in range(3)
@@ -129,9 +131,40 @@ def test_random_fleets_with_every_field_equal_the_sum_over_every_state(seed):
     assert plans or planning.solve(case).status == "infeasible"
 
 
-def test_the_last_week_of_a_leap_year_has_nine_days_and_one_weeks_water():
+@pytest.mark.parametrize("digits", [0, 7])
+@pytest.mark.parametrize("load_share", [0.1, 0.7, 1.1])
+def test_the_compiled_check_of_a_very_large_fleet_gives_the_same_figures(monkeypatch, digits, load_share):
+    """On an exact grid and a shared one; with idle units, with some risk, and with load that is never met."""
+    rng = random.Random(digits)
+    units = [
+        {"name": f"U{i}", "capacity_mw": round(rng.uniform(0.6, 60), digits), "duration": rng.choice([0, 1])}
+        | {"forced_outage_rate": rng.choice([0, 0.02, 0.1, 0.1]), "cost_per_mwh": rng.choice([-2, 5, i])}
+        | {"co2_per_mwh": rng.uniform(-0.2, 1), "first_year": 2030 if i % 9 == 0 else None, "first_week": 2}
+        | rng.choice([{}, {"derated_mw": round(rng.uniform(0, 0.6), digits), "derated_rate": 0.2}])
+        for i in range(40)
+    ]
+    units[1] |= {"forced_outage_rate": 1, "derated_rate": 0}
+    units += [sunny_day().records("units")[-1]]
+    years = [{"year": 2030, "peak_mw": load_share * sum(unit["capacity_mw"] for unit in units)}]
+    case = make_case("reliability", units=units, years=years, load=hours(*(rng.random() for _ in range(336))))
+    plan = Fleet(case).earliest + 1
+    assert check.calendar(case).step_mw and check.calendar(case).exact == (digits == 0)
+    expected = judge(case, plan).detail
+    forget_everything()
+    monkeypatch.setattr(check, "COMPILED_FROM", 0)
+    monkeypatch.delattr(check, "MeritOrder")
+    assert judge(case, plan).detail == pytest.approx(expected, rel=1e-9, abs=1e-9)
+
+
+def test_a_negative_co2_factor_by_hand():
+    result = planning.solve(sunny_day(units=f"{HEAD},co2_per_mwh; Bio,50,0.2,10,0,-0.8; Gas,200,0,50,0,0.1"))
+    assert result.metrics["co2_t"] == pytest.approx(-0.8 * 960 + 0.1 * (1860 - 960))
+    assert min(validated_charts(result)["co2"].data[0].y) == pytest.approx(-678)
+
+
+def test_the_last_week_of_a_leap_year_has_nine_days_and_nine_days_water():
     case = sunny_day(units=f"{HEAD},weekly_energy_mwh; Lake,30,0,0,0,432", load=hours(*[1] * 8784), profiles=[])
-    assert hours_of(case, 2030).reservoir_mw["Lake"][[0, -217, -216, -1]] == pytest.approx([432 / 168] * 2 + [2] * 2)
+    assert hours_of(case, 2030).reservoir_mw["Lake"][[0, -217, -216, -1]] == pytest.approx([432 / 168] * 4)
 
 
 @pytest.mark.parametrize("seed", [0, 1, 3, 4])
@@ -155,7 +188,9 @@ def test_a_shaping_unit_carries_its_elcc_and_no_more(seed):
             without = list(oracle.net_load(case, 2030, 1, unit.name, all_year=True))
             allowed = oracle.figures(fleet, without)[0] + 1e-9
             assert oracle.figures(fleet, loads, worth - 1e-3)[0] <= allowed
-            peaks = [np.array([mw.reshape(-1, 24).max(axis=1) for _, mw in each]) for each in (without, loads)]
+            peaks = [
+                np.array([np.minimum(*mw).reshape(-1, 24).max(axis=1) for _, *mw in each]) for each in (without, loads)
+            ]
             if worth < min((peaks[0] - peaks[1]).max(), unit.capacity_mw) - 1e-3:
                 binding += 1
                 assert oracle.figures(fleet, loads, worth + 1e-3)[0] > allowed

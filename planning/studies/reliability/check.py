@@ -10,12 +10,13 @@ from planning.cases.fields import Row
 from planning.pareto.archive import Verdict, insist
 from planning.runtime.memory import remembered
 from planning.studies.reliability.case import shapes
-from planning.studies.reliability.convolution import Machine, MeritOrder, grid_step
+from planning.studies.reliability.convolution import Machine, MeritOrder, Tail, grid_step, load_compiled
 from planning.studies.reliability.demand import demand
 from planning.studies.reliability.fields import WEEKS
-from planning.studies.reliability.shaping import peaks_mw
+from planning.studies.reliability.shaping import peaks_mw, thermal_in_service
 
 FIGURES = ("lole_days", "lole_hours", "eens_mwh", "production_cost", "curtailed_mwh", "co2_t")
+COMPILED_FROM = 3e8  # units × grid points × years, from which checking one plan takes longer than compiling
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,10 @@ class Calendar:
     peaks_mw: np.ndarray  # by year
     machines: dict[int, Machine]  # the convolved units, by their place in the table
     lengths: list[list[int]]  # by year and unit: the weeks of its outage, if it has one
+    table: np.ndarray  # by unit: the fields of a Machine
+    per_mwh: np.ndarray  # each unit's price, and in a second row its CO₂
+    captures_co2: bool
+    work: float  # to set against COMPILED_FROM
     step_mw: float | None
     exact: bool
 
@@ -30,13 +35,16 @@ class Calendar:
 @remembered(16)
 def calendar(case: Case) -> Calendar:
     units, stated = case.rows("units"), {(row.name, row.year): row.duration for row in case.rows("durations")}
-    machines = {
-        index: Machine(unit.capacity_mw, unit.forced_outage_rate, unit.derated_mw or 0.0, unit.derated_rate)
-        for index, unit in enumerate(units)
-        if not shapes(unit)
-    }
+    every = [Machine(u.capacity_mw, u.forced_outage_rate, u.derated_mw or 0.0, u.derated_rate) for u in units]
+    machines = {index: every[index] for index, unit in enumerate(units) if not shapes(unit)}
     lengths = [[stated.get((unit.name, row.year), unit.duration) for unit in units] for row in case.rows("years")]
-    return Calendar(peaks_mw(case), machines, lengths, *grid_step(list(machines.values())))
+    per_mwh = np.array([case.column("units", name, 0) for name in ("cost_per_mwh", "co2_per_mwh")])
+    step, exact = grid_step(list(machines.values()))
+    points = sum(machine.capacity_mw for machine in machines.values()) / step if step else 0
+    work = len(machines) * points * len(lengths)
+    return Calendar(
+        peaks_mw(case), machines, lengths, np.array(every, float), per_mwh, per_mwh[1].min() < 0, work, step, exact
+    )
 
 
 def serves(unit: Row, year: int, week: int) -> bool:
@@ -44,39 +52,52 @@ def serves(unit: Row, year: int, week: int) -> bool:
     return begun and (unit.last_year is None or year <= unit.last_year)
 
 
-def available(case: Case, starts: list[int], year_index: int, week: int) -> tuple[int, ...]:
-    """The convolved units in service and not in maintenance. `starts` are that year's."""
-    year, units, dates = case.rows("years")[year_index].year, case.rows("units"), calendar(case)
-    lengths = dates.lengths[year_index]
-    return tuple(
-        index
-        for index in dates.machines
-        if not 0 < starts[index] <= week < starts[index] + lengths[index] and serves(units[index], year, week)
-    )
+def available(case: Case, starts: np.ndarray, year_index: int) -> np.ndarray:
+    """By week and unit: whether it is convolved, in service and not in maintenance. `starts` are that year's."""
+    week, lengths = np.arange(1, WEEKS + 1)[:, None], calendar(case).lengths[year_index]
+    return thermal_in_service(case)[year_index] & ~((starts > 0) & (starts <= week) & (week < starts + lengths))
+
+
+def _cheapest_first(case: Case, running: bytes) -> np.ndarray:
+    units = np.flatnonzero(np.frombuffer(running, bool))
+    return units[calendar(case).per_mwh[0, units].argsort(kind="stable")]
 
 
 @remembered(2)  # weeks in a row often have the same units
-def _merit_order(case: Case, units: tuple[int, ...]) -> MeritOrder:
-    rows, dates = case.rows("units"), calendar(case)
-    order = sorted(units, key=lambda index: rows[index].cost_per_mwh)
-    factors = [[rows[index].cost_per_mwh for index in order]]
-    if any(co2 := [rows[index].co2_per_mwh or 0.0 for index in order]):
-        factors.append(co2)
-    return MeritOrder([dates.machines[index] for index in order], factors, dates.step_mw)
+def _merit_order(case: Case, running: bytes) -> MeritOrder:
+    dates, order = calendar(case), _cheapest_first(case, running)
+    prices, co2 = dates.per_mwh[:, order].tolist()
+    return MeritOrder(
+        [dates.machines[unit] for unit in order.tolist()], [prices, co2] if any(co2) else [prices], dates.step_mw
+    )
+
+
+def _produce(case: Case, running: bytes, loads_mw: np.ndarray, chances: np.ndarray) -> tuple[float, float, Tail]:
+    """The cost and CO₂ of meeting these loads, and the risk to them or to lower ones."""
+    dates = calendar(case)
+    if dates.step_mw and dates.work > COMPILED_FROM:
+        order = _cheapest_first(case, running)
+        energy, risk = load_compiled(dates.table[order], dates.step_mw, loads_mw, chances)
+        cost, co2 = (dates.per_mwh[:, order] * energy).sum(axis=1).tolist()
+        return cost, co2, risk
+    fleet = _merit_order(case, running)
+    cost, *emitted = (each.shortfall(loads_mw, chances) for each in fleet.sums)
+    return cost, sum(emitted, 0.0), fleet.risk
 
 
 @remembered(6000)
-def week_figures(case: Case, year_index: int, week: int, units: tuple[int, ...]) -> tuple[float, ...]:
-    loads, fleet = demand(case)[year_index][week - 1], _merit_order(case, units)
-    hours, chances = np.maximum(loads.hours.mw, 0), loads.hours.chances
-    cost, *co2 = (each.shortfall(hours, chances) for each in fleet.sums)
+def week_figures(case: Case, year_index: int, week: int, running: bytes) -> tuple[float, ...]:
+    """`running` is a row of `available`."""
+    loads = demand(case)[year_index][week - 1]
+    hours, at_risk, chances = np.maximum(loads.hours.mw, 0), np.maximum(loads.at_risk.mw, 0), loads.hours.chances
+    cost, co2, risk = _produce(case, running, hours, chances)
     return (
-        fleet.risk.losses(loads.days.mw, loads.days.chances),
-        fleet.risk.losses(hours, chances),
-        max(0.0, fleet.risk.shortfall(hours, chances)),
+        risk.losses(loads.days.mw, loads.days.chances),
+        risk.losses(at_risk, chances),
+        max(0.0, risk.shortfall(at_risk, chances)),
         cost,
         float(((hours - loads.hours.mw) * chances).sum()),
-        max([0.0, *co2]),
+        co2 if calendar(case).captures_co2 else max(0.0, co2),  # rounding can leave it just below 0
     )
 
 
@@ -89,8 +110,11 @@ def judge(case: Case, plan: np.ndarray) -> Verdict:
     _check_groups(case, plan)
     weekly = np.array(
         [
-            [week_figures(case, index, week, available(case, starts, index, week)) for week in range(1, WEEKS + 1)]
-            for index, starts in enumerate(plan.T.tolist())
+            [
+                week_figures(case, index, week, running.tobytes())
+                for week, running in enumerate(available(case, starts, index), 1)
+            ]
+            for index, starts in enumerate(plan.T)
         ]
     )
     days, _, unserved, production, curtailed, co2 = weekly.sum(axis=1).T

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planning.runtime import compiled
 from planning.scaling import common_step
 
 BELOW = 3e-11  # load is lost when capacity is below it by more than this share
@@ -134,6 +135,24 @@ class MeritOrder:
             self.sums = [Tail(step * np.arange(-below_zero, cells), weights[::-1]) for weights in gridded]
         else:
             self.sums = [Tail(np.sort(mw), weights[mw.argsort()]) for mw, weights in map(np.hstack, listed)]
+
+
+def load_compiled(
+    machines: np.ndarray, step: float, loads_mw: np.ndarray, chances: np.ndarray
+) -> tuple[np.ndarray, Tail]:
+    """Each unit's expected energy, and the risk to these loads or lower ones.
+
+    `machines` has a `Machine` in each row, in the order of loading. For a very large fleet this is several times as
+    quick as `MeritOrder`, but it has to be compiled.
+    """
+    compiled.load("planning.studies.reliability.kernel_check")
+    from planning.studies.reliability import kernel_check
+
+    top = math.ceil(machines[:, 0].sum() / step) + 2
+    below_zero = len(machines) + 2  # cells: sharing a capacity between two can lose more than there is
+    lacking = kernel_check.unserved_by_capacity(loads_mw, chances, step, top, top + below_zero)
+    unserved, chance, cells = kernel_check.load_in_turn(machines / (step, 1, step, 1), lacking, top, NEGLIGIBLE)
+    return -np.diff(unserved), Tail(step * (cells - np.arange(len(chance))[::-1]), chance[::-1])
 
 
 def _cell_and_share(mw: float, step: float) -> tuple[int, float]:

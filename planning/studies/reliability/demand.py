@@ -9,7 +9,15 @@ from planning.cases import Case
 from planning.cases.fields import Row
 from planning.runtime.memory import Memory
 from planning.studies.reliability.fields import WEEKS
-from planning.studies.reliability.shaping import forecast_steps, in_service, peaks_mw, shaped, weather_years
+from planning.studies.reliability.shaping import (
+    Shaped,
+    forecast_steps,
+    in_service,
+    peaks_mw,
+    shaped,
+    thermal_mw,
+    weather_years,
+)
 
 
 @dataclass(frozen=True)
@@ -22,8 +30,9 @@ class Loads:
 
 @dataclass(frozen=True)
 class Week:
-    hours: Loads
-    days: Loads  # each day's highest hour
+    hours: Loads  # with the stores' charging: for cost, CO₂ and curtailment
+    at_risk: Loads  # the same hours without it: for risk and unserved energy
+    days: Loads  # each day's highest hour at risk
 
 
 _DEMAND: Memory[list[list[Week]]] = Memory(3)
@@ -41,23 +50,32 @@ def demand(case: Case) -> list[list[Week]]:
 
 def _years(case: Case) -> Iterator[list[Week]]:
     chances: tuple[list[np.ndarray], ...] = ()
-    for peak, row in zip(peaks_mw(case), case.rows("years")):
-        hours = _hours(case, peak, in_service(case, row.year))
-        days = list(map(_highest, hours))
+    for index, row in enumerate(case.rows("years")):
+        weathers = _hours(case, index, in_service(case, row.year), thermal_mw(case, index))
+        hours, at_risk = map(list, zip(*weathers))
+        days = list(map(_highest, at_risk))
         chances = chances or (_by_week(_chances(case, hours), 168), _by_week(_chances(case, days), 7))
-        yield list(map(Week, map(Loads, _by_week(hours, 168), chances[0]), map(Loads, _by_week(days, 7), chances[1])))
+        met = lost = list(map(Loads, _by_week(hours, 168), chances[0]))
+        if not all(map(np.array_equal, hours, at_risk)):  # which halves the memory of a case with no stores
+            lost = list(map(Loads, _by_week(at_risk, 168), chances[0]))
+        yield list(map(Week, met, lost, map(Loads, _by_week(days, 7), chances[1])))
 
 
-def daily_peaks(case: Case, peak_mw: float, units: Sequence[tuple[Row, int]]) -> Loads:
-    """Of a whole year with these shaping units."""
-    days = list(map(_highest, _hours(case, peak_mw, units)))
+def daily_peaks(case: Case, year_index: int, units: Sequence[tuple[Row, int]]) -> Loads:
+    """Of a whole year with these shaping units, and with the thermal units of its end."""
+    ceilings = np.full(WEEKS, thermal_mw(case, year_index)[-1])
+    days = [_highest(weather.at_risk_mw) for weather in _hours(case, year_index, units, ceilings)]
     return Loads(np.concatenate(days, axis=None), np.concatenate(_chances(case, days), axis=None))
 
 
-def _hours(case: Case, peak_mw: float, units: Sequence[tuple[Row, int]]) -> list[np.ndarray]:
+def _hours(case: Case, year_index: int, units: Sequence[tuple[Row, int]], ceilings_mw: np.ndarray) -> list[Shaped]:
     """For each weather year, by forecast step and hour."""
     factors = forecast_steps(case)[0][:, None]
-    return [shaped(factors * (peak_mw * weather.load), weather, units) for weather in weather_years(case).values()]
+    peak_mw = peaks_mw(case)[year_index]
+    return [
+        shaped(factors * (peak_mw * weather.load), weather, units, ceilings_mw)
+        for weather in weather_years(case).values()
+    ]
 
 
 def _highest(hours: np.ndarray) -> np.ndarray:

@@ -21,8 +21,8 @@ UNITS = Table("units", "Units", "One row for each generator.", (
           high=WEEKS),
     Field("last_year", "Last year", "integer", "It serves to the end of this year."),
     Field("profile", "Profile", "text", "For wind or sun: the column of the profiles table that it follows.", since=2),
-    Field("weekly_energy_mwh", "Weekly energy", "number", "For a reservoir: the most that it gives in a week.", "MWh",
-          since=2),
+    Field("weekly_energy_mwh", "Weekly energy", "number", "For a reservoir: the most that it gives in seven days.",
+          "MWh", since=2),
     Field("energy_mwh", "Stored energy", "number", "For a battery or pumped storage: the most that it gives in a day.",
           "MWh", since=2),
     Field("efficiency", "Efficiency", "fraction", "A store's round trip: what it gives, as a share of what it takes.",
@@ -34,7 +34,8 @@ UNITS = Table("units", "Units", "One row for each generator.", (
           default=1, low=1, high=WEEKS, since=2),
     Field("latest_end", "Latest end", "integer", "The last such week.", default=WEEKS, low=1, high=WEEKS, since=2),
     Field("fuel", "Fuel", "text", "For the charts.", since=2),
-    Field("co2_per_mwh", "CO₂", "number", "Emitted for each MWh.", "t/MWh", since=2),
+    Field("co2_per_mwh", "CO₂", "number", "Emitted for each MWh. Negative where more is captured.",
+          "t/MWh", low=None, since=2),
 ), most_rows=1000)  # fmt: skip
 YEARS = Table("years", "Years", "One row for each year, without a gap.", (
     Field("year", "Year", "integer", "The year.", required=True),

@@ -195,7 +195,7 @@ def warm_up() -> None:
     starts, serving, each_week = np.zeros((1, 1), np.int64), np.ones((WEEKS, 1), bool), np.ones(WEEKS, np.int64)
     tabulate(real, real, 2.0, 1.0, 0.0, np.zeros(8))
     grid, rules = (
-        Grid(real, real / 9, real, real / 9, real, whole, table, table, 2.0, 1.0),
+        Grid(real, real / 9, real, real / 9, real, whole, table, table, table, 2.0, 1.0),
         Rules(starts + 1, whole, starts, starts, starts, serving, starts - 1, starts - 1, whole),
     )
     weeks = Weeks(serving.copy(), table.copy(), each_week.copy(), np.zeros(WEEKS))

@@ -23,7 +23,8 @@ class Grid(NamedTuple):
     derated_rate: Array
     price: Array
     merit: Array  # the units, cheapest first
-    unserved: Array  # week of the horizon, steps below the top: MWh
+    unserved: Array  # week of the horizon, steps below the top: MWh, with the stores' charging
+    energy_lost: Array  # likewise, without it
     days_lost: Array  # likewise: daily peaks
     top: float
     outage_cost: float
@@ -138,5 +139,6 @@ def week_figures(grid: Grid, week: int, running: Array, work: Array, costed: boo
     if side:
         for lost in range(length):
             work[0, lost] = work[1, lost]
-    cost += (grid.outage_cost - price) * expected(grid.unserved, week, work[0], length, grid.top - capacity)
+    cost -= price * expected(grid.unserved, week, work[0], length, grid.top - capacity)
+    cost += grid.outage_cost * expected(grid.energy_lost, week, work[0], length, grid.top - capacity)
     return cost, expected(grid.days_lost, week, work[0], length, grid.top - capacity), length, capacity

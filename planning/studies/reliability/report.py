@@ -169,7 +169,8 @@ def notes(view: View) -> list[str]:
     if has_shaping(view.case):
         said.append(
             "Wind, sun, reservoirs and stores are taken off the load before the other units meet it. A store cycles "
-            "within each day, knowing that day's load but not which units have failed."
+            "within each day, knowing that day's load but not which units have failed. Its charging costs fuel, but "
+            "never counts as load that is lost."
         )
     return [*said, *_next_to_no_risk(view)]
 
@@ -245,7 +246,8 @@ def _load_equations(view: View) -> Iterator[Equation]:
     if has_shaping(case):
         yield Equation(
             "Profiles are taken off the load. Reservoirs then cut each week's highest hours, and stores cut each day's "
-            f"and fill its lowest. That leaves {amount(view.point.metrics['curtailed_mwh'], 'MWh')} of surplus.",
+            "and fill its lowest, up to the thermal capacity in service. Risk counts the lesser of the load before and "
+            f"after the stores. There is {amount(view.point.metrics['curtailed_mwh'], 'MWh')} of surplus.",
             r"L \leftarrow \max(0,\ L - \text{profiles} - \text{reservoirs} - \text{discharge} + \text{charge})",
         )
     if any(unit.derated_rate for unit in case.rows("units")):

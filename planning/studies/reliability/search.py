@@ -168,11 +168,12 @@ def _grid(fleet: Fleet) -> Grid:
     exact = most * max(int(np.count_nonzero(fleet.serving.any(axis=0))), 32) <= EXACT_WORK * step
     step = step if exact else most / COARSE_CELLS
     top = float(np.ceil(most / step) + 1)
-    unserved, days_lost = (np.zeros((len(weeks), int(top) + len(fleet.rate) + 4)) for _ in range(2))
-    for week, energy, days in zip(weeks, unserved, days_lost):
+    unserved, energy_lost, days_lost = np.zeros((3, len(weeks), int(top) + len(fleet.rate) + 4))
+    for week, energy, lost, days in zip(weeks, unserved, energy_lost, days_lost):
         tabulate(week.hours.mw, week.hours.chances, top, step, 0.0, energy)
+        tabulate(week.at_risk.mw, week.at_risk.chances, top, step, 0.0, lost)
         # On an exact grid a peak is lost or not, so its blur is a hair, set just below it.
         tabulate(week.days.mw * (1 - BELOW), week.days.chances, top, step, 1e-9 if exact else 1.0, days)
     merit, outage_cost = np.argsort(fleet.price, kind="stable"), fleet.case.settings["outage_cost_per_mwh"]
     units = fleet.capacity_mw / step, fleet.rate, fleet.derating_mw / step, fleet.derated_rate, fleet.price
-    return Grid(*units, merit, unserved, days_lost, top, outage_cost)
+    return Grid(*units, merit, unserved, energy_lost, days_lost, top, outage_cost)

@@ -6,6 +6,7 @@ Cutting peaks with limited energy is as in Billinton and Allan, "Reliability Eva
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,7 +44,15 @@ class Hours:
         return self.load_mw - sum(given)
 
 
+class Shaped(NamedTuple):
+    """What the shaping units leave of some loads. Negative is surplus."""
+
+    left_mw: np.ndarray  # with the stores' charging, which takes fuel
+    at_risk_mw: np.ndarray  # the lesser of the load before and after the stores: charging stops before load is lost
+
+
 _WEATHER: Memory[dict[str | None, Weather]] = Memory(4)
+_SERVING: Memory[np.ndarray] = Memory(16)
 
 
 def weather_years(case: Case) -> dict[str | None, Weather]:
@@ -87,6 +96,23 @@ def weekly_peaks_mw(case: Case) -> np.ndarray:
     return peaks_mw(case)[0] * peaks.mean(axis=0)
 
 
+def thermal_in_service(case: Case) -> np.ndarray:
+    """By year, week and unit: whether it is in service, maintenance aside, and does not shape the load."""
+
+    def make() -> np.ndarray:
+        year, week = case.column("years", "year")[:, None, None], np.arange(1, WEEKS + 1)[:, None]
+        first, last = case.column("units", "first_year", -np.inf), case.column("units", "last_year", np.inf)
+        begun = (year > first) | ((year == first) & (week >= case.column("units", "first_week")))
+        return begun & (year <= last) & np.array([not shapes(unit) for unit in case.rows("units")])
+
+    return _SERVING.remember(case.rows_digest, make)
+
+
+def thermal_mw(case: Case, year_index: int) -> np.ndarray:
+    """By week, the capacity of those units. No store charges beyond it."""
+    return (thermal_in_service(case)[year_index] * case.column("units", "capacity_mw")).sum(axis=1)
+
+
 def in_service(case: Case, year: int) -> list[tuple[Row, int]]:
     """The year's shaping units, each with its first week, in the order in which they act."""
     units = [
@@ -114,7 +140,8 @@ def hours_of(case: Case, year: int, weather: str | None = None) -> Hours:
         raise CaseError(f"There is no weather year '{weather}' in this case.")
     chosen = weathers[weather or next(iter(weathers))]
     load = peaks_mw(case)[years.index(year)] * chosen.load
-    given = {unit.name: mw[0] for unit, mw, _ in _turns(load[None], chosen, in_service(case, year))}
+    turns = _turns(load[None], chosen, in_service(case, year), thermal_mw(case, years.index(year)))
+    given = {unit.name: mw[0] for unit, mw, _ in turns}
 
     def those_with(column: str) -> dict[str, np.ndarray]:
         units = (unit for unit in case.rows("units") if getattr(unit, column) is not None)
@@ -123,16 +150,18 @@ def hours_of(case: Case, year: int, weather: str | None = None) -> Hours:
     return Hours(load, those_with("profile"), those_with("weekly_energy_mwh"), those_with("energy_mwh"))
 
 
-def shaped(loads: np.ndarray, weather: Weather, units: Sequence[tuple[Row, int]]) -> np.ndarray:
-    """What these units leave of the loads. Negative is surplus."""
-    left = loads
-    for _, _, after in _turns(loads, weather, units):
-        left = after
-    return np.where(np.abs(left) > DUST * loads.max(), left, 0.0) if units else loads
+def shaped(loads: np.ndarray, weather: Weather, units: Sequence[tuple[Row, int]], ceilings_mw: np.ndarray) -> Shaped:
+    """`ceilings_mw` is by week: the load up to which stores may charge."""
+    left = before_stores = loads
+    for unit, _, left in _turns(loads, weather, units, ceilings_mw):
+        if unit.energy_mwh is None:
+            before_stores = left
+    both = (left, np.minimum(before_stores, left))
+    return Shaped(*(np.where(np.abs(mw) > DUST * loads.max(), mw, 0.0) if units else mw for mw in both))
 
 
 def _turns(
-    loads: np.ndarray, weather: Weather, units: Sequence[tuple[Row, int]]
+    loads: np.ndarray, weather: Weather, units: Sequence[tuple[Row, int]], ceilings_mw: np.ndarray
 ) -> Iterator[tuple[Row, np.ndarray, np.ndarray]]:
     """Each unit, what it gives, and what is then left."""
     weeks, days = week_of(loads.shape[1]), np.arange(loads.shape[1]) // 24
@@ -147,9 +176,9 @@ def _turns(
             rows, limits = np.zeros((2, len(loads), *real.shape))
             rows[:, real], limits[:, real] = loads, power
             if unit.energy_mwh is None:
-                given = _cut(rows, limits, np.array(unit.weekly_energy_mwh))[:, real]
+                given = _cut(rows, limits, unit.weekly_energy_mwh * np.maximum(counts / 168, 1))[:, real]
             else:
-                given = _cycle(rows, limits, unit.energy_mwh, unit.efficiency)[:, real]
+                given = _cycle(rows, limits, unit.energy_mwh, unit.efficiency, ceilings_mw[weeks[::24], None])[:, real]
         loads = loads - given
         yield unit, given, loads
 
@@ -160,12 +189,15 @@ def _cut(loads: np.ndarray, power: np.ndarray, energy: np.ndarray) -> np.ndarray
     return (loads - np.maximum(level, 0)).clip(0, power)
 
 
-def _cycle(loads: np.ndarray, power: np.ndarray, energy: float, efficiency: float) -> np.ndarray:
+def _cycle(loads: np.ndarray, power: np.ndarray, energy: float, efficiency: float, ceiling: np.ndarray) -> np.ndarray:
+    """What a store gives in each row's hours. Its charging, which is negative, lifts none above the ceiling."""
     # At the level where the two meet, the discharge (full power, less what is held back) equals what the charge yields.
     meeting = _level([loads - power, loads, loads + power], [1, efficiency - 1, -efficiency], power.sum(axis=-1))
-    discharge = _cut(loads, power, np.minimum(energy, (loads - meeting).clip(0, power).sum(axis=-1)))
+    levelling = (loads - meeting).clip(0, power).sum(axis=-1)
+    rechargeable = efficiency * (ceiling - loads).clip(0, power).sum(axis=-1)
+    discharge = _cut(loads, power, np.minimum(energy, np.minimum(levelling, rechargeable)))
     floor = _level([loads, loads + power], [1, -1], discharge.sum(axis=-1) / efficiency)
-    return discharge - (floor - loads).clip(0, power)
+    return discharge - (np.minimum(floor, ceiling) - loads).clip(0, power)
 
 
 def _level(corners: list[np.ndarray], bends: list[float], amount: np.ndarray) -> np.ndarray:

@@ -1,9 +1,8 @@
 """Risk stated in megawatts: what each unit can carry, and what a better plan is worth."""
 
 import math
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Container, Iterator
 from copy import copy
-from functools import cache
 
 import numpy as np
 
@@ -15,18 +14,24 @@ from planning.studies.reliability.check import available, calendar, serves
 from planning.studies.reliability.convolution import Failures, Machine, Tail
 from planning.studies.reliability.demand import Loads, daily_peaks, demand, load_key
 from planning.studies.reliability.fields import WEEKS
-from planning.studies.reliability.shaping import in_service
+from planning.studies.reliability.shaping import in_service, thermal_in_service
 
 _ELCC: Memory[np.ndarray] = Memory(16)
 _TOGETHER: Memory[float] = Memory(4000)
 _PEAKS: Memory[Loads] = Memory(12)
 
 
-def _failures(case: Case, machines: Iterable[Machine]) -> Failures:
-    failures = Failures(calendar(case).step_mw)
-    for machine in machines:
-        failures.add(*machine)
-    return failures
+def _failures(case: Case, fleets: list[set[int]], before: Failures | None = None) -> Iterator[Failures]:
+    """Of each of these sets of units. Neighbours share most of their units, and those are convolved once for all."""
+    dates, shared, half = calendar(case), set.intersection(*fleets), len(fleets) // 2
+    failures = copy(before) if before else Failures(dates.step_mw)
+    for unit in sorted(shared):
+        failures.add(*dates.machines[unit])
+    if not half:
+        yield failures
+        return
+    for part in (fleets[:half], fleets[half:]):
+        yield from _failures(case, [units - shared for units in part], failures)
 
 
 def _most_load(risk: Callable[[float], float], allowed: float, low: float, high: float) -> float:
@@ -75,30 +80,37 @@ def first_years(case: Case) -> list[int | None]:
     ]
 
 
-def _machines(case: Case, year: int) -> list[Machine]:
-    return [calendar(case).machines[unit] for unit in available(case, [0] * len(case.rows("units")), year, WEEKS)]
+def _places(running: np.ndarray) -> set[int]:
+    return set(np.flatnonzero(running).tolist())
+
+
+def _at_years_end(case: Case, year: int) -> set[int]:
+    return _places(thermal_in_service(case)[year, -1])
 
 
 def _peaks(case: Case, year: int, without: Container[str] = ()) -> Loads:
     def make() -> Loads:
         units = [(unit, 1) for unit, _ in in_service(case, case.rows("years")[year].year) if unit.name not in without]
-        return daily_peaks(case, calendar(case).peaks_mw[year], units)
+        return daily_peaks(case, year, units)
 
     return make() if without else _PEAKS.remember((load_key(case), year), make)
 
 
 def _convolved_elcc_mw(case: Case) -> np.ndarray:
-    @cache
-    def capability(year: int, machine: Machine) -> float:
-        others, peaks = _machines(case, year), _peaks(case, year)
-        others.remove(machine)
-        failures = _failures(case, others)
+    machines, found = calendar(case).machines, np.zeros(len(case.rows("units")))
+    alike: dict[tuple[int, Machine], list[int]] = {}
+    for unit, year in enumerate(first_years(case)):
+        if year is not None and unit in machines:
+            alike.setdefault((year, machines[unit]), []).append(unit)
+    if not (kinds := sorted(alike)):
+        return found
+    others = [_at_years_end(case, year) - {alike[year, machine][0]} for year, machine in kinds]
+    for (year, machine), failures in zip(kinds, _failures(case, others)):
+        peaks = _peaks(case, year)
         without = failures.tail().losses(peaks.mw, peaks.chances)
         failures.add(*machine)
-        return _carried(failures.tail(), peaks, without, machine.capacity_mw)
-
-    machines, years = calendar(case).machines, enumerate(first_years(case))
-    return np.array([capability(y, machines[unit]) if y is not None and unit in machines else 0.0 for unit, y in years])
+        found[alike[year, machine]] = _carried(failures.tail(), peaks, without, machine.capacity_mw)
+    return found
 
 
 def shaping_units(case: Case) -> list[int]:
@@ -134,22 +146,13 @@ def _together(case: Case, year: int, units: list[Row]) -> float:
 
 @remembered(2)
 def _whole_fleet(case: Case, year: int) -> Tail:
-    return _failures(case, _machines(case, year)).tail()
+    return next(_failures(case, [_at_years_end(case, year)])).tail()
 
 
 @remembered(2)
 def _weekly_tails(case: Case, year: int, starts: tuple[int, ...]) -> list[Tail]:
-    """Neighbouring weeks share most of their units, and those are convolved once for all of them."""
-    machines = calendar(case).machines
-
-    def tails(before: Failures, weeks: list[set[int]]) -> list[Tail]:
-        shared, failures, half = set.intersection(*weeks), copy(before), len(weeks) // 2
-        for unit in sorted(shared):
-            failures.add(*machines[unit])
-        rest = [units - shared for units in weeks]
-        return tails(failures, rest[:half]) + tails(failures, rest[half:]) if half else [failures.tail()]
-
-    return tails(_failures(case, ()), [set(available(case, list(starts), year, w)) for w in range(1, WEEKS + 1)])
+    weeks = list(map(_places, available(case, np.array(starts), year)))
+    return [failures.tail() for failures in _failures(case, weeks)]
 
 
 @remembered(256)
