@@ -230,3 +230,23 @@ def test_efficiency_leaves_out_a_heat_pump_and_allows_for_condensing(fuel, warne
     result = planning.solve(make_case("cogeneration", periods=HEAD + "1,1,0,17,50,40", devices=devices))
     assert result.metrics["efficiency_pct"] == pytest.approx(137.5 if warned else 110)
     assert any("more energy" in note for note in result.notes) == warned
+
+
+@pytest.mark.parametrize(
+    ("device", "heat", "cost", "words"),
+    [
+        ({"start_cost": 100}, (6, 0, 0, 6), 220, "'Pump' avoids its start cost by staying on at 0 MW"),
+        ({"start_cost": 100, "initially_on": True}, (0, 6, 6, 0), 120, "'Pump' avoids its start cost"),
+        ({"min_up_hours": 3}, (6, 0, 0, 0), 60, "'Pump' fills its least run by staying on at 0 MW"),
+        ({"start_cost": 100, "least_load_pct": 90}, (6, 0, 0, 6), 320, None),
+        ({"start_cost": 100, "min_up_hours": 2}, (0, 6, 6, 0), 220, None),
+        ({"start_cost": 100, "must_run": True}, (6, 0, 0, 6), 220, None),
+    ],
+)
+def test_a_device_that_gains_by_idling_at_no_load_is_named(device, heat, cost, words):
+    periods = HEAD + ";".join(f"{period},1,0,{mw},30,0" for period, mw in enumerate(heat, 1))
+    pump = {"name": "Pump", "kind": "heat pump", "size_mw": 6} | device
+    result = planning.solve(make_case("cogeneration", {"objective": "cost"}, periods=periods, devices=[pump]))
+    assert result.metrics["cost"] == pytest.approx(cost)
+    warned = [note for note in result.notes if "0 MW" in note]
+    assert [words in note for note in warned] == [True] if words else not warned

@@ -42,9 +42,18 @@ def overrun_of(device: Row, on: np.ndarray, outputs: np.ndarray) -> float:
     return float(scale.max(initial=1) - 1)
 
 
+def starts_in(device: Row, on: np.ndarray) -> np.ndarray:
+    """Whether it starts, by period."""
+    return np.asarray(on & ~np.append(device.initially_on, on[:-1]))
+
+
+def stops_too_soon(device: Row, on: np.ndarray, hours: np.ndarray) -> bool:
+    begins = hours.cumsum() - hours
+    since = begins - np.maximum.accumulate(np.where(starts_in(device, on), begins, -np.inf))
+    return not on[since < device.min_up_hours - 1e-7].all()
+
+
 def starts_of(device: Row, on: np.ndarray, hours: np.ndarray) -> int:
     insist(on.all() or not device.must_run, f"{device.name} must run, and is off")
-    started, begins = on & ~np.append(device.initially_on, on[:-1]), hours.cumsum() - hours
-    since = begins - np.maximum.accumulate(np.where(started, begins, -np.inf))
-    insist(on[since < device.min_up_hours - 1e-7].all(), f"{device.name} stops too soon after a start")
-    return int(started.sum())
+    insist(not stops_too_soon(device, on, hours), f"{device.name} stops too soon after a start")
+    return int(starts_in(device, on).sum())

@@ -7,9 +7,10 @@ from planning.pareto.archive import Point, floor
 from planning.results import Columns, Equation, Figure, Profile, View
 from planning.studies.cogeneration import bendable
 from planning.studies.cogeneration.check import DEVICE_FLOWS, FLOWS, LEVELS
+from planning.studies.cogeneration.check_devices import NEAR, starts_in, stops_too_soon
 from planning.studies.cogeneration.devices import LISTS, points_of
 from planning.studies.cogeneration.goals import strictest, weighs
-from planning.words import amount, number
+from planning.words import amount, listing, number
 
 MONEY = "{currency}"
 FIGURES = (
@@ -66,7 +67,7 @@ def tables(view: View) -> dict[str, Columns]:
 
 
 def notes(view: View) -> list[str]:
-    return [*_no_crisp_plan(view), *_too_efficient(view)]
+    return [*_no_crisp_plan(view), *_too_efficient(view), *_idling(view)]
 
 
 def _no_crisp_plan(view: View) -> list[str]:
@@ -80,6 +81,28 @@ def _no_crisp_plan(view: View) -> list[str]:
         f"running at least {number(least['overrun_pct'])} % past the heat limits. Goals left out are measured from the "
         f"best plan at that overrun{cost}."
     ]
+
+
+def _idling(view: View) -> list[str]:
+    """A device with no least load can be on and do nothing, which spares it a start or fills its least run."""
+    run, hours, warnings = view.point.plan, view.case.column("periods", "hours"), []
+    for index, device in enumerate(view.case.rows("devices")):
+        outputs = np.abs([run[flow][index] for flow in DEVICE_FLOWS])
+        works = outputs.max(axis=0) > NEAR * np.abs(points_of(device)).max()
+        on = run["on"][index] > 0.5
+        if device.must_run or not (on & ~works).any():
+            continue
+        evaded = []
+        if device.start_cost and starts_in(device, works).sum() > starts_in(device, on).sum():
+            evaded.append("avoids its start cost")
+        if stops_too_soon(device, works, hours):
+            evaded.append("fills its least run")
+        if evaded:
+            warnings.append(
+                f"Warning: '{device.name}' {listing(evaded)} by staying on at 0 MW. If it cannot idle like that, give "
+                "it a least load: least_load_pct, or no operating point that is all 0."
+            )
+    return warnings
 
 
 def _condenses(case: Case) -> bool:
