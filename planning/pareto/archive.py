@@ -87,6 +87,18 @@ def making_room(empty: Sequence[Loss], loss: Loss) -> tuple[Loss, ...]:
     return kept
 
 
+def drawn_back(region: Loss, losses: Sequence[Loss], margins: Sequence[float]) -> Loss:
+    """The region, with each edge that clears a plan by less than its margin put at that plan.
+
+    So small a difference may be a rounding, and the region would then rule out the plans that tie with that one.
+    """
+    edges = []
+    for axis, (edge, margin) in enumerate(zip(region, margins)):
+        near = [loss[axis] for loss in losses if edge - margin < loss[axis] <= edge]
+        edges.append(max(near, default=edge))
+    return tuple(edges)
+
+
 @dataclass(frozen=True)
 class OpenRegion:
     """Room for an undiscovered plan: below `corner` on both axes, and no better than one of the `ideals`."""

@@ -2,7 +2,7 @@
 
 import operator
 import time
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from enum import Enum
@@ -18,12 +18,13 @@ from planning.pareto.archive import (
     Point,
     Verdict,
     below,
+    drawn_back,
     floor,
     making_room,
     with_point,
     with_region,
 )
-from planning.pareto.subproblems import Resolution, Subproblem
+from planning.pareto.subproblems import EXACT, Resolution, Subproblem
 from planning.runtime import compiled
 from planning.runtime.solver import SolverError
 
@@ -216,7 +217,7 @@ class Context:
         changes = self._with_bound(archive, reached, final=True) if outcome is Outcome.PROVEN else {}
         if self._subproblem.other and reached < INF:
             return changes | {"finished": archive.finished | {self.goal}}
-        return changes | {"tried": with_region(changes.get("tried", archive.tried), self._region(reached))}
+        return changes | {"tried": with_region(changes.get("tried", archive.tried), self._region(archive, reached))}
 
     def _reached(self) -> float:
         best = self.incumbent()
@@ -229,10 +230,28 @@ class Context:
             return self._subproblem.floor(archive.empty)
         return floor(archive.empty, self._subproblem.axis, self._most)
 
-    def _region(self, loss: float) -> Loss:
+    def _region(self, archive: Archive, loss: float) -> Loss:
         if widths := self._subproblem.direction:
-            return tuple(self._subproblem.edge(a) + (width and loss * width) for a, width in enumerate(widths))
-        return tuple(loss if axis == self._subproblem.axis else edge for axis, edge in enumerate(self._corner))
+            region = tuple(self._subproblem.edge(a) + (width and loss * width) for a, width in enumerate(widths))
+        else:
+            region = tuple(loss if axis == self._subproblem.axis else edge for axis, edge in enumerate(self._corner))
+        return drawn_back(region, archive.losses, self._margins(region))
+
+    def _margins(self, loss: Loss) -> list[float]:
+        """By how much a bound must clear a plan to say anything of its equals."""
+        margins = [self._front.resolution.step(axis, part) / 2 for axis, part in enumerate(loss)]
+        for axis, width in enumerate(self._subproblem.direction):
+            margins[axis] = max(margins[axis], width * EXACT / 2)
+        return margins
+
+    def _with_room(self, regions: Sequence[Loss], new: Point, points: Sequence[Point]) -> tuple[Loss, ...]:
+        """The regions, cut back where they hold a new plan or barely clear it."""
+        margins, kept = self._margins(new.loss), making_room(regions, new.loss)
+        close = [region for region in kept if drawn_back(region, [new.loss], margins) != region]
+        kept = tuple(region for region in kept if region not in close)
+        for region in close:
+            kept = with_region(kept, drawn_back(region, [point.loss for point in points], margins))
+        return kept
 
     def _with_plan(self, archive: Archive, point: Point) -> dict[str, Any]:
         changes: dict[str, Any] = {}
@@ -250,7 +269,8 @@ class Context:
                 return {}
         if points := with_point(archive.points, point, self._front.resolution.outdoes):
             changes["points"] = points
-            changes["empty"], changes["tried"] = (making_room(v, point.loss) for v in (archive.empty, archive.tried))
+            changes["empty"] = self._with_room(archive.empty, point, points)
+            changes["tried"] = self._with_room(archive.tried, point, points)
             beaten = (old for old in archive.points if old not in points and old.loss != point.loss)
             if any(not below(point.loss[0], old.loss[0]) for old in beaten):
                 changes["tied_costs"] = archive.tied_costs | {point.loss[0]}
@@ -270,7 +290,7 @@ class Context:
             changes = {"bounds": {**archive.bounds, self.goal: max(before, loss)}}
         else:
             before = self._floor(archive) if self.ray else floor(archive.empty, subproblem.axis, self._most)
-            region = self._region(loss)
+            region = self._region(archive, loss)
             changes = {"empty": with_region(archive.empty, region), "tried": with_region(archive.tried, region)}
         if not final and below(loss, self._reached()) and loss <= before + 1e-6 * abs(loss):
             return {}

@@ -14,9 +14,9 @@ import numpy as np
 from planning.fuzzy.goals import FADING, Goals, Loss, rank
 from planning.pareto import boxes
 from planning.pareto.archive import INF, Archive, floor
-from planning.pareto.subproblems import CLEARLY, Resolution, Subproblem
+from planning.pareto.subproblems import CLEARLY, EXACT, Resolution, Subproblem
 
-EXACT, SAMPLED = 1e-6, 0.02  # how near its bound a ray is closed, as a share of the goals' widths
+SAMPLED = 0.02  # how near its bound a ray of a whole front is closed, as a share of the goals' widths
 DIVISIONS = {2: 12, 3: 4}  # of each side of the payoff table's simplex, by the number of goals
 
 

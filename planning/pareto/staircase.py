@@ -8,8 +8,8 @@ from bisect import bisect_left
 from collections.abc import Sequence
 
 from planning.fuzzy.goals import Goals, Loss, rank
-from planning.pareto.archive import INF, Archive, OpenRegion, Point, below, open_regions
-from planning.pareto.subproblems import Resolution, Subproblem, for_end
+from planning.pareto.archive import INF, Archive, OpenRegion, Point, below, floor, open_regions
+from planning.pareto.subproblems import CLEARLY, Resolution, Subproblem, for_end
 
 COARSE_STEPS = 6  # a front is first spread over this many steps, and then filled in
 SAMPLED_STEPS = 12  # where efficient plans are too many to list
@@ -38,7 +38,8 @@ def promising_regions(points: Sequence[Point], empty: Sequence[Loss], goals: Goa
 
 def for_compromise(archive: Archive, empty: Sequence[Loss], goals: Goals, resolution: Resolution) -> list[Subproblem]:
     if resolution.continuous:
-        return _along_curve(archive.points, empty, goals, resolution)
+        best = min(archive.points, key=lambda point: rank(goals, point.loss))
+        return _along_curve(archive.points, empty, goals, resolution) or _where_flat(best, archive, empty, resolution)
     # Poor early plans make the staircase look hollow, so its convex hull gets a guess too.
     targets = [_likely_best(losses, goals) for losses in (archive.losses, _hull(archive.losses))]
     subproblems: list[Subproblem] = []
@@ -90,6 +91,8 @@ def for_front(archive: Archive, empty: Sequence[Loss], resolution: Resolution) -
                 middles.append((-width, _cheapest(low + width / 2, region.corner[0])))
             elif not resolution.continuous and not (sampled and len(points) >= SAMPLED_STEPS):
                 rest.append(_closing(region, archive, resolution))
+    if resolution.continuous and not (ends or middles):
+        return _where_flat(points[0], archive, empty, resolution)
     return ends + [subproblem for _, subproblem in sorted(middles, key=lambda pair: pair[0])] + rest
 
 
@@ -160,6 +163,23 @@ def _between(left: Loss, right: Loss, share: float) -> Loss:
     return left[0] + share * (right[0] - left[0]), left[1] + share * (right[1] - left[1])
 
 
+def _where_flat(point: Point, archive: Archive, empty: Sequence[Loss], resolution: Resolution) -> list[Subproblem]:
+    """The most secure plan at this cost, where a curve may be flat: at its cheap end, or where two plans have tied."""
+    cost, risk = point.loss
+    step = resolution.step(0, cost)
+    may_be_flat = point is archive.points[0] or any(abs(cost - tied) <= step for tied in archive.tied_costs)
+    if may_be_flat and floor(empty, 1, point.loss) < risk - CLEARLY * resolution.step(1, risk):
+        return [Subproblem(1, (cost + step,))]
+    return []
+
+
+def _is_reached(region: Loss, points: Sequence[Point], resolution: Resolution) -> bool:
+    """Whether a plan meets this bound. The bound of a solve that was cut short is no point of the curve."""
+    cost, edge = region
+    most = cost + resolution.step(0, cost)
+    return cost < INF and any(point.loss[0] <= most and point.loss[1] < edge for point in points)
+
+
 def _along_curve(
     points: Sequence[Point], empty: Sequence[Loss], goals: Goals, resolution: Resolution
 ) -> list[Subproblem]:
@@ -167,7 +187,8 @@ def _along_curve(
     if ends := for_end(points, empty, 1, resolution) + for_end(points, empty, 0, resolution):
         return ends
     step, (loosest, tightest) = resolution.steps[1], (points[0].loss, points[-1].loss)
-    solved = [(cost, edge - step) for cost, edge in empty if tightest[1] < edge - step < loosest[1] and cost < INF]
+    inside = ((cost, edge) for cost, edge in empty if tightest[1] < edge - step < loosest[1])
+    solved = [(cost, edge - step) for cost, edge in inside if _is_reached((cost, edge), points, resolution)]
     curve = sorted({*solved, *(point.loss for point in points)}, key=lambda loss: -loss[1])
     target = _likely_best(curve, goals)
     if any(abs(level - target) <= step for _, level in (*solved, loosest, tightest)):

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 from planning.fuzzy.goals import Loss, noise
 from planning.pareto.archive import INF, Point, below, floor
 
-CLEARLY = 1000  # steps: on a divisible front, a gain that is worth half a step on the other goals
+EXACT = 1e-6  # how near its bound a compromise's ray is closed, as a share of the goals' widths
+CLEARLY = 1000  # steps: on a front with slopes, a gain that is worth half a step on the other goals
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,7 @@ def for_end(points: Sequence[Point], empty: Sequence[Loss], axis: int, resolutio
         if below(floor(empty, next_axis, held), best):
             corner[next_axis] = INF if next_axis == axis else best
             return [Subproblem(next_axis, tuple(corner))]
-        if resolution.continuous and axis == 0:  # the curve is flat there, and solving along it finds where that begins
+        if resolution.continuous and axis == 0:  # that tie is slow to break, so it waits until the end is wanted
             break
         step = resolution.step(next_axis, best)
         corner[next_axis], held[next_axis] = best + 2 * step, best
