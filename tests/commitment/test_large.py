@@ -38,7 +38,7 @@ def random_unit(rng, name, quadratic=False):
         "start_cost": rng.choice([0, 200]), "cold_extra": rng.choice([0, 300]), "stop_cost": rng.choice([0, 35]),
         "must_run": initial > 0 and rng.random() < 0.15, "ramp_mw": rng.choice([None, 8, 20]),
         "ramp_down_mw": rng.choice([None, None, 30]), "startup_mw": rng.choice([None, least, least + 15]),
-        "shutdown_mw": rng.choice([None, least, least + 5]), "co2_per_mwh": rng.choice([0, 0.4, 0.7, 1.1]),
+        "shutdown_mw": rng.choice([None, least, least + 5]), "co2_per_mwh": rng.choice([0, 0.4, -0.7, 1.1]),
         "initial_mw": rng.choice([None, rng.uniform(least, most)]) if initial > 0 else None,
     }  # fmt: skip
     unit |= rng.choice(
@@ -118,11 +118,12 @@ def test_bounds_and_plans_agree_with_the_proof(seed):
 def test_bounds_hold_under_limits_and_along_rays(seed):
     case, result = proven(seed, use_goals="cost+reserve+emissions", shortfall_price=None)
     cost, reserve, tonnes = result.view.point.loss
+    cut = 0.3 * abs(tonnes)
     for subproblem in (
         Subproblem(1),
-        Subproblem(2, (1.1 * cost,)),
+        Subproblem(2, (cost + 0.1 * abs(cost),)),
         Subproblem(0, (np.inf, reserve + 1, tonnes + 1)),
-        Subproblem(corner=(cost, reserve - 30, 0.7 * tonnes), direction=(0.3 * cost + 1, 30, 0.3 * tonnes + 1)),
+        Subproblem(corner=(cost, reserve - 30, tonnes - cut), direction=(0.3 * abs(cost) + 1, 30, cut + 1)),
     ):
         forget_everything()
         context, bounds = Context(front := front_of(case), Turn(subproblem, seconds=60)), []

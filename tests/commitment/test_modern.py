@@ -92,7 +92,7 @@ def random_fleet(rng):
             "must_run": rng.random() < 0.15, "ramp_mw": rng.choice([None, 8, 20]),
             "startup_mw": rng.choice([None, None, least + 15]), "shutdown_mw": rng.choice([None, None, least + 5]),
             "initial_mw": rng.choice([None, most - 5]) if initial > 0 else None,
-            "co2_per_mwh": rng.choice([0, 0.4, 0.7, 1.1]), "fuel": rng.choice(["coal", "gas", None]),
+            "co2_per_mwh": rng.choice([0, 0.4, -0.7, 1.1]), "fuel": rng.choice(["coal", "gas", None]),
         })  # fmt: skip
     periods = [
         {"period": hour + 1, "load_mw": rng.choice([rng.randint(30, 110)] * 7 + [-15]) if hour else 70}
@@ -262,3 +262,25 @@ def test_reserve_that_is_bought_by_degrees_has_an_exact_compromise():
     case = pair(a, DEAR | {"max_mw": 0}, hours, reserve_rule="ramp", objective="compromise")
     result = planning.solve(case)
     assert result.status == "optimal" and result.metrics["satisfaction"] == pytest.approx(0.5, abs=1e-5)
+
+
+@pytest.mark.parametrize("method", ["auto", "tabu", "priority", "milp"])
+def test_a_unit_that_captures_co2_earns_the_carbon_price(method):
+    result = worked("negative-co2", method=method)
+    assert figures(result, "cost", "co2_t", "carbon_cost", "lower_bound") == [1600, -64, -3200, 1600]
+
+
+def test_default_goals_span_co2_on_both_sides_of_zero():
+    """Each MW from A in place of B costs 30 more, and saves 1.2 t. So the compromise is half of each."""
+    result = worked("negative-co2", carbon_price=0, use_goals="cost+emissions", objective="compromise")
+    assert figures(result, "cost", "co2_t", "satisfaction") == [3600, -16, 0.5]
+    assert (result.view.goals[1].aspiration, result.view.goals[1].tolerance) == pytest.approx((-64, 96), abs=1e-3)
+    assert validated_charts(result)
+
+
+@pytest.mark.parametrize("method", ["auto", "tabu", "priority", "milp"])
+def test_a_surplus_is_no_reserve(method):
+    """B, at 7 an hour, is on for the reserve of hour 2 alone."""
+    hours = [{"period": 1, "load_mw": 50}, {"period": 2, "load_mw": -50, "reserve_mw": 30}]
+    result = planning.solve(pair(CHEAP, DEAR | {"cost_fixed": 7}, hours, method=method))
+    assert result.metrics["cost"] == pytest.approx(507)

@@ -44,7 +44,8 @@ UNITS = Table("units", "Units", "One row for each thermal unit.", (
     Field("start_lags", "Start categories", "numbers", "The hours off from which each start category applies.", "h"),
     Field("start_costs", "Category costs", "numbers", "The cost of each category, added to the start cost.", MONEY),
     Field("fuel", "Fuel", "text", "For the charts.", since=2),
-    Field("co2_per_mwh", "CO₂", "number", "Emitted for each MWh.", "t/MWh", since=2),
+    Field("co2_per_mwh", "CO₂", "number", "Emitted for each MWh. Below 0, it is taken from the air.", "t/MWh", low=None,
+          since=2),
 ))  # fmt: skip
 PERIODS = Table("periods", "Hours", "One row for each hour.", (
     Field("period", "Hour", "integer", "Counted from 1.", required=True, low=1),
@@ -63,7 +64,8 @@ STORAGE = Table("storage", "Storage", "One row for each battery, pumped storage 
           high=1),
     Field("initial_mwh", "Initial level", "number", "What it holds before hour 1.", "MWh", default=0.0),
     Field("final_mwh", "Final level", "number", "The least that it ends with. Blank is the initial level.", "MWh"),
-    Field("inflow_mw", "Inflow", "number", "What flows in each hour. It may be spilled.", "MW", default=0.0),
+    Field("inflow_mw", "Inflow", "number", "What flows in each hour. What it cannot hold is spilled.", "MW",
+          default=0.0),
 ), optional=True, most_rows=200, since=2)  # fmt: skip
 OUTAGES = Table("outages", "Outages", "Hours in which a unit is out or derated. Where rows overlap, the least holds.", (
     name_field("The unit."),

@@ -19,7 +19,9 @@ from planning.studies.commitment.lists import repaired
 from planning.studies.commitment.model import Model
 from planning.studies.commitment.parts import Dispatched, Parts
 from planning.studies.commitment.problem import Fleet
+from planning.studies.commitment.proof import known_plan
 from planning.studies.commitment.scales import QUICK_TO_PROVE, WHOLE_PROGRAMME, usual_tonnes
+from planning.studies.commitment.stores import without_waste
 
 if TYPE_CHECKING:
     from planning.studies.commitment.large import LargeSearch
@@ -108,12 +110,9 @@ class CoupledSolver:
         key = context.turn.subproblem if question.context else None, question.ration, bounds
         search = self._searches.pop(key, None) or LargeSearch(self.parts, question, bounds)
         self._searches = {**dict(list(self._searches.items())[1 - KEPT_SEARCHES :]), key: search}
-        known = context.incumbent() if question.context else None
-        return (
-            search
-            if search.begin(context, known.plan.on > 0 if known else None, reversed(self._searches.values()))
-            else None
-        )
+        known = known_plan(context) if question.context else None
+        begun = search.begin(context, known.on > 0 if known else None, reversed(self._searches.values()))
+        return search if begun else None
 
     def _offer(
         self, context: Context, question: Question, on: np.ndarray, found: Solution | None = None, last: bool = False
@@ -121,7 +120,7 @@ class CoupledSolver:
         """A large case's plans are dispatched roughly, until the `last` of a proof."""
         choices = found.of(self.model.choices) if found else None
         plan = self.dispatcher.dispatch(on, question, choices, self.size > QUICK_TO_PROVE and not last)
-        return None if plan is None else context.offer(plan)
+        return None if plan is None else context.offer(without_waste(self.fleet, plan, context.overtime()))
 
     def listed(self, context: Context) -> Dispatched | None:
         """Offer the priority list's plan, if it has one."""
@@ -159,8 +158,8 @@ class CoupledSolver:
                 offered[key] = self._offer(context, question, on, found, last)
             latest[0] = offered.get(key)
 
-        if known := context.incumbent():
-            model.touch(known.plan)
+        if known := known_plan(context):
+            model.touch(known)
         while True:
             report = context.bound_loss if bounds else None
             cutoff = self._to_beat(context, question)

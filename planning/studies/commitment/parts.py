@@ -14,6 +14,7 @@ from planning.scaling import base_of
 from planning.studies.commitment.check import Schedule
 from planning.studies.commitment.problem import Fleet
 from planning.studies.commitment.ramps import Ramped
+from planning.studies.commitment.stores import without_waste
 from planning.studies.commitment.tight import Tight, earlier
 from planning.studies.commitment.totals import COST, EMISSIONS, LEVEL, RESERVE, Form
 
@@ -50,7 +51,8 @@ class Parts:
         order = np.argsort(prices)
         price = prices[order[fleet.max_mw[order].cumsum().searchsorted(0.98 * fleet.max_mw.sum())]]
         dear[COST] = max(price, (fleet.shortfall_price or 0) / 5) or 1 / fleet.base_mw
-        dear[EMISSIONS], dear[RESERVE] = fleet.co2.max() or 1.0, 100 / fleet.load_mw.max()
+        dear[EMISSIONS] = np.abs(fleet.co2).max() or 1.0
+        dear[RESERVE] = 100 / fleet.load_mw.max()
         return dear
 
     def objective(self, form: Form) -> np.ndarray:
@@ -127,6 +129,7 @@ class Parts:
 
     def plan(self, form: Form, best: Dispatched, clock: Clock) -> Schedule:
         """For a goal other than cost: the cheapest dispatch that does as well, which puts the prices in money."""
+        price = best.prices.sum(axis=0)
         if not form.objective[COST]:
             reached = form.objective @ self.tight.totals @ best.values
             as_good = replace(
@@ -137,6 +140,8 @@ class Parts:
                 most=np.append(form.most, reached + 1e-10 * abs(reached)),
             )
             if (cheapest := self.dispatch(as_good, best.on, clock)) is None:
-                return self.tight.schedule(best.values, np.full(self.fleet.hours, np.nan))
-            best = cheapest
-        return self.tight.schedule(best.values, best.prices.sum(axis=0))
+                price = np.full(self.fleet.hours, np.nan)
+            else:
+                best = cheapest
+                price = cheapest.prices.sum(axis=0)
+        return without_waste(self.fleet, self.tight.schedule(best.values, price), clock)

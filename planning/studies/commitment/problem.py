@@ -134,7 +134,7 @@ class Fleet:
 
     def covers(self, on: np.ndarray, needed_mw: np.ndarray) -> bool:
         least, most = self.renewable_mw
-        enough = (self.max_mw @ on + most >= needed_mw - self.tiny_mw).all()
+        enough = (self.max_mw @ on + np.minimum(most, self.load_mw) >= needed_mw - self.tiny_mw).all()
         return bool(enough and (self.min_mw @ on + least <= self.load_mw + self.tiny_mw).all())
 
     def supply(self, most_prices: int | None = None) -> tuple[np.ndarray, np.ndarray]:
@@ -178,7 +178,8 @@ class Fleet:
         for unit, hour in np.argwhere(np.diff(self.out.astype(np.int8), prepend=0) > 0):
             resting[unit, hour : hour + self.min_down[unit]] = True
         free = (~(self.held_on | resting) * self.available_mw)[order]
-        lacking = needed_mw - self.renewable_mw[1] - (self.available_mw * self.held_on).sum(axis=0)
+        renewable = np.minimum(self.renewable_mw[1], self.load_mw)  # a surplus is no reserve
+        lacking = needed_mw - renewable - (self.available_mw * self.held_on).sum(axis=0)
         on = self.held_on.astype(np.int8)
         on[order] |= (free > 0) & (free.cumsum(axis=0) - free < lacking - self.tiny_mw)
         return self.stretched(on)

@@ -8,8 +8,16 @@ from planning.pareto.archive import FAR_APART, Point
 from planning.pareto.context import Context, Outcome
 from planning.runtime.clocks import Clock
 from planning.runtime.solver import Range, Solution, Variable
+from planning.studies.commitment.check import Schedule
 from planning.studies.commitment.model import Model
 from planning.studies.commitment.problem import Fleet
+
+
+def known_plan(context: Context) -> Schedule | None:
+    """The best to start from. A worker has only the figures of most plans, and one of those may come to be the best."""
+    whole = (point for point in context.archive.points if point.plan is not None and context.admits(point))
+    best = min(whole, key=context.loss_of, default=None)
+    return best.plan if best else None
 
 
 class Prover:
@@ -42,8 +50,8 @@ class Prover:
             if on.tobytes() not in offered:
                 offered[on.tobytes()] = self.offer(context, on)
 
-        if known := context.incumbent():
-            model.touch(known.plan)
+        if known := known_plan(context):
+            model.touch(known)
         while True:
             solution = model.programme.minimise(
                 model.cost,

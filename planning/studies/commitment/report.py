@@ -3,7 +3,6 @@
 import numpy as np
 
 from planning.cases import Case
-from planning.fuzzy.goals import noise
 from planning.pareto.archive import Point, floor
 from planning.results import Columns, Equation, Figure, Profile, View
 from planning.studies.commitment.case import RAMP_COLUMNS, couplings, has_column, is_coupled, weighs_emissions
@@ -51,9 +50,8 @@ def lower_bound(view: View) -> dict[str, float]:
     """On the cost of any plan; or, where other goals count, of any that is as good on them as this one."""
     if view.case.goals_in_use[0].name != "cost":
         return {}
-    alone = view.case.settings["objective"] == "cost"
-    others = [np.inf if alone else loss - 2 * noise(loss) for loss in view.point.loss[1:]]
-    return {"lower_bound": min(view.point.loss[0], floor(view.archive.empty, 0, (np.inf, *others)))}
+    as_good = () if view.case.settings["objective"] == "cost" else view.point.loss
+    return {"lower_bound": min(view.point.loss[0], floor(view.archive.empty, 0, as_good))}
 
 
 def tabu_trace(view: View) -> Columns | None:
@@ -185,8 +183,11 @@ def equations(view: View) -> list[Equation]:
         rules.append(Equation(words, latex))
     if "co2_t" in metrics:
         words = f"The units emit {number(metrics['co2_t'])} t of CO₂"
-        words += f", which adds {amount(metrics['carbon_cost'], money)} to the cost." if metrics["carbon_cost"] else "."
-        rules.append(Equation(words, r"\text{CO}_2 = \sum_{i,t} e_i P_{it}"))
+        if metrics["carbon_cost"] > 0:
+            words += f", which adds {amount(metrics['carbon_cost'], money)} to the cost"
+        elif metrics["carbon_cost"] < 0:
+            words += f", which takes {amount(-metrics['carbon_cost'], money)} off the cost"
+        rules.append(Equation(f"{words}.", r"\text{CO}_2 = \sum_{i,t} e_i P_{it}"))
     if "shortfall_cost" in metrics:
         words = (
             f"Unserved load adds {amount(metrics['shortfall_cost'], money)} to the cost. No plan may leave more "

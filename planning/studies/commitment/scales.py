@@ -1,5 +1,7 @@
 """The sizes at which methods change, and the least differences between plans that count."""
 
+import numpy as np
+
 from planning.pareto.subproblems import Resolution
 from planning.studies.commitment.case import is_divisible
 from planning.studies.commitment.problem import Fleet
@@ -14,8 +16,8 @@ RESERVE_STEP_PCT = 1e-4
 
 
 def usual_tonnes(fleet: Fleet) -> float:
-    """Of an hour of the unit that emits most."""
-    return float((fleet.co2 * fleet.max_mw.clip(None, fleet.load_mw.max())).max()) or 1.0
+    """Of an hour of the unit that emits or captures most."""
+    return float((np.abs(fleet.co2) * fleet.max_mw.clip(None, fleet.load_mw.max())).max()) or 1.0
 
 
 def resolution_of(fleet: Fleet) -> Resolution:
