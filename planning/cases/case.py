@@ -28,7 +28,7 @@ from planning.words import listing, suggestion
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 2  # the newest; a case is written in the oldest that holds it
+FORMAT = 3  # the newest; a case is written in the oldest that holds it
 
 
 @dataclass(frozen=True, eq=False, repr=False)

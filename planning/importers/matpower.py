@@ -21,7 +21,11 @@ COLUMNS = {
     "ne_branch": [*BRANCH, "angmin", "angmax", "construction_cost"],
     "dcline": ["f_bus", "t_bus", "status", "pf", "pt", "qf", "qt", "vf", "vt", "pmin", "pmax"],
 }
-FURTHER = {"bus": ["qd", "gs"], "branch": ["angmin", "angmax"]}  # columns that a short row may leave out
+FURTHER = {
+    "bus": ["qd", "gs"],
+    "gen": ["pmin"],
+    "branch": ["angmin", "angmax"],
+}  # columns that a short row may leave out
 EXTRAS = ("baseMVA", "gencost")
 UNBOUNDED = 10  # a Pmax of Inf is this many times the total load
 NEEDED = ("f_bus", "t_bus", "br_x", "rate_a", "construction_cost")
@@ -104,7 +108,7 @@ def _price(gens: list[Record], curves: Numbers | None) -> dict[str, bool]:
 def _base_mva(file: str, given: Numbers | None, branches: list[dict[str, Any]]) -> dict[str, float]:
     if given and given[0][0] > 0:
         return {"base_mva": given[0][0]}
-    if given != [] and any(row.get("shift_deg") or row.get("max_angle_deg") for row in branches):
+    if given != [] and any(row.get("shift_deg") or row.keys() & {"min_angle_deg", "max_angle_deg"} for row in branches):
         raise refuse(file, "mpc.baseMVA must be a plain number above 0: phase shifts and angle limits depend on it.")
     return {}
 
@@ -128,6 +132,10 @@ def expansion_document(file: str, text: str, parallel_cost: float | None) -> tup
     unbounded = [row for row in gens if row["pmax"] == math.inf]
     for row in unbounded:
         row["pmax"] = UNBOUNDED * sum(max(0.0, bus["pd"]) for bus in buses)
+    for row in gens:  # a load that can be turned down
+        row["intake"] = max(0.0, min(row["pmax"], 0.0) - row.get("pmin", 0.0))
+        if row["intake"] == math.inf:
+            row["intake"] = UNBOUNDED * sum(abs(bus["pd"]) for bus in buses)
     of_costs = _price(found["gen"], extras.get("gencost", []))
     fixed = {bus["id"]: min(0.0, bus["pd"]) + bus.get("gs", 0) for bus in buses}
     consumers = [row for row in gens if row["pmax"] < 0 and row["bus"] in fixed]
@@ -151,12 +159,17 @@ def expansion_document(file: str, text: str, parallel_cost: float | None) -> tup
             {"name": f"{bus['id']:.0f}", "load_mw": max(0.0, bus["pd"]), "fixed_mw": tidy(fixed[bus["id"]])}
             for bus in buses
         ],
-        "generators": _numbered([_generator(row) for row in gens if row["pmax"] >= 0 or row["bus"] not in fixed]),
+        "generators": _numbered(
+            [_generator(row) for row in gens if row["pmax"] >= 0 or row["intake"] or row["bus"] not in fixed]
+        ),
         "branches": _numbered(branches),
     }
     out_of_service = sum(map(len, found.values())) - sum(map(len, (buses, gens, lines, candidates, links)))
     notes = {
         "Generators may run from 0 to their maximum. Losses and reactive power are left out.": True,
+        "A Pmin below 0 became max_intake_mw: a load that can be turned down, and need not be served.": any(
+            row["intake"] for row in gens
+        ),
         "Reactances are multiplied by their tap ratios.": any(row["tap"] not in (0, 1) for row in lines),
         "A rating of 0 is unlimited.": any(not row["rate_a"] for row in lines + candidates),
         "Negative loads, shunts and generators that only consume became fixed_mw, which does not grow.": any(
@@ -186,17 +199,29 @@ def _ends(one: float, two: float, prefix: str) -> dict[str, Any]:
 
 def _generator(row: Record) -> dict[str, Any]:
     bus = f"{row['bus']:.0f}"
-    return {"name": f"G{bus}", "bus": bus, "capacity_mw": row["pmax"] + 0.0, "cost_per_mwh": row.get("cost_per_mwh")}
+    limits = {"capacity_mw": max(0.0, row["pmax"]), "max_intake_mw": tidy(row["intake"])}
+    return {"name": f"G{bus}", "bus": bus, **limits, "cost_per_mwh": row.get("cost_per_mwh")}
+
+
+def _angle_limits(row: Record) -> dict[str, Any]:
+    """As in MATPOWER, 360° or more is no limit on that side, and two zeros are none on either."""
+    least, most = row.get("angmin", -360), row.get("angmax", 360)
+    if least == most == 0:
+        return {}
+    if most >= 360:
+        return {"min_angle_deg": least} if least > -360 else {}
+    if least == -most:
+        return {"max_angle_deg": most}
+    return {"min_angle_deg": least if least > -360 else UNLIMITED, "max_angle_deg": most}
 
 
 def _circuit(row: Record, prefix: str = "") -> dict[str, Any]:
     capacity = row["rate_a"] if row["rate_a"] not in (0, math.inf) else UNLIMITED
-    angles = (abs(row.get(side, 0)) for side in ("angmin", "angmax"))
     return _ends(row["f_bus"], row["t_bus"], prefix) | {
         "capacity_mw": capacity,
         "reactance_pu": row["br_x"] * (row.get("tap") or 1),
         "shift_deg": row.get("shift", 0.0),
-        "max_angle_deg": min((angle for angle in angles if 0 < angle < 360), default=None),
+        **_angle_limits(row),
     }
 
 

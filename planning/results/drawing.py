@@ -5,6 +5,7 @@ twice, and validating them would cost more than a slider move's whole budget. Th
 """
 
 import html
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -130,6 +131,13 @@ def hover(lines: Iterable[str]) -> dict[str, Any]:
 
 def figure(traces: Iterable[Trace], height: int = 320, **layout: Any) -> "go.Figure":
     return as_figure(drawing(traces, height, **layout))
+
+
+def words_alone(words: str) -> Drawing:
+    """In place of a chart."""
+    lines = "<br>".join(map(text, textwrap.wrap(words, 50)))
+    middle = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5, "showarrow": False}
+    return drawing([], 160, xaxis={"visible": False}, yaxis={"visible": False}, annotations=[{"text": lines, **middle}])
 
 
 def as_figure(drawn: Drawing) -> "go.Figure":

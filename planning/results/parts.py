@@ -1,14 +1,15 @@
 """What a result is shown with: the view of a plan, its charts, figures and equations."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 from planning.cases import Case
 from planning.fuzzy.goals import Goals
 from planning.pareto.archive import Archive, Point
-from planning.results.drawing import Drawing, as_figure
+from planning.results.drawing import Drawing, as_figure, words_alone
+from planning.runtime.allowance import Allowance
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -26,6 +27,7 @@ class View:
     goals: Goals | None
     objective: str
     previous: Point | None = None
+    allowance: Allowance = field(default_factory=Allowance, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -59,8 +61,16 @@ class Chart:
         return None if drawn is None else as_figure(drawn)
 
     def drawing(self, view: View, picked: Any = None, found: str | None = None) -> Drawing | None:
+        """One that cannot be drawn says why in its place. A reader's own pick has an allowance of its own."""
         if not self.applies(view.case):
             return None
+        if picked is not None:
+            view = replace(view, allowance=Allowance())
+        part = f"the chart '{self.title}'"
+        drawn = view.allowance.attempt(part, lambda: self._drawing(view, picked, found))
+        return words_alone(view.allowance.missing[part]) if part in view.allowance.missing else drawn
+
+    def _drawing(self, view: View, picked: Any, found: str | None) -> Drawing | None:
         draw = self.draw if found is None else partial(self.draw, found=found)
         if self.choice is None:
             return draw(view)
@@ -126,6 +136,8 @@ class Report:
     notes: Callable[[View], Sequence[str]] = field(default=lambda view: ())
     #: Works out, and remembers, slow parts that no plan changes. A page calls it while it waits for a first plan.
     prepare: Callable[[Case], object] | None = None
+    #: For a case that leaves nothing to choose, what to say in place of "Proven best"; else blank.
+    no_choice: Callable[[Case], str] = field(default=lambda case: "")
     exports: tuple[Export, ...] = ()
     #: Objectives whose own figure tells a reader little, and what to call them in a sentence.
     aims: Mapping[str, str] = field(default_factory=dict)

@@ -25,7 +25,7 @@ class Result:
     gap: float | None
     seconds: float
     metrics: Mapping[str, Any]
-    notes: tuple[str, ...]
+    remarks: tuple[str, ...]  # the notes that are known from the start
     reason: str | None
     report: Report = field(repr=False)
     view: View | None = field(repr=False)
@@ -33,6 +33,12 @@ class Result:
     @property
     def study(self) -> str:
         return self.case.study
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """With one for each part of the report that has been asked for and could not be made."""
+        missing = self.view.allowance.missing.values() if self.view else ()
+        return (*self.remarks, *(note for note in missing if note not in self.remarks))
 
     @property
     def tables(self) -> dict[str, "pd.DataFrame"]:
@@ -66,10 +72,17 @@ class Result:
 
     @cached_property
     def columns(self) -> dict[str, Columns]:
-        if self.view is None:
+        """If the study's tables cannot be made, the plan is given as its decisions."""
+        view = self.view
+        if view is None:
             return {}
-        tables = dict(self.report.tables(self.view))
-        return tables if "trace" in tables else {**tables, "trace": trace(self.view)}
+        tables = dict(view.allowance.attempt("its usual tables", lambda: self.report.tables(view)) or {})
+        if not tables:
+            decisions = self.report.decisions(view.case, view.point)
+            tables = {"plan": {"name": list(decisions), "decision": list(decisions.values())}}
+        if "trace" not in tables and (progress := view.allowance.attempt("the search's trace", lambda: trace(view))):
+            tables["trace"] = progress
+        return tables
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,7 @@ def compromise(view: View) -> str:
 
 def certainty(result: Result) -> str:
     if result.status == "optimal":
-        return "Proven best"
+        return result.report.no_choice(result.case) or "Proven best"
     if result.case.settings.get("method") == "given":
         return "Scored as given"
     if not result.gap or result.gap >= 0.999:

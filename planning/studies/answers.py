@@ -9,6 +9,7 @@ from planning.pareto.front import Front
 from planning.results.parts import View
 from planning.results.result import Result, plain
 from planning.results.sentences import out_of_reach
+from planning.runtime.allowance import Allowance
 from planning.studies.declaration import Study
 from planning.studies.idle import idle_notes
 from planning.studies.plausibility import cost_warnings, size_warnings
@@ -48,7 +49,8 @@ def result_of(study: Study, case: Case, front: Front, seconds: float, archive: A
         goals = None
     if scored := study.method.only_scores(case):  # goals drawn from the plan itself would say nothing about it
         goals = goals if aim.stated_in_full(archive) else None
-    view = View(case, archive, point, goals, aim.objective)
+    allowance = Allowance(case.settings["time_limit"] - seconds)
+    view = View(case, archive, point, goals, aim.objective, allowance=allowance)
     for axis in case.held_axes if study.method.is_crisp(case) else ():
         if floor(archive.empty, axis) > 0 and point.loss[axis] > 0:
             return Result(
@@ -58,8 +60,10 @@ def result_of(study: Study, case: Case, front: Front, seconds: float, archive: A
             return Result(
                 case, "no_solution", None, seconds, {}, of_case, archive.doubt or OUT_OF_TIME, study.report, None
             )
-    metrics = {**point.metrics, **study.report.more_metrics(view)}
-    notes = [*of_case, *cost_warnings(study, view), *study.report.notes(view)]
+    further = allowance.attempt("its further figures", lambda: study.report.more_metrics(view))
+    of_plan = allowance.attempt("the notes on this plan, and any warnings in them", lambda: study.report.notes(view))
+    metrics = {**point.metrics, **(further or {})}
+    notes = [*of_case, *cost_warnings(study, view), *(of_plan or ())]
     if goals and (aim.objective == COMPROMISE or aim.stated_in_full(archive)):
         metrics["satisfaction"] = satisfaction(goals, point.loss)
     metrics = {name: plain(value) for name, value in metrics.items()}

@@ -47,7 +47,7 @@ def test_every_problem_is_reported_at_once_with_its_place():
 @pytest.mark.parametrize(
     ("file", "old", "new", "words"),
     [
-        ("case.toml", "format = 1", "format = 3", "format 3"),
+        ("case.toml", "format = 1", "format = 4", "format 4"),
         ("case.toml", "format = 1", "format = ", "TOML"),
         ("case.toml", '"maintenance"', '"maintainance"', "Did you mean 'maintenance'"),
         ("case.toml", "delay_cost", "delay_cots", "Did you mean 'delay_cost'"),

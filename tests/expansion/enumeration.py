@@ -23,13 +23,20 @@ def operated(case, circuits, units, snapshot):
         flows.append(programme.variable(n * (-most if row.min_flow_mw is None else row.min_flow_mw), n * most))
         if n and not row.controllable and case.settings["network"] == "dc":
             drops[index] = flows[-1] * (row.reactance_pu / n) + case.settings["base_mva"] * math.radians(row.shift_deg)
-            for sign in (1, -1) if row.max_angle_deg else ():
-                programme.require(sign * drops[index] <= case.settings["base_mva"] * math.radians(row.max_angle_deg))
+            per_degree = case.settings["base_mva"] * math.pi / 180
+            if row.max_angle_deg is not None:
+                programme.require(drops[index] <= per_degree * row.max_angle_deg)
+            least = -row.max_angle_deg if row.min_angle_deg is None and row.max_angle_deg else row.min_angle_deg
+            if least not in (None, "unlimited"):
+                programme.require(drops[index] >= per_degree * least)
     if tied := list(drops):
         for loop in np.linalg.svd(incidence[:, tied])[2][np.linalg.matrix_rank(incidence[:, tied]) :].round(13):
             programme.require(sum(float(k) * drops[index] for index, k in zip(tied, loop)) == 0)
     shares = {row.generator: row.available_pct / 100 for row in case.rows("availability") if row.snapshot == name}
-    made = [programme.variable(0, g.capacity_mw * n * shares.get(g.name, 1)) for g, n in zip(generators, units)]
+    made = [
+        programme.variable(-g.max_intake_mw * n, g.capacity_mw * n * shares.get(g.name, 1))
+        for g, n in zip(generators, units)
+    ]
     margin, extras = programme.variable(), [programme.variable(0, None if mw else 0) for mw in load]
     for index, bus in enumerate(buses):
         here = [(mw, 1) for mw, g in zip(made, generators) if g.bus == bus.name]
@@ -52,7 +59,7 @@ def scored_plans(case):
     snapshots = case.rows("snapshots") or [("", 8760, 100)]
     run = functools.cache(lambda counts, snapshot: operated(case, counts[:first], counts[first:], snapshot))
     for plan in itertools.product(*(range(row.max_new + 1) for row in rows)):
-        intact = tuple(getattr(row, "existing", 1) + new for row, new in zip(rows, plan))
+        intact = tuple(row.existing + new for row, new in zip(rows, plan))
         lost = range({"none": 0, "n-1": first, "n-1-all": len(rows)}[security])
         states = [intact, *(tuple(n - (i == out) for i, n in enumerate(intact)) for out in lost if intact[out])]
         if all(run(state, snapshot) for state in states for snapshot in snapshots):
@@ -64,7 +71,7 @@ def scored_plans(case):
 
 
 def real_network(rng, settings):
-    """Four buses with every field: a wind farm, fixed power, shifters, capacitors, angle limits and links."""
+    """Four buses with every field: wind, pumps, a new site, fixed power, shifters, capacitors, angle limits, links."""
     buses = [
         {"name": name, "load_mw": load, "fixed_mw": rng.choice([0, 0, 0, -12, 9])}
         for name, load in zip("abcd", (0, rng.choice([0, 20]), rng.choice([15, 35]), 40))
@@ -113,6 +120,10 @@ def real_network(rng, settings):
         {"snapshot": "peak", "generator": "Wind", "available_pct": rng.choice([0, 30])},
         {"snapshot": "windy", "generator": "Gas", "available_pct": rng.choice([50, 100])},
     ]
+    generators[2] |= {"existing": rng.choice([0, 1, 2]), "max_intake_mw": rng.choice([0, 0, 14])}
+    generators[1] |= {"max_intake_mw": rng.choice([0, 0, 8])}
+    for row in branches:
+        row["min_angle_deg"] = rng.choice([None, None, None, None, None, -1, -6, 0.5, "unlimited"])
     settings = {**settings, "load_growth_pct": rng.choice([0, -20, 7.5]), "base_mva": rng.choice([100, 60])}
     tables = {"buses": buses, "generators": generators, "branches": branches}
     return make_case("expansion", settings, **tables, snapshots=snapshots, availability=availability)

@@ -38,9 +38,11 @@ def test_fixed_power_shifts_angle_limits_and_costs(tmp_path):
     case = load(tmp_path, NETWORK + COSTS)
     assert [(row.load_mw, row.fixed_mw) for row in case.rows("buses")] == [(0, 0), (0, -13), (60, 5.5)]
     generators = [(row.name, row.capacity_mw, row.cost_per_mwh) for row in case.rows("generators")]
-    assert generators == [("G1", 600, 26), ("G2", 40, 30), ("G3", 0, None)]
+    assert generators == [("G1", 600, 26), ("G2", 40, 30), ("G3", 0, None), ("G3 (2)", 0, None)]
+    assert [row.max_intake_mw for row in case.rows("generators")] == [0, 0, 5, 0]
     branches = [(row.reactance_pu, row.shift_deg, row.max_angle_deg) for row in case.rows("branches")]
-    assert branches == [(0.3, -2, None), (-0.1, 0, 25), (0.2, 0, None)]
+    assert branches == [(0.3, -2, None), (-0.1, 0, 40), (0.2, 0, None)]
+    assert [row.min_angle_deg for row in case.rows("branches")] == [None, -25, None]
     assert (case.settings["base_mva"], case.settings["objective"]) == (50, "cost")
     assert all(words in " ".join(case.notes) for words in ("Pmax of Inf", "piecewise", "fixed_mw"))
     assert planning.solve(case).metrics["running_cost"] == pytest.approx(52.5 * 26 * 8760)
@@ -62,6 +64,29 @@ def test_a_base_that_shifts_depend_on_must_be_plain(tmp_path, base):
 
 def test_an_angle_limit_takes_a_second_circuit():
     assert planning.solve(planning.load_case(SAMPLES / "angle_limit.m")).metrics["cost"] == 14
+
+
+@pytest.mark.parametrize(
+    ("limits", "cost", "case_format"),
+    [
+        ("-2 30", 0, 3),
+        ("-30 2", 7, 3),
+        ("-2 2", 7, 2),
+        ("-360 2", 7, 3),
+        ("-2 360", 0, 3),
+        ("0 30", 0, 3),
+        ("0 0", 0, 1),
+    ],
+)
+def test_each_angle_limit_holds_on_its_own_side(tmp_path, limits, cost, case_format):
+    """80 MW over 0.1 p.u. need +4.6 degrees."""
+    case = load(tmp_path, (SAMPLES / "angles-lopsided.m").read_text().replace("1 -2 30;", f"1 {limits};"))
+    assert (planning.solve(case).metrics["cost"], case.format) == (cost, case_format)
+
+
+def test_a_pump_takes_what_the_town_does_not():
+    result = planning.solve(planning.load_case(SAMPLES / "pump.m"))
+    assert result.metrics["cost"] == 0 and result.tables["flows"]["flow_mw"][0] == pytest.approx(150)
 
 
 def test_a_series_capacitor_carries_the_load():

@@ -54,6 +54,7 @@ STUDY = Study(
         profile=report.profile,
         more_metrics=lambda view: {"nodes": view.archive.records.get("nodes", 0)},
         notes=report.notes,
+        no_choice=report.no_choice,
     ),
     controls=Controls(idle=IDLE, presets=teaching.PRESETS, levers=lambda case: ("load_growth_pct",)),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),

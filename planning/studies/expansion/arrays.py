@@ -87,7 +87,7 @@ def grid_of(network: Network) -> Grid:
         shift,
         angles,
         abs(flows).max(axis=1),
-        np.array([row.existing for row in network.branches] + [1] * len(network.generators), np.int64),
+        network.existing,
         prices,
         ~np.isin(np.arange(ground), [*tail, *head]),
         tail,
@@ -102,7 +102,7 @@ def tests_of(network: Network, grid: Grid, margin_pct: float, running_cost: floa
     corridors, security = len(network.branches), network.case.settings["security"]
     snapshots = range(len(network.hours))
     # Flows for a larger load can be scaled down, unless something stays as it is.
-    rigid = network.fixed_mw.any() or any(network.shift) or max(network.least_flow_mw) > 0
+    rigid = network.fixed_mw.any() or any(network.shift) or max(network.least_flow_mw) > 0 or network.held_apart
     levels = {margin_pct, 0.0} if rigid else {margin_pct}
     served = [(snapshot, level / 100) for level in sorted(levels) for snapshot in snapshots]
     conditions = [_condition(network, grid, *pair) for pair in served]
@@ -130,7 +130,8 @@ def _condition(
     # Where more enters a bus than it takes, what is shed is that surplus.
     least, most = demand[grid.head].clip(max=0), demand[grid.head].clip(0)
     cost = np.where(grid.tail == len(demand), np.where(least < 0, -1.0, 1.0), 0.0)
-    least[:units], most[:units], cost[:units] = 0, network.unit_mw[snapshot], prices
+    least[:units], most[:units] = -network.intake_mw, network.unit_mw[snapshot]
+    cost[:units] = prices
     links = np.flatnonzero((grid.owner != NOBODY) & (grid.owner < len(network.branches)))
     least[links], most[links] = np.array(network.flow_range)[grid.owner[links]].T
     return demand / network.base_mw, least / network.base_mw, most / network.base_mw, cost

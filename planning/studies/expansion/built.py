@@ -5,21 +5,22 @@ One linear programme serves every state of a plan. A state only changes bounds, 
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from planning.cases import Case
 from planning.pareto.archive import insist
-from planning.runtime.clocks import Unhurried
+from planning.runtime.allowance import OutOfTime, ReportClock
 from planning.runtime.memory import remembered
-from planning.runtime.solver import Programme, Range, Solution, Variable, total
+from planning.runtime.solver import Expression, Programme, Range, Solution, Variable, total
 from planning.scaling import base_of
-from planning.studies.expansion.case import UNLIMITED, YEAR_HOURS
+from planning.studies.expansion.case import UNLIMITED, YEAR_HOURS, angle_limits_deg
 
 Plan = tuple[int, ...]  # how many are new in each row of the branches table, and then of the generators table
 Terms = list[tuple[Variable, float]]
 FREE, NOTHING = (None, None), (0.0, 0.0)
+BINDING = 1e-7  # the least shadow price that counts, in MW served for each MW of a limit
 
 
 class State(NamedTuple):
@@ -27,6 +28,14 @@ class State(NamedTuple):
 
     snapshot: int = 0
     out: int | None = None
+
+
+class Limit(NamedTuple):
+    """A state's margin as a fraction of its load, below 0 if that is not served, and the corridors that set it."""
+
+    state: State
+    margin: float
+    corridors: tuple[int, ...] = ()
 
 
 class Snapshot(NamedTuple):
@@ -69,7 +78,8 @@ class BuiltNetwork:
         self.load = case.column("buses", "load_mw") * (1 + case.settings["load_growth_pct"] / 100)
         self.fixed, self.snapshots = case.column("buses", "fixed_mw"), snapshots(case)
         self.circuits = np.array([row.existing + new for row, new in zip(self.branches, plan)], int)
-        self.units = 1 + np.array(plan[len(self.branches) :], int)
+        self.units = np.array([row.existing + new for row, new in zip(generators, plan[len(self.branches) :])], int)
+        self.intake = case.column("generators", "max_intake_mw")
         self.one, self.two = np.array([(place[row.from_bus], place[row.to_bus]) for row in self.branches]).T
         self.at = np.array([place[row.bus] for row in generators], int)
         self._read_circuits()
@@ -83,6 +93,8 @@ class BuiltNetwork:
         self.extra = {bus: programme.variable() for bus, load in enumerate(self.load) if load > 0 and by_total}
         programme.require(total([(self.added, -1), *((extra, 1) for extra in self.extra.values())]) == 0)
         self._when_out: dict[int, dict[Variable, Range]] = {}
+        self._drops: dict[int, int] = {}  # by row that ties a flow to the angles, its corridor
+        self._spreads: dict[int, int] = {}  # by corridor, the row of its angle limit
         self.flow = [self._corridor(index) for index in range(len(self.branches))]
         self.balances = self._balance()
         parts = [(index, *term) for index, terms in enumerate(self.flow) for term in terms]
@@ -96,7 +108,11 @@ class BuiltNetwork:
         self.tied = np.array([case.settings["network"] == "dc" and not row.controllable for row in rows])
         self.reactance, degree = case.column("branches", "reactance_pu", 0), math.radians(case.settings["base_mva"])
         self.shift = np.where(self.tied, degree * case.column("branches", "shift_deg"), 0)
-        self.widest = np.where(self.tied, degree * case.column("branches", "max_angle_deg", math.inf), math.inf)
+        angles = degree * np.array([angle_limits_deg(row) for row in rows])
+        self.least_angle, self.most_angle = np.where(self.tied[:, None], angles, (-math.inf, math.inf)).T
+        held_apart = (self.least_angle > 0) | (self.most_angle < 0)
+        #: Flows for a larger load can be scaled down to a smaller one, unless something stays as it is.
+        self._rigid = self.fixed.any() or self.shift.any() or (self.least > 0).any() or held_apart.any()
 
     def _corridor(self, index: int) -> Terms:
         """The flow of one circuit, and how many carry it. Where one may be lost, that one stands apart."""
@@ -115,10 +131,10 @@ class BuiltNetwork:
                 when_out |= {flow: NOTHING, gap: FREE}
                 drop.append((gap, 1.0))
             if self.tied[index]:
-                programme.require(total(drop) == float(self.shift[index]))
-        if circuits and self.widest[index] < math.inf:
-            spread = programme.variable(-self.widest[index], self.widest[index])
-            programme.require(total([*across, (spread, -1.0)]) == 0)
+                self._drops[programme.require(total(drop) == float(self.shift[index]))] = index
+        if circuits and (self.least_angle[index] > -math.inf or self.most_angle[index] < math.inf):
+            spread = programme.variable(self.least_angle[index], self.most_angle[index])
+            self._spreads[index] = programme.require(total([*across, (spread, -1.0)]) == 0)
             when_out |= {spread: FREE} if circuits == 1 else {}
         return terms
 
@@ -135,46 +151,66 @@ class BuiltNetwork:
             terms += [(unserved, 1.0), (stranded, -1.0)]
         return [self.programme.require(total(terms) == float(mw)) for terms, mw in zip(arriving, self.fixed)]
 
-    def in_service(self, state: State) -> tuple[np.ndarray, np.ndarray]:
-        """Circuits by corridor, and what each generator can give."""
+    def in_service(self, state: State) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Circuits by corridor, and the least and the most that each generator can give."""
         counts = np.concatenate([self.circuits, self.units])
         if state.out is not None:
             counts[state.out] -= 1
-        return counts[: len(self.circuits)], counts[len(self.circuits) :] * self.snapshots[state.snapshot].unit_mw
+        units = counts[len(self.circuits) :]
+        return counts[: len(self.circuits)], -units * self.intake, units * self.snapshots[state.snapshot].unit_mw
 
     def bounds(self, state: State, served: float = 1.0) -> dict[Variable, Range]:
         """For this state, with that share of its own load served."""
         share = self.snapshots[state.snapshot].share * served
         within: dict[Variable, Range] = {self.level: (share, share), self.added: NOTHING}
-        within |= {made: (0, most) for made, most in zip(self.output, self.in_service(state)[1])}
+        within |= dict(zip(self.output, zip(*self.in_service(state)[1:])))
         within |= {mw: (0, most) for mw, most in zip(self.unserved, share * self.load + self.fixed.clip(0))}
         within |= {mw: (0, most) for mw, most in zip(self.stranded, (-self.fixed).clip(0))}
         return within | ({} if state.out is None else self._when_out.get(state.out, {}))
 
-    def widest_margin(self, state: State) -> tuple[float, Operation | None]:
-        """As a fraction of the state's load, with the flows that reach it. Below 0 if the load is not served."""
-        programme, whole, share = self.programme, float(self.load.sum()), self.snapshots[state.snapshot].share
-        margin, operation = math.inf, None
+    def minimise(self, objective: Expression, **options: Any) -> Solution:
+        """It runs to its end, unless it is for a report whose time is up."""
+        solution = self.programme.minimise(objective, ReportClock(), **options)
+        if solution.status == "stopped":
+            raise OutOfTime
+        return solution
+
+    def widest_margin(self, state: State) -> Limit:
+        whole, share = float(self.load.sum()), self.snapshots[state.snapshot].share
+        limit = Limit(state, math.inf)
         if share:
             within = self.bounds(state) | {self.added if self.extra else self.level: (0, None)}
             taken = total([(self.level, -whole), (self.added, -1)])
-            solution = programme.minimise(taken, Unhurried(), base=programme.base_mw, within=within)
+            solution = self.minimise(taken, base=self.programme.base_mw, within=within)
             if solution.values is None:
-                return -math.inf, None
-            margin, operation = -solution.value(taken) / (whole * share) - 1, self.verified(solution, state)
-        # Flows for a larger load can be scaled down to this one, unless something stays as it is.
-        if not share or self.extra or self.fixed.any() or self.shift.any() or (self.least > 0).any():
-            solution = programme.minimise(total([]), Unhurried(), within=self.bounds(state, 1 + min(margin, 0)))
-            if solution.values is None:
-                return -math.inf, None
+                return Limit(state, -math.inf)
             self.verified(solution, state)
-        return margin, operation
+            binding = self._binding(self.in_service(state)[0])
+            limit = Limit(state, -solution.value(taken) / (whole * share) - 1, binding)
+        if not share or self.extra or self._rigid:
+            solution = self.minimise(total([]), within=self.bounds(state, 1 + min(limit.margin, 0)))
+            if solution.values is None:
+                return Limit(state, -math.inf)
+            self.verified(solution, state)
+        return limit
+
+    def _binding(self, circuits: np.ndarray) -> tuple[int, ...]:
+        """The corridors whose limits had a shadow price in the last solve. Others may be full by chance."""
+        drops, spreads = self._drops, self._spreads
+        prices = self.programme.shadow_prices([*self.balances, *drops, *spreads.values()])
+        at_bus, of_drops, of_spreads = np.split(prices, [len(self.names), len(self.names) + len(drops)])
+        corridors = np.array(list(drops.values()), int)
+        worth = (at_bus[self.two] - at_bus[self.one]) * circuits
+        worth -= self.reactance * np.bincount(corridors, of_drops, len(circuits))
+        binds = abs(worth) > BINDING
+        binds[list(spreads)] |= abs(of_spreads) > BINDING
+        return tuple(np.flatnonzero(binds & (circuits > 0)).tolist())
 
     def verified(self, solution: Solution, state: State) -> Operation:
         """The solver's flows, checked by arithmetic."""
         assert solution.values is not None
         slack, buses = 1e-4 * self.programme.base_mw + 1e-8 * self.load.sum(), len(self.names)
-        (circuits, available), output = self.in_service(state), solution.of(self.output)
+        (circuits, least, available), output = self.in_service(state), solution.of(self.output)
         corridor, part, count = self._parts
         flows = np.bincount(corridor, solution.values[part] * count, len(circuits)) + 0.0
         each, angles, live = flows / circuits.clip(1), solution.of(self.angle), circuits > 0
@@ -183,10 +219,10 @@ class BuiltNetwork:
         for broken, words in (
             (np.where(live, (each < self.least - slack) | (each > self.most + slack), abs(flows) > slack), "capacity"),
             (live & self.tied & astray, "reactance"),
-            (live & (abs(across) > self.widest + slack), "angle limit"),
+            (live & ((across < self.least_angle - slack) | (across > self.most_angle + slack)), "angle limit"),
         ):
             insist(not broken.any(), f"the flow on {self.branches[broken.argmax()].name} ignores its {words}")
-        insist(((output >= -slack) & (output <= available + slack)).all(), "a generator produces too much")
+        insist(((output >= least - slack) & (output <= available + slack)).all(), "a generator is outside its limits")
         unserved, stranded = (solution.of(mw) if mw else np.zeros(buses) for mw in (self.unserved, self.stranded))
         net = np.bincount(self.at, output, buses) + np.bincount(self.two, flows, buses) + unserved - stranded
         net -= np.bincount(self.one, flows, buses) + self.fixed + solution.value(self.level) * self.load
@@ -194,6 +230,7 @@ class BuiltNetwork:
         insist(abs(net).max() <= slack, f"power does not balance at bus {self.names[abs(net).argmax()]}")
         rated = live & (self.most > 0)
         shares = 100 * abs(each) / np.where(rated, self.most, 1)
-        full = live & ((shares > 99.999) & rated | (abs(across) > 0.99999 * self.widest))
+        at_angle = np.isclose(across, self.least_angle) | np.isclose(across, self.most_angle)
+        full = live & ((shares > 99.999) & rated | at_angle)
         loading = [share if has else None for share, has in zip(shares.tolist(), rated.tolist())]
         return Operation(flows, loading, tuple(np.flatnonzero(full).tolist()), output, unserved, stranded)

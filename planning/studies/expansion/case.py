@@ -1,5 +1,6 @@
 """The fields and goals of an expansion case."""
 
+import math
 from collections.abc import Iterator
 
 from planning.cases import Case, Field, GoalSpec, Problem, Schema, Table
@@ -20,12 +21,16 @@ BUSES = Table("buses", "Buses", "One row for each bus.", (
 GENERATORS = Table("generators", "Generators", "One row for each generator.", (
     name_field("The generator."),
     Field("bus", "Bus", "text", "Where it is connected.", required=True),
-    Field("capacity_mw", "Capacity", "number", "The most that it can produce.", "MW", required=True),
+    Field("capacity_mw", "Capacity", "number", "The most that one unit can produce.", "MW", required=True),
     Field("max_new", "Most new", "integer", "How many more like it may be built.", default=0, high=100),
     Field("cost", "Cost", "numbers", f"The cost of each new one. {STEPWISE}", "{currency}"),
     Field("cost_per_mwh", "Running cost", "number", "Of each MWh that it produces. Blank is 0.", "{currency}/MWh",
           low=None, since=2),
     Field("fuel", "Fuel", "text", "What it runs on, for the charts.", since=2),
+    Field("existing", "Existing", "integer", "Units already built. 0 is a plant that is only a candidate.", default=1,
+          high=1000, since=3),
+    Field("max_intake_mw", "Most intake", "number", "The most that one unit can take in, as a pump does. It can be "
+          "turned down to 0, and is no part of the load.", "MW", default=0.0, since=3),
 ))  # fmt: skip
 BRANCHES = Table("branches", "Branches", "One row for each corridor of identical circuits.", (
     name_field("The corridor.", "branch", "line", "corridor", "선로", "선로명"),
@@ -43,8 +48,10 @@ BRANCHES = Table("branches", "Branches", "One row for each corridor of identical
     Field("note", "Note", "text", "Any remark. 'constructed' marks data that stand in for the real thing."),
     Field("shift_deg", "Phase shift", "number", "In the dc network, it is taken off the angle from the first bus to "
           "the second.", "°", default=0.0, low=-360, high=360, since=2),
-    Field("max_angle_deg", "Angle limit", "number", "In the dc network, the most that its ends may differ by while it "
-          "has a circuit in service. Blank is no limit.", "°", positive=True, since=2),
+    Field("max_angle_deg", "Angle limit", "number", "In the dc network, the most that the first bus's angle may exceed "
+          "the second's by, while it has a circuit in service. Blank is no limit.", "°", low=None, since=2),
+    Field("min_angle_deg", "Least angle", "number", "The least of that difference. Blank is minus max_angle_deg.", "°",
+          low=None, choices=(UNLIMITED,), since=3),
 ))  # fmt: skip
 SNAPSHOTS = Table("snapshots", "Snapshots", "One row for each kind of hour. With none, the year is 8,760 hours at the "
                   "buses' loads.", (
@@ -86,6 +93,18 @@ def by_cuts(case: Case) -> bool:
     return case.settings["method"] == "cutset" and RUNNING not in case.goals_in_use
 
 
+def angle_limits_deg(branch: Row) -> tuple[float, float]:
+    """The least and the most of the angle at its first bus less that at its second."""
+    most = math.inf if branch.max_angle_deg is None else branch.max_angle_deg
+    if branch.min_angle_deg is None:
+        return -most, most
+    return -math.inf if branch.min_angle_deg == UNLIMITED else branch.min_angle_deg, most
+
+
+def has_candidates(case: Case) -> bool:
+    return any(row.max_new for table in ("branches", "generators") for row in case.rows(table))
+
+
 def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
     buses = [bus.name for bus in rows["buses"]]
     for table, column in (("generators", "bus"), ("branches", "from_bus"), ("branches", "to_bus")):
@@ -124,6 +143,11 @@ def _branch_problems(branch: Row, settings: Settings) -> Iterator[tuple[str, str
         yield "begins and ends at the same bus.", "to_bus"
     if settings["network"] == "dc" and not branch.controllable and not branch.reactance_pu:
         yield "needs a reactance other than 0 in the dc network.", "reactance_pu"
+    least, most = angle_limits_deg(branch)
+    if branch.min_angle_deg is None and most <= 0:
+        yield "needs an angle limit above 0, since it holds both ways unless min_angle_deg is given.", "max_angle_deg"
+    elif least > most:
+        yield "has a least angle above its angle limit.", "min_angle_deg"
     if branch.min_flow_mw is None:
         return
     if not branch.controllable:
@@ -136,7 +160,7 @@ def _branch_problems(branch: Row, settings: Settings) -> Iterator[tuple[str, str
 
 def contradictions(rows: Rows) -> Iterator[tuple[str, str]]:
     for generator in rows["generators"]:
-        if generator.max_new and not generator.capacity_mw:
+        if generator.max_new and not generator.capacity_mw and not generator.max_intake_mw:
             yield generator.name, "may be built, yet its capacity_mw is 0, so a new one would produce nothing."
     for branch in rows["branches"]:
         if (branch.existing or branch.max_new) and branch.capacity_mw == 0:

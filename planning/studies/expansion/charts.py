@@ -10,8 +10,7 @@ from planning.results import drawing as d
 from planning.results.charts import TRADE_OFF_CAPTION, trade_off
 from planning.studies.expansion.built import snapshots
 from planning.studies.expansion.case import RUNNING
-from planning.studies.expansion.check import dispatches
-from planning.studies.expansion.diagnosis import diagnose
+from planning.studies.expansion.diagnosis import flows
 from planning.studies.expansion.network_map import bus_choice, network_map
 from planning.studies.expansion.report import additions
 from planning.studies.expansion.scene import scene_choice
@@ -25,10 +24,10 @@ FATES = {
 }
 
 
-def loading(view: View) -> d.Drawing:
+def loading(view: View) -> d.Drawing | None:
     rows, plan = view.case.rows("branches"), view.point.plan
-    operation = diagnose(view.case, plan, view.point.detail.snapshot).operation
-    assert operation is not None
+    if (operation := flows(view, view.point.detail.snapshot)) is None:
+        return None
     shares = operation.loading_pct
     busiest = sorted((i for i, share in enumerate(shares) if share is not None), key=lambda i: -(shares[i] or 0))[:20]
     traces = []
@@ -43,11 +42,11 @@ def loading(view: View) -> d.Drawing:
 
 def dispatch(view: View) -> d.Drawing:
     """A bar for each snapshot, by fuel. Generators that name none stand for themselves."""
-    rows, kinds, runs = view.case.rows("generators"), snapshots(view.case), dispatches(view.case, view.point.plan)
+    rows, kinds, runs = view.case.rows("generators"), snapshots(view.case), view.point.detail.dispatches
     made: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(runs)))
     for index in sorted(range(len(rows)), key=lambda index: rows[index].cost_per_mwh or 0):
         made[rows[index].fuel or rows[index].name] += [run.operation.output_mw[index] for run in runs]
-    used = [name for name, mw in made.items() if mw.max() > 1e-6]
+    used = [name for name, mw in made.items() if abs(mw).max() > 1e-6]
     named = (
         used if len(used) <= len(d.SERIES) else sorted(used, key=lambda name: -made[name].sum())[: len(d.SERIES) - 1]
     )
@@ -60,7 +59,9 @@ def dispatch(view: View) -> d.Drawing:
         hatched = {"pattern": {"shape": "/"}}
         traces.append(d.bars("Curtailed", curtailed, lines, d.tint(d.GREY, 0.6), orientation="h", marker=hatched))
     y_axis = d.name_axis([f"{kind.name or 'All year'}, {number(kind.hours)} h" for kind in kinds], 20, 28)
-    return d.drawing(traces, 130 + 30 * min(len(runs), 12), xaxis=d.axis("Output (MW)"), yaxis=y_axis, barmode="stack")
+    return d.drawing(
+        traces, 130 + 30 * min(len(runs), 12), xaxis=d.axis("Output (MW)"), yaxis=y_axis, barmode="relative"
+    )
 
 
 def staircase(view: View) -> d.Drawing:
@@ -111,18 +112,13 @@ CHARTS = (
     Chart(
         "network",
         "The network",
-        "Dashed lines are the circuits to build; a star marks one that has just changed. Crosses mark what would "
-        "limit delivery as the load grows.",
+        "Dashed lines are the circuits to build; a star marks one that has just changed. Colours show the loading with "
+        "nothing out. Crosses mark what limits the margin, and the key says at what load and under which outage.",
         network_map,
         choice=scene_choice,
         find=bus_choice,
     ),
-    Chart(
-        "loading",
-        "Busiest corridors",
-        "At the load that the margin is measured from, with generation dispatched to spare the busiest.",
-        loading,
-    ),
+    Chart("loading", "Busiest corridors", "At the load that the margin is measured from, with nothing out.", loading),
     Chart(
         "dispatch",
         "Who generates",

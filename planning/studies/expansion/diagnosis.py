@@ -1,17 +1,22 @@
 """What holds a network back in one snapshot: the paper's four verdicts, and the bottleneck."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import cast
+
+import numpy as np
 
 from planning.cases import Case
-from planning.runtime.clocks import Unhurried
+from planning.results import View
 from planning.runtime.memory import remembered
 from planning.runtime.solver import total
-from planning.studies.expansion.built import BuiltNetwork, Operation, Plan, State
+from planning.studies.expansion.built import BuiltNetwork, Limit, Operation, Plan, State
+from planning.studies.expansion.check import SLACK, limits, states, tightest
 from planning.studies.expansion.cuts import bottleneck
 from planning.studies.expansion.problem import Network
 
 NOTICEABLE = 1e-5  # per unit
+MOST_SPARED = 2000  # corridors in service, beyond which it takes too long to spare the busiest
 
 
 @dataclass(frozen=True)
@@ -22,17 +27,18 @@ class Diagnosis:
     flow_mw: float
     load_mw: float
     generation_mw: float
-    bottleneck: tuple[int, ...]  # branches
-    operation: Operation | None
+    limit: Limit  # the bottleneck, and the state in which it binds. A margin of -inf: it stops the load itself
 
 
+@remembered(256)
 def operate(case: Case, plan: Plan, state: State) -> Operation | None:
     """Serve as much of the load as can be, with the busiest circuit as lightly loaded as can be."""
     built = BuiltNetwork(case, plan, relief=True)
     programme = built.programme
     busiest, loadings = programme.variable(base=1), []
+    spared = np.count_nonzero(built.circuits) <= MOST_SPARED
     for flow, each, circuits in zip(built.flow, built.most, built.in_service(state)[0]):
-        if circuits and 0 < each < math.inf:
+        if spared and circuits and 0 < each < math.inf:
             loadings.append(programme.variable(base=1))
             for sign in (1, -1):
                 programme.require(total([*flow, (loadings[-1], sign * each * circuits)]) * sign >= 0)
@@ -42,33 +48,63 @@ def operate(case: Case, plan: Plan, state: State) -> Operation | None:
         *((share, 1e-3) for share in loadings),
         *((mw, 1e3 / programme.base_mw) for mw in (*built.unserved, *built.stranded)),
     ]
-    solution = programme.minimise(total(terms), Unhurried(), within=built.bounds(state))
+    solution = built.minimise(total(terms), within=built.bounds(state))
     return None if solution.values is None else built.verified(solution, state)
 
 
+def flows(view: View, snapshot: int) -> Operation | None:
+    """Of the plan's intact network. None if the report has to do without them."""
+    case, plan, runs = view.case, view.point.plan, view.point.detail.dispatches
+    if runs and sum(share is not None for share in runs[snapshot].operation.loading_pct) > MOST_SPARED:
+        return cast(Operation, runs[snapshot].operation)
+    return view.allowance.attempt("the flows", lambda: operate(case, plan, State(snapshot)))
+
+
+def before(view: View) -> Diagnosis | None:
+    """In the snapshot that sets the plan's margin. None if the report has to do without it."""
+    if not any(view.point.plan):
+        return after(view)
+    snapshot = view.point.detail.snapshot
+    return view.allowance.attempt("the diagnosis of the network before", lambda: _as_it_stands(view.case, snapshot))
+
+
+def after(view: View) -> Diagnosis:
+    """The check has shown that the plan serves the load, and what limits its growth."""
+    limit = view.point.detail.limit
+    load, generation = Network(view.case).totals_mw(view.point.plan, State(limit.state.snapshot))
+    return Diagnosis("adequate", load, load, generation, limit)
+
+
 @remembered(256)
-def diagnose(case: Case, plan: Plan, snapshot: int) -> Diagnosis:
-    network, state = Network(case), State(snapshot)
+def _as_it_stands(case: Case, snapshot: int) -> Diagnosis:
+    """The verdict is on the intact network. If that is adequate, the bottleneck is that of the worst outage."""
+    network = Network(case)
+    intact = _at_its_load(network, State(snapshot))
+    if intact.verdict != "adequate":
+        return intact
+    among = [state for state in states(case, network.nothing) if state.snapshot == snapshot]
+    limit = tightest(limits(case, network.nothing, among))
+    return replace(intact, limit=_at_its_load(network, limit.state).limit if limit.margin < -SLACK else limit)
+
+
+def _at_its_load(network: Network, state: State) -> Diagnosis:
+    plan, noticeable = network.nothing, NOTICEABLE * network.base_mw
     load, generation = network.totals_mw(plan, state)
-    cut, operation = bottleneck(network, plan, 0, state), operate(case, plan, state)
-    noticeable = NOTICEABLE * network.base_mw
+    cut, operation = bottleneck(network, plan, 0, state), operate(network.case, plan, state)
+    narrow = operation.full if operation else ()
     if cut.missing_mw > noticeable:
-        both = "short of generation" + " and transmission" * (cut.flow_mw <= generation - noticeable)
-        verdict, narrow = "short of transmission" if generation >= load else both, cut.projects
+        narrow = cut.projects
+        if generation >= load:
+            verdict = "short of transmission"
+        elif cut.flow_mw <= generation - noticeable:
+            verdict = "short of generation and transmission"
+        else:
+            verdict = "short of generation"
     elif operation is None or operation.unserved_mw.sum() > noticeable:
         verdict = "short of transmission once flows follow the reactances and the links' limits"
-        narrow = operation.full if operation else ()
     elif operation.stranded_mw.sum() > noticeable:
-        verdict, narrow = "unable to take up its fixed injections", operation.full
+        verdict = "unable to take up its fixed injections"
     else:
-        verdict, narrow = "adequate", _what_limits_growth(network, plan, state)
-    standing = tuple(p for p in narrow if p < len(network.ends) and network.branches[p].existing + plan[p])
-    return Diagnosis(verdict, cut.flow_mw, load, generation, standing, operation)
-
-
-def _what_limits_growth(network: Network, plan: Plan, state: State) -> tuple[int, ...]:
-    margin, operation = BuiltNetwork(network.case, plan).widest_margin(state)
-    if operation is None:
-        return ()
-    cut = bottleneck(network, plan, 100 * margin + 1e-3, state)
-    return cut.projects if cut.missing_mw > 0 else operation.full
+        verdict = "adequate"
+    in_service = tuple(p for p in narrow if p < len(network.ends) and network.existing[p] > (p == state.out))
+    return Diagnosis(verdict, cut.flow_mw, load, generation, Limit(state, -math.inf, in_service))

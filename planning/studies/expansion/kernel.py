@@ -25,8 +25,10 @@ def _add_promise(grid: Grid, tests: Tests, flows: Flows, trial: int, promise: np
             promise[corridor] += weight * abs(worth) * rating * (1e-3 if empty else 1.0)
     for source in range(len(grid.tail)):
         if grid.owner[source] >= len(grid.one):
-            gain = max(price[grid.head[source]] - tests.cost[tests.condition[trial], source], 0.0)
-            promise[grid.owner[source]] += weight * gain * tests.most[tests.condition[trial], source]
+            condition = tests.condition[trial]
+            gain = price[grid.head[source]] - tests.cost[condition, source]
+            useful = tests.most[condition, source] if gain > 0 else tests.least[condition, source]
+            promise[grid.owner[source]] += weight * gain * useful
 
 
 @inner

@@ -4,13 +4,14 @@ import numpy as np
 
 from planning.cases import Case
 from planning.runtime.memory import remembered
-from planning.studies.expansion.problem import Network, shortest_paths
+from planning.studies.expansion.problem import Network
 
 CANVAS = np.array([950.0, 350.0])  # about the map's size in pixels, so that distances can be judged as they look
 PADDING = np.array([45.0, 26.0])
 STRETCH = np.array([0.95, 1.07])  # pixels for each unit of the canvas, on a large map
 PHONE = np.array([0.33, 0.8])  # the same, on a phone
 BADGE = 17  # pixels that clear a badge from its line
+LANDMARKS = 100  # buses whose distances give a first layout
 
 
 @remembered(32)
@@ -22,22 +23,44 @@ def positions(case: Case) -> np.ndarray:
     return np.where(extent > 1e-9, (places - places.min(axis=0)) / np.maximum(extent, 1e-9), 0.5) * CANVAS
 
 
+def _hops(network: Network) -> np.ndarray:
+    """Between every two buses. Islands are put at a middling distance."""
+    count = len(network.buses)
+    reach = [1 << bus for bus in range(count)]  # a bit for each bus within so many hops
+    hops = np.zeros((count, count), np.float32)
+    while True:
+        rows = b"".join(bits.to_bytes(count // 8 + 1, "little") for bits in reach)
+        beyond = np.unpackbits(
+            ~np.frombuffer(rows, np.uint8).reshape(count, -1), axis=1, count=count, bitorder="little"
+        )
+        wider = reach.copy()
+        for one, two in network.ends:
+            wider[one] |= reach[two]
+            wider[two] |= reach[one]
+        if wider == reach:
+            return np.where(beyond, hops[beyond == 0].max() / 2 + 2, hops)
+        hops += beyond
+        reach = wider
+
+
 def _by_stress(network: Network) -> np.ndarray:
     """Stress majorisation from classical scaling: distances on the page follow the hops between buses."""
-    count = len(network.buses)
-    hops = shortest_paths(count, [(one, two, 1.0) for one, two in network.ends])
-    hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() / 2 + 2
-    squares = hops**2
-    values, vectors = np.linalg.eigh(squares.mean(0) + squares.mean(1)[:, None] - squares.mean() - squares)
-    places = vectors[:, :-3:-1] * np.sqrt(np.abs(values[:-3:-1]) / 2) + np.random.default_rng(0).normal(
-        0, 0.05, (count, 2)
-    )
+    hops = _hops(network)
+    count, squares, random = len(hops), hops**2, np.random.default_rng(0)
+    landmarks = np.sort(random.permutation(count)[:LANDMARKS])
+    among = squares[np.ix_(landmarks, landmarks)].astype(float)
+    values, vectors = np.linalg.eigh((among.mean(0) + among.mean(1)[:, None] - among.mean() - among) / 2)
+    axes = vectors[:, :-3:-1] / np.sqrt(values[:-3:-1].clip(0.01))
+    start = (among.mean(0) - squares[:, landmarks]) @ axes / 2 + random.normal(0, 0.05, (count, 2))
     weights = np.divide(1, squares, out=np.zeros_like(squares), where=squares > 0)
-    inverse = np.linalg.pinv(np.diag(weights.sum(1)) - weights, hermitian=True)
-    for _ in range(150 if count < 400 else 25):
-        pull = weights * hops / np.maximum(np.linalg.norm(places[:, None] - places, axis=2), 1e-9)
-        places = inverse @ (pull.sum(1)[:, None] * places - pull @ places)
-    return np.asarray(places)
+    weights /= weights.sum(axis=1, keepdims=True)
+    x, y = start.T.astype(np.float32)
+    for _ in range(300 if count < 400 else 30):
+        across, up = x[:, None] - x, y[:, None] - y
+        push = weights * (hops / np.sqrt(across * across + up * up + 1e-12) - 1)
+        x += 0.9 * np.einsum("ij,ij->i", push, across)  # a whole step could swing to and fro
+        y += 0.9 * np.einsum("ij,ij->i", push, up)
+    return np.column_stack([x, y]).astype(float)
 
 
 def clear_spot(one: np.ndarray, two: np.ndarray, taken: list[np.ndarray]) -> np.ndarray:

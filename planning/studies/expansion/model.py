@@ -72,27 +72,37 @@ class Model:
 
     def generators_stay_within_capacity(self, arriving: list[Terms], state: State) -> list[Variable]:
         network, outputs = self.network, []
-        units = zip(network.generator_bus, network.unit_mw[state.snapshot].tolist())
-        for project, (bus, each) in enumerate(units, len(network.branches)):
-            existing, new = int(project != state.out), self.built[project]
-            outputs.append(self.programme.variable(0, each * (existing + len(new))))
-            arriving[bus].append((outputs[-1], 1))
+        units = zip(network.generator_bus, network.unit_mw[state.snapshot].tolist(), network.intake_mw.tolist())
+        for project, (bus, each, intake) in enumerate(units, len(network.branches)):
+            existing, new = self._in_service(project, state.out)
+            output = self.programme.variable(-intake * (existing + len(new)), each * (existing + len(new)))
+            outputs.append(output)
+            arriving[bus].append((output, 1))
             if new:
-                self.programme.require(total([(outputs[-1], 1), *((step, -each) for step in new)]) <= each * existing)
+                self.programme.require(total([(output, 1), *((step, -each) for step in new)]) <= each * existing)
+            if new and intake:
+                self.programme.require(total([(output, 1), *((step, intake) for step in new)]) >= -intake * existing)
         return outputs
+
+    def _in_service(self, project: int, out: int | None) -> tuple[int, list[Variable]]:
+        """Those that exist, and the new ones. All are alike, so where none exists the first new one is the one out."""
+        existing, new = self.network.projects[project].existing, self.built[project]
+        if project != out:
+            return existing, new
+        return (existing - 1, new) if existing else (0, new[1:])
 
     def circuits_carry_power(self, arriving: list[Terms], out: int | None) -> None:
         network = self.network
-        existing = [max(0, row.existing - (index == out)) for index, row in enumerate(network.branches)]
+        existing, new = zip(*(self._in_service(index, out) for index in range(len(network.branches))))
         angles = [self.programme.variable(None) for _ in network.buses] if any(network.follows_angles) else []
         spans = self._widest_angles(tuple(map(bool, existing))) if angles else []
         for index, (one, two) in enumerate(network.ends):
-            # Circuits are alike, so in a corridor with none yet, the first new one stands for whichever is out.
-            new = self.built[index][index == out and not network.branches[index].existing :]
             if network.follows_angles[index]:
-                flow = self.flows_follow_angles(index, existing[index], new, (angles[one], angles[two]), spans[index])
+                flow = self.flows_follow_angles(
+                    index, existing[index], new[index], (angles[one], angles[two]), spans[index]
+                )
             else:
-                flow = self.flow_is_free_within_capacity(index, existing[index], new)
+                flow = self.flow_is_free_within_capacity(index, existing[index], new[index])
             arriving[one] += [(variable, -factor) for variable, factor in flow]
             arriving[two] += flow
 

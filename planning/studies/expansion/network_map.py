@@ -18,7 +18,7 @@ from planning.studies.expansion.layout import (
     positions,
 )
 from planning.studies.expansion.problem import Network
-from planning.studies.expansion.scene import BEFORE, scene
+from planning.studies.expansion.scene import BEFORE, outage, scene
 from planning.words import amount, counted, number, titled
 
 BANDS = (
@@ -29,6 +29,7 @@ BANDS = (
 BUS_COLOUR, GENERATOR_COLOUR = "#5F6670", "#007A59"
 ROOMY = 40  # buses up to which names fit inside the markers
 PRICE_SCALE = [[0, "#007A59"], [0.5, "#3B5BA9"], [1, "#B0246B"]]  # dark throughout, to carry white names
+MOST_CALLED_OUT = 40  # labels of each kind on a large map; more would hide it
 NEIGHBOURS = 14  # about so many buses are in view around one that is looked for
 
 
@@ -74,13 +75,15 @@ class _Map:
     def circuits(self) -> list[d.Trace]:
         rows, traces = self.network.branches, []
         loading = self.operation.loading_pct if self.operation else [None] * len(rows)
-        for name, low, high, colour, width in BANDS:
+        bands = BANDS if self.operation else [("Existing", *BANDS[0][1:])]
+        for name, low, high, colour, width in bands:
             within = [index for index, row in enumerate(rows) if row.existing and low <= (loading[index] or 0) < high]
             traces += self.lines(name, within, colour, width=width)
         new = [index for index in range(len(rows)) if self.plan[index]]
         dropped = [index for index in range(len(rows)) if self.earlier[index] and not self.plan[index]]
         traces += self.lines("Just dropped", dropped, d.tint(d.CHANGED, 0.55), True, dash="dot", width=1.5)
-        for index in sorted(new, key=lambda index: phone_length(*self.line(index))):  # short lines have least choice
+        named = new if self.roomy else self.nearest(new)
+        for index in sorted(named, key=lambda index: phone_length(*self.line(index))):  # short lines have least choice
             spot, words = clear_spot(*self.line(index, True), self.taken), f"+{self.plan[index]}"
             if self.roomy:
                 shift = badge_shift(*self.line(index), self.taken)
@@ -88,6 +91,12 @@ class _Map:
             else:
                 self.call_out(spot, f"{d.short(rows[index].name)} ({words})", index)
         return [*traces, *self.lines("New", new, d.CHANGED, True, dash="10px,4px", width=5, legendrank=1)]
+
+    def nearest(self, branches: Sequence[int]) -> list[int]:
+        """As many as can be named, from the middle of the view outwards."""
+        ends = np.array([self.network.ends[index] for index in branches], int).reshape(-1, 2)
+        away = np.linalg.norm(self.places[ends].mean(axis=1) - self.centre, axis=1)
+        return sorted(branches[place] for place in away.argsort()[:MOST_CALLED_OUT])
 
     def call_out(self, spot: np.ndarray, words: str, project: int, colour: str = d.CHANGED) -> None:
         """A small label at the end of a line, where it hides least."""
@@ -115,9 +124,10 @@ class _Map:
         """A cross on each corridor that limits, and an unseen point on every corridor to hover over."""
         operation, traces = self.operation, []
         standing = [index for index, row in enumerate(self.network.branches) if row.existing + self.plan[index]]
-        for name, narrow in ((self.scene.marked_as, True), ("", False)):
+        for name, narrow in ((d.text(self.scene.marked_as), True), ("", False)):
             chosen = [index for index in standing if (index in self.scene.marked) == narrow]
-            spots = [clear_spot(*self.line(i), self.taken) if narrow else np.mean(self.line(i), axis=0) for i in chosen]
+            named = (chosen if self.roomy else self.nearest(chosen)) if narrow else []
+            spots = [clear_spot(*self.line(i), self.taken) if i in named else sum(self.line(i)) / 2 for i in chosen]
             notes = [
                 f"{d.text(self.network.branches[i].name)}: {counted(self.network.branches[i].existing, 'circuit')}, "
                 f"{self.plan[i]} new"
@@ -126,10 +136,11 @@ class _Map:
                     if operation
                     else ""
                 )
+                + (f"<br>{name}" if narrow else "")
                 for i in chosen
             ]
             for index, spot in zip(chosen, spots):
-                if narrow and not self.roomy and not self.plan[index]:
+                if index in named and not self.roomy and not self.plan[index]:
                     self.call_out(spot, d.short(self.network.branches[index].name), index, d.LIMIT)
             if chosen:
                 marker = {"symbol": "x", "opacity": float(narrow)}
@@ -137,6 +148,20 @@ class _Map:
                     _dots(name, np.array(spots), d.LIMIT, 10, marker=marker, showlegend=narrow, **d.hover(notes))
                 )
         return traces
+
+    def outage(self) -> list[d.Trace]:
+        """The circuit or unit whose loss sets the margin."""
+        network, out = self.network, self.scene.out
+        if out is None:
+            return []
+        if out < len(network.ends):
+            spot = clear_spot(*self.line(out), self.taken)
+        else:
+            spot = self.places[network.generator_bus[out - len(network.ends)]]
+        name = d.text(f"Worst outage: {outage(network.case, out)}")
+        ring = {"symbol": "diamond-open", "line": {"width": 2}}
+        size = 16 if out < len(network.ends) else 34
+        return [_dots(name, np.array([spot]), d.LIMIT, size, marker=ring, **d.hover([name]))]
 
     def new_units(self) -> None:
         network, first = self.network, len(self.network.ends)
@@ -170,7 +195,8 @@ class _Map:
         network, prices = self.network, self.scene.prices
         available = network.available_mw(self.plan, State(self.scene.snapshot))
         generation = np.bincount(network.generator_bus, available, len(network.buses))
-        plants = np.bincount(network.generator_bus, [row.capacity_mw for row in network.generators], len(generation))
+        capacity = network.case.column("generators", "capacity_mw")
+        plants = np.bincount(network.generator_bus, network.units(self.plan) * capacity, len(generation))
         named = self.roomy or self.sought is not None
         inside = self.roomy and max(map(len, network.buses)) <= 3
         size, traces = 22 if inside else 12 if named else 7, []
@@ -235,7 +261,7 @@ def bus_choice(view: View) -> Choice | None:
 
 def network_map(view: View, picked: str, found: str | None = None) -> d.Drawing:
     drawn = _Map(view, picked, found)
-    traces = [*drawn.circuits(), *drawn.marks(), *drawn.buses()]
+    traces = [*drawn.circuits(), *drawn.marks(), *drawn.outage(), *drawn.buses()]
     drawn.new_units()
     reach = (CANVAS / 2 + PADDING) / drawn.zoom
     x_axis, y_axis = (

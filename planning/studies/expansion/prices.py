@@ -2,22 +2,19 @@
 
 import numpy as np
 
-from planning.cases import Case
-from planning.runtime.memory import remembered
-from planning.studies.expansion.built import Plan
-from planning.studies.expansion.check import dispatches
+from planning.results import View
 from planning.studies.expansion.problem import Network
 
 
-@remembered(64)
-def marginal_prices(case: Case, plan: Plan) -> list[list[float | None]]:
+def marginal_prices(view: View) -> list[list[float | None]]:
     """By snapshot and bus. A bus that no available generator is joined to has none."""
-    network, found = Network(case), []
+    network, plan, found = Network(view.case), view.point.plan, []
     island = np.arange(len(network.buses))
     for row, new, (one, two) in zip(network.branches, plan, network.ends):
         if row.existing + new:
             island[island == island[one]] = island[two]
-    for run, unit_mw in zip(dispatches(case, plan), network.unit_mw):
-        supplied = np.isin(island, island[network.generator_bus][unit_mw > 0])
+    for run, unit_mw in zip(view.point.detail.dispatches, network.unit_mw):
+        available = network.units(plan) * (unit_mw + network.intake_mw) > 0
+        supplied = np.isin(island, island[network.generator_bus][available])
         found.append([float(f"{price:.9g}") + 0.0 if has else None for price, has in zip(run.prices, supplied)])
     return found

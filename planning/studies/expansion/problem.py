@@ -7,7 +7,7 @@ import numpy as np
 from planning.cases import Case
 from planning.scaling import Prices, base_of
 from planning.studies.expansion.built import Plan, State
-from planning.studies.expansion.case import UNLIMITED, YEAR_HOURS
+from planning.studies.expansion.case import UNLIMITED, YEAR_HOURS, angle_limits_deg
 
 #: Near resonance nothing bounds the flow on an unrated series capacitor. It is taken to be within this many times
 #: all the power that enters the network.
@@ -25,16 +25,24 @@ class Network:
         self.generator_bus = [index[row.bus] for row in self.generators]
         self.projects = (*self.branches, *self.generators)
         self.everything = tuple(row.max_new for row in self.projects)
+        self.existing = np.array([row.existing for row in self.projects], np.int64)
         self.nothing = (0,) * len(self.projects)
         self.prices = [[row.cost[min(k, len(row.cost) - 1)] for k in range(row.max_new)] for row in self.projects]
         self.price_scales = Prices(price for prices in self.prices for price in prices)
         self.cost_per_mwh = case.column("generators", "cost_per_mwh", 0)
+        self.intake_mw = case.column("generators", "max_intake_mw")
         self.fixed_mw = case.column("buses", "fixed_mw")
         self._read_snapshots()
         self.follows_angles = [case.settings["network"] == "dc" and not row.controllable for row in self.branches]
         degree = math.radians(case.settings["base_mva"])
         self.shift = (degree * case.column("branches", "shift_deg") * self.follows_angles).tolist()
-        self._angle_limit = (degree * case.column("branches", "max_angle_deg", math.inf)).tolist()
+        self._angle_limits = (degree * np.array([angle_limits_deg(row) for row in self.branches])).tolist()
+        #: The corridors whose angle limits do not let both ends have the same angle.
+        self.held_apart = [
+            index
+            for index, (low, high) in enumerate(self._angle_limits)
+            if self.follows_angles[index] and not low <= 0 <= high
+        ]
         rated = [math.inf if row.capacity_mw == UNLIMITED else row.capacity_mw for row in self.branches]
         ample = self._most_flow_mw(rated)
         self.capacity_mw = [min(most, ample) for most in rated]
@@ -61,8 +69,8 @@ class Network:
     def _range(self, index: int, least: float, most: float) -> tuple[float, float]:
         if not self.follows_angles[index]:
             return least, most
-        limit, shift, reactance = self._angle_limit[index], self.shift[index], self.branches[index].reactance_pu
-        low, high = sorted(((-limit - shift) / reactance, (limit - shift) / reactance))
+        shift, reactance = self.shift[index], self.branches[index].reactance_pu
+        low, high = sorted((limit - shift) / reactance for limit in self._angle_limits[index])
         return max(least, low), min(most, high)
 
     def _most_flow_mw(self, rated: list[float]) -> float:
@@ -83,14 +91,20 @@ class Network:
     def cost(self, plan: Plan) -> float:
         return sum(sum(prices[:new]) for prices, new in zip(self.prices, plan) if new)
 
+    def units(self, plan: Plan, out: int | None = None) -> np.ndarray:
+        """In service, by generator."""
+        counts = self.existing + plan
+        if out is not None and counts[out]:
+            counts[out] -= 1
+        return np.asarray(counts[len(self.branches) :])
+
     def generation_mw(self, plan: Plan) -> np.ndarray:
         """By snapshot, with every unit in service."""
-        return np.asarray(self.unit_mw @ (1 + np.array(plan[len(self.branches) :])))
+        return np.asarray(self.unit_mw @ self.units(plan))
 
     def available_mw(self, plan: Plan, state: State) -> np.ndarray:
         """By generator."""
-        units = [1 + plan[project] - (project == state.out) for project in range(len(self.branches), len(plan))]
-        return np.asarray(self.unit_mw[state.snapshot] * units)
+        return np.asarray(self.unit_mw[state.snapshot] * self.units(plan, state.out))
 
     def totals_mw(self, plan: Plan, state: State) -> tuple[float, float]:
         """The load with the fixed withdrawals, and the generation with the fixed injections."""

@@ -63,10 +63,14 @@ def _forced_flows(network: Network) -> str:
     usable = [(index, row) for index, row in enumerate(network.branches) if row.existing + row.max_new]
     links = _branches(network, (index for index, row in usable if (row.min_flow_mw or 0) > 0))
     shifters = _branches(network, (index for index, _ in usable if network.shift[index]))
-    causes = [f"the network cannot supply and take up the least flow of {links}"] * bool(links)
-    causes += [f"the phase shift of {shifters} drives a circuit past its capacity or angle limit"] * bool(shifters)
-    cures = ["that least flow"] * bool(links) + ["that shift"] * bool(shifters)
-    return f"{', or '.join(causes)}. Lower {' or '.join(cures)}."
+    apart = _branches(network, (index for index, _ in usable if index in network.held_apart))
+    found = [
+        (links, f"the network cannot supply and take up the least flow of {links}", "that least flow"),
+        (shifters, f"the phase shift of {shifters} drives a circuit past its capacity or angle limit", "that shift"),
+        (apart, f"the network cannot hold the ends of {apart} as far apart as its angle limits ask", "that angle"),
+    ]
+    causes = ", or ".join(cause for names, cause, _ in found if names)
+    return f"{causes}. Lower {' or '.join(cure for names, _, cure in found if names)}."
 
 
 def _short_flows(network: Network, operation: Operation, state: State) -> str:
@@ -82,7 +86,8 @@ def _short_flows(network: Network, operation: Operation, state: State) -> str:
     if stranded.sum() > min(noticeable, unserved.sum()):
         where = _buses(network, np.flatnonzero(stranded > min(noticeable, stranded.max() / 2)))
         lead = f"{number(stranded.sum(), 6)} MW of the fixed injection at {where} has nowhere to go"
-        if network.fixed_mw.sum() + network.load_mw[state.snapshot].sum() < -noticeable:
+        intake = network.units(network.everything, state.out) @ network.intake_mw
+        if network.fixed_mw.sum() + network.load_mw[state.snapshot].sum() + intake < -noticeable:
             return f"{lead}: fixed injections exceed the whole load. Lower them, or make them generators."
         return f"{lead}{because}. Allow more circuits there, or make it a generator, which can be turned down."
     where = _buses(network, np.flatnonzero(unserved >= min(noticeable, unserved.max())))

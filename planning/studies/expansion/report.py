@@ -4,14 +4,16 @@ import math
 from collections.abc import Iterator
 
 from planning.cases import Case
-from planning.pareto.archive import Point
+from planning.cases.fields import COMPROMISE
+from planning.pareto.archive import Point, below, floor
 from planning.results import Columns, Equation, Figure, Profile, View
-from planning.studies.expansion.built import Plan, State, snapshots
-from planning.studies.expansion.case import RUNNING, by_cuts
-from planning.studies.expansion.check import SLACK, dispatches, margins, stepwise_cost
-from planning.studies.expansion.diagnosis import Diagnosis, diagnose
+from planning.studies.expansion.built import Limit, Operation, State, snapshots
+from planning.studies.expansion.case import RUNNING, angle_limits_deg, by_cuts, has_candidates
+from planning.studies.expansion.check import SLACK, margins, stepwise_cost
+from planning.studies.expansion.diagnosis import Diagnosis, after, before, flows, operate
 from planning.studies.expansion.prices import marginal_prices
-from planning.words import amount, listing, number
+from planning.studies.expansion.scene import outage
+from planning.words import amount, counted, listing, number
 
 FIGURES = (
     Figure("cost", "Building cost", "{currency}", "Of all new circuits and generators."),
@@ -44,17 +46,12 @@ LABELS = {
     "curtailed_mw": "Curtailed (MW)",
     "price_per_mwh": "Marginal price per MWh ({currency})",
     "congested": "Congested",
+    "outage": "Under the outage of",
     "margin_pct": "Delivery margin (%)",
     "running_cost": "Running cost ({currency})",
     "curtailed_mwh": "Curtailed (MWh)",
 }
 YEAR = 8736, 8784  # hours: from 52 weeks to a leap year
-
-
-def before_and_after(view: View) -> tuple[Diagnosis, Diagnosis]:
-    """Both in the snapshot that sets the plan's margin."""
-    plan, snapshot = view.point.plan, view.point.detail.snapshot
-    return diagnose(view.case, (0,) * len(plan), snapshot), diagnose(view.case, plan, snapshot)
 
 
 def additions(view: View, plan: tuple[int, ...]) -> list[str]:
@@ -66,9 +63,7 @@ def tables(view: View) -> dict[str, Columns]:
     case, plan, branches = view.case, view.point.plan, view.case.rows("branches")
     projects = [*(("circuit", row) for row in branches), *(("generator", row) for row in case.rows("generators"))]
     built = [(kind, row, new) for (kind, row), new in zip(projects, plan) if new]
-    before, after = before_and_after(view)
-    standing = [index for index, row in enumerate(branches) if row.existing + plan[index]]
-    assert after.operation is not None
+    operation = flows(view, view.point.detail.snapshot)
     return {
         "additions": {
             "name": [row.name for _, row, _ in built],
@@ -76,30 +71,45 @@ def tables(view: View) -> dict[str, Columns]:
             "kind": [kind for kind, _, _ in built],
             "cost": [stepwise_cost(row.cost, new) for _, row, new in built],
         },
-        "flows": {
-            **{name: [getattr(branches[i], name) for i in standing] for name in ("name", "from_bus", "to_bus")},
-            "circuits": [branches[index].existing + plan[index] for index in standing],
-            "flow_mw": [float(after.operation.flow_mw[index]) for index in standing],
-            "loading_pct": [after.operation.loading_pct[index] for index in standing],
-        },
-        "diagnosis": {
-            "network": ["before", "after"],
-            "verdict": [before.verdict, after.verdict],
-            "max_flow_mw": [before.flow_mw, after.flow_mw],
-            "load_mw": [before.load_mw, after.load_mw],
-            "generation_mw": [before.generation_mw, after.generation_mw],
-            "bottleneck": [", ".join(branches[index].name for index in found.bottleneck) for found in (before, after)],
-        },
+        **({"flows": _flows(view, operation)} if operation else {}),
+        "diagnosis": _diagnosis(view),
         **({"snapshots": _snapshots(view)} if case.rows("snapshots") else {}),
         **(_running(view) if case.can_weigh(RUNNING) else {}),
     }
 
 
+def _flows(view: View, operation: Operation) -> Columns:
+    branches, plan = view.case.rows("branches"), view.point.plan
+    standing = [index for index, row in enumerate(branches) if row.existing + plan[index]]
+    return {
+        **{name: [getattr(branches[i], name) for i in standing] for name in ("name", "from_bus", "to_bus")},
+        "circuits": [branches[index].existing + plan[index] for index in standing],
+        "flow_mw": [float(operation.flow_mw[index]) for index in standing],
+        "loading_pct": [operation.loading_pct[index] for index in standing],
+    }
+
+
+def _diagnosis(view: View) -> Columns:
+    found = {name: each for name, each in (("before", before(view)), ("after", after(view))) if each}
+    outs = [each.limit.state.out for each in found.values()]
+    return {
+        "network": list(found),
+        "verdict": [each.verdict for each in found.values()],
+        "max_flow_mw": [each.flow_mw for each in found.values()],
+        "load_mw": [each.load_mw for each in found.values()],
+        "generation_mw": [each.generation_mw for each in found.values()],
+        "bottleneck": [", ".join(_corridors(view.case, each.limit)) for each in found.values()],
+        "outage": ["" if out is None else outage(view.case, out) for out in outs],
+    }
+
+
+def _corridors(case: Case, limit: Limit) -> list[str]:
+    return [case.rows("branches")[index].name for index in limit.corridors]
+
+
 def _snapshots(view: View) -> Columns:
-    case, plan, kinds = view.case, view.point.plan, snapshots(view.case)
-    least = [math.inf] * len(kinds)
-    for state, margin in margins(case, plan):
-        least[state.snapshot] = min(least[state.snapshot], margin)
+    case, kinds = view.case, snapshots(view.case)
+    least = [limit.margin for limit in view.point.detail.limits]
     columns = {
         "name": [kind.name for kind in kinds],
         "hours": [kind.hours for kind in kinds],
@@ -107,7 +117,7 @@ def _snapshots(view: View) -> Columns:
     }
     if not case.can_weigh(RUNNING):
         return columns
-    runs, branches = dispatches(case, plan), case.rows("branches")
+    runs, branches = view.point.detail.dispatches, case.rows("branches")
     return columns | {
         "running_cost": [kind.hours * run.cost for kind, run in zip(kinds, runs)],
         "curtailed_mwh": [kind.hours * float(run.curtailed_mw.sum()) for kind, run in zip(kinds, runs)],
@@ -116,8 +126,8 @@ def _snapshots(view: View) -> Columns:
 
 
 def _running(view: View) -> dict[str, Columns]:
-    case, plan = view.case, view.point.plan
-    names, runs = [kind.name for kind in snapshots(case)], dispatches(case, plan)
+    case = view.case
+    names, runs = [kind.name for kind in snapshots(case)], view.point.detail.dispatches
     generators, buses = case.rows("generators"), case.rows("buses")
     return {
         "dispatch": {
@@ -130,38 +140,90 @@ def _running(view: View) -> dict[str, Columns]:
         "prices": {
             "snapshot": [name for name in names for _ in buses],
             "bus": [row.name for row in buses] * len(names),
-            "price_per_mwh": [price for prices in marginal_prices(case, plan) for price in prices],
+            "price_per_mwh": [price for prices in marginal_prices(view) for price in prices],
         },
     }
 
 
-def _first_failure(case: Case, plan: Plan) -> str:
-    return next((_in_words(case, state) for state, margin in margins(case, plan) if margin < -SLACK), "")
-
-
 def _in_words(case: Case, state: State) -> str:
     """Blank where the case has no other state."""
-    kinds, branches = snapshots(case), case.rows("branches")
+    kinds = snapshots(case)
     when = [f"in the snapshot '{kinds[state.snapshot].name}'"] if len(kinds) > 1 else []
     if state.out is not None:
-        name = (*branches, *case.rows("generators"))[state.out].name
-        when.append(f"with one {'circuit' if state.out < len(branches) else 'unit'} of {name} out")
+        when.append(f"with {outage(case, state.out)} out")
     return " ".join(when)
+
+
+def _before_in_words(view: View, found: Diagnosis) -> str:
+    case, nothing, intact = view.case, (0,) * len(view.point.plan), State(view.point.detail.snapshot)
+    said = f"Before, the network is {found.verdict}"
+    if found.verdict != "adequate":
+        operation = operate(case, nothing, intact)
+        if operation and (unserved := operation.unserved_mw.sum()) > 1e-5:
+            said += f": {number(unserved)} MW of {number(found.load_mw)} goes unserved"
+    elif any(view.point.plan):
+        failing = next((state for state, margin in margins(case, nothing) if margin < -SLACK), None)
+        if failing is not None:
+            said += f" {_in_words(case, intact) or 'when intact'}, but fails {_in_words(case, failing)}"
+    return f"{said}."
+
+
+def _tested(case: Case) -> str:
+    model = "a DC power flow" if case.settings["network"] == "dc" else "the transport model, which ignores reactances"
+    names = [f"'{row.name}'" for row in case.rows("snapshots")]
+    load = f"in {counted(len(names), 'snapshot')} ({listing(names, 6)})" if names else "at one level of load"
+    outages = {
+        "none": "No outage was tested",
+        "n-1": "Each circuit was taken out in turn, but no generating unit",
+        "n-1-all": "Each circuit and each generating unit was taken out in turn",
+    }[case.settings["security"]]
+    return f"Tested with {model}, {load}. {outages}. Voltages, losses and stability were not tested."
+
+
+def _what_sets_the_margin(view: View) -> str:
+    limit = view.point.detail.limit
+    corridors = _corridors(view.case, limit)
+    cause = listing(corridors, 8) or "the generation that can reach the load, and by no circuit's rating"
+    if when := _in_words(view.case, limit.state):
+        return f"The margin is least {when}. It is limited by {cause}."
+    return f"The margin is limited by {cause}."
+
+
+def _builds_everything(view: View) -> list[str]:
+    """That is the plan of last resort, and with no other beside it, it would seem to meet every goal."""
+    case, archive = view.case, view.archive
+    most = tuple(row.max_new for table in ("branches", "generators") for row in case.rows(table))
+    if view.point.plan != most or len(archive.points) > 1 or case.goals_in_use[0].name != "cost":
+        return []
+    if (
+        not any(most)
+        or view.objective not in ("cost", COMPROMISE)
+        or not below(floor(archive.empty, 0), view.point.loss[0])
+    ):
+        return []
+    return ["Warning: this plan builds every candidate, as no other was found in time. A far cheaper one may exist."]
+
+
+def no_choice(case: Case) -> str:
+    return "" if has_candidates(case) else "The only plan, since nothing can be built"
 
 
 def notes(view: View) -> list[str]:
     case, plan, branches = view.case, view.point.plan, view.case.rows("branches")
-    before, after = before_and_after(view)
-    unserved = before.operation.unserved_mw.sum() if before.operation else 0.0
-    lacking = f": {number(unserved)} MW of {number(before.load_mw)} goes unserved" if unserved > 1e-5 else ""
-    if before.verdict == "adequate" and any(plan) and (when := _first_failure(case, (0,) * len(plan))):
-        lacking = f" {_in_words(case, State(view.point.detail.snapshot)) or 'when intact'}, but fails {when}"
-    said = [
-        f"Before, the network is {before.verdict}{lacking}. "
-        f"The plan builds {listing(additions(view, plan), 14) or 'nothing'}. After, it is {after.verdict}."
-    ]
-    if when := _in_words(case, view.point.detail):
-        said.append(f"The margin is least {when}.")
+    found = before(view)
+    lead = found and view.allowance.attempt("what fails before", lambda: _before_in_words(view, found))
+    flows(view, view.point.detail.snapshot)  # now, so that the notes can say if they are missing
+    passes = "with nothing out" if case.settings["security"] == "none" else "under each outage tested"
+    if has_candidates(case):
+        names = listing(additions(view, plan), 14) or "nothing"
+        built = f"The plan builds {names}. After, the network is adequate {passes}."
+        said = [f"{lead} {built}" if lead else built]
+    else:
+        said = [
+            "Caveat: no circuit or generator can be built (max_new is 0 in every row), so this only tests the network "
+            f"as it stands. It is adequate {passes}."
+        ]
+    said += [_tested(case), _what_sets_the_margin(view), *_builds_everything(view)]
     if curtailed := view.point.metrics.get("curtailed_mwh"):
         said.append(f"Generators that cost nothing to run leave {amount(curtailed, 'MWh')} a year unused.")
     if case.can_weigh(RUNNING) and not YEAR[0] <= (hours := sum(kind.hours for kind in snapshots(case))) <= YEAR[1]:
@@ -184,6 +246,7 @@ def equations(view: View) -> list[Equation]:
     fixed = " - F_b" * bool(case.column("buses", "fixed_mw").any())
     uniform = case.settings["margin"] == "uniform"
     meaning = "how much every load can grow together" if uniform else "how much more could reach the load buses in all"
+    least = r"-\underline g_b" if case.column("generators", "max_intake_mw").any() else "0"
     rules = [
         Equation(
             "y is 1 if the k-th new circuit of corridor c is built. Circuits are built in order, each at its own "
@@ -193,7 +256,9 @@ def equations(view: View) -> list[Equation]:
         ),
         Equation(
             "A corridor carries no more than its circuits can, and no generator exceeds its capacity.",
-            r"|f_c| \le \bar f_c\,\bigl(n_c + \textstyle\sum_k y_{ck}\bigr), \qquad 0 \le g_b \le \bar g_b",
+            r"|f_c| \le \bar f_c\,\bigl(n_c + \textstyle\sum_k y_{ck}\bigr), \qquad "
+            + least
+            + r" \le g_b \le \bar g_b",
         ),
         Equation(
             f"Power balances at every bus. The margin m is "
@@ -213,7 +278,7 @@ def _angle_equations(case: Case) -> Iterator[Equation]:
         return
     words, limited = (
         "The flow on a built circuit follows the angle across it",
-        case.column("branches", "max_angle_deg", 0).any(),
+        any(math.isfinite(limit) for row in case.rows("branches") for limit in angle_limits_deg(row)),
     )
     if limited or case.column("branches", "shift_deg").any():
         yield Equation(
@@ -226,7 +291,7 @@ def _angle_equations(case: Case) -> Iterator[Equation]:
         yield Equation(f"{words}. An unbuilt one ties no angles.", latex)
     if limited:
         words = "A corridor with a circuit in service keeps to its angle limit."
-        yield Equation(words, r"|\theta_i - \theta_j| \le \bar\theta_c")
+        yield Equation(words, r"\underline\theta_c \le \theta_i - \theta_j \le \bar\theta_c")
 
 
 def _state_equations(view: View) -> Iterator[Equation]:

@@ -41,7 +41,7 @@ class Standard:
 def grow(model: Model, plan: Plan, standard: Standard, clock: Clock, on_bound: Callable[[float], None]) -> Plan | None:
     """Add to a plan until it meets the standard in the states that the model holds. None if this way finds none."""
     network, caps = model.network, model.running_within(standard.running_cost)
-    sizes = np.array([*network.capacity_mw, *(row.capacity_mw for row in network.generators)])
+    sizes = np.array([*network.capacity_mw, *(max(row.capacity_mw, row.max_intake_mw) for row in network.generators)])
     while True:
         within = model.between(plan, network.everything) | {model.margin_pct: (standard.margin_pct,) * 2}
         solution = model.programme.minimise(

@@ -1,0 +1,69 @@
+"""The guard on a report's optional parts: one that fails or runs out of time is left out, and the plan is kept."""
+
+import math
+import time
+import warnings
+from collections.abc import Callable
+from contextvars import ContextVar
+from typing import TypeVar
+
+T = TypeVar("T")
+GRACE = 4.0  # seconds that a report may take beyond the time limit
+_deadline = ContextVar("deadline", default=math.inf)
+
+
+class OutOfTime(Exception):
+    """A part of a report has used up the allowance."""
+
+
+class ReportWarning(RuntimeWarning):
+    """A part of a report failed. The tests treat this as an error."""
+
+
+class ReportClock:
+    """The clock of the part that is being made. Outside a report it never stops."""
+
+    def __init__(self) -> None:
+        self._deadline = _deadline.get()
+
+    def seconds_left(self) -> float:
+        return self._deadline - time.perf_counter()
+
+    def stopped(self) -> bool:
+        return self.seconds_left() <= 0
+
+
+class Allowance:
+    """The time that one result's parts share. It runs only while a part is being made, since most are made on demand.
+
+    A slow part watches a `ReportClock` and raises `OutOfTime`. A quick one is made however late it is.
+    """
+
+    def __init__(self, seconds_left: float = 0.0) -> None:
+        self._seconds = max(seconds_left, 0.0) + GRACE
+        #: By part, the note that says it is missing.
+        self.missing: dict[str, str] = {}
+
+    def attempt(self, part: str, make: Callable[[], T]) -> T | None:
+        """None if it cannot be made. It is not tried again."""
+        if part in self.missing:
+            return None
+        began, seconds = time.perf_counter(), self._seconds
+        outer = _deadline.set(min(_deadline.get(), began + seconds))
+        try:
+            return make()
+        except OutOfTime:
+            self._leave_out(part, "time ran out")
+        except ReportWarning:  # from a part within this one, where warnings are errors
+            raise
+        except Exception as error:
+            cause = f"{type(error).__name__}: {error}"
+            self._leave_out(part, f"working that out failed ({cause})")
+            warnings.warn(f"The report lacks {part}. {cause}", ReportWarning, stacklevel=2)
+        finally:
+            _deadline.reset(outer)
+            self._seconds = seconds - (time.perf_counter() - began)
+        return None
+
+    def _leave_out(self, part: str, why: str) -> None:
+        self.missing[part] = f"Warning: this report lacks {part}, as {why}. The plan has passed its check."

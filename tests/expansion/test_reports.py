@@ -1,0 +1,120 @@
+"""What a result says that it tested, what its crosses mark, and that it keeps its plan when a part of it fails."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+import planning
+from planning import api
+from planning.results import sentences
+from planning.runtime import allowance
+from planning.runtime.allowance import ReportWarning
+from planning.runtime.memory import forget_everything
+from planning.runtime.solver import SolverError
+from planning.studies.answers import result_of
+from planning.studies.expansion import STUDY, diagnosis
+from planning.workspace.reports import html_report
+from tests.expansion.enumeration import operated, real_network
+from tests.support import make_case, validated_charts
+
+
+def two_routes(security="none", max_new=0):
+    """With Big out, Small's 60 MW serve the town's 50. With nothing out, the plant's 200 MW are the limit."""
+    return make_case(
+        "expansion",
+        {"security": security, "objective": "cost"},
+        buses="name,load_mw; Plant,0; Town,50",
+        generators="name,bus,capacity_mw; G,Plant,200",
+        branches="name,from_bus,to_bus,capacity_mw,existing,max_new,cost; "
+        f"Big,Plant,Town,300,1,0,; Small,Plant,Town,60,1,{max_new},5",
+    )
+
+
+def garver():
+    return planning.load_case("garver-6").updated({"objective": "cost"})
+
+
+def test_with_no_candidates_and_no_outages_it_says_so():
+    result = planning.solve(two_routes())
+    said = " ".join(result.notes)
+    assert sentences.certainty(result) == "The only plan, since nothing can be built"
+    assert any("no circuit or generator can be built" in note for note in filter(sentences.is_warning, result.notes))
+    assert all(words in said for words in ("transport model", "one level of load", "No outage was tested"))
+    assert "limited by the generation" in said
+    assert sentences.certainty(planning.solve(two_routes(max_new=1))) == "Proven best"
+
+
+def test_the_snapshots_and_outages_tested_are_named():
+    case = planning.load_case("garver-wind").updated({"objective": "cost"})
+    (tested,) = (note for note in planning.solve(case).notes if note.startswith("Tested"))
+    assert "4 snapshots" in tested and all(row.name in tested for row in case.rows("snapshots"))
+    assert "but no generating unit" in " ".join(planning.solve(two_routes("n-1")).notes)
+
+
+def test_a_cross_marks_what_limits_the_margin_and_names_the_outage():
+    result = planning.solve(two_routes("n-1"))
+    after = result.tables["diagnosis"].iloc[-1]
+    assert (result.metrics["margin_pct"], after["bottleneck"], after["outage"]) == (20, "Small", "one circuit of Big")
+    key = [trace.name for trace in validated_charts(result)["network"].data]
+    assert "At its limit with 20 % more load, when one circuit of Big is out" in key
+    assert "Worst outage: one circuit of Big" in key
+
+
+@pytest.mark.parametrize("network", ["dc", "transport"])
+def test_lifting_every_limit_but_those_crossed_gains_no_margin(network):
+    rng, seen = random.Random(network), 0
+    while seen < 8:
+        case = real_network(rng, {"network": network, "security": "n-1", "objective": "cost"})
+        if (view := planning.solve(case).view) is None:
+            continue
+        state, margin, crossed = view.point.detail.limit
+        rows = (*case.rows("branches"), *case.rows("generators"))
+        counts = [row.existing + new - (i == state.out) for i, (row, new) in enumerate(zip(rows, view.point.plan))]
+        free = {"capacity_mw": "unlimited", "min_flow_mw": None, "min_angle_deg": None, "max_angle_deg": None}
+        branches = [row if i in crossed else row | free for i, row in enumerate(case.records("branches"))]
+        lifted = case.with_tables({"branches": branches})
+        found = operated(lifted, counts[:6], counts[6:], case.rows("snapshots")[state.snapshot])
+        assert found[0] == pytest.approx(100 * margin, abs=1e-4) and all(counts[i] for i in crossed)
+        seen += bool(crossed)
+
+
+def test_with_no_time_left_the_plan_is_given_without_what_needs_solving(monkeypatch):
+    forget_everything()
+    case = garver()
+    api.remember_plan(case, tuple(row.max_new for row in (*case.rows("branches"), *case.rows("generators"))))
+    monkeypatch.setattr(allowance, "GRACE", 0)
+    result = result_of(STUDY, case, api.front_of(case), case.settings["time_limit"])
+    warned = " ".join(filter(sentences.is_warning, result.notes))
+    assert "lacks the diagnosis of the network before, as time ran out" in warned and "lacks the flows" in warned
+    assert "builds every candidate" in warned
+    assert len(result.tables["additions"]) == 15 and "flows" not in result.tables
+    assert list(result.tables["diagnosis"]["network"]) == ["after"] and "network" in validated_charts(result)
+    assert "flows" in result_of(STUDY, case, api.front_of(case), 0).tables
+
+
+def fail(*arguments):
+    raise SolverError("HiGHS gave up")
+
+
+def test_a_diagnosis_that_fails_loses_no_plan(monkeypatch):
+    forget_everything()
+    monkeypatch.setattr(diagnosis, "operate", fail)
+    with pytest.warns(ReportWarning):
+        result = planning.solve(garver())
+    assert (result.status, result.metrics["cost"], result.tables["additions"]["cost"].sum()) == ("optimal", 110, 110)
+    assert b"HiGHS gave up" in html_report(result)
+
+
+def test_every_part_of_a_report_may_fail():
+    case = garver()
+    planning.solve(case)
+    charts = tuple(replace(chart, draw=fail) for chart in STUDY.report.charts)
+    broken = replace(STUDY, report=replace(STUDY.report, tables=fail, notes=fail, more_metrics=fail, charts=charts))
+    with pytest.warns(ReportWarning):
+        result = result_of(broken, case, api.front_of(case), 0)
+        found, drawn = result.to_dict(), validated_charts(result)
+    assert found["metrics"]["cost"] == 110
+    assert found["tables"]["plan"] == [{"name": "3-5", "decision": "1 new"}, {"name": "4-6", "decision": "3 new"}]
+    assert sum("HiGHS gave up" in note for note in found["notes"]) == 3
+    assert "lacks the chart" in drawn["network"].layout.annotations[0].text
