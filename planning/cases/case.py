@@ -13,6 +13,7 @@ import numpy as np
 from planning.cases.cells import as_text
 from planning.cases.errors import CaseError, Problem
 from planning.cases.fields import Field, GoalSpec, Row, Rows, Schema, Settings, Table
+from planning.cases.provenance import SOME_ASSUMED, Provenance
 from planning.cases.settings import (
     Goals,
     can_weigh,
@@ -23,12 +24,15 @@ from planning.cases.settings import (
     read_settings,
 )
 from planning.cases.tables import Reading, Sheet, read_table
+from planning.notes import Note, Severity, from_earlier_release, texts
 from planning.words import listing, suggestion
 
 if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT = 3  # the newest; a case is written in the oldest that holds it
+PROVENANCE_SINCE = 3
+NO_PROVENANCE = Provenance()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,11 +46,30 @@ class Case:
     goals: Goals
     _rows: Rows
     rows_digest: str
-    notes: tuple[str, ...] = ()
+    provenance: Provenance = NO_PROVENANCE
+    reading_notes: tuple[Note, ...] = ()  # information on how its files were read, which is not stored with it
+    contradictions: tuple[Note, ...] = ()  # among its rows, as they are now
 
     @property
     def study(self) -> str:
         return self.schema.study
+
+    @property
+    def messages(self) -> tuple[Note, ...]:
+        """All that a reader should know of it."""
+        caveat = [SOME_ASSUMED] if self.provenance.has_assumptions else []
+        return (*self.reading_notes, *self.provenance.notes, *caveat, *self.contradictions)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(texts(self.messages))
+
+    def noted(self, notes: Iterable[Note]) -> "Case":
+        """With more notes. Assumptions and warnings join its provenance."""
+        notes = [from_earlier_release(note) if isinstance(note, str) else note for note in notes]  # TEMPORARY
+        informative = (note for note in notes if note.severity is Severity.INFORMATION)
+        reading_notes = tuple(dict.fromkeys((*self.reading_notes, *informative)))
+        return replace(self, provenance=self.provenance.with_notes(notes), reading_notes=reading_notes)
 
     @property
     def tables(self) -> dict[str, "pd.DataFrame"]:
@@ -79,7 +102,16 @@ class Case:
         return replace(self, settings=MappingProxyType(settings), goals=_frozen(goals))
 
     def with_tables(self, tables: Mapping[str, Any]) -> "Case":
-        """With whole tables replaced, each by a DataFrame or a list of dictionaries."""
+        """With whole tables replaced, each by a DataFrame or a list of dictionaries.
+
+        One that still has some of its rows has only been edited, and keeps its provenance.
+        """
+        changed = self.edited(tables)
+        replaced = [name for name in tables if _is_replaced(self.rows(name), changed.rows(name))]
+        return replace(changed, provenance=changed.provenance.without(replaced))
+
+    def edited(self, tables: Mapping[str, Any]) -> "Case":
+        """With these tables as someone has edited them, however much. They keep their provenance."""
         kept = {name: self._reading(name) for name in self._rows if name not in tables}
         return build_case(self.schema, {**self.header(), "tables": {**kept, **tables}})
 
@@ -142,9 +174,14 @@ class Case:
         """Whether any row gives the column a value other than its default."""
         return any(value != field.default for value in self._values(table, field.name))
 
-    @cached_property
+    @property
     def format(self) -> int:
         """The oldest case format that holds it. An older release then opens it, or refuses it: none drops a rule."""
+        return max(self.fields_format, PROVENANCE_SINCE if self.provenance else 1)
+
+    @cached_property
+    def fields_format(self) -> int:
+        """The oldest case format that has every table, column and setting that it uses."""
         needed = [field.since for name, field in self.schema.settings.items() if self.settings[name] != field.default]
         needed += [2 for goal in self.schema.further_goals if self.goals.get(goal.name)]
         for table in self.schema.tables:
@@ -154,13 +191,13 @@ class Case:
 
     @property
     def stored_settings(self) -> list[Field]:
-        return [field for field in self.schema.settings.values() if field.since <= self.format]
+        return [field for field in self.schema.settings.values() if field.since <= self.fields_format]
 
     @property
     def stored_tables(self) -> dict[str, list[Field]]:
         """The tables and columns of its format."""
-        tables = (self.table(table.name) for table in self.schema.tables if table.since <= self.format)
-        return {table.name: [field for field in table.fields if field.since <= self.format] for table in tables}
+        tables = (self.table(table.name) for table in self.schema.tables if table.since <= self.fields_format)
+        return {table.name: [field for field in table.fields if field.since <= self.fields_format] for table in tables}
 
     def header(self) -> dict[str, Any]:
         """What `case.toml` holds."""
@@ -173,6 +210,7 @@ class Case:
                 f.name: self.settings[f.name] for f in self.stored_settings if self.settings[f.name] not in (None, "")
             },
             "goals": {name: dict(goal) for name, goal in self.goals.items() if goal},
+            **({"provenance": self.provenance.records()} if self.provenance else {}),
         }
 
     def document(self) -> dict[str, Any]:
@@ -213,7 +251,7 @@ class Case:
 def build_case(schema: Schema, document: Mapping[str, Any], file: str = "") -> Case:
     """Check everything, and raise one CaseError with every problem. `file` is where the settings came from."""
     problems: list[Problem] = []
-    known = ("format", "study", "title", "source", "settings", "goals", "tables")
+    known = ("format", "study", "title", "source", "settings", "goals", "provenance", "tables")
     for key in document:
         if key not in known:
             hint = "It belongs under [settings]." if key in schema.settings else suggestion(key, known[:-1])
@@ -236,7 +274,7 @@ def build_case(schema: Schema, document: Mapping[str, Any], file: str = "") -> C
         problems += sorted(reading.problems, key=lambda problem: problem.row or 0)
     if problems:
         raise CaseError(problems)
-    return Case(
+    case = Case(
         schema,
         as_text(document.get("title")).strip(),
         as_text(document.get("source")).strip(),
@@ -244,17 +282,26 @@ def build_case(schema: Schema, document: Mapping[str, Any], file: str = "") -> C
         _frozen(goals),
         MappingProxyType(rows),
         _digest([(list(readings[name].table.by_name), list(map(tuple, table))) for name, table in rows.items()]),
-        (*(note for reading in readings.values() for note in reading.notes), *_warnings(schema, rows)),
+        Provenance.of(document.get("provenance", ())),
+        contradictions=tuple(_warnings(schema, rows)),
     )
+    for reading in readings.values():  # TEMPORARY
+        reading.notes = [from_earlier_release(note) if isinstance(note, str) else note for note in reading.notes]
+    return case.noted(note.about(name) for name, reading in readings.items() for note in reading.notes)
 
 
-def _warnings(schema: Schema, rows: Rows) -> list[str]:
+def _is_replaced(before: tuple[Row, ...], after: tuple[Row, ...]) -> bool:
+    """A table of one row has none left after any edit, so it counts as replaced only when it is emptied."""
+    return not after or (len(before) > 1 and set(before).isdisjoint(after))
+
+
+def _warnings(schema: Schema, rows: Rows) -> list[Note]:
     """One for each kind of contradiction, however many rows have it."""
     names: dict[str, list[str]] = {}
     for name, words in schema.contradictions(rows):
         names.setdefault(words, []).append(f"'{name}'")
     return [
-        f"Warning: {first} {words}" + f" The same holds for {listing(others, 12)}." * bool(others)
+        from_earlier_release(f"Warning: {first} {words}" + f" The same holds for {listing(others, 12)}." * bool(others))
         for words, (first, *others) in names.items()
     ]
 

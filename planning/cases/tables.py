@@ -8,6 +8,7 @@ from typing import Any
 from planning.cases.cells import as_text, is_blank, read_cell
 from planning.cases.errors import Problem
 from planning.cases.fields import Row, Table
+from planning.notes import Note, information
 from planning.words import listing
 
 
@@ -19,7 +20,7 @@ class Sheet:
     cells: Sequence[Sequence[Any]]
     file: str = ""
     row_numbers: Sequence[int] = ()
-    notes: Sequence[str] = ()
+    notes: Sequence[Note] = ()
     problems: Sequence[Problem] = ()  # that kept it from being read at all
 
     @classmethod
@@ -45,7 +46,7 @@ class Reading:
     rows: list[Row] = field(default_factory=list)
     row_numbers: list[int] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     def complain(self, message: str, index: int | None = None, column: str = "") -> None:
         row = None if index is None else self.row_numbers[index]
@@ -105,7 +106,14 @@ def _find_columns(reading: Reading, header: Sequence[str]) -> dict[str, int]:
         if close := get_close_matches(name[:100], sought, n=1, cutoff=0.82):
             reading.complain(f"there is no such column. Did you mean '{close[0]}'?", column=name)
     if unused:
-        reading.notes.append(f"Columns of {table.name} that this study does not use: {listing(unused)}.")
+        reading.notes.append(
+            information(
+                "columns-unused",
+                "Columns of {table} that this study does not use: {columns}.",
+                table=table.name,
+                columns=listing(unused),
+            )
+        )
     for name in absent:
         if table.by_name[name].required:
             reading.complain(f"this column is missing. {table.by_name[name].meaning}", column=name)

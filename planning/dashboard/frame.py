@@ -20,6 +20,7 @@ from planning.studies import NAMES
 
 PAGES = (*NAMES, "compare", "workshop", "learn")
 _STYLE = Path(__file__).with_name("style.css")
+SCRIPT = Path(__file__).with_name("page.js")
 log = logging.getLogger(__name__)
 
 
@@ -80,6 +81,8 @@ def guarded(title: str, place: DeltaGenerator | None = None) -> Iterator[None]:
 def _frame() -> Any:
     st.set_page_config(layout="wide", initial_sidebar_state=330, page_icon=Path(__file__).with_name("icon.svg"))
     st.html(_STYLE)
+    with st.container(key="unseen_script"):
+        st.html(f"<script>import(new URL('{SCRIPT.name}', document.baseURI))</script>", unsafe_allow_javascript=True)
     pages = [st.Page(Path(__file__).with_name("home.py"), title="Home", default=True)]
     pages += [st.Page(script_of(name), title=name.capitalize()) for name in PAGES]
     return st.navigation(pages, position="top")

@@ -1,7 +1,9 @@
 """What every request passes before Streamlit sees it: checks of its Host and address, and Plotly's script."""
 
+import re
 from urllib.parse import quote, urlencode, urlsplit
 
+from starlette.concurrency import run_in_threadpool
 from starlette.middleware import Middleware
 from starlette.requests import HTTPConnection
 from starlette.responses import FileResponse, PlainTextResponse, RedirectResponse, Response
@@ -9,7 +11,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
 from streamlit import net_util
 
-from planning.dashboard import access, chart, frame
+from planning.dashboard import access, chart, downloads, frame
 from planning.dashboard.batching import Batching
 
 NOT_SHARED = "This server answers only to localhost and 127.0.0.1. To use another name, start it with gridplan --share."
@@ -42,6 +44,10 @@ class Gate:
                 answer = RedirectResponse(f"{path}?{request.url.query}".rstrip("?"))
             elif is_page and scope["path"].endswith(f"/{chart.SCRIPT_NAME}"):  # here, it is not compressed each time
                 answer = FileResponse(chart.SCRIPT, headers=KEPT, media_type="text/javascript")
+            elif is_page and scope["path"].endswith(f"/{frame.SCRIPT.name}"):
+                answer = FileResponse(frame.SCRIPT, headers={"Cache-Control": "no-cache"}, media_type="text/javascript")
+            elif is_page and (asked := re.search(r"/download/(\w+)$", scope["path"])):
+                answer = await run_in_threadpool(downloads.response, asked[1])
         await answer(scope, receive, Batching(send) if scope["type"] == "websocket" else send)
 
 

@@ -4,7 +4,6 @@ import io
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Any
@@ -22,7 +21,8 @@ from planning.files.limits import refuse
 from planning.words import suggestion
 
 TOP_KEYS = ("format", "study", "title", "source")
-OTHER_SHEETS = ("case", "notes")
+PROVENANCE = "provenance"
+OTHER_SHEETS = ("case", "notes", PROVENANCE)
 INPUT = "input "  # in a result's workbook, before the name of each of the case's tables
 TEMPLATE_ROWS = 2000  # that carry drop-downs
 
@@ -68,6 +68,9 @@ def read_workbook(grids: Sequence[Grid], schema_of: SchemaOf, conventions: Conve
     for key, value in given.items():
         goal, dot, part = key.partition(".")
         (header["goals"].setdefault(goal, {}) if dot else header["settings"])[part or key] = value
+    if PROVENANCE in sheets:
+        heading, *rows = sheets[PROVENANCE].rows or [[]]
+        header[PROVENANCE] = [dict(zip(heading, row)) for row in rows]
     schema = schema_for(header, schema_of, file)
     names = [table.name for table in schema.tables]
     for name, grid in sheets.items():  # a misspelt optional table would otherwise drop its rules
@@ -77,7 +80,7 @@ def read_workbook(grids: Sequence[Grid], schema_of: SchemaOf, conventions: Conve
     case = assemble(
         schema, header, {name: partial(sheets.__getitem__, name) for name in names if name in sheets}, file, conventions
     )
-    return replace(case, notes=(*notes, *case.notes))
+    return case.noted(notes)
 
 
 class Book:
@@ -129,7 +132,7 @@ def case_workbook(case: Case, blank: bool = False) -> bytes:
     )
     fields = {key: schema.settings.get(key) or GOAL_PARTS[key.partition(".")[2]] for key in keys_of(schema)}
     tables = {table.name: list(table.fields) for table in schema.tables} if blank else case.stored_tables
-    if header["format"] == 1:
+    if not blank and case.fields_format == 1:
         further = tuple(f"{goal.name}." for goal in schema.further_goals)
         fields = {key: field for key, field in fields.items() if field.since == 1 and not key.startswith(further)}
 
@@ -159,6 +162,9 @@ def case_workbook(case: Case, blank: bool = False) -> bytes:
             for field in (*columns, *filter(None, [schema.table(table).named] * blank))
         ]
         book.sheet("notes", ("sheet", "column", "unit", "required", "meaning"), notes, (12, 22, 18, 10, 100))
+        if case.provenance and not blank:
+            stated = case.provenance.columns()
+            book.sheet(PROVENANCE, list(stated), zip(*stated.values()))
     return target.getvalue()
 
 

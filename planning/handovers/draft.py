@@ -1,7 +1,7 @@
 """A case of the next study while it is being filled, and where its lacking figures come from."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -70,7 +70,7 @@ class Draft:
         built = build_case(schema, document)
         inherited = any(CONSTRUCTED in case.notes for case in (origin, self.donor) if case)
         lasting = [note for note in self.notes if note.startswith("Warning:")]
-        return replace(built, notes=(*built.notes, *lasting, *[CONSTRUCTED] * (bool(made) or inherited)))
+        return built.noted((*lasting, *[CONSTRUCTED] * (bool(made) or inherited)))
 
 
 @dataclass(frozen=True)

@@ -114,7 +114,7 @@ def new_case(schema: Schema, pieces: Sequence[Piece], currency: str, offered: Se
     document = {"title": uploads.title_of(pieces), "source": source, "settings": settings, "tables": tables}
     built = build_case(schema, document)
     caveats = [uploads.CONSTRUCTED] * (bool(stated) or bool(uploads.assumptions(pieces)))
-    return replace(built, notes=(*built.notes, *notes, *plan_notes(pieces), *caveats))
+    return built.noted((*notes, *plan_notes(pieces), *caveats))
 
 
 def _with_column(sheet: Sheet, name: str, value: float) -> Sheet:

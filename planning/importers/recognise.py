@@ -66,4 +66,4 @@ def _zipped_series(file: str, content: bytes, conventions: Conventions) -> list[
 
 def _built(file: str, document: Mapping[str, Any], notes: list[str]) -> Case:
     case = build_case(schema_named(document["study"]), document, file)
-    return replace(case, notes=(*notes, *case.notes))
+    return case.noted(notes)

@@ -174,7 +174,7 @@ def with_pieces(case: Case, pieces: Sequence[Piece], scale_plant: float = 1.0, l
         notes.append("Warning: the renewables went with the old hours. To keep them, upload their output too.")
     notes += ["The goals were for other data, so they were cleared."] * any(case.goals.values())
     notes += [CONSTRUCTED] * (CONSTRUCTED in case.notes or bool(assumptions(pieces)))
-    return replace(built, notes=(*built.notes, *notes))
+    return built.noted(notes)
 
 
 def _has_renewables(case: Case) -> bool:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from planning.cases import Case
+from planning.notes import Note, from_earlier_release, texts
 from planning.results.charts import charts_of
 from planning.results.parts import Columns, Report, View
 from planning.results.trace import trace
@@ -25,7 +26,7 @@ class Result:
     gap: float | None
     seconds: float
     metrics: Mapping[str, Any]
-    remarks: tuple[str, ...]  # the notes that are known from the start
+    remarks: tuple[Note, ...]  # the notes that are known from the start
     reason: str | None
     report: Report = field(repr=False)
     view: View | None = field(repr=False)
@@ -35,10 +36,15 @@ class Result:
         return self.case.study
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def messages(self) -> tuple[Note, ...]:
         """With one for each part of the report that has been asked for and could not be made."""
         missing = self.view.allowance.missing.values() if self.view else ()
-        return (*self.remarks, *(note for note in missing if note not in self.remarks))
+        every = (from_earlier_release(n) if isinstance(n, str) else n for n in (*self.remarks, *missing))  # TEMPORARY
+        return tuple(dict.fromkeys(every))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(texts(self.messages))
 
     @property
     def tables(self) -> dict[str, "pd.DataFrame"]:
@@ -67,6 +73,7 @@ class Result:
             "metrics": dict(self.metrics),
             "tables": tables,
             "notes": list(self.notes),
+            "messages": [note.message() for note in self.messages],
             "reason": self.reason,
         }
 

@@ -36,7 +36,7 @@ def result_of(study: Study, case: Case, front: Front, seconds: float, archive: A
     archive, aim = archive or front.archive, aim_of(study, case)
     point, of_case = (
         aim.choose(archive),
-        (*case.notes, *size_warnings(study, case), *idle_notes(study.controls.idle, case)),
+        (*case.messages, *size_warnings(study, case), *idle_notes(study.controls.idle, case)),
     )
     if point is None:
         status, reason = (

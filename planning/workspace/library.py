@@ -11,10 +11,11 @@ import sqlite3
 import time
 import zlib
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from planning.cases import Case, CaseError
+from planning.notes import from_earlier_release
 from planning.workspace.packing import Unreadable, case_from, dumps, reading
 from planning.workspace.store import KEPT_FOR_UNDO, LONGEST_NAME, location, numbered, tidy_name, transaction
 
@@ -59,7 +60,7 @@ def add(case: Case, name: str, origin: str) -> Draft:
         for (entry,) in database.execute(query, (_digest(case),)).fetchall():
             with suppress(Unreadable):
                 draft, left = _latest(database, entry)
-                if left == case:
+                if left == case and left.provenance == case.provenance:
                     return draft
         return _new_entry(database, case, name, origin)
 
@@ -152,7 +153,7 @@ def _new_entry(database: sqlite3.Connection, case: Case, name: str, origin: str)
 
 def _new_draft(database: sqlite3.Connection, entry: int, name: str, origin: str, case: Case) -> Draft:
     token = secrets.token_urlsafe(12)
-    content = zlib.compress(dumps({"case": case.document(), "notes": case.notes}).encode())
+    content = zlib.compress(dumps({"case": case.document()}).encode())
     database.execute("INSERT INTO drafts VALUES (?, ?, ?, ?)", (token, entry, _digest(case), content))
     database.execute("UPDATE cases SET latest = ?, changes = '{}' WHERE id = ?", (token, entry))
     return Draft(token, entry, name, origin, case)
@@ -165,7 +166,8 @@ def _draft(database: sqlite3.Connection, token: str) -> Draft | None:
     with reading("case", row["name"]):
         content = json.loads(zlib.decompress(row["content"]))
         case = case_from(content["case"])
-        case = replace(case, notes=tuple(dict.fromkeys([*content["notes"], *case.notes])))
+        # Up to workspace 3, a case had no provenance, and its notes stood beside it as sentences.
+        case = case.noted(from_earlier_release(note) for note in content.get("notes", ()) if note not in case.notes)
     return Draft(token, row["entry"], row["name"], row["origin"], case)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from planning.cases import Case
 from planning.cases.cells import as_text
-from planning.files.workbook import INPUT, TOP_KEYS, exact
+from planning.files.workbook import INPUT, PROVENANCE, TOP_KEYS, exact
 from planning.fuzzy.goals import Goal
 from planning.results import Columns, View, sentences
 from planning.results.charts import charts_of
@@ -35,6 +35,8 @@ def result_workbook(result: Result) -> bytes:
     for table, fields in case.stored_tables.items():
         records = case.records(table)
         sheets[INPUT + table] = {field.name: [exact(record[field.name]) for record in records] for field in fields}
+    if case.provenance:
+        sheets[INPUT + PROVENANCE] = case.provenance.columns()
     return as_workbook(sheets)
 
 
@@ -81,7 +83,7 @@ def _goals(view: View) -> Columns:
 def _parts(result: Result) -> Iterator[Part]:
     study, case, view = study_named(result.study), result.case, result.view
     if view is None:
-        yield Part("There is no plan", [sentences.answer(result)])
+        yield Part("There is no plan", [sentences.answer(result), *result.notes])
     else:
         shown = figures_of(study.report, case, result.metrics)
         words = [sentences.answer(result), f"{sentences.certainty(result)}.", *result.notes]

@@ -11,13 +11,14 @@ from typing import Any
 
 from planning.api import front_of, solve
 from planning.cases import Case, CaseError
+from planning.cases.provenance import note_record
 from planning.files import limits
 from planning.fuzzy.goals import satisfaction
 from planning.pareto.archive import Point
 from planning.results.result import Result
 from planning.runtime.memory import Memory
 from planning.workspace.packing import MALFORMED, case_from, dumps, packed, point_from, reading
-from planning.workspace.snapshots import pack_result, unpack_result, with_goals_from
+from planning.workspace.snapshots import pack_result, stored_notes, unpack_result, with_goals_from
 from planning.workspace.store import KEPT_FOR_UNDO, location, numbered, tidy_name, transaction
 from planning.workspace.sweeps import slider_values
 
@@ -201,6 +202,8 @@ def _checked(item: Mapping[str, Any]) -> dict[str, Any]:
     if scenario.early:
         return content
     content["notes"] = [str(note) for note in item["notes"]]
+    if "messages" in item:
+        content["messages"] = [note_record(note) for note in stored_notes(item)]
     if scenario.point:
         content |= {key: item[key] for key in ("goals", "front", "references")}
         view = unpack_result(scenario.case, scenario.point, content).view

@@ -6,7 +6,9 @@ from typing import Any
 
 from planning.cases import Case, CaseError
 from planning.cases.fields import COMPROMISE
+from planning.cases.provenance import note_from, note_record
 from planning.fuzzy.goals import Goals, given_in_full, rank, satisfaction
+from planning.notes import Note, from_earlier_release
 from planning.pareto.archive import Archive, Event, Point, with_point
 from planning.results import View
 from planning.results.result import Result
@@ -24,6 +26,7 @@ def pack_result(result: Result) -> dict[str, Any]:
         "case": result.case.document(),
         "plan": None,
         **{key: packed(getattr(result, key)) for key in ("status", "gap", "metrics", "reason", "notes")},
+        "messages": [note_record(note) for note in result.messages],
     }
     if (view := result.view) is None:
         return content
@@ -58,8 +61,16 @@ def unpack_result(case: Case, point: Point, content: Mapping[str, Any]) -> Resul
         aim.goals(archive) if stored or given_in_full(case.goals_in_use, case.goals) else None,
         aim.objective,
     )
-    notes, reason = tuple(content.get("notes", case.notes)), study.method.breaches(view) if scored else None
+    notes = stored_notes(content) if "notes" in content else case.messages
+    reason = study.method.breaches(view) if scored else None
     return Result(case, content["status"], content["gap"], 0.0, content["metrics"], notes, reason, study.report, view)
+
+
+def stored_notes(content: Mapping[str, Any]) -> tuple[Note, ...]:
+    """A scenario that was saved without `messages` has only their sentences."""
+    if "messages" in content:
+        return tuple(map(note_from, content["messages"]))
+    return tuple(from_earlier_release(str(text)) for text in content["notes"])
 
 
 def with_goals_from(saved: Result, archive: Archive) -> Result:

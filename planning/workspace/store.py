@@ -44,6 +44,10 @@ MIGRATIONS = (
         "ALTER TABLE rounds ADD COLUMN plans INTEGER",
         "ALTER TABLE people ADD COLUMN role TEXT",
     ),
+    (
+        "CREATE TABLE work (subject TEXT NOT NULL, name TEXT NOT NULL, changed REAL NOT NULL, content BLOB NOT NULL,"
+        " PRIMARY KEY (subject, name))",
+    ),
 )
 LONGEST_NAME = 80
 KEPT_FOR_UNDO = 30 * 86_400  # seconds

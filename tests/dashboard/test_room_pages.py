@@ -1,14 +1,10 @@
 """The leader's screen and a phone, without a browser."""
 
 import json
-from types import SimpleNamespace
 
 import pytest
-from streamlit.runtime.media_file_manager import MediaFileManager
-from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.testing.v1 import AppTest
 
-from planning.dashboard import parts
 from planning.dashboard.workshop import participant, search, tabs
 from planning.locations import SITE
 from planning.runtime.memory import forget_everything
@@ -94,16 +90,3 @@ def test_the_screen_says_while_the_plan_is_still_improving(charts, monkeypatch):
     phone = opened({"cookies": {f"gridplan_room_{code}": rooms.join(code, "A")}}, room=code)
     assert "best of the 2 plans found so far" in words(phone)
     assert "Still improving" not in words(press(app, "Lock")) and "among the 2 plans found" in words(app)
-
-
-def test_minutes_wait_to_be_fetched_while_phones_poll(monkeypatch):
-    storage, offered = MemoryMediaFileStorage("/media"), []
-    files = MediaFileManager(storage)
-    monkeypatch.setattr(parts.runtime, "get_instance", lambda: SimpleNamespace(media_file_mgr=files))
-    monkeypatch.setattr(parts.st, "download_button", lambda *stated, **more: offered.extend(stated))
-    parts.download("Minutes", lambda: b"Agreed.", "minutes.html")
-    _, content, name, mime = offered
-    address = files.execute_deferred(files.add_deferred(content, mime, "button", name))
-    for _ in range(3):
-        files.remove_orphaned_files()  # as the end of any page's poll does
-    assert storage.get_file(address.rpartition("/")[2]).content == b"Agreed."

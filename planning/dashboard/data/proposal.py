@@ -65,7 +65,7 @@ def _whole(case: Case, read: Any, file: str, key: str) -> Proposal:
                 label = "This network has no candidates. Cost of each parallel circuit to offer"
                 case = read(cost := st.number_input(label, 0.0, value=100.0, width=480))
                 made = f"The cost of a parallel circuit, {number(cost)}, is constructed."
-                case = replace(case, source=f"{case.source} {made}", notes=(*case.notes, made, uploads.CONSTRUCTED))
+                case = replace(case, source=f"{case.source} {made}").noted((made, uploads.CONSTRUCTED))
         case = case.updated({"currency": currency})
     has = {table.name: f"{counted(len(case.rows(table.name)), 'row')} from {file}" for table in case.schema.tables}
     return Proposal(has, case.settings["currency"], case=case)
@@ -112,7 +112,7 @@ def _from_sheets(
             case = _changed(state.case, read, any(use.target == "units" for use in uses))
             kept = listing(shared(case, state.case), 6)
             proposal.kept = kept and (lent(case) or f"Kept from {state.label}: {kept}.")
-        proposal.case = replace(case, notes=(*case.notes, *_other_currency(case, named)))
+        proposal.case = case.noted(_other_currency(case, named))
 
 
 def _ask_new(state: PageState, uses: list[sheets.Use], key: str) -> bool:

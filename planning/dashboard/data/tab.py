@@ -8,7 +8,7 @@ import streamlit as st
 
 from planning.cases import Case, Field, Table
 from planning.dashboard.data import kind_form, upload
-from planning.dashboard.parts import download, file_stem
+from planning.dashboard.downloads import download, file_stem
 from planning.dashboard.study.state import PageState
 from planning.dashboard.text import literal, say
 from planning.dashboard.widgets import bound
@@ -65,7 +65,7 @@ def show(state: PageState) -> None:
 
 
 def _offer_more(state: PageState) -> None:
-    schema, used = state.study.schema, state.case.format
+    schema, used = state.study.schema, state.case.fields_format
     parts: list[Table | Field] = [*schema.tables, *(f for t in schema.tables for f in t.fields), *schema.own_settings]
     if (later := [part.label for part in parts if part.since > used]) and not state.guest:
         st.toggle(

@@ -72,8 +72,7 @@ def _understood(case: Case, kept: str) -> None:
 
 
 def _apply(state: PageState, case: Case, file: str) -> None:
-    lasting = tuple(note for note in case.notes if note.startswith(("Warning:", CONSTRUCTED)))
-    open_on_its_page(state, replace(case, title=case.title or file, notes=lasting))
+    open_on_its_page(state, replace(case, title=case.title or file, reading_notes=()))
 
 
 def open_on_its_page(state: PageState, case: Case) -> None:

@@ -10,9 +10,10 @@ import streamlit as st
 
 from planning.api import whole_front
 from planning.dashboard import access
+from planning.dashboard.downloads import download
 from planning.dashboard.frame import script_of
 from planning.dashboard.lessons.sheet import Run, cases_of, chart_of, set_up, sheet, stated
-from planning.dashboard.parts import download, plot, text_table
+from planning.dashboard.parts import plot, text_table
 from planning.dashboard.study.address import address_of
 from planning.dashboard.study.batch import finish
 from planning.dashboard.study.solving import Job

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from planning.cases import Case
-from planning.dashboard.parts import attempt
+from planning.dashboard.actions import attempt
 from planning.dashboard.study.lent import lent
 from planning.dashboard.study.reopened import figures_in_words
 from planning.dashboard.study.state import PageState

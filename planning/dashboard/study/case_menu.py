@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from planning.cases import CaseError
-from planning.dashboard.parts import attempt
+from planning.dashboard.actions import attempt
 from planning.dashboard.study.state import PageState
 from planning.dashboard.text import literal, say
 from planning.dashboard.widgets import bound

@@ -9,11 +9,11 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from planning.cases import CaseError
+from planning.dashboard.actions import show_outcome
 from planning.dashboard.background import prepare_report
 from planning.dashboard.data import start
 from planning.dashboard.data import tab as data_tab
 from planning.dashboard.frame import SCHEDULER, guarded, page, session_id
-from planning.dashboard.parts import show_outcome
 from planning.dashboard.study import plan_tab, sidebar, tabs
 from planning.dashboard.study.address import TABS, follow_address, write_address
 from planning.dashboard.study.answer import save_form, show_answer

@@ -6,7 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from planning.dashboard.parts import download, file_stem, plot, table
+from planning.dashboard.downloads import download, file_stem
+from planning.dashboard.parts import plot, table
 from planning.dashboard.study import desk, handover
 from planning.dashboard.study.state import PageState
 from planning.dashboard.text import literal, picture, say

@@ -91,7 +91,7 @@ class PageState:
     @property
     def format_shown(self) -> int:
         """What later case formats brought stays out of sight, until the case uses some of it or more is asked for."""
-        return FORMAT if self.wants_more else self.case.format
+        return FORMAT if self.wants_more else self.case.fields_format
 
     @property
     def settings_shown(self) -> dict[str, Field]:
@@ -141,7 +141,7 @@ class PageState:
             return
         self.unsound_tables[table], self.undone = rows, []
         try:
-            edited = self.case.with_tables(self.unsound_tables)
+            edited = self.case.edited(self.unsound_tables)
         except CaseError as error:
             self.table_error = error
         else:

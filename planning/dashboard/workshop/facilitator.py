@@ -6,7 +6,9 @@ import segno
 import streamlit as st
 
 from planning.dashboard import access
-from planning.dashboard.parts import attempt, download, is_poll, show_outcome
+from planning.dashboard.actions import attempt, show_outcome
+from planning.dashboard.downloads import download
+from planning.dashboard.parts import is_poll
 from planning.dashboard.text import picture, say
 from planning.dashboard.workshop import handouts, participant, tabs
 from planning.dashboard.workshop.search import Search

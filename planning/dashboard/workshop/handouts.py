@@ -1,6 +1,6 @@
 """What a ready workshop's leader prints."""
 
-from planning.dashboard.parts import download
+from planning.dashboard.downloads import download
 from planning.workspace.documents import as_html
 from planning.workspace.workshops import Workshop, guide, role_cards
 

@@ -7,8 +7,8 @@ import streamlit as st
 
 from planning.api import bundled_case
 from planning.cases import Case
+from planning.dashboard.actions import attempt, show_outcome
 from planning.dashboard.frame import SCHEDULER, page, session_id
-from planning.dashboard.parts import attempt, show_outcome
 from planning.dashboard.text import literal, pass_focus_on, say
 from planning.dashboard.workshop import facilitator, handouts, participant
 from planning.studies import NAMES, bundled_cases

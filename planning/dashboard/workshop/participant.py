@@ -8,9 +8,10 @@ import streamlit as st
 
 from planning.cases import CaseError
 from planning.dashboard import access
+from planning.dashboard.actions import attempt, show_outcome
 from planning.dashboard.frame import guarded
 from planning.dashboard.goal_controls import goal_controls
-from planning.dashboard.parts import attempt, plot, show_outcome
+from planning.dashboard.parts import plot
 from planning.dashboard.scales import attainable_in
 from planning.dashboard.text import literal, pass_focus_on, say
 from planning.results import View, sentences

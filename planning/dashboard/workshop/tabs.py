@@ -5,7 +5,9 @@ from functools import partial
 
 import streamlit as st
 
-from planning.dashboard.parts import attempt, download, plot, table
+from planning.dashboard.actions import attempt
+from planning.dashboard.downloads import download
+from planning.dashboard.parts import plot, table
 from planning.dashboard.text import say
 from planning.dashboard.widgets import bound
 from planning.studies import study_named

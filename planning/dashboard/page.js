@@ -1,0 +1,47 @@
+// What every page does with a click before Streamlit sees it. actions.py and downloads.py say why.
+
+const BUTTONS = '[data-testid="stButton"], [data-testid="stFormSubmitButton"], [data-testid="stDownloadButton"]';
+const TYPING_ARRIVES_MS = 300; // a table editor gathers edits for a moment before it sends them
+const LONGEST_WAIT_MS = 5000;
+
+/** @param {number} ms */
+const pause = (ms) => new Promise((done) => setTimeout(done, ms));
+
+async function settled() {
+  await pause(TYPING_ARRIVES_MS);
+  const deadline = Date.now() + LONGEST_WAIT_MS;
+  while (Date.now() < deadline && !document.querySelector('[data-test-script-state="notRunning"]')) await pause(20);
+}
+
+/** @param {string} token */
+async function download(token) {
+  await settled();
+  const response = await fetch(`download/${token}`);
+  if (!response.ok) throw new Error(await response.text());
+  const link = document.createElement("a");
+  link.download = decodeURIComponent(response.headers.get("Content-Disposition")?.split("''")[1] ?? "");
+  link.href = URL.createObjectURL(await response.blob());
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+let beganOnButton = false;
+
+/** @param {MouseEvent} event */
+function clicked(event) {
+  const button = event.target instanceof Element ? event.target.closest("button")?.closest(BUTTONS) : null;
+  const second = event.detail > 1;
+  if (!second) beganOnButton = Boolean(button && !button.closest('[class*="st-key-repeat_"]'));
+  const token = button?.closest('[class*="st-key-download_"]')?.className.match(/st-key-download_(\w+)/)?.[1];
+  if (!token && !(second && beganOnButton)) return;
+  event.stopImmediatePropagation();
+  event.preventDefault();
+  if (button && token && !second) {
+    button.setAttribute("aria-busy", "true");
+    download(token)
+      .catch((error) => alert(error.message))
+      .finally(() => button.removeAttribute("aria-busy"));
+  }
+}
+
+window.addEventListener("click", clicked, { capture: true });
