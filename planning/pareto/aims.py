@@ -68,7 +68,7 @@ class Aim:
             return for_end(points, empty, held[0] if held else axis, resolution)
 
         if self.axis is not None:
-            return [subproblem for subproblem in end(self.axis) if self.break_ties or not subproblem.limited]
+            return end(self.axis)
         usual = self._usual_pair and not resolution.divisible
         if self.objective == WHOLE_FRONT and usual:
             return staircase.for_front(archive, empty, resolution) or staircase.at_shares(
@@ -94,6 +94,13 @@ class Aim:
             return payoff
         ends = [subproblem for subproblem in payoff if not subproblem.limited]
         return list(dict.fromkeys(crisp + ends + between + payoff))
+
+    def worth_solving(self, archive: Archive, resolution: Resolution) -> list[Subproblem]:
+        """What is open and has not been tried. A tie that is not to be broken is open all the same."""
+        untried = self.open_subproblems(archive, archive.tried, resolution)
+        if self.axis is None or self.break_ties:
+            return untried
+        return [subproblem for subproblem in untried if not subproblem.limited]
 
     def certainty(self, archive: Archive, point: Point, resolution: Resolution) -> tuple[bool, float | None]:
         """Whether the chosen plan is proven best, and its relative distance to a bound if there is one."""

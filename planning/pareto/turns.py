@@ -21,7 +21,7 @@ def pending(front: Front, aim: Aim, time_limit: float) -> list[Subproblem]:
         return []
     asked = archive.open_for.get(aim)  # every watcher asks this many times a second
     if asked is None:
-        asked = archive.open_for[aim] = aim.open_subproblems(archive, archive.tried, front.resolution)
+        asked = archive.open_for[aim] = aim.worth_solving(archive, front.resolution)
     # An answer can leave its subproblem open by a rounding. Until some plan is new, it would only be given again.
     return [subproblem for subproblem in asked if front.answered.get(subproblem) is not archive.points]
 

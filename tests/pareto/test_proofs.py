@@ -42,7 +42,8 @@ SEEDS = range(int(os.environ.get("PROOF_SEEDS", 4)))
 
 
 def some_goals(case, rng, names):
-    return case.updated({"use_goals": "+".join(rng.choice([names, *itertools.combinations(names, 2)]))})
+    used = rng.choice([names, *itertools.combinations(names, 2)])
+    return case.updated({"use_goals": "+".join(used), "objective": "compromise"})
 
 
 class CoupledFleet:
@@ -124,17 +125,17 @@ def test_expansion(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_reliability(seed, monkeypatch):
-    rng, plans, listed = random.Random(seed), [], seed % 4 != 3
-    if not listed:
+    rng, plans = random.Random(seed), []
+    if seed % 4 == 3:  # so that it anneals
         monkeypatch.setattr(reliability_engine, "FEW", 1)
     while not 3 <= len(plans) <= 100:
         case = outage_rules.random_case(rng.random())
         plans = list(reliability.every_plan(case))
     oracle = Listed(case, [judge(case, plan).metrics for plan in plans], hair=1e-12)
-    assert_no_false_proof(case, oracle, rng, cuts=1, slack=1e-9, proves=listed)
+    assert_no_false_proof(case, oracle, rng, cuts=1, slack=1e-9, proves=not front_of(case).resolution.dense)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", sorted({*SEEDS, 6}))  # there the priority list leaves a tie unbroken
 def test_commitment(seed):
     rng, plans, method = random.Random(seed), [], ("auto", "milp", "priority", "tabu")[seed % 4]
     while len(plans) < 2:
