@@ -54,7 +54,7 @@ def largest() -> Case:
     tables = {name: [row for row in case.records(name) if row["weather"] == "mild"] for name in ("load", "profiles")}
     tables["units"] = units + case.records("units")[-4:]
     tables["years"] = [{"year": 2030 + index, "peak_mw": 85_000 + 170 * index} for index in range(50)]
-    return case.with_tables(tables).updated({"load_uncertainty_pct": 0, "method": "search", "time_limit": 30})
+    return case.with_tables(tables).updated({"load_uncertainty_pct": 0, "method": "levelise"})
 
 
 def run() -> Iterator[Row]:
@@ -85,11 +85,11 @@ def run() -> Iterator[Row]:
     )
     most = alone(largest)
     yield Row(
-        "1,000 units over 50 years, with a limit of 30 s",
-        f"first plan in {duration(most['first'])}, done in {duration(most['wall'])}, {most['mb']:.0f} MB",
+        "1,000 units over 50 years, `levelise`",
+        f"checked and reported in {duration(most['wall'])}, {most['mb']:.0f} MB",
         "",
-        "30 s, 40 s, 2 GB",
-        most["first"] < 30 and most["wall"] < 40 and most["mb"] < 2000,
+        "30 s, 2 GB",
+        most["wall"] < 30 and most["mb"] < 2000,
     )
     dates = calendar(national(10))
     yield Row(
