@@ -8,7 +8,7 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 T = TypeVar("T")
-GRACE = 4.0  # seconds that a report may take beyond the time limit
+GRACE = 3.0  # seconds that a report may take beyond the time limit
 _deadline = ContextVar("deadline", default=math.inf)
 
 

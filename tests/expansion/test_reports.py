@@ -13,7 +13,7 @@ from planning.runtime.allowance import ReportWarning
 from planning.runtime.memory import forget_everything
 from planning.runtime.solver import SolverError
 from planning.studies.answers import result_of
-from planning.studies.expansion import STUDY, diagnosis
+from planning.studies.expansion import STUDY, check, diagnosis, engine
 from planning.workspace.reports import html_report
 from tests.expansion.enumeration import operated, real_network
 from tests.support import make_case, validated_charts
@@ -91,6 +91,18 @@ def test_with_no_time_left_the_plan_is_given_without_what_needs_solving(monkeypa
     assert len(result.tables["additions"]) == 15 and "flows" not in result.tables
     assert list(result.tables["diagnosis"]["network"]) == ["after"] and "network" in validated_charts(result)
     assert "flows" in result_of(STUDY, case, api.front_of(case), 0).tables
+
+
+def test_the_shortcuts_for_a_large_network_change_no_answer(monkeypatch):
+    case = planning.load_case("garver-wind").updated({"objective": "cost"})
+    usual = planning.solve(case).metrics
+    forget_everything()
+    for module in (check, diagnosis, engine):
+        monkeypatch.setattr(module, "LARGE", 0)
+    result = planning.solve(case)
+    assert result.metrics | {"nodes": 0} == pytest.approx(usual | {"nodes": 0})
+    assert result.view.archive.events[0].metrics["cost"] > usual["cost"]
+    assert result.tables["flows"]["loading_pct"].max() <= 100.001
 
 
 def fail(*arguments):

@@ -20,6 +20,7 @@ from planning.studies.expansion.case import UNLIMITED, YEAR_HOURS, angle_limits_
 Plan = tuple[int, ...]  # how many are new in each row of the branches table, and then of the generators table
 Terms = list[tuple[Variable, float]]
 FREE, NOTHING = (None, None), (0.0, 0.0)
+LARGE = 2000  # corridors, beyond which one solve of a network from scratch takes seconds
 BINDING = 1e-7  # the least shadow price that counts, in MW served for each MW of a limit
 
 

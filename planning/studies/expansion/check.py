@@ -13,7 +13,7 @@ from planning.pareto.archive import Verdict, insist
 from planning.runtime.memory import remembered
 from planning.runtime.solver import total
 from planning.scaling import Prices, tidy
-from planning.studies.expansion.built import BuiltNetwork, Limit, Operation, Plan, State, snapshots
+from planning.studies.expansion.built import LARGE, BuiltNetwork, Limit, Operation, Plan, State, snapshots
 from planning.studies.expansion.case import RUNNING
 
 SLACK = 1e-7
@@ -71,6 +71,12 @@ def _known_limits(case: Case, plan: Plan) -> dict[State, Limit]:
     return {}
 
 
+@remembered(1)
+def _last_solved(case: Case, plan: Plan) -> list[BuiltNetwork]:
+    """A large network is dispatched from where its margin left off, which saves seconds. Whoever pops it owns it."""
+    return []
+
+
 def limits(case: Case, plan: Plan, among: Iterable[State] | None = None) -> Iterator[Limit]:
     """State by state, so that a caller can stop at the first that fails. A snapshot with no load has no limit."""
     known, built = _known_limits(case, plan), None
@@ -79,6 +85,8 @@ def limits(case: Case, plan: Plan, among: Iterable[State] | None = None) -> Iter
             built = built or BuiltNetwork(case, plan)
             known[state] = built.widest_margin(state)
         yield known[state]
+    if built and len(built.branches) > LARGE:
+        _last_solved(case, plan)[:] = [built]
 
 
 def margins(case: Case, plan: Plan, among: Iterable[State] | None = None) -> Iterator[tuple[State, float]]:
@@ -88,7 +96,11 @@ def margins(case: Case, plan: Plan, among: Iterable[State] | None = None) -> Ite
 @remembered(256)
 def dispatches(case: Case, plan: Plan) -> list[Dispatch]:
     """For a plan that serves the load. Of equally cheap dispatches, the one that curtails least."""
-    built, prices = BuiltNetwork(case, plan), case.column("generators", "cost_per_mwh", 0)
+    try:
+        built = _last_solved(case, plan).pop()
+    except IndexError:
+        built = BuiltNetwork(case, plan)
+    prices = case.column("generators", "cost_per_mwh", 0)
     programme, free, found = built.programme, (prices <= 0) & (built.intake == 0), []
     spent, base = total(zip(built.output, prices)), Prices(abs(prices)).least * programme.base_mw
     for state, margin in margins(case, plan, map(State, range(len(built.snapshots)))):

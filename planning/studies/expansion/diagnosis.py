@@ -10,13 +10,12 @@ from planning.cases import Case
 from planning.results import View
 from planning.runtime.memory import remembered
 from planning.runtime.solver import total
-from planning.studies.expansion.built import BuiltNetwork, Limit, Operation, Plan, State
+from planning.studies.expansion.built import LARGE, BuiltNetwork, Limit, Operation, Plan, State
 from planning.studies.expansion.check import SLACK, limits, states, tightest
 from planning.studies.expansion.cuts import bottleneck
 from planning.studies.expansion.problem import Network
 
 NOTICEABLE = 1e-5  # per unit
-MOST_SPARED = 2000  # corridors in service, beyond which it takes too long to spare the busiest
 
 
 @dataclass(frozen=True)
@@ -32,11 +31,11 @@ class Diagnosis:
 
 @remembered(256)
 def operate(case: Case, plan: Plan, state: State) -> Operation | None:
-    """Serve as much of the load as can be, with the busiest circuit as lightly loaded as can be."""
+    """Serve as much of the load as can be, with the busiest circuit as lightly loaded as can be unless it is large."""
     built = BuiltNetwork(case, plan, relief=True)
     programme = built.programme
     busiest, loadings = programme.variable(base=1), []
-    spared = np.count_nonzero(built.circuits) <= MOST_SPARED
+    spared = np.count_nonzero(built.circuits) <= LARGE
     for flow, each, circuits in zip(built.flow, built.most, built.in_service(state)[0]):
         if spared and circuits and 0 < each < math.inf:
             loadings.append(programme.variable(base=1))
@@ -55,7 +54,7 @@ def operate(case: Case, plan: Plan, state: State) -> Operation | None:
 def flows(view: View, snapshot: int) -> Operation | None:
     """Of the plan's intact network. None if the report has to do without them."""
     case, plan, runs = view.case, view.point.plan, view.point.detail.dispatches
-    if runs and sum(share is not None for share in runs[snapshot].operation.loading_pct) > MOST_SPARED:
+    if runs and sum(share is not None for share in runs[snapshot].operation.loading_pct) > LARGE:
         return cast(Operation, runs[snapshot].operation)
     return view.allowance.attempt("the flows", lambda: operate(case, plan, State(snapshot)))
 

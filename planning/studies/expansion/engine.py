@@ -13,7 +13,7 @@ from planning.runtime.clocks import Share
 from planning.runtime.solver import Solution
 from planning.scaling import Prices
 from planning.studies.expansion import check, reasons, rebuilding, search
-from planning.studies.expansion.built import Plan, State
+from planning.studies.expansion.built import LARGE, Plan, State
 from planning.studies.expansion.case import by_cuts
 from planning.studies.expansion.cutset import branch_and_bound
 from planning.studies.expansion.listing import Listing
@@ -71,6 +71,8 @@ class ExpansionEngine(Engine):
         network = self.network
         if not context.archive.points and reasons.hopeless_cut(network, context):
             return Outcome.PROVEN
+        if not context.archive.points and len(network.branches) > LARGE:
+            self._try(context, network.everything)  # any other first plan may take longer than the time limit
         if context.goal == "margin":
             context.bound(float(network.generation_margins_pct(network.everything).min()))
         at_any_cost = "cost" not in (context.goal, *context.limits)

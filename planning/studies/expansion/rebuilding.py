@@ -14,7 +14,7 @@ import numpy as np
 from planning.pareto.context import Context, Outcome
 from planning.runtime.clocks import Clock, Share
 from planning.studies.expansion import arrays
-from planning.studies.expansion.built import Plan, State
+from planning.studies.expansion.built import LARGE, Plan, State
 from planning.studies.expansion.search import Standard
 
 KERNEL = "planning.studies.expansion.kernel"
@@ -36,6 +36,8 @@ class Searcher:
     def __init__(self, context: Context, standard: Standard, offer: Callable[[Plan], object]) -> None:
         self._context, self._offer, self._projects = context, offer, len(standard.network.projects)
         start = context.incumbent()
+        if start and start.plan == standard.network.everything and len(standard.network.branches) > LARGE:
+            start = None  # building up takes far fewer trials than trimming that
         self._rebuilder = Rebuilder(standard, context.seed)
         self._rounds = self._rebuilder.plans(start.plan if start else None, self)
         self._offered: set[Plan] = set()
