@@ -26,7 +26,7 @@ from planning.pareto.archive import (
 )
 from planning.pareto.subproblems import EXACT, Resolution, Subproblem
 from planning.runtime import compiled
-from planning.runtime.solver import SolverError
+from planning.runtime.solver import SolverError, SolverOutOfMemory
 
 LONGEST_EXPLAINING = 10.0  # seconds
 BALANCE = "balance"  # the goal of a ray: its level
@@ -191,6 +191,8 @@ class Context:
         """A solver's error keeps the plans so far, and is reported as what it is."""
         try:
             return method()
+        except SolverOutOfMemory:
+            return self.give_up("The solver ran out of memory. Make the case smaller, or close other programs.")
         except SolverError as error:
             return self.give_up(f"The solver failed ({error}), and more time would not help. {FAR_APART_CURE}")
 

@@ -53,6 +53,10 @@ class SolverError(RuntimeError):
     """HiGHS gave neither an answer nor a proof, and not for want of time."""
 
 
+class SolverOutOfMemory(SolverError):
+    pass
+
+
 @dataclass(frozen=True)
 class Solution:
     """`bound` is on the objective, from below."""
@@ -369,7 +373,8 @@ def _run(highs: Any, clock: Clock, integer: bool) -> Ending | None:
                 return _ENDINGS.get(status)
             failure = highs.modelStatusToString(status)
             highs.clearSolver()  # a fresh start gets past most numerical trouble
-        raise SolverError(f"HiGHS ended with '{failure}'")
+        kind = SolverOutOfMemory if status == _Status.kMemoryLimit else SolverError
+        raise kind(f"HiGHS ended with '{failure}'")
     finally:
         _this_thread.running = nested
         if not nested and threads == 1:

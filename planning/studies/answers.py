@@ -40,7 +40,9 @@ def result_of(study: Study, case: Case, front: Front, seconds: float, archive: A
     )
     if point is None:
         status, reason = (
-            ("infeasible", archive.reason) if archive.infeasible else ("no_solution", archive.doubt or OUT_OF_TIME)
+            ("infeasible", archive.reason)
+            if archive.infeasible
+            else ("no_solution", archive.doubt or archive.mishap or OUT_OF_TIME)
         )
         return Result(case, status, None, seconds, {}, of_case, reason, study.report, None)
     try:
@@ -58,7 +60,15 @@ def result_of(study: Study, case: Case, front: Front, seconds: float, archive: A
             )
         if point.loss[axis] > 0:
             return Result(
-                case, "no_solution", None, seconds, {}, of_case, archive.doubt or OUT_OF_TIME, study.report, None
+                case,
+                "no_solution",
+                None,
+                seconds,
+                {},
+                of_case,
+                archive.doubt or archive.mishap or OUT_OF_TIME,
+                study.report,
+                None,
             )
     further = allowance.attempt("its further figures", lambda: study.report.more_metrics(view))
     of_plan = allowance.attempt("the notes on this plan, and any warnings in them", lambda: study.report.notes(view))
