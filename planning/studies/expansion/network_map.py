@@ -127,7 +127,7 @@ class _Map:
         for name, narrow in ((d.text(self.scene.marked_as), True), ("", False)):
             chosen = [index for index in standing if (index in self.scene.marked) == narrow]
             named = (chosen if self.roomy else self.nearest(chosen)) if narrow else []
-            spots = [clear_spot(*self.line(i), self.taken) if i in named else sum(self.line(i)) / 2 for i in chosen]
+            spots = [clear_spot(*self.line(i), self.taken) if i in named else np.mean(self.line(i), 0) for i in chosen]
             notes = [
                 f"{d.text(self.network.branches[i].name)}: {counted(self.network.branches[i].existing, 'circuit')}, "
                 f"{self.plan[i]} new"
