@@ -18,6 +18,8 @@ from planning.runtime.clocks import Unhurried
 from planning.runtime.memory import forget_everything
 from planning.studies import study_named
 from planning.studies.answers import aim_of
+from planning.studies.cogeneration import engine as plant_engine
+from planning.studies.cogeneration import windows
 from planning.studies.cogeneration.model import Model
 from planning.studies.cogeneration.problem import Plant
 from planning.studies.commitment import coupled
@@ -158,6 +160,16 @@ def test_switched_plants(seed):
     rng = random.Random(seed)
     case = some_goals(plants.random_plant(rng), rng, ("cost", "overrun", "emissions"))
     assert_no_false_proof(case, SwitchedPlant(case), rng, cuts=1)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_plants_cut_into_windows(seed, monkeypatch):
+    monkeypatch.setattr(plant_engine, "EXACT_UP_TO", 0)
+    for name, periods in {"KEPT": 1, "AHEAD": 1, "IMPROVED": 2, "APART": 2}.items():
+        monkeypatch.setattr(windows, name, periods)
+    rng = random.Random(seed)
+    case = some_goals(plants.random_plant(rng), rng, ("cost", "overrun", "emissions"))
+    assert_no_false_proof(case, SwitchedPlant(case), rng, cuts=1, proves=False)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -12,11 +12,11 @@ from planning.fuzzy.goals import satisfaction
 from planning.pareto.aims import WHOLE_FRONT, Aim
 from planning.pareto.archive import Verdict
 from planning.pareto.boxes import is_complete
-from planning.pareto.context import Outcome
+from planning.pareto.context import Context, Outcome, Turn
 from planning.pareto.engine import Engine
 from planning.pareto.front import Front
 from planning.pareto.posing import pose
-from planning.pareto.subproblems import Resolution
+from planning.pareto.subproblems import Resolution, Subproblem
 from planning.pareto.turns import advance
 from planning.runtime.solver import Programme, total
 from tests.support import score
@@ -110,3 +110,23 @@ def test_a_slope_is_sampled_and_a_few_steps_are_listed():
     front, _ = solved(steps, WHOLE_FRONT, {"use_goals": "cost+smoke"})
     assert np.array(front.archive.losses) == pytest.approx(np.array([(0, 12), (8, 7), (9, 0)]), abs=1e-6)
     assert is_complete(front.archive)
+
+
+@pytest.mark.parametrize(("plan_first", "over"), [(True, 1e-8), (False, 1e-8), (True, 2e-6)])
+def test_a_ray_that_ends_a_rounding_past_a_step_leaves_the_tie_open(plan_first, over):
+    """The ray reaches a smoke of 5, where a step stops it. Nothing is known of cheaper plans with that smoke."""
+
+    class Told(Engine):
+        resolution = Resolution((1e-6, 1e-6), divisible=True)
+
+    goals = {"cost.aspiration": 0, "cost.tolerance": 10, "smoke.aspiration": 0, "smoke.tolerance": 10}
+    case = build_case(SCHEMA, {"tables": {"rows": [{"x": 1}]}}).updated({"use_goals": "cost+smoke", **goals})
+    front = Front(case, Told, lambda case, plan: Verdict(dict(zip(NAMES, plan))))
+    context = Context(front, Turn(Subproblem(corner=(0, 0), direction=(10, 10))))
+    steps = [lambda: context.offer((5 + over, 0, 5)), lambda: context.bound((5 + over) / 10)]
+    for step in steps if plan_first else reversed(steps):
+        step()
+    aim = Aim(case, "compromise", given=lambda archive: case.goals)
+    (tie,) = aim.worth_solving(front.archive, front.resolution)
+    assert (tie.axis, tie.direction) == (0, ())
+    assert not Context(front, Turn(tie)).settled()

@@ -1,5 +1,6 @@
 """Which method answers a subproblem about a plant."""
 
+import math
 from functools import cached_property
 
 from planning.cases import Case
@@ -7,7 +8,7 @@ from planning.pareto.aims import WHOLE_FRONT
 from planning.pareto.archive import FAR_APART
 from planning.pareto.context import Context, Outcome
 from planning.pareto.engine import Engine, Workload
-from planning.pareto.subproblems import Resolution
+from planning.pareto.subproblems import CLEARLY, Resolution
 from planning.runtime.clocks import Clock
 from planning.studies.cogeneration import reasons
 from planning.studies.cogeneration.check import Operation, judge
@@ -17,6 +18,7 @@ from planning.studies.cogeneration.search import WindowSearch
 from planning.studies.cogeneration.solving import Offer, Question, dispatch, solve
 
 OVERRUN_STEP_PCT = 2e-7
+NUDGE_PCT = CLEARLY * OVERRUN_STEP_PCT / 2  # too little to count as a gain
 EXACT_UP_TO, LONG_GAP = 500, 1e-4  # periods up to which binaries are solved exactly; the gap allowed beyond
 LIGHT_UP_TO = 750  # periods, where nothing is switched
 INSTANT = 72  # choices of on or off, up to which a new compromise is solved in a moment
@@ -83,6 +85,8 @@ class CogenerationEngine(Engine):
                 limits["overrun"] = least
                 if self._strictest_is_known and not self.plant.divisible:
                     return Outcome.PROVEN
+        if self.resolution.continuous and context.goal == "overrun" and self._cost_rises_at_once(context):
+            return Outcome.CONVERGED
         question = Question({"level" if context.ray else context.goal: 1.0}, limits, context.ray)
         if self.windows and (self.plant.switches or question.ray):
             searched = self.windows.best(context, question)
@@ -96,6 +100,17 @@ class CogenerationEngine(Engine):
         bound, streams = context.bound_loss if bounds else None, self.dense or self.plant.count > EXACT_UP_TO
         outcome = solve(model, question, context, offer, bound, max(gap, self.gap), streams)
         return context.give_up(FAR_APART) if outcome is Outcome.CONVERGED else outcome
+
+    def _cost_rises_at_once(self, context: Context) -> bool:
+        """Whether a little less overrun is over the budget. A row for the budget is slower, and can be ill-scaled."""
+        if not (known := context.incumbent()):
+            return False
+        overrun_pct, bounds = max(0.0, known.metrics["overrun_pct"] - NUDGE_PCT), [-math.inf]
+        solve(self._model(overrun_pct), Question({"cost": 1.0}), context, lambda run: None, bounds.append, self.gap)
+        budget = context.limits["cost"]
+        if rises := max(bounds) > budget + 1e-9 * (abs(budget) + self.plant.least_price):
+            context.bound(overrun_pct)
+        return rises
 
     def _strictest(self, context: Context) -> Outcome:
         """Offers a good plan at the least overrun that works. The outcome is that of finding this overrun."""
