@@ -8,6 +8,7 @@ import numpy as np
 
 from planning.cases import Case
 from planning.files.dates import first_day_of, moment
+from planning.notes import Note, warning
 from planning.results.drawing import Drawing, axis
 from planning.words import spans
 
@@ -24,15 +25,20 @@ def why_undated(case: Case) -> str:
     return "" if period.lower() in DATED_PERIODS else f"period_name is '{period}', and not day, week or month"
 
 
-def date_warnings(case: Case) -> list[str]:
+def date_warnings(case: Case) -> list[Note]:
     """Where a stated first day gives no dates, or could be another day."""
     stated, first = case.settings["first_day"], first_day_of(case.settings)
     if stated and (why := why_undated(case)):
-        return [f"Warning: the plan has no dates, as {why}."]
+        return [warning("no-dates", "Warning: the plan has no dates, as {why}.", why=why)]
     if first and "." not in stated and moment(stated, False) not in (None, first):  # with dots, the day comes first
         return [
-            f"Warning: first_day, '{stated}', was read as {first.day} {first:%B %Y}, though the month could come "
-            f"first. Write it as {first:%Y-%m-%d} is written, or say which comes first (--dates)."
+            warning(
+                "first-day-ambiguous",
+                "Warning: first_day, '{stated}', was read as {first.day} {first:%B %Y}, though the month could come "
+                "first. Write it as {first:%Y-%m-%d} is written, or say which comes first (--dates).",
+                stated=stated,
+                first=first,
+            )
         ]
     return []
 
