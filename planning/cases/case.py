@@ -24,7 +24,7 @@ from planning.cases.settings import (
     read_settings,
 )
 from planning.cases.tables import Reading, Sheet, read_table
-from planning.notes import Note, Severity, from_earlier_release, texts
+from planning.notes import Note, Severity, from_earlier_release, texts, warning
 from planning.words import listing, suggestion
 
 if TYPE_CHECKING:
@@ -297,13 +297,15 @@ def _is_replaced(before: tuple[Row, ...], after: tuple[Row, ...]) -> bool:
 
 def _warnings(schema: Schema, rows: Rows) -> list[Note]:
     """One for each kind of contradiction, however many rows have it."""
-    names: dict[str, list[str]] = {}
-    for name, words in schema.contradictions(rows):
-        names.setdefault(words, []).append(f"'{name}'")
-    return [
-        from_earlier_release(f"Warning: {first} {words}" + f" The same holds for {listing(others, 12)}." * bool(others))
-        for words, (first, *others) in names.items()
-    ]
+    by_code: dict[str, list[Note]] = {}
+    for note in schema.contradictions(rows):
+        by_code.setdefault(note.code, []).append(note)
+    return [_with_others(first, others) if others else first for first, *others in by_code.values()]
+
+
+def _with_others(first: Note, others: list[Note]) -> Note:
+    names = listing((f"'{note.figures['name']}'" for note in others), 12)
+    return warning(first.code, "{first} The same holds for {others}.", first=first.text, others=names, **first.figures)
 
 
 def _read_tables(schema: Schema, given: Mapping[str, Any], problems: list[Problem]) -> dict[str, Reading]:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 from planning.cases.errors import Problem
+from planning.notes import Note
 from planning.words import suggestion
 
 Kind = Literal["text", "number", "integer", "fraction", "flag", "numbers", "choice"]
@@ -111,8 +112,8 @@ class Schema:
     `check` names problems between cells, with `row` as an index into the table. It runs even when some cells could
     not be read, so that everything is reported at once: such cells are None.
 
-    `contradictions` gives a name and the rest of a sentence, for each row whose figures can be solved but hardly be
-    meant. They become warnings, and never refuse a case.
+    `contradictions` gives a warning for each row whose figures can be solved but hardly be meant, with the row's
+    `name` among its figures. Those with one code are told as one. They never refuse a case.
     """
 
     study: str
@@ -122,7 +123,7 @@ class Schema:
     check: Callable[[Rows, Settings], Iterable[Problem]]
     default_objective: str = COMPROMISE
     other_objectives: tuple[GoalSpec, ...] = field(default=())
-    contradictions: Callable[[Rows], Iterable[tuple[str, str]]] = field(default=lambda rows: ())
+    contradictions: Callable[[Rows], Iterable[Note]] = field(default=lambda rows: ())
     further_goals: tuple[GoalSpec, ...] = ()
     last_tie_break: str = ""  # a metric of which less is preferred, where all goals tie
     #: A goal that says how far limits are bent. While it is in use, every single objective first holds it at its best.

@@ -1,10 +1,12 @@
 """The words that stand for a result's tables and columns on screen."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from planning.cases import Case
+from planning.cases import Case, Schema
+from planning.cases.fields import GOAL_PARTS
 from planning.results.parts import Columns, Figure, Report
 from planning.words import brief, titled
 
@@ -16,6 +18,8 @@ STATUS_WORDS = {
     "no_solution": "No plan found",
 }
 SHARED = {"trace": "Search", "seconds": "Time (s)"}
+#: Such as `min_mw` or `cost.aspiration`. In quotation marks, or as part of a file's name, it is the user's own word.
+_KEY = re.compile(r"(?<!\w)'[^']*'|(?<![\w.-])[a-z][a-z0-9]*(?:[_.][a-z0-9]+)+(?![\w-])")
 
 
 def status_in_words(case: Case, status: str, has_plan: bool) -> str:
@@ -47,6 +51,15 @@ def key_label(case: Case, key: str) -> str:
     name, _, part = key.partition(".")
     goal = case.schema.objectives[name]
     return titled(f"{goal.label}: {part}", "" if part == "weight" else case.unit(goal.unit))
+
+
+def with_labels(message: str, schema: Schema) -> str:
+    """A message for a page. It is written with the keys that files and `--set` take, and a page shows their labels."""
+    columns = (field for table in reversed(schema.tables) for field in table.fields)
+    labels = {field.name: field.label for field in (*columns, *schema.settings.values())}
+    for name, goal in schema.catalogue.items():
+        labels |= {f"{name}.{part}": f"{goal.label}: {part}" for part in GOAL_PARTS}
+    return _KEY.sub(lambda key: f"“{labels[key[0]]}”" if key[0] in labels else key[0], message)
 
 
 def figure_in_words(metric: str, value: float | None) -> str:

@@ -1,12 +1,13 @@
 """What a result is shown with: the view of a plan, its charts, figures and equations."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 from planning.cases import Case
 from planning.fuzzy.goals import Goals
+from planning.notes import Note
 from planning.pareto.archive import Archive, Point
 from planning.results.drawing import Drawing, as_figure, words_alone
 from planning.runtime.allowance import Allowance
@@ -68,7 +69,7 @@ class Chart:
             view = replace(view, allowance=Allowance())
         part = f"the chart '{self.title}'"
         drawn = view.allowance.attempt(part, lambda: self._drawing(view, picked, found))
-        return words_alone(view.allowance.missing[part]) if part in view.allowance.missing else drawn
+        return words_alone(view.allowance.missing[part].text) if part in view.allowance.missing else drawn
 
     def _drawing(self, view: View, picked: Any, found: str | None) -> Drawing | None:
         draw = self.draw if found is None else partial(self.draw, found=found)
@@ -133,7 +134,7 @@ class Report:
     profile: Callable[[Case, Point], Profile]
     #: Metrics that depend on more than the plan itself.
     more_metrics: Callable[[View], Mapping[str, float | None]] = field(default=lambda view: {})
-    notes: Callable[[View], Sequence[str]] = field(default=lambda view: ())
+    notes: Callable[[View], Iterable[Note]] = field(default=lambda view: ())
     #: Works out, and remembers, slow parts that no plan changes. A page calls it while it waits for a first plan.
     prepare: Callable[[Case], object] | None = None
     #: For a case that leaves nothing to choose, what to say in place of "Proven best"; else blank.

@@ -4,6 +4,7 @@ import math
 
 from planning.cases.fields import COMPROMISE
 from planning.fuzzy.goals import Goal, rank, satisfaction
+from planning.notes import Note, Severity, warning
 from planning.pareto.archive import below, floor
 from planning.results.parts import View
 from planning.results.result import Result
@@ -86,7 +87,7 @@ def why_this_plan(view: View) -> str:
     return " ".join(sentences)
 
 
-def out_of_reach(view: View, proven: bool) -> list[str]:
+def out_of_reach(view: View, proven: bool) -> list[Note]:
     """Where every plan scores 0: which goal cannot be met, and what can. Until that is proven, it is not claimed."""
     goals = view.goals
     if goals is None or rank(goals, view.point.loss)[0] == 0:
@@ -95,20 +96,32 @@ def out_of_reach(view: View, proven: bool) -> list[str]:
     for axis, goal in enumerate(goals):
         best, unit = view.archive.end(axis).metrics[goal.spec.metric], view.case.unit(goal.spec.unit)
         bests.append(f"{lower_first(goal.spec.label)} {amount(best, unit)}")
-        if goal.discontent(best)[0] and not proven and below(floor(view.archive.empty, axis), goal.spec.loss(best)):
-            notes.append(
-                f"The {goal.spec.name} goal is out of reach of the plans found so far: you ask for "
-                f"{amount(goal.aspiration, unit)}, and the best has {amount(best, unit)}. A better one may exist."
+        if not goal.discontent(best)[0]:
+            continue
+        if not proven and below(floor(view.archive.empty, axis), goal.spec.loss(best)):
+            code = "goal-not-reached"
+            sentence = (
+                "The {goal} goal is out of reach of the plans found so far: you ask for {asked}, and the best has "
+                "{best}. A better one may exist."
             )
-        elif goal.discontent(best)[0]:
-            notes.append(
-                f"The {goal.spec.name} goal is out of reach: you ask for {amount(goal.aspiration, unit)}, and the best "
-                f"attainable is {amount(best, unit)}. Ease the aspiration or widen the tolerance."
+        else:
+            code = "goal-out-of-reach"
+            sentence = (
+                "The {goal} goal is out of reach: you ask for {asked}, and the best attainable is {best}. Ease the "
+                "aspiration or widen the tolerance."
             )
-    if not proven and not notes:
-        return [f"Together, the goals are out of reach of the plans found so far. Each alone has {listing(bests)}."]
-    together = f"The {listing(goal.spec.name for goal in goals)} goals are out of reach together."
-    return notes or [f"{together} Each alone can attain {listing(bests)}. Ease one, or widen its tolerance."]
+        asked = amount(goal.aspiration, unit)
+        notes.append(warning(code, sentence, goal=goal.spec.name, asked=asked, best=amount(best, unit)))
+    if notes:
+        return notes
+    if not proven:
+        sentence = "Together, the goals are out of reach of the plans found so far. Each alone has {bests}."
+        return [warning("goals-not-reached", sentence, bests=listing(bests))]
+    sentence = (
+        "The {goals} goals are out of reach together. Each alone can attain {bests}. Ease one, or widen its tolerance."
+    )
+    names = listing(goal.spec.name for goal in goals)
+    return [warning("goals-out-of-reach", sentence, goals=names, bests=listing(bests))]
 
 
 def _standing(view: View, goal: Goal) -> str:
@@ -139,3 +152,19 @@ def _held_back(view: View) -> str:
 def is_warning(note: str) -> bool:
     """Whether a note belongs beside the answer, and not with the small print."""
     return note.startswith(("Warning:", "Caveat:")) or "out of reach" in note
+
+
+def caveats(result: Result) -> list[Note]:
+    """The assumptions that stand beside the answer. One caveat speaks for all those that were made in the data."""
+    in_data = result.case.provenance.notes
+    return [note for note in result.messages if note.severity is Severity.ASSUMPTION and note not in in_data]
+
+
+def warnings(result: Result) -> list[Note]:
+    return [note for note in result.messages if note.severity is Severity.WARNING]
+
+
+def small_print(result: Result) -> list[Note]:
+    """All that does not stand beside the answer."""
+    beside = (*warnings(result), *caveats(result))
+    return [note for note in result.messages if note not in beside]

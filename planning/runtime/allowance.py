@@ -7,6 +7,8 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from typing import TypeVar
 
+from planning.notes import Note, warning
+
 T = TypeVar("T")
 GRACE = 3.0  # seconds that a report may take beyond the time limit
 _deadline = ContextVar("deadline", default=math.inf)
@@ -42,7 +44,7 @@ class Allowance:
     def __init__(self, seconds_left: float = 0.0) -> None:
         self._seconds = max(seconds_left, 0.0) + GRACE
         #: By part, the note that says it is missing.
-        self.missing: dict[str, str] = {}
+        self.missing: dict[str, Note] = {}
 
     def attempt(self, part: str, make: Callable[[], T]) -> T | None:
         """None if it cannot be made. It is not tried again."""
@@ -53,17 +55,21 @@ class Allowance:
         try:
             return make()
         except OutOfTime:
-            self._leave_out(part, "time ran out")
+            self.missing[part] = warning(
+                "part-out-of-time",
+                "Warning: this report lacks {part}, as time ran out. The plan has passed its check.",
+                part=part,
+            )
         except ReportWarning:  # from a part within this one, where warnings are errors
             raise
         except Exception as error:
-            cause = f"{type(error).__name__}: {error}"
-            self._leave_out(part, f"working that out failed ({cause})")
-            warnings.warn(f"The report lacks {part}. {cause}", ReportWarning, stacklevel=2)
+            self.missing[part] = warning(
+                "part-failed",
+                "Warning: this report lacks {part}, as working that out failed. The plan has passed its check.",
+                part=part,
+            )
+            warnings.warn(f"The report lacks {part}. {type(error).__name__}: {error}", ReportWarning, stacklevel=2)
         finally:
             _deadline.reset(outer)
             self._seconds = seconds - (time.perf_counter() - began)
         return None
-
-    def _leave_out(self, part: str, why: str) -> None:
-        self.missing[part] = f"Warning: this report lacks {part}, as {why}. The plan has passed its check."

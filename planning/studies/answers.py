@@ -3,6 +3,7 @@
 from planning.cases import Case, CaseError
 from planning.cases.fields import COMPROMISE
 from planning.fuzzy.goals import satisfaction
+from planning.notes import information, warning
 from planning.pareto.aims import Aim
 from planning.pareto.archive import FAR_APART, Archive, floor
 from planning.pareto.front import Front
@@ -12,7 +13,7 @@ from planning.results.sentences import out_of_reach
 from planning.runtime.allowance import Allowance
 from planning.studies.declaration import Study
 from planning.studies.idle import idle_notes
-from planning.studies.plausibility import cost_warnings, size_warnings
+from planning.studies.plausibility import size_warnings
 from planning.words import lower_first
 
 OUT_OF_TIME = "No plan was found in the time allowed. One may still exist: raise the time limit."
@@ -71,9 +72,11 @@ def result_of(study: Study, case: Case, front: Front, seconds: float, archive: A
                 None,
             )
     further = allowance.attempt("its further figures", lambda: study.report.more_metrics(view))
-    of_plan = allowance.attempt("the notes on this plan, and any warnings in them", lambda: study.report.notes(view))
+    of_plan = allowance.attempt(
+        "the notes on this plan, and any warnings in them", lambda: list(study.report.notes(view))
+    )
     metrics = {**point.metrics, **(further or {})}
-    notes = [*of_case, *cost_warnings(study, view), *(of_plan or ())]
+    notes = [*of_case, *study.plausibility.costless(view), *(of_plan or ())]
     if goals and (aim.objective == COMPROMISE or aim.stated_in_full(archive)):
         metrics["satisfaction"] = satisfaction(goals, point.loss)
     metrics = {name: plain(value) for name, value in metrics.items()}
@@ -85,10 +88,11 @@ def result_of(study: Study, case: Case, front: Front, seconds: float, archive: A
     if aim.objective == COMPROMISE:
         notes = [*out_of_reach(view, proven), *notes]
     if proven and aim.axis is not None and aim.open_subproblems(archive, archive.empty, front.resolution):
-        notes.append("No plan does better on this objective. One that ties with it may be better on the other goal.")
+        sentence = "No plan does better on this objective. One that ties with it may be better on the other goal."
+        notes.append(information("tie-unsettled", sentence))
     if not proven and (doubt := FAR_APART if front.resolution.blurs(point) else archive.doubt):
-        notes.append(f"Warning: this plan is not proven best. {doubt}")
+        notes.append(warning("not-proven", "Warning: this plan is not proven best. {why}", why=doubt))
     if archive.mishap:
-        notes.append(f"Warning: {lower_first(archive.mishap)}")
+        notes.append(warning("worker-replaced", "Warning: {what}", what=lower_first(archive.mishap)))
     status = "optimal" if proven else "feasible"
     return Result(case, status, plain(gap), seconds, metrics, tuple(notes), None, study.report, view)

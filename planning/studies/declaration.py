@@ -1,11 +1,12 @@
 """What a study declares, grouped by who needs it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
 
 from planning.cases import Case, Schema
+from planning.notes import Note
 from planning.pareto.aims import Given
 from planning.pareto.archive import Archive, Verdict
 from planning.pareto.engine import Engine
@@ -13,7 +14,7 @@ from planning.results import Report, View
 from planning.results.drawing import Drawing
 from planning.results.result import Result
 from planning.studies.desk import Desk
-from planning.studies.idle import Idle
+from planning.studies.idle import Closed, Idle
 from planning.studies.lesson import Lesson
 
 
@@ -87,6 +88,10 @@ class Controls:
     extremes: tuple[Preset, ...] = ()
     #: When a setting cannot act on a case. It is then not offered, and a result or a sweep that sets it says so.
     idle: tuple[Idle, ...] = ()
+    #: Choices that some cases lack the data for. They are then not offered.
+    closed: tuple[Closed, ...] = ()
+    #: Settings that a reason for no plan advises. They are offered even while the advanced ones are out of sight.
+    advised: tuple[str, ...] = ()
 
     def lever_of(self, case: Case, goal: str) -> str | None:
         return self.goal_levers.get(goal) if self.lever_applies(case, goal) else None
@@ -107,8 +112,8 @@ class Plausibility:
 
     #: The peak load, and the capacity that is there to meet it, in MW.
     sizes: Callable[[Case], tuple[float, float]] = field(default=lambda case: (0.0, 0.0))
-    #: What to say of a plan that has no cost at all; blank for any other.
-    costless: Callable[[View], str] = field(default=lambda view: "")
+    #: What to say of a plan that has no cost at all.
+    costless: Callable[[View], Iterable[Note]] = field(default=lambda view: ())
     load: str = "load"
     fleet: str = "the fleet"
 

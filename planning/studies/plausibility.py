@@ -1,7 +1,7 @@
 """Warnings for figures that can be solved, but hardly belong together."""
 
 from planning.cases import Case
-from planning.results.parts import View
+from planning.notes import Note, warning
 from planning.studies.declaration import Study
 from planning.words import number
 
@@ -9,17 +9,23 @@ from planning.words import number
 LEAST_SHARE, MOST_SHARE = 0.3, 1.25
 
 
-def size_warnings(study: Study, case: Case) -> list[str]:
-    peak, capacity = study.plausibility.sizes(case)
+def size_warnings(study: Study, case: Case) -> list[Note]:
+    sizes = study.plausibility
+    peak, capacity = sizes.sizes(case)
     if LEAST_SHARE * capacity <= peak <= MOST_SHARE * capacity:
         return []
-    side = "above" if peak > capacity else "below"
+    if peak > capacity:
+        code = "load-far-above-capacity"
+        sentence = (
+            "Warning: the {load} peaks at {peak_mw} MW, far above the {capacity_mw} MW of {fleet}. Check that both "
+            "are of the same system, and in MW."
+        )
+    else:
+        code = "load-far-below-capacity"
+        sentence = (
+            "Warning: the {load} peaks at {peak_mw} MW, far below the {capacity_mw} MW of {fleet}. Check that both "
+            "are of the same system, and in MW."
+        )
     return [
-        f"Warning: the {study.plausibility.load} peaks at {number(peak)} MW, far {side} the {number(capacity)} MW of "
-        f"{study.plausibility.fleet}. Check that both are of the same system, and in MW."
+        warning(code, sentence, load=sizes.load, fleet=sizes.fleet, peak_mw=number(peak), capacity_mw=number(capacity))
     ]
-
-
-def cost_warnings(study: Study, view: View) -> list[str]:
-    words = study.plausibility.costless(view)
-    return [words] if words else []

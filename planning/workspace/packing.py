@@ -23,6 +23,15 @@ class Unreadable(CaseError):
     """One stored record is at fault, and the others are not."""
 
 
+def damage_in_words(error: Exception) -> str:
+    """What is wrong with a stored record, for someone who does not know Python's exceptions."""
+    if isinstance(error, KeyError):
+        return f"it lacks {error}"
+    if isinstance(error, json.JSONDecodeError | UnicodeError | zlib.error):
+        return "it is cut short, or garbled"
+    return str(error) if isinstance(error, ValueError) else "a part of it is not as it was written"
+
+
 @contextmanager
 def reading(kind: str, name: str) -> Iterator[None]:
     """Whatever is wrong with a stored record becomes an error that names it."""
@@ -33,7 +42,7 @@ def reading(kind: str, name: str) -> Iterator[None]:
     except CaseError as error:
         raise Unreadable(f"The {kind} '{name}' cannot be read. {error}") from None
     except (*MALFORMED, zlib.error) as error:
-        raise Unreadable(f"The {kind} '{name}' is damaged ({type(error).__name__}: {error}).") from None
+        raise Unreadable(f"The {kind} '{name}' is damaged ({damage_in_words(error)}).") from None
 
 
 def packed(value: Any) -> Any:

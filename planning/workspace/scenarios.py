@@ -17,7 +17,7 @@ from planning.fuzzy.goals import satisfaction
 from planning.pareto.archive import Point
 from planning.results.result import Result
 from planning.runtime.memory import Memory
-from planning.workspace.packing import MALFORMED, case_from, dumps, packed, point_from, reading
+from planning.workspace.packing import MALFORMED, case_from, damage_in_words, dumps, packed, point_from, reading
 from planning.workspace.snapshots import pack_result, stored_notes, unpack_result, with_goals_from
 from planning.workspace.store import KEPT_FOR_UNDO, location, numbered, tidy_name, transaction
 from planning.workspace.sweeps import slider_values
@@ -162,7 +162,7 @@ def import_file(content: bytes) -> list[str]:
     except CaseError:
         raise
     except MALFORMED as error:
-        raise CaseError(f"This is not a file of exported scenarios ({type(error).__name__}: {error}).") from None
+        raise CaseError(f"This is not a file of exported scenarios ({damage_in_words(error)}).") from None
     names = []
     with transaction(write=True) as database:
         for name, scenario, saved in checked:

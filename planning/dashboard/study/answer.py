@@ -1,15 +1,18 @@
 """The answer in a sentence, and its few figures."""
 
+from functools import partial
+
 import streamlit as st
 
 from planning.cases import Case
-from planning.dashboard.actions import attempt
+from planning.dashboard.actions import action, attempt
 from planning.dashboard.study.lent import lent
 from planning.dashboard.study.reopened import figures_in_words
 from planning.dashboard.study.state import PageState
 from planning.dashboard.text import literal, say
+from planning.notes import Note
 from planning.results import Figure, sentences
-from planning.results.labels import SATISFACTION, figure_in_words, figures_for
+from planning.results.labels import SATISFACTION, figure_in_words, figures_for, with_labels
 from planning.results.result import Result
 from planning.words import brief, titled
 from planning.workspace import scenarios
@@ -29,14 +32,15 @@ FOCUS_NAME = """<script>(function focus(tries) {
 
 
 def show_answer(state: PageState, result: Result, busy: bool) -> None:
+    labelled = partial(with_labels, schema=result.case.schema)
     if result.status == "infeasible" and result.view is None:
-        say(f"No plan is possible. {result.reason}", "error")
+        say(labelled(f"No plan is possible. {result.reason}"), "error")
     elif result.reason and result.view is None:
         if not busy and state.stopped_on != state.case.key:
-            say(result.reason, "warning")
+            say(labelled(result.reason), "warning")
     else:
         sound = state.study.method.only_scores(result.case) and not result.reason
-        say("The plan as given breaks no rule." if sound else sentences.answer(result), "answer")
+        say("The plan as given breaks no rule." if sound else labelled(sentences.answer(result)), "answer")
         with st.container(horizontal=True, vertical_alignment="top", gap="medium", key="figures"):
             for figure in (SATISFACTION, *figures_for(state.study.report, result.case)):
                 if figure.headline and result.metrics.get(figure.metric) is not None:
@@ -45,25 +49,26 @@ def show_answer(state: PageState, result: Result, busy: bool) -> None:
                 proven = result.status == "optimal"
                 say(f"{'✓ ' if proven else ''}{sentences.certainty(result)}", "small")
                 _actions(state, result)
-    beside = [note for note in result.notes if sentences.is_warning(note)]
-    warnings = [note for note in beside if not note.startswith("Caveat:")]
-    _warn(warnings, result.case)
-    for note in beside:
-        if note not in warnings:
-            say(note, "small")
+    _warn(sentences.warnings(result), result.case)
+    for note in sentences.caveats(result):
+        say(labelled(note.text), "small")
     if borrowed := lent(result.case):
         say(borrowed, "note")
 
 
-def _warn(warnings: list[str], case: Case) -> None:
+def _warn(warnings: list[Note], case: Case) -> None:
     """A long list about the data is folded, or it would push the plan off the screen."""
-    of_files = [note for note in warnings if note in case.notes]
+    of_files = [note for note in warnings if note in case.messages]
     folded = of_files if len(of_files) > MOST_WARNINGS else []
     if shown := [note for note in warnings if note not in folded]:
-        say("\n".join(shown), "warning")
+        say(_lines(shown, case), "warning")
     if folded:
         with st.expander(f"{len(folded)} warnings about your data", icon=":material/warning:", key="folded_warnings"):
-            say("\n".join(folded), "warning")
+            say(_lines(folded, case), "warning")
+
+
+def _lines(notes: list[Note], case: Case) -> str:
+    return "\n".join(with_labels(note.text, case.schema) for note in notes)
 
 
 def _figure(figure: Figure, result: Result, reference: Result | None) -> None:
@@ -83,26 +88,24 @@ def _figure(figure: Figure, result: Result, reference: Result | None) -> None:
 
 
 def _actions(state: PageState, result: Result) -> None:
+    """Each holds the result that was drawn. By the next run, a search may have another."""
     with st.container(horizontal=True, wrap=False):
-        st.button(
+        action(
             "Unpin" if state.pinned else "Pin",
+            partial(setattr, state, "pinned", None if state.pinned else result),
             "pin",
+            meaning="Changes are shown against the pinned plan, or else against the last one.",
             type="tertiary",
             icon=":material/push_pin:",
-            help="Changes are shown against the pinned plan, or else against the last one.",
-            on_click=setattr,
-            args=(state, "pinned", None if state.pinned else result),
         )
         if not state.guest:
-            # The callback holds the result that was drawn. By the next run, a search may have another.
-            st.button(
+            action(
                 "Save",
+                partial(setattr, state, "saving", result),
                 "save_plan",
+                meaning="Keep it as a scenario, to compare.",
                 type="tertiary",
                 icon=":material/save:",
-                help="Keep it as a scenario, to compare.",
-                on_click=setattr,
-                args=(state, "saving", result),
             )
 
 

@@ -2,6 +2,7 @@
 
 from planning.cases import Case
 from planning.cases.fields import GOAL_PARTS
+from planning.notes import Note, warning
 from planning.results import Report, View
 from planning.studies.cogeneration import charts, check, goals, reasons, report, teaching
 from planning.studies.cogeneration.adding import DEVICE_KINDS
@@ -29,9 +30,9 @@ def _sizes(case: Case) -> tuple[float, float]:
     ] + devices
 
 
-def _costless(view: View) -> str:
-    words = "Warning: this plan costs nothing at all, so cost did not choose it. Give prices for fuel and power."
-    return "" if view.point.metrics["cost"] else words
+def _costless(view: View) -> list[Note]:
+    sentence = "Warning: this plan costs nothing at all, so cost did not choose it. Give prices for fuel and power."
+    return [] if view.point.metrics["cost"] else [warning("no-costs", sentence)]
 
 
 def _absent(part: str, size: str) -> Idle:

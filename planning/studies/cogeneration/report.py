@@ -1,8 +1,11 @@
 """The tables, figures, notes and equations that a cogeneration result shows."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from planning.cases import Case
+from planning.notes import Note, warning
 from planning.pareto.archive import Point, floor
 from planning.results import Columns, Equation, Figure, Profile, View
 from planning.studies.cogeneration import bendable
@@ -66,26 +69,32 @@ def tables(view: View) -> dict[str, Columns]:
     return found
 
 
-def notes(view: View) -> list[str]:
+def notes(view: View) -> list[Note]:
     return [*_no_crisp_plan(view), *_too_efficient(view), *_idling(view)]
 
 
-def _no_crisp_plan(view: View) -> list[str]:
+def _no_crisp_plan(view: View) -> Iterator[Note]:
     least = strictest(view.case, view.archive).metrics
     if not least["overrun_pct"]:
-        return []
-    proven = all(floor(view.archive.empty, axis) > 0 for axis in view.case.held_axes)
-    cost = f", which costs {amount(least['cost'], view.case.unit(MONEY))}" * weighs(view.case, "cost")
-    return [
-        f"Warning: {'there is no crisp plan' if proven else 'no crisp plan has been found'}: the demand is met only by "
-        f"running at least {number(least['overrun_pct'])} % past the heat limits. Goals left out are measured from the "
-        f"best plan at that overrun{cost}."
-    ]
+        return
+    if all(floor(view.archive.empty, axis) > 0 for axis in view.case.held_axes):
+        code = "no-crisp-plan"
+        sentence = (
+            "Warning: there is no crisp plan: the demand is met only by running at least {pct} % past the heat "
+            "limits. Goals left out are measured from the best plan at that overrun, which costs {cost}."
+        )
+    else:
+        code = "no-crisp-plan-found"
+        sentence = (
+            "Warning: no crisp plan has been found: the demand is met only by running at least {pct} % past the heat "
+            "limits. Goals left out are measured from the best plan at that overrun, which costs {cost}."
+        )
+    yield warning(code, sentence, pct=number(least["overrun_pct"]), cost=amount(least["cost"], view.case.unit(MONEY)))
 
 
-def _idling(view: View) -> list[str]:
+def _idling(view: View) -> Iterator[Note]:
     """A device with no least load can be on and do nothing, which spares it a start or fills its least run."""
-    run, hours, warnings = view.point.plan, view.case.column("periods", "hours"), []
+    run, hours = view.point.plan, view.case.column("periods", "hours")
     for index, device in enumerate(view.case.rows("devices")):
         outputs = np.abs([run[flow][index] for flow in DEVICE_FLOWS])
         works = outputs.max(axis=0) > NEAR * np.abs(points_of(device)).max()
@@ -98,11 +107,11 @@ def _idling(view: View) -> list[str]:
         if stops_too_soon(device, works, hours):
             evaded.append("fills its least run")
         if evaded:
-            warnings.append(
-                f"Warning: '{device.name}' {listing(evaded)} by staying on at 0 MW. If it cannot idle like that, give "
-                "it a least load: least_load_pct, or no operating point that is all 0."
+            sentence = (
+                "Warning: '{name}' {evades} by staying on at 0 MW. If it cannot idle like that, give it a least load: "
+                "least_load_pct, or no operating point that is all 0."
             )
-    return warnings
+            yield warning("idles-at-no-load", sentence, name=device.name, evades=listing(evaded))
 
 
 def _condenses(case: Case) -> bool:
@@ -112,18 +121,14 @@ def _condenses(case: Case) -> bool:
     return bool(case.settings["boiler_max_mw"] and case.settings["boiler_efficiency"] > 1) or any(boilers)
 
 
-def _too_efficient(view: View) -> list[str]:
+def _too_efficient(view: View) -> Iterator[Note]:
     efficiency = view.point.metrics["efficiency_pct"]
     if efficiency > (120 if _condenses(view.case) else 100) + 1e-6:
-        printed = (
-            " They are as the paper prints them; the case sound-week has a plant that could exist."
-            * view.case.source.startswith("Lee")
+        sentence = (
+            "Warning: overall efficiency is {pct} %: these parameters yield more energy than the fuel holds. The case "
+            "sound-week has a plant that could exist."
         )
-        return [
-            f"Warning: overall efficiency is {number(efficiency, 3)} %: these parameters yield more energy than the "
-            f"fuel holds.{printed}"
-        ]
-    return []
+        yield warning("too-efficient", sentence, pct=number(efficiency, 3))
 
 
 def equations(view: View) -> list[Equation]:

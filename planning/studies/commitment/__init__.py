@@ -1,6 +1,7 @@
 """Unit commitment: which units run in each hour?"""
 
 from planning.cases import Case
+from planning.notes import Note, warning
 from planning.results import Report, View
 from planning.studies.commitment import charts, check, report, teaching
 from planning.studies.commitment.case import RAMP_COLUMNS, SCHEMA, has_column, tabu_settings
@@ -18,9 +19,11 @@ def _sizes(case: Case) -> tuple[float, float]:
     return load.max(), firm + case.column("periods", "renewable_max_mw")[load.argmax()]
 
 
-def _costless(view: View) -> str:
-    words = "Warning: this plan costs nothing at all, so cost did not choose it. Give the units that run their costs."
-    return "" if view.point.metrics["cost"] else words
+def _costless(view: View) -> list[Note]:
+    sentence = (
+        "Warning: this plan costs nothing at all, so cost did not choose it. Give the units that run their costs."
+    )
+    return [] if view.point.metrics["cost"] else [warning("no-costs", sentence)]
 
 
 IDLE = (
@@ -77,6 +80,7 @@ STUDY = Study(
         ),
         levers=lambda case: ("method", *(TABU_LEVERS if case.settings["method"] == "tabu" else ())),
         idle=IDLE,
+        advised=("shortfall_price",),
         settings_in_force=tabu_settings,
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),

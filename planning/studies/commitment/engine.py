@@ -144,14 +144,23 @@ class CommitmentEngine(Engine):
         offer: Callable[[np.ndarray], object],
         unseen: float = 0.0,
     ) -> bool:
-        """False if it was cut short. `unseen` is the cost that the landscape leaves out."""
+        """False if it was cut short. `unseen` is the cost that the landscape leaves out.
+
+        The search is the same every time. So after a stop, it retraces its steps at full speed and goes on from there.
+        """
         from planning.studies.commitment.tabu import tabu_search
 
-        settings, steps, traced = tabu_settings(self.case), [], context.limit is None
+        settings, traced = tabu_settings(self.case), context.limit is None
+        steps = list(context.archive.records.get("tabu", ())) if traced else []
         pace = settings["slow_motion"] / max(1, settings["iterations"]) if traced else 0.0
         began, told, fresh, finished = time.perf_counter(), 0.0, None, True
         for step in tabu_search(landscape, start, settings):
             fresh = fresh if step.new_best is None else step.new_best
+            if step.iteration < len(steps):
+                if context.stopped():
+                    return False
+                began = time.perf_counter() - pace * step.iteration
+                continue
             steps.append((step.iteration, context.clock(), step.current + unseen, step.best + unseen, step.relinked))
             while time.perf_counter() < began + pace * step.iteration and not context.stopped():
                 time.sleep(0.005)

@@ -1,8 +1,11 @@
 """The tables, figures, notes and equations that a commitment result shows."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from planning.cases import Case
+from planning.notes import Note, assumption, information, warning
 from planning.pareto.archive import Point, floor
 from planning.results import Columns, Equation, Figure, Profile, View
 from planning.studies.commitment.case import RAMP_COLUMNS, couplings, has_column, is_coupled, weighs_emissions
@@ -105,31 +108,51 @@ def tables(view: View) -> dict[str, Columns]:
     }
 
 
-def notes(view: View) -> list[str]:
-    case, unserved, said = view.case, view.point.metrics["unserved_mwh"], []
-    if (short := np.flatnonzero(view.point.detail.unserved_mw > 1e-6 * case.column("periods", "load_mw").max())).size:
-        said.append(f"Warning: {number(unserved)} MWh of load goes unserved, in {spans('hour', short + 1)}.")
-    blank = [f"'{unit.name}'" for unit in case.rows("units") if unit.co2_per_mwh is None]
+def notes(view: View) -> Iterator[Note]:
+    load_mw = view.case.column("periods", "load_mw")
+    if (short := np.flatnonzero(view.point.detail.unserved_mw > 1e-6 * load_mw.max())).size:
+        sentence = "Warning: {mwh} MWh of load goes unserved, in {hours}."
+        mwh = number(view.point.metrics["unserved_mwh"])
+        yield warning("unserved-load", sentence, mwh=mwh, hours=spans("hour", short + 1))
+    yield from _on_co2(view)
+    if (below_zero := np.flatnonzero(load_mw < 0)).size:
+        sentence = "The load is below zero in {hours}. That surplus is stored or curtailed."
+        yield information("load-below-zero", sentence, hours=spans("hour", below_zero + 1))
+    yield from _on_the_method(view)
+
+
+def _on_co2(view: View) -> Iterator[Note]:
+    case = view.case
+    names = listing(f"'{unit.name}'" for unit in case.rows("units") if unit.co2_per_mwh is None)
     if "co2_t" not in view.point.metrics:
-        said += ["Warning: no unit has a co2_per_mwh, so the carbon price changes nothing."] * bool(
-            case.settings["carbon_price"]
-        )
-    elif blank:
-        counts = case.settings["carbon_price"] or weighs_emissions(case)
-        said.append(f"{'Caveat: w' if counts else 'W'}ith no co2_per_mwh, CO₂ is taken as 0 for {listing(blank)}.")
-    if (below_zero := np.flatnonzero(case.column("periods", "load_mw") < 0)).size:
-        said.append(f"The load is below zero in {spans('hour', below_zero + 1)}. That surplus is stored or curtailed.")
+        if case.settings["carbon_price"]:
+            yield warning("no-co2", "Warning: no unit has a co2_per_mwh, so the carbon price changes nothing.")
+    elif names and (case.settings["carbon_price"] or weighs_emissions(case)):
+        yield assumption("co2-taken-as-0", "Caveat: with no co2_per_mwh, CO₂ is taken as 0 for {names}.", names=names)
+    elif names:
+        yield information("co2-taken-as-0", "With no co2_per_mwh, CO₂ is taken as 0 for {names}.", names=names)
+
+
+def _on_the_method(view: View) -> Iterator[Note]:
+    case = view.case
     if is_coupled(case) and case.settings["method"] in ("tabu", "priority"):
-        has = f"This case has {listing(couplings(case), 9)}"
+        has = listing(couplings(case), 9)
         if view.point.plan.on.size <= ALWAYS_PROVEN:
-            said.append(f"{has}, so the integer programme solves it.")
+            yield information("other-method", "This case has {has}, so the integer programme solves it.", has=has)
         elif case.settings["objective"] != "cost":
-            said.append(f"{has}, so the chosen method seeks only the cheapest plan. The others are from our search.")
+            sentence = (
+                "This case has {has}, so the chosen method seeks only the cheapest plan. The others are from our "
+                "search."
+            )
+            yield information("method-for-cheapest", sentence, has=has)
         elif case.settings["method"] == "tabu":
-            said.append(f"{has}, so the search's trace is an estimate. Each plan that it found was costed exactly.")
+            sentence = (
+                "This case has {has}, so the search's trace is an estimate. Each plan that it found was costed exactly."
+            )
+            yield information("trace-estimated", sentence, has=has)
     if view.archive.records.get("fell_back"):
-        said.append("Caveat: the chosen method found no plan that keeps every rule, so this plan is from our search.")
-    return said
+        sentence = "Caveat: the chosen method found no plan that keeps every rule, so this plan is from our search."
+        yield assumption("method-found-nothing", sentence)
 
 
 def _other_supply(case: Case) -> str:

@@ -3,14 +3,15 @@
 import operator
 
 from planning.cases import Case
+from planning.notes import Note, warning
 from planning.results import Report, View
 from planning.studies.declaration import Controls, Method, Plausibility, Study, Teaching
 from planning.studies.expansion import charts, check, report, teaching
 from planning.studies.expansion.built import State
-from planning.studies.expansion.case import SCHEMA
+from planning.studies.expansion.case import SCHEMA, lacks_reactance
 from planning.studies.expansion.engine import ExpansionEngine
 from planning.studies.expansion.problem import Network
-from planning.studies.idle import Idle
+from planning.studies.idle import Closed, Idle
 
 
 def _sizes(case: Case) -> tuple[float, float]:
@@ -21,10 +22,12 @@ def _sizes(case: Case) -> tuple[float, float]:
     return load, max(existing, min(load, most))
 
 
-def _costless(view: View) -> str:
+def _costless(view: View) -> list[Note]:
     costs = [row.cost for table in ("generators", "branches") for row in view.case.rows(table) if row.max_new]
-    words = "Warning: all that may be built costs nothing, so cost did not choose this plan. Give the candidates costs."
-    return words if costs and not any(map(any, costs)) else ""
+    sentence = (
+        "Warning: all that may be built costs nothing, so cost did not choose this plan. Give the candidates costs."
+    )
+    return [warning("no-costs", sentence)] if costs and not any(map(any, costs)) else []
 
 
 def _has_no_angles(case: Case) -> bool:
@@ -33,6 +36,7 @@ def _has_no_angles(case: Case) -> bool:
 
 
 IDLE = (Idle(("base_mva",), "it acts only on phase shifts and angle limits in the DC model", _has_no_angles),)
+CLOSED = (Closed("network", "dc", lambda case: any(map(lacks_reactance, case.rows("branches")))),)
 
 STUDY = Study(
     schema=SCHEMA,
@@ -56,7 +60,7 @@ STUDY = Study(
         notes=report.notes,
         no_choice=report.no_choice,
     ),
-    controls=Controls(idle=IDLE, presets=teaching.PRESETS, levers=lambda case: ("load_growth_pct",)),
+    controls=Controls(idle=IDLE, closed=CLOSED, presets=teaching.PRESETS, levers=lambda case: ("load_growth_pct",)),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
     plausibility=Plausibility(_sizes, _costless, fleet="the generators"),
 )

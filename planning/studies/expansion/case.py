@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from planning.cases import Case, Field, GoalSpec, Problem, Schema, Table
 from planning.cases.fields import Row, Rows, Settings, name_field, too_large, unknown_references
+from planning.notes import Note, warning
 
 UNLIMITED = "unlimited"
 YEAR_HOURS = 8760.0
@@ -124,9 +125,26 @@ def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
         for index, row in enumerate(rows[table]):
             if row.max_new and row.cost is None:
                 yield Problem(f"'{row.name}' may be built, so it needs a cost.", table, index, "cost")
+    if settings["network"] == "dc":
+        yield from _reactance_problems(rows["branches"])
     for index, branch in enumerate(rows["branches"]):
         for message, column in _branch_problems(branch, settings):
             yield Problem(f"branch '{branch.name}' {message}", "branches", index, column)
+
+
+def lacks_reactance(branch: Row) -> bool:
+    return not branch.controllable and not branch.reactance_pu
+
+
+def _reactance_problems(branches: tuple[Row, ...]) -> Iterator[Problem]:
+    lacking = [index for index, branch in enumerate(branches) if lacks_reactance(branch)]
+    if len(lacking) > 1 and not any(branch.reactance_pu for branch in branches):
+        message = "the dc network needs each branch's reactance, and this case has none: add them, or use transport."
+        yield Problem(message, "branches", column="reactance_pu")
+        return
+    for index in lacking:
+        message = f"branch '{branches[index].name}' needs a reactance other than 0 in the dc network."
+        yield Problem(message, "branches", index, "reactance_pu")
 
 
 def _snapshot_problems(rows: Rows) -> Iterator[Problem]:
@@ -141,8 +159,6 @@ def _snapshot_problems(rows: Rows) -> Iterator[Problem]:
 def _branch_problems(branch: Row, settings: Settings) -> Iterator[tuple[str, str]]:
     if branch.from_bus is not None and branch.from_bus == branch.to_bus:
         yield "begins and ends at the same bus.", "to_bus"
-    if settings["network"] == "dc" and not branch.controllable and not branch.reactance_pu:
-        yield "needs a reactance other than 0 in the dc network.", "reactance_pu"
     least, most = angle_limits_deg(branch)
     if branch.min_angle_deg is None and most <= 0:
         yield "needs an angle limit above 0, since it holds both ways unless min_angle_deg is given.", "max_angle_deg"
@@ -158,13 +174,17 @@ def _branch_problems(branch: Row, settings: Settings) -> Iterator[tuple[str, str
         yield "must carry some flow, which the method of minimum cuts cannot plan for. Use milp.", "min_flow_mw"
 
 
-def contradictions(rows: Rows) -> Iterator[tuple[str, str]]:
+def contradictions(rows: Rows) -> Iterator[Note]:
     for generator in rows["generators"]:
         if generator.max_new and not generator.capacity_mw and not generator.max_intake_mw:
-            yield generator.name, "may be built, yet its capacity_mw is 0, so a new one would produce nothing."
+            sentence = "Warning: '{name}' may be built, yet its capacity_mw is 0, so a new one would produce nothing."
+            yield warning("generator-without-capacity", sentence, name=generator.name)
     for branch in rows["branches"]:
         if (branch.existing or branch.max_new) and branch.capacity_mw == 0:
-            yield branch.name, f"has a capacity_mw of 0, so it can carry nothing. For no limit, write '{UNLIMITED}'."
+            sentence = (
+                "Warning: '{name}' has a capacity_mw of 0, so it can carry nothing. For no limit, write '{word}'."
+            )
+            yield warning("branch-without-capacity", sentence, name=branch.name, word=UNLIMITED)
 
 
 SCHEMA = Schema(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from planning.cases import Case
 from planning.cases.fields import COMPROMISE
+from planning.notes import Note, assumption, information, warning
 from planning.pareto.archive import Point, below, floor
 from planning.results import Columns, Equation, Figure, Profile, View
 from planning.studies.expansion.built import Limit, Operation, State, snapshots
@@ -154,21 +155,45 @@ def _in_words(case: Case, state: State) -> str:
     return " ".join(when)
 
 
-def _before_in_words(view: View, found: Diagnosis) -> str:
+def _before(view: View, found: Diagnosis) -> Note:
     case, nothing, intact = view.case, (0,) * len(view.point.plan), State(view.point.detail.snapshot)
-    said = f"Before, the network is {found.verdict}"
     if found.verdict != "adequate":
         operation = operate(case, nothing, intact)
         if operation and (unserved := operation.unserved_mw.sum()) > 1e-5:
-            said += f": {number(unserved)} MW of {number(found.load_mw)} goes unserved"
+            sentence = "Before, the network is {verdict}: {unserved_mw} MW of {load_mw} goes unserved."
+            figures = {"unserved_mw": number(unserved), "load_mw": number(found.load_mw)}
+            return information("network-before", sentence, verdict=found.verdict, **figures)
     elif any(view.point.plan):
         failing = next((state for state, margin in margins(case, nothing) if margin < -SLACK), None)
         if failing is not None:
-            said += f" {_in_words(case, intact) or 'when intact'}, but fails {_in_words(case, failing)}"
-    return f"{said}."
+            sentence = "Before, the network is adequate {sound}, but fails {failing}."
+            sound = _in_words(case, intact) or "when intact"
+            return information("network-before", sentence, sound=sound, failing=_in_words(case, failing))
+    return information("network-before", "Before, the network is {verdict}.", verdict=found.verdict)
 
 
-def _tested(case: Case) -> str:
+def _after(view: View) -> Note:
+    intact = view.case.settings["security"] == "none"
+    if has_candidates(view.case):
+        if intact:
+            sentence = "The plan builds {names}. After, the network is adequate with nothing out."
+        else:
+            sentence = "The plan builds {names}. After, the network is adequate under each outage tested."
+        return information("network-after", sentence, names=listing(additions(view, view.point.plan), 14) or "nothing")
+    if intact:
+        sentence = (
+            "Caveat: no circuit or generator can be built (max_new is 0 in every row), so this only tests the network "
+            "as it stands. It is adequate with nothing out."
+        )
+    else:
+        sentence = (
+            "Caveat: no circuit or generator can be built (max_new is 0 in every row), so this only tests the network "
+            "as it stands. It is adequate under each outage tested."
+        )
+    return assumption("nothing-to-build", sentence)
+
+
+def _tested(case: Case) -> Note:
     model = "a DC power flow" if case.settings["network"] == "dc" else "the transport model, which ignores reactances"
     names = [f"'{row.name}'" for row in case.rows("snapshots")]
     load = f"in {counted(len(names), 'snapshot')} ({listing(names, 6)})" if names else "at one level of load"
@@ -177,19 +202,21 @@ def _tested(case: Case) -> str:
         "n-1": "Each circuit was taken out in turn, but no generating unit",
         "n-1-all": "Each circuit and each generating unit was taken out in turn",
     }[case.settings["security"]]
-    return f"Tested with {model}, {load}. {outages}. Voltages, losses and stability were not tested."
+    sentence = "Tested with {model}, {load}. {outages}. Voltages, losses and stability were not tested."
+    return information("network-tested", sentence, model=model, load=load, outages=outages)
 
 
-def _what_sets_the_margin(view: View) -> str:
+def _what_sets_the_margin(view: View) -> Note:
     limit = view.point.detail.limit
     corridors = _corridors(view.case, limit)
     cause = listing(corridors, 8) or "the generation that can reach the load, and by no circuit's rating"
     if when := _in_words(view.case, limit.state):
-        return f"The margin is least {when}. It is limited by {cause}."
-    return f"The margin is limited by {cause}."
+        sentence = "The margin is least {when}. It is limited by {cause}."
+        return information("margin-limit", sentence, when=when, cause=cause)
+    return information("margin-limit", "The margin is limited by {cause}.", cause=cause)
 
 
-def _builds_everything(view: View) -> list[str]:
+def _builds_everything(view: View) -> list[Note]:
     """That is the plan of last resort, and with no other beside it, it would seem to meet every goal."""
     case, archive = view.case, view.archive
     most = tuple(row.max_new for table in ("branches", "generators") for row in case.rows(table))
@@ -201,42 +228,36 @@ def _builds_everything(view: View) -> list[str]:
         or not below(floor(archive.empty, 0), view.point.loss[0])
     ):
         return []
-    return ["Warning: this plan builds every candidate, as no other was found in time. A far cheaper one may exist."]
+    sentence = "Warning: this plan builds every candidate, as no other was found in time. A far cheaper one may exist."
+    return [warning("builds-everything", sentence)]
 
 
 def no_choice(case: Case) -> str:
     return "" if has_candidates(case) else "The only plan, since nothing can be built"
 
 
-def notes(view: View) -> list[str]:
-    case, plan, branches = view.case, view.point.plan, view.case.rows("branches")
-    found = before(view)
-    lead = found and view.allowance.attempt("what fails before", lambda: _before_in_words(view, found))
-    flows(view, view.point.detail.snapshot)  # now, so that the notes can say if they are missing
-    passes = "with nothing out" if case.settings["security"] == "none" else "under each outage tested"
-    if has_candidates(case):
-        names = listing(additions(view, plan), 14) or "nothing"
-        built = f"The plan builds {names}. After, the network is adequate {passes}."
-        said = [f"{lead} {built}" if lead else built]
-    else:
-        said = [
-            "Caveat: no circuit or generator can be built (max_new is 0 in every row), so this only tests the network "
-            f"as it stands. It is adequate {passes}."
-        ]
-    said += [_tested(case), _what_sets_the_margin(view), *_builds_everything(view)]
-    if curtailed := view.point.metrics.get("curtailed_mwh"):
-        said.append(f"Generators that cost nothing to run leave {amount(curtailed, 'MWh')} a year unused.")
-    if case.can_weigh(RUNNING) and not YEAR[0] <= (hours := sum(kind.hours for kind in snapshots(case))) <= YEAR[1]:
-        said.append(f"The snapshots add up to {number(hours)} hours, so the running cost is not a year's.")
-    if case.settings["method"] == "cutset" and not by_cuts(case):
-        said.append("The method of minimum cuts cannot weigh running cost, so the integer programme was used.")
+def notes(view: View) -> Iterator[Note]:
+    case, branches = view.case, view.case.rows("branches")
     if constructed := sum(row.note == "constructed" for row in branches):
-        said.insert(
-            0,
-            f"Caveat: {constructed} of the {len(branches)} branches are constructed (made-up) data, so this is not "
-            f"a published plan.",
+        sentence = (
+            "Caveat: {count} of the {total} branches are constructed (made-up) data, so this is not a published plan."
         )
-    return said
+        yield assumption("constructed-branches", sentence, count=constructed, total=len(branches))
+    found = before(view)
+    lead = found and view.allowance.attempt("what fails before", lambda: _before(view, found))
+    flows(view, view.point.detail.snapshot)  # now, so that the notes can say if they are missing
+    if lead and has_candidates(case):
+        yield lead
+    yield from (_after(view), _tested(case), _what_sets_the_margin(view), *_builds_everything(view))
+    if curtailed := view.point.metrics.get("curtailed_mwh"):
+        sentence = "Generators that cost nothing to run leave {energy} a year unused."
+        yield information("curtailed", sentence, energy=amount(curtailed, "MWh"))
+    if case.can_weigh(RUNNING) and not YEAR[0] <= (hours := sum(kind.hours for kind in snapshots(case))) <= YEAR[1]:
+        sentence = "The snapshots add up to {hours} hours, so the running cost is not a year's."
+        yield information("snapshots-not-a-year", sentence, hours=number(hours))
+    if case.settings["method"] == "cutset" and not by_cuts(case):
+        sentence = "The method of minimum cuts cannot weigh running cost, so the integer programme was used."
+        yield information("other-method", sentence)
 
 
 def equations(view: View) -> list[Equation]:

@@ -3,11 +3,12 @@
 import operator
 
 from planning.cases import Case
+from planning.notes import Note, assumption, warning
 from planning.results import Report, View
 from planning.studies.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
-from planning.studies.idle import Idle, all_have
+from planning.studies.idle import Closed, Idle, all_have
 from planning.studies.maintenance import by_hand, charts, check, issuing, report, teaching
-from planning.studies.maintenance.case import SCHEMA
+from planning.studies.maintenance.case import SCHEMA, given_start
 from planning.studies.maintenance.engine import MaintenanceEngine
 
 PAPER_GOALS = {"cost.aspiration": 150, "cost.tolerance": 220, "reserve.aspiration": 320, "reserve.tolerance": 120}
@@ -18,17 +19,28 @@ def _sizes(case: Case) -> tuple[float, float]:
     return (case.column("periods", "load_mw") - case.column("periods", "other_mw")).max(), sum(machines.values())
 
 
-def _costless(view: View) -> str:
+def _costless(view: View) -> list[Note]:
     case = view.case
     prices = [case.column("units", "delay_cost", case.settings["delay_cost"]), case.column("start_costs", "cost")]
     if "cost" not in (goal.name for goal in case.goals_in_use) or report.is_given(case):
-        return ""
+        return []
     if any(each.any() for each in (*prices, case.column("periods", "outage_price"))):
-        return ""
-    how = "To weigh one, set the cost of a period's delay (delay_cost), and aim for the compromise."
+        return []
     if view.objective == "level":
-        return f"Caveat: no outage has a delay cost, so there is no cost to weigh: the reserve is evened out. {how}"
-    return f"Warning: no outage has a delay cost, so every plan costs 0. {how}"
+        sentence = (
+            "Caveat: no outage has a delay cost, so there is no cost to weigh: the reserve is evened out. To weigh "
+            "one, set delay_cost, and aim for the compromise."
+        )
+        return [assumption("levelled-without-costs", sentence)]
+    sentence = (
+        "Warning: no outage has a delay cost, so every plan costs 0. To weigh one, set delay_cost, and aim for the "
+        "compromise."
+    )
+    return [warning("no-costs", sentence)]
+
+
+def _lacks_starts(case: Case) -> bool:
+    return any(unit.duration and given_start(unit) is None for unit in case.rows("units"))
 
 
 IDLE = (
@@ -75,6 +87,7 @@ STUDY = Study(
             Preset("Even reserve", "Even out the reserve: the least sum of squared reserves.", {"objective": "level"}),
         ),
         idle=IDLE,
+        closed=(Closed("method", "given", _lacks_starts),),
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
     plausibility=Plausibility(_sizes, _costless),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from planning.cases import Field, GoalSpec, Problem, Schema, Table
 from planning.cases.fields import Row, Rows, Settings, name_field, too_large, unknown_references
+from planning.notes import Note, warning
 from planning.words import counted, listing, number
 
 PERIOD = "{period_name}"
@@ -160,19 +161,25 @@ def _circles(units: tuple[Row, ...]) -> Iterator[Problem]:
             yield Problem(f"{listing(circle)} {how}, so nothing can start first.", "units", index_of[name], "follows")
 
 
-def contradictions(rows: Rows) -> Iterator[tuple[str, str]]:
+def contradictions(rows: Rows) -> Iterator[Note]:
     for unit in rows["units"]:
         if not unit.duration and (unit.fixed_start is not None or unit.follows):
-            yield unit.name, "is told when to start, yet its duration is 0, so it never goes out."
+            sentence = "Warning: '{name}' is told when to start, yet its duration is 0, so it never goes out."
+            yield warning("start-without-outage", sentence, name=unit.name)
         if unit.duration and not unit.derate_pct:
-            yield unit.name, "has a derate_pct of 0, so it keeps all its capacity while out. Blank is a full outage."
+            sentence = (
+                "Warning: '{name}' has a derate_pct of 0, so it keeps all its capacity while out. Blank is a full "
+                "outage."
+            )
+            yield warning("outage-without-derate", sentence, name=unit.name)
     for limit in rows["limits"]:
         values = {getattr(unit, limit.by) for unit in rows["units"]} - {None}
-        if limit.value not in values and (limit.value or not values):
-            yield (
-                limit.value or limit.by,
-                f"has a limit, but no outage has {'that' if limit.value else 'any'} {limit.by}, so it limits nothing.",
-            )
+        if limit.value and limit.value not in values:
+            sentence = "Warning: '{name}' has a limit, but no outage has that {by}, so it limits nothing."
+            yield warning(f"limit-on-unknown-{limit.by}", sentence, name=limit.value, by=limit.by)
+        elif not values:
+            sentence = "Warning: '{name}' has a limit, but no outage has any {name}, so it limits nothing."
+            yield warning(f"limit-without-{limit.by}", sentence, name=limit.by)
 
 
 SCHEMA = Schema(

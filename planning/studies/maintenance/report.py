@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from planning.cases import Case
+from planning.notes import Note, warning
 from planning.pareto.archive import Point
 from planning.results import Columns, Equation, Figure, Profile, View
 from planning.studies.maintenance.case import TEXT_COLUMNS, frozen_start
@@ -114,20 +115,20 @@ def breaches(view: View) -> str | None:
     return None
 
 
-def notes(view: View) -> list[str]:
+def notes(view: View) -> list[Note]:
     return [*date_warnings(view.case), *_inherited(view), *_beyond_any_move(view)]
 
 
-def _inherited(view: View) -> list[str]:
-    if inherited := view.point.detail.inherited:
-        return [
-            f"Warning: outages that have started break {_rules_broken(view.case, inherited)} by themselves. "
-            f"{inherited[0].message} No plan may add to that."
-        ]
-    return []
+def _inherited(view: View) -> list[Note]:
+    if not (inherited := view.point.detail.inherited):
+        return []
+    sentence = "Warning: outages that have started break {rules} by themselves. {first} No plan may add to that."
+    return [
+        warning("inherited-breaches", sentence, rules=_rules_broken(view.case, inherited), first=inherited[0].message)
+    ]
 
 
-def _beyond_any_move(view: View) -> list[str]:
+def _beyond_any_move(view: View) -> list[Note]:
     """Why a hard limit on reserve is missed, where one period shows it: what is out whatever the plan leaves less."""
     case, goal = view.case, view.case.goals["reserve"]
     wanted, today = goal.get("aspiration", -np.inf), case.settings["today"]
@@ -146,11 +147,18 @@ def _beyond_any_move(view: View) -> list[str]:
     if most[period - 1] >= wanted - 1e-6:
         return []
     names = listing((unit.name for unit in sorted(held[period], key=lambda unit: -unit.capacity_mw)), 5)
-    why = f"Started, locked or held there by their windows: {names}." if names else "Nothing is out then."
-    return [
-        f"Warning: no moves can give {number(wanted)} MW. With every outage that can move gone, {when(case, period)} "
-        f"has only {number(most[period - 1])} MW. {why}"
-    ]
+    if names:
+        sentence = (
+            "Warning: no moves can give {wanted_mw} MW. With every outage that can move gone, {when} has only "
+            "{most_mw} MW. Started, locked or held there by their windows: {names}."
+        )
+    else:
+        sentence = (
+            "Warning: no moves can give {wanted_mw} MW. With every outage that can move gone, {when} has only "
+            "{most_mw} MW. Nothing is out then."
+        )
+    figures = {"wanted_mw": number(wanted), "most_mw": number(most[period - 1]), "when": when(case, period)}
+    return [warning("reserve-beyond-any-move", sentence, names=names, **figures)]
 
 
 def equations(view: View) -> list[Equation]:

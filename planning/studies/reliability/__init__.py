@@ -2,17 +2,18 @@
 
 import numpy as np
 
+from planning.notes import Note, warning
 from planning.results import Report, View
 from planning.studies.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
-from planning.studies.idle import Idle
+from planning.studies.idle import Closed, Idle
 from planning.studies.reliability import charts, check, report, teaching
-from planning.studies.reliability.case import SCHEMA
+from planning.studies.reliability.case import SCHEMA, lacks_plan
 from planning.studies.reliability.engine import ReliabilityEngine
 
 
-def _costless(view: View) -> str:
-    words = "Warning: running the units costs nothing, so fuel plays no part in this plan. Give them running costs."
-    return "" if view.point.metrics["production_cost"] else words
+def _costless(view: View) -> list[Note]:
+    sentence = "Warning: running the units costs nothing, so fuel plays no part in this plan. Give them running costs."
+    return [] if view.point.metrics["production_cost"] else [warning("no-costs", sentence)]
 
 
 IDLE = (
@@ -58,6 +59,7 @@ STUDY = Study(
             ),
         ),
         idle=IDLE,
+        closed=(Closed("method", "given", lacks_plan),),
         levers=lambda case: ("outage_cost_per_mwh", "load_growth_pct", "method"),
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),

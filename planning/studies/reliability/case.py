@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from planning.cases import GoalSpec, Problem, Schema
+from planning.cases import Case, GoalSpec, Problem, Schema
 from planning.cases.fields import Row, Rows, Settings, too_large, unknown_references
+from planning.notes import Note, warning
 from planning.studies.reliability.fields import (
     DURATIONS,
     GROUPS,
@@ -178,43 +179,94 @@ def always_in_maintenance(lengths: dict[int, int], unit: Row, years: tuple[Row, 
     return bool(lengths) and all(lengths.get(year) == WEEKS for year in served)
 
 
-def contradictions(rows: Rows) -> Iterator[tuple[str, str]]:
+def lacks_plan(case: Case) -> bool:
+    """Whether there are outages, and no plan of them to score."""
+    lengths = outage_lengths(case.rows("units"), case.rows("years"), case.rows("durations"))
+    return not case.rows("plan") and any(lengths.values())
+
+
+def contradictions(rows: Rows) -> Iterator[Note]:
     first, last = rows["years"][0].year, rows["years"][-1].year
     lengths = outage_lengths(rows["units"], rows["years"], rows["durations"])
     stated = {(row.name, row.year) for row in rows["durations"] if row.duration}
     with_lengths = {name for name, _ in stated}
     for unit in rows["units"]:
         if unit.forced_outage_rate == 1:
-            yield unit.name, "has a forced_outage_rate of 1, which is 100 %, so it never runs."
+            yield warning(
+                "always-failed",
+                "Warning: '{name}' has a forced_outage_rate of 1, which is 100 %, so it never runs.",
+                name=unit.name,
+            )
         if always_in_maintenance(lengths[unit.name], unit, rows["years"]):
-            yield unit.name, f"is in maintenance for all {WEEKS} weeks of each year, so it never runs."
+            yield warning(
+                "always-in-maintenance",
+                "Warning: '{name}' is in maintenance for all {weeks} weeks of each year, so it never runs.",
+                name=unit.name,
+                weeks=WEEKS,
+            )
         if (unit.first_year or first) > last or (unit.last_year is not None and unit.last_year < first):
-            yield unit.name, "is in service in no year of the years table, so it never runs."
+            yield warning(
+                "never-in-service",
+                "Warning: '{name}' is in service in no year of the years table, so it never runs.",
+                name=unit.name,
+            )
         if unit.first_year is None and unit.first_week != 1:
-            yield unit.name, "has a first_week but no first_year, so it is in service from the start."
+            yield warning(
+                "week-without-year",
+                "Warning: '{name}' has a first_week but no first_year, so it is in service from the start.",
+                name=unit.name,
+            )
         if (unit.name, unit.first_year) in stated:
-            yield unit.name, "has a duration for its first year, in which a new unit has no outage."
-        yield from ((unit.name, words) for words in _passed_over(unit, unit.name in with_lengths))
+            yield warning(
+                "outage-in-first-year",
+                "Warning: '{name}' has a duration for its first year, in which a new unit has no outage.",
+                name=unit.name,
+            )
+        yield from _passed_over(unit, unit.name in with_lengths)
 
 
-def _passed_over(unit: Row, has_lengths: bool) -> Iterator[str]:
+def _passed_over(unit: Row, has_lengths: bool) -> Iterator[Note]:
     if unit.efficiency != 1 and unit.energy_mwh is None:
-        yield "has an efficiency but no energy_mwh, so it is not a store, and the efficiency is not used."
+        yield warning(
+            "efficiency-unused",
+            "Warning: '{name}' has an efficiency but no energy_mwh, so it is not a store, and the efficiency is "
+            "not used.",
+            name=unit.name,
+        )
     if shapes(unit):
         if unit.duration or has_lengths:
-            yield "shapes the load, so its outages are not planned, and its duration is not used."
+            yield warning(
+                "duration-unused",
+                "Warning: '{name}' shapes the load, so its outages are not planned, and its duration is not used.",
+                name=unit.name,
+            )
         if unit.derated_rate or unit.co2_per_mwh or unit.cost_per_mwh:
-            yield "shapes the load, so its energy is free and clean: no running cost, CO₂ or derated state is used."
+            yield warning(
+                "costs-unused",
+                "Warning: '{name}' shapes the load, so its energy is free and clean: no running cost, CO₂ or "
+                "derated state is used.",
+                name=unit.name,
+            )
         return
     if unit.derated_mw and not unit.derated_rate:
-        yield "has a derated_mw but no derated_rate, so it is never derated."
+        yield warning(
+            "never-derated",
+            "Warning: '{name}' has a derated_mw but no derated_rate, so it is never derated.",
+            name=unit.name,
+        )
     if unit.capacity_mw and _WEATHER_DRIVEN.search(unit.fuel or unit.name):
-        yield (
-            "looks like wind or sun but has no profile, so it counts as firm in every hour, and the risk shown is too "
-            "low. Give it a profile, or remove it."
+        yield warning(
+            "weather-counted-firm",
+            "Warning: '{name}' looks like wind or sun but has no profile, so it counts as firm in every hour, "
+            "and the risk shown is too low. Give it a profile, or remove it.",
+            name=unit.name,
         )
     elif unit.capacity_mw and _STORING.search(unit.fuel or unit.name):
-        yield "looks like a store but has no energy_mwh, so it counts as if it never ran empty."
+        yield warning(
+            "store-never-empty",
+            "Warning: '{name}' looks like a store but has no energy_mwh, so it counts as if it never ran empty.",
+            name=unit.name,
+        )
 
 
 SCHEMA = Schema(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from planning.cases import Case
+from planning.notes import Note, information, warning
 from planning.pareto.archive import Point
 from planning.results import Columns, Equation, Figure, Profile, View
 from planning.studies.reliability import check
@@ -145,60 +146,76 @@ def firm_in_words(case: Case, unit: int) -> str:
     return f"{number(round(mw, 2), 3)} of {number(size)} MW ({100 * mw / (size or 1):.0f} %){when}"
 
 
-def _firm_capacities(case: Case) -> list[str]:
+def _firm_capacities(case: Case) -> Iterator[Note]:
     units = shaping_units(case)
-    each = [f"{case.rows('units')[unit].name} {firm_in_words(case, unit)}" for unit in units[:MOST_NAMED]]
-    more = f" The chart of firm capacity has all {len(units)}." * (len(units) > MOST_NAMED)
-    return [f"Firm capacity (ELCC): {'; '.join(each)}.{more}"] * bool(units)
+    each = "; ".join(f"{case.rows('units')[unit].name} {firm_in_words(case, unit)}" for unit in units[:MOST_NAMED])
+    if len(units) > MOST_NAMED:
+        sentence = "Firm capacity (ELCC): {each}. The chart of firm capacity has all {count}."
+        yield information("firm-capacity", sentence, each=each, count=len(units))
+    elif units:
+        yield information("firm-capacity", "Firm capacity (ELCC): {each}.", each=each)
 
 
-def notes(view: View) -> list[str]:
-    dates, said = check.calendar(view.case), [*_risk_taken(view), *_firm_capacities(view.case)]
-    if not dates.exact:
-        said.append(
-            f"Capacities are too fine for an exact table, so each is shared between two points of a "
-            f"{number(dates.step_mw or 0)} MW "
-            "grid, which keeps its mean. On the fleets tested, that moves risk by under 0.1 %."
+def notes(view: View) -> Iterator[Note]:
+    yield from _risk_taken(view)
+    yield from _firm_capacities(view.case)
+    if not (dates := check.calendar(view.case)).exact:
+        sentence = (
+            "Capacities are too fine for an exact table, so each is shared between two points of a {step_mw} MW grid, "
+            "which keeps its mean. On the fleets tested, that moves risk by under 0.1 %."
         )
+        yield information("capacities-on-a-grid", sentence, step_mw=number(dates.step_mw or 0))
     if (hours := min(len(weather.load) for weather in weather_years(view.case).values())) < 8736:
-        said.append(
-            f"Warning: the load shape has only {hours:,} hours, so the rest of each year carries no load and no risk."
+        sentence = (
+            "Warning: the load shape has only {hours:,} hours, so the rest of each year carries no load and no risk."
         )
+        yield warning("short-load", sentence, hours=hours)
     if not view.case.settings["outage_cost_per_mwh"]:
-        said.append("Warning: the outage cost is 0, so failing to serve load costs nothing and saves fuel.")
+        sentence = "Warning: the outage cost is 0, so failing to serve load costs nothing and saves fuel."
+        yield warning("no-outage-cost", sentence)
     if has_shaping(view.case):
-        said.append(
+        yield information(
+            "net-load",
             "Wind, sun, reservoirs and stores are taken off the load before the other units meet it. A store cycles "
             "within each day, knowing that day's load but not which units have failed. Its charging costs fuel, but "
-            "never counts as load that is lost."
+            "never counts as load that is lost.",
         )
-    return [*said, *_next_to_no_risk(view)]
+    yield from _next_to_no_risk(view)
 
 
-def _risk_taken(view: View) -> list[str]:
+def _risk_taken(view: View) -> Iterator[Note]:
     """What a plan that is riskier than the conventional one has in return."""
     if (conventional := view.archive.records.get("conventional")) is None:
-        return []
+        return
     saving, more = conventional.loss[0] - view.point.loss[0], view.point.loss[1] - conventional.loss[1]
-    if saving <= 0 or more <= 0:
-        return []
-    return [
-        f"Against the conventional plan, this one saves {amount(saving, view.case.unit(MONEY), 3)}, and adds "
-        f"{amount(more, RISK, 2)} to the worst year's risk."
-    ]
+    if saving > 0 and more > 0:
+        yield information(
+            "risk-taken",
+            "Against the conventional plan, this one saves {saving}, and adds {risk} to the worst year's risk.",
+            saving=amount(saving, view.case.unit(MONEY), 3),
+            risk=amount(more, RISK, 2),
+        )
 
 
-def _next_to_no_risk(view: View) -> list[str]:
+def _next_to_no_risk(view: View) -> Iterator[Note]:
     if view.point.metrics["worst_lole_days"] >= NO_RISK:
-        return []
+        return
     peak, capacity = sizes(view.case)
-    certain = "" if view.case.settings["load_uncertainty_pct"] else " that is known for certain"
-    return [
-        f"Warning: the risk is next to nothing, under {NO_RISK:g} days a year where 0.1 is a usual standard, so it "
-        f"hardly tells plans apart. Here {number(capacity)} MW meet a peak of {number(peak)} MW{certain}, "
-        "and units fail independently. Check that the fleet and the load are of the same year, that "
-        "capacities are those available at the peak, and the forced outage rates; or try a higher peak on the Data tab."
-    ]
+    if view.case.settings["load_uncertainty_pct"]:
+        sentence = (
+            "Warning: the risk is next to nothing, under {days:g} days a year where 0.1 is a usual standard, so it "
+            "hardly tells plans apart. Here {capacity_mw} MW meet a peak of {peak_mw} MW, and units fail "
+            "independently. Check that the fleet and the load are of the same year, that capacities are those "
+            "available at the peak, and the forced outage rates; or try a higher peak on the Data tab."
+        )
+    else:
+        sentence = (
+            "Warning: the risk is next to nothing, under {days:g} days a year where 0.1 is a usual standard, so it "
+            "hardly tells plans apart. Here {capacity_mw} MW meet a peak of {peak_mw} MW that is known for certain, "
+            "and units fail independently. Check that the fleet and the load are of the same year, that capacities "
+            "are those available at the peak, and the forced outage rates; or try a higher peak on the Data tab."
+        )
+    yield warning("next-to-no-risk", sentence, days=NO_RISK, capacity_mw=number(capacity), peak_mw=number(peak))
 
 
 def equations(view: View) -> list[Equation]:
