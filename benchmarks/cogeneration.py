@@ -16,7 +16,7 @@ import planning
 from benchmarks.harness import Row, alone, duration, slider_move, solve_afresh, timed
 from planning.api import front_of
 from planning.cases import Case
-from planning.words import number
+from planning.text.words import number
 
 PEER_SECONDS, NEAR = 300, 0.005
 

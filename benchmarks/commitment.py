@@ -10,7 +10,7 @@ import planning
 from benchmarks import fleets
 from benchmarks.harness import SEEDS, Row, alone, duration, over_seeds, solve_afresh
 from planning.cases import Case
-from planning.words import number
+from planning.text.words import number
 
 OPTIMA = {"chun-10": 61_839.02, "chun-10-flat": 47_195.70, "kazarlis-10": 563_937.69}
 BEST_KNOWN = {"kazarlis-100": 5_597_770, "orero-110": 3_798_455}

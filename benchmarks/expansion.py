@@ -19,9 +19,9 @@ from planning.pareto.turns import advance
 from planning.runtime import compiled
 from planning.runtime.memory import forget_everything
 from planning.studies import study_named
-from planning.studies.answers import aim_of
+from planning.studies.base.answers import aim_of
 from planning.studies.expansion.check import dispatches
-from planning.studies.expansion.rebuilding import KERNEL
+from planning.studies.expansion.solve.rebuilding import KERNEL
 
 PUBLIC = {"case300.m": 300, "pglib_opf_case118_ieee.m": 118}  # and the size of each one's look-alike
 MIDDLING = [f"pglib_opf_case{name}__api.m" for name in ("39_epri", "57_ieee", "60_c")]  # heavily loaded

@@ -12,7 +12,7 @@ import numpy as np
 import planning
 from benchmarks.harness import SEEDS, Row, alone, bundled, duration, public_file
 from planning.cases import Case
-from planning.words import number
+from planning.text.words import number
 
 
 class Public(NamedTuple):

@@ -20,7 +20,7 @@ from planning.results.result import Result
 from planning.runtime import compiled
 from planning.runtime.memory import forget_everything
 from planning.studies import schema_named
-from planning.words import number
+from planning.text.words import number
 
 SEEDS = list(range(5))  # `--seeds` shortens it
 

@@ -9,8 +9,8 @@ from benchmarks.harness import SEEDS, Row, alone, case_of, duration, over_seeds,
 from planning.cases import Case
 from planning.runtime.clocks import Unhurried
 from planning.runtime.memory import forget_everything
-from planning.studies.maintenance.problem import Problem
-from planning.studies.maintenance.relaxation import Relaxation, Relaxed
+from planning.studies.maintenance.solve.problem import Problem
+from planning.studies.maintenance.solve.relaxation import Relaxation, Relaxed
 
 
 def large_fleet(count: int = 400) -> Case:

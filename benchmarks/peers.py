@@ -20,9 +20,9 @@ from benchmarks.commitment import seconds_to_reach
 from benchmarks.harness import SEEDS, Row, alone, duration, solve_afresh, timed
 from planning.cases import Case
 from planning.studies.commitment.check import judge
-from planning.studies.commitment.problem import Fleet
+from planning.studies.commitment.solve.problem import Fleet
 from planning.studies.reliability.convolution import Failures
-from planning.words import number
+from planning.text.words import number
 
 HIGHS = {"threads": 1, "output_flag": False}
 EGRET_SECONDS = 240.0

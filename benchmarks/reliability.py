@@ -8,7 +8,7 @@ import planning
 from benchmarks.harness import SEEDS, Row, alone, duration, solve_afresh
 from planning.cases import Case
 from planning.studies.reliability.check import calendar
-from planning.words import number
+from planning.text.words import number
 
 
 def national(years: int) -> Case:

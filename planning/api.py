@@ -26,9 +26,9 @@ from planning.results.result import Result, TradeOff, plain
 from planning.runtime import compiled, interrupts
 from planning.runtime.memory import Memory
 from planning.studies import bundled_cases, schema_named, study_named
-from planning.studies.answers import OUT_OF_TIME, aim_of, result_of
-from planning.studies.declaration import Study
-from planning.words import suggestion
+from planning.studies.base.answers import OUT_OF_TIME, aim_of, result_of
+from planning.studies.base.declaration import Study
+from planning.text.words import suggestion
 
 __all__ = ["Case", "CaseError", "Result", "load_case", "solve", "trade_off"]
 

@@ -15,7 +15,7 @@ from planning.pareto.turns import advance
 from planning.runtime import compiled
 from planning.runtime.memory import forget_everything
 from planning.studies import study_named
-from planning.studies.answers import aim_of, result_of
+from planning.studies.base.answers import aim_of, result_of
 
 NO_LIMIT = 1e6  # seconds
 

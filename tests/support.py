@@ -16,7 +16,7 @@ from planning.pareto.turns import advance
 from planning.runtime import compiled
 from planning.runtime.memory import forget_everything
 from planning.studies import schema_named, study_named
-from planning.studies.answers import aim_of, result_of
+from planning.studies.base.answers import aim_of, result_of
 
 AWKWARD_NAMES = ["G-1", "G 1", "G_1", "NA", "007", "보령1", "<b>x</b>", "=1+1"]
 

@@ -24,8 +24,8 @@ from planning.cases.settings import (
     read_settings,
 )
 from planning.cases.tables import Reading, Sheet, read_table
-from planning.notes import Note, Severity, from_earlier_release, texts, warning
-from planning.words import listing, suggestion
+from planning.text.notes import Note, Severity, from_earlier_release, texts, warning
+from planning.text.words import listing, suggestion
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any
 
 from planning.cases.fields import GOAL_PARTS, Field
-from planning.words import number, suggestion
+from planning.text.words import number, suggestion
 
 LARGEST, DEAREST = 1e13, 1e30  # of any figure, and of money, which may be in a small currency or prohibitive
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 from planning.cases.errors import Problem
-from planning.notes import Note
-from planning.words import suggestion
+from planning.text.notes import Note
+from planning.text.words import suggestion
 
 Kind = Literal["text", "number", "integer", "fraction", "flag", "numbers", "choice"]
 Row: TypeAlias = Any  # a named tuple of one table's fields

@@ -8,7 +8,7 @@ from typing import Any
 
 from planning.cases.cells import as_text
 from planning.cases.errors import CaseError, Problem
-from planning.notes import Note, Severity, assumption
+from planning.text.notes import Note, Severity, assumption
 
 SETTINGS = "settings"  # stands for a table's name, in the origin of the settings
 #: Of the stored table. A row with a `code` is a note, and any other is an origin.

@@ -7,7 +7,7 @@ from typing import Any
 from planning.cases.cells import is_blank, read_cell
 from planning.cases.errors import Problem
 from planning.cases.fields import GOAL_PARTS, GoalSpec, Rows, Schema, Settings
-from planning.words import listing, suggestion
+from planning.text.words import listing, suggestion
 
 Goals = Mapping[str, Mapping[str, float]]
 ZERO_ASPIRATION = (

@@ -8,8 +8,8 @@ from typing import Any
 from planning.cases.cells import as_text, is_blank, read_cell
 from planning.cases.errors import Problem
 from planning.cases.fields import Row, Table
-from planning.notes import Note, information
-from planning.words import listing
+from planning.text.notes import Note, information
+from planning.text.words import listing
 
 
 @dataclass(frozen=True)

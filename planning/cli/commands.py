@@ -37,7 +37,7 @@ def dashboard(
 ) -> None:
     """Power-system planning with fuzzy goals. With no command, open the dashboard."""
     if context.invoked_subcommand is None:
-        from planning.dashboard.server import serve
+        from planning.dashboard.server.launch import serve
 
         serve(port, browser, share)
 
@@ -102,7 +102,7 @@ def sweep(
 ) -> None:
     """Solve a case for each of several values of one setting or goal."""
     from planning.cli import output
-    from planning.studies.idle import no_effect
+    from planning.studies.base.idle import no_effect
     from planning.workspace import sweeps
 
     loaded, (key, _, values) = (

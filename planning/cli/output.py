@@ -16,7 +16,7 @@ from planning.results import Export, sentences
 from planning.results.labels import figures_for
 from planning.results.result import Result, TradeOff
 from planning.studies import study_named
-from planning.words import amount, counted, listing, lower_first, number, titled
+from planning.text.words import amount, counted, listing, lower_first, number, titled
 from planning.workspace.reports import WRITERS
 
 MOST_ROWS = 40

@@ -4,12 +4,12 @@ from functools import partial
 
 import streamlit as st
 
-from planning.dashboard.actions import attempt, show_outcome
-from planning.dashboard.downloads import download
+from planning.dashboard.components.actions import attempt, show_outcome
+from planning.dashboard.components.display import show_parts
+from planning.dashboard.components.downloads import download
+from planning.dashboard.components.text import literal, say
 from planning.dashboard.frame import guarded, page, script_of
-from planning.dashboard.parts import show_parts
 from planning.dashboard.study.state import state_for
-from planning.dashboard.text import literal, say
 from planning.studies import study_named
 from planning.workspace import scenarios
 from planning.workspace.comparison import compare

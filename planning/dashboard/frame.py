@@ -12,9 +12,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from planning.cases import CaseError
-from planning.dashboard import access
-from planning.dashboard.background import SCHEDULER
-from planning.dashboard.text import say, say_problems
+from planning.dashboard.components.text import say, say_problems
+from planning.dashboard.server import access
+from planning.dashboard.server.background import SCHEDULER
 from planning.locations import SITE
 from planning.studies import NAMES
 

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
+from planning.dashboard.components.text import picture, say
 from planning.dashboard.frame import page, script_of
 from planning.dashboard.study.address import NEW
-from planning.dashboard.text import picture, say
 from planning.locations import PACKAGE
 from planning.studies import NAMES, study_named
 

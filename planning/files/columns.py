@@ -18,7 +18,7 @@ from planning.files.layout import Layout, lay_out
 from planning.files.limits import refuse, within
 from planning.files.measures import power_unit
 from planning.files.periods import dates_as_periods
-from planning.words import listing, spans
+from planning.text.words import listing, spans
 
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．－％", "0123456789.-%")
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")

@@ -5,7 +5,7 @@ import re
 from itertools import islice
 
 from planning.files.limits import refuse
-from planning.words import counted
+from planning.text.words import counted
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),

@@ -23,7 +23,7 @@ from planning.files.encodings import decode
 from planning.files.grid import Grid
 from planning.files.grids import read_grids
 from planning.files.limits import refuse
-from planning.words import listing
+from planning.text.words import listing
 
 SchemaOf = Callable[[str], Schema]
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")

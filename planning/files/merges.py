@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from planning.cases.cells import is_blank
-from planning.words import listing
+from planning.text.words import listing
 
 
 class Merge(NamedTuple):

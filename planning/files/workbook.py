@@ -18,7 +18,7 @@ from planning.files.columns import Conventions
 from planning.files.folder import SchemaOf, assemble, schema_for
 from planning.files.grid import Grid
 from planning.files.limits import refuse
-from planning.words import suggestion
+from planning.text.words import suggestion
 
 TOP_KEYS = ("format", "study", "title", "source")
 PROVENANCE = "provenance"

@@ -13,7 +13,7 @@ from planning.importers.uploads import CONSTRUCTED
 from planning.results import Choice, View
 from planning.studies import schema_named
 from planning.studies.reliability.case import shapes
-from planning.words import amount, listing, lower_first, number
+from planning.text.words import amount, listing, lower_first, number
 
 SAME_SHARE = 0.8  # of a plan's units that another case must have, by name and capacity, to be of the same system
 HANDED_OVER = "Handed over from"

@@ -12,8 +12,8 @@ from planning.importers.offers import RESERVE_PCT
 from planning.results import Choice, View
 from planning.studies.reliability.case import shapes
 from planning.studies.reliability.fields import WEEKS
-from planning.studies.reliability.shaping import hours_of, weather_years
-from planning.words import counted
+from planning.studies.reliability.net_load import hours_of, weather_years
+from planning.text.words import counted
 
 WEEK = 168
 OF_THE_DONORS_WEEK = ("initial_hours", "initial_mw")

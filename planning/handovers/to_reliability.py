@@ -19,7 +19,7 @@ from planning.results import Choice, View
 from planning.studies.maintenance.dates import day_of
 from planning.studies.reliability.case import shapes
 from planning.studies.reliability.fields import WEEKS
-from planning.words import counted, listing, number
+from planning.text.words import counted, listing, number
 
 WEEK, YEAR = 168, WEEKS * 168
 HOURS_IN = {"day": 24, "week": WEEK, "month": YEAR / 12}

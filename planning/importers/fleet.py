@@ -15,7 +15,7 @@ from planning.importers.table_pieces import ENDLESS_WATER
 from planning.importers.unit_columns import has_no_value
 from planning.importers.unit_extras import is_store
 from planning.importers.unit_rows import WIND_OR_SUN
-from planning.words import counted, listing, number
+from planning.text.words import counted, listing, number
 
 Record = dict[str, Any]
 UNUSED = ("cost_per_mwh", "duration")  # of plant that shapes the load

@@ -21,7 +21,7 @@ from planning.importers.profiles import as_profiles
 from planning.importers.series_reading import read_series
 from planning.importers.series_report import profiles_report, series_report
 from planning.importers.unit_columns import UNIT_LIST, Found, find_columns, holds_numbers, lacking, words_in
-from planning.words import listing, suggestion
+from planning.text.words import listing, suggestion
 
 MAIN_SHEET = 20  # rows, beyond which a sheet's problem must not be hidden by a lesser sheet's success
 

@@ -9,7 +9,7 @@ from planning.cases.cells import Unknown, as_text
 from planning.cases.spellings import OWNER_WORDS, PLANT_WORDS, REGION_WORDS
 from planning.files.layout import Layout
 from planning.importers.pieces import Piece
-from planning.words import counted, listing
+from planning.text.words import counted, listing
 
 LABELS = ("fuel", "plant", "owner", "region")
 _WORDS = {"owner": OWNER_WORDS, "region": REGION_WORDS, "plant": PLANT_WORDS}

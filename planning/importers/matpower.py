@@ -9,9 +9,9 @@ from planning.cases.case import FORMAT
 from planning.files import limits
 from planning.files.limits import refuse, within
 from planning.importers import matlab
-from planning.scaling import tidy
+from planning.solver.scaling import tidy
 from planning.studies.expansion.case import UNLIMITED
-from planning.words import counted
+from planning.text.words import counted
 
 BRANCH = ["f_bus", "t_bus", "br_r", "br_x", "br_b", "rate_a", "rate_b", "rate_c", "tap", "shift", "br_status"]
 COLUMNS = {

@@ -14,7 +14,7 @@ from planning.importers import shaping, uploads
 from planning.importers.offers import Offer, opening_settings, plan_notes
 from planning.importers.pieces import Piece
 from planning.importers.series import Series
-from planning.words import amount, listing, lower_first, number
+from planning.text.words import amount, listing, lower_first, number
 
 FLEET = "A list of units", "A name and a capacity for each. What else is missing is offered by fuel."
 #: A table in a newcomer's words, and what to bring for it.

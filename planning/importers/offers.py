@@ -7,7 +7,7 @@ from typing import Any
 from planning.cases import Field, Schema
 from planning.files.numerals import as_number
 from planning.importers.pieces import Piece
-from planning.words import counted, listing
+from planning.text.words import counted, listing
 
 OUTAGE_COST, FUEL_PRICE, BUY_PRICE, SELL_PRICE = 10_000, 30, 90, 55  # US dollars for each MWh
 RESERVE_PCT = 5

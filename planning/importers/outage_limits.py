@@ -9,7 +9,7 @@ from planning.cases.cells import as_text
 from planning.cases.tables import Sheet
 from planning.files.numerals import as_number
 from planning.importers.pieces import Piece
-from planning.words import counted, listing
+from planning.text.words import counted, listing
 
 TIMES_MEAN = 2  # the work then fits in half of the horizon, which leaves room to avoid the peaks
 MOST = 500  # rows of each kind

@@ -28,7 +28,7 @@ from planning.importers.unit_columns import (
     with_column,
     words_in,
 )
-from planning.words import listing, spans
+from planning.text.words import listing, spans
 
 DAY = timedelta(days=1)
 START = re.compile(

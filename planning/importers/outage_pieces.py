@@ -19,7 +19,7 @@ from planning.importers.outage_logs import Log, Outage
 from planning.importers.pieces import Piece
 from planning.importers.table_pieces import DAYS_IN, within_table
 from planning.importers.unit_rows import Names
-from planning.words import counted, number, spans
+from planning.text.words import counted, number, spans
 
 LEEWAY = 8  # weeks either way: an outage stays in its season
 MUCH_ROUNDING = 0.1  # of the capacity that is out

@@ -6,7 +6,7 @@ from typing import Any
 
 from planning.cases.case import FORMAT
 from planning.files.limits import refuse, within
-from planning.words import counted
+from planning.text.words import counted
 
 MOST_VALUES = 2_000_000
 

@@ -10,7 +10,7 @@ import numpy as np
 from planning.files.limits import refuse
 from planning.importers import shaping
 from planning.importers.profiles import YEAR_HOURS, Profiles, Weather
-from planning.words import counted, listing
+from planning.text.words import counted, listing
 
 MOST_REPEATED = 48  # hours: a year of 52 weeks beside a leap year
 

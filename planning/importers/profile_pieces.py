@@ -17,7 +17,7 @@ from planning.importers.profile_units import Following
 from planning.importers.profiles import MW, SHARE, Profiles, Weather
 from planning.importers.series import UNDATED_START, Series
 from planning.importers.series_pieces import series_piece
-from planning.words import counted, listing, number
+from planning.text.words import counted, listing, number
 
 OPEN_CASE = "the open case"
 

@@ -11,7 +11,7 @@ from planning.importers.fuels import fuel_of
 from planning.importers.profile_hours import Span, fitted
 from planning.importers.profiles import KW, MW, PER_CENT, PER_KW, SHARE, WEATHER_KINDS, Profiles, kind_in, name_key
 from planning.importers.unit_rows import Names
-from planning.words import counted, listing, number
+from planning.text.words import counted, listing, number
 
 UNUSED, NEW = "Not used", "New plant, sized to its peak"
 MOST_CUT = 0.05  # of a profile's energy: more above capacity is a mistake, and not a good day

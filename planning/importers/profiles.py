@@ -20,7 +20,7 @@ from planning.importers.series import Series
 from planning.importers.series_reading import read_series
 from planning.importers.series_roles import ACTUAL, ROLES, TOTAL, role_of, says, total_among
 from planning.importers.unit_columns import with_column, words_in
-from planning.words import listing
+from planning.text.words import listing
 
 WEATHER_KINDS = ("wind", "sun", "hydro")
 MW, KW, SHARE, PER_CENT = "MW", "kW", "shares of capacity", "per cent of capacity"

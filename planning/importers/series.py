@@ -10,7 +10,7 @@ import numpy as np
 from planning.cases import CaseError
 from planning.files.limits import refuse
 from planning.importers.series_roles import plain_load, role_of
-from planning.words import listing, suggestion
+from planning.text.words import listing, suggestion
 
 UNDATED_START = datetime(2001, 1, 1)
 

@@ -9,7 +9,7 @@ from planning.cases import CaseError
 from planning.files.limits import refuse
 from planning.importers.stamps import Stamps, usual_step
 from planning.importers.time_of_day import DAY, HOUR, is_clock_change
-from planning.words import counted, listing, number, spans
+from planning.text.words import counted, listing, number, spans
 
 MOST_MISDATED = 400  # one a day for a year
 

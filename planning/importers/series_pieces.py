@@ -9,7 +9,7 @@ from planning.cases.tables import Sheet
 from planning.importers import shaping
 from planning.importers.pieces import Piece, Taken
 from planning.importers.series import Series
-from planning.words import listing
+from planning.text.words import listing
 
 #: The table that a series fills in each study, and the role of the column for each of its fields.
 FROM_SERIES = {

@@ -18,7 +18,7 @@ from planning.importers.series_roles import TOTAL, role_of, says
 from planning.importers.stamps import Stamps, dated_rows
 from planning.importers.time_of_day import HOUR
 from planning.importers.zones import Zones, find_zones, whole_of
-from planning.words import listing, number, spans
+from planning.text.words import listing, number, spans
 
 NO_VALUE = ("-", "--", "–", "—", "－", "n/e", "n/a", "na", "nan", "null", "none", "#n/a", "nd", "n/d", "n.d.", "n.a.")
 CALENDAR = r"dat[eu]|time|zeit|hour|stamp|일시|일자|날짜|시간"

@@ -16,7 +16,7 @@ from planning.files.layout import Layout, lay_out
 from planning.importers.series_roles import role_of
 from planning.importers.stamps import Stamps, find_stamps, usual_step
 from planning.importers.time_of_day import DAY
-from planning.words import listing
+from planning.text.words import listing
 
 
 def _stamps(layout: Layout, conventions: Conventions) -> Stamps | None:

@@ -7,7 +7,7 @@ import numpy as np
 from planning.files.limits import refuse
 from planning.importers.series import Series
 from planning.importers.time_of_day import is_clock_change
-from planning.words import spans
+from planning.text.words import spans
 
 LONGEST_GAP = 6  # hours that are filled in along a straight line
 

@@ -14,7 +14,7 @@ from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.numerals import as_number
 from planning.importers.time_of_day import DAY, ENDING, time_column, within_days
-from planning.words import spans
+from planning.text.words import spans
 
 _TIMELIKE = re.compile(r"(?i)time|dat[aeu]|zeit|hour|stamp|fecha|tarih|дата|일시|날짜|일자|시간|日付|日時|日期|时间")
 _NOT_THE_START = re.compile(r"(?i)utc|gmt|\bend|\bto\b|publish|creat|updat|issue")

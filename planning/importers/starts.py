@@ -22,7 +22,7 @@ from planning.importers.outage_logs import NO_OUTAGE, START, find_dates, read_lo
 from planning.importers.pieces import Piece
 from planning.importers.unit_columns import UNIT_LIST, Found, find_columns, holds_dates, holds_numbers, words_in
 from planning.importers.unit_rows import Names
-from planning.words import counted, listing, spans
+from planning.text.words import counted, listing, spans
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from planning.importers.fuels import COSTS, FIGURES, OTHER, PER_MW, fuel_of, usu
 from planning.importers.heat_rates import own_costs
 from planning.importers.pieces import HORIZON, Piece
 from planning.importers.unit_columns import words_in
-from planning.words import listing
+from planning.text.words import listing
 
 MOST_KINDS = 40  # of the file's own words for fuels; more are grouped
 DEFAULTS = {

@@ -16,7 +16,7 @@ from planning.files.limits import ROWS, refuse
 from planning.files.numerals import as_number
 from planning.importers.fuels import OTHER, fuel_of
 from planning.importers.labels import LABELS, label_columns
-from planning.words import listing
+from planning.text.words import listing
 
 CAPACITY = Field("capacity_mw", "Capacity", "number", "Its size.", "MW", required=True)
 UNIT_LIST = Table("units", "Units", "", (name_field("The unit."), CAPACITY), unique=(), most_rows=ROWS)

@@ -16,7 +16,7 @@ from planning.importers.fuels import fuel_of
 from planning.importers.heat_rates import GJ_IN_MMBTU, full_load_rates
 from planning.importers.pieces import Piece
 from planning.importers.unit_columns import Found, has_no_value, holds_numbers, sample
-from planning.words import counted, listing
+from planning.text.words import counted, listing
 
 STORES = ("batteries", "pumped storage")
 ENERGY = Field("energy_mwh", "Stored energy", "number", "What a battery or pumped storage holds when full.", "MWh")

@@ -13,7 +13,7 @@ from planning.files.measures import power_unit
 from planning.files.numerals import as_number
 from planning.importers.fuels import fuel_of
 from planning.importers.unit_columns import has_no_value, sample, words_in
-from planning.words import counted, listing, spans
+from planning.text.words import counted, listing, spans
 
 POWER_UNITS = {1e-3: "kW", 1.0: "MW", 10.0: "10 MW", 1e3: "GW"}
 _STATUS = re.compile(r"(?i)status|^state of|statut|[ée]tat\b|estado|situa[cç]|stato|статус|состояние|상태|状態|状态")

@@ -23,7 +23,7 @@ from planning.importers.series_reading import read_series
 from planning.importers.series_sheets import joined
 from planning.importers.stamps import find_stamps
 from planning.importers.starts import lists_starts
-from planning.words import listing, number
+from planning.text.words import listing, number
 
 #: The table that a list of units, or a log of outages, fills in each study.
 TABLE_FOR = {

@@ -12,7 +12,7 @@ from planning.files.limits import refuse
 from planning.files.numerals import as_number
 from planning.importers.series_roles import TOTAL, role_of, says, total_among
 from planning.importers.stamps import Stamps
-from planning.words import listing
+from planning.text.words import listing
 
 MOST_ZONES = 300
 _ZONE = (

@@ -26,7 +26,7 @@ from planning.pareto.archive import (
 )
 from planning.pareto.subproblems import EXACT, Resolution, Subproblem
 from planning.runtime import compiled
-from planning.runtime.solver import SolverError, SolverOutOfMemory
+from planning.solver.highs import SolverError, SolverOutOfMemory
 
 LONGEST_EXPLAINING = 10.0  # seconds
 BALANCE = "balance"  # the goal of a ray: its level

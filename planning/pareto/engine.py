@@ -6,7 +6,7 @@ from enum import IntEnum
 from planning.cases import Case
 from planning.pareto.context import Context, Outcome
 from planning.pareto.subproblems import Resolution
-from planning.runtime.solver import SolverError
+from planning.solver.highs import SolverError
 
 
 class Workload(IntEnum):

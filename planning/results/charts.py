@@ -3,9 +3,9 @@
 from planning.cases.fields import COMPROMISE
 from planning.results import drawing as d
 from planning.results.fronts import parallel, title_of, trade_off
-from planning.results.parts import Chart, Report, View
+from planning.results.presentation import Chart, Report, View
 from planning.results.trace import trace
-from planning.words import titled
+from planning.text.words import titled
 
 __all__ = ["PARALLEL", "TRADE_OFF_CAPTION", "charts_of", "goal_title", "trade_off"]
 

@@ -9,8 +9,8 @@ from planning.cases import Case, GoalSpec
 from planning.fuzzy.goals import Goal, satisfaction
 from planning.pareto.archive import Point
 from planning.results import drawing as d
-from planning.results.parts import View
-from planning.words import amount, brief, titled
+from planning.results.presentation import View
+from planning.text.words import amount, brief, titled
 
 UNFADED = {"selected": {"marker": {"opacity": 1}}, "unselected": {"marker": {"opacity": 1}}}
 RING = {"symbol": "circle-open", "line": {"width": 4}}

@@ -7,8 +7,8 @@ from typing import Any
 
 from planning.cases import Case, Schema
 from planning.cases.fields import GOAL_PARTS
-from planning.results.parts import Columns, Figure, Report
-from planning.words import brief, titled
+from planning.results.presentation import Columns, Figure, Report
+from planning.text.words import brief, titled
 
 SATISFACTION = Figure("satisfaction", "Satisfaction", "0 to 1", "The lowest of the goals' scores.", +1)
 STATUS_WORDS = {

@@ -7,10 +7,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from planning.cases import Case
-from planning.notes import Note, from_earlier_release, texts
 from planning.results.charts import charts_of
-from planning.results.parts import Columns, Report, View
+from planning.results.presentation import Columns, Report, View
 from planning.results.trace import trace
+from planning.text.notes import Note, from_earlier_release, texts
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,11 +4,11 @@ import math
 
 from planning.cases.fields import COMPROMISE
 from planning.fuzzy.goals import Goal, rank, satisfaction
-from planning.notes import Note, Severity, warning
 from planning.pareto.archive import below, floor
-from planning.results.parts import View
+from planning.results.presentation import View
 from planning.results.result import Result
-from planning.words import amount, brief, difference, listing, lower_first, number
+from planning.text.notes import Note, Severity, warning
+from planning.text.words import amount, brief, difference, listing, lower_first, number
 
 
 def every_goal(count: int) -> str:

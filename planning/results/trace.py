@@ -3,7 +3,7 @@
 from typing import Any
 
 from planning.fuzzy.goals import rank, satisfaction
-from planning.results.parts import Columns, View
+from planning.results.presentation import Columns, View
 
 
 def trace(view: View) -> Columns:

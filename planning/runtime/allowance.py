@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from typing import TypeVar
 
-from planning.notes import Note, warning
+from planning.text.notes import Note, warning
 
 T = TypeVar("T")
 GRACE = 3.0  # seconds that a report may take beyond the time limit

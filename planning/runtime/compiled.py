@@ -159,8 +159,9 @@ def soon(module: str) -> bool:
 
 def kernels_of(package: str) -> list[str]:
     """Read as text: importing a kernel would load numba."""
-    files = sorted(_source_folder(f"{package}.kernel").glob("kernel*.py"))
-    return [f"{package}.{path.stem}" for path in files if "\ndef warm_up(" in path.read_text("utf-8")]
+    folder = _source_folder(f"{package}.kernel")
+    files = [path for path in sorted(folder.rglob("kernel*.py")) if "\ndef warm_up(" in path.read_text("utf-8")]
+    return [".".join((package, *path.relative_to(folder).with_suffix("").parts)) for path in files]
 
 
 def fill_cache(module: str) -> None:

@@ -6,8 +6,8 @@ from importlib import import_module
 
 from planning.cases import CaseError, Schema
 from planning.locations import BUNDLED
-from planning.studies.declaration import Study
-from planning.words import suggestion
+from planning.studies.base.declaration import Study
+from planning.text.words import suggestion
 
 NAMES = ("maintenance", "expansion", "reliability", "cogeneration", "commitment")
 

@@ -11,7 +11,7 @@ from planning.results import drawing as d
 from planning.results.fronts import goal_axis, placed
 from planning.results.labels import figures_of, key_label, status_in_words
 from planning.studies import study_named
-from planning.words import amount, listing, lower_first, unit_of_change
+from planning.text.words import amount, listing, lower_first, unit_of_change
 from planning.workspace.documents import Part
 from planning.workspace.scenarios import Scenario
 

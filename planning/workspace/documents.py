@@ -9,7 +9,7 @@ from typing import Any
 from planning.files.workbook import writing
 from planning.results import Columns
 from planning.results.result import plain
-from planning.words import number
+from planning.text.words import number
 
 MOST_PRINTED_ROWS = 500
 STYLE = """

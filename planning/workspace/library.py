@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from planning.cases import Case, CaseError
-from planning.notes import from_earlier_release
+from planning.text.notes import from_earlier_release
 from planning.workspace.packing import Unreadable, case_from, dumps, reading
 from planning.workspace.store import KEPT_FOR_UNDO, LONGEST_NAME, location, numbered, tidy_name, transaction
 

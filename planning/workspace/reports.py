@@ -12,7 +12,7 @@ from planning.results.charts import charts_of
 from planning.results.labels import figures_of, label_of, labelled
 from planning.results.result import Result
 from planning.studies import study_named
-from planning.words import number, titled
+from planning.text.words import number, titled
 from planning.workspace.documents import Part, as_html, as_workbook
 
 

@@ -8,12 +8,12 @@ from planning.cases import Case, CaseError
 from planning.cases.fields import COMPROMISE
 from planning.cases.provenance import note_from, note_record
 from planning.fuzzy.goals import Goals, given_in_full, rank, satisfaction
-from planning.notes import Note, from_earlier_release
 from planning.pareto.archive import Archive, Event, Point, with_point
 from planning.results import View
 from planning.results.result import Result
 from planning.studies import study_named
-from planning.studies.answers import aim_of
+from planning.studies.base.answers import aim_of
+from planning.text.notes import Note, from_earlier_release
 from planning.workspace.packing import packed, point_from
 from planning.workspace.sweeps import slider_values
 

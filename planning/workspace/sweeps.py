@@ -20,7 +20,7 @@ from planning.results import View
 from planning.results.result import Result
 from planning.runtime import compiled, workers
 from planning.studies import study_named
-from planning.studies.idle import idle_settings
+from planning.studies.base.idle import idle_settings
 
 MOST_RUNS = 200
 SMALL_SWEEP, LEAST_SHARE = 0.5, 0.05  # seconds

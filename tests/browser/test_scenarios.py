@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from planning.studies.maintenance.teaching import LESSON
+from planning.studies.maintenance.present.teaching import LESSON
 from tests.browser.driver import choose, click, drag, figure, idle, select
 
 

@@ -5,7 +5,7 @@ import pytest
 import planning
 from planning.files.workbook import case_workbook
 from planning.studies import bundled_cases, study_named
-from planning.studies.plausibility import size_warnings
+from planning.studies.base.plausibility import size_warnings
 from tests.support import loads, make_case
 from tests.test_cli import gridplan
 

@@ -9,11 +9,11 @@ import pytest
 import planning
 from planning.pareto.archive import BrokenPlan
 from planning.runtime.clocks import Unhurried
-from planning.studies.cogeneration.charts import balances
 from planning.studies.cogeneration.check import judge
-from planning.studies.cogeneration.model import Model
-from planning.studies.cogeneration.problem import Plant
-from planning.studies.cogeneration.report import NAMES
+from planning.studies.cogeneration.present.charts import balances
+from planning.studies.cogeneration.present.report import NAMES
+from planning.studies.cogeneration.solve.model import Model
+from planning.studies.cogeneration.solve.problem import Plant
 from tests.support import make_case, validated_charts
 
 LEE = planning.load_case("lee-8")

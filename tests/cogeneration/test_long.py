@@ -3,7 +3,8 @@ import pytest
 
 import planning
 from planning.runtime.memory import forget_everything
-from planning.studies.cogeneration import engine, windows
+from planning.studies.cogeneration import engine
+from planning.studies.cogeneration.solve import windows
 from scripts import district
 from tests.support import solve_until, validated_charts
 

@@ -6,7 +6,7 @@ import pytest
 
 import planning
 from planning.runtime.memory import forget_everything
-from planning.studies.commitment.proof import Prover
+from planning.studies.commitment.solve.programme.proof import Prover
 from tests.support import assert_matches_enumeration, efficient, loads, make_case, solve_until, validated_charts
 
 OPTIMA = {"chun-10": 61_839.02, "chun-10-flat": 47_195.70, "kazarlis-10": 563_937.69}
@@ -115,7 +115,7 @@ def test_a_ramp_that_never_binds_changes_nothing(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_the_search_and_its_bound_need_no_solver(seed):
     """The integer programme would hide their faults, so here they stand alone."""
-    from planning.studies.commitment.comparison import compare
+    from planning.studies.commitment.present.comparison import compare
 
     planning.runtime.compiled.load(planning.studies.commitment.engine.KERNEL)
     case = random_fleet(random.Random(100 + seed), iterations=30)

@@ -17,10 +17,11 @@ from planning.results import View
 from planning.runtime import compiled
 from planning.runtime.memory import forget_everything
 from planning.studies import study_named
-from planning.studies.answers import aim_of
-from planning.studies.commitment import coupled, engine
+from planning.studies.base.answers import aim_of
+from planning.studies.commitment import engine
 from planning.studies.commitment.case import RAMP_COLUMNS
-from planning.studies.commitment.report import lower_bound
+from planning.studies.commitment.present.report import lower_bound
+from planning.studies.commitment.solve import coupled
 from tests.commitment.oracle import Oracle
 from tests.commitment.test_modern import random_fleet
 from tests.commitment.test_rules import CHEAP, DEAR, pair

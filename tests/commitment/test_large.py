@@ -16,13 +16,13 @@ from planning.pareto.subproblems import Subproblem
 from planning.runtime.clocks import Unhurried
 from planning.runtime.memory import forget_everything
 from planning.studies.commitment.check import judge
-from planning.studies.commitment.dispatch import Question
-from planning.studies.commitment.guide import Guiding
-from planning.studies.commitment.lagrangian import Lagrangian
-from planning.studies.commitment.large import LargeSearch
-from planning.studies.commitment.neighbourhoods import Neighbourhoods
-from planning.studies.commitment.parts import Parts
-from planning.studies.commitment.problem import Fleet
+from planning.studies.commitment.solve.dispatch import Question
+from planning.studies.commitment.solve.large.lagrangian import Lagrangian
+from planning.studies.commitment.solve.large.neighbourhood_search import LargeSearch
+from planning.studies.commitment.solve.large.neighbourhoods import Neighbourhoods
+from planning.studies.commitment.solve.large.relaxation import Guiding
+from planning.studies.commitment.solve.large.restricted_lp import Parts
+from planning.studies.commitment.solve.problem import Fleet
 from tests.support import make_case
 
 SEEDS = range(int(os.environ.get("GRIDPLAN_TEST_SEEDS", 9)))

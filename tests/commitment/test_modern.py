@@ -11,8 +11,8 @@ import pytest
 import planning
 from planning.pareto.archive import BrokenPlan
 from planning.runtime.memory import forget_everything
-from planning.studies.commitment import coupled
 from planning.studies.commitment.check import Schedule, judge
+from planning.studies.commitment.solve import coupled
 from planning.workspace.packing import dumps, packed
 from tests.commitment.oracle import Oracle
 from tests.commitment.test_rules import CHEAP, DEAR, pair

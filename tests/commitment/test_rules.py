@@ -11,8 +11,8 @@ import planning
 from planning.pareto.archive import BrokenPlan
 from planning.runtime.clocks import Unhurried
 from planning.studies.commitment.check import Schedule, judge
-from planning.studies.commitment.model import Model
-from planning.studies.commitment.problem import Fleet
+from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.programme.model import Model
 from tests.support import loads, make_case
 
 FREE = {

@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from planning.studies.commitment.sketch import grid_sketch
+from planning.studies.commitment.present.sketch import grid_sketch
 
 
 def test_a_bar_for_each_run_and_names_as_text():

@@ -8,8 +8,8 @@ import pytest
 
 import planning
 from planning.runtime import compiled
-from planning.studies.commitment import coupled
-from planning.studies.commitment.problem import Stores
+from planning.studies.commitment.solve import coupled
+from planning.studies.commitment.solve.problem import Stores
 from tests.commitment.test_modern import CHEAP, SEEDS, figures, random_fleet, with_tables, worked
 
 

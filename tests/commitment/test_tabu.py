@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import planning
-from planning.studies.commitment.charts import escapes
+from planning.studies.commitment.present.charts import escapes
 
 
 def traced(name, **changes):

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from planning.dashboard.server import welcome
+from planning.dashboard.server.launch import welcome
 from tests.browser.driver import Server
 
 # Streamlit's look-ups become a note in the log before the server starts, so none can be made even without the guard.
@@ -78,7 +78,7 @@ def test_a_browser_is_opened_unless_the_server_is_headless(monkeypatch, headless
     opened, settings = queue.Queue(), {"server.headless": headless, "server.address": "127.0.0.1"}
     monkeypatch.setattr("streamlit.get_option", settings.get)
     monkeypatch.setattr("streamlit.cli_util.open_browser", opened.put)
-    monkeypatch.setattr("planning.dashboard.background.start", lambda: None)  # its thread would outlive the test
+    monkeypatch.setattr("planning.dashboard.server.background.start", lambda: None)  # its thread would outlive the test
     with pytest.raises(StopIteration):
         welcome(None).__aenter__().send(None)
     if headless:

@@ -6,8 +6,9 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from planning.api import bundled_case, front_of, whole_front
-from planning.dashboard import access, frame, server
+from planning.dashboard import frame
 from planning.dashboard.lessons import basics
+from planning.dashboard.server import access, launch
 from planning.dashboard.study import batch
 from planning.jobs.scheduler import GUEST
 from planning.locations import SITE
@@ -79,9 +80,9 @@ def test_the_rooms_link_has_a_port_only_if_the_owners_address_has(monkeypatch, s
 def test_the_link_that_is_opened_for_the_owner_holds_no_key_and_works_once(monkeypatch):
     opened = []
     monkeypatch.setattr(
-        server.threading, "Timer", lambda wait, action, links: SimpleNamespace(start=lambda: opened.extend(links))
+        launch.threading, "Timer", lambda wait, action, links: SimpleNamespace(start=lambda: opened.extend(links))
     )
-    server._share(8501, browser=True)
+    launch._share(8501, browser=True)
     ticket, key = opened[0].partition("?owner=")[2], store.owner_key()
     assert key not in opened[0]
     assert [access.key_for(offered) for offered in (ticket, ticket, key, key)] == [key, None, key, key]

@@ -4,11 +4,11 @@ import pytest
 
 import planning
 from planning.api import front_of, remember_plan
-from planning.dashboard import access
-from planning.dashboard.parts import file_stem
+from planning.dashboard.components.display import file_stem
+from planning.dashboard.server import access
 from planning.runtime.memory import forget_everything
 from planning.studies import NAMES, study_named
-from planning.studies.answers import result_of
+from planning.studies.base.answers import result_of
 from planning.workspace import library, scenarios, store
 from tests.dashboard.test_pages import page_of, patient_and_strict  # noqa: F401
 from tests.support import solve_until

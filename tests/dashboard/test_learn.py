@@ -13,8 +13,8 @@ from planning.dashboard.lessons.sheet import Run, cases_of, chart_of, sheet
 from planning.dashboard.study import batch, solving
 from planning.locations import SITE
 from planning.studies import NAMES, study_named
-from planning.studies.declaration import Published
-from planning.studies.lesson import trend
+from planning.studies.base.declaration import Published
+from planning.studies.base.lesson import trend
 
 #: What each experiment's explanation takes for granted.
 EXPLAINED = {

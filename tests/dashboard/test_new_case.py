@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import pytest
 
 import planning
-from planning.dashboard.study.lent import lent
+from planning.dashboard.study.demo_leftovers import lent
 from planning.files.columns import Conventions
 from planning.files.grid import Grid
 from planning.importers import currencies
@@ -47,7 +47,7 @@ def labelled(widgets, words):
 
 def applied(app, monkeypatch):
     cases = []
-    monkeypatch.setattr("planning.dashboard.data.upload._apply", lambda state, case, file: cases.append(case))
+    monkeypatch.setattr("planning.dashboard.upload.upload._apply", lambda state, case, file: cases.append(case))
     labelled(app.button, "Apply").click().run()
     return cases[0]
 

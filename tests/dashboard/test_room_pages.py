@@ -8,7 +8,8 @@ from streamlit.testing.v1 import AppTest
 from planning.dashboard.workshop import participant, search, tabs
 from planning.locations import SITE
 from planning.runtime.memory import forget_everything
-from planning.workspace import rooms, scenarios
+from planning.workspace import scenarios
+from planning.workspace.workshop import rooms
 from tests.dashboard.test_pages import patient_and_strict  # noqa: F401
 from tests.workspace.test_workshops import FINANCE, OPERATIONS, SMALL, ends, room_of
 

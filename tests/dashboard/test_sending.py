@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
-from planning.dashboard import batching, server
+from planning.dashboard.server import batching, launch
 
 
 def packed(**parts):
@@ -75,6 +75,6 @@ def test_whatever_the_pauses_nothing_is_lost_or_overtaken_but_word_of_running(ru
 
 def test_a_connection_does_not_wait_for_acknowledgements():
     with socket.create_server(("127.0.0.1", 0)) as listening:
-        server.send_without_delay()
+        launch.send_without_delay()
         with socket.create_connection(listening.getsockname()), listening.accept()[0] as accepted:
             assert accepted.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)

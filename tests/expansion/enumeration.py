@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from planning.runtime.clocks import Unhurried
-from planning.runtime.solver import Programme, total
+from planning.solver.highs import Programme, total
 from tests.support import make_case
 
 

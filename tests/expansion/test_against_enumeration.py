@@ -7,7 +7,8 @@ import pytest
 
 import planning
 from planning.runtime.memory import forget_everything
-from planning.studies.expansion import engine, rebuilding
+from planning.studies.expansion import engine
+from planning.studies.expansion.solve import rebuilding
 from tests.expansion.enumeration import real_network, scored_plans
 from tests.support import assert_matches_enumeration, random_goals, score
 

@@ -10,10 +10,10 @@ import pytest
 import planning
 from planning.pareto.archive import BrokenPlan
 from planning.runtime.clocks import Unhurried
-from planning.runtime.solver import total
+from planning.solver.highs import total
 from planning.studies.expansion import STUDY
-from planning.studies.expansion.built import BuiltNetwork, State
 from planning.studies.expansion.check import judge
+from planning.studies.expansion.power_flow import BuiltNetwork, State
 from tests.support import make_case, validated_charts
 
 WIND, SHIFTER, OUTAGES = (

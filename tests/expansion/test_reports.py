@@ -11,9 +11,10 @@ from planning.results import sentences
 from planning.runtime import allowance
 from planning.runtime.allowance import ReportWarning
 from planning.runtime.memory import forget_everything
-from planning.runtime.solver import SolverError
-from planning.studies.answers import result_of
-from planning.studies.expansion import STUDY, check, diagnosis, engine
+from planning.solver.highs import SolverError
+from planning.studies.base.answers import result_of
+from planning.studies.expansion import STUDY, check, engine
+from planning.studies.expansion.present import diagnosis
 from planning.workspace.reports import html_report
 from tests.expansion.enumeration import operated, real_network
 from tests.support import make_case, validated_charts

@@ -12,9 +12,9 @@ import planning
 from planning.runtime import compiled
 from planning.runtime.clocks import Unhurried
 from planning.studies.expansion import check
-from planning.studies.expansion.problem import Network
-from planning.studies.expansion.rebuilding import KERNEL, Rebuilder
-from planning.studies.expansion.search import Standard
+from planning.studies.expansion.solve.problem import Network
+from planning.studies.expansion.solve.rebuilding import KERNEL, Rebuilder
+from planning.studies.expansion.solve.search import Standard
 from tests.expansion.enumeration import real_network, scored_plans
 from tests.support import solve_until
 

@@ -245,7 +245,7 @@ def form(path, study):
     import streamlit as st
 
     from planning.cases import CaseError
-    from planning.dashboard.data.series_form import series_form
+    from planning.dashboard.upload.series_form import series_form
     from planning.files.columns import Conventions
     from planning.files.layout import lay_out
     from planning.importers.recognise import read_file

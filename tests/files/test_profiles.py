@@ -39,7 +39,7 @@ def _form():
 
     import streamlit as st
 
-    from planning.dashboard.data.proposal import propose
+    from planning.dashboard.upload.proposal import propose
     from planning.files.columns import Conventions
     from planning.studies import study_named
 

@@ -30,7 +30,7 @@ def _page(grid, study, settings):
     import streamlit as st
 
     from planning.cases import CaseError
-    from planning.dashboard.data.table_form import table_form
+    from planning.dashboard.upload.table_form import table_form
     from planning.files import columns
     from planning.studies import schema_named
 

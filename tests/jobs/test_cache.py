@@ -7,14 +7,14 @@ import pytest
 
 import planning
 from planning.api import front_of, whole_front
-from planning.dashboard import background
+from planning.dashboard.server import background
 from planning.jobs import cache
 from planning.pareto.boxes import is_complete
 from planning.pareto.turns import pending
 from planning.runtime.memory import forget_everything
 from planning.studies import study_named
-from planning.studies.answers import result_of
-from planning.studies.reliability.worth import elcc_mw, joint_elcc_mw
+from planning.studies.base.answers import result_of
+from planning.studies.reliability.present.elcc import elcc_mw, joint_elcc_mw
 
 CASE = planning.load_case("kim-21")
 

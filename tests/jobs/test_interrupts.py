@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from planning.runtime.clocks import Unhurried
-from planning.runtime.solver import Programme, SolverError, total
+from planning.solver.highs import Programme, SolverError, total
 from tests.jobs.test_scheduler import eventually
 from tests.jobs.test_workers import gone
 

@@ -26,7 +26,7 @@ LONG = planning.load_case("ieee-24").updated({"objective": "cost", "security": "
 
 @pytest.fixture(autouse=True)
 def no_workers_before_or_after():
-    compiled.load("planning.studies.expansion.kernel")  # so that no test waits for a worker to compile it
+    compiled.load("planning.studies.expansion.solve.kernel")  # so that no test waits for a worker to compile it
     workers.end_all()
     yield
     workers.end_all()

@@ -6,8 +6,9 @@ import pytest
 import planning
 from planning.api import bundled_case
 from planning.results import sentences
-from planning.studies.desk import Lens
-from planning.studies.maintenance import by_hand, check, gantt, report
+from planning.studies.base.plan_editor import Lens
+from planning.studies.maintenance import check
+from planning.studies.maintenance.present import gantt, plan_editor, report
 from tests.maintenance.test_replanning import OVERRUN
 
 GIVEN = OVERRUN.updated({"method": "given"})
@@ -28,7 +29,7 @@ def drawn(view, **lens):
 
 
 def test_the_papers_cases_get_no_more_controls():
-    assert [by_hand.DESK.applies(case) for case in (bundled_case("choi-16"), bundled_case("rts-32"), OVERRUN)] == [
+    assert [plan_editor.DESK.applies(case) for case in (bundled_case("choi-16"), bundled_case("rts-32"), OVERRUN)] == [
         False,
         False,
         True,
@@ -48,7 +49,7 @@ def test_breaches_started_outages_today_and_old_places_are_drawn_on_dates():
 
 def test_what_each_start_would_leave_is_what_the_checker_finds():
     case = GIVEN.with_tables({"units": [unit | {"credit_pct": 80} for unit in GIVEN.records("units")]})
-    left = by_hand.reserves_left(planning.solve(case).view, 3)
+    left = plan_editor.reserves_left(planning.solve(case).view, 3)
     assert {start: least for start, (least, _, _) in left.items()} == pytest.approx(
         {start: check.judge(case, (1, 2, 3, start)).metrics["min_reserve_mw"] for start in (3, 4, 5)}
     )
@@ -56,23 +57,23 @@ def test_what_each_start_would_leave_is_what_the_checker_finds():
 
 def test_mending_counts_more_reserve_from_the_plan_in_force():
     for view in (planning.solve(GIVEN).view, None):
-        asked = after(OVERRUN, press(by_hand.actions(OVERRUN, view), "Mend it", 50))
+        asked = after(OVERRUN, press(plan_editor.actions(OVERRUN, view), "Mend it", 50))
         assert asked.goals["reserve"] == {"aspiration": 60, "tolerance": 0}
     assert planning.solve(asked).view.point.plan == (1, 2, 6, 4)
-    assert after(OVERRUN, press(by_hand.actions(OVERRUN, None), "Show the plan as given")) == GIVEN
+    assert after(OVERRUN, press(plan_editor.actions(OVERRUN, None), "Show the plan as given")) == GIVEN
 
 
 def test_a_reserve_that_no_move_can_give_is_explained():
-    result = planning.solve(GIVEN.updated(by_hand.mending(GIVEN, 100)))
+    result = planning.solve(GIVEN.updated(plan_editor.mending(GIVEN, 100)))
     assert any("(week 3) has only 90 MW" in note for note in result.notes)
 
 
 def test_an_outage_is_locked_and_unlocked_unless_it_has_started():
     view = planning.solve(GIVEN).view
-    assert not by_hand.placing(view, "A").places
-    locked = planning.solve(after(GIVEN, press(by_hand.placing(view, "C").actions(5), "Lock it there")))
+    assert not plan_editor.placing(view, "A").places
+    locked = planning.solve(after(GIVEN, press(plan_editor.placing(view, "C").actions(5), "Lock it there")))
     assert locked.view.point.plan[2] == 5
-    freed = after(locked.case, press(by_hand.placing(locked.view, "C").actions(5), "Unlock"))
+    freed = after(locked.case, press(plan_editor.placing(locked.view, "C").actions(5), "Unlock"))
     assert freed.same_tables(GIVEN)
 
 

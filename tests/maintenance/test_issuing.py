@@ -9,7 +9,7 @@ import openpyxl
 import vobject
 
 import planning
-from planning.studies.maintenance import issuing
+from planning.studies.maintenance.present import issuing
 from tests.maintenance.test_replanning import OVERRUN, SAMPLES
 
 NAMES = {"A": "=1+1", "B": "보령, 1;\\x", "C": "<b>C</b>", "D": "D\nEND:VEVENT"}

@@ -9,9 +9,10 @@ import pytest
 import planning
 from planning.runtime import compiled
 from planning.runtime.clocks import Unhurried
-from planning.studies.maintenance import engine, search
-from planning.studies.maintenance.problem import Problem
-from planning.studies.maintenance.relaxation import Relaxation
+from planning.studies.maintenance import engine
+from planning.studies.maintenance.solve import search
+from planning.studies.maintenance.solve.problem import Problem
+from planning.studies.maintenance.solve.relaxation import Relaxation
 from tests.support import assert_matches_enumeration, loads, make_case, solve_until
 
 
@@ -55,7 +56,7 @@ def test_its_bounds_leave_small_fleets_exact(seed, monkeypatch):
     monkeypatch.setattr(engine, "MANY_BLOCKS", 1)
     monkeypatch.setattr(engine, "SMALL", 1)
     monkeypatch.setattr(engine, "WORTH_A_PROOF", 0)
-    monkeypatch.setattr("planning.studies.maintenance.priced.MOVES_PER_CALL", 2000)
+    monkeypatch.setattr("planning.studies.maintenance.solve.priced.MOVES_PER_CALL", 2000)
     monkeypatch.setattr(search, "MOVES_PER_CALL", 2000)
     compiled.load(search.KERNEL)
     case, pairs = fleet(rng := random.Random(seed), 5, 6), []

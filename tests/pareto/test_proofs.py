@@ -17,12 +17,12 @@ from planning.api import front_of
 from planning.runtime.clocks import Unhurried
 from planning.runtime.memory import forget_everything
 from planning.studies import study_named
-from planning.studies.answers import aim_of
+from planning.studies.base.answers import aim_of
 from planning.studies.cogeneration import engine as plant_engine
-from planning.studies.cogeneration import windows
-from planning.studies.cogeneration.model import Model
-from planning.studies.cogeneration.problem import Plant
-from planning.studies.commitment import coupled
+from planning.studies.cogeneration.solve import windows
+from planning.studies.cogeneration.solve.model import Model
+from planning.studies.cogeneration.solve.problem import Plant
+from planning.studies.commitment.solve import coupled
 from planning.studies.expansion import engine as expansion_engine
 from planning.studies.maintenance import engine as maintenance_engine
 from planning.studies.reliability import engine as reliability_engine

@@ -15,10 +15,10 @@ from planning.pareto.boxes import is_complete
 from planning.pareto.context import Context, Outcome, Turn
 from planning.pareto.engine import Engine
 from planning.pareto.front import Front
-from planning.pareto.posing import pose
+from planning.pareto.scalarising import pose
 from planning.pareto.subproblems import Resolution, Subproblem
 from planning.pareto.turns import advance
-from planning.runtime.solver import Programme, total
+from planning.solver.highs import Programme, total
 from tests.support import score
 
 NAMES, SIGNS = ("cost", "cover", "smoke"), np.array([1, -1, 1])

@@ -11,7 +11,7 @@ from planning.pareto.context import Outcome
 from planning.pareto.engine import Engine
 from planning.pareto.subproblems import Resolution, Subproblem
 from planning.studies import study_named
-from planning.studies.answers import aim_of
+from planning.studies.base.answers import aim_of
 
 CASE = planning.load_case("choi-16").updated({"time_limit": 600})
 

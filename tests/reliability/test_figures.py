@@ -9,7 +9,7 @@ import planning
 from planning.runtime.memory import forget_everything
 from planning.studies.reliability import convolution
 from planning.studies.reliability.check import judge
-from planning.studies.reliability.problem import Fleet
+from planning.studies.reliability.solve.problem import Fleet
 from tests.support import make_case
 
 FIGURES = ("lole_days", "lole_hours", "eens_mwh", "production_cost")

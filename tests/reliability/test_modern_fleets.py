@@ -9,9 +9,9 @@ from planning.runtime.memory import forget_everything
 from planning.studies.reliability import check
 from planning.studies.reliability.check import FIGURES, judge
 from planning.studies.reliability.engine import KERNEL
-from planning.studies.reliability.problem import Fleet
-from planning.studies.reliability.shaping import hours_of
-from planning.studies.reliability.worth import elcc_mw
+from planning.studies.reliability.net_load import hours_of
+from planning.studies.reliability.present.elcc import elcc_mw
+from planning.studies.reliability.solve.problem import Fleet
 from tests.reliability import oracle
 from tests.support import make_case, validated_charts
 
@@ -170,7 +170,7 @@ def test_the_last_week_of_a_leap_year_has_nine_days_and_nine_days_water():
 @pytest.mark.parametrize("seed", [0, 1, 3, 4])
 def test_the_search_sees_the_risk_and_cost_that_the_checker_does(seed):
     compiled.load(KERNEL)
-    from planning.studies.reliability.search import Planner
+    from planning.studies.reliability.solve.search import Planner
 
     case = random_case(seed)
     planner, plan = Planner(Fleet(case)), next(oracle.every_plan(case))

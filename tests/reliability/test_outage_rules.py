@@ -9,8 +9,8 @@ from planning.pareto.archive import BrokenPlan
 from planning.runtime.clocks import Unhurried
 from planning.studies.reliability import engine
 from planning.studies.reliability.check import judge
-from planning.studies.reliability.groups import untangle
-from planning.studies.reliability.problem import Fleet
+from planning.studies.reliability.solve.groups import untangle
+from planning.studies.reliability.solve.problem import Fleet
 from tests.reliability import oracle
 from tests.reliability.test_modern_fleets import HEAD, hours
 from tests.support import make_case

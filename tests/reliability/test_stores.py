@@ -3,8 +3,8 @@ import pytest
 
 import planning
 from planning.studies.reliability.check import judge
-from planning.studies.reliability.problem import Fleet
-from planning.studies.reliability.shaping import hours_of
+from planning.studies.reliability.net_load import hours_of
+from planning.studies.reliability.solve.problem import Fleet
 from tests.reliability.test_modern_fleets import HEAD, hours, random_case, year_of
 from tests.support import make_case, validated_charts
 

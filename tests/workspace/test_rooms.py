@@ -6,8 +6,8 @@ import planning
 from planning.api import front_of
 from planning.pareto.turns import advance
 from planning.studies import NAMES, study_named
-from planning.workspace import group, rooms
-from planning.workspace.candidates import candidates_aim
+from planning.workspace.workshop import group, rooms
+from planning.workspace.workshop.candidates import candidates_aim
 from tests.maintenance.test_answers import every_plan, random_fleet
 from tests.support import efficient, random_goals, score
 

@@ -13,9 +13,10 @@ import pytest
 
 import planning
 from planning.studies import NAMES, study_named
-from planning.workspace import group, reports, rooms, scenarios, store, sweeps
+from planning.workspace import reports, scenarios, store, sweeps
 from planning.workspace.comparison import compare
 from planning.workspace.documents import as_html, as_workbook
+from planning.workspace.workshop import group, rooms
 from tests.support import AWKWARD_NAMES, loads, make_case, solve_until
 
 STORED = Path(__file__).parents[1] / "stored"

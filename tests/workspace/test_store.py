@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 import planning
-from planning.workspace import group, library, reports, rooms, scenarios, store
+from planning.workspace import library, reports, scenarios, store
+from planning.workspace.workshop import group, rooms
 
 STORED = Path(__file__).parents[1] / "stored"
 CHOI = planning.load_case("choi-16")

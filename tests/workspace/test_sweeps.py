@@ -8,7 +8,7 @@ import pytest
 
 import planning
 from planning.studies import study_named
-from planning.studies.idle import idle_settings
+from planning.studies.base.idle import idle_settings
 from planning.workspace import scenarios, sweeps
 from planning.workspace.comparison import compare
 from tests.support import make_case

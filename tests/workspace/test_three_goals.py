@@ -15,8 +15,9 @@ import planning
 from planning.cli.commands import app
 from planning.files.folder import case_files
 from planning.runtime.memory import forget_everything
-from planning.workspace import group, reports, rooms, scenarios, sweeps
+from planning.workspace import reports, scenarios, sweeps
 from planning.workspace.comparison import compare
+from planning.workspace.workshop import group, rooms
 from tests.workspace.test_rooms import result_of, room_on
 
 SAMPLES, STORED = Path(__file__).parents[1] / "samples", Path(__file__).parents[1] / "stored"

@@ -12,10 +12,11 @@ from planning.api import front_of
 from planning.fuzzy.goals import satisfaction
 from planning.pareto.archive import Archive
 from planning.runtime.memory import forget_everything
-from planning.workspace import group, rooms, scenarios, store, workshops
+from planning.workspace import scenarios, store
 from planning.workspace.documents import as_html
-from planning.workspace.outcomes import group_aim, group_result, joint_goals, own_aims
-from planning.workspace.workshops import Role, Workshop
+from planning.workspace.workshop import group, ready, rooms
+from planning.workspace.workshop.outcomes import group_aim, group_result, joint_goals, own_aims
+from planning.workspace.workshop.ready import Role, Workshop
 from tests.support import random_goals
 from tests.workspace.test_rooms import result_of, room_on
 from tests.workspace.test_three_goals import THREE
@@ -225,7 +226,7 @@ def test_the_islands_roles_pull_apart():
         (12.04e6, 5, 55.4e3),
         (12.91e6, 25, 88.2e3),
     ]
-    island = workshops.ISLAND
+    island = ready.ISLAND
     room = rooms.load(rooms.open_room(island.title, island.case, island))
     assert room.workshop == island and [spec.name for spec in room.case.goals_in_use] == [
         "cost",
@@ -252,5 +253,5 @@ def test_the_islands_roles_pull_apart():
     assert len(set(favourites)) == 4 and min(map(max, table)) > 0.9
     assert all(min(table[a][favourites[b]], table[b][favourites[a]]) < 0.6 for a, b in combinations(range(4), 2))
     assert 0.3 < max(map(min, zip(*table))) < 0.6
-    cards = {part.heading: part.table for part in workshops.role_cards(island, room.case)}
+    cards = {part.heading: part.table for part in ready.role_cards(island, room.case)}
     assert cards["System operator"]["Not at all at"] == ["15,500,000 $", "5 %", "165,000 t"]

@@ -1,1 +1,1 @@
-"""The Data tab: editing and uploading tables."""
+"""The Data tab: reading and editing the tables of a case."""

@@ -7,11 +7,11 @@ from typing import Any
 import streamlit as st
 
 from planning.cases import CaseError
-from planning.dashboard.parts import plot
+from planning.dashboard.components.display import plot
+from planning.dashboard.components.text import literal, say
 from planning.dashboard.study.state import PageState
-from planning.dashboard.text import literal, say
-from planning.studies.declaration import Kinds
-from planning.words import titled
+from planning.studies.base.declaration import Kinds
+from planning.text.words import titled
 
 
 def show(state: PageState, kinds: Kinds) -> None:

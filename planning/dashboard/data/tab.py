@@ -7,14 +7,15 @@ import pandas as pd
 import streamlit as st
 
 from planning.cases import Case, Field, Table
-from planning.dashboard.data import kind_form, upload
-from planning.dashboard.downloads import download, file_stem
+from planning.dashboard.components.downloads import download, file_stem
+from planning.dashboard.components.text import literal, say
+from planning.dashboard.components.widgets import bound
+from planning.dashboard.data import kind_form
 from planning.dashboard.study.state import PageState
-from planning.dashboard.text import literal, say
-from planning.dashboard.widgets import bound
+from planning.dashboard.upload import upload
 from planning.files.folder import case_zip
 from planning.files.workbook import case_workbook
-from planning.words import listing, titled
+from planning.text.words import listing, titled
 
 
 def show(state: PageState) -> None:

@@ -6,10 +6,10 @@ import numpy as np
 import streamlit as st
 
 from planning.api import bundled_case, whole_front
-from planning.dashboard.parts import plot
+from planning.dashboard.components.display import plot
+from planning.dashboard.components.text import say
 from planning.dashboard.study.batch import work_through
 from planning.dashboard.study.solving import Job
-from planning.dashboard.text import say
 from planning.fuzzy.goals import Goal, rank
 from planning.pareto.archive import Archive
 from planning.results import View

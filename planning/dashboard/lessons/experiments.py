@@ -9,18 +9,18 @@ from typing import Any
 import streamlit as st
 
 from planning.api import whole_front
-from planning.dashboard import access
-from planning.dashboard.downloads import download
+from planning.dashboard.components.display import plot, text_table
+from planning.dashboard.components.downloads import download
+from planning.dashboard.components.text import literal, say
 from planning.dashboard.frame import script_of
 from planning.dashboard.lessons.sheet import Run, cases_of, chart_of, set_up, sheet, stated
-from planning.dashboard.parts import plot, text_table
+from planning.dashboard.server import access
 from planning.dashboard.study.address import address_of
 from planning.dashboard.study.batch import finish
 from planning.dashboard.study.solving import Job
-from planning.dashboard.text import literal, say
 from planning.results.labels import key_label
-from planning.studies.declaration import Study
-from planning.studies.lesson import TRENDS, Experiment, Lesson
+from planning.studies.base.declaration import Study
+from planning.studies.base.lesson import TRENDS, Experiment, Lesson
 
 PURPOSE = "experiments"
 

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
+from planning.dashboard.components.text import literal, say
 from planning.dashboard.frame import page, script_of
 from planning.dashboard.lessons import basics, experiments, papers
 from planning.dashboard.study.address import address_of
-from planning.dashboard.text import literal, say
 from planning.studies import NAMES, study_named
-from planning.studies.declaration import Study
+from planning.studies.base.declaration import Study
 
 TABS = ("Fuzzy goals", "Lessons", "Things to try", "Against the papers")
 

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 
 from planning.api import bundled_case
-from planning.dashboard.parts import text_table
+from planning.dashboard.components.display import text_table
+from planning.dashboard.components.text import say
 from planning.dashboard.study.batch import solve_all
-from planning.dashboard.text import say
-from planning.studies.declaration import Published, Study
-from planning.studies.lesson import trend
-from planning.words import number
+from planning.studies.base.declaration import Published, Study
+from planning.studies.base.lesson import trend
+from planning.text.words import number
 
 AGREE = "They agree"
 

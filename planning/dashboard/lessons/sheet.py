@@ -12,8 +12,8 @@ from planning.results.charts import charts_of
 from planning.results.labels import figure_in_words, key_label
 from planning.results.result import Result
 from planning.studies import study_named
-from planning.studies.lesson import TRENDS, Experiment, Lesson, figure_of, trend
-from planning.words import lower_first, titled
+from planning.studies.base.lesson import TRENDS, Experiment, Lesson, figure_of, trend
+from planning.text.words import lower_first, titled
 from planning.workspace.documents import Part, as_html
 
 BLANK = "_" * 12

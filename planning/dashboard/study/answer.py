@@ -5,16 +5,16 @@ from functools import partial
 import streamlit as st
 
 from planning.cases import Case
-from planning.dashboard.actions import action, attempt
-from planning.dashboard.study.lent import lent
+from planning.dashboard.components.actions import action, attempt
+from planning.dashboard.components.text import literal, say
+from planning.dashboard.study.demo_leftovers import lent
 from planning.dashboard.study.reopened import figures_in_words
 from planning.dashboard.study.state import PageState
-from planning.dashboard.text import literal, say
-from planning.notes import Note
 from planning.results import Figure, sentences
 from planning.results.labels import SATISFACTION, figure_in_words, figures_for, with_labels
 from planning.results.result import Result
-from planning.words import brief, titled
+from planning.text.notes import Note
+from planning.text.words import brief, titled
 from planning.workspace import scenarios
 
 MOST_WARNINGS = 3

@@ -7,8 +7,8 @@ from functools import partial
 import streamlit as st
 
 from planning.cases import Case
-from planning.dashboard import access
-from planning.dashboard.parts import is_poll, progress_row
+from planning.dashboard.components.display import is_poll, progress_row
+from planning.dashboard.server import access
 from planning.dashboard.study.solving import PATIENCE, POLL, Job
 from planning.results.result import Result
 

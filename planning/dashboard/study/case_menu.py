@@ -5,10 +5,10 @@ from functools import partial
 import streamlit as st
 
 from planning.cases import CaseError
-from planning.dashboard.actions import attempt
+from planning.dashboard.components.actions import attempt
+from planning.dashboard.components.text import literal, say
+from planning.dashboard.components.widgets import bound
 from planning.dashboard.study.state import PageState
-from planning.dashboard.text import literal, say
-from planning.dashboard.widgets import bound
 from planning.studies import bundled_cases
 from planning.workspace import library
 from planning.workspace.library import Entry

@@ -6,11 +6,11 @@ import streamlit as st
 
 from planning.api import bundled_case
 from planning.cases import Case, CaseError
-from planning.dashboard.data.fuel_form import figures_by_fuel
-from planning.dashboard.data.money_form import ask_offers, ask_rate
-from planning.dashboard.data.upload import open_on_its_page
+from planning.dashboard.components.text import literal, say, say_problems
 from planning.dashboard.study.state import PageState, state_for
-from planning.dashboard.text import literal, say, say_problems
+from planning.dashboard.upload.fuel_form import figures_by_fuel
+from planning.dashboard.upload.money_form import ask_offers, ask_rate
+from planning.dashboard.upload.upload import open_on_its_page
 from planning.handovers.draft import HANDED_OVER, Draft, Handover, same_system
 from planning.importers import currencies
 from planning.importers.offers import Offer

@@ -9,18 +9,18 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from planning.cases import CaseError
-from planning.dashboard.actions import show_outcome
-from planning.dashboard.background import prepare_report
-from planning.dashboard.data import start
+from planning.dashboard.components.actions import show_outcome
+from planning.dashboard.components.text import say, say_problems
 from planning.dashboard.data import tab as data_tab
 from planning.dashboard.frame import SCHEDULER, guarded, page, session_id
+from planning.dashboard.server.background import prepare_report
 from planning.dashboard.study import plan_tab, sidebar, tabs
 from planning.dashboard.study.address import TABS, follow_address, write_address
 from planning.dashboard.study.answer import save_form, show_answer
 from planning.dashboard.study.reopened import show_reopened
 from planning.dashboard.study.solving import Job, crowding, progress
 from planning.dashboard.study.state import PageState, state_for
-from planning.dashboard.text import say, say_problems
+from planning.dashboard.upload import start
 from planning.results import View
 from planning.results.result import Result
 from planning.studies import study_named

@@ -6,11 +6,11 @@ from typing import Any
 
 import streamlit as st
 
-from planning.dashboard.downloads import download, file_stem
-from planning.dashboard.parts import plot, table
-from planning.dashboard.study import desk, handover
+from planning.dashboard.components.display import plot, table
+from planning.dashboard.components.downloads import download, file_stem
+from planning.dashboard.components.text import literal, picture, say
+from planning.dashboard.study import handover, plan_editor
 from planning.dashboard.study.state import PageState
-from planning.dashboard.text import literal, picture, say
 from planning.handovers import HANDOVERS
 from planning.results import Chart, Export, View, sentences
 from planning.results.charts import charts_of
@@ -24,8 +24,8 @@ DOWNLOADS = {".html": "Report", ".xlsx": "Workbook", ".json": "JSON"}
 
 def actions(state: PageState, view: View | None) -> None:
     """They are there with no plan too, as the way back to one."""
-    if declared := desk.desk_of(state):
-        desk.actions(state, declared, view)
+    if declared := plan_editor.desk_of(state):
+        plan_editor.actions(state, declared, view)
 
 
 def _charts(state: PageState, view: View) -> list[Chart]:
@@ -33,8 +33,8 @@ def _charts(state: PageState, view: View) -> list[Chart]:
 
 
 def main_picture(state: PageState, result: Result, view: View) -> None:
-    if declared := desk.desk_of(state):
-        desk.show(state, declared, view)
+    if declared := plan_editor.desk_of(state):
+        plan_editor.show(state, declared, view)
     else:
         chart(state, _charts(state, view)[0], view, heading=False)
 
@@ -80,7 +80,7 @@ def downloads(state: PageState) -> None:
         view, issued = state.last.view, work.issued
         return kind.write(issued if kind.compares and issued and issued.point.plan == view.point.plan else view)
 
-    stem, work = file_stem(state.label), desk.work_of(state)
+    stem, work = file_stem(state.label), plan_editor.work_of(state)
     with st.container(horizontal=True):
         for kind in state.study.report.exports:
             if not kind.lacking(state.case):

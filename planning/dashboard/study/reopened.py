@@ -3,12 +3,12 @@
 import streamlit as st
 
 from planning.api import allow_more_time
-from planning.dashboard.study.held import Held
+from planning.dashboard.components.text import say
+from planning.dashboard.study.saved_scenario import Held
 from planning.dashboard.study.solving import Job
 from planning.dashboard.study.state import PageState
-from planning.dashboard.text import say
 from planning.results.result import Result
-from planning.words import amount, lower_first
+from planning.text.words import amount, lower_first
 
 
 def show_reopened(state: PageState, held: Held, job: Job, found: Result | None, busy: bool) -> None:

@@ -8,18 +8,18 @@ import streamlit as st
 
 from planning.cases import CaseError, Field, GoalSpec
 from planning.cases.cells import as_text
-from planning.dashboard.goal_controls import goal_controls
-from planning.dashboard.scales import attainable_in
+from planning.dashboard.components.goal_controls import goal_controls
+from planning.dashboard.components.slider_ranges import attainable_in
+from planning.dashboard.components.text import literal, say
+from planning.dashboard.components.widgets import bound, setting_control
 from planning.dashboard.study import weighing
 from planning.dashboard.study.case_menu import case_menu
 from planning.dashboard.study.state import PageState
-from planning.dashboard.text import literal, say
-from planning.dashboard.widgets import bound, setting_control
 from planning.results import View, sentences
 from planning.results.labels import key_label
 from planning.studies import bundled_cases
-from planning.studies.answers import aim_of
-from planning.studies.declaration import Preset
+from planning.studies.base.answers import aim_of
+from planning.studies.base.declaration import Preset
 
 
 def case_and_aim(state: PageState) -> None:

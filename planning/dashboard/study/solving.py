@@ -8,11 +8,11 @@ import streamlit as st
 
 from planning.api import forget_front, front_of, whole_front
 from planning.cases import Case
-from planning.dashboard import access
+from planning.dashboard.components.display import is_poll, progress_row
+from planning.dashboard.components.text import say
 from planning.dashboard.frame import SCHEDULER, session_id
-from planning.dashboard.parts import is_poll, progress_row
+from planning.dashboard.server import access
 from planning.dashboard.study.state import PageState
-from planning.dashboard.text import say
 from planning.jobs import cache
 from planning.jobs.scheduler import GUEST, OWNER
 from planning.pareto.aims import Aim
@@ -23,8 +23,8 @@ from planning.pareto.turns import advance, pending
 from planning.results.result import Result
 from planning.runtime import compiled
 from planning.studies import study_named
-from planning.studies.answers import aim_of, result_of
-from planning.words import counted
+from planning.studies.base.answers import aim_of, result_of
+from planning.text.words import counted
 
 PATIENCE = 0.5  # seconds that a page waits for an answer before it shows progress instead
 LOOK_EVERY, POLL = 0.01, 0.6  # seconds: while it waits, and while it shows progress

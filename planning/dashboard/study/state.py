@@ -14,13 +14,13 @@ import streamlit as st
 from planning.api import bundled_case, opening_case
 from planning.cases import Case, CaseError, Field
 from planning.cases.case import FORMAT
-from planning.dashboard.study.held import Held
+from planning.dashboard.study.saved_scenario import Held
 from planning.pareto.archive import Point
 from planning.results.result import Result
 from planning.results.sentences import every_goal
 from planning.studies import bundled_cases
-from planning.studies.declaration import Study
-from planning.studies.idle import idle_settings
+from planning.studies.base.declaration import Study
+from planning.studies.base.idle import idle_settings
 from planning.workspace import library, scenarios
 from planning.workspace.library import Draft
 

@@ -6,18 +6,18 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from planning.cases.fields import COMPROMISE
-from planning.dashboard.parts import plot
+from planning.dashboard.components.display import plot
+from planning.dashboard.components.text import literal, say
 from planning.dashboard.study import what_if
 from planning.dashboard.study.address import address_of
 from planning.dashboard.study.plan_tab import chart
 from planning.dashboard.study.state import PageState
-from planning.dashboard.text import literal, say
 from planning.fuzzy.goals import Goal
 from planning.pareto.boxes import is_complete
 from planning.results import View, sentences
 from planning.results.charts import PARALLEL, charts_of
 from planning.results.result import Result
-from planning.words import amount, brief, number
+from planning.text.words import amount, brief, number
 
 
 def trade_off(state: PageState, result: Result, view: View) -> None:

@@ -6,12 +6,12 @@ import streamlit as st
 
 from planning.cases import Case, GoalSpec
 from planning.cases.fields import COMPROMISE
+from planning.dashboard.components.text import literal
+from planning.dashboard.components.widgets import bound
 from planning.dashboard.study.state import PageState
-from planning.dashboard.text import literal
-from planning.dashboard.widgets import bound
 from planning.results.sentences import every_goal
-from planning.studies.declaration import Preset, Study
-from planning.words import lower_first
+from planning.studies.base.declaration import Preset, Study
+from planning.text.words import lower_first
 
 
 def aims(study: Study, case: Case) -> list[Preset]:

@@ -7,17 +7,17 @@ import streamlit as st
 
 from planning.cases import CaseError, Field
 from planning.cases.cells import as_text
-from planning.dashboard import scales
-from planning.dashboard.parts import plot, table
+from planning.dashboard.components import slider_ranges
+from planning.dashboard.components.display import plot, table
+from planning.dashboard.components.text import say
 from planning.dashboard.study.batch import solve_all
 from planning.dashboard.study.state import PageState
-from planning.dashboard.text import say
 from planning.results import View
 from planning.results import drawing as d
 from planning.results.fronts import goal_axis, title_of
 from planning.results.labels import figure_in_words, key_label, status_in_words
 from planning.results.result import Result
-from planning.words import brief, listing
+from planning.text.words import brief, listing
 from planning.workspace import sweeps
 
 MAP_CELLS, MAP_PLANS, MOST_RUNS = 36, 24, 25
@@ -31,11 +31,11 @@ def show(state: PageState, view: View) -> None:
         tools[picked](state, view)
 
 
-def _scale(view: View, key: str) -> scales.Scale:
+def _scale(view: View, key: str) -> slider_ranges.Scale:
     assert view.goals is not None
     goal = next(goal for goal in view.goals if goal.spec.name == key.partition(".")[0])
-    attainable = scales.attainable_in(view, goal.spec)
-    return scales.of_goal(goal, key.partition(".")[2], attainable).holding(sweeps.slider_values(view.goals)[key])
+    attainable = slider_ranges.attainable_in(view, goal.spec)
+    return slider_ranges.of_goal(goal, key.partition(".")[2], attainable).holding(sweeps.slider_values(view.goals)[key])
 
 
 def _map(state: PageState, view: View) -> None:

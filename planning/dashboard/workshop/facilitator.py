@@ -5,18 +5,18 @@ from typing import Any
 import segno
 import streamlit as st
 
-from planning.dashboard import access
-from planning.dashboard.actions import attempt, show_outcome
-from planning.dashboard.downloads import download
-from planning.dashboard.parts import is_poll
-from planning.dashboard.text import picture, say
+from planning.dashboard.components.actions import attempt, show_outcome
+from planning.dashboard.components.display import is_poll
+from planning.dashboard.components.downloads import download
+from planning.dashboard.components.text import picture, say
+from planning.dashboard.server import access
 from planning.dashboard.workshop import handouts, participant, tabs
 from planning.dashboard.workshop.search import Search
-from planning.words import counted
-from planning.workspace import group, rooms
+from planning.text.words import counted
 from planning.workspace.documents import as_html
-from planning.workspace.outcomes import Outcome
-from planning.workspace.room_records import Room
+from planning.workspace.workshop import group, rooms
+from planning.workspace.workshop.outcomes import Outcome
+from planning.workspace.workshop.room_records import Room
 
 POLL = 1.0
 

@@ -1,8 +1,8 @@
 """What a ready workshop's leader prints."""
 
-from planning.dashboard.downloads import download
+from planning.dashboard.components.downloads import download
 from planning.workspace.documents import as_html
-from planning.workspace.workshops import Workshop, guide, role_cards
+from planning.workspace.workshop.ready import Workshop, guide, role_cards
 
 
 def offer(workshop: Workshop) -> None:

@@ -7,14 +7,15 @@ import streamlit as st
 
 from planning.api import bundled_case
 from planning.cases import Case
-from planning.dashboard.actions import attempt, show_outcome
+from planning.dashboard.components.actions import attempt, show_outcome
+from planning.dashboard.components.text import literal, pass_focus_on, say
 from planning.dashboard.frame import SCHEDULER, page, session_id
-from planning.dashboard.text import literal, pass_focus_on, say
 from planning.dashboard.workshop import facilitator, handouts, participant
 from planning.studies import NAMES, bundled_cases
-from planning.words import listing
-from planning.workspace import rooms, scenarios
-from planning.workspace.workshops import READY, Workshop
+from planning.text.words import listing
+from planning.workspace import scenarios
+from planning.workspace.workshop import rooms
+from planning.workspace.workshop.ready import READY, Workshop
 
 
 def show() -> None:

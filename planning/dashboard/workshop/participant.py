@@ -7,20 +7,21 @@ from typing import Any
 import streamlit as st
 
 from planning.cases import CaseError
-from planning.dashboard import access
-from planning.dashboard.actions import attempt, show_outcome
+from planning.dashboard.components.actions import attempt, show_outcome
+from planning.dashboard.components.display import plot
+from planning.dashboard.components.goal_controls import goal_controls
+from planning.dashboard.components.slider_ranges import attainable_in
+from planning.dashboard.components.text import literal, pass_focus_on, say
 from planning.dashboard.frame import guarded
-from planning.dashboard.goal_controls import goal_controls
-from planning.dashboard.parts import plot
-from planning.dashboard.scales import attainable_in
-from planning.dashboard.text import literal, pass_focus_on, say
+from planning.dashboard.server import access
 from planning.results import View, sentences
 from planning.studies import study_named
-from planning.words import counted
-from planning.workspace import group, rooms, sweeps
-from planning.workspace.candidates import Candidates
-from planning.workspace.outcomes import Outcome
-from planning.workspace.room_records import Preferences, Room
+from planning.text.words import counted
+from planning.workspace import sweeps
+from planning.workspace.workshop import group, rooms
+from planning.workspace.workshop.candidates import Candidates
+from planning.workspace.workshop.outcomes import Outcome
+from planning.workspace.workshop.room_records import Preferences, Room
 
 POLL = 2.0
 

@@ -7,10 +7,10 @@ import streamlit as st
 
 from planning.dashboard.study.solving import Job
 from planning.pareto.aims import Aim
-from planning.workspace import rooms
-from planning.workspace.candidates import candidates_aim
-from planning.workspace.outcomes import Outcome, group_aim, own_aims
-from planning.workspace.room_records import Room
+from planning.workspace.workshop import rooms
+from planning.workspace.workshop.candidates import candidates_aim
+from planning.workspace.workshop.outcomes import Outcome, group_aim, own_aims
+from planning.workspace.workshop.room_records import Room
 
 GROUP_SECONDS, OWN_SECONDS = 20.0, 8.0  # at most, for each new set of goals
 FEW = 6  # people, in a room small enough to seek each one's own best plan as well

@@ -5,17 +5,18 @@ from functools import partial
 
 import streamlit as st
 
-from planning.dashboard.actions import attempt
-from planning.dashboard.downloads import download
-from planning.dashboard.parts import plot, table
-from planning.dashboard.text import say
-from planning.dashboard.widgets import bound
+from planning.dashboard.components.actions import attempt
+from planning.dashboard.components.display import plot, table
+from planning.dashboard.components.downloads import download
+from planning.dashboard.components.text import say
+from planning.dashboard.components.widgets import bound
 from planning.studies import study_named
-from planning.workspace import group, rooms, scenarios
-from planning.workspace.outcomes import Outcome, group_result
+from planning.workspace import scenarios
 from planning.workspace.reports import result_workbook
-from planning.workspace.room_records import Room
 from planning.workspace.store import LONGEST_NAME, numbered
+from planning.workspace.workshop import group, rooms
+from planning.workspace.workshop.outcomes import Outcome, group_result
+from planning.workspace.workshop.room_records import Room
 
 HEIGHT = 440
 HIDDEN = "The group plan is hidden until you press Reveal."

@@ -2,15 +2,17 @@
 
 from planning.cases import Case
 from planning.cases.fields import GOAL_PARTS
-from planning.notes import Note, warning
 from planning.results import Report, View
-from planning.studies.cogeneration import charts, check, goals, reasons, report, teaching
-from planning.studies.cogeneration.adding import DEVICE_KINDS
+from planning.studies.base.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
+from planning.studies.base.idle import Idle, all_have
+from planning.studies.cogeneration import check, goals
 from planning.studies.cogeneration.case import SCHEMA
 from planning.studies.cogeneration.devices import points_of
 from planning.studies.cogeneration.engine import CogenerationEngine
-from planning.studies.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
-from planning.studies.idle import Idle, all_have
+from planning.studies.cogeneration.present import charts, report, teaching
+from planning.studies.cogeneration.present.device_form import DEVICE_KINDS
+from planning.studies.cogeneration.solve import reasons
+from planning.text.notes import Note, warning
 
 
 def _paper_run(label: str, heat_pct: float, saving_pct: float) -> Preset:

@@ -7,7 +7,7 @@ import numpy as np
 
 from planning.cases import Field, Problem, Table
 from planning.cases.fields import Row, name_field
-from planning.words import listing
+from planning.text.words import listing
 
 LISTS = ("heat_mw", "power_mw", "fuel_mw")
 MOST_POINTS = 16

@@ -10,12 +10,12 @@ from planning.pareto.context import Context, Outcome
 from planning.pareto.engine import Engine, Workload
 from planning.pareto.subproblems import CLEARLY, Resolution
 from planning.runtime.clocks import Clock
-from planning.studies.cogeneration import reasons
 from planning.studies.cogeneration.check import Operation, judge
-from planning.studies.cogeneration.model import Model
-from planning.studies.cogeneration.problem import Plant
-from planning.studies.cogeneration.search import WindowSearch
-from planning.studies.cogeneration.solving import Offer, Question, dispatch, solve
+from planning.studies.cogeneration.solve import reasons
+from planning.studies.cogeneration.solve.exclusive_flows import Offer, Question, dispatch, solve
+from planning.studies.cogeneration.solve.model import Model
+from planning.studies.cogeneration.solve.problem import Plant
+from planning.studies.cogeneration.solve.search import WindowSearch
 
 OVERRUN_STEP_PCT = 2e-7
 NUDGE_PCT = CLEARLY * OVERRUN_STEP_PCT / 2  # too little to count as a gain

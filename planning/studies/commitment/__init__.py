@@ -1,13 +1,14 @@
 """Unit commitment: which units run in each hour?"""
 
 from planning.cases import Case
-from planning.notes import Note, warning
 from planning.results import Report, View
-from planning.studies.commitment import charts, check, report, teaching
+from planning.studies.base.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
+from planning.studies.base.idle import Idle, all_have, lacks
+from planning.studies.commitment import check
 from planning.studies.commitment.case import RAMP_COLUMNS, SCHEMA, has_column, tabu_settings
 from planning.studies.commitment.engine import CommitmentEngine
-from planning.studies.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
-from planning.studies.idle import Idle, all_have, lacks
+from planning.studies.commitment.present import charts, report, teaching
+from planning.text.notes import Note, warning
 
 TABU_LEVERS = ("tabu_size", "iterations", "relink_after", "relink_every", "slow_motion")
 PAPERS = dict.fromkeys(("tabu_size", "iterations", "neighbourhood"), None) | {"relink_after": 50, "relink_every": 6}

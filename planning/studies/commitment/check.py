@@ -10,7 +10,7 @@ import numpy as np
 from planning.cases import Case
 from planning.cases.fields import Row
 from planning.pareto.archive import Verdict, insist
-from planning.scaling import base_of
+from planning.solver.scaling import base_of
 
 SLACK = 1e-4  # per unit
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from planning.cases.fields import Row, Rows
-from planning.notes import Note, warning
+from planning.text.notes import Note, warning
 
 SLACK_MW = 1e-6
 SENTENCES = {

@@ -12,20 +12,20 @@ from planning.pareto.context import Context, Outcome
 from planning.pareto.engine import Engine, Workload
 from planning.runtime import compiled
 from planning.runtime.clocks import Share
-from planning.studies.commitment import coupled, reasons
 from planning.studies.commitment.case import tabu_settings
 from planning.studies.commitment.check import judge
-from planning.studies.commitment.coupled import CoupledSolver
-from planning.studies.commitment.dispatch import Question
-from planning.studies.commitment.lists import repaired, stand_in
-from planning.studies.commitment.problem import Fleet
-from planning.studies.commitment.proof import Prover
-from planning.studies.commitment.scales import ALWAYS_PROVEN, KEEPS_TIME, QUICK_TO_PROVE, resolution_of
+from planning.studies.commitment.solve import coupled, reasons
+from planning.studies.commitment.solve.coupled import CoupledSolver
+from planning.studies.commitment.solve.dispatch import Question
+from planning.studies.commitment.solve.priority_list import repaired, stand_in
+from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.programme.proof import Prover
+from planning.studies.commitment.solve.thresholds import ALWAYS_PROVEN, KEEPS_TIME, QUICK_TO_PROVE, resolution_of
 
 if TYPE_CHECKING:
-    from planning.studies.commitment.landscape import Landscape, Relaxation
+    from planning.studies.commitment.solve.heuristics.search_data import Landscape, Relaxation
 
-KERNEL = "planning.studies.commitment.kernel"
+KERNEL = "planning.studies.commitment.solve.kernels.kernel"
 PROOF_SECONDS, TIE_SECONDS = 20.0, 1.0  # how long `auto` waits for those proofs
 PATIENCE, BRIEF_PATIENCE = 900, 18  # idle rounds for each 2,400 unit-hours: for the cheapest plan, and along the front
 
@@ -72,12 +72,12 @@ class CommitmentEngine(Engine):
             return solver.best(context)
         if not all(map(context.wait_for, self.kernels)):
             return Outcome.UNFINISHED
-        from planning.studies.commitment.guide import Guiding
+        from planning.studies.commitment.solve.large.relaxation import Guiding
 
         Guiding(parts, form, lambda wanted: None, context.bound).relax(listed.on, Share(context, 0.3))
         if self.method == "priority":
             return Outcome.CONVERGED
-        from planning.studies.commitment.landscape import Landscape
+        from planning.studies.commitment.solve.heuristics.search_data import Landscape
 
         def offer(on: np.ndarray) -> None:
             if found := repaired(parts, form, on, context.overtime()):
@@ -100,7 +100,7 @@ class CommitmentEngine(Engine):
             return self.prover.cheapest(context, context, context.limit)
         if not context.wait_for(KERNEL):
             return Outcome.UNFINISHED
-        from planning.studies.commitment.landscape import Landscape
+        from planning.studies.commitment.solve.heuristics.search_data import Landscape
 
         landscape = Landscape(self.fleet.affordable(), needed)
         relaxation = landscape.relax(start, Share(context, 0.3))
@@ -116,7 +116,7 @@ class CommitmentEngine(Engine):
         return self._search(context, landscape, relaxation)
 
     def _search(self, context: Context, landscape: "Landscape", relaxation: "Relaxation") -> Outcome:
-        from planning.studies.commitment.search import Annealer
+        from planning.studies.commitment.solve.heuristics.search import Annealer
 
         provable = self.size <= (QUICK_TO_PROVE if context.limit is None else ALWAYS_PROVEN)
         patience = (PATIENCE if context.limit is None else BRIEF_PATIENCE) * min(
@@ -148,7 +148,7 @@ class CommitmentEngine(Engine):
 
         The search is the same every time. So after a stop, it retraces its steps at full speed and goes on from there.
         """
-        from planning.studies.commitment.tabu import tabu_search
+        from planning.studies.commitment.solve.heuristics.tabu import tabu_search
 
         settings, traced = tabu_settings(self.case), context.limit is None
         steps = list(context.archive.records.get("tabu", ())) if traced else []

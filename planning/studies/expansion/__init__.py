@@ -3,15 +3,16 @@
 import operator
 
 from planning.cases import Case
-from planning.notes import Note, warning
 from planning.results import Report, View
-from planning.studies.declaration import Controls, Method, Plausibility, Study, Teaching
-from planning.studies.expansion import charts, check, report, teaching
-from planning.studies.expansion.built import State
+from planning.studies.base.declaration import Controls, Method, Plausibility, Study, Teaching
+from planning.studies.base.idle import Closed, Idle
+from planning.studies.expansion import check
 from planning.studies.expansion.case import SCHEMA, lacks_reactance
 from planning.studies.expansion.engine import ExpansionEngine
-from planning.studies.expansion.problem import Network
-from planning.studies.idle import Closed, Idle
+from planning.studies.expansion.power_flow import State
+from planning.studies.expansion.present import charts, report, teaching
+from planning.studies.expansion.solve.problem import Network
+from planning.text.notes import Note, warning
 
 
 def _sizes(case: Case) -> tuple[float, float]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from planning.cases import Case, Field, GoalSpec, Problem, Schema, Table
 from planning.cases.fields import Row, Rows, Settings, name_field, too_large, unknown_references
-from planning.notes import Note, warning
+from planning.text.notes import Note, warning
 
 UNLIMITED = "unlimited"
 YEAR_HOURS = 8760.0

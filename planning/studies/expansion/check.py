@@ -11,10 +11,10 @@ import numpy as np
 from planning.cases import Case
 from planning.pareto.archive import Verdict, insist
 from planning.runtime.memory import remembered
-from planning.runtime.solver import total
-from planning.scaling import Prices, tidy
-from planning.studies.expansion.built import LARGE, BuiltNetwork, Limit, Operation, Plan, State, snapshots
+from planning.solver.highs import total
+from planning.solver.scaling import Prices, tidy
 from planning.studies.expansion.case import RUNNING
+from planning.studies.expansion.power_flow import LARGE, BuiltNetwork, Limit, Operation, Plan, State, snapshots
 
 SLACK = 1e-7
 

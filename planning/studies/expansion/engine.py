@@ -10,15 +10,16 @@ from planning.pareto.engine import Engine, Workload
 from planning.pareto.subproblems import Resolution
 from planning.runtime import compiled
 from planning.runtime.clocks import Share
-from planning.runtime.solver import Solution
-from planning.scaling import Prices
-from planning.studies.expansion import check, reasons, rebuilding, search
-from planning.studies.expansion.built import LARGE, Plan, State
+from planning.solver.highs import Solution
+from planning.solver.scaling import Prices
+from planning.studies.expansion import check
 from planning.studies.expansion.case import by_cuts
-from planning.studies.expansion.cutset import branch_and_bound
-from planning.studies.expansion.listing import Listing
-from planning.studies.expansion.model import Model
-from planning.studies.expansion.problem import Network
+from planning.studies.expansion.power_flow import LARGE, Plan, State
+from planning.studies.expansion.solve import reasons, rebuilding, search
+from planning.studies.expansion.solve.cutset import branch_and_bound
+from planning.studies.expansion.solve.enumeration import Listing
+from planning.studies.expansion.solve.model import Model
+from planning.studies.expansion.solve.problem import Network
 
 MARGIN_STEP_PCT = 2e-4
 RUNNING_SHARE = 5e-7  # running costs closer than this share count as equal

@@ -3,13 +3,14 @@
 import operator
 
 from planning.cases import Case
-from planning.notes import Note, assumption, warning
 from planning.results import Report, View
-from planning.studies.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
-from planning.studies.idle import Closed, Idle, all_have
-from planning.studies.maintenance import by_hand, charts, check, issuing, report, teaching
+from planning.studies.base.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
+from planning.studies.base.idle import Closed, Idle, all_have
+from planning.studies.maintenance import check
 from planning.studies.maintenance.case import SCHEMA, given_start
 from planning.studies.maintenance.engine import MaintenanceEngine
+from planning.studies.maintenance.present import charts, issuing, plan_editor, report, teaching
+from planning.text.notes import Note, assumption, warning
 
 PAPER_GOALS = {"cost.aspiration": 150, "cost.tolerance": 220, "reserve.aspiration": 320, "reserve.tolerance": 120}
 
@@ -91,5 +92,5 @@ STUDY = Study(
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
     plausibility=Plausibility(_sizes, _costless),
-    desk=by_hand.DESK,
+    desk=plan_editor.DESK,
 )

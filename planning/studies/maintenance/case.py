@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from planning.cases import Field, GoalSpec, Problem, Schema, Table
 from planning.cases.fields import Row, Rows, Settings, name_field, too_large, unknown_references
-from planning.notes import Note, warning
-from planning.words import counted, listing, number
+from planning.text.notes import Note, warning
+from planning.text.words import counted, listing, number
 
 PERIOD = "{period_name}"
 TEXT_COLUMNS = ("fuel", "plant", "owner", "region")

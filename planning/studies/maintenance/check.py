@@ -9,9 +9,9 @@ from typing import NamedTuple
 from planning.cases import Case
 from planning.cases.fields import Row
 from planning.pareto.archive import Verdict, insist
-from planning.scaling import base_of, tidy
+from planning.solver.scaling import base_of, tidy
 from planning.studies.maintenance.case import frozen_start
-from planning.words import counted, listing, number
+from planning.text.words import counted, listing, number
 
 SLACK = 1e-6  # people, or per unit of power
 

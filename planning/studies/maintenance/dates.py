@@ -8,9 +8,9 @@ import numpy as np
 
 from planning.cases import Case
 from planning.files.dates import first_day_of, moment
-from planning.notes import Note, warning
 from planning.results.drawing import Drawing, axis
-from planning.words import spans
+from planning.text.notes import Note, warning
+from planning.text.words import spans
 
 DATED_PERIODS = ("day", "week", "month")
 

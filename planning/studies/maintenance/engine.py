@@ -11,12 +11,12 @@ from planning.pareto.engine import Engine, Workload
 from planning.pareto.subproblems import Resolution
 from planning.runtime import compiled
 from planning.runtime.clocks import Share
-from planning.studies.maintenance import reasons, replanning, search
 from planning.studies.maintenance.case import given_start
-from planning.studies.maintenance.model import LARGEST, SMALL, Model, rounded_up
-from planning.studies.maintenance.priced import PricedSearch
-from planning.studies.maintenance.problem import MEASURES, Problem
-from planning.studies.maintenance.relaxation import Relaxation, Relaxed
+from planning.studies.maintenance.solve import reasons, replanning, search
+from planning.studies.maintenance.solve.model import LARGEST, SMALL, Model, rounded_up
+from planning.studies.maintenance.solve.priced import PricedSearch
+from planning.studies.maintenance.solve.problem import MEASURES, Problem
+from planning.studies.maintenance.solve.relaxation import Relaxation, Relaxed
 
 WORKLOADS = 600, 3000  # choices of start up to which the work is light, and medium
 MANY_BLOCKS = 80  # from which the relaxation is close enough to guide the search

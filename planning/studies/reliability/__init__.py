@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from planning.notes import Note, warning
 from planning.results import Report, View
-from planning.studies.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
-from planning.studies.idle import Closed, Idle
-from planning.studies.reliability import charts, check, report, teaching
+from planning.studies.base.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
+from planning.studies.base.idle import Closed, Idle
+from planning.studies.reliability import check
 from planning.studies.reliability.case import SCHEMA, lacks_plan
 from planning.studies.reliability.engine import ReliabilityEngine
+from planning.studies.reliability.present import charts, report, teaching
+from planning.text.notes import Note, warning
 
 
 def _costless(view: View) -> list[Note]:

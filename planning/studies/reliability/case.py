@@ -6,7 +6,6 @@ from collections.abc import Iterator
 
 from planning.cases import Case, GoalSpec, Problem, Schema
 from planning.cases.fields import Row, Rows, Settings, too_large, unknown_references
-from planning.notes import Note, warning
 from planning.studies.reliability.fields import (
     DURATIONS,
     GROUPS,
@@ -19,7 +18,8 @@ from planning.studies.reliability.fields import (
     WEEKS,
     YEARS,
 )
-from planning.words import listing, spans, suggestion
+from planning.text.notes import Note, warning
+from planning.text.words import listing, spans, suggestion
 
 WAYS_TO_SHAPE = ("profile", "weekly_energy_mwh", "energy_mwh")
 MOST_HOURS, MOST_PROFILE_CELLS = 40_000_000, 4_000_000

@@ -13,7 +13,7 @@ from planning.studies.reliability.case import shapes
 from planning.studies.reliability.convolution import Machine, MeritOrder, Tail, grid_step, load_compiled
 from planning.studies.reliability.demand import demand
 from planning.studies.reliability.fields import WEEKS
-from planning.studies.reliability.shaping import peaks_mw, thermal_in_service
+from planning.studies.reliability.net_load import peaks_mw, thermal_in_service
 
 FIGURES = ("lole_days", "lole_hours", "eens_mwh", "production_cost", "curtailed_mwh", "co2_t")
 COMPILED_FROM = 3e8  # units × grid points × years, from which checking one plan takes longer than compiling

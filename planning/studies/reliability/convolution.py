@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.runtime import compiled
-from planning.scaling import common_step
+from planning.solver.scaling import common_step
 
 BELOW = 3e-11  # load is lost when capacity is below it by more than this share
 NEGLIGIBLE = 1e-18  # a tail of less probability than this is dropped

@@ -9,7 +9,7 @@ from planning.cases import Case
 from planning.cases.fields import Row
 from planning.runtime.memory import Memory
 from planning.studies.reliability.fields import WEEKS
-from planning.studies.reliability.shaping import (
+from planning.studies.reliability.net_load import (
     Shaped,
     forecast_steps,
     in_service,

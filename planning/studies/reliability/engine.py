@@ -14,16 +14,16 @@ from planning.pareto.engine import Engine, Workload
 from planning.pareto.subproblems import Resolution
 from planning.runtime import compiled
 from planning.runtime.clocks import Clock, Share
-from planning.studies.reliability import reasons
 from planning.studies.reliability.check import judge
 from planning.studies.reliability.demand import demand
-from planning.studies.reliability.groups import untangle
-from planning.studies.reliability.problem import Fleet
+from planning.studies.reliability.solve import reasons
+from planning.studies.reliability.solve.groups import untangle
+from planning.studies.reliability.solve.problem import Fleet
 
 if TYPE_CHECKING:
-    from planning.studies.reliability.search import Planner
+    from planning.studies.reliability.solve.search import Planner
 
-KERNEL = "planning.studies.reliability.kernel"
+KERNEL = "planning.studies.reliability.solve.kernel"
 ROUNDS, BRIEF_ROUNDS = range(2, 8), range(3, 5)  # of annealing: for one goal alone, and along the front
 FEW = 3000  # plans times years, up to which every plan is checked
 WORKLOADS = 100, 600  # units times years, up to which the work is light, and medium
@@ -60,7 +60,7 @@ class ReliabilityEngine(Engine):
             return Outcome.CONVERGED
         if not context.wait_for(KERNEL):
             return Outcome.UNFINISHED
-        from planning.studies.reliability.search import Planner
+        from planning.studies.reliability.solve.search import Planner
 
         planner = Planner(fleet)
         if "conventional" not in context.archive.records:

@@ -1,0 +1,48 @@
+"""What a case with uploaded tables still has from the bundled case that they were put into."""
+
+from planning.api import bundled_case
+from planning.cases import Case
+from planning.importers.uploads import REST_IS_FROM
+from planning.studies import bundled_cases
+from planning.text.words import amount, listing, lower_first, number
+
+
+def demo_behind(case: Case) -> str:
+    """The name of the bundled case that this one is, or that uploads were put into; else blank."""
+    for name, about in bundled_cases().items():
+        same = (case.title, case.source) == (about["title"], about["source"])
+        if about["study"] == case.study and (same or f"{REST_IS_FROM} {about['title']}." in case.source):
+            return name
+    return ""
+
+
+def has_demo_table(case: Case, table: str) -> bool:
+    name = demo_behind(case)
+    return bool(name) and case.rows(table) == bundled_case(name).rows(table)
+
+
+def shared(case: Case, other: Case) -> list[str]:
+    """The tables, and the figures among the settings, that both cases have alike. Defaults are left out."""
+    found = []
+    for table in case.schema.tables:
+        if (rows := case.rows(table.name)) and rows == other.rows(table.name):
+            peaks = [name for name in ("peak_mw", "load_mw") if name in table.by_name and table.counter]
+            peak = f" (peak {number(case.column(table.name, peaks[0]).max())} MW)" if peaks else ""
+            found.append(f"the table {table.label}{peak}")
+    for field in (case.schema.settings["currency"], *case.schema.own_settings):
+        value, label = case.settings[field.name], lower_first(field.label).replace(":", ",")
+        if value != other.settings[field.name] or value in (field.default, None, ""):
+            continue
+        if isinstance(value, int | float):
+            found.append(f"{label} ({amount(value, '' if '{' in field.unit else field.unit)})")
+        elif field.name == "currency":
+            found.append(f"the currency ({value})")
+    return found
+
+
+def lent(case: Case) -> str:
+    """A sentence, while uploaded tables stand beside a demo's figures."""
+    name = demo_behind(case)
+    if not name or REST_IS_FROM not in case.source or not (found := shared(case, bundled_case(name))):
+        return ""
+    return f"From the demo {name}, and not from your files: {listing(found, 6)}."

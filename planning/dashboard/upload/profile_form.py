@@ -1,0 +1,58 @@
+"""The questions about a file of wind, sun or water. Each starts at the reading that is plainly meant."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+import streamlit as st
+
+from planning.dashboard.components.text import literal, say
+from planning.importers import profile_hours
+from planning.importers.profile_units import NEW, UNUSED, Plant, Source, choices, usual_choice, usual_scale
+from planning.importers.profiles import KW, MW, PER_CENT, SHARE, WEATHER_KINDS, Profiles, kind_in
+from planning.text.words import counted, listing
+
+MOST_ASKED = 6  # columns that each get a question in the open
+
+
+def profile_form(
+    profiles: Profiles,
+    named: Mapping[str, tuple[str, ...]],
+    plants: Sequence[Plant],
+    taken: Collection[str],
+    key: str,
+    adds: bool = True,
+) -> Source:
+    """`named` has the columns that name their units, and `taken` the units that any file names."""
+    others, offered = [column for column in profiles.columns if column not in named], choices(plants, taken)
+    if named:
+        say(f"Matched to units by name: {counted(len(named), 'column')} of {len(profiles.columns)}.", "small")
+    top, serves, unused = st.container(horizontal=True), dict(named), []
+    many = len(others) > MOST_ASKED
+    row = st.expander(f"{len(others)} columns that name no unit").container(horizontal=True) if many else top
+    for column in others:
+        usual = usual_choice(profiles, column, plants, offered, bool(named), adds)
+        options = [UNUSED, NEW, *offered]
+        label, own = literal(f"'{column}' is the output of"), f"{key}_serves_{column}_{usual}"
+        choice = row.selectbox(label, options, options.index(usual), key=own, width=280)
+        if choice == UNUSED:
+            unused.append(f"'{column}'")
+        else:
+            serves[column] = offered.get(choice, ())
+    if not serves:
+        note = f"{'Warning: ' * adds}{listing(unused, 5)} of {profiles.file} serve no unit, and were not used."
+        return Source(replace(profiles, notes=[note]), {}, MW)
+    sizes = {plant.name: plant.capacity for plant in plants}
+    usual, doubt = usual_scale(profiles, {c: sum(sizes[name] for name in names) for c, names in serves.items()})
+    scales = [MW, *[KW] * (profiles.scale != MW), SHARE, PER_CENT]
+    scale = top.selectbox("Its values are", scales, scales.index(usual), key=f"{key}_scale_{usual}", width=220)
+    meaning = "If its clock is not the load's: 9 for a file in UTC beside a load in Korean time."
+    hours = top.number_input("Shift by (hours)", -24, 24, 0, key=f"{key}_shift", help=meaning, width=160)
+    profiles = profile_hours.shifted(profiles, hours)
+    notes = [*profiles.notes, *profile_hours.night_sun(profiles, serves)]
+    if doubt and scale == usual:
+        notes.append(f"Warning: {profiles.file} states no unit, and is assumed to be in {scale}. Check that.")
+    if unused:
+        lost = any(kind_in(column) in (*WEATHER_KINDS, "other") for column in unused)
+        words = f"no unit was found for {listing(unused, 5)}" if lost else f"{listing(unused, 5)} follow no weather"
+        notes.append(f"{'Warning: in' if lost else 'In'} {profiles.file}, {words}, so that was not used.")
+    return Source(replace(profiles, notes=notes), serves, scale)

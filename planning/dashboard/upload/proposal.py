@@ -1,0 +1,161 @@
+"""The case that uploads would give: a new one, or the open one with some of its tables changed."""
+
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from planning.api import bundled_case
+from planning.cases import Case, CaseError
+from planning.cases.cells import as_text
+from planning.dashboard.components.text import literal
+from planning.dashboard.study.demo_leftovers import demo_behind, has_demo_table, lent, shared
+from planning.dashboard.study.state import PageState
+from planning.dashboard.upload import sheets
+from planning.dashboard.upload.limits_form import ask_limits
+from planning.dashboard.upload.money_form import PRICED, ask_currency, ask_offers, ask_rate
+from planning.files.columns import Conventions
+from planning.files.grid import Grid
+from planning.importers import currencies, uploads
+from planning.importers.new_case import is_complete, needs, new_case
+from planning.importers.offers import offers
+from planning.importers.pieces import PROFILES, SERIES, Piece
+from planning.importers.recognise import read_file
+from planning.importers.series_pieces import FROM_SERIES
+from planning.text.words import counted, listing, lower_first, number
+
+
+@dataclass
+class Proposal:
+    """As far as the uploads have got."""
+
+    has: dict[str, str] = field(default_factory=dict)  # by table: how many rows, and from where
+    currency: str = ""
+    offered: int = 0  # figures
+    wanted: str = ""  # what must be given before there is a case
+    error: CaseError | None = None
+    case: Case | None = None
+    kept: str = ""  # of the open case
+
+
+def propose(state: PageState, files: list[Any], conventions: Conventions, key: str) -> Proposal:
+    proposal, grids = Proposal(), dict[str, list[Grid]]()
+    try:
+        for file in files:
+            read = partial(read_file, file.name, file.getvalue(), conventions)
+            found = sheets.once((file.file_id, conventions), read)
+            if isinstance(found, Case):
+                if len(files) > 1:
+                    raise CaseError(f"{file.name} is a whole case, so upload it on its own.")
+                return _whole(found, read, file.name, key)
+            grids[f"{key}_{file.file_id}"] = found
+        grids = sheets.once((*grids, conventions, "joined"), partial(uploads.with_series_joined, grids, conventions))
+        _from_sheets(proposal, state, grids, conventions, key)
+    except CaseError as error:
+        proposal.error = error
+    return proposal
+
+
+def _whole(case: Case, read: Any, file: str, key: str) -> Proposal:
+    if case.source.startswith("The MATPOWER"):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            currency = ask_currency([], case.study, key)
+            if not case.column("branches", "max_new").any():
+                label = "This network has no candidates. Cost of each parallel circuit to offer"
+                case = read(cost := st.number_input(label, 0.0, value=100.0, width=480))
+                made = f"The cost of a parallel circuit, {number(cost)}, is constructed."
+                case = replace(case, source=f"{case.source} {made}").noted((made, uploads.CONSTRUCTED))
+        case = case.updated({"currency": currency})
+    has = {table.name: f"{counted(len(case.rows(table.name)), 'row')} from {file}" for table in case.schema.tables}
+    return Proposal(has, case.settings["currency"], case=case)
+
+
+def _from_sheets(
+    proposal: Proposal, state: PageState, grids: dict[str, list[Grid]], conventions: Conventions, key: str
+) -> None:
+    schema, top = state.study.schema, st.container(horizontal=True, vertical_alignment="bottom", key="money")
+    uses = sheets.ask_uses(grids, schema, conventions, None if state.starting else state.case)
+    named = currencies.named_in(use.grid for use in uses)
+    with top:
+        new = state.starting or _ask_new(state, uses, key)
+        currency = ask_currency(named, schema.study, f"{key}_{named}") if new else state.case.settings["currency"]
+        costs_offered = new or any(use.target == "units" for use in uses)
+        rate = ask_rate(currency, schema.study, key) if costs_offered else 1.0
+    settings = {name: setting.default for name, setting in schema.settings.items()} if new else state.case.settings
+    into = None if new else state.case
+    known = {**settings, "currency": currency, "per_dollar": rate or 1.0}
+    read = sheets.read(uses, schema, known, conventions, into, key)
+    if schema.study == "maintenance" and not read.problems:
+        read.pieces += ask_limits(read.pieces, read.horizon(into), bool(into and into.rows("limits")), key)
+    pieces, proposal.currency = [*read.pieces, *read.years], currency
+    proposal.has = {p.table: f"{counted(len(p.sheet.cells), 'row')} from {p.sheet.file}" for p in pieces}
+    if outputs := [use.grid.file for use in uses if use.target == PROFILES]:
+        proposal.has[PROFILES] = listing(outputs)
+    if read.problems:
+        raise CaseError(read.problems)
+    if not pieces and not (new and uses):
+        proposal.wanted = f"No {'column' if uses else 'sheet'} is in use. Say above what each one is."
+    elif new and not is_complete(schema, pieces):
+        uploads.sheets_of(pieces)  # two files taken for one table are the likely cause
+        lacking = (lower_first(name) for table, name, _ in needs(schema) if table.name not in proposal.has)
+        proposal.wanted = f"Still needed: {listing(lacking)}. Add files to the box above."
+    elif new and not currency and schema.study in PRICED:
+        proposal.wanted = "Choose the currency, above."
+    elif rate is None:
+        proposal.wanted = f"Say above what one US dollar is in {currency}."
+    else:
+        if new:
+            offered = ask_offers(offers(schema, pieces, rate), currency, key)
+            case, proposal.offered = new_case(schema, pieces, currency, offered), len(offered)
+        else:
+            case = _changed(state.case, read, any(use.target == "units" for use in uses))
+            kept = listing(shared(case, state.case), 6)
+            proposal.kept = kept and (lent(case) or f"Kept from {state.label}: {kept}.")
+        proposal.case = case.noted(_other_currency(case, named))
+
+
+def _ask_new(state: PageState, uses: list[sheets.Use], key: str) -> bool:
+    """Where the files could stand alone. Downloads take nothing from a demo unless that is asked for."""
+    schema = state.study.schema
+    tables = {FROM_SERIES[schema.study][0] if use.target == SERIES else use.target for use in uses}
+    if not {table.name for table in schema.tables if not table.optional} <= tables | {"years"}:
+        return False
+    usual = bool(demo_behind(state.case)) and any(use.target == SERIES for use in uses)
+    labels = {True: "Make a new case", False: literal(f"Go into {state.label}, which keeps its settings")}
+    return st.radio("These files", (True, False), int(not usual), labels.__getitem__, key=f"{key}_new_{usual}")
+
+
+def _changed(case: Case, read: sheets.Read, new_fleet: bool) -> Case:
+    pieces = read.pieces
+    if read.years:
+        peak = number(max(read.years[0].numbers("peak_mw")))
+        own_fleet = new_fleet or not has_demo_table(case, "units")
+        if st.checkbox(
+            f"Take the years and the peak ({peak} MW) from this load too",
+            value=read.rescaled or (own_fleet and has_demo_table(case, "years")),
+        ):
+            pieces = [*pieces, *read.years]
+    factor = uploads.plant_factor(case, pieces[0]) if case.study == "cogeneration" else 1.0
+    scaled = factor != 1 and st.checkbox(
+        f"Scale the plant to this heat demand (× {factor:g})", value=not 0.67 < factor < 1.5
+    )
+    return uploads.with_pieces(case, pieces, factor if scaled else 1.0, new_fleet and _lends_costs(case, pieces))
+
+
+def _lends_costs(case: Case, pieces: list[Piece]) -> bool:
+    """Whether another maintenance fleet would get a demo's delay cost. The demo's own fleet, edited, keeps it."""
+    if case.study != "maintenance" or not (name := demo_behind(case)):
+        return False
+    demo = bundled_case(name)
+    own = {unit.name for unit in demo.rows("units")}
+    names = [as_text(row.get("name")) for piece in pieces if piece.table == "units" for row in piece.records()]
+    is_other = sum(name in own for name in names) <= len(names) / 2
+    return is_other and case.settings["delay_cost"] == demo.settings["delay_cost"]
+
+
+def _other_currency(case: Case, named: list[str]) -> list[str]:
+    currency = case.settings["currency"]
+    others = [name for name in named if name != currencies.usual_name(currency)]
+    words = f"Warning: the files name {listing(others)}, but the case's costs are in {currency}. Nothing was converted."
+    return [words] if currency and others and case.study in PRICED else []

@@ -1,0 +1,1 @@
+"""Linear and integer programmes: building them, scaling them, and running HiGHS."""

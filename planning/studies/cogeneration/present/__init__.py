@@ -1,0 +1,1 @@
+"""Showing cogeneration plans: tables, charts and teaching."""

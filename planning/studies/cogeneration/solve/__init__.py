@@ -1,0 +1,1 @@
+"""Finding cogeneration plans. The checker imports nothing from here."""

@@ -1,0 +1,1 @@
+"""Showing commitment plans: tables, charts and teaching."""

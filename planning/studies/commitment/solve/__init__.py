@@ -1,0 +1,1 @@
+"""Finding commitment plans. The checker imports nothing from here."""

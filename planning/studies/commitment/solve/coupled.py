@@ -1,0 +1,198 @@
+"""Any subproblem of a case whose hours are tied together. A large one is searched before any proof is tried."""
+
+import math
+from collections.abc import Hashable
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from planning.cases.fields import COMPROMISE
+from planning.pareto.aims import WHOLE_FRONT
+from planning.pareto.archive import FAR_APART, Point, below
+from planning.pareto.context import BALANCE, CHEAPEST, Context, Outcome
+from planning.pareto.subproblems import Resolution
+from planning.runtime import compiled, workers
+from planning.solver.highs import Solution
+from planning.studies.commitment.solve.dispatch import EXACT, Dispatcher, Question
+from planning.studies.commitment.solve.large.restricted_lp import Dispatched, Parts
+from planning.studies.commitment.solve.priority_list import repaired
+from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.programme.model import Model
+from planning.studies.commitment.solve.programme.proof import known_plan
+from planning.studies.commitment.solve.stores import without_waste
+from planning.studies.commitment.solve.thresholds import QUICK_TO_PROVE, WHOLE_PROGRAMME, usual_tonnes
+
+if TYPE_CHECKING:
+    from planning.studies.commitment.solve.large.neighbourhood_search import LargeSearch
+
+RATION_IS_FINAL = "ration_is_final"  # the record that the cheapest plan is proven, and so how much may go unserved
+MARGINS = 0.0, 0.1, 0.3  # of the peak: capacity that a priority list adds, until its ramps can follow the load
+KERNEL = "planning.studies.commitment.solve.kernels.kernel_ramps"
+PATIENCE, BRIEF_PATIENCE = 1.5, 0.1  # idle neighbourhoods for each hour: for a goal alone, and under limits
+KEPT_SEARCHES = 12
+
+
+class CoupledSolver:
+    def __init__(self, fleet: Fleet, resolution: Resolution) -> None:
+        self.fleet, self.resolution, self.size = fleet, resolution, fleet.count * fleet.hours
+        self._searches: dict[Hashable, LargeSearch] = {}
+
+    @cached_property
+    def model(self) -> Model:
+        return Model(self.fleet)
+
+    @cached_property
+    def parts(self) -> Parts:
+        return Parts(self.fleet)
+
+    @cached_property
+    def dispatcher(self) -> Dispatcher:
+        return Dispatcher(self.fleet)
+
+    def best(self, context: Context) -> Outcome:
+        if not context.archive.points:
+            if self.size <= QUICK_TO_PROVE:
+                self._list(context)
+            elif not compiled.ready(KERNEL):
+                self.listed(context)
+            if self.size > QUICK_TO_PROVE and self.fleet.shortfall_price is not None and context.goal != "cost":
+                self._begin(context, Question(), False)
+        if self.fleet.shortfall_price is None:
+            return self._solve(context, Question(context))
+        if not context.archive.records.get(RATION_IS_FINAL):
+            if context.goal == "cost" and not context.limits:
+                return self._ration(context, Question(context))
+            if self.size > QUICK_TO_PROVE and context.archive.points:
+                # The ration may yet rise, so what is found under it is a plan but no proof.
+                outcome = self._solve(context, Question(context, context.archive.records[CHEAPEST][1]), False)
+                if outcome is not Outcome.PROVEN:
+                    return outcome
+            outcome = self._ration(context, Question())
+            if outcome is Outcome.UNFINISHED or not context.archive.points:
+                return outcome
+        final = bool(context.archive.records.get(RATION_IS_FINAL))
+        outcome = self._solve(context, Question(context, context.archive.records[CHEAPEST][1]), final)
+        return Outcome.CONVERGED if outcome is Outcome.PROVEN and not final else outcome
+
+    def _ration(self, context: Context, question: Question) -> Outcome:
+        """Seek the cheapest plan, which sets how much any other may leave unserved."""
+        outcome = self._solve(context, question, question.context is not None)
+        if context.archive.points and (outcome is Outcome.PROVEN or (question.context and context.settled())):
+            context.record(RATION_IS_FINAL, True)
+        return outcome
+
+    def _solve(self, context: Context, question: Question, bounds: bool = True) -> Outcome:
+        """`bounds` says whether those that are found hold for the context's subproblem."""
+        if self.size <= QUICK_TO_PROVE:
+            return self._prove(context, question, bounds)
+        limited, threads = context.turn.subproblem.limited and question.context is not None, threads_for(context)
+        brief = limited and not context.ray
+        if brief and "cost" in context.limits and context.incumbent() and self.fleet.case.settings["gap_pct"]:
+            return Outcome.CONVERGED  # a tie on a cost that is only near its least is not worth breaking
+        if search := self._begin(context, question, bounds):
+            search.improve(max(8, (BRIEF_PATIENCE if brief else PATIENCE) * self.fleet.hours), threads)
+            if search.proven() or search.near_enough():
+                return Outcome.PROVEN if search.proven() else Outcome.CONVERGED
+        if not context.archive.points:
+            self.listed(context)
+        if context.stopped():
+            return Outcome.UNFINISHED
+        if self.size > WHOLE_PROGRAMME and context.archive.points:
+            return Outcome.CONVERGED
+        return self._prove(context, question, bounds)
+
+    def _begin(self, context: Context, question: Question, bounds: bool) -> "LargeSearch | None":
+        if not context.wait_for(KERNEL):
+            return None
+        from planning.studies.commitment.solve.large.neighbourhood_search import LargeSearch
+
+        key = context.turn.subproblem if question.context else None, question.ration, bounds
+        search = self._searches.pop(key, None) or LargeSearch(self.parts, question, bounds)
+        self._searches = {**dict(list(self._searches.items())[1 - KEPT_SEARCHES :]), key: search}
+        known = known_plan(context) if question.context else None
+        begun = search.begin(context, known.on > 0 if known else None, reversed(self._searches.values()))
+        return search if begun else None
+
+    def _offer(
+        self, context: Context, question: Question, on: np.ndarray, found: Solution | None = None, last: bool = False
+    ) -> Point | None:
+        """A large case's plans are dispatched roughly, until the `last` of a proof."""
+        choices = found.of(self.model.choices) if found else None
+        plan = self.dispatcher.dispatch(on, question, choices, self.size > QUICK_TO_PROVE and not last)
+        return None if plan is None else context.offer(without_waste(self.fleet, plan, context.overtime()))
+
+    def listed(self, context: Context) -> Dispatched | None:
+        """Offer the priority list's plan, if it has one."""
+        fleet, clock = self.fleet, context.overtime()
+        found = repaired(self.parts, form := Question().form(fleet), fleet.priority_list(fleet.needed_mw(None)), clock)
+        if found:
+            context.offer(self.parts.plan(form, found, clock))
+        return found
+
+    def _list(self, context: Context) -> None:
+        """The same, dispatched exactly."""
+        fleet, clock = self.fleet, context.overtime()
+        for margin in MARGINS:
+            on = fleet.priority_list(fleet.needed_mw(None) + margin * fleet.load_mw.max())
+            if not self.dispatcher.model.build(clock) or clock.stopped() or self._offer(context, Question(), on):
+                return
+
+    def _to_beat(self, context: Context, question: Question) -> float:
+        if question.context:
+            return context.loss_to_beat()
+        return float(context.archive.records.get(CHEAPEST, (math.inf,))[0]) - 1e-8 * self.fleet.usual_price
+
+    def _prove(self, context: Context, question: Question, bounds: bool) -> Outcome:
+        model, gap = self.model, self.fleet.case.settings["gap_pct"] / 100
+        if context.stopped() or not model.build(context):
+            return Outcome.UNFINISHED
+        offered: dict[tuple[bytes, bytes, bool], Point | None] = {}
+        latest: list[Point | None] = [None]
+
+        def heard(found: Solution) -> None:
+            on, last = model.commitment(found), self.size > QUICK_TO_PROVE and found.status == "optimal"
+            key = on.tobytes(), (found.of(model.choices) > 0.5).tobytes(), last
+            hopeless = self.size > QUICK_TO_PROVE and found.objective > self._to_beat(context, question)
+            if key not in offered and not hopeless:
+                offered[key] = self._offer(context, question, on, found, last)
+            latest[0] = offered.get(key)
+
+        if known := known_plan(context):
+            model.touch(known)
+        while True:
+            report = context.bound_loss if bounds else None
+            cutoff = self._to_beat(context, question)
+            posed = question.put_to(model)
+            found = model.programme.minimise(
+                posed.objective,
+                context,
+                base=posed.base,
+                caps=posed.caps,
+                gap=gap,
+                cutoff=cutoff,
+                on_plan=heard,
+                on_bound=report,
+            )
+            if found.status != "optimal":
+                return Outcome.UNFINISHED if found.status == "stopped" else Outcome.PROVEN
+            lead = self._to_beat(context, question) - found.objective
+            if lead <= 0 and (not gap or not below(found.bound, self._to_beat(context, question))):
+                return Outcome.PROVEN
+            if gap and latest[0]:
+                return Outcome.CONVERGED
+            if (latest[0] and model.touch(latest[0].plan)) or model.touch(
+                model.schedule(found), EXACT * self.fleet.usual_price, found
+            ):
+                continue
+            # The model is now exact at its own optimum.
+            usual = {"cost": self.fleet.usual_price, "reserve": 10, "emissions": usual_tonnes(self.fleet), BALANCE: 1}
+            if lead < 1e-5 * usual[question.goal]:
+                return Outcome.PROVEN
+            return context.give_up(FAR_APART) if model.prices_starts_exactly else Outcome.CONVERGED
+
+
+def threads_for(context: Context) -> int:
+    """A compromise or a front has other subproblems for the other cores."""
+    shared = isinstance(aim := context.turn.aim, tuple) and aim[0] in (COMPROMISE, WHOLE_FRONT)
+    return 1 if shared else min(2, workers.count())

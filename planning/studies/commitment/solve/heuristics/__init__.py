@@ -1,0 +1,1 @@
+"""Searches for a fleet whose hours can be dispatched one by one."""

@@ -1,0 +1,1 @@
+"""Large fleets whose hours are tied together by ramps or stores."""

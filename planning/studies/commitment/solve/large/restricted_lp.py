@@ -1,0 +1,147 @@
+"""Linear programmes over part of a large fleet: those that may commit its doubtful unit-hours, and its dispatch."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from planning.runtime.clocks import Clock
+from planning.solver.arrays import ABSENT
+from planning.solver.highs import Solution
+from planning.solver.scaling import base_of
+from planning.solver.sparse import Caps, Part
+from planning.studies.commitment.check import Schedule
+from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.programme.formulation import Tight, earlier
+from planning.studies.commitment.solve.ramps import Ramped
+from planning.studies.commitment.solve.stores import without_waste
+from planning.studies.commitment.solve.totals import COST, EMISSIONS, LEVEL, RESERVE, Form
+
+FINE = 20  # for a megawatt missed, in prices of a dear one
+QUICK_LINEAR = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}  # a part is presolved already
+
+
+@dataclass(frozen=True)
+class Dispatched:
+    """`loss` counts the fines for what is missed."""
+
+    on: np.ndarray
+    values: np.ndarray
+    loss: float
+    prices: np.ndarray  # by hour: of output, and of what output could reach
+    weights: np.ndarray  # of the totals, with the caps at their prices
+    paid: float  # the caps' limits, at their prices
+    lawful: bool
+
+
+class Parts:
+    def __init__(self, fleet: Fleet) -> None:
+        self.fleet, self.units = fleet, Ramped.of(fleet)
+
+    @cached_property
+    def tight(self) -> Tight:
+        return Tight(self.fleet, self.units)
+
+    @cached_property
+    def _dear(self) -> np.ndarray:
+        """What a dear megawatt adds to each total. The last fiftieth of the fleet may be prohibitive."""
+        fleet, dear = self.fleet, np.zeros(5)
+        prices = np.abs(fleet.average_cost) + fleet.restart_cost[:, -1] / fleet.max_mw.clip(fleet.tiny_mw)
+        order = np.argsort(prices)
+        price = prices[order[fleet.max_mw[order].cumsum().searchsorted(0.98 * fleet.max_mw.sum())]]
+        dear[COST] = max(price, (fleet.shortfall_price or 0) / 5) or 1 / fleet.base_mw
+        dear[EMISSIONS] = np.abs(fleet.co2).max() or 1.0
+        dear[RESERVE] = 100 / fleet.load_mw.max()
+        return dear
+
+    def objective(self, form: Form) -> np.ndarray:
+        objective = form.objective @ self.tight.totals
+        objective[self.tight.missed] = FINE * np.abs(form.first_weights) @ self._dear
+        return np.asarray(objective)
+
+    def limits(self, form: Form, surely: np.ndarray, maybe: np.ndarray, strict: bool) -> tuple[np.ndarray, np.ndarray]:
+        """If `strict`, nothing may be missed."""
+        tight = self.tight
+        low, high = tight.between(surely, maybe)
+        high[tight.missed] = 0 if strict else np.inf
+        if not form.ray:
+            low[tight.level] = high[tight.level] = 0
+        if form.reserve_pct is not None:
+            low[tight.reserve_pct] = high[tight.reserve_pct] = form.reserve_pct
+        return low, high
+
+    def part(self, form: Form, low: np.ndarray, high: np.ndarray, **options: Any) -> Part:
+        caps = Caps(form.caps @ self.tight.totals, form.most)
+        return Part(self.tight.sparse, low, high, caps, **(options or QUICK_LINEAR))
+
+    def relax(self, form: Form, part: Part, clock: Clock, weights: np.ndarray | None = None) -> Solution:
+        """A level alone prices nothing, which stalls the simplex method. So a ray starts from likely `weights`."""
+        objective = self.objective(form)
+        if form.objective[LEVEL]:
+            likely = (form.first_weights if weights is None else weights) * (np.arange(5) != LEVEL)
+            part.relax(objective + (likely - form.objective) @ self.tight.totals, form.base, clock)
+        return part.relax(objective, form.base, clock)
+
+    def read(self, form: Form, found: Solution) -> Dispatched:
+        assert found.values is not None
+        prices, caps = np.split(found.prices, [2 * self.fleet.hours])
+        prices, caps = prices.reshape(2, -1), (-caps).clip(0)
+        weights, on = form.objective + caps @ form.caps, found.values[self.tight.on] > 0.5
+        prices[1] = prices[1].clip(0)
+        lawful = bool(found.values[self.tight.missed].max() < 10 * self.fleet.tiny_mw)
+        return Dispatched(on, found.values, found.objective, prices, weights, float(caps @ form.most), lawful)
+
+    def dispatch(self, form: Form, on: np.ndarray, clock: Clock, strict: bool = True) -> Dispatched | None:
+        """None if it has none. The choices that a commitment leaves open are made only where a rule is else broken."""
+        if (on & self.units.held_off).any() or (self.units.held_on & ~on).any():
+            return None
+        part = self.part(form, *self.limits(form, on, on, strict))
+        for _ in range(8):
+            if (found := self.relax(form, part, clock)).values is None:
+                return None
+            if not self._mend(part, found.values, on):
+                return self.read(form, found)
+        return None
+
+    def _mend(self, part: Part, values: np.ndarray, on: np.ndarray) -> bool:
+        """Stop any store from flowing both ways, and any unit from falling too fast. False if none does."""
+        tight, fleet, tiny = self.tight, self.fleet, 10 * self.fleet.tiny_mw
+        charge, discharge, efficiency = (
+            values[tight.charges],
+            values[tight.discharges],
+            fleet.stores.efficiency[:, None],
+        )
+        if both := bool(((np.minimum(charge, discharge) > tiny) & (efficiency < 1)).any()):
+            flowing, filling = (
+                (np.maximum(charge, discharge) > tiny) & (efficiency < 1),
+                efficiency * charge >= discharge,
+            )
+            part.bound(np.where(filling, tight.discharges, tight.charges)[flowing], 0, 0)
+        if not (derated := on & (tight.forced != ABSENT)).any():
+            return both
+        output = tight.output(values)
+        gentle = earlier(output, 1, 0) - self.units.fall[:, None]
+        steep = derated & (output < np.minimum(gentle, fleet.available_mw) - tiny)
+        forced = (gentle > fleet.available_mw)[steep] * 1.0
+        part.bound(tight.forced[steep], forced, forced)
+        return both or bool(steep.any())
+
+    def plan(self, form: Form, best: Dispatched, clock: Clock) -> Schedule:
+        """For a goal other than cost: the cheapest dispatch that does as well, which puts the prices in money."""
+        price = best.prices.sum(axis=0)
+        if not form.objective[COST]:
+            reached = form.objective @ self.tight.totals @ best.values
+            as_good = replace(
+                form,
+                objective=np.eye(5)[COST],
+                base=base_of(self.fleet.usual_price / 16),
+                caps=np.vstack([form.caps, form.objective]),
+                most=np.append(form.most, reached + 1e-10 * abs(reached)),
+            )
+            if (cheapest := self.dispatch(as_good, best.on, clock)) is None:
+                price = np.full(self.fleet.hours, np.nan)
+            else:
+                best = cheapest
+                price = cheapest.prices.sum(axis=0)
+        return without_waste(self.fleet, self.tight.schedule(best.values, price), clock)

@@ -1,0 +1,1 @@
+"""Unit commitment as an integer programme."""

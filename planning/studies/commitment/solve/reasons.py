@@ -1,0 +1,111 @@
+"""Why a commitment case has no plan."""
+
+import numpy as np
+
+from planning.cases import CaseError
+from planning.runtime.clocks import Clock, Share
+from planning.solver.highs import Ending, total
+from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.programme.model import Model
+from planning.text.words import listing, number, spans
+
+
+def plain_clash(fleet: Fleet) -> str | None:
+    """A reason that one hour shows on its own."""
+    if (torn := (fleet.held_on & fleet.held_off).any(axis=1)).any():
+        return (
+            f"{_names(fleet, torn)} must run, yet must stay off in hour 1 for the least time off. Change one of "
+            f"the two."
+        )
+    stores = fleet.stores
+    fullest = stores.initial_mwh + fleet.hours * (stores.efficiency * stores.charge_mw + stores.inflow_mw)
+    for store, level, final in zip(fleet.case.rows("storage"), fullest, stores.final_mwh):
+        if level < final - fleet.tiny_mw:
+            return (
+                f"'{store.name}' must end with {number(final, 6)} MWh, but can reach only {number(level, 6)} MWh. "
+                "Lower its final level."
+            )
+    least, most = fleet.renewable_mw
+    surplus = fleet.min_mw @ fleet.held_on + least - fleet.load_mw - stores.charge_mw.sum()
+    if (surplus > fleet.tiny_mw).any():
+        hour = int((surplus > fleet.tiny_mw).argmax())
+        sources = [f"the least output of {_names(fleet, fleet.held_on[:, hour])}, which must stay on"] * int(
+            fleet.held_on[:, hour].any()
+        )
+        sources += ["the renewable output that must be taken"] * int(least[hour] > 0)
+        return (
+            f"In hour {hour + 1} the load of {number(fleet.load_mw[hour], 6)} MW is {number(surplus[hour], 6)} "
+            f"MW below "
+            f"{listing(sources)}{', even with every store charging' * bool(stores.charge_mw.any())}. "
+            "Raise that load by as much, or free a unit to stop."
+        )
+    capacity = (fleet.available_mw * ~fleet.held_off).sum(axis=0)
+    lacking = fleet.needed_mw(None) - most - stores.power_mw.sum() - capacity
+    if fleet.shortfall_price is not None or not (lacking > fleet.tiny_mw).any():
+        lacking = fleet.reserve_mw - capacity
+        if (lacking > fleet.tiny_mw).any():
+            hour = int(lacking.argmax())
+            return (
+                f"Hour {hour + 1} needs {number(fleet.reserve_mw[hour], 6)} MW of reserve, which only thermal units "
+                f"give, and those that can run then have {number(capacity[hour], 6)} MW. Lower the reserve."
+            )
+    if (lacking > fleet.tiny_mw).any():
+        hour = int(lacking.argmax())
+        out = fleet.available_mw[:, hour] < fleet.max_mw
+        held = fleet.held_off[:, hour] & ~out
+        return (
+            f"Load and reserve are more than the units can give in "
+            f"{spans('hour', np.flatnonzero(lacking > fleet.tiny_mw) + 1)}: "
+            f"hour {hour + 1} is {number(lacking[hour], 6)} MW short"
+            + (f", while {_names(fleet, held)} must still stay off" if held.any() else "")
+            + (f", with {_names(fleet, out)} out or derated" if out.any() else "")
+            + ". Add that much capacity, lower the load or the reserve, or set a shortfall_price."
+        )
+    return None
+
+
+def explain(fleet: Fleet, clock: Clock) -> str:
+    """Beyond a plain clash: the first hour that no schedule of the hours before it can go on to serve."""
+    if reason := plain_clash(fleet):
+        return reason
+    stores = [f"'{store.name}'" for store in fleet.case.rows("storage")]
+    if (ending := fleet.stores.final_mwh > 0).any() and _ending(fleet, fleet.hours, clock) == "optimal":
+        return (
+            f"Every hour can be served, but only if {listing(np.array(stores)[ending].tolist())} may end below the "
+            "final level. Lower final_mwh; if it is blank, it is the initial level."
+        )
+    served, failed = 0, fleet.hours
+    while failed - served > 1 and not clock.stopped():
+        middle = (served + failed) // 2
+        served, failed = (served, middle) if _ending(fleet, middle, clock) == "infeasible" else (middle, failed)
+    load, needed = fleet.load_mw[failed - 1], fleet.reserve_mw[failed - 1]
+    tied = (fleet.min_up > 1) | (fleet.min_down > 1) | (fleet.min_mw > 0) | fleet.coupled
+    rules = (
+        "least outputs, ramps and least times on and off"
+        if fleet.coupled
+        else "least outputs and least times on and off"
+    )
+    out = fleet.available_mw[:, :failed].min(axis=1) < fleet.max_mw
+    further = f", with the outages of {_names(fleet, out)}" if out.any() else ""
+    further += f", and with what {listing(stores)} can store" if stores else ""
+    return (
+        f"No schedule gets through hour {failed}, with its load of {number(load, 6)} MW and reserve of "
+        f"{number(needed, 6)} MW, under the {rules} of {_names(fleet, tied)}{further}. Ease one of those, or "
+        "bring that load nearer to the hours before it."
+    )
+
+
+def _ending(fleet: Fleet, hours: int, clock: Clock) -> Ending:
+    """Of a search for any schedule of the first hours, in which stores may end empty."""
+    case = fleet.case
+    stores = [store | {"final_mwh": 0} for store in case.records("storage")]
+    try:
+        shorter = case.with_tables({"periods": case.records("periods")[:hours], "storage": stores})
+    except CaseError:  # those hours have no load
+        return "stopped"
+    model = Model(Fleet(shorter))
+    return model.programme.minimise(total([]), Share(clock, 0.3)).status if model.build(clock) else "stopped"
+
+
+def _names(fleet: Fleet, chosen: np.ndarray) -> str:
+    return listing(f"'{fleet.units[index].name}'" for index in np.flatnonzero(chosen))

@@ -1,0 +1,37 @@
+"""The sizes at which methods change, and the least differences between plans that count."""
+
+import numpy as np
+
+from planning.pareto.subproblems import Resolution
+from planning.studies.commitment.case import is_divisible
+from planning.studies.commitment.solve.problem import Fleet
+
+# Sizes are in unit-hours.
+INSTANT = 48  # a new compromise is solved in a moment
+ALWAYS_PROVEN = 150  # every subproblem is quick to prove
+QUICK_TO_PROVE = 720  # the cheapest plan usually is
+KEEPS_TIME = 3000  # no step takes long
+WHOLE_PROGRAMME = 8000  # it is still worth solving whole
+RESERVE_STEP_PCT = 1e-4
+
+
+def usual_tonnes(fleet: Fleet) -> float:
+    """Of an hour of the unit that emits or captures most."""
+    return float((np.abs(fleet.co2) * fleet.max_mw.clip(None, fleet.load_mw.max())).max()) or 1.0
+
+
+def resolution_of(fleet: Fleet) -> Resolution:
+    size, price = fleet.count * fleet.hours, fleet.usual_price
+    if not is_divisible(fleet.case):
+        return Resolution((1e-8 * price, RESERVE_STEP_PCT), size > ALWAYS_PROVEN, shares=(1e-8, 0), least_price=price)
+    known = {"cost": (1e-7 * price, 2e-8), "reserve": (2e-6, 0), "emissions": (1e-7 * usual_tonnes(fleet), 2e-8)}
+    goals = fleet.case.goals_in_use
+    steps, shares = zip(*(known[goal.name] for goal in goals))
+    return Resolution(
+        steps,
+        size > INSTANT,
+        shares=shares,
+        least_price=price if goals[0].name == "cost" else float("inf"),
+        divisible=True,
+        rationed=None if fleet.shortfall_price is None else ("unserved_mwh", 100 * fleet.tiny_mw),
+    )

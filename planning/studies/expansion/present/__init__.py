@@ -1,0 +1,1 @@
+"""Showing expansion plans: tables, charts and teaching."""

@@ -1,0 +1,132 @@
+"""The paper's three sets of goals, things to try, its figures, and the lesson."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from planning.fuzzy.goals import satisfaction
+from planning.studies.base.declaration import Preset, Published
+from planning.studies.base.lesson import Experiment, Lesson, change_pct, memberships
+
+if TYPE_CHECKING:
+    from planning.results.result import Result
+
+KIM = ("kim-21",)
+BY_CUTS = {"objective": "cost", "network": "transport", "method": "cutset"}
+CONSTRUCTED = "16 of the paper's 28 branches are missing from the copy at hand, and are constructed here."
+
+
+def _goals(cost: int, cost_weight: int, margin: int, margin_weight: int) -> dict[str, object]:
+    stated = {
+        "cost.aspiration": cost,
+        "cost.weight": cost_weight,
+        "margin.aspiration": margin,
+        "margin.weight": margin_weight,
+    }
+    return {"objective": "compromise", **stated}
+
+
+def _score(cost: float, margin_pct: float, result: "Result") -> float:
+    assert result.view and result.view.goals
+    return satisfaction(result.view.goals, (cost, -margin_pct))
+
+
+PRESETS = (
+    Preset("F1 budget", "The paper's goals F1, which weigh cost most.", _goals(300, 20, 15, 5), KIM),
+    Preset("F2 margin", "The paper's goals F2, which weigh margin most.", _goals(370, 5, 17, 20), KIM),
+    Preset("F3 between", "The paper's goals F3, which weigh both alike.", _goals(315, 15, 15, 15), KIM),
+)
+THINGS_TO_TRY = (
+    Preset(
+        "Insist on margin", "A heavy weight on margin, as in the paper, builds other circuits.", PRESETS[1].changes, KIM
+    ),
+    Preset(
+        "Let the load grow",
+        "Five per cent more load, and the same budget.",
+        {**PRESETS[0].changes, "load_growth_pct": 5},
+        KIM,
+    ),
+    Preset(
+        "See the branch-and-bound tree",
+        "The paper's method on Garver's six buses, with every node that it visits.",
+        BY_CUTS,
+        ("garver-6",),
+        "Search",
+    ),
+    Preset(
+        "Survive any one outage",
+        "Garver's cheapest plan rises from 110 to 180.",
+        {"objective": "cost", "network": "dc", "security": "n-1"},
+        ("garver-6",),
+    ),
+    Preset(
+        "Ignore running cost",
+        "The wind hardly blows at the peak, so with only cost and margin weighed, no line reaches the wind farm.",
+        {"objective": "compromise", "use_goals": "cost+margin"},
+        ("garver-wind",),
+    ),
+)
+PUBLISHED = (
+    Published("Generation margin (%)", "18.492", "kim-21", PRESETS[0].changes, "generation_margin_pct"),
+    *(
+        row
+        for preset, (cost, margin, score) in zip(
+            PRESETS, ((294, 14.738, "0.916"), (383, 17.186, "0.839"), (294, 14.738, "0.770"))
+        )
+        for row in (
+            Published(
+                f"{preset.label[:2]}: satisfaction of the paper's own plan",
+                score,
+                "kim-21",
+                preset.changes,
+                partial(_score, cost, margin),
+            ),
+            Published(f"{preset.label[:2]}: cost", str(cost), "kim-21", preset.changes, "cost", CONSTRUCTED),
+            Published(
+                f"{preset.label[:2]}: margin (%)", str(margin), "kim-21", preset.changes, "margin_pct", CONSTRUCTED
+            ),
+        )
+    ),
+)
+LESSON = Lesson(
+    "Circuits come whole",
+    "A network must be reinforced so that it can carry its load, with some margin to spare. Half a circuit cannot be "
+    "built, so this is an integer programme, and its answers move in steps.",
+    {
+        "Delivery margin": "How much more load the network could serve: its reserve margin.",
+        "Membership function": "A goal's score, μ, from 0 to 1. An exponential one is "
+        "exp(−weight × miss / aspiration), where the miss is how far the plan falls short of the aspiration.",
+        "Pareto front": "The plans that no other beats on both cost and margin.",
+        "Branch and bound": "A search that tries each circuit that could help, and drops any branch that already "
+        "costs more than the best plan found.",
+        "N−1 security": "The load is served with any one circuit out.",
+    },
+    (
+        Experiment(
+            "Insist on margin",
+            "The weight on the margin goal goes from 0.5 to 20. What happens to the satisfaction of the compromise?",
+            "kim-21", _goals(200, 2, 18, 1), "margin.weight", (0.5, 1, 5, 20), ("satisfaction", "cost", "margin_pct"),
+            "trade_off",
+            "A heavier weight buys more margin, but it also lowers the score of every plan that falls short. "
+            "Satisfaction compares plans under one set of goals, and never one set of goals with another.",
+            memberships,
+        ),
+        Experiment(
+            "Branch and bound",
+            "The load grows by up to 30 %, and each time we build the cheapest network that serves it. What happens "
+            "to that network's delivery margin?",
+            "garver-6", BY_CUTS, "load_growth_pct", (0, 10, 20, 30), ("margin_pct", "cost"), "tree",
+            "The cheapest plan's margin is only what is left over from whole circuits. To be sure of a margin, make "
+            "it a goal. See too how the tree grows.",
+            change_pct("cost"),
+        ),
+        Experiment(
+            "Lose a circuit",
+            "The network must now survive the loss of any one circuit. What happens to the least building cost?",
+            "garver-6", {"objective": "cost", "network": "transport", "method": "milp"}, "security", ("none", "n-1"),
+            ("cost", "margin_pct"), "network",
+            "Every cut through the network must now carry its load without its largest circuit, so spare ones are "
+            "built.",
+            change_pct("cost"),
+        ),
+    ),
+)  # fmt: skip

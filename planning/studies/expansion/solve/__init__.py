@@ -1,0 +1,1 @@
+"""Finding expansion plans. The checker imports nothing from here."""

@@ -1,0 +1,1 @@
+"""Showing maintenance plans: tables, charts and teaching."""

@@ -1,0 +1,200 @@
+"""The main picture: outages or their groups in named rows, over the reserve that they leave."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from planning.cases import Case
+from planning.results import View
+from planning.results import drawing as d
+from planning.results.fuels import fuel_colours
+from planning.studies.base.plan_editor import Lens, Sight
+from planning.studies.maintenance.case import frozen_start
+from planning.studies.maintenance.dates import on_dates, when
+from planning.studies.maintenance.present import filters
+from planning.studies.maintenance.present.filters import Found, lost_mw
+from planning.text.words import counted, number
+
+CAPTION = "Each bar is a generator out for maintenance. Below is the reserve that remains."
+KINDS = {"Outage": d.PLAN, "Started": d.GREY, "Just moved": d.CHANGED, "Moved": d.CHANGED, "Locked": d.CHEAP}
+UNDIMMED = {"unselected": {"marker": {"opacity": 1}}}
+
+
+def time_axis(case: Case, **more: Any) -> dict[str, Any]:
+    name = case.settings["period_name"]
+    return d.counting_axis(name[:1].upper() + name[1:], 1, len(case.rows("periods")), **more)
+
+
+def _out_mw(view: View, outages: list[int]) -> np.ndarray:
+    units, out = view.case.rows("units"), np.zeros(len(view.case.rows("periods")))
+    for row in outages:
+        start = view.point.plan[row] - 1
+        out[max(0, start) : max(0, start + units[row].duration)] += lost_mw(units[row])
+    return out
+
+
+def _outage_bars(view: View, found: Found, top: int, picked: str | None) -> list[d.Trace]:
+    case, units, plan = view.case, view.case.rows("units"), view.point.plan
+    before = view.previous.plan if view.previous else plan
+    line_of = {row: line for line, rows in enumerate(found.units.values(), top) for row in rows}
+    kinds, notes, old = defaultdict(list), {}, {}
+    for row in line_of:
+        unit, start, kind = units[row], plan[row], "Outage"
+        lines = [f"{unit.name}: {number(lost_mw(unit))} MW out", when(case, start, unit.duration)]
+        if unit.planned_start is None:
+            lines[1] += f", {counted(max(0, start - unit.earliest_start), case.settings['period_name'])} late"
+            if before[row] != start:
+                kind, lines = "Just moved", [*lines, f"was to start in {when(case, before[row])}"]
+        elif unit.planned_start != start:
+            kind, old[row] = "Moved", unit.planned_start
+            lines.append(f"was planned for {when(case, unit.planned_start, unit.duration)}")
+        if frozen_start(unit, case.settings["today"]) is not None:
+            kind = "Started"
+        elif unit.fixed_start == start:
+            kind = "Locked"
+        kinds[kind].append(row)
+        notes[row] = "<br>".join(map(d.text, lines))
+
+    def bars(name: str, starts: dict[int, int], colour: str, **more: Any) -> d.Trace:
+        ends = [start + units[row].duration - 1 for row, start in starts.items()]
+        more |= {"customdata": [d.text(units[row].name) for row in starts], **d.hover(notes[row] for row in starts)}
+        return d.spans(name, [line_of[row] for row in starts], list(starts.values()), ends, colour, **UNDIMMED, **more)
+
+    def outlines(name: str, starts: dict[int, int], colour: str, width: float) -> list[d.Trace]:
+        return [bars(name, starts, d.CLEAR, marker={"line": {"color": colour, "width": width}})] if starts else []
+
+    windows = {(line, units[row].earliest_start, units[row].latest_end): None for row, line in line_of.items()}
+    lines_, first, last = zip(*windows) if windows else ((), (), ())
+    return [
+        *([d.spans("Allowed window", lines_, first, last, d.FAINT, hoverinfo="skip", **UNDIMMED)] if windows else []),
+        *outlines("Old place", old, d.CHANGED, 1.5),
+        *(bars(kind, {row: plan[row] for row in kinds[kind]}, KINDS[kind]) for kind in KINDS if kinds[kind]),
+        *outlines("In breach", {row: plan[row] for row in line_of if row in found.culprits}, d.LIMIT, 2.5),
+        *outlines("Picked", {row: plan[row] for row in line_of if units[row].name == picked}, d.SECURE, 3),
+    ]
+
+
+def _group_rows(view: View, found: Found, top: int) -> list[d.Trace]:
+    """Each row is shaded against its own peak, which its name gives."""
+    if not found.groups:
+        return []
+    out = np.array([_out_mw(view, rows) for rows in found.groups.values()])
+    cells = {
+        "x": (np.arange(out.shape[1] + 1) + 0.5).tolist(),
+        "y": (np.arange(len(out) + 1) + top - 0.5).tolist(),
+        "z": (out / out.max(axis=1, keepdims=True).clip(1e-9)).round(2).tolist(),
+        "text": [[f"{mw:,.0f}" for mw in row] for row in out.tolist()],
+    }
+    look = {"colorscale": [[0, d.tint(d.PLAN, 0.04)], [1, d.PLAN]], "zmin": 0, "zmax": 1, "showscale": False, "ygap": 2}
+    return [
+        {"type": "heatmap", "name": "Groups", "hovertemplate": "%{y}<br>%{text} MW out<extra></extra>"} | cells | look
+    ]
+
+
+def _stack(view: View, found: Found, column: str, edges: np.ndarray) -> list[d.Trace]:
+    groups = list(filters.grouped(view.case, found.outages, column).items())
+    if len(groups) > 6:
+        groups[5:] = [(f"{len(groups) - 5} others", [row for _, rows in groups[5:] for row in rows])]
+    look: d.Trace = {"width": 0, "stackgroup": "out", "yaxis": "y3"}
+    colours = fuel_colours([name for name, _ in groups], taken=(d.PLAN, d.SKY, d.CHANGED, d.SECURE))
+    return [
+        d.line(
+            name[:18],
+            edges,
+            np.repeat(_out_mw(view, rows).round(3), 2),
+            colour,
+            fillcolor=d.tint(colour, 0.8),
+            hovertemplate="%{fullData.name}: %{y:,.0f} MW out<extra></extra>",
+            **look,
+        )
+        for (name, rows), colour in zip(groups, colours)
+    ]
+
+
+def _breach_marks(view: View) -> list[d.Trace]:
+    """In the top row, one for each period that has any."""
+    said = defaultdict(list)
+    for breach in view.point.detail.breaches:
+        said[breach.period].append(d.short(breach.message, 110))
+    notes = (
+        "<br>".join([d.text(when(view.case, period)), *lines[:5], *[f"and {len(lines) - 5} more"] * (len(lines) > 5)])
+        for period, lines in said.items()
+    )
+    places = np.clip(list(said), 1, len(view.case.rows("periods")))
+    cross = {"marker": {"symbol": "x"}, **d.hover(notes), **UNDIMMED}
+    return [d.dots("Breach", places, [0] * len(said), d.LIMIT, 9, **cross)] if said else []
+
+
+def _reserve(view: View, edges: np.ndarray, tightest: int) -> list[d.Trace]:
+    detail, short = view.point.detail, {b.period for b in view.point.detail.breaches if b.rule == "reserve"}
+    periods, least = range(1, len(detail.reserve_mw) + 1), detail.reserve_mw[tightest - 1]
+    notes = [d.text(f"Reserve in {when(view.case, t)}: {number(mw)} MW") for t, mw in zip(periods, detail.reserve_mw)]
+    colour: Any = d.tint(d.SECURE, 0.6)
+    if short:
+        colour = [d.LIMIT if period in short else colour for period in periods]
+    width = 0.8 if len(periods) <= 120 else 1
+    diamond = {"marker": {"symbol": "diamond"}, **d.hover([notes[tightest - 1]]), **UNDIMMED}
+    return [
+        d.bars("Reserve", periods, detail.reserve_mw, colour, width=width, yaxis="y2", **d.hover(notes), **UNDIMMED),
+        d.line("Floor", edges, np.repeat(detail.floor_mw, 2), d.LIMIT, "dot", yaxis="y2", hoverinfo="skip"),
+        d.dots(f"Tightest: {number(least)} MW", [tightest], [least], d.LIMIT, 10, yaxis="y2", **diamond),
+    ]
+
+
+def tightest_period(view: View) -> int:
+    today: int = view.case.settings["today"]
+    return today + int(np.argmin(view.point.detail.reserve_mw[today - 1 :]))
+
+
+def sight(view: View, lens: Lens) -> Sight:
+    case, found, tightest = view.case, filters.find(view, lens), tightest_period(view)
+    today, edges = case.settings["today"], np.repeat(np.arange(len(case.rows("periods")) + 1) + 0.5, 2)[1:-1]
+    marks = _breach_marks(view)
+    peaks = (f"{name[:16]} ({number(_out_mw(view, rows).max(), 3)} MW)" for name, rows in found.groups.items())
+    names = [*["Breaches"] * len(marks), *peaks, *found.units]
+    stacked = ("fuel" if "fuel" in filters.facets(case) else found.by) if found.by else ""
+    traces = [
+        *_group_rows(view, found, len(marks)),
+        *_outage_bars(view, found, len(marks) + len(found.groups), lens.picked),
+        *marks,
+        *(_stack(view, found, stacked, edges) if stacked else ()),
+        *_reserve(view, edges, tightest),
+    ]
+    upright = {"y0": 0, "y1": 1, "yref": "paper"}
+    band = {"type": "rect", "x0": tightest - 0.5, "x1": tightest + 0.5, "fillcolor": d.tint(d.LIMIT, 0.09)}
+    layout: dict[str, Any] = {"shapes": [band | upright | {"line": {"width": 0}, "layer": "below"}]}
+    if today > 1:
+        line = {"color": d.GREY, "width": 2, "dash": "dash"}
+        layout["shapes"].append({"type": "line", "x0": today - 0.5, "x1": today - 0.5, "line": line, **upright})
+        label = {"text": "Today", "showarrow": False, "xanchor": "left", "yanchor": "top"}
+        layout["annotations"] = [{"x": today - 0.5, "y": 0.17 if stacked else 0.25, "yref": "paper", **label}]
+    if stacked:
+        layout["yaxis3"] = d.axis("Out (MW)", domain=[0.21, 0.39], rangemode="tozero", nticks=3)
+    rows = d.name_axis(names or [""], len(names) or 1, 30, domain=[0.42 if stacked else 0.27, 1])
+    rows["tickfont"] = {"size": 11 if len(names) <= (14 if stacked else 21) else 9}
+    if len(names) < 6 and filters.count(case) >= 6:  # a few found rows keep their usual thickness
+        rows["range"] = [5.6, -0.6]
+    title = "Reserve" if stacked else "Reserve (MW)"  # the longer one runs into the panel above
+    drawn = d.drawing(
+        traces,
+        d.MAIN_HEIGHT if len(names) <= (16 if stacked else 21) else 470,
+        barmode="overlay",
+        hovermode="closest",
+        xaxis=time_axis(case, anchor="y2"),
+        yaxis=rows,
+        yaxis2=d.axis(title, domain=[0, 0.17 if stacked else 0.23], rangemode="tozero", nticks=4),
+        **layout,
+    )
+    caption = CAPTION if found.outages else "No outage matches."
+    if found.by and found.outages:
+        caption = (
+            f"{counted(len(found.outages), 'outage')} by {found.by}: a row is boldest at its peak of MW out, given in "
+            f"brackets. Units that are moved or in breach have rows of their own. Below are the MW out by "
+            f"{stacked}, and the reserve."
+        )
+    return Sight(on_dates(case, drawn), caption, found.pages, [case.rows("units")[row].name for row in found.outages])
+
+
+def gantt(view: View) -> d.Drawing:
+    return sight(view, Lens()).drawing

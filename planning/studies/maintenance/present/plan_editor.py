@@ -1,0 +1,171 @@
+"""What a planner does with a plan in force: see it as given, mend it, place one outage, and issue the result."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from planning.cases import Case
+from planning.results import Columns, View
+from planning.results import drawing as d
+from planning.studies.base.plan_editor import Action, Desk, Edit, Placing
+from planning.studies.maintenance import check
+from planning.studies.maintenance.case import frozen_start, given_start
+from planning.studies.maintenance.dates import day_of, on_dates, when
+from planning.studies.maintenance.present import filters, gantt
+from planning.studies.maintenance.present.report import is_given
+from planning.text.words import counted, number
+
+GIVEN = {"method": "given"}
+
+
+def _is_planned(case: Case) -> bool:
+    return any(unit.planned_start is not None for unit in case.rows("units"))
+
+
+def _is_complete(case: Case) -> bool:
+    return all(given_start(unit) is not None for unit in case.rows("units") if unit.duration)
+
+
+def _applies(case: Case) -> bool:
+    return _is_planned(case) or day_of(case, 1) is not None or bool(filters.facets(case))
+
+
+def mending(case: Case, more_mw: float = 0) -> dict[str, Any]:
+    """No moves as the aspiration, and a reserve as a hard limit: the floor, or so much more than the plan in force has.
+
+    The payoff table's goals would meet the most secure plan halfway, and on a large fleet that moves hundreds.
+    """
+    shares = case.column("periods", "min_reserve_pct", case.settings["min_reserve_pct"])
+    wanted = float((case.column("periods", "load_mw") * shares / 100)[case.settings["today"] - 1 :].min())
+    if more_mw:
+        starts = [(given_start(unit) or 0) if unit.duration else 0 for unit in case.rows("units")]
+        wanted = check.judge(case.updated(GIVEN), starts).metrics["min_reserve_mw"] + more_mw
+    return {
+        "method": "search",
+        "objective": "compromise",
+        "use_goals": "moves+reserve",
+        "moves.aspiration": 0,
+        "moves.tolerance": max(10, filters.count(case)),
+        "reserve.aspiration": round(wanted, 6),
+        "reserve.tolerance": 0,
+    }
+
+
+def _with(case: Case, column: str, values: Mapping[str, int | None]) -> list[dict[str, Any]]:
+    return [row | {column: values.get(row["name"], row[column])} for row in case.records("units")]
+
+
+def _in_force(view: View) -> Edit:
+    starts = {unit.name: start for unit, start in zip(view.case.rows("units"), view.point.plan) if unit.duration}
+    rows = _with(view.case, "planned_start", starts)
+    return Edit(GIVEN, "units", rows, "This is now the plan in force. Its files are under the chart.", issues=True)
+
+
+def actions(case: Case, view: View | None) -> list[Action]:
+    offered, scorable = [], _is_complete(case)
+    if _is_planned(case):
+        offered.append(
+            Action(
+                "Mend it",
+                "Move as few outages as will keep every rule, and give any more reserve that you ask for.",
+                lambda more_mw: Edit(mending(case, more_mw)),
+                "MW more at the tightest" * scorable,
+                primary=bool(view and view.point.detail.breaches),
+            )
+        )
+        if scorable and not is_given(case):
+            meaning = "Draw the planned starts as they stand, with each rule that they break."
+            offered.append(Action("Show the plan as given", meaning, lambda _: Edit(GIVEN), primary=view is None))
+    if view and any(u.duration and u.planned_start != start for u, start in zip(case.rows("units"), view.point.plan)):
+        meaning = "Copy these starts to the planned starts. Later moves are counted from them."
+        offered.append(Action("Make this the plan in force", meaning, lambda _: _in_force(view)))
+    return offered
+
+
+def reserves_left(view: View, row: int) -> dict[int, tuple[float, float, bool]]:
+    """For each start of one outage, the others staying put: the least reserve from today on, the least while it is
+    out, and whether it is then out in a period that misses its floor."""
+    case, unit, detail = view.case, view.case.rows("units")[row], view.point.detail
+    today, lost = case.settings["today"], filters.lost_mw(unit) * unit.credit_pct / 100
+    without, floor, at = np.array(detail.reserve_mw), np.array(detail.floor_mw), view.point.plan[row] - 1
+    without[max(0, at) : max(0, at + unit.duration)] += lost
+    least, left = float(without[today - 1 :].min()), {}
+    for start in range(max(today, unit.earliest_start), unit.latest_end - unit.duration + 2):
+        out = slice(start - 1, start - 1 + unit.duration)
+        own = without[out] - lost
+        left[start] = (min(least, float(own.min())), float(own.min()), bool((own < floor[out] - 1e-6).any()))
+    return left
+
+
+def _starts_chart(
+    case: Case, left: Mapping[int, tuple[float, float, bool]], notes: Mapping[int, str], chosen: int
+) -> Any:
+    traces = []
+    for name, colour, short in (("Least reserve", d.SECURE, False), ("Under the floor", d.LIMIT, True)):
+        if starts := [start for start in left if left[start][2] == short]:
+            marks = {"customdata": starts, **d.hover(d.text(notes[start]) for start in starts), **gantt.UNDIMMED}
+            traces.append(d.bars(name, starts, [left[s][0] for s in starts], d.tint(colour, 0.7), width=0.8, **marks))
+    own = [figures[1] for figures in left.values()]
+    traces.append(d.line("Least while it is out", left, own, d.GREY, shape="hvh", hoverinfo="skip"))
+    traces.append(
+        d.dots("Chosen start", [chosen], [left[chosen][0]], d.CHANGED, 11, hoverinfo="skip", **gantt.UNDIMMED)
+    )
+    axes = {"xaxis": gantt.time_axis(case), "yaxis": d.axis("MW", rangemode="tozero", nticks=4)}
+    return on_dates(case, d.drawing(traces, 180, barmode="overlay", hovermode="x", **axes))
+
+
+def placing(view: View, name: str) -> Placing:
+    case, units = view.case, view.case.rows("units")
+    row = [unit.name for unit in units].index(name)
+    unit, start = units[row], view.point.plan[row]
+    words = f"{name}: {number(filters.lost_mw(unit))} MW out, {when(case, start, unit.duration)}."
+    if frozen_start(unit, case.settings["today"]) is not None:
+        return Placing(f"{words} It has started, so it cannot move.")
+    if not (left := reserves_left(view, row)):
+        return Placing(f"{words} Its window has no start left from today on: widen it on the Data tab.")
+    places = {
+        at: f"{when(case, at)}: leaves {number(least)} MW{', under the floor' * short}"
+        for at, (least, _, short) in left.items()
+    }
+
+    def lock(at: int) -> Edit:
+        changes = (mending(case) if _is_planned(case) else {"method": "search"}) if is_given(case) else {}
+        return Edit(
+            changes, "units", _with(case, "fixed_start", {name: at}), f"'{name}' is locked at {when(case, at)}."
+        )
+
+    def unlock(_: float) -> Edit:
+        changes = {"method": "search"} if unit.planned_start is None else {}
+        return Edit(changes, "units", _with(case, "fixed_start", {name: None}), f"'{name}' is free to move again.")
+
+    def buttons(at: int) -> Sequence[Action]:
+        meaning = "Fix this start. Other outages then move if the rules or your goals need them to."
+        offered = [Action("Lock it there", meaning, lambda _: lock(at), primary=True)] * (at != unit.fixed_start)
+        return offered + [Action("Unlock", "Let the search place it.", unlock)] * (unit.fixed_start is not None)
+
+    words += " Each bar is the least reserve that a start would leave, if nothing else moved."
+    present = min(left, key=lambda at: abs(at - start))
+    return Placing(words, places, present, lambda at: _starts_chart(case, left, places, at), buttons)
+
+
+def listings(view: View) -> dict[str, Columns]:
+    case, found, listed = view.case, view.point.detail.breaches, dict[str, Columns]()
+    if found:
+        listed["Breaches"] = {
+            "When": [when(case, breach.period) for breach in found],
+            "Rule": [breach.rule for breach in found],
+            "What is wrong": [breach.message for breach in found],
+        }
+    pairs = zip(case.rows("units"), view.point.plan)
+    if moved := [(unit, start) for unit, start in pairs if unit.duration and unit.planned_start not in (None, start)]:
+        listed[f"{counted(len(moved), 'outage')} moved"] = {
+            "Name": [unit.name for unit, _ in moved],
+            "Out (MW)": [filters.lost_mw(unit) for unit, _ in moved],
+            "Was": [when(case, unit.planned_start, unit.duration) for unit, _ in moved],
+            "Now": [when(case, start, unit.duration) for unit, start in moved],
+        }
+    return listed
+
+
+DESK = Desk("outage", _applies, actions, filters.facets, gantt.sight, placing, listings)

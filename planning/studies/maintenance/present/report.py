@@ -1,0 +1,239 @@
+"""The tables, figures and equations that a maintenance result shows."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from planning.cases import Case
+from planning.pareto.archive import Point
+from planning.results import Columns, Equation, Figure, Profile, View
+from planning.studies.maintenance.case import TEXT_COLUMNS, frozen_start
+from planning.studies.maintenance.check import Breach
+from planning.studies.maintenance.dates import date_warnings, day_of, days_out, when
+from planning.text.notes import Note, warning
+from planning.text.words import amount, counted, listing, number, spans
+
+
+def _has_prices(case: Case) -> bool:
+    return bool(case.column("start_costs", "cost").any() or case.column("periods", "outage_price").any())
+
+
+FIGURES = (
+    Figure(
+        "cost",
+        "Delay cost",
+        "{currency}",
+        "Each outage's delay after its earliest start, times its delay cost; plus any start costs and outage prices.",
+        relabel=lambda case: "Delay, start and outage costs" * _has_prices(case),
+    ),
+    Figure(
+        "min_reserve_mw",
+        "Least reserve",
+        "MW",
+        "Credited capacity in service, plus other supply, less load: in the tightest period from today on.",
+        +1,
+    ),
+    Figure("sum_squared_reserve", "Sum of squared reserves", "MW²", "Lower means a more even reserve.", headline=False),
+    Figure("moves", "Outages moved", "", "Outages that start at another time than planned."),
+    Figure("periods_moved", "Moved by", "{period_name}s", "The sum of how far each has moved.", headline=False),
+)
+RULE_WORDS = {
+    "reserve": "the reserve floor",
+    "window": "windows",
+    "follows": "'follows' ties",
+    "group": "groups' limits",
+    "limit": "limits",
+    "crew": "the crew limit",
+    "machine": "a machine's one outage at a time",
+}
+LABELS = {
+    "schedule": "Schedule",
+    "periods": "Periods",
+    "breaches": "Breaches",
+    "amount": "Missed by",
+    "start_date": "First day out",
+    "end_date": "Last day out",
+    "start": "Start ({period_name})",
+    "end": "End ({period_name})",
+    "delay": "Delay ({period_name}s)",
+    "out_mw": "Out (MW)",
+    "reserve_mw": "Reserve (MW)",
+    "reserve_pct": "Reserve (% of load)",
+    "floor_mw": "Reserve floor (MW)",
+    "crew": "Crew (people)",
+}
+
+
+def tables(view: View) -> dict[str, Columns]:
+    case = view.case
+    outages = [(unit, start) for unit, start in zip(case.rows("units"), view.point.plan) if unit.duration]
+    periods, found = case.rows("periods"), view.point.detail
+    schedule = {
+        "name": [unit.name for unit, _ in outages],
+        "start": [start for _, start in outages],
+        "end": [start + unit.duration - 1 for unit, start in outages],
+        "delay": [max(0, start - unit.earliest_start) for unit, start in outages],
+    }
+    if day_of(case, 1):
+        days = [days_out(case, start, unit.duration) for unit, start in outages]
+        for index, name in enumerate(("start_date", "end_date")):
+            schedule[name] = [span and span[index].isoformat() for span in days]
+    for name in ("capacity_mw", *TEXT_COLUMNS, "planned_start"):
+        schedule[name] = [getattr(unit, name) for unit, _ in outages]
+    listed = {name: [getattr(breach, name) for breach in found.breaches] for name in Breach._fields}
+    return {
+        "schedule": schedule,
+        **({"breaches": listed} if is_given(case) else {}),
+        "periods": {
+            "period": [period.period for period in periods],
+            "load_mw": [period.load_mw for period in periods],
+            "out_mw": found.out_mw,
+            "reserve_mw": found.reserve_mw,
+            "reserve_pct": [100 * r / p.load_mw if p.load_mw else None for r, p in zip(found.reserve_mw, periods)],
+            "floor_mw": found.floor_mw,
+            "crew": found.crew,
+        },
+    }
+
+
+def is_given(case: Case) -> bool:
+    return bool(case.settings["method"] == "given")
+
+
+def _rules_broken(case: Case, breaches: list[Breach]) -> str:
+    periods = defaultdict(list)
+    for breach in breaches:
+        periods[RULE_WORDS[breach.rule]].append(breach.period)
+    return "; ".join(f"{rule} in {spans(case.settings['period_name'], found, 5)}" for rule, found in periods.items())
+
+
+def breaches(view: View) -> str | None:
+    if found := view.point.detail.breaches:
+        count = f"{len(found):,} breach{'es' * (len(found) > 1)}"
+        return f"The plan as given has {count}: {_rules_broken(view.case, found)}."
+    return None
+
+
+def notes(view: View) -> list[Note]:
+    return [*date_warnings(view.case), *_inherited(view), *_beyond_any_move(view)]
+
+
+def _inherited(view: View) -> list[Note]:
+    if not (inherited := view.point.detail.inherited):
+        return []
+    sentence = "Warning: outages that have started break {rules} by themselves. {first} No plan may add to that."
+    return [
+        warning("inherited-breaches", sentence, rules=_rules_broken(view.case, inherited), first=inherited[0].message)
+    ]
+
+
+def _beyond_any_move(view: View) -> list[Note]:
+    """Why a hard limit on reserve is missed, where one period shows it: what is out whatever the plan leaves less."""
+    case, goal = view.case, view.case.goals["reserve"]
+    wanted, today = goal.get("aspiration", -np.inf), case.settings["today"]
+    if is_given(case) or view.objective != "compromise" or goal.get("tolerance") != 0:
+        return []
+    most, held = np.array(view.point.detail.reserve_mw), defaultdict(list)
+    for unit, start in zip(case.rows("units"), view.point.plan):
+        stays = unit.fixed_start is not None or frozen_start(unit, today) is not None
+        certain = range(unit.latest_end - unit.duration + 1, max(today, unit.earliest_start) + unit.duration)
+        for period in range(max(1, start), min(len(most) + 1, start + unit.duration)):
+            if stays or period in certain:
+                held[period].append(unit)
+            else:
+                most[period - 1] += unit.capacity_mw * unit.derate_pct * unit.credit_pct / 1e4
+    period = today + int(most[today - 1 :].argmin())
+    if most[period - 1] >= wanted - 1e-6:
+        return []
+    names = listing((unit.name for unit in sorted(held[period], key=lambda unit: -unit.capacity_mw)), 5)
+    if names:
+        sentence = (
+            "Warning: no moves can give {wanted_mw} MW. With every outage that can move gone, {when} has only "
+            "{most_mw} MW. Started, locked or held there by their windows: {names}."
+        )
+    else:
+        sentence = (
+            "Warning: no moves can give {wanted_mw} MW. With every outage that can move gone, {when} has only "
+            "{most_mw} MW. Nothing is out then."
+        )
+    figures = {"wanted_mw": number(wanted), "most_mw": number(most[period - 1]), "when": when(case, period)}
+    return [warning("reserve-beyond-any-move", sentence, names=names, **figures)]
+
+
+def equations(view: View) -> list[Equation]:
+    case, found = view.case, view.point.detail
+    units, period = case.rows("units"), case.settings["period_name"]
+    tightest = found.reserve_mw.index(view.point.metrics["min_reserve_mw"], case.settings["today"] - 1)
+    row, reserve, today = case.rows("periods")[tightest], found.reserve_mw[tightest], case.settings["today"]
+    installed = sum({unit.unit or unit.name: unit.capacity_mw * unit.credit_pct / 100 for unit in units}.values())
+    out = round(installed + row.other_mw - row.load_mw - reserve, 6)
+    credited = "credited" if any(unit.credit_pct != 100 for unit in units) else "installed"
+    other, priced = bool(case.column("periods", "other_mw").any()), _has_prices(case)
+    supply = f" {'−' if row.other_mw < 0 else '+'} {number(abs(row.other_mw), 6)}" * other
+    cost = amount(view.point.metrics["cost"], case.unit("{currency}"))
+    return [
+        Equation(
+            f"Each of the {counted(sum(unit.duration > 0 for unit in units), 'outage')} starts once, inside its "
+            f"window. "
+            f"x is 1 if outage i starts in {period} s; it then lasts d periods.",
+            r"\sum_{s=e_i}^{l_i-d_i+1} x_{is} = 1, \qquad \text{out}_{it} = \sum_{s=t-d_i+1}^{t} x_{is}",
+        ),
+        Equation(
+            f"Reserve is {credited} capacity, less what is out, {'plus other supply, ' * other}less load, and "
+            f"{'should never fall' if is_given(case) else 'never falls'} below its floor. The tightest is {period} "
+            f"{tightest + 1}: {number(installed, 6)} − {number(out, 6)}{supply} − {number(row.load_mw, 6)} = "
+            f"{number(reserve, 6)} MW.",
+            rf"R_t = C - \sum_i c_i\,\text{{out}}_{{it}} {'+ O_t' * other} - L_t \;\ge\; \rho_t L_t",
+        ),
+        Equation(
+            "An outage that follows another starts right after it. Groups and crews have limits in every period, and "
+            "two outages of one machine never overlap.",
+            r"s_j = s_i + d_i, \qquad \sum_{i \in g} \text{out}_{it} \le m_g, \qquad \sum_i \text{crew}_{it} \le M_t",
+        ),
+        *_replanning_equations(view),
+        Equation(
+            f"The cost (now {cost}) is each outage's delay, the cost of its start, and each period's price on every "
+            "MW out."
+            if priced
+            else f"The goals pull apart: early starts keep the delay cost low, and spreading outages keeps reserve "
+            f"high. The cost is now {cost}.",
+            r"\text{cost} = \sum_i k_i\,(s_i - e_i)^+"
+            + r" + \sum_i K_{i s_i} + \sum_{i,t} p_t\,w_i\,\text{out}_{it}" * priced
+            + r", \qquad \text{least reserve} = \min_{t"
+            + rf" \ge {today}" * (today > 1)
+            + "} R_t",
+        ),
+    ]
+
+
+def _replanning_equations(view: View) -> Iterator[Equation]:
+    case, today = view.case, view.case.settings["today"]
+    if case.rows("limits"):
+        yield Equation(
+            "Each limit caps the outages, or the MW out (w), of one fuel, plant, owner or region in every period.",
+            r"\sum_{i \in v} \text{out}_{it} \le n_v, \qquad \sum_{i \in v} w_i\,\text{out}_{it} \le W_v",
+        )
+    if today > 1:
+        yield Equation(
+            f"The past is frozen. An outage planned to start before {case.settings['period_name']} {today} keeps that "
+            "start, whatever its window. No other starts before then, and the rules count from then on.",
+            rf"s_i = \bar s_i \ \text{{ if }} \bar s_i < {today}, \qquad s_i \ge {today} \ \text{{ otherwise}}",
+        )
+    if "moves" in view.point.metrics:
+        yield Equation(
+            f"A move is an outage that starts at another time than planned (now {view.point.metrics['moves']:,.0f}).",
+            r"\text{moves} = \sum_i [\,s_i \ne \bar s_i\,], \qquad \text{periods moved} = \sum_i |s_i - \bar s_i|",
+        )
+
+
+def decisions(case: Case, point: Point) -> dict[str, str]:
+    outages = ((unit, start) for unit, start in zip(case.rows("units"), point.plan) if unit.duration)
+    return {
+        unit.name: spans(case.settings["period_name"], range(start, start + unit.duration)) for unit, start in outages
+    }
+
+
+def profile(case: Case, point: Point) -> Profile:
+    reserve = point.detail.reserve_mw
+    return Profile(case.settings["period_name"].capitalize(), "Reserve (MW)", range(1, len(reserve) + 1), reserve)

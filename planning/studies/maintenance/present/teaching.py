@@ -1,0 +1,72 @@
+"""Things to try, the paper's figures, and the lesson."""
+
+from planning.studies.base.declaration import Preset, Published
+from planning.studies.base.lesson import Experiment, Lesson, change_pct, memberships, rate
+
+CHOI = ("choi-16",)
+GOALS = {
+    "objective": "compromise",
+    "cost.aspiration": 150,
+    "cost.tolerance": 220,
+    "reserve.aspiration": 320,
+    "reserve.tolerance": 120,
+}
+THINGS_TO_TRY = (
+    Preset("Loosen the budget", "With 290 to spend, both goals can be met in full.", GOALS | {"cost.aspiration": 290},
+           CHOI),
+    Preset("Make reserve a hard limit", "A tolerance of 0 buys 320 MW, whatever it costs.",
+           GOALS | {"reserve.tolerance": 0}, CHOI),
+    Preset("Ask for too much", "A reserve margin of 40 % has no plan. Read why, and what would do.",
+           GOALS | {"min_reserve_pct": 40}, CHOI),
+)  # fmt: skip
+PUBLISHED = (
+    Published("Compromise: satisfaction", "0.727", "choi-16", GOALS, "satisfaction"),
+    Published("Compromise: cost", "210", "choi-16", GOALS, "cost"),
+    Published("Compromise: least reserve (MW)", "300", "choi-16", GOALS, "min_reserve_mw"),
+    Published("Cheapest plan: cost", "150", "choi-16", {"objective": "cost"}, "cost"),
+    Published("Cheapest plan: least reserve (MW)", "200", "choi-16", {"objective": "cost"}, "min_reserve_mw"),
+    Published("Most secure plan: least reserve (MW)", "320", "choi-16", {"objective": "reserve"}, "min_reserve_mw"),
+    Published("Most secure plan: cost", "370", "choi-16", {"objective": "reserve"}, "cost",
+              "The paper maximises reserve alone. Breaking the tie by cost buys the same 320 MW for less."),
+)  # fmt: skip
+LESSON = Lesson(
+    "What a fuzzy goal decides",
+    "Sixteen generators must each go out for maintenance within a year. To delay an outage costs money, but to take "
+    "too many at once leaves little in reserve. Two fuzzy goals say how much each matters, and choose the plan.",
+    {
+        "Reserve margin": "The capacity in service beyond the peak load, in MW or as a share of that load.",
+        "Membership function": "A goal's score, μ, from 0 to 1. A linear one is 1 − miss / tolerance, where the miss "
+        "is how far the plan falls short of the aspiration.",
+        "Max-min compromise": "The plan whose lowest score is highest. That score is its satisfaction.",
+        "Pareto front": "The plans that no other beats on every goal.",
+    },
+    (
+        Experiment(
+            "A larger budget",
+            "The cost that you aspire to goes from 100 to 250. What happens to the delay cost of the chosen plan?",
+            "choi-16", GOALS, "cost.aspiration", (100, 150, 200, 250), ("cost", "min_reserve_mw", "satisfaction"),
+            "trade_off",
+            "The Pareto front has only three plans, so one of them wins over a wide range of goals. Its score changes; "
+            "the plan does not.",
+            memberships,
+        ),
+        Experiment(
+            "From crisp to fuzzy",
+            "The tolerance on reserve goes from 0, a hard limit, to 320 MW. What happens to the delay cost?",
+            "choi-16", GOALS | {"cost.tolerance": 150}, "reserve.tolerance", (0, 40, 120, 320),
+            ("cost", "min_reserve_mw", "satisfaction"), "trade_off",
+            "A hard limit buys its last megawatt at any price. A flatter membership function forgives a shortfall, "
+            "and the compromise steps down the front.",
+            rate("cost", "min_reserve_mw"),
+        ),
+        Experiment(
+            "A rule, not a wish",
+            "Cost is now the only aim. The reserve margin that every month must keep goes from 15 % to 30 %. What "
+            "happens to the delay cost?",
+            "choi-16", {"objective": "cost"}, "min_reserve_pct", (15, 20, 25, 30), ("cost", "min_reserve_mw"), "gantt",
+            "A floor strikes plans out, so the cheapest that is left can only cost as much or more. It does so in "
+            "jumps, as whole outages move.",
+            change_pct("cost"),
+        ),
+    ),
+)  # fmt: skip

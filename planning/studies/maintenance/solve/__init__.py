@@ -1,0 +1,1 @@
+"""Finding maintenance plans. The checker imports nothing from here."""

@@ -1,0 +1,1 @@
+"""Showing reliability plans: tables, charts and teaching."""

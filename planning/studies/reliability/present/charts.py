@@ -1,0 +1,221 @@
+"""The charts of a reliability plan."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from planning.cases import Case
+from planning.pareto.archive import Point
+from planning.results import Chart, Choice, View
+from planning.results import drawing as d
+from planning.results.charts import goal_title
+from planning.results.fuels import fuel_colours
+from planning.studies.reliability.check import FIGURES, calendar, serves
+from planning.studies.reliability.demand import demand
+from planning.studies.reliability.fields import WEEKS
+from planning.studies.reliability.net_load import weekly_peaks_mw
+from planning.studies.reliability.present.net_load_charts import FIRM, WEEK, kind_of
+from planning.studies.reliability.present.report import has_shaping, years_of
+from planning.text.words import number, spans, titled
+
+RISK_AXIS = "Risk, LOLE (days a year)"
+
+
+def _years(view: View) -> dict[str, Any]:
+    return d.counting_axis("Year", years_of(view)[0], years_of(view)[-1])
+
+
+def _one_year(case: Case) -> bool:
+    return len(case.rows("years")) == 1
+
+
+def _time_axis(view: View) -> dict[str, Any]:
+    """A single year is drawn week by week."""
+    return d.counting_axis(f"Week of {years_of(view)[0]}", 1, WEEKS) if _one_year(view.case) else _years(view)
+
+
+def _over_time(view: View, point: Point, figure: str) -> tuple[Sequence[int], np.ndarray]:
+    weekly = point.detail[:, :, FIGURES.index(figure)]
+    return (range(1, WEEKS + 1), weekly[0]) if _one_year(view.case) else (years_of(view), weekly.sum(axis=1))
+
+
+def _both_plans(view: View, figure: str) -> list[d.Trace]:
+    method = view.case.settings["method"]
+    plans = (
+        ("Conventional plan", None if method == "levelise" else view.archive.records.get("conventional"), d.GREY),
+        ({"given": "Given plan", "levelise": "Conventional plan"}.get(method, "Chosen plan"), view.point, d.PLAN),
+    )
+    return [d.bars(name, *_over_time(view, p, figure), colour, yhoverformat=",.4r") for name, p, colour in plans if p]
+
+
+def risk(view: View) -> d.Drawing:
+    traces, years, weekly = _both_plans(view, "lole_days"), years_of(view), _one_year(view.case)
+    if view.previous and view.previous is not view.point:
+        before, look = _over_time(view, view.previous, "lole_days"), {"symbol": "diamond"}
+        traces.append(d.dots("Just before", *before, d.CHANGED, 6 if weekly else 9, marker=look, yhoverformat=",.4r"))
+    if view.goals and (view.objective == "compromise" or "aspiration" in view.case.goals["risk"]):
+        target = view.goals[1].aspiration
+        name, ends = "Your aspiration", [years[0] - 0.5, years[-1] + 0.5]
+        if weekly:
+            name, ends, target = "Your aspiration, spread evenly", [0.5, WEEKS + 0.5], target / WEEKS
+        traces.append(d.line(name, ends, [target] * 2, d.LIMIT, "dot", hoverinfo="skip"))
+    y_axis = d.axis("Risk, LOLE (days in the week)" if weekly else RISK_AXIS)
+    return d.drawing(traces, d.MAIN_HEIGHT - 40, xaxis=_time_axis(view), yaxis=y_axis, hovermode="x unified")
+
+
+def risk_map(view: View) -> d.Drawing:
+    years = years_of(view)
+    cells = {
+        "type": "heatmap",
+        "z": view.point.detail[:, :, 0].tolist(),
+        "x0": 1,
+        "dx": 1,
+        "y": years,
+        "xgap": 1,
+        "ygap": 1,
+        "colorscale": [[0, d.tint(d.LIMIT, 0.04)], [1, d.LIMIT]],
+        "zmin": 0,
+        "colorbar": {"title": {"text": "Days"}, "thickness": 12},
+        "hovertemplate": "%{y}, week %{x}: %{z:.3r} days<extra></extra>",
+    }
+    y_axis = _years(view) | {"range": [years[-1] + 0.5, years[0] - 0.5]}
+    return d.drawing(
+        [cells],
+        min(460, 140 + 20 * len(years)),
+        xaxis=d.counting_axis("Week", 1, WEEKS),
+        yaxis=y_axis,
+        showlegend=False,
+    )
+
+
+def gantt(view: View, year: int) -> d.Drawing:
+    units, column = view.case.rows("units"), years_of(view).index(year)
+    starts, before = (point.plan[:, column].tolist() for point in (view.point, view.previous or view.point))
+    rows, lengths = [row for row, start in enumerate(starts) if start], calendar(view.case).lengths[column]
+    if len(rows) > 40:
+        rows.sort(key=starts.__getitem__)
+    outages = [
+        d.Outage(
+            starts[row],
+            starts[row] + lengths[row] - 1,
+            starts[row] != before[row],
+            (
+                f"{units[row].name}: {number(units[row].capacity_mw)} MW",
+                spans("week", range(starts[row], starts[row] + lengths[row])),
+            ),
+        )
+        for row in rows
+    ]
+    y_axis = d.name_axis([units[row].name for row in rows], 40, tickfont={"size": 10})
+    return d.drawing(
+        d.outage_bars(outages),
+        min(600, 160 + 12 * len(rows)),
+        xaxis=d.counting_axis("Week", 1, WEEKS),
+        yaxis=y_axis,
+        barmode="overlay",
+    )
+
+
+def capacity(view: View) -> d.Drawing:
+    case, years, weekly = view.case, years_of(view), _one_year(view.case)
+    units, dates, loads = case.rows("units"), calendar(case), demand(case)
+    times = [(years[0], week) for week in range(1, WEEKS + 1)] if weekly else [(year, WEEKS) for year in years]
+    x, by_fuel = range(1, WEEKS + 1) if weekly else years, dict[str, np.ndarray]()
+    for index, unit in sorted(enumerate(units), key=lambda pair: pair[0] not in dates.machines):
+        start = view.point.plan[index, 0] if weekly else 0
+        there = [serves(unit, y, w) and not 0 < start <= w < start + dates.lengths[0][index] for y, w in times]
+        name = unit.fuel or ("" if index in dates.machines else kind_of(unit))
+        by_fuel[name] = by_fuel.get(name, 0) + unit.capacity_mw * np.array(there)
+    plain = "Other" if len(by_fuel) > 1 else "Not in maintenance" if weekly else "Capacity at the year's end"
+    colours = dict(zip(by_fuel, fuel_colours(list(by_fuel)))) if any(by_fuel) else {"": d.SECURE}
+    traces = [d.bars(name or plain, x, mw, d.tint(colours[name], 0.6)) for name, mw in by_fuel.items()]
+    peaks = weekly_peaks_mw(case) if weekly else dates.peaks_mw
+    traces.append(d.line("Peak load", x, peaks, d.LIMIT, mode="lines+markers", yhoverformat=",.0f"))
+    if has_shaping(case):
+        spans_of_time = [[week] for week in loads[0]] if weekly else loads
+        left = [max(week.days.mw.max(initial=0) for week in weeks) for weeks in spans_of_time]
+        traces.append(d.line("Highest load left for thermal units", x, left, d.LIMIT, "dot", yhoverformat=",.0f"))
+    layout: dict[str, Any] = {"barmode": "stack", "hovermode": "x unified", "legend_rows": 1 + len(traces) // 5}
+    return d.drawing(traces, xaxis=_time_axis(view), yaxis=d.axis("MW"), **layout)
+
+
+def production(view: View) -> d.Drawing:
+    y_axis = d.axis(titled("Production cost", view.case.unit("{currency}")), **d.IN_MILLIONS)
+    return d.drawing(_both_plans(view, "production_cost"), xaxis=_time_axis(view), yaxis=y_axis, hovermode="x unified")
+
+
+def emissions(view: View) -> d.Drawing:
+    return d.drawing(_both_plans(view, "co2_t"), xaxis=_time_axis(view), yaxis=d.axis("CO₂ (t)"), hovermode="x unified")
+
+
+def risk_by_iteration(view: View) -> d.Drawing | None:
+    if "paper" not in view.archive.records:
+        return None
+    traces = [
+        d.bars(
+            f"Iteration {index}" if index else "Conventional plan",
+            years_of(view),
+            point.detail[:, :, 0].sum(axis=1),
+            d.tint(d.PLAN, min(1, 0.25 + 0.25 * index)) if index else d.GREY,
+            yhoverformat=".4r",
+        )
+        for index, point in enumerate(view.archive.records["paper"][0])
+    ]
+    return d.drawing(traces, xaxis=_years(view), yaxis=d.axis(RISK_AXIS), hovermode="x unified")
+
+
+def cost_as_units_are_freed(view: View) -> d.Drawing | None:
+    if "paper" not in view.archive.records:
+        return None
+    steps, units, years = view.archive.records["paper"][1], view.case.rows("units"), years_of(view)
+    turns = np.arange(len(steps)) + 1
+    notes = (f"{d.text(units[s.unit].name)} freed in {years[s.base_year]}: {number(s.tried_cost)}" for s in steps)
+    traces = [
+        d.dots("With this unit freed", turns, [step.tried_cost for step in steps], d.SKY, 6, **d.hover(notes)),
+        d.line("Best so far", turns, [step.best_cost for step in steps], d.PLAN, shape="hv", hoverinfo="skip"),
+    ]
+    y_axis = d.axis(goal_title(view, 0), **d.IN_MILLIONS)
+    return d.drawing(traces, xaxis=d.axis("Units freed, over all iterations"), yaxis=y_axis)
+
+
+def _year_choice(view: View) -> Choice:
+    return Choice("Year", years_of(view), years_of(view)[view.point.detail[:, :, 0].sum(axis=1).argmax()])
+
+
+CHARTS = (
+    Chart(
+        "risk",
+        "Risk over time",
+        "The days on which the peak load is expected not to be met. Lower is safer. A conventional plan levels the "
+        "risk and ignores cost.",
+        risk,
+    ),
+    FIRM,
+    Chart("risk_map", "Risk by week", "Stronger colour is more risk.", risk_map),
+    Chart("gantt", "Outages of one year", "It opens on the year of the worst risk.", gantt, choice=_year_choice),
+    WEEK,
+    Chart("capacity", "Capacity and peak", "What is in service, against the peak load.", capacity),
+    Chart("production", "Production cost", "Maintenance moves little of it; hover to compare.", production),
+    Chart(
+        "co2",
+        "CO₂ emitted",
+        "Each unit's expected energy times its factor.",
+        emissions,
+        applies=lambda case: any(unit.co2_per_mwh for unit in case.rows("units")),
+    ),
+    Chart(
+        "freed",
+        "Total cost as each unit is freed",
+        "The paper's figure 2, from the search's own estimates.",
+        cost_as_units_are_freed,
+        "search",
+    ),
+    Chart(
+        "iterations",
+        "Risk by iteration",
+        "Each iteration takes the year of worst risk as its base.",
+        risk_by_iteration,
+        "search",
+    ),
+)

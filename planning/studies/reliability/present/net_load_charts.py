@@ -1,0 +1,116 @@
+"""The charts of the units that shape the load: what each is worth, and what they do in one week."""
+
+import numpy as np
+
+from planning.cases import Case
+from planning.cases.fields import Row
+from planning.results import Chart, Choice, View
+from planning.results import drawing as d
+from planning.results.fuels import fuel_colours
+from planning.runtime.memory import remembered
+from planning.studies.reliability.case import shapes
+from planning.studies.reliability.net_load import Hours, hours_of, weather_years, week_of
+from planning.studies.reliability.present.elcc import shaping_elcc_mw, shaping_units
+from planning.studies.reliability.present.report import firm_in_words, has_shaping, years_of
+
+MOST_BARS = 14
+
+
+def kind_of(unit: Row) -> str:
+    return "Wind and sun" if unit.profile else "Reservoirs" if unit.energy_mwh is None else "Stores"
+
+
+def _pages(case: Case) -> dict[str, list[int]]:
+    order = shaping_units(case)
+    pages = {first: order[first : first + MOST_BARS] for first in range(0, len(order), MOST_BARS)}
+    return {f"{first + 1} to {first + len(page)} of {len(order)}": page for first, page in pages.items()}
+
+
+def _page_choice(view: View) -> Choice | None:
+    pages = list(_pages(view.case))
+    return Choice("Units", pages, pages[0]) if len(pages) > 1 else None
+
+
+def firm_capacity(view: View, page: str | None) -> d.Drawing:
+    case, pages = view.case, _pages(view.case)
+    shown = pages.get(page or "") or next(iter(pages.values()))
+    units, worth = [case.rows("units")[index] for index in shown], [shaping_elcc_mw(case, index) for index in shown]
+    sizes, labels, rows = [u.capacity_mw for u in units], [firm_in_words(case, i) for i in shown], range(len(shown))
+    look = {"orientation": "h", "width": 0.66, **d.hover(f"{d.text(u.name)}: {s}" for u, s in zip(units, labels))}
+    label = {"text": labels, "textposition": "outside", "cliponaxis": False, "constraintext": "none"}
+    traces = [
+        d.bars("Capacity", sizes, rows, d.FAINT, **look, **label, textfont={"size": 13}),
+        d.bars("Firm capacity (ELCC)", worth, rows, d.SECURE, **look),
+    ]
+    return d.drawing(
+        traces,
+        110 + 28 * len(rows),
+        xaxis=d.axis("MW", range=[0, 1.7 * max(sizes) or 1]),
+        yaxis=d.name_axis([unit.name for unit in units], MOST_BARS, 24),
+        barmode="overlay",
+    )
+
+
+@remembered(2)
+def _in_every_weather(case: Case, year: int) -> dict[str | None, Hours]:
+    return {weather: hours_of(case, year, weather) for weather in weather_years(case)}
+
+
+def _worst_year(view: View) -> int:
+    return int(view.point.detail[:, :, 0].sum(axis=1).argmax())
+
+
+def _week_choice(view: View) -> Choice:
+    count = week_of(min(len(weather.load) for weather in weather_years(view.case).values()))[-1] + 1
+    return Choice("Week", range(1, count + 1), int(view.point.detail[_worst_year(view), :count, 0].argmax()) + 1)
+
+
+def shaped_week(view: View, week: int) -> d.Drawing:
+    year = years_of(view)[_worst_year(view)]
+    weathers = _in_every_weather(view.case, year)
+    inside = {name: week_of(len(hours.load_mw)) == week - 1 for name, hours in weathers.items()}
+    weather = max(weathers, key=lambda name: weathers[name].left_mw[inside[name]].max())
+    hours, chosen = weathers[weather], inside[weather]
+    given, left, x = (
+        hours.profile_mw | hours.reservoir_mw | hours.store_mw,
+        hours.left_mw[chosen],
+        np.arange(chosen.sum()) + 1,
+    )
+    parts, below = {"Left for thermal units": left.clip(0)}, {"Curtailed": left.clip(None, 0)}
+    for unit in filter(shapes, view.case.rows("units")):
+        name, mw = unit.fuel or kind_of(unit), given[unit.name][chosen]
+        parts[name], below["Charging"] = parts.get(name, 0) + mw.clip(0), below.get("Charging", 0) + mw.clip(None, 0)
+    colours = dict(zip(fuels := list(parts)[1:], fuel_colours(fuels))) | {
+        "Left for thermal units": d.GREY,
+        "Charging": d.GREY,
+        "Curtailed": d.LIMIT,
+    }
+    traces = [
+        d.bars(name, x, mw, d.tint(colours[name], opacity), yhoverformat=",.0f")
+        for stack, opacity in ((parts, 0.75), (below, 0.35))
+        for name, mw in stack.items()
+        if mw.any()
+    ]
+    traces.append(d.line("Load", x, hours.load_mw[chosen], d.LIMIT, yhoverformat=",.0f"))
+    title = f"Hour of week {week}, {year}" + f", in the weather '{weather}'" * bool(weather)
+    layout = {"barmode": "relative", "bargap": 0, "hovermode": "x unified", "legend_rows": 1 + len(traces) // 5}
+    return d.drawing(traces, 360, xaxis=d.axis(title, dtick=24, showgrid=False), yaxis=d.axis("MW"), **layout)
+
+
+FIRM = Chart(
+    "firm",
+    "Firm capacity (ELCC)",
+    "What each store, reservoir, wind or solar farm is worth: the load that it lets the fleet add to every hour at no "
+    "more risk, with all the others in place. So these do not add up to their worth together.",
+    firm_capacity,
+    choice=_page_choice,
+    applies=has_shaping,
+)
+WEEK = Chart(
+    "week",
+    "One week, hour by hour",
+    "It opens on the riskiest week of the worst year, in the weather that leaves the highest load.",
+    shaped_week,
+    choice=_week_choice,
+    applies=has_shaping,
+)

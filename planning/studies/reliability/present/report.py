@@ -1,0 +1,288 @@
+"""The tables, figures, notes and equations that a reliability result shows."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from planning.cases import Case
+from planning.pareto.archive import Point
+from planning.results import Columns, Equation, Figure, Profile, View
+from planning.studies.reliability import check
+from planning.studies.reliability.case import shapes
+from planning.studies.reliability.demand import demand
+from planning.studies.reliability.net_load import weather_years
+from planning.studies.reliability.present.elcc import (
+    elcc_mw,
+    firm_capacity_for,
+    first_years,
+    joint_elcc_mw,
+    shaping_elcc_mw,
+    shaping_units,
+)
+from planning.text.notes import Note, information, warning
+from planning.text.words import amount, counted, listing, number
+
+MONEY, RISK = "{currency}", "days a year"
+MOST_NAMED = 5  # shaping units whose worth is told beside the plan
+NO_RISK = 1e-4  # days a year: a thousandth of the usual standard, one day in ten years
+FIGURES = (
+    Figure("total_cost", "Total cost", MONEY, "Expected production cost, plus the cost of unserved energy."),
+    Figure(
+        "worst_lole_days",
+        "Worst year's LOLE",
+        RISK,
+        "Its risk, or loss-of-load expectation: the expected number of days on which the peak load is not met.",
+    ),
+    Figure(
+        "equivalent_mw",
+        "Gain over conventional",
+        "MW",
+        "The firm new capacity that would improve the conventional, levelled plan's worst year as much. Negative where "
+        "this plan is the riskier.",
+        +1,
+    ),
+    Figure(
+        "shaping_elcc_mw",
+        "Firm capacity of wind, sun, water and stores",
+        "MW",
+        "The load that they carry together in the last year, at no more risk (their ELCC). Each unit's own is in the "
+        "chart 'Firm capacity', on the Plan tab.",
+        +1,
+        relabel=lambda case: f"ELCC of {_shaping_kinds(case)}" if has_shaping(case) else "",
+    ),
+    Figure(
+        "outage_cost",
+        "Cost of unserved energy, EENS",
+        MONEY,
+        "Expected energy not served (EENS), times the outage cost.",
+    ),
+    Figure("production_cost", "Production cost", MONEY, "Each unit's expected energy times its price.", headline=False),
+    Figure("mean_lole_days", "Mean risk, LOLE", RISK, "Over all years.", headline=False),
+    Figure("curtailed_mwh", "Curtailed", "MWh", "Wind and sun that no load or store takes.", headline=False),
+    Figure("co2_t", "CO₂ emitted", "t", "By the units that have a co2_per_mwh.", headline=False),
+)
+LABELS = {
+    "years": "Years",
+    "schedule": "Schedule",
+    "units": "Units",
+    "iterations": "The paper's iterations",
+    "lole_days": "Risk, LOLE (days a year)",
+    "lole_hours": "Risk, LOLE (hours a year)",
+    "eens_mwh": "Unserved energy, EENS (MWh a year)",
+    "production_cost": "Production cost ({currency})",
+    "curtailed_mwh": "Curtailed (MWh a year)",
+    "co2_t": "CO₂ (t a year)",
+    "elcc_mw": "Firm capacity, ELCC (MW)",
+}
+
+
+def has_shaping(case: Case) -> bool:
+    return any(map(shapes, case.rows("units")))
+
+
+def _shaping_kinds(case: Case) -> str:
+    units = [unit for unit in case.rows("units") if shapes(unit)]
+    return listing(dict.fromkeys(sorted("renewables" if unit.energy_mwh is None else "stores" for unit in units)))
+
+
+def sizes(case: Case) -> tuple[float, float]:
+    """The highest peak, and the capacity in service in its year."""
+    year, peak = max(case.rows("years"), key=lambda row: row.peak_mw)
+    serving = (case.column("units", "first_year", year) <= year) & (case.column("units", "last_year", year) >= year)
+    return peak, case.column("units", "capacity_mw")[serving].sum()
+
+
+def years_of(view: View) -> list[int]:
+    return [row.year for row in view.case.rows("years")]
+
+
+def prepare(case: Case) -> None:
+    joint_elcc_mw(case)
+    elcc_mw(case)
+    demand(case)
+
+
+def more_metrics(view: View) -> dict[str, float | None]:
+    joint = joint_elcc_mw(view.case)
+    return {"equivalent_mw": _equivalent_mw(view)} | ({} if joint is None else {"shaping_elcc_mw": joint})
+
+
+def _equivalent_mw(view: View) -> float | None:
+    conventional = view.archive.records.get("conventional")
+    if conventional is None or np.array_equal(conventional.plan, view.point.plan):
+        return None if conventional is None else 0.0
+    worst = int(conventional.detail[:, :, 0].sum(axis=1).argmax())
+    starts, days = tuple(conventional.plan[:, worst].tolist()), float(view.point.detail[worst, :, 0].sum())
+    return firm_capacity_for(view.case, worst, starts, days)
+
+
+def tables(view: View) -> dict[str, Columns]:
+    case, plan, years = view.case, view.point.plan, years_of(view)
+    names, (units, in_years) = [unit.name for unit in case.rows("units")], np.nonzero(plan)
+    found: dict[str, Columns] = {
+        "years": {"year": years, **dict(zip(check.FIGURES, view.point.detail.sum(axis=1).T))},
+        "schedule": {
+            "name": [names[unit] for unit in units],
+            "year": np.array(years)[in_years],
+            "start_week": plan[plan > 0],
+        },
+        "units": {"name": names, "capacity_mw": case.column("units", "capacity_mw"), "elcc_mw": elcc_mw(case)},
+    }
+    if "paper" in view.archive.records:
+        points, steps = view.archive.records["paper"]
+        bases = {step.iteration: years[step.base_year] for step in steps}
+        found["iterations"] = {
+            "iteration": np.arange(len(points)).repeat(len(years)),
+            "base_year": [bases.get(iteration) for iteration in range(len(points)) for _ in years],
+            "year": years * len(points),
+            "lole_days": np.concatenate([point.detail[:, :, 0].sum(axis=1) for point in points]),
+        }
+    return found
+
+
+def firm_in_words(case: Case, unit: int) -> str:
+    mw, size, years = shaping_elcc_mw(case, unit), case.rows("units")[unit].capacity_mw, case.rows("years")
+    when = f" in {years[first].year}" if (first := first_years(case)[unit]) is not None and len(years) > 1 else ""
+    return f"{number(round(mw, 2), 3)} of {number(size)} MW ({100 * mw / (size or 1):.0f} %){when}"
+
+
+def _firm_capacities(case: Case) -> Iterator[Note]:
+    units = shaping_units(case)
+    each = "; ".join(f"{case.rows('units')[unit].name} {firm_in_words(case, unit)}" for unit in units[:MOST_NAMED])
+    if len(units) > MOST_NAMED:
+        sentence = "Firm capacity (ELCC): {each}. The chart of firm capacity has all {count}."
+        yield information("firm-capacity", sentence, each=each, count=len(units))
+    elif units:
+        yield information("firm-capacity", "Firm capacity (ELCC): {each}.", each=each)
+
+
+def notes(view: View) -> Iterator[Note]:
+    yield from _risk_taken(view)
+    yield from _firm_capacities(view.case)
+    if not (dates := check.calendar(view.case)).exact:
+        sentence = (
+            "Capacities are too fine for an exact table, so each is shared between two points of a {step_mw} MW grid, "
+            "which keeps its mean. On the fleets tested, that moves risk by under 0.1 %."
+        )
+        yield information("capacities-on-a-grid", sentence, step_mw=number(dates.step_mw or 0))
+    if (hours := min(len(weather.load) for weather in weather_years(view.case).values())) < 8736:
+        sentence = (
+            "Warning: the load shape has only {hours:,} hours, so the rest of each year carries no load and no risk."
+        )
+        yield warning("short-load", sentence, hours=hours)
+    if not view.case.settings["outage_cost_per_mwh"]:
+        sentence = "Warning: the outage cost is 0, so failing to serve load costs nothing and saves fuel."
+        yield warning("no-outage-cost", sentence)
+    if has_shaping(view.case):
+        yield information(
+            "net-load",
+            "Wind, sun, reservoirs and stores are taken off the load before the other units meet it. A store cycles "
+            "within each day, knowing that day's load but not which units have failed. Its charging costs fuel, but "
+            "never counts as load that is lost.",
+        )
+    yield from _next_to_no_risk(view)
+
+
+def _risk_taken(view: View) -> Iterator[Note]:
+    """What a plan that is riskier than the conventional one has in return."""
+    if (conventional := view.archive.records.get("conventional")) is None:
+        return
+    saving, more = conventional.loss[0] - view.point.loss[0], view.point.loss[1] - conventional.loss[1]
+    if saving > 0 and more > 0:
+        yield information(
+            "risk-taken",
+            "Against the conventional plan, this one saves {saving}, and adds {risk} to the worst year's risk.",
+            saving=amount(saving, view.case.unit(MONEY), 3),
+            risk=amount(more, RISK, 2),
+        )
+
+
+def _next_to_no_risk(view: View) -> Iterator[Note]:
+    if view.point.metrics["worst_lole_days"] >= NO_RISK:
+        return
+    peak, capacity = sizes(view.case)
+    if view.case.settings["load_uncertainty_pct"]:
+        sentence = (
+            "Warning: the risk is next to nothing, under {days:g} days a year where 0.1 is a usual standard, so it "
+            "hardly tells plans apart. Here {capacity_mw} MW meet a peak of {peak_mw} MW, and units fail "
+            "independently. Check that the fleet and the load are of the same year, that capacities are those "
+            "available at the peak, and the forced outage rates; or try a higher peak on the Data tab."
+        )
+    else:
+        sentence = (
+            "Warning: the risk is next to nothing, under {days:g} days a year where 0.1 is a usual standard, so it "
+            "hardly tells plans apart. Here {capacity_mw} MW meet a peak of {peak_mw} MW that is known for certain, "
+            "and units fail independently. Check that the fleet and the load are of the same year, that capacities "
+            "are those available at the peak, and the forced outage rates; or try a higher peak on the Data tab."
+        )
+    yield warning("next-to-no-risk", sentence, days=NO_RISK, capacity_mw=number(capacity), peak_mw=number(peak))
+
+
+def equations(view: View) -> list[Equation]:
+    metrics, money, days = view.point.metrics, view.case.unit(MONEY), view.point.detail[:, :, 0].sum(axis=1)
+    return [
+        Equation(
+            "Each unit has one unbroken outage a year, whose start s moves only so far from year to year. A new unit's "
+            "first outage starts on its anniversary.",
+            r"1 \le s_{iy} \le 53 - d_i, \qquad |s_{iy} - s_{i,y-1}| \le \text{shift}_i",
+        ),
+        *_load_equations(view),
+        Equation(
+            "In each week, every unit that is not in maintenance fails with its own chance q. Adding units one by one "
+            "gives the chance of each available capacity A.",
+            r"P_{k}(A) = q_k\,P_{k-1}(A) + (1 - q_k)\,P_{k-1}(A - C_k)",
+        ),
+        Equation(
+            f"Risk is the expected number of days whose peak is not met. The worst year is "
+            f"{years_of(view)[days.argmax()]}, "
+            f"with {number(days.max())} days.",
+            r"\text{risk}_y = \sum_{\text{days}} P(A < L_{\text{peak}}), \qquad \text{unserved} = "
+            r"\sum_{\text{hours}} E\,[\max(0, L - A)]",
+        ),
+        Equation(
+            f"Units are loaded cheapest first, for {amount(metrics['production_cost'], money)}. Unserved energy adds "
+            f"{amount(metrics['outage_cost'], money)}.",
+            r"\text{cost} = \sum_i \text{price}_i\,E[\text{energy}_i] + \text{outage cost} \times \text{unserved}",
+        ),
+    ]
+
+
+def _load_equations(view: View) -> Iterator[Equation]:
+    case, weathers = view.case, len(weather_years(view.case))
+    if case.rows("groups"):
+        yield Equation(
+            "In every week, only so many of a group are in maintenance.",
+            r"\sum_{i \in g} [\,s_{iy} \le w < s_{iy} + d_{iy}\,] \le \text{max out}_g",
+        )
+    if (deviation := case.settings["load_uncertainty_pct"]) or weathers > 1:
+        yield Equation(
+            f"Every figure is a mean over {counted(weathers, 'weather year')}, and over seven steps k of a load "
+            f"forecast whose standard deviation σ is {number(deviation)} %.",
+            r"L = (1 + k\sigma)\,L_{\text{weather}}, \qquad k = -3, \dots, 3",
+        )
+    if has_shaping(case):
+        yield Equation(
+            "Profiles are taken off the load. Reservoirs then cut each week's highest hours, and stores cut each day's "
+            "and fill its lowest, up to the thermal capacity in service. Risk counts the lesser of the load before and "
+            f"after the stores. There is {amount(view.point.metrics['curtailed_mwh'], 'MWh')} of surplus.",
+            r"L \leftarrow \max(0,\ L - \text{profiles} - \text{reservoirs} - \text{discharge} + \text{charge})",
+        )
+    if any(unit.derated_rate for unit in case.rows("units")):
+        yield Equation(
+            "A unit that can be derated has a third state: with the chance r it gives only D.",
+            r"P_{k}(A) = q_k\,P_{k-1}(A) + r_k\,P_{k-1}(A - D_k) + (1 - q_k - r_k)\,P_{k-1}(A - C_k)",
+        )
+
+
+def decisions(case: Case, point: Point) -> dict[str, str]:
+    units, years = case.rows("units"), case.rows("years")
+    return {
+        f"{units[unit].name}, {years[year].year}": f"from week {point.plan[unit, year]}"
+        for unit, year in np.argwhere(point.plan)
+    }
+
+
+def profile(case: Case, point: Point) -> Profile:
+    return Profile(
+        "Year", f"Risk ({RISK})", [row.year for row in case.rows("years")], point.detail[:, :, 0].sum(axis=1)
+    )

@@ -1,0 +1,1 @@
+"""Finding reliability plans. The checker imports nothing from here."""

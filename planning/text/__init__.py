@@ -1,0 +1,1 @@
+"""Words for people: numbers and lists as they are written, and notes."""

@@ -1,0 +1,1 @@
+"""Workshops: rooms, their rounds, and the plan of a group."""

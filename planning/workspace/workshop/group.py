@@ -1,0 +1,209 @@
+"""A room's outcomes as charts, tables and minutes."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from planning.results import Columns
+from planning.results import drawing as d
+from planning.results.fronts import RING, front_axes, front_traces, placed, title_of
+from planning.results.labels import figures_of, label_of, labelled
+from planning.results.presentation import Chart
+from planning.results.result import Result
+from planning.studies import study_named
+from planning.text.words import counted, listing, lower_first, number
+from planning.workspace.documents import MOST_PRINTED_ROWS, Part
+from planning.workspace.reports import assumptions, goal_in_words
+from planning.workspace.workshop.outcomes import (
+    Outcome,
+    Stance,
+    group_result,
+    in_words,
+    outcome,
+    outcomes,
+    plan_in_words,
+)
+from planning.workspace.workshop.room_records import Room
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+__all__ = [
+    "choices_chart",
+    "extent",
+    "in_words",
+    "minutes",
+    "outcome",
+    "own_plans_table",
+    "people_table",
+    "rounds_chart",
+    "rounds_table",
+    "satisfaction_chart",
+]
+
+
+def extent(found: Outcome) -> str:
+    """How sure the group plan is."""
+    if found.candidates.complete:
+        return "No other plan would leave the least satisfied better off."
+    return f"It is the best of the {counted(len(found.candidates.points), 'plan')} found; a better one may exist."
+
+
+def choices_chart(found: Outcome, height: int = 440, revealed: bool = True) -> "go.Figure":
+    view, backers = found.view, defaultdict(list)
+    for stance in found.stances:
+        backers[stance.own_plan].append(stance.name)
+    x, y = (
+        [found.candidates.points[plan].metrics[spec.metric] for plan in (found.plan, *backers)]
+        for spec in placed(view.case)[:2]
+    )
+    sizes = [18 + 5 * len(names) ** 0.5 for names in backers.values()]
+    counts = {
+        "mode": "markers+text",
+        "text": [str(len(names)) for names in backers.values()],
+        "textfont": {"color": "white"},
+    }
+    traces = [
+        *front_traces(view),
+        d.dots(
+            "How many prefer it",
+            x[1:],
+            y[1:],
+            d.PLAN,
+            sizes,
+            **counts,
+            marker={"opacity": 1},
+            **d.hover(d.text(listing(names, 12)) for names in backers.values()),
+        ),
+        d.dots("Group plan", x[:1], y[:1], d.CHANGED, max(sizes) + 12, marker=RING, hoverinfo="skip"),
+    ]
+    return d.figure(traces if revealed else traces[:-1], height, **front_axes(view))
+
+
+def satisfaction_chart(found: Outcome, height: int = 440) -> "go.Figure":
+    stances, traces = sorted(found.stances, key=lambda stance: (stance.satisfaction, not stance.holds_back)), []
+    font = {"size": 16 if len(stances) <= 16 else 12}
+    for name, colour, holding in (("Holds it back", d.CHANGED, True), ("Others", d.PLAN, False)):
+        rows = {row: stance for row, stance in enumerate(stances) if stance.holds_back == holding}
+        scores = [stance.satisfaction for stance in rows.values()]
+        labels = {
+            "text": [f"{score:.2f}" for score in scores],
+            "textposition": "outside",
+            "constraintext": "none",
+            "textfont": font,
+        }
+        notes = d.hover(
+            d.text(f"{stance.name} would choose {plan_in_words(found.candidates, stance.own_plan)}")
+            for stance in rows.values()
+        )
+        traces.append(d.bars(name, scores, rows, colour, orientation="h", width=0.7, **labels, **notes))
+    x_axis = d.axis("Satisfaction", range=[0, 1.12], tickvals=[0, 0.25, 0.5, 0.75, 1])
+    y_axis = d.name_axis([stance.name for stance in stances], 200, 30, tickfont=font)
+    return d.figure(traces, max(height, 90 + 13 * len(stances)), xaxis=x_axis, yaxis=y_axis, barmode="overlay")
+
+
+def people_table(found: Outcome, revealed: bool = True) -> Columns:
+    case, points, stances = found.candidates.case, found.candidates.points, found.stances
+    return {
+        "Name": [stance.name for stance in stances],
+        **{
+            title_of(case, spec): [goal_in_words(stance.goals[axis]) for stance in stances]
+            for axis, spec in enumerate(case.goals_in_use)
+        },
+        "Own best plan": [
+            " / ".join(number(points[s.own_plan].metrics[g.metric]) for g in case.goals_in_use) for s in stances
+        ],
+        **({"Satisfaction": [round(stance.satisfaction, 2) for stance in stances]} if revealed else {}),
+        "Note": [_note(stance, revealed) for stance in stances],
+    }
+
+
+def own_plans_table(found: Outcome) -> Columns:
+    case, points = found.candidates.case, found.candidates.points
+    return {
+        "Best plan of": [stance.name for stance in found.stances],
+        **{
+            title_of(case, spec): [number(points[stance.own_plan].metrics[spec.metric]) for stance in found.stances]
+            for spec in case.goals_in_use
+        },
+    }
+
+
+def _note(stance: Stance, revealed: bool) -> str:
+    notes = {
+        "holds it back": revealed and stance.holds_back,
+        "has their best plan": revealed and stance.content,
+        "has not moved": not stance.moved,
+    }
+    return "; ".join(note for note, holds in notes.items() if holds)
+
+
+def rounds_table(room: Room) -> Columns:
+    found = outcomes(room)
+    return {
+        "Round": list(found),
+        "People": [len(each.stances) for each in found.values()],
+        "Group plan": [plan_in_words(each.candidates, each.plan) for each in found.values()],
+        "Least satisfaction": [round(each.least, 2) for each in found.values()],
+        "Held back by": [listing(s.name for s in each.stances if s.holds_back) or "nobody" for each in found.values()],
+        "Plans to choose from": [len(each.candidates.points) for each in found.values()],
+    }
+
+
+def rounds_chart(room: Room) -> "go.Figure":
+    traces = [
+        d.bars(
+            f"Round {round_}",
+            (d.text(s.name) for s in each.stances),
+            (s.satisfaction for s in each.stances),
+            d.SERIES[index % len(d.SERIES)],
+        )
+        for index, (round_, each) in enumerate(outcomes(room).items())
+    ]
+    return d.figure(
+        traces, xaxis=d.axis(type="category"), yaxis=d.axis("Satisfaction with the group plan", range=[0, 1])
+    )
+
+
+def minutes(room: Room) -> Iterator[Part]:
+    found, report = outcomes(room), study_named(room.case.study).report
+    closed = f" Closed on {room.closed[:10]}." if room.closed else ""
+    lead = f"Opened on {room.opened[:10]}, on the case '{room.case.title}'.{closed}"
+    if found:
+        last, main, result = found[max(found)], report.main_chart(room.case), group_result(room, max(found))
+        shown = figures_of(report, room.case, result.metrics)
+        figures = {"Figure": list(shown), "Value": list(shown.values())}
+        yield Part("The decision", [lead, f"{in_words(last)} {extent(last)}"], table=figures)
+        yield Part(main.title, [main.caption], main.figure(last.view))
+        yield Part("The rounds", table=rounds_table(room), figure=rounds_chart(room))
+    else:
+        yield Part("No decision", [lead, "Nobody has stated any goals."])
+    for round_ in room.rounds:
+        if each := found.get(round_.number):
+            yield Part(f"Round {round_.number}", [in_words(each)], choices_chart(each, 340), people_table(each))
+        if round_.notes:
+            yield Part(f"The leader's notes on round {round_.number}", round_.notes.splitlines())
+    if found:
+        yield from _plan_in_full(result, main)
+    yield from assumptions(room.case)
+
+
+def _plan_in_full(result: Result, shown: Chart) -> Iterator[Part]:
+    """Its other charts, and the first of its tables that is short enough to print whole."""
+    report, case = result.report, result.case
+    for chart in report.charts:
+        if chart.tab == "plan" and chart is not shown and result.view and (figure := chart.figure(result.view)):
+            choice = chart.choice and chart.choice(result.view)
+            yield Part(chart.title, [chart.caption + (f" {choice.label}: {choice.default}." if choice else "")], figure)
+    rows = {name: max(map(len, table.values()), default=0) for name, table in result.columns.items()}
+    first = next(iter(rows))
+    name = (
+        first
+        if rows[first] <= MOST_PRINTED_ROWS
+        else next((n for n in rows if 0 < rows[n] <= MOST_PRINTED_ROWS), first)
+    )
+    yield Part(
+        f"The group plan: {lower_first(label_of(report, case, name))}",
+        ["The workbook on the room's Group plan tab has every table."],
+        table=labelled(report, case, result.columns[name]),
+    )

@@ -1,0 +1,166 @@
+"""A round's outcome: each person's own best plan, and the plan that leaves the least satisfied of them best off."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from planning.cases import Case
+from planning.cases.fields import COMPROMISE
+from planning.fuzzy.goals import FADING, Goal, Goals, rank, satisfaction
+from planning.pareto.aims import Aim
+from planning.pareto.archive import Archive
+from planning.results import View
+from planning.results.result import Result, plain
+from planning.studies import study_named
+from planning.text.words import amount, listing, lower_first
+from planning.workspace.snapshots import MOST_PLANS
+from planning.workspace.sweeps import slider_values
+from planning.workspace.workshop.candidates import Candidates, fairest
+from planning.workspace.workshop.room_records import Room, Round
+
+UNSEEN = 0.005  # a difference in satisfaction too small to be shown, and so to be blamed on anyone
+
+
+@dataclass(frozen=True)
+class Stance:
+    name: str
+    goals: Goals
+    moved: bool
+    own_plan: int
+    satisfaction: float  # with the group plan
+    holds_back: bool  # is least satisfied, and would be more so with another plan
+    at_best: float  # satisfaction with their own best plan
+    content: bool  # no plan would satisfy them more
+    least: bool  # is among the least satisfied
+
+
+@dataclass(frozen=True)
+class Outcome:
+    candidates: Candidates
+    plan: int
+    stances: tuple[Stance, ...]
+
+    @property
+    def view(self) -> View:
+        return self.candidates.view(self.plan, None)
+
+    @property
+    def least(self) -> float:
+        return min(stance.satisfaction for stance in self.stances)
+
+
+def outcome(candidates: Candidates, round_: Round) -> Outcome | None:
+    """Ties go to the plan that is best for the next least satisfied person, and so on; then to the cheaper."""
+    if not round_.preferences:
+        return None
+    candidates = candidates.first(round_.plans)
+    goals, points = [candidates.goals_with(stated.goals) for stated in round_.preferences], candidates.points
+    ranks = [[rank(each, point.loss) for point in points] for each in goals]
+    plan = fairest(ranks)
+    worst = max(own[plan][:2] for own in ranks)
+    scores = [satisfaction(each, points[plan].loss) for each in goals]
+    stances = []
+    for stated, each, own, here in zip(round_.preferences, goals, ranks, scores):
+        best = own.index(min(own))
+        alone = satisfaction(each, points[best].loss)
+        least = own[plan][:2] > (0, 0) and (own[plan][:2] == worst or _alike(here, min(scores)))
+        content = own[plan][:2] == own[best][:2] or _alike(alone, here)
+        stances.append(Stance(stated.label, each, stated.moved, best, here, least, alone, content, least))
+    # If one of the least satisfied could do no better alone, no concession by anyone else would raise the least.
+    if any(stance.least and stance.content for stance in stances):
+        stances = [replace(stance, holds_back=False) for stance in stances]
+    return Outcome(candidates, plan, tuple(stances))
+
+
+def _alike(higher: float, lower: float) -> bool:
+    """Near 0, a small difference in satisfaction can be a large one between plans."""
+    return higher - lower < min(UNSEEN, lower / 10)
+
+
+def outcomes(room: Room) -> dict[int, Outcome]:
+    return {each.number: found for each in room.rounds if room.candidates and (found := outcome(room.candidates, each))}
+
+
+def plan_in_words(candidates: Candidates, plan: int) -> str:
+    metrics = candidates.points[plan].metrics
+    return listing(
+        f"{lower_first(s.label)} {amount(metrics[s.metric], candidates.case.unit(s.unit))}"
+        for s in candidates.case.goals_in_use
+    )
+
+
+def in_words(found: Outcome) -> str:
+    said = f"The group plan has {plan_in_words(found.candidates, found.plan)}."
+    metrics, stances = found.candidates.points[found.plan].metrics, found.stances
+
+    def named(chosen: Sequence[Stance]) -> str:
+        sorest = (max(s.goals, key=lambda goal: goal.discontent(metrics[goal.spec.metric])) for s in chosen)
+        return listing((f"{s.name} (on {lower_first(goal.spec.label)})" for s, goal in zip(chosen, sorest)), 4)
+
+    if not any(stance.least for stance in stances):
+        return f"{said} It satisfies everyone fully."
+    said += f" The least satisfaction is {found.least:.2f}"
+    known, apart = "" if found.candidates.complete else "known ", ""
+    if left_out := [stance.name for stance in stances if stance.satisfaction == 0]:
+        apart = f" No {known}plan is within everyone's tolerances: this one comes nearest."
+        apart += f" It scores 0 with {listing(left_out, 4)}." * (len(left_out) > 1)
+    if holders := [stance for stance in stances if stance.holds_back]:
+        return f"{said}, held back by {named(holders)}.{apart}"
+    alone = [stance for stance in stances if stance.least and stance.content]
+    said += f", that of {named(alone)}, whom no {known}plan suits better.{apart}"
+    giver = max(stances, key=lambda stance: stance.at_best - stance.satisfaction)
+    if giver.at_best - giver.satisfaction < UNSEEN:
+        return said
+    return f"{said} {giver.name} gives up most, from {giver.at_best:.2f} to {giver.satisfaction:.2f}."
+
+
+def joint_goals(found: Outcome, level: float) -> Goals:
+    """One linear goal on each axis that stands for everyone's: it is the strictest of theirs at 1, and at `level`.
+
+    So a plan that scores `level` or more on these leaves nobody below `level`, and the other way round.
+    """
+    level, joint = min(max(level, 1e-9), 0.999), []
+    for goals in zip(*(stance.goals for stance in found.stances)):
+        keenest = min(goals, key=lambda goal: goal.loss_at(FADING, 0.0))
+        span = min(goal.loss_at(FADING, -math.log(level)) for goal in goals) - keenest.loss_at(FADING, 0.0)
+        cares = math.isfinite(span)
+        joint.append(Goal(keenest.spec, keenest.aspiration, float(f"{span / (1 - level):.7g}")) if cares else keenest)
+    return tuple(joint)
+
+
+def group_aim(found: Outcome) -> Aim:
+    """What to search for, to better the group plan. A small gain leaves it the same aim, whose time runs on."""
+    return _aim(found.candidates.case, joint_goals(found, max(0.05, math.floor(10 * found.least) / 10)))
+
+
+def own_aims(found: Outcome) -> tuple[Aim, ...]:
+    """Likewise for each person whom no plan found satisfies fully, the worst served first."""
+    wanting = sorted((stance for stance in found.stances if stance.at_best < 1), key=lambda stance: stance.at_best)
+    return tuple(dict.fromkeys(_aim(found.candidates.case, stance.goals) for stance in wanting))
+
+
+def _aim(case: Case, goals: Goals) -> Aim:
+    stated: dict[str, dict[str, float]] = {}
+    for key, value in slider_values(goals).items():
+        name, _, part = key.partition(".")
+        stated.setdefault(name, {})[part] = value
+    return Aim(case, COMPROMISE, f"room {stated}", lambda archive: stated)
+
+
+def group_result(room: Room, number: int) -> Result:
+    """A round's group plan as a result, under the joint goals that give it the room's least satisfaction."""
+    found, study = outcomes(room)[number], study_named(room.case.study)
+    candidates, goals = found.candidates, joint_goals(found, found.least)
+    case, chosen = room.case.updated(slider_values(goals)), candidates.points[found.plan]
+    around = {chosen, *Archive(candidates.points).spread(MOST_PLANS)}
+    archive = Archive(tuple(candidates.judged(point) for point in candidates.points if point in around))
+    view = replace(found.view, case=case, archive=archive, goals=goals)
+    metrics = {
+        **view.point.metrics,
+        **study.report.more_metrics(view),
+        "satisfaction": satisfaction(goals, chosen.loss),
+    }
+    origin = f"The group plan of round {number} in the room '{room.title}'. Each goal is the strictest of the room's."
+    status, gap = ("optimal", 0.0) if candidates.complete else ("feasible", None)
+    figures = {name: plain(value) for name, value in metrics.items()}
+    return Result(case, status, gap, 0.0, figures, (origin, *case.notes), None, study.report, view)

@@ -1,0 +1,104 @@
+"""A room as the store holds it."""
+
+import json
+import sqlite3
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from planning.cases import Case
+from planning.runtime.memory import Memory
+from planning.workspace.packing import case_from
+from planning.workspace.workshop.candidates import Candidates
+from planning.workspace.workshop.ready import Role, Workshop
+
+_CASES: Memory[Case] = Memory(8)
+_CANDIDATES: Memory[Candidates] = Memory(8)
+
+
+@dataclass(frozen=True)
+class Preferences:
+    """One person's goals in one round; their role's, or empty, until they move a slider.
+
+    `entered` people have no key of their own.
+    """
+
+    person: int
+    name: str
+    goals: Mapping[str, float]
+    entered: bool
+    role: Role | None = None
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} for {self.role.name}" if self.role and self.role.name != self.name else self.name
+
+    @property
+    def moved(self) -> bool:
+        return self.goals != (self.role.goals if self.role else {})
+
+
+@dataclass(frozen=True)
+class Round:
+    """`plans` is how many candidates there were when it was locked, if more have come since."""
+
+    number: int
+    locked: bool
+    revealed: bool
+    preferences: tuple[Preferences, ...]
+    notes: str = ""
+    plans: int | None = None
+
+
+@dataclass(frozen=True)
+class Room:
+    """`candidates` are those of the present round."""
+
+    code: str
+    title: str
+    opened: str
+    version: int
+    case: Case
+    candidates: Candidates | None
+    rounds: tuple[Round, ...]
+    closed: str | None = None
+    workshop: Workshop | None = None
+
+    @property
+    def now(self) -> Round:
+        return self.rounds[-1]
+
+
+def read_candidates(database: sqlite3.Connection, code: str, case: Case) -> Candidates | None:
+    """All that the room has, whichever round chose among them."""
+    version = database.execute("SELECT menu_version FROM rooms WHERE code = ?", (code,)).fetchone()[0]
+    if not version:
+        return None
+    return _CANDIDATES.remember((code, version), lambda: Candidates.of(case, _stored(database, code, "menu")))
+
+
+def read_room(database: sqlite3.Connection, code: str) -> Room | None:
+    row = database.execute("SELECT title, opened, version, closed FROM rooms WHERE code = ?", (code,)).fetchone()
+    if row is None:
+        return None
+    case = _CASES.remember(code, lambda: case_from(_stored(database, code, "content")))
+    script = _stored(database, code, "workshop")
+    workshop = Workshop.of(script) if script else None
+    stated: dict[int, list[Preferences]] = {}
+    for each in database.execute("SELECT * FROM wishes JOIN people ON person = id WHERE room = ? ORDER BY id", (code,)):
+        role = workshop.role(each["role"]) if workshop else None
+        stated.setdefault(each["round"], []).append(
+            Preferences(each["id"], each["name"], json.loads(each["goals"]), each["key_hash"] is None, role)
+        )
+    query = "SELECT number, locked, revealed, notes, plans FROM rounds WHERE room = ? ORDER BY 1"
+    rounds = tuple(
+        Round(number, bool(locked), bool(revealed), tuple(stated.get(number, ())), notes, plans)
+        for number, locked, revealed, notes, plans in database.execute(query, (code,))
+    )
+    candidates = read_candidates(database, code, case)
+    candidates = candidates and candidates.first(rounds[-1].plans)
+    return Room(code, row["title"], row["opened"], row["version"], case, candidates, rounds, row["closed"], workshop)
+
+
+def _stored(database: sqlite3.Connection, code: str, column: str) -> Any:
+    return json.loads(database.execute(f"SELECT {column} FROM rooms WHERE code = ?", (code,)).fetchone()[0] or "null")
