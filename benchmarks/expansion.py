@@ -17,7 +17,7 @@ from planning.api import front_of
 from planning.cases import Case
 from planning.pareto.turns import advance
 from planning.runtime import compiled
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.studies import study_named
 from planning.studies.base.answers import aim_of
 from planning.studies.expansion.check import dispatches

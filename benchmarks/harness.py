@@ -18,7 +18,7 @@ from planning.cases import Case
 from planning.cases.case import build_case
 from planning.results.result import Result
 from planning.runtime import compiled
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.studies import schema_named
 from planning.text.words import number
 

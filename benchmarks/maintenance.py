@@ -7,8 +7,8 @@ import numpy as np
 import planning
 from benchmarks.harness import SEEDS, Row, alone, case_of, duration, over_seeds, slider_move, solve_afresh, timed
 from planning.cases import Case
+from planning.runtime.caches import forget_everything
 from planning.runtime.clocks import Unhurried
-from planning.runtime.memory import forget_everything
 from planning.studies.maintenance.solve.problem import Problem
 from planning.studies.maintenance.solve.relaxation import Relaxation, Relaxed
 

@@ -10,7 +10,7 @@ from planning import api
 from planning.cases import Case
 from planning.jobs.scheduler import Scheduler
 from planning.pareto.archive import Archive, Point, Verdict, with_point
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.workspace import sweeps
 
 SECONDS, QUALITY = 20, 0.95

@@ -9,8 +9,8 @@ from planning.cases import Case, CaseError
 from planning.cases.fields import COMPROMISE
 from planning.files.columns import Conventions
 from planning.files.folder import read_folder
-from planning.files.grid import Grid
 from planning.files.limits import read_bytes
+from planning.files.raw_sheet import RawSheet
 from planning.fuzzy.goals import satisfaction
 from planning.jobs import remote
 from planning.jobs.scheduler import Scheduler
@@ -24,7 +24,7 @@ from planning.pareto.front import Front
 from planning.pareto.turns import advance, pending
 from planning.results.result import Result, TradeOff, plain
 from planning.runtime import compiled, interrupts
-from planning.runtime.memory import Memory
+from planning.runtime.caches import LruCache
 from planning.studies import bundled_cases, schema_named, study_named
 from planning.studies.base.answers import OUT_OF_TIME, aim_of, result_of
 from planning.studies.base.declaration import Study
@@ -32,8 +32,8 @@ from planning.text.words import suggestion
 
 __all__ = ["Case", "CaseError", "Result", "load_case", "solve", "trade_off"]
 
-FRONTS: Memory[Front] = Memory(48)
-_BUNDLED: Memory[Case] = Memory(100, lasting=True)
+FRONTS: LruCache[Front] = LruCache(48)
+_BUNDLED: LruCache[Case] = LruCache(100, lasting=True)
 FREE_START = 0.6  # seconds of a worker's start that do not count against the time limit
 
 
@@ -55,7 +55,7 @@ def load_case(
 
 def read_source(
     source: str | os.PathLike[str], conventions: Conventions, parallel_cost: float | None = None
-) -> Case | list[Grid]:
+) -> Case | list[RawSheet]:
     path = Path(source)
     if path.name == "case.toml":
         path = path.parent
@@ -105,7 +105,9 @@ def trade_off(case: Case) -> TradeOff:
     front.mapped_within = max(front.mapped_within, limit)
     archive, resolution = front.archive, front.resolution
     if not archive.points:
-        return TradeOff(archive.infeasible, (), archive.reason or archive.doubt or archive.mishap or OUT_OF_TIME)
+        return TradeOff(
+            archive.infeasible, (), archive.reason or archive.why_given_up or archive.worker_warning or OUT_OF_TIME
+        )
     if study.method.only_scores(case):
         result = result_of(study, case, front, 0.0)
         return TradeOff(False, () if result.reason else (result.metrics,), result.reason)
@@ -116,7 +118,7 @@ def trade_off(case: Case) -> TradeOff:
     if any(map(resolution.blurs, archive.points)):
         return TradeOff(False, points, FAR_APART)
     complete = is_complete(archive) or traced
-    return TradeOff(complete, points, None if complete else archive.doubt or archive.mishap or None)
+    return TradeOff(complete, points, None if complete else archive.why_given_up or archive.worker_warning or None)
 
 
 def front_of(case: Case) -> Front:

@@ -3,7 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 
 pytest.register_assert_rewrite("tests.support")
 

@@ -13,7 +13,7 @@ from planning.api import front_of, whole_front
 from planning.pareto.boxes import is_complete
 from planning.pareto.turns import advance
 from planning.runtime import compiled
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.studies import study_named
 from planning.studies.base.answers import aim_of, result_of
 

@@ -14,7 +14,7 @@ from planning.api import front_of
 from planning.cases.case import build_case
 from planning.pareto.turns import advance
 from planning.runtime import compiled
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.studies import schema_named, study_named
 from planning.studies.base.answers import aim_of, result_of
 

@@ -16,7 +16,7 @@ import pytest
 
 import planning
 from planning.cases.cells import as_text
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.solver.scaling import common_step, median_of
 from planning.studies.maintenance import engine as maintenance_engine
 from planning.studies.reliability.check import judge

@@ -13,11 +13,11 @@ from planning.cases.cells import Unknown, as_text, is_blank
 from planning.cases.spellings import CAPACITY_WORDS, names_units, usual_spellings
 from planning.cases.tables import Sheet
 from planning.files import numerals
-from planning.files.grid import Grid
 from planning.files.layout import Layout, lay_out
 from planning.files.limits import refuse, within
 from planning.files.measures import power_unit
 from planning.files.periods import dates_as_periods
+from planning.files.raw_sheet import RawSheet
 from planning.text.words import listing, spans
 
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．－％", "0123456789.-%")
@@ -94,19 +94,19 @@ def recognised(table: Table, header: Sequence[str]) -> int:
     return max(count, any(sizes) + any(names_units(cell[:200]) for cell, size in zip(header, sizes) if not size))
 
 
-def layout_for(grid: Grid, table: Table) -> Layout:
+def layout_for(grid: RawSheet, table: Table) -> Layout:
     """A register of units may be longer than its table, since some of its rows can be chosen."""
     if not size_field(table):
         _within_table(grid, table)
     return lay_out(grid, partial(recognised, table))
 
 
-def _within_table(grid: Grid, table: Table) -> None:
+def _within_table(grid: RawSheet, table: Table) -> None:
     filled = sum(map(any, grid.rows))
     within(grid.file, filled if filled > table.most_rows + 100 else 0, table.most_rows, "rows")
 
 
-def read_sheet(grid: Grid, table: Table, settings: Mapping[str, Any], conventions: Conventions) -> Sheet:
+def read_sheet(grid: RawSheet, table: Table, settings: Mapping[str, Any], conventions: Conventions) -> Sheet:
     """With nobody to ask: what is ambiguous is refused."""
     _within_table(grid, table)
     layout = layout_for(grid, table)

@@ -20,9 +20,9 @@ from planning.files import limits
 from planning.files.columns import Conventions, read_sheet
 from planning.files.dates import moment
 from planning.files.encodings import decode
-from planning.files.grid import Grid
-from planning.files.grids import read_grids
 from planning.files.limits import refuse
+from planning.files.raw_sheet import RawSheet
+from planning.files.raw_sheets import read_grids
 from planning.text.words import listing
 
 SchemaOf = Callable[[str], Schema]
@@ -43,7 +43,7 @@ def schema_for(header: Mapping[str, Any], schema_of: SchemaOf, file: str) -> Sch
 def assemble(
     schema: Schema,
     header: Mapping[str, Any],
-    grids: Mapping[str, Callable[[], Grid]],
+    grids: Mapping[str, Callable[[], RawSheet]],
     file: str,
     conventions: Conventions,
 ) -> Case:
@@ -91,14 +91,14 @@ def _read_files(
         ) from None
     schema = schema_for(header, schema_of, "case.toml")
 
-    def grid_of(files: list[str]) -> Grid:
+    def grid_of(files: list[str]) -> RawSheet:
         if len(files) > 1:
             raise refuse(files[0], f"{listing(files)} are the same table. Keep one.")
         grids = [grid for grid in read_grids(files[0], read(files[0])) if any(map(any, grid.rows))]
         named = [grid for grid in grids if grid.sheet.lower() == files[0].lower().rpartition(".")[0]]
         if len(named or grids) > 1:
             raise refuse(files[0], "this has several sheets. Keep one, or name the right one after its table.")
-        return (named or grids or [Grid(files[0], [])])[0]
+        return (named or grids or [RawSheet(files[0], [])])[0]
 
     found = {
         t.name: [by_lower[t.name + end] for end in TABLE_ENDINGS if t.name + end in by_lower] for t in schema.tables

@@ -11,9 +11,9 @@ from typing import Any
 from planning.cases import CaseError
 from planning.cases.cells import Unknown, as_text, is_blank
 from planning.files import merges
-from planning.files.grid import Grid
 from planning.files.limits import refuse
 from planning.files.numerals import as_number, evidence
+from planning.files.raw_sheet import RawSheet
 
 HEADER_WITHIN = 40  # rows
 _TOTAL = re.compile(r"(?i)((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|합\s*계|총\s*계|총합|통합|소\s*계|계|전체)\s*:?")
@@ -29,7 +29,7 @@ _FOOTNOTE = re.compile(r"(?i)[#*※]|(source|notes?|출처|자료|주)\s*[:)]|.{
 
 @dataclass(frozen=True)
 class Layout:
-    grid: Grid
+    grid: RawSheet
     header: list[str]
     rows: list[list[Any]]  # each as wide as the header
     row_numbers: list[int]
@@ -102,7 +102,7 @@ class Layout:
         return mark
 
 
-def lay_out(grid: Grid, recognised: Callable[[Sequence[str]], int] = lambda header: 0) -> Layout:
+def lay_out(grid: RawSheet, recognised: Callable[[Sequence[str]], int] = lambda header: 0) -> Layout:
     """`recognised` counts the headings that mean something to the caller, which settles where the header is."""
     filled = [
         (number, row) for number, row in enumerate(grid.rows, 1) if not all(map(is_blank, row)) and not _is_fence(row)
@@ -190,7 +190,9 @@ def _is_footnote(row: Sequence[Any]) -> bool:
     return len(cells) == 1 < len(row) and " " in cells[0].strip() and bool(_FOOTNOTE.match(cells[0].strip()))
 
 
-def _without_summaries(grid: Grid, rows: list[tuple[int, list[Any]]], notes: list[str]) -> list[tuple[int, list[Any]]]:
+def _without_summaries(
+    grid: RawSheet, rows: list[tuple[int, list[Any]]], notes: list[str]
+) -> list[tuple[int, list[Any]]]:
     kept: list[tuple[int, list[Any]]] = []
     since = 0  # where the rows under the last subtotal begin
     for place, (number, row) in enumerate(rows):

@@ -10,14 +10,14 @@ from python_calamine import CalamineWorkbook
 from planning.cases import CaseError
 from planning.cases.cells import Unknown
 from planning.files import limits, unknowns
-from planning.files.grid import Grid
 from planning.files.limits import refuse, within
 from planning.files.merges import Merge, address
+from planning.files.raw_sheet import RawSheet
 from planning.files.unknowns import Marks
 from planning.files.unknowns_xls import in_xls
 
 
-def read_sheets(file: str, content: bytes) -> list[Grid]:
+def read_sheets(file: str, content: bytes) -> list[RawSheet]:
     parts = limits.unzip(file, content) if content.startswith(b"PK") else {}
     # The reader lays each sheet out in full, so one far-off cell would fill the memory.
     extents = [_ods_extent(xml) if name == "content.xml" else _xlsx_extent(file, xml) for name, xml in parts.items()]
@@ -50,7 +50,7 @@ def read_sheets(file: str, content: bytes) -> list[Grid]:
         raise refuse(file, f"this spreadsheet is damaged or has a password ({str(error)[:100]}).") from None
     hides = not parts or b'value-type="percentage"' in parts.get("content.xml", b"")
     return [
-        Grid(f"{file}, sheet {name}", rows, sheet=name, hides_percentages=hides, merges=merges[name])
+        RawSheet(f"{file}, sheet {name}", rows, sheet=name, hides_percentages=hides, merges=merges[name])
         for name, rows in sheets.items()
     ]
 

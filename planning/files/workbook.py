@@ -16,8 +16,8 @@ from planning.cases.settings import keys_of
 from planning.files import merges
 from planning.files.columns import Conventions
 from planning.files.folder import SchemaOf, assemble, schema_for
-from planning.files.grid import Grid
 from planning.files.limits import refuse
+from planning.files.raw_sheet import RawSheet
 from planning.text.words import suggestion
 
 TOP_KEYS = ("format", "study", "title", "source")
@@ -27,12 +27,12 @@ INPUT = "input "  # in a result's workbook, before the name of each of the case'
 TEMPLATE_ROWS = 2000  # that carry drop-downs
 
 
-def is_case(grids: Sequence[Grid]) -> bool:
+def is_case(grids: Sequence[RawSheet]) -> bool:
     names = {grid.sheet.strip().lower() for grid in grids}
     return "case" in names or ({"summary", "settings"} <= names and any(name.startswith(INPUT) for name in names))
 
 
-def _keyed(grid: Grid, notes: list[str], only: Sequence[str] = ()) -> dict[str, Any]:
+def _keyed(grid: RawSheet, notes: list[str], only: Sequence[str] = ()) -> dict[str, Any]:
     """A sheet of keys and values."""
     rows, given, problems = {number: [*row, "", ""] for number, row in enumerate(grid.rows, 1)}, {}, []
     notes += merges.said(grid.file, merges.spread((m for m in grid.merges if m.left == 1), rows, across=False))
@@ -53,7 +53,7 @@ def _keyed(grid: Grid, notes: list[str], only: Sequence[str] = ()) -> dict[str, 
     return given
 
 
-def read_workbook(grids: Sequence[Grid], schema_of: SchemaOf, conventions: Conventions) -> Case:
+def read_workbook(grids: Sequence[RawSheet], schema_of: SchemaOf, conventions: Conventions) -> Case:
     """A case's own workbook, or the case inside a result's."""
     sheets, notes = {grid.sheet.strip().lower(): grid for grid in grids}, list[str]()
     if "case" in sheets:

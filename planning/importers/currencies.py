@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from planning.files.grid import Grid
+from planning.files.raw_sheet import RawSheet
 
 #: A round figure for one US dollar, to start from, and how a heading names the currency.
 CURRENCIES = {
@@ -22,7 +22,7 @@ def currencies_in(words: str) -> list[str]:
     return [name for name, (_, signs) in CURRENCIES.items() if re.search(signs, plain, re.IGNORECASE)]
 
 
-def named_in(grids: Iterable[Grid]) -> list[str]:
+def named_in(grids: Iterable[RawSheet]) -> list[str]:
     """The currencies that the first rows of these sheets name."""
     cells = (cell for grid in grids for row in grid.rows[:HEADING_ROWS] for cell in row)
     return currencies_in(" ".join(cell[:200] for cell in cells if isinstance(cell, str)))

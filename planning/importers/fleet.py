@@ -9,7 +9,7 @@ from planning.cases.cells import as_text
 from planning.cases.tables import Sheet
 from planning.files.numerals import as_number
 from planning.importers.fuels import fuel_of
-from planning.importers.pieces import Piece
+from planning.importers.pieces import ImportedTable
 from planning.importers.profile_units import Following, Plant
 from planning.importers.table_pieces import ENDLESS_WATER
 from planning.importers.unit_columns import has_no_value
@@ -25,7 +25,7 @@ UNUSED = ("cost_per_mwh", "duration")  # of plant that shapes the load
 class Fleet:
     """Changed in place, step by step. `size` is the field of the capacity."""
 
-    piece: Piece
+    piece: ImportedTable
     size: str
     rows: list[Record] = field(init=False)
     notes: list[str] = field(init=False)
@@ -112,7 +112,7 @@ class Fleet:
         elif leave_out:
             self.notes.append("Units of 0 MW, such as condensers, were left out.")
 
-    def take_stores(self) -> Piece | None:
+    def take_stores(self) -> ImportedTable | None:
         """For Commitment, which has a table of them."""
         stores = [row for row in self.rows if row.get("energy_mwh")]
         records = [
@@ -126,7 +126,7 @@ class Fleet:
                 row.pop(column, None)
         note = "Each store is assumed to start and end half full."
         sheet = replace(Sheet.of(records), file=self.piece.sheet.file, notes=[note])
-        return Piece("storage", sheet) if stores else None
+        return ImportedTable("storage", sheet) if stores else None
 
     def _drop(self, rows: Sequence[Record]) -> None:
         gone = set(map(id, rows))
@@ -134,7 +134,7 @@ class Fleet:
         if not self.rows:
             raise CaseError(f"No unit of {self.piece.sheet.file} is left that can be counted on. Add the other plant.")
 
-    def finished(self) -> Piece:
+    def finished(self) -> ImportedTable:
         plain = self._plain()
         own = {id(row) for row, _ in plain}
         shaping = [row for row in self.rows if id(row) not in own]

@@ -10,9 +10,9 @@ from planning.cases import Case, CaseError
 from planning.cases.tables import read_table
 from planning.files import columns
 from planning.files.columns import Conventions
-from planning.files.grid import Grid
 from planning.files.layout import Layout, lay_out
 from planning.files.limits import refuse
+from planning.files.raw_sheet import RawSheet
 from planning.importers import unit_rows
 from planning.importers.fuels import fuel_of
 from planning.importers.kinds import kind_found, study_tables, whole_table
@@ -33,7 +33,7 @@ class _Unrecognised(CaseError):
 
 
 def inspect(
-    found: Case | Sequence[Grid], column: str | None, conventions: Conventions, sheet: str | None = None
+    found: Case | Sequence[RawSheet], column: str | None, conventions: Conventions, sheet: str | None = None
 ) -> dict[str, Any]:
     """Without `sheet`, the longest one that is understood is read."""
     if isinstance(found, Case):
@@ -66,7 +66,7 @@ def inspect(
     raise CaseError([*refusals[0].problems, *CaseError(f"The sheets are {sheets}. Choose one with --sheet.").problems])
 
 
-def _sheet_named(grids: Sequence[Grid], name: str) -> Grid:
+def _sheet_named(grids: Sequence[RawSheet], name: str) -> RawSheet:
     for grid in grids:
         if grid.sheet.strip().casefold() == name.strip().casefold():
             return grid
@@ -101,7 +101,7 @@ def _of_case(case: Case) -> dict[str, Any]:
     return report | {"notes": list(case.notes)}
 
 
-def _of_grid(grid: Grid, column: str | None, conventions: Conventions) -> dict[str, Any]:
+def _of_grid(grid: RawSheet, column: str | None, conventions: Conventions) -> dict[str, Any]:
     tables = [UNIT_LIST, *study_tables()]
     layout = lay_out(grid, lambda header: max(columns.recognised(table, header) for table in tables))
     units, table = find_columns(layout, UNIT_LIST), whole_table(layout)

@@ -7,8 +7,8 @@ from dataclasses import replace
 from planning.cases import CaseError, Schema, Table
 from planning.files import columns
 from planning.files.columns import Conventions
-from planning.files.grid import Grid
 from planning.files.layout import Layout, lay_out
+from planning.files.raw_sheet import RawSheet
 from planning.importers.outage_logs import find_dates
 from planning.importers.profiles import hints_at_output
 from planning.importers.unit_columns import UNIT_LIST, Found, find_columns, holds_dates, words_in
@@ -17,10 +17,10 @@ from planning.studies import NAMES, schema_named
 GLANCE = 2000  # rows that are enough to tell
 
 
-def kind_of(grid: Grid, conventions: Conventions) -> str:
+def kind_of(grid: RawSheet, conventions: Conventions) -> str:
     """'units', 'outages', or '' for anything else."""
     try:
-        layout = columns.layout_for(Grid(grid.file, grid.rows[:GLANCE], grid.separator), UNIT_LIST)
+        layout = columns.layout_for(RawSheet(grid.file, grid.rows[:GLANCE], grid.separator), UNIT_LIST)
     except CaseError:
         return ""
     return kind_found(find_columns(layout, UNIT_LIST))
@@ -67,7 +67,7 @@ def whole_table(layout: Layout) -> Table | None:
     return max(whole, key=lambda pair: len(pair[1]))[0] if whole else None
 
 
-def may_be_output(grid: Grid, conventions: Conventions, names: Collection[str]) -> bool:
+def may_be_output(grid: RawSheet, conventions: Conventions, names: Collection[str]) -> bool:
     """By its first rows: it is no list, no load and no table of a study. `names` are the fleet's."""
     glance = replace(grid, rows=grid.rows[:200], origins=())
     try:
@@ -77,13 +77,13 @@ def may_be_output(grid: Grid, conventions: Conventions, names: Collection[str]) 
     return hints_at_output(layout, names) and not kind_of(glance, conventions) and not whole_table(layout)
 
 
-def unit_names(grids: Sequence[Grid]) -> set[str]:
+def unit_names(grids: Sequence[RawSheet]) -> set[str]:
     """Of those that list units."""
     names = set[str]()
     for grid in grids:
         with suppress(CaseError):
-            head = Grid(grid.file, grid.rows[:GLANCE], grid.separator)
-            if kind_of(Grid(grid.file, grid.rows[:200], grid.separator), Conventions()):
+            head = RawSheet(grid.file, grid.rows[:GLANCE], grid.separator)
+            if kind_of(RawSheet(grid.file, grid.rows[:200], grid.separator), Conventions()):
                 found = find_columns(columns.layout_for(head, UNIT_LIST), UNIT_LIST)
                 names.update(words_in(found.layout, found.fields["name"][0]) if "name" in found.fields else ())
     return names

@@ -8,7 +8,7 @@ from dataclasses import replace
 from planning.cases.cells import Unknown, as_text
 from planning.cases.spellings import OWNER_WORDS, PLANT_WORDS, REGION_WORDS
 from planning.files.layout import Layout
-from planning.importers.pieces import Piece
+from planning.importers.pieces import ImportedTable
 from planning.text.words import counted, listing
 
 LABELS = ("fuel", "plant", "owner", "region")
@@ -28,7 +28,7 @@ def label_columns(layout: Layout, worded: Collection[int]) -> dict[str, list[int
     return found
 
 
-def with_labels(piece: Piece, layout: Layout, mapping: Mapping[str, int]) -> Piece:
+def with_labels(piece: ImportedTable, layout: Layout, mapping: Mapping[str, int]) -> ImportedTable:
     """Each of the piece's rows takes the labels of the file's row that it came from. An error cell is a blank."""
     sheet, rows = piece.sheet, dict(zip(layout.row_numbers, layout.rows))
     found = {

@@ -12,7 +12,7 @@ from planning.cases.case import build_case
 from planning.cases.tables import Sheet
 from planning.importers import shaping, uploads
 from planning.importers.offers import Offer, opening_settings, plan_notes
-from planning.importers.pieces import Piece
+from planning.importers.pieces import ImportedTable
 from planning.importers.series import Series
 from planning.text.words import amount, listing, lower_first, number
 
@@ -44,11 +44,11 @@ def needs(schema: Schema) -> list[tuple[Table, str, str]]:
     return [(table, *NEEDS.get((schema.study, table.name), (table.label, table.meaning))) for table in tables]
 
 
-def is_complete(schema: Schema, pieces: Sequence[Piece]) -> bool:
+def is_complete(schema: Schema, pieces: Sequence[ImportedTable]) -> bool:
     return {table.name for table in schema.tables if not table.optional} <= {piece.table for piece in pieces}
 
 
-def years_piece(load: Piece, series: Series | None) -> Piece:
+def years_piece(load: ImportedTable, series: Series | None) -> ImportedTable:
     """A reliability case's years: the one whose shape was taken, and the whole years next to it in the file."""
     shape = load.numbers("load")
     peaks = _peaks_by_year(series, shape) if series and series.dated else {}
@@ -61,7 +61,7 @@ def years_piece(load: Piece, series: Series | None) -> Piece:
         note = (
             f"The load has no dates, so its year is assumed to be {min(peaks)}. Its highest value is the peak, in MW."
         )
-    return Piece("years", Sheet(["year", "peak_mw"], list(peaks.items()), load.sheet.file, notes=[note]))
+    return ImportedTable("years", Sheet(["year", "peak_mw"], list(peaks.items()), load.sheet.file, notes=[note]))
 
 
 def _peaks_by_year(series: Series, shape: list[float]) -> dict[int, float]:
@@ -94,7 +94,7 @@ def _own_year(series: Series, year: int, start: date) -> bool:
     return next(y for y in shaping.years_of(series) if shaping.year_start(series, y) == start) == year
 
 
-def new_case(schema: Schema, pieces: Sequence[Piece], currency: str, offered: Sequence[Offer] = ()) -> Case:
+def new_case(schema: Schema, pieces: Sequence[ImportedTable], currency: str, offered: Sequence[Offer] = ()) -> Case:
     """All that is not in the pieces is an offer, marked as constructed, or else the field's own default."""
     tables, settings = uploads.sheets_of(pieces), opening_settings(schema, pieces)
     for piece in pieces:

@@ -6,7 +6,7 @@ from typing import Any
 
 from planning.cases import Field, Schema
 from planning.files.numerals import as_number
-from planning.importers.pieces import Piece
+from planning.importers.pieces import ImportedTable
 from planning.text.words import counted, listing
 
 OUTAGE_COST, FUEL_PRICE, BUY_PRICE, SELL_PRICE = 10_000, 30, 90, 55  # US dollars for each MWh
@@ -33,7 +33,7 @@ class Offer:
     table: str = ""
 
 
-def offers(schema: Schema, pieces: Sequence[Piece], per_dollar: float) -> list[Offer]:
+def offers(schema: Schema, pieces: Sequence[ImportedTable], per_dollar: float) -> list[Offer]:
     if schema.study == "cogeneration":
         return _plant(schema, pieces[0], per_dollar)
     figures: dict[str, dict[str, float]] = {
@@ -43,18 +43,18 @@ def offers(schema: Schema, pieces: Sequence[Piece], per_dollar: float) -> list[O
     return [Offer(schema.settings[name], _round(value)) for name, value in figures.get(schema.study, {}).items()]
 
 
-def opening_settings(schema: Schema, pieces: Sequence[Piece]) -> dict[str, Any]:
+def opening_settings(schema: Schema, pieces: Sequence[ImportedTable]) -> dict[str, Any]:
     """A maintenance fleet with no costs has none to weigh, so it opens on an even reserve."""
     if schema.study != "maintenance":
         return {}
     return {"delay_cost": 0} | ({} if is_priced(pieces) else {"objective": "level"}) | plan_settings(pieces)
 
 
-def is_priced(pieces: Sequence[Piece]) -> bool:
+def is_priced(pieces: Sequence[ImportedTable]) -> bool:
     return any(any(piece.numbers(name)) for piece in pieces for name in ("delay_cost", "outage_price", "cost"))
 
 
-def plan_settings(pieces: Sequence[Piece]) -> dict[str, Any]:
+def plan_settings(pieces: Sequence[ImportedTable]) -> dict[str, Any]:
     """Planned starts are the plan in force. It is scored as given, unless some outages have yet to be placed."""
     fleet = next((piece for piece in pieces if piece.table == "units"), None)
     if fleet is None or not fleet.numbers("planned_start"):
@@ -66,7 +66,7 @@ def plan_settings(pieces: Sequence[Piece]) -> dict[str, Any]:
     }
 
 
-def plan_notes(pieces: Sequence[Piece]) -> list[str]:
+def plan_notes(pieces: Sequence[ImportedTable]) -> list[str]:
     if not plan_settings(pieces):
         return []
     if names := _unplaced(next(piece for piece in pieces if piece.table == "units")):
@@ -75,7 +75,7 @@ def plan_notes(pieces: Sequence[Piece]) -> list[str]:
     return ["The planned starts are the plan in force, and open scored as given."]
 
 
-def _unplaced(fleet: Piece) -> list[str]:
+def _unplaced(fleet: ImportedTable) -> list[str]:
     return [
         f"'{row.get('name')}'"
         for row in fleet.records()
@@ -84,7 +84,7 @@ def _unplaced(fleet: Piece) -> list[str]:
     ]
 
 
-def _plant(schema: Schema, piece: Piece, per_dollar: float) -> list[Offer]:
+def _plant(schema: Schema, piece: ImportedTable, per_dollar: float) -> list[Offer]:
     peak, fuel = max(piece.numbers("heat_mw"), default=0.0), piece.numbers("chp_fuel_price")
     price = sum(fuel) / len(fuel) if any(fuel) else FUEL_PRICE * per_dollar
     figures = {name: share * peak for name, share in PLANT_SIZES.items()}

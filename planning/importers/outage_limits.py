@@ -8,14 +8,14 @@ from typing import Any
 from planning.cases.cells import as_text
 from planning.cases.tables import Sheet
 from planning.files.numerals import as_number
-from planning.importers.pieces import Piece
+from planning.importers.pieces import ImportedTable
 from planning.text.words import counted, listing
 
 TIMES_MEAN = 2  # the work then fits in half of the horizon, which leaves room to avoid the peaks
 MOST = 500  # rows of each kind
 
 
-def usual_limits(fleet: Piece, by: str, horizon: int) -> list[dict[str, Any]]:
+def usual_limits(fleet: ImportedTable, by: str, horizon: int) -> list[dict[str, Any]]:
     """One for each value that it would bind."""
     lengths = defaultdict(list)
     for row in fleet.records():
@@ -26,7 +26,7 @@ def usual_limits(fleet: Piece, by: str, horizon: int) -> list[dict[str, Any]]:
     return [{"by": by, "value": v, "max_out": most[v]} for v in largest if most[v] < len(lengths[v])][:MOST]
 
 
-def has_own_timing(fleet: Piece) -> bool:
+def has_own_timing(fleet: ImportedTable) -> bool:
     """Windows, pins or ties, with which constructed limits could leave no plan."""
     ties = any(row.get("follows") for row in fleet.records())
     return (
@@ -36,7 +36,7 @@ def has_own_timing(fleet: Piece) -> bool:
     )
 
 
-def limits_piece(fleet: Piece, rows: Sequence[dict[str, Any]]) -> Piece:
+def limits_piece(fleet: ImportedTable, rows: Sequence[dict[str, Any]]) -> ImportedTable:
     fuels = listing((f"{row['value']} {row['max_out']}" for row in rows if row["by"] == "fuel"), 6)
     plants = sum(row["by"] == "plant" for row in rows)
     parts = [f"by fuel, {fuels}"] * bool(fuels) + [f"one for each of {counted(plants, 'plant')}"] * bool(plants)
@@ -45,4 +45,4 @@ def limits_piece(fleet: Piece, rows: Sequence[dict[str, Any]]) -> Piece:
         "Change them in the table Limits."
     )
     sheet = Sheet.of(rows)
-    return Piece("limits", Sheet(sheet.header, sheet.cells, fleet.sheet.file, notes=[note]))
+    return ImportedTable("limits", Sheet(sheet.header, sheet.cells, fleet.sheet.file, notes=[note]))

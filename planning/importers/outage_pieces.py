@@ -16,7 +16,7 @@ from planning.files.dates import first_day_of
 from planning.files.limits import refuse
 from planning.files.periods import period_of, usual_year
 from planning.importers.outage_logs import Log, Outage
-from planning.importers.pieces import Piece
+from planning.importers.pieces import ImportedTable
 from planning.importers.table_pieces import DAYS_IN, within_table
 from planning.importers.unit_rows import Names
 from planning.text.words import counted, number, spans
@@ -71,7 +71,7 @@ def is_brief(outage: Outage, period: str) -> bool:
 
 def outage_piece(
     log: Log, table: Table, settings: Mapping[str, Any], keep_brief: bool = True, weeks: int = LEEWAY
-) -> Piece:
+) -> ImportedTable:
     """The horizon is `settings['horizon']` periods, or else a year. Each outage may move by `weeks` either way."""
     notes = list(log.notes)
     if lacking := [outage.row for outage in log.outages if outage.unit not in log.capacities]:
@@ -107,7 +107,7 @@ def outage_piece(
     )
     notes.append(f"Each outage is assumed free to start up to {counted(leeway, period)} earlier or later than planned.")
     sheet = replace(Sheet.of(rows), file=log.file, row_numbers=numbers, notes=notes)
-    return Piece(table.name, sheet, {"period_name": period, "first_day": f"{calendar.first:%Y-%m-%d}"})
+    return ImportedTable(table.name, sheet, {"period_name": period, "first_day": f"{calendar.first:%Y-%m-%d}"})
 
 
 def _rounding(outages: list[Outage], capacities: Mapping[str, float], calendar: Calendar) -> list[str]:

@@ -22,7 +22,7 @@ class Taken:
 
 
 @dataclass
-class Piece:
+class ImportedTable:
     """One table made from an upload."""
 
     table: str
@@ -33,7 +33,7 @@ class Piece:
     def records(self) -> list[dict[str, Any]]:
         return [dict(zip(self.sheet.header, row)) for row in self.sheet.cells]
 
-    def noted(self, notes: Sequence[str]) -> "Piece":
+    def noted(self, notes: Sequence[str]) -> "ImportedTable":
         return replace(self, sheet=replace(self.sheet, notes=[*self.sheet.notes, *notes]))
 
     def numbers(self, column: str) -> list[float]:

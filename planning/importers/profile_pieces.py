@@ -11,7 +11,7 @@ from planning.cases.cells import as_text
 from planning.cases.tables import Sheet
 from planning.files.numerals import as_number
 from planning.importers import shaping
-from planning.importers.pieces import Piece
+from planning.importers.pieces import ImportedTable
 from planning.importers.profile_hours import Span
 from planning.importers.profile_units import Following
 from planning.importers.profiles import MW, SHARE, Profiles, Weather
@@ -22,7 +22,7 @@ from planning.text.words import counted, listing, number
 OPEN_CASE = "the open case"
 
 
-def spans_of(load: Piece) -> dict[str, Span]:
+def spans_of(load: ImportedTable) -> dict[str, Span]:
     """By weather year, which is blank where the load has only one."""
     header = list(load.sheet.header)
     if "weather" not in header:
@@ -31,14 +31,14 @@ def spans_of(load: Piece) -> dict[str, Span]:
     return {label: Span(labels.count(label)) for label in dict.fromkeys(labels)}
 
 
-def load_years(load: Piece) -> dict[str, date]:
+def load_years(load: ImportedTable) -> dict[str, date]:
     """The whole years that the load's file has."""
     if load.taken is None or not load.taken.series.dated:
         return {}
     return {str(year): start for year, start in shaping.whole_years(load.taken.series).items()}
 
 
-def in_weather_years(load: Piece, labels: Sequence[str]) -> tuple[Piece, dict[str, Span], float | None]:
+def in_weather_years(load: ImportedTable, labels: Sequence[str]) -> tuple[ImportedTable, dict[str, Span], float | None]:
     """The load with each year's own hours where its file has them; and then the mean of their peaks."""
     starts, own = load_years(load), spans_of(load)[""]
     notes = [f"The weather years are {listing(labels, 12)}, equally likely."] * (len(labels) > 1)
@@ -68,15 +68,19 @@ def in_weather_years(load: Piece, labels: Sequence[str]) -> tuple[Piece, dict[st
     return replace(load, sheet=sheet), spans, round(float(np.mean([max(shape) for shape in shapes.values()])), 6)
 
 
-def profiles_piece(following: Following, spans: Mapping[str, Span], file: str) -> Piece:
+def profiles_piece(following: Following, spans: Mapping[str, Span], file: str) -> ImportedTable:
     cells, first = list[Sequence[object]](), int(len(spans) == 1)
     for place, (label, span) in enumerate(spans.items() if following.shares else ()):
         table = np.array([years[place] for years in following.shares.values()]).T.tolist()
         cells += [(label, hour, *row)[first:] for hour, row in zip(range(1, span.hours + 1), table)]
-    return Piece("profiles", Sheet(["weather", "hour", *following.shares][first:], cells, file, notes=following.notes))
+    return ImportedTable(
+        "profiles", Sheet(["weather", "hour", *following.shares][first:], cells, file, notes=following.notes)
+    )
 
 
-def renewables_piece(load: Piece, following: Following, capacities: Mapping[str, float], add: bool) -> Piece:
+def renewables_piece(
+    load: ImportedTable, following: Following, capacities: Mapping[str, float], add: bool
+) -> ImportedTable:
     """Commitment's hours, with the output as free power that may be curtailed."""
     sizes = {**capacities, **{plant.name: plant.capacity for plant in following.added}}
     rows, notes = load.records(), list(following.notes)
@@ -92,14 +96,14 @@ def renewables_piece(load: Piece, following: Following, capacities: Mapping[str,
     return replace(load, sheet=sheet).noted(notes)
 
 
-def with_mean_peak(years: Piece, peak: float) -> Piece:
+def with_mean_peak(years: ImportedTable, peak: float) -> ImportedTable:
     """The load's years have become weather, so one year is planned."""
     year = years.sheet.cells[-1][0]
     note = f"The year is {year}, and its peak is the mean of the weather years' peaks: {number(peak)} MW."
     return replace(years, sheet=replace(years.sheet, cells=[(year, peak)], notes=[note]))
 
 
-def at_peak(years: Piece, peak: float) -> Piece:
+def at_peak(years: ImportedTable, peak: float) -> ImportedTable:
     """With every year scaled, so that the highest has this peak."""
     before = max(years.numbers("peak_mw"))
     cells = [(year, peak if mw == before else round(mw * peak / before, 6)) for year, mw in years.sheet.cells]

@@ -11,9 +11,9 @@ from planning.files.columns import Conventions
 from planning.files.encodings import decode
 from planning.files.folder import TABLE_ENDINGS, read_zip
 from planning.files.formats import refuse_unread
-from planning.files.grid import Grid
-from planning.files.grids import is_spreadsheet, read_grids
 from planning.files.limits import refuse
+from planning.files.raw_sheet import RawSheet
+from planning.files.raw_sheets import is_spreadsheet, read_grids
 from planning.files.workbook import is_case, read_workbook
 from planning.importers import matpower, pglib
 from planning.importers.series_sheets import joined, unstacked
@@ -22,7 +22,7 @@ from planning.studies import schema_named
 
 def read_file(
     file: str, content: bytes, conventions: Conventions, parallel_cost: float | None = None
-) -> Case | list[Grid]:
+) -> Case | list[RawSheet]:
     """A whole case, or else the file's sheets that hold anything."""
     limits.within(file, len(content), limits.FILE_BYTES, "bytes")
     if content.startswith(b"\x1f\x8b"):
@@ -46,7 +46,7 @@ def read_file(
     return unstacked(grids[0], conventions) if grids[0].separator else joined(file, grids, conventions)
 
 
-def _zipped_series(file: str, content: bytes, conventions: Conventions) -> list[Grid]:
+def _zipped_series(file: str, content: bytes, conventions: Conventions) -> list[RawSheet]:
     """A download: one table in a zip, or the files of one series. Anything else is taken for a case."""
     if b".toml" in content or b".TOML" in content:
         return []
@@ -54,7 +54,7 @@ def _zipped_series(file: str, content: bytes, conventions: Conventions) -> list[
     tables = {n: data for n, data in members.items() if n.lower().endswith(TABLE_ENDINGS) and "__MACOSX" not in n}
     limits.within(file, sum(map(len, tables.values())), limits.FILE_BYTES, "bytes when unpacked")
     limits.within(file, sum(data.count(b"\n") for data in tables.values()), limits.ROWS, "rows")
-    grids: list[Grid] = []
+    grids: list[RawSheet] = []
     for name, data in tables.items():
         grids += [
             replace(grid, sheet=grid.sheet or name) for grid in read_grids(name, data) if any(map(any, grid.rows))

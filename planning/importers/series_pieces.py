@@ -7,7 +7,7 @@ from typing import Any
 
 from planning.cases.tables import Sheet
 from planning.importers import shaping
-from planning.importers.pieces import Piece, Taken
+from planning.importers.pieces import ImportedTable, Taken
 from planning.importers.series import Series
 from planning.text.words import listing
 
@@ -29,7 +29,9 @@ FROM_SERIES = {
 }
 
 
-def series_piece(series: Series, study: str, chosen: Mapping[str, str | float], start: date, span: str) -> Piece:
+def series_piece(
+    series: Series, study: str, chosen: Mapping[str, str | float], start: date, span: str
+) -> ImportedTable:
     """`chosen` gives each field a column or a constant. `span` is each peak's period, or else how much is taken."""
     notes, settings = series.said_of(map(str, chosen.values())), dict[str, Any]()
     if study == "maintenance":
@@ -52,4 +54,4 @@ def series_piece(series: Series, study: str, chosen: Mapping[str, str | float], 
         if currency := re.search("[$€£₩]", str(chosen.get("buy_price"))):
             settings["currency"] = currency[0]
     sheet = Sheet(list(cells), list(zip(*cells.values())), series.file, notes=notes)
-    return Piece(FROM_SERIES[study][0], sheet, settings, Taken(series, str(next(iter(chosen.values()))), start))
+    return ImportedTable(FROM_SERIES[study][0], sheet, settings, Taken(series, str(next(iter(chosen.values()))), start))

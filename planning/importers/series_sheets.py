@@ -11,8 +11,8 @@ from planning.cases import CaseError
 from planning.cases.cells import as_text, is_blank
 from planning.files import limits
 from planning.files.columns import Conventions, key_of
-from planning.files.grid import Grid
 from planning.files.layout import Layout, lay_out
+from planning.files.raw_sheet import RawSheet
 from planning.importers.series_roles import role_of
 from planning.importers.stamps import Stamps, find_stamps, usual_step
 from planning.importers.time_of_day import DAY
@@ -50,7 +50,7 @@ def _under(keys: list[tuple[str, int]], layout: Layout) -> list[list[Any]]:
     return [["" if place is None else row[place] for place in places] for row in layout.rows]
 
 
-def joined(file: str, grids: list[Grid], conventions: Conventions) -> list[Grid]:
+def joined(file: str, grids: list[RawSheet], conventions: Conventions) -> list[RawSheet]:
     """Sheets with the same headings for time and load, whose times follow one another, become one."""
     alike: dict[frozenset[str], list[tuple[tuple[datetime, datetime], Layout]]] = {}
     for grid in grids if len(grids) > 1 else ():
@@ -76,7 +76,7 @@ def joined(file: str, grids: list[Grid], conventions: Conventions) -> list[Grid]
         titles, header = parts[0].titles, {key: h for part in parts for key, h in zip(_keys(part), part.header)}
         limits.within(file, len(header) * sum(len(part.rows) for part in parts), limits.CELLS, "cells")
         rows = [row for part in parts for row in _under(list(header), part)]
-        whole = Grid(
+        whole = RawSheet(
             file,
             [*([title] for title in titles), list(header.values()), *rows],
             parts[0].grid.separator,
@@ -91,7 +91,7 @@ def joined(file: str, grids: list[Grid], conventions: Conventions) -> list[Grid]
     return grids
 
 
-def unstacked(grid: Grid, conventions: Conventions) -> list[Grid]:
+def unstacked(grid: RawSheet, conventions: Conventions) -> list[RawSheet]:
     """The series of a text file that has several tables, with empty lines between them."""
     blocks, start = [], 0
     for empty, run in groupby(grid.rows, lambda row: not any(row)):

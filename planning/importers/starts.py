@@ -14,12 +14,12 @@ from planning.cases.tables import Sheet
 from planning.files import columns, periods
 from planning.files.columns import Conventions
 from planning.files.dates import AmbiguousDates, first_day_of, moments
-from planning.files.grid import Grid
 from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.numerals import as_number
+from planning.files.raw_sheet import RawSheet
 from planning.importers.outage_logs import NO_OUTAGE, START, find_dates, read_log
-from planning.importers.pieces import Piece
+from planning.importers.pieces import ImportedTable
 from planning.importers.unit_columns import UNIT_LIST, Found, find_columns, holds_dates, holds_numbers, words_in
 from planning.importers.unit_rows import Names
 from planning.text.words import counted, listing, spans
@@ -45,11 +45,11 @@ def start_column(found: Found) -> int | None:
     return next(iter(newer or fits), None)
 
 
-def lists_starts(grid: Grid) -> bool:
+def lists_starts(grid: RawSheet) -> bool:
     """Names with starts or with outages' dates, and no capacities to make a fleet of."""
     try:
         found = find_columns(
-            columns.layout_for(Grid(grid.file, grid.rows[:2000], grid.separator), UNIT_LIST), UNIT_LIST
+            columns.layout_for(RawSheet(grid.file, grid.rows[:2000], grid.separator), UNIT_LIST), UNIT_LIST
         )
     except CaseError:
         return False
@@ -64,12 +64,16 @@ def lists_starts(grid: Grid) -> bool:
     return start is not None and not is_other and len(set(names)) >= len(names) / 10
 
 
-def starts_piece(layout: Layout, fleet: Piece, settings: Mapping[str, Any], conventions: Conventions) -> Piece:
+def starts_piece(
+    layout: Layout, fleet: ImportedTable, settings: Mapping[str, Any], conventions: Conventions
+) -> ImportedTable:
     """The fleet, with these planned starts. A start is a date, or the number of a period."""
     notes, changed = list(fleet.sheet.notes), dict(fleet.settings)
     requests = _requests(find_columns(layout, UNIT_LIST), settings, conventions, notes, changed)
     rows = _merged(fleet.records(), requests, layout.file, notes)
-    return Piece(fleet.table, replace(Sheet.of(rows), file=fleet.sheet.file or layout.file, notes=notes), changed)
+    return ImportedTable(
+        fleet.table, replace(Sheet.of(rows), file=fleet.sheet.file or layout.file, notes=notes), changed
+    )
 
 
 def _requests(

@@ -15,7 +15,7 @@ from planning.files.limits import refuse
 from planning.files.numerals import as_number
 from planning.importers.fuels import COSTS, FIGURES, OTHER, PER_MW, fuel_of, usual_figure
 from planning.importers.heat_rates import own_costs
-from planning.importers.pieces import HORIZON, Piece
+from planning.importers.pieces import HORIZON, ImportedTable
 from planning.importers.unit_columns import words_in
 from planning.text.words import listing
 
@@ -90,7 +90,7 @@ def table_piece(
     by_fuel: ByFuel,
     settings: Mapping[str, Any],
     conventions: Conventions,
-) -> Piece:
+) -> ImportedTable:
     """`fills` has one value for each absent field that `by_fuel` does not have."""
     within_table(layout.file, len(layout.rows), table)
     period = "week" if table.name == "units" and "period_name" not in settings else settings.get("period_name")
@@ -122,7 +122,7 @@ def table_piece(
     for name, value in fills.items():
         cells[name] = [value] * len(layout.rows)
         notes.append(f"{table.by_name[name].label} is assumed to be {as_text(value)} throughout.")
-    return Piece(table.name, replace(sheet, header=list(cells), cells=list(zip(*cells.values())), notes=notes))
+    return ImportedTable(table.name, replace(sheet, header=list(cells), cells=list(zip(*cells.values())), notes=notes))
 
 
 def _without_time_unit(layout: Layout, index: int, period: str) -> tuple[Layout, str]:

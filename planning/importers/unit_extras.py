@@ -14,7 +14,7 @@ from planning.files.limits import refuse
 from planning.files.numerals import as_number
 from planning.importers.fuels import fuel_of
 from planning.importers.heat_rates import GJ_IN_MMBTU, full_load_rates
-from planning.importers.pieces import Piece
+from planning.importers.pieces import ImportedTable
 from planning.importers.unit_columns import Found, has_no_value, holds_numbers, sample
 from planning.text.words import counted, listing
 
@@ -69,7 +69,9 @@ def is_store(name: str, fuel: str) -> bool:
     return fuel_of(fuel).name in STORES or by_name
 
 
-def extended(piece: Piece, layout: Layout, mapping: Mapping[str, int], size: str, conventions: Conventions) -> Piece:
+def extended(
+    piece: ImportedTable, layout: Layout, mapping: Mapping[str, int], size: str, conventions: Conventions
+) -> ImportedTable:
     """The piece, whose rows are the layout's, with its fuel and the extras that `mapping` has."""
     rows, notes, added = piece.records(), list(piece.sheet.notes), dict[str, list[Any]]()
     if "fuel" in mapping:

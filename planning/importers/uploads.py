@@ -11,12 +11,12 @@ from planning.cases.cells import as_text
 from planning.cases.tables import Sheet
 from planning.files import columns
 from planning.files.columns import Conventions
-from planning.files.grid import Grid
 from planning.files.layout import lay_out
+from planning.files.raw_sheet import RawSheet
 from planning.importers import periods
 from planning.importers.kinds import fixed_tables, is_whole, kind_of
 from planning.importers.offers import is_priced, opening_settings, plan_notes, plan_settings
-from planning.importers.pieces import HORIZON, SERIES, STARTS, Piece
+from planning.importers.pieces import HORIZON, SERIES, STARTS, ImportedTable
 from planning.importers.profiles import kind_in
 from planning.importers.series_pieces import FROM_SERIES
 from planning.importers.series_reading import read_series
@@ -37,7 +37,7 @@ REST_IS_FROM = "The rest is from:"
 CONSTRUCTED = "Caveat: some figures are constructed, and not from your files. The Data tab lists them, under Source."
 
 
-def with_series_joined(files: Mapping[str, list[Grid]], conventions: Conventions) -> dict[str, list[Grid]]:
+def with_series_joined(files: Mapping[str, list[RawSheet]], conventions: Conventions) -> dict[str, list[RawSheet]]:
     """Files that carry on one series, such as one for each year, become one. `files` holds each one's sheets."""
     single = {key: replace(grids[0], sheet=grids[0].file) for key, grids in files.items() if len(grids) == 1}
     found = []
@@ -50,7 +50,7 @@ def with_series_joined(files: Mapping[str, list[Grid]], conventions: Conventions
     }
 
 
-def guess_targets(grids: Sequence[Grid], schema: Schema, conventions: Conventions) -> list[str]:
+def guess_targets(grids: Sequence[RawSheet], schema: Schema, conventions: Conventions) -> list[str]:
     """For the sheets of one file. Of several that look like one thing, the fullest is taken; a cover sheet is not."""
     guesses = [guess_target(grid, schema, conventions) for grid in grids]
     if set(guesses) - {SERIES, ""}:  # beside a list, a sheet with dates may be only a log of its changes
@@ -63,7 +63,7 @@ def guess_targets(grids: Sequence[Grid], schema: Schema, conventions: Convention
     return [guess if best[guess] == index else "" for index, guess in enumerate(guesses)]
 
 
-def guess_target(grid: Grid, schema: Schema, conventions: Conventions) -> str:
+def guess_target(grid: RawSheet, schema: Schema, conventions: Conventions) -> str:
     """The table that a grid most looks like; SERIES; or blank for a sheet or a list that the study has no use for."""
     tables = fixed_tables(schema)
     try:
@@ -100,7 +100,7 @@ def guess_target(grid: Grid, schema: Schema, conventions: Conventions) -> str:
     return "" if grid.sheet and not matched else best.name
 
 
-def _is_series(grid: Grid, conventions: Conventions) -> bool:
+def _is_series(grid: RawSheet, conventions: Conventions) -> bool:
     try:
         series = read_series(lay_out(grid), conventions)
     except CaseError:
@@ -108,7 +108,7 @@ def _is_series(grid: Grid, conventions: Conventions) -> bool:
     return bool(series and series.columns)
 
 
-def plant_factor(case: Case, piece: Piece) -> float:
+def plant_factor(case: Case, piece: ImportedTable) -> float:
     """How many times the present heat demand the uploaded one is, at its peak."""
     peak = max(piece.numbers("heat_mw"), default=0.0)
     before = float(case.column("periods", "heat_mw").max())
@@ -126,7 +126,9 @@ def _scaled(case: Case, index: int, factor: float) -> dict[str, Any]:
     return cells
 
 
-def with_pieces(case: Case, pieces: Sequence[Piece], scale_plant: float = 1.0, lent_costs: bool = False) -> Case:
+def with_pieces(
+    case: Case, pieces: Sequence[ImportedTable], scale_plant: float = 1.0, lent_costs: bool = False
+) -> Case:
     """A new case with these tables in place of the old. The case's goals were for other data, so they are cleared.
 
     With `lent_costs`, the case's delay cost and currency are a demo's, which a new maintenance fleet does not take.
@@ -181,7 +183,7 @@ def _has_renewables(case: Case) -> bool:
     return bool(case.column("periods", "renewable_max_mw").any())
 
 
-def _for_new_fleet(case: Case, pieces: Sequence[Piece], lent_costs: bool) -> dict[str, Any]:
+def _for_new_fleet(case: Case, pieces: Sequence[ImportedTable], lent_costs: bool) -> dict[str, Any]:
     """The settings that cannot be kept: a demo's costs, and those that served the old fleet's plan in force."""
     changed: dict[str, Any] = {}
     if case.settings["method"] == "given" or any(goal.name == "moves" for goal in case.goals_in_use):
@@ -192,7 +194,7 @@ def _for_new_fleet(case: Case, pieces: Sequence[Piece], lent_costs: bool) -> dic
     return changed | plan_settings(pieces)
 
 
-def sheets_of(pieces: Sequence[Piece]) -> dict[str, Any]:
+def sheets_of(pieces: Sequence[ImportedTable]) -> dict[str, Any]:
     names = [piece.table for piece in pieces]
     if twice := sorted({name for name in names if names.count(name) > 1}):
         raise CaseError(
@@ -201,15 +203,15 @@ def sheets_of(pieces: Sequence[Piece]) -> dict[str, Any]:
     return {piece.table: piece.sheet for piece in pieces}
 
 
-def title_of(pieces: Sequence[Piece]) -> str:
+def title_of(pieces: Sequence[ImportedTable]) -> str:
     return listing(dict.fromkeys(piece.sheet.file for piece in pieces))
 
 
-def assumptions(pieces: Sequence[Piece]) -> list[str]:
+def assumptions(pieces: Sequence[ImportedTable]) -> list[str]:
     return [note for piece in pieces for note in piece.sheet.notes if re.search("assumed|[Cc]onstructed", note)]
 
 
-def origin(pieces: Sequence[Piece]) -> str:
+def origin(pieces: Sequence[ImportedTable]) -> str:
     """For a case's source."""
     return " ".join([f"{listing(p.table for p in pieces).capitalize()} from {title_of(pieces)}.", *assumptions(pieces)])
 

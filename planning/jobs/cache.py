@@ -100,7 +100,12 @@ def save(front: Front) -> None:
     with entry.lock:
         with front.lock:
             archive, since = front.archive, front.seconds - entry.saved_at
-            if not path or since < (SAVE_EVERY if front.running else WORTH_SAVING) or archive.doubt or archive.mishap:
+            if (
+                not path
+                or since < (SAVE_EVERY if front.running else WORTH_SAVING)
+                or archive.why_given_up
+                or archive.worker_warning
+            ):
                 return
             answered = [subproblem for subproblem, points in front.answered.items() if points is archive.points]
             points = tuple(replace(point, detail=None) for point in archive.points)

@@ -39,7 +39,7 @@ def prepare(front: Front) -> None:
             worker.call(_load, study, (), overdue=workers.after(LONGEST_START))
             worker.call(_load, study, front.engine.kernels, overdue=workers.after(compiled.LONGEST_COMPILE))
         except workers.Overran:
-            front.change(lambda archive: {"mishap": "A worker did not finish starting, and was replaced."})
+            front.change(lambda archive: {"worker_warning": "A worker did not finish starting, and was replaced."})
         except workers.WorkerLost:
             pass  # the first turn will meet the same fate, and report it
 
@@ -101,9 +101,9 @@ def _after(loss: workers.WorkerLost, front: Front, context: Context) -> Outcome:
             f"A worker needed more than its {workers.memory_cap_mb():,} MB of memory, and was stopped.{kept} "
             "Make the case smaller, or raise GRIDPLAN_WORKER_MB."
         )
-    if front.archive.mishap:
+    if front.archive.worker_warning:
         return context.give_up(f"Workers keep ending unexpectedly, so this part of the search was given up.{kept}")
-    front.change(lambda archive: {"mishap": f"A worker ended unexpectedly, and was replaced.{kept}"})
+    front.change(lambda archive: {"worker_warning": f"A worker ended unexpectedly, and was replaced.{kept}"})
     return Outcome.UNFINISHED
 
 

@@ -153,8 +153,8 @@ class Archive:
     events: tuple[Event, ...] = ()
     records: Mapping[str, Any] = field(default_factory=dict)  # what a study's search wants to show of its work
     reason: str | None = None
-    doubt: str = ""  # why some subproblem was given up, if not for want of time
-    mishap: str = ""  # what went wrong on the way, and was made good
+    why_given_up: str = ""  # of some subproblem, if not for want of time
+    worker_warning: str = ""  # what went wrong on the way, and was made good
     version: int = 0
     open_for: dict[object, Any] = field(default_factory=dict, init=False, compare=False)  # subproblems, by aim
 

@@ -176,7 +176,7 @@ class Context:
 
     def give_up(self, why: str) -> Outcome:
         """End without a proof, for a reason that more time would not cure."""
-        self._front.change(lambda archive: {"doubt": why})
+        self._front.change(lambda archive: {"why_given_up": why})
         return Outcome.CONVERGED
 
     def wait_for(self, kernel: str) -> bool:

@@ -16,15 +16,15 @@ from planning.files import limits
 from planning.fuzzy.goals import satisfaction
 from planning.pareto.archive import Point
 from planning.results.result import Result
-from planning.runtime.memory import Memory
+from planning.runtime.caches import LruCache
 from planning.workspace.packing import MALFORMED, case_from, damage_in_words, dumps, packed, point_from, reading
 from planning.workspace.snapshots import pack_result, stored_notes, unpack_result, with_goals_from
 from planning.workspace.store import KEPT_FOR_UNDO, location, numbered, tidy_name, transaction
 from planning.workspace.sweeps import slider_values
 
 FILE_KIND, FILE_FORMAT = "fuzzy-grid-planner scenarios", 2
-_OPENED: Memory["Scenario"] = Memory(16)
-_SOUND: Memory[bool] = Memory(10_000)
+_OPENED: LruCache["Scenario"] = LruCache(16)
+_SOUND: LruCache[bool] = LruCache(10_000)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import planning
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.studies.cogeneration import engine
 from planning.studies.cogeneration.solve import windows
 from scripts import district

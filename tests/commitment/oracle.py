@@ -1,4 +1,4 @@
-"""Small fleets solved another way: every lawful run of hours of each unit is listed, and one of them is picked.
+"""Small fleets solved another way: every feasible run of hours of each unit is listed, and one of them is picked.
 
 It shares nothing with the product but the case's rows and HiGHS. Quadratic costs are left to the tests by hand.
 """

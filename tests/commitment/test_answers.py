@@ -5,7 +5,7 @@ import random
 import pytest
 
 import planning
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.studies.commitment.solve.programme.proof import Prover
 from tests.support import assert_matches_enumeration, efficient, loads, make_case, solve_until, validated_charts
 

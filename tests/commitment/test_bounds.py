@@ -15,7 +15,7 @@ from planning.pareto.front import Front
 from planning.pareto.turns import advance
 from planning.results import View
 from planning.runtime import compiled
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.studies import study_named
 from planning.studies.base.answers import aim_of
 from planning.studies.commitment import engine

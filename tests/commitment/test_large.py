@@ -13,8 +13,8 @@ from planning.api import front_of
 from planning.pareto.context import Context, Turn
 from planning.pareto.engine import Workload
 from planning.pareto.subproblems import Subproblem
+from planning.runtime.caches import forget_everything
 from planning.runtime.clocks import Unhurried
-from planning.runtime.memory import forget_everything
 from planning.studies.commitment.check import judge
 from planning.studies.commitment.solve.dispatch import Question
 from planning.studies.commitment.solve.large.lagrangian import Lagrangian

@@ -10,7 +10,7 @@ import pytest
 
 import planning
 from planning.pareto.archive import BrokenPlan
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.studies.commitment.check import Schedule, judge
 from planning.studies.commitment.solve import coupled
 from planning.workspace.packing import dumps, packed

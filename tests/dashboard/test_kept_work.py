@@ -6,7 +6,7 @@ import planning
 from planning.api import front_of, remember_plan
 from planning.dashboard.components.display import file_stem
 from planning.dashboard.server import access
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.studies import NAMES, study_named
 from planning.studies.base.answers import result_of
 from planning.workspace import library, scenarios, store

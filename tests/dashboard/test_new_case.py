@@ -7,7 +7,7 @@ import pytest
 import planning
 from planning.dashboard.study.demo_leftovers import lent
 from planning.files.columns import Conventions
-from planning.files.grid import Grid
+from planning.files.raw_sheet import RawSheet
 from planning.importers import currencies
 from planning.importers.uploads import guess_targets
 from planning.studies import schema_named
@@ -114,10 +114,10 @@ def test_the_list_is_found_among_sheets_and_an_outage_log_is_no_load():
     sheets = {"Cover": [["Register of plant"], ["Published monthly"]], "Retired": UNITS[:3], "In service": UNITS}
     sheets["Changes"] = [["Changes since last year"], *([f"Entry {n}: a unit was renamed"] for n in range(30))]
     sheets["Editions"] = [["Date", "Remark"], *([f"2023-{month:02}-01", "Revised"] for month in range(1, 13))]
-    grids = [Grid(name, rows, sheet=name) for name, rows in sheets.items()]
+    grids = [RawSheet(name, rows, sheet=name) for name, rows in sheets.items()]
     assert guess_targets(grids, schema_named("commitment"), Conventions()) == ["", "", "units", "", ""]
     for study, target in (("maintenance", "units"), ("cogeneration", "")):
-        assert guess_targets([Grid("log.csv", log, ",")], schema_named(study), Conventions()) == [target]
+        assert guess_targets([RawSheet("log.csv", log, ",")], schema_named(study), Conventions()) == [target]
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 from planning.dashboard.workshop import participant, search, tabs
 from planning.locations import SITE
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.workspace import scenarios
 from planning.workspace.workshop import rooms
 from tests.dashboard.test_pages import patient_and_strict  # noqa: F401

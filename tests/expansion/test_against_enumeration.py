@@ -6,7 +6,7 @@ import random
 import pytest
 
 import planning
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.studies.expansion import engine
 from planning.studies.expansion.solve import rebuilding
 from tests.expansion.enumeration import real_network, scored_plans

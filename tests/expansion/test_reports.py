@@ -10,7 +10,7 @@ from planning import api
 from planning.results import sentences
 from planning.runtime import allowance
 from planning.runtime.allowance import ReportWarning
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.solver.highs import SolverError
 from planning.studies.base.answers import result_of
 from planning.studies.expansion import STUDY, check, engine

@@ -10,7 +10,7 @@ from planning.cases.tables import Sheet
 from planning.files.columns import Conventions
 from planning.files.encodings import decode
 from planning.importers.labels import plants_of
-from planning.importers.pieces import SERIES, Piece
+from planning.importers.pieces import SERIES, ImportedTable
 from planning.importers.recognise import read_file
 from planning.importers.uploads import guess_targets, with_pieces
 from planning.studies import schema_named
@@ -136,7 +136,7 @@ def test_a_load_by_days_converts_a_fleet_in_weeks_and_back():
 
     def by(case, period, count):
         sheet = Sheet(["period", "load_mw"], [[n + 1, 0] for n in range(count)])
-        return with_pieces(case, [Piece("periods", sheet, {"period_name": period})])
+        return with_pieces(case, [ImportedTable("periods", sheet, {"period_name": period})])
 
     days = by(weeks, "day", 35)
     assert fields(days, "duration", "earliest_start", "latest_end", "planned_start") == [(14, 8, 28, 15)]

@@ -17,7 +17,7 @@ from planning.files.layout import lay_out
 from planning.files.workbook import case_workbook
 from planning.importers import uploads
 from planning.importers.inspection import inspect
-from planning.importers.pieces import Piece
+from planning.importers.pieces import ImportedTable
 from planning.importers.recognise import read_file
 from tests.files.saving import as_csv
 
@@ -109,7 +109,7 @@ def read(content):
 def uploaded(content):
     units, layout = CHOI.schema.table("units"), lay_out(read(content)[0])
     mapping = {name: columns[0] for name, columns in match(units, layout.header).items()}
-    piece = Piece("units", sheet_of(layout, units, mapping, {}, Conventions()))
+    piece = ImportedTable("units", sheet_of(layout, units, mapping, {}, Conventions()))
     return uploads.with_pieces(CHOI, [piece])
 
 

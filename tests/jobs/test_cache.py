@@ -11,7 +11,7 @@ from planning.dashboard.server import background
 from planning.jobs import cache
 from planning.pareto.boxes import is_complete
 from planning.pareto.turns import pending
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.studies import study_named
 from planning.studies.base.answers import result_of
 from planning.studies.reliability.present.elcc import elcc_mw, joint_elcc_mw

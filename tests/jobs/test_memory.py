@@ -3,11 +3,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from planning.runtime.memory import Memory
+from planning.runtime.caches import LruCache
 
 
 def test_a_value_that_a_room_asks_for_together_is_made_once_and_holds_up_no_other():
-    memory, made, other_made = Memory(4), [], threading.Event()
+    memory, made, other_made = LruCache(4), [], threading.Event()
 
     def slowly():
         made.append(object())
@@ -23,7 +23,7 @@ def test_a_value_that_a_room_asks_for_together_is_made_once_and_holds_up_no_othe
 
 
 def test_a_value_that_failed_is_tried_again():
-    memory = Memory(4)
+    memory = LruCache(4)
     with pytest.raises(ZeroDivisionError):
         memory.remember("key", lambda: 1 / 0)
     assert memory.remember("key", lambda: 2) == 2

@@ -16,7 +16,7 @@ from planning import api
 from planning.jobs import remote
 from planning.jobs.scheduler import ROOM, Scheduler
 from planning.runtime import compiled, workers
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.workspace import sweeps
 from tests.jobs.test_scheduler import eventually
 

@@ -6,7 +6,7 @@ import pytest
 import planning
 from planning.api import bundled_case
 from planning.results import sentences
-from planning.studies.base.plan_editor import Lens
+from planning.studies.base.plan_editor import Filter
 from planning.studies.maintenance import check
 from planning.studies.maintenance.present import gantt, plan_editor, report
 from tests.maintenance.test_replanning import OVERRUN
@@ -23,17 +23,15 @@ def press(offered, label, number=0):
 
 
 def drawn(view, **lens):
-    figure = gantt.sight(view, Lens(**lens)).drawing
+    figure = gantt.sight(view, Filter(**lens)).drawing
     go.Figure(figure)  # validates it
     return {trace["name"]: trace for trace in figure["data"]}, figure["layout"]
 
 
 def test_the_papers_cases_get_no_more_controls():
-    assert [plan_editor.DESK.applies(case) for case in (bundled_case("choi-16"), bundled_case("rts-32"), OVERRUN)] == [
-        False,
-        False,
-        True,
-    ]
+    assert [
+        plan_editor.PLAN_EDITOR.applies(case) for case in (bundled_case("choi-16"), bundled_case("rts-32"), OVERRUN)
+    ] == [False, False, True]
 
 
 def test_breaches_started_outages_today_and_old_places_are_drawn_on_dates():
@@ -89,7 +87,7 @@ def test_a_large_fleet_opens_grouped_and_every_row_in_view_is_named():
     assert marks["coal"]["y"][::2] == [4000, 0] * 3
     assert drawn(view, search="GAS 2399")[1]["yaxis"]["ticktext"] == ["Unit 2399"]
     assert drawn(view, only=("fuel", "gas"), page=1)[1]["yaxis"]["ticktext"] == [f"Unit {n}" for n in range(41, 80, 2)]
-    assert gantt.sight(view, Lens("no such")).caption == "No outage matches."
+    assert gantt.sight(view, Filter("no such")).caption == "No outage matches."
 
 
 def test_the_equations_count_credit_other_supply_and_prices():

@@ -10,7 +10,7 @@ import pytest
 import planning
 from planning.files.folder import case_files
 from planning.pareto import boxes
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.studies.maintenance import engine
 from tests.maintenance.replanning_oracle import every_plan, figures, random_case
 from tests.support import loads, make_case, score, validated_charts

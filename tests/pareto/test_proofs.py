@@ -14,8 +14,8 @@ import pytest
 
 import planning
 from planning.api import front_of
+from planning.runtime.caches import forget_everything
 from planning.runtime.clocks import Unhurried
-from planning.runtime.memory import forget_everything
 from planning.studies import study_named
 from planning.studies.base.answers import aim_of
 from planning.studies.cogeneration import engine as plant_engine

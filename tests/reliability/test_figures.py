@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import planning
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.studies.reliability import convolution
 from planning.studies.reliability.check import judge
 from planning.studies.reliability.solve.problem import Fleet

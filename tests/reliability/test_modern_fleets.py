@@ -5,7 +5,7 @@ import pytest
 
 import planning
 from planning.runtime import compiled
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.studies.reliability import check
 from planning.studies.reliability.check import FIGURES, judge
 from planning.studies.reliability.engine import KERNEL

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 import planning
 from planning.cli.commands import app
 from planning.files.folder import case_files
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.workspace import reports, scenarios, sweeps
 from planning.workspace.comparison import compare
 from planning.workspace.workshop import group, rooms

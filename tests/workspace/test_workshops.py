@@ -11,7 +11,7 @@ import planning
 from planning.api import front_of
 from planning.fuzzy.goals import satisfaction
 from planning.pareto.archive import Archive
-from planning.runtime.memory import forget_everything
+from planning.runtime.caches import forget_everything
 from planning.workspace import scenarios, store
 from planning.workspace.documents import as_html
 from planning.workspace.workshop import group, ready, rooms

@@ -13,7 +13,7 @@ from planning.dashboard.components.text import literal, say
 from planning.dashboard.components.widgets import bound
 from planning.dashboard.study.state import PageState
 from planning.results import View
-from planning.studies.base.plan_editor import Action, Desk, Lens, Sight
+from planning.studies.base.plan_editor import Action, Filter, FilteredView, PlanEditor
 
 
 @dataclass
@@ -21,7 +21,7 @@ class Work:
     """What one visitor has in hand."""
 
     title: str
-    lens: Lens = field(default_factory=Lens)
+    lens: Filter = field(default_factory=Filter)
     place: int | None = None
     asked: float | None = None
     clicks: int = 0  # a chart keeps its selection, so each click gets a new one
@@ -34,8 +34,8 @@ class Work:
         self.look(**{part: value}, page=0)
 
 
-def desk_of(state: PageState) -> Desk | None:
-    desk = state.study.desk
+def desk_of(state: PageState) -> PlanEditor | None:
+    desk = state.study.plan_editor
     return desk if desk and desk.applies(state.case) else None
 
 
@@ -47,7 +47,7 @@ def work_of(state: PageState) -> Work:
     return work
 
 
-def actions(state: PageState, desk: Desk, view: View | None) -> None:
+def actions(state: PageState, desk: PlanEditor, view: View | None) -> None:
     if state.guest or state.table_error:
         return
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="desk_actions"):
@@ -56,7 +56,7 @@ def actions(state: PageState, desk: Desk, view: View | None) -> None:
             st.button("Undo", "desk_undo", type="tertiary", icon=":material/undo:", on_click=state.undo)
 
 
-def show(state: PageState, desk: Desk, view: View) -> None:
+def show(state: PageState, desk: PlanEditor, view: View) -> None:
     work, facets, main = work_of(state), desk.facets(view.case), state.study.report.charts[0]
     only, by = work.lens.only, work.lens.by
     if (only and only[1] not in facets.get(only[0], ())) or (by and by not in facets):  # the tables have changed
@@ -99,7 +99,7 @@ def _choice(label: str, key: str, options: dict[Any, str], value: Any, changed: 
     st.selectbox(label, values, index, options.__getitem__, label_visibility="collapsed", **kept, **more)
 
 
-def _finder(work: Work, desk: Desk, facets: Any, sight: Sight) -> None:
+def _finder(work: Work, desk: PlanEditor, facets: Any, sight: FilteredView) -> None:
     lens = work.lens
     with st.container(horizontal=True, gap="xsmall", wrap=False):
         if facets:
@@ -116,7 +116,7 @@ def _finder(work: Work, desk: Desk, facets: Any, sight: Sight) -> None:
         _choice(label, "desk_item", names, lens.picked, lambda name: work.look(picked=name), placeholder=label)
 
 
-def _placing(state: PageState, desk: Desk, view: View, name: str) -> None:
+def _placing(state: PageState, desk: PlanEditor, view: View, name: str) -> None:
     work, placing = work_of(state), desk.placing(view, name)
     place = work.place if work.place is not None and work.place in placing.places else placing.present
     choose = partial(setattr, work, "place")

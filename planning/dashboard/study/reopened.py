@@ -4,14 +4,14 @@ import streamlit as st
 
 from planning.api import allow_more_time
 from planning.dashboard.components.text import say
-from planning.dashboard.study.saved_scenario import Held
+from planning.dashboard.study.saved_scenario import SavedScenario
 from planning.dashboard.study.solving import Job
 from planning.dashboard.study.state import PageState
 from planning.results.result import Result
 from planning.text.words import amount, lower_first
 
 
-def show_reopened(state: PageState, held: Held, job: Job, found: Result | None, busy: bool) -> None:
+def show_reopened(state: PageState, held: SavedScenario, job: Job, found: Result | None, busy: bool) -> None:
     better, view = held.beaten_by(found), held.saved.view
     words = [f"This is '{held.entry.name}', as saved on {held.entry.saved[:10]}."]
     if held.early and not held.searching and held.saved.status == "optimal":
@@ -31,7 +31,7 @@ def show_reopened(state: PageState, held: Held, job: Job, found: Result | None, 
             st.button("Search on", "search_on", meaning, on_click=_search_on, args=(held, job))
 
 
-def _search_on(held: Held, job: Job) -> None:
+def _search_on(held: SavedScenario, job: Job) -> None:
     held.searching = True
     allow_more_time(job.case, job.aims)
 

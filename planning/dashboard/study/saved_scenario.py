@@ -12,7 +12,7 @@ from planning.workspace.snapshots import improves_on, with_goals_from
 
 
 @dataclass
-class Held:
+class SavedScenario:
     entry: Entry
     saved: Result
     early: bool  # stored in version 1, without its default goals or the plans around it

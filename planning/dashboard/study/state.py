@@ -14,7 +14,7 @@ import streamlit as st
 from planning.api import bundled_case, opening_case
 from planning.cases import Case, CaseError, Field
 from planning.cases.case import FORMAT
-from planning.dashboard.study.saved_scenario import Held
+from planning.dashboard.study.saved_scenario import SavedScenario
 from planning.pareto.archive import Point
 from planning.results.result import Result
 from planning.results.sentences import every_goal
@@ -34,7 +34,7 @@ class Step:
     name: str
     case: Case
     draft: Draft | None
-    held: Held | None
+    held: SavedScenario | None
     edit: bool
 
 
@@ -64,7 +64,7 @@ class PageState:
     scales: dict[str, Any] = field(default_factory=dict)
     draft: Draft | None = None  # the tables in the workspace, where they are the user's own
     unkept: str = ""  # why the workspace did not take the last change
-    held: Held | None = None
+    held: SavedScenario | None = None
     just_deleted: int | None = None
     in_bin: bool = False  # the case menu is showing the deleted cases
     starting: bool = False  # a new case is being made from files, and this one waits behind it
@@ -80,7 +80,7 @@ class PageState:
         )
 
     @property
-    def on_show(self) -> Held | None:
+    def on_show(self) -> SavedScenario | None:
         """The reopened scenario, while the inputs are its own."""
         return self.held if self.held and not self.table_error and self.held.fits(self.case) else None
 
@@ -173,7 +173,7 @@ class PageState:
         scenario = scenarios.load(entry)
         case = scenario.result.case if scenario.result else scenario.case
         self.replace(case, self.bundled_like(case, self.study.opens_on))
-        self.held = Held(entry, scenario.result, scenario.early) if scenario.result else None
+        self.held = SavedScenario(entry, scenario.result, scenario.early) if scenario.result else None
         self.stopped_on = ""
         if draft and draft.case.same_tables(case):
             self.draft = draft

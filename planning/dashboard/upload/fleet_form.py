@@ -14,7 +14,7 @@ from planning.dashboard.upload.profile_form import profile_form
 from planning.files import columns
 from planning.importers import profile_pieces, shaping
 from planning.importers.fleet import Fleet
-from planning.importers.pieces import Piece
+from planning.importers.pieces import ImportedTable
 from planning.importers.profile_hours import Span, shared_years
 from planning.importers.profile_units import UNUSED, Source, by_name, choices, follow, usual_choice
 from planning.importers.profiles import KW, MW, SHARE, Profiles
@@ -33,8 +33,8 @@ class Upload:
 
 
 def fleet_form(
-    pieces: Sequence[Piece], uploads: Sequence[Upload], schema: Schema, case: Case | None, key: str
-) -> tuple[list[Piece], float | None]:
+    pieces: Sequence[ImportedTable], uploads: Sequence[Upload], schema: Schema, case: Case | None, key: str
+) -> tuple[list[ImportedTable], float | None]:
     """The pieces as the case takes them; and the mean peak, if the load now has weather years of its own."""
     given, hours = {piece.table: piece for piece in pieces}, FROM_SERIES[schema.study][0]
     weathered = bool(case and schema.study == "reliability" and case.rows("profiles"))
@@ -90,12 +90,12 @@ def fleet_form(
     return _noted(list(given.values()), done.sheet.notes), peak
 
 
-def _noted(pieces: Sequence[Piece], notes: Sequence[str]) -> list[Piece]:
+def _noted(pieces: Sequence[ImportedTable], notes: Sequence[str]) -> list[ImportedTable]:
     return [*(piece.noted(notes) for piece in pieces[:1]), *pieces[1:]]
 
 
-def _of_case(case: Case | None, table: str, file: str) -> Piece:
-    return Piece(table, replace(Sheet.of(case.records(table) if case else []), file=file))
+def _of_case(case: Case | None, table: str, file: str) -> ImportedTable:
+    return ImportedTable(table, replace(Sheet.of(case.records(table) if case else []), file=file))
 
 
 def _sources(uploads: Sequence[Upload], fleet: Fleet) -> list[Source]:
@@ -141,7 +141,7 @@ def _days(span: Span, used: Sequence[Profiles], key: str) -> dict[str, Span]:
     return {"": replace(span, start=start)}
 
 
-def _weather_years(used: Sequence[Profiles], load: Piece, key: str) -> list[str]:
+def _weather_years(used: Sequence[Profiles], load: ImportedTable, key: str) -> list[str]:
     if not (shared := shared_years(used)):
         return []
     paired = [label for label in shared if label in profile_pieces.load_years(load)]

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from planning.importers.outage_limits import has_own_timing, limits_piece, usual_limits
-from planning.importers.pieces import Piece
+from planning.importers.pieces import ImportedTable
 
 MEANING = (
     "Without limits, a plan may take most of a fuel's or a plant's units out together. These are constructed: twice "
@@ -11,7 +11,7 @@ MEANING = (
 )
 
 
-def ask_limits(pieces: list[Piece], horizon: int, has_limits: bool, key: str) -> list[Piece]:
+def ask_limits(pieces: list[ImportedTable], horizon: int, has_limits: bool, key: str) -> list[ImportedTable]:
     """The table of limits, if any are taken."""
     tables = {piece.table: piece for piece in pieces}
     fleet = tables.get("units")

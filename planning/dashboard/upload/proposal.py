@@ -16,11 +16,11 @@ from planning.dashboard.upload import sheets
 from planning.dashboard.upload.limits_form import ask_limits
 from planning.dashboard.upload.money_form import PRICED, ask_currency, ask_offers, ask_rate
 from planning.files.columns import Conventions
-from planning.files.grid import Grid
+from planning.files.raw_sheet import RawSheet
 from planning.importers import currencies, uploads
 from planning.importers.new_case import is_complete, needs, new_case
 from planning.importers.offers import offers
-from planning.importers.pieces import PROFILES, SERIES, Piece
+from planning.importers.pieces import PROFILES, SERIES, ImportedTable
 from planning.importers.recognise import read_file
 from planning.importers.series_pieces import FROM_SERIES
 from planning.text.words import counted, listing, lower_first, number
@@ -40,7 +40,7 @@ class Proposal:
 
 
 def propose(state: PageState, files: list[Any], conventions: Conventions, key: str) -> Proposal:
-    proposal, grids = Proposal(), dict[str, list[Grid]]()
+    proposal, grids = Proposal(), dict[str, list[RawSheet]]()
     try:
         for file in files:
             read = partial(read_file, file.name, file.getvalue(), conventions)
@@ -72,7 +72,7 @@ def _whole(case: Case, read: Any, file: str, key: str) -> Proposal:
 
 
 def _from_sheets(
-    proposal: Proposal, state: PageState, grids: dict[str, list[Grid]], conventions: Conventions, key: str
+    proposal: Proposal, state: PageState, grids: dict[str, list[RawSheet]], conventions: Conventions, key: str
 ) -> None:
     schema, top = state.study.schema, st.container(horizontal=True, vertical_alignment="bottom", key="money")
     uses = sheets.ask_uses(grids, schema, conventions, None if state.starting else state.case)
@@ -143,7 +143,7 @@ def _changed(case: Case, read: sheets.Read, new_fleet: bool) -> Case:
     return uploads.with_pieces(case, pieces, factor if scaled else 1.0, new_fleet and _lends_costs(case, pieces))
 
 
-def _lends_costs(case: Case, pieces: list[Piece]) -> bool:
+def _lends_costs(case: Case, pieces: list[ImportedTable]) -> bool:
     """Whether another maintenance fleet would get a demo's delay cost. The demo's own fleet, edited, keeps it."""
     if case.study != "maintenance" or not (name := demo_behind(case)):
         return False

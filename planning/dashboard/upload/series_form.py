@@ -7,7 +7,7 @@ import streamlit as st
 from planning.cases import CaseError
 from planning.dashboard.components.text import literal
 from planning.importers import shaping
-from planning.importers.pieces import Piece
+from planning.importers.pieces import ImportedTable
 from planning.importers.series import Series
 from planning.importers.series_pieces import FROM_SERIES, series_piece
 from planning.studies import schema_named
@@ -20,7 +20,7 @@ SPANS = {
 }
 
 
-def series_form(series: Series, study: str, key: str) -> Piece:
+def series_form(series: Series, study: str, key: str) -> ImportedTable:
     name, roles = FROM_SERIES[study]
     table, chosen, notes = schema_named(study).table(name), dict[str, str | float](), []
     if series.misdated and st.checkbox("Mend the misdated row: put it where the rows around it say", key=f"{key}_mend"):

@@ -16,12 +16,12 @@ from planning.dashboard.upload.series_form import series_form
 from planning.dashboard.upload.table_form import table_form
 from planning.files import columns
 from planning.files.columns import Conventions
-from planning.files.grid import Grid
 from planning.files.layout import Layout, lay_out
+from planning.files.raw_sheet import RawSheet
 from planning.importers import uploads
 from planning.importers.kinds import may_be_output, unit_names
 from planning.importers.new_case import years_piece
-from planning.importers.pieces import PROFILES, SERIES, STARTS, Piece
+from planning.importers.pieces import PROFILES, SERIES, STARTS, ImportedTable
 from planning.importers.profile_pieces import at_peak, with_mean_peak
 from planning.importers.profiles import WEATHER_KINDS, Profiles, beside_load, is_output, kind_in, read_profiles
 from planning.importers.series import Series
@@ -40,15 +40,15 @@ class Use:
     """A sheet, what it is used as, and the box for the questions about it."""
 
     key: str
-    grid: Grid
+    grid: RawSheet
     target: str
     box: DeltaGenerator
 
 
 @dataclass
 class Read:
-    pieces: list[Piece] = field(default_factory=list)
-    years: list[Piece] = field(default_factory=list)  # that a reliability case's load gives, if no sheet does
+    pieces: list[ImportedTable] = field(default_factory=list)
+    years: list[ImportedTable] = field(default_factory=list)  # that a reliability case's load gives, if no sheet does
     problems: list[Problem] = field(default_factory=list)
     rescaled: bool = False  # to a peak that was typed
 
@@ -68,7 +68,7 @@ def once(key: tuple[Any, ...], make: Callable[[], T]) -> T:
 
 
 def ask_uses(
-    files: Mapping[str, list[Grid]], schema: Schema, conventions: Conventions, case: Case | None = None
+    files: Mapping[str, list[RawSheet]], schema: Schema, conventions: Conventions, case: Case | None = None
 ) -> list[Use]:
     """The sheets that are used. `files` holds each file's sheets, under a key of its own."""
     targets = {table.name: table.label for table in schema.tables} | {"": "Not used"}
@@ -91,7 +91,7 @@ def ask_uses(
 
 
 def _guesses(
-    files: Mapping[str, list[Grid]], schema: Schema, conventions: Conventions, case: Case | None
+    files: Mapping[str, list[RawSheet]], schema: Schema, conventions: Conventions, case: Case | None
 ) -> dict[str, list[str]]:
     """Output is told from load first, and may be known only by the names of the units."""
     has_units = case and schema.study in WEATHERED
@@ -109,7 +109,7 @@ def _guesses(
     return guesses
 
 
-def _is_output(key: str, grid: Grid, conventions: Conventions, names: Collection[str]) -> bool:
+def _is_output(key: str, grid: RawSheet, conventions: Conventions, names: Collection[str]) -> bool:
     if not may_be_output(grid, conventions, names):
         return False
     try:
@@ -118,11 +118,11 @@ def _is_output(key: str, grid: Grid, conventions: Conventions, names: Collection
         return len(grid.rows) > 24 and kind_in(grid.sheet or grid.file) in WEATHER_KINDS and not lists_starts(grid)
 
 
-def _layout(key: str, grid: Grid) -> Layout:
+def _layout(key: str, grid: RawSheet) -> Layout:
     return once((key, "layout"), partial(lay_out, grid))
 
 
-def _profiles(key: str, grid: Grid, conventions: Conventions) -> Profiles:
+def _profiles(key: str, grid: RawSheet, conventions: Conventions) -> Profiles:
     return once((key, conventions, PROFILES), lambda: read_profiles(_layout(key, grid), conventions))
 
 
@@ -180,12 +180,12 @@ def read(
 
 
 def _with_starts(
-    found: Read, grid: Grid, case: Case | None, known: Mapping[str, Any], conventions: Conventions
-) -> Piece:
+    found: Read, grid: RawSheet, case: Case | None, known: Mapping[str, Any], conventions: Conventions
+) -> ImportedTable:
     """The uploaded fleet, which this then replaces among the pieces, or else the open case's."""
     fleet = next((piece for piece in found.pieces if piece.table == "units"), None)
     if fleet is None and case is not None:
-        fleet = Piece("units", Sheet.of(case.records("units")))
+        fleet = ImportedTable("units", Sheet.of(case.records("units")))
     if fleet is None:
         raise CaseError(f"{grid.file} has starts, but the units' capacities are missing. Add a list of the units.")
     period = {} if known.get("period_name") not in (None, "period") or case else {"period_name": "week"}
@@ -195,7 +195,7 @@ def _with_starts(
     return piece
 
 
-def _series(grid: Grid, conventions: Conventions) -> Series:
+def _series(grid: RawSheet, conventions: Conventions) -> Series:
     series = read_series(lay_out(grid), conventions)
     if series is None:
         raise CaseError(f"{grid.file} is not a load series: it needs dates and numbers, or a column of hourly numbers.")

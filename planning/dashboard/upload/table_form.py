@@ -18,7 +18,7 @@ from planning.importers import unit_rows
 from planning.importers.labels import LABELS, with_labels
 from planning.importers.outage_logs import Dates, find_dates, read_log
 from planning.importers.outage_pieces import LEEWAY, is_brief, outage_piece, period_in
-from planning.importers.pieces import Piece
+from planning.importers.pieces import ImportedTable
 from planning.importers.table_pieces import ByFuel, absent, is_by_fuel, table_piece, usual_by_fuel, usual_value
 from planning.importers.unit_columns import UNIT_LIST, Found, find_columns, holds_numbers, lacking
 from planning.importers.unit_extras import EXTRAS, extended, extras_found, with_extras
@@ -27,7 +27,9 @@ from planning.text.words import counted, listing
 MANY_BRIEF = 20  # outages: a whole period for each of so many would show shortages that never were
 
 
-def table_form(layout: Layout, table: Table, settings: Mapping[str, Any], conventions: Conventions, key: str) -> Piece:
+def table_form(
+    layout: Layout, table: Table, settings: Mapping[str, Any], conventions: Conventions, key: str
+) -> ImportedTable:
     found, size = find_columns(layout, table), columns.size_field(table)
     dates = find_dates(found) if size else None
     is_maintenance = "fixed_start" in table.by_name
@@ -68,7 +70,7 @@ def _labels_out_of(mapping: dict[str, int]) -> dict[str, int]:
 
 def _log_form(
     layout: Layout, dates: Dates, table: Table, settings: Mapping[str, Any], conventions: Conventions, key: str
-) -> Piece:
+) -> ImportedTable:
     listed = replace(UNIT_LIST, fields=(*UNIT_LIST.fields, *(table.by_name[name] for name in LABELS)))
     found = find_columns(layout, listed)
     mapping, period = _columns_form(found, listed, key), period_in(settings)

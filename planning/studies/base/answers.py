@@ -43,7 +43,7 @@ def result_of(study: Study, case: Case, front: Front, seconds: float, archive: A
         status, reason = (
             ("infeasible", archive.reason)
             if archive.infeasible
-            else ("no_solution", archive.doubt or archive.mishap or OUT_OF_TIME)
+            else ("no_solution", archive.why_given_up or archive.worker_warning or OUT_OF_TIME)
         )
         return Result(case, status, None, seconds, {}, of_case, reason, study.report, None)
     try:
@@ -67,7 +67,7 @@ def result_of(study: Study, case: Case, front: Front, seconds: float, archive: A
                 seconds,
                 {},
                 of_case,
-                archive.doubt or archive.mishap or OUT_OF_TIME,
+                archive.why_given_up or archive.worker_warning or OUT_OF_TIME,
                 study.report,
                 None,
             )
@@ -90,9 +90,9 @@ def result_of(study: Study, case: Case, front: Front, seconds: float, archive: A
     if proven and aim.axis is not None and aim.open_subproblems(archive, archive.empty, front.resolution):
         sentence = "No plan does better on this objective. One that ties with it may be better on the other goal."
         notes.append(information("tie-unsettled", sentence))
-    if not proven and (doubt := FAR_APART if front.resolution.blurs(point) else archive.doubt):
+    if not proven and (doubt := FAR_APART if front.resolution.blurs(point) else archive.why_given_up):
         notes.append(warning("not-proven", "Warning: this plan is not proven best. {why}", why=doubt))
-    if archive.mishap:
-        notes.append(warning("worker-replaced", "Warning: {what}", what=lower_first(archive.mishap)))
+    if archive.worker_warning:
+        notes.append(warning("worker-replaced", "Warning: {what}", what=lower_first(archive.worker_warning)))
     status = "optimal" if proven else "feasible"
     return Result(case, status, plain(gap), seconds, metrics, tuple(notes), None, study.report, view)

@@ -14,7 +14,7 @@ from planning.results.drawing import Drawing
 from planning.results.result import Result
 from planning.studies.base.idle import Closed, Idle
 from planning.studies.base.lesson import Lesson
-from planning.studies.base.plan_editor import Desk
+from planning.studies.base.plan_editor import PlanEditor
 from planning.text.notes import Note
 
 
@@ -143,7 +143,7 @@ class Study:
     controls: Controls
     teaching: Teaching
     plausibility: Plausibility = Plausibility()
-    desk: Desk | None = None
+    plan_editor: PlanEditor | None = None
     kinds: Kinds | None = None
     #: What a page with a bare address shows: a bundled case, and changes that put its goals in tension.
     opening: tuple[str, Mapping[str, Any]] = ("", MappingProxyType({}))

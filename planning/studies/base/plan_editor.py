@@ -32,7 +32,7 @@ class Action:
 
 
 @dataclass(frozen=True)
-class Lens:
+class Filter:
     """The part of the plan in view. With no `by`, the study groups as it sees fit; a blank one groups nothing."""
 
     search: str = ""
@@ -43,7 +43,7 @@ class Lens:
 
 
 @dataclass(frozen=True)
-class Sight:
+class FilteredView:
     """The main picture through a lens. A mark that can be picked has its item's name, escaped, as `customdata`."""
 
     drawing: Drawing
@@ -64,11 +64,11 @@ class Placing:
 
 
 @dataclass(frozen=True)
-class Desk:
+class PlanEditor:
     item: str  # what one is called
     applies: Callable[[Case], bool]
     actions: Callable[[Case, View | None], Sequence[Action]]
     facets: Callable[[Case], Mapping[str, Sequence[str]]]  # the columns to filter and group by, with their values
-    sight: Callable[[View, Lens], Sight]
+    sight: Callable[[View, Filter], FilteredView]
     placing: Callable[[View, str], Placing]
     listings: Callable[[View], Mapping[str, Columns]]  # by heading, under the picture

@@ -10,7 +10,7 @@ import numpy as np
 
 from planning.cases import Case
 from planning.pareto.archive import Verdict, insist
-from planning.runtime.memory import remembered
+from planning.runtime.caches import remembered
 from planning.solver.highs import total
 from planning.solver.scaling import Prices, tidy
 from planning.studies.expansion.case import RUNNING

@@ -12,7 +12,7 @@ import numpy as np
 from planning.cases import Case
 from planning.pareto.archive import insist
 from planning.runtime.allowance import OutOfTime, ReportClock
-from planning.runtime.memory import remembered
+from planning.runtime.caches import remembered
 from planning.solver.highs import Expression, Programme, Range, Solution, Variable, total
 from planning.solver.scaling import base_of
 from planning.studies.expansion.case import UNLIMITED, YEAR_HOURS, angle_limits_deg

@@ -92,5 +92,5 @@ STUDY = Study(
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
     plausibility=Plausibility(_sizes, _costless),
-    desk=plan_editor.DESK,
+    plan_editor=plan_editor.PLAN_EDITOR,
 )

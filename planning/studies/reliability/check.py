@@ -8,7 +8,7 @@ import numpy as np
 from planning.cases import Case
 from planning.cases.fields import Row
 from planning.pareto.archive import Verdict, insist
-from planning.runtime.memory import remembered
+from planning.runtime.caches import remembered
 from planning.studies.reliability.case import shapes
 from planning.studies.reliability.convolution import Machine, MeritOrder, Tail, grid_step, load_compiled
 from planning.studies.reliability.demand import demand

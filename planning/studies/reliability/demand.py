@@ -7,7 +7,7 @@ import numpy as np
 
 from planning.cases import Case
 from planning.cases.fields import Row
-from planning.runtime.memory import Memory
+from planning.runtime.caches import LruCache
 from planning.studies.reliability.fields import WEEKS
 from planning.studies.reliability.net_load import (
     Shaped,
@@ -35,7 +35,7 @@ class Week:
     days: Loads  # each day's highest hour at risk
 
 
-_DEMAND: Memory[list[list[Week]]] = Memory(3)
+_DEMAND: LruCache[list[list[Week]]] = LruCache(3)
 
 
 def load_key(case: Case) -> Hashable:

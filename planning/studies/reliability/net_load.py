@@ -13,7 +13,7 @@ import numpy as np
 from planning.cases import Case, CaseError
 from planning.cases.fields import Row
 from planning.cases.tables import runs
-from planning.runtime.memory import Memory
+from planning.runtime.caches import LruCache
 from planning.studies.reliability.case import shapes
 from planning.studies.reliability.fields import LOAD, PROFILES, WEEKS
 from planning.text.words import listing
@@ -51,8 +51,8 @@ class Shaped(NamedTuple):
     at_risk_mw: np.ndarray  # the lesser of the load before and after the stores: charging stops before load is lost
 
 
-_WEATHER: Memory[dict[str | None, Weather]] = Memory(4)
-_SERVING: Memory[np.ndarray] = Memory(16)
+_WEATHER: LruCache[dict[str | None, Weather]] = LruCache(4)
+_SERVING: LruCache[np.ndarray] = LruCache(16)
 
 
 def weather_years(case: Case) -> dict[str | None, Weather]:

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from planning.cases import Case
-from planning.runtime.memory import Memory
+from planning.runtime.caches import LruCache
 from planning.workspace.packing import case_from
 from planning.workspace.workshop.candidates import Candidates
 from planning.workspace.workshop.ready import Role, Workshop
 
-_CASES: Memory[Case] = Memory(8)
-_CANDIDATES: Memory[Candidates] = Memory(8)
+_CASES: LruCache[Case] = LruCache(8)
+_CANDIDATES: LruCache[Candidates] = LruCache(8)
 
 
 @dataclass(frozen=True)

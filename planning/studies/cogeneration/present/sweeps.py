@@ -8,7 +8,7 @@ from planning.fuzzy.goals import satisfaction
 from planning.pareto.aims import Aim
 from planning.pareto.front import Front
 from planning.pareto.turns import advance
-from planning.runtime.memory import remembered
+from planning.runtime.caches import remembered
 from planning.studies.cogeneration.check import judge
 from planning.studies.cogeneration.engine import CogenerationEngine
 from planning.studies.cogeneration.goals import given_goals

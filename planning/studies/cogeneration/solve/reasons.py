@@ -6,8 +6,8 @@ import numpy as np
 
 from planning.cases import Case
 from planning.results import View
+from planning.runtime.caches import remembered
 from planning.runtime.clocks import Clock, Unhurried, Within
-from planning.runtime.memory import remembered
 from planning.solver.highs import Solution
 from planning.studies.cogeneration.case import MOST_OVERRUN_PCT
 from planning.studies.cogeneration.goals import strictest

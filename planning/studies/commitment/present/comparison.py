@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from planning.cases import Case
+from planning.runtime.caches import remembered
 from planning.runtime.clocks import Unhurried
-from planning.runtime.memory import remembered
 from planning.studies.commitment.case import tabu_settings
 from planning.studies.commitment.check import judge
 from planning.studies.commitment.solve.problem import Fleet

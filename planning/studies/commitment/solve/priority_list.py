@@ -20,7 +20,7 @@ def repaired(parts: Parts, form: Form, wanted: np.ndarray, clock: Clock) -> Disp
         found = parts.dispatch(form, on := fleet.stretched(wanted) > 0, clock, strict=False)
         if found is None or not found.values[parts.tight.missed].any():
             return found
-        if found.lawful:  # but for a trace
+        if found.feasible:  # but for a trace
             return parts.dispatch(form, on, clock)
         short = found.values[parts.tight.missed[[0, 2]]].sum(axis=0)
         short = 1.5**attempt * np.maximum(short, np.append(short[1:], 0))

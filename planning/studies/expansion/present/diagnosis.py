@@ -8,7 +8,7 @@ import numpy as np
 
 from planning.cases import Case
 from planning.results import View
-from planning.runtime.memory import remembered
+from planning.runtime.caches import remembered
 from planning.solver.highs import total
 from planning.studies.expansion.check import SLACK, limits, states, tightest
 from planning.studies.expansion.power_flow import LARGE, BuiltNetwork, Limit, Operation, Plan, State

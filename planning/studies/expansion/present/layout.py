@@ -3,7 +3,7 @@
 import numpy as np
 
 from planning.cases import Case
-from planning.runtime.memory import remembered
+from planning.runtime.caches import remembered
 from planning.studies.expansion.solve.problem import Network
 
 CANVAS = np.array([950.0, 350.0])  # about the map's size in pixels, so that distances can be judged as they look

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from planning.cases import Case
 from planning.cases.fields import Row
 from planning.results import View
-from planning.studies.base.plan_editor import Lens
+from planning.studies.base.plan_editor import Filter
 from planning.studies.maintenance.case import TEXT_COLUMNS, frozen_start
 
 NAMED_ROWS = 34  # more than this cannot all be labelled in the main picture
@@ -77,14 +77,14 @@ def is_locked(case: Case, unit: Row) -> bool:
     return unit.fixed_start not in (None, unit.planned_start) and frozen_start(unit, case.settings["today"]) is None
 
 
-def _matches(unit: Row, lens: Lens) -> bool:
+def _matches(unit: Row, lens: Filter) -> bool:
     if lens.only and value_of(unit, lens.only[0]) != lens.only[1]:
         return False
     words = " ".join(getattr(unit, name) or "" for name in ("name", "unit", *TEXT_COLUMNS)).casefold()
     return all(word in words for word in lens.search.casefold().split())
 
 
-def find(view: View, lens: Lens) -> Found:
+def find(view: View, lens: Filter) -> Found:
     """Under the groups come the units that need a look: picked, moved, in breach or locked."""
     case, plan, units = view.case, view.point.plan, view.case.rows("units")
     outages = [row for row, unit in enumerate(units) if unit.duration and _matches(unit, lens)]

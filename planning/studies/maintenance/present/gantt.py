@@ -9,7 +9,7 @@ from planning.cases import Case
 from planning.results import View
 from planning.results import drawing as d
 from planning.results.fuels import fuel_colours
-from planning.studies.base.plan_editor import Lens, Sight
+from planning.studies.base.plan_editor import Filter, FilteredView
 from planning.studies.maintenance.case import frozen_start
 from planning.studies.maintenance.dates import on_dates, when
 from planning.studies.maintenance.present import filters
@@ -147,7 +147,7 @@ def tightest_period(view: View) -> int:
     return today + int(np.argmin(view.point.detail.reserve_mw[today - 1 :]))
 
 
-def sight(view: View, lens: Lens) -> Sight:
+def sight(view: View, lens: Filter) -> FilteredView:
     case, found, tightest = view.case, filters.find(view, lens), tightest_period(view)
     today, edges = case.settings["today"], np.repeat(np.arange(len(case.rows("periods")) + 1) + 0.5, 2)[1:-1]
     marks = _breach_marks(view)
@@ -193,8 +193,10 @@ def sight(view: View, lens: Lens) -> Sight:
             f"brackets. Units that are moved or in breach have rows of their own. Below are the MW out by "
             f"{stacked}, and the reserve."
         )
-    return Sight(on_dates(case, drawn), caption, found.pages, [case.rows("units")[row].name for row in found.outages])
+    return FilteredView(
+        on_dates(case, drawn), caption, found.pages, [case.rows("units")[row].name for row in found.outages]
+    )
 
 
 def gantt(view: View) -> d.Drawing:
-    return sight(view, Lens()).drawing
+    return sight(view, Filter()).drawing

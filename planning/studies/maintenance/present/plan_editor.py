@@ -8,7 +8,7 @@ import numpy as np
 from planning.cases import Case
 from planning.results import Columns, View
 from planning.results import drawing as d
-from planning.studies.base.plan_editor import Action, Desk, Edit, Placing
+from planning.studies.base.plan_editor import Action, Edit, Placing, PlanEditor
 from planning.studies.maintenance import check
 from planning.studies.maintenance.case import frozen_start, given_start
 from planning.studies.maintenance.dates import day_of, on_dates, when
@@ -168,4 +168,4 @@ def listings(view: View) -> dict[str, Columns]:
     return listed
 
 
-DESK = Desk("outage", _applies, actions, filters.facets, gantt.sight, placing, listings)
+PLAN_EDITOR = PlanEditor("outage", _applies, actions, filters.facets, gantt.sight, placing, listings)

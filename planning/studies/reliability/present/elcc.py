@@ -8,7 +8,7 @@ import numpy as np
 
 from planning.cases import Case
 from planning.cases.fields import Row
-from planning.runtime.memory import Memory, remembered
+from planning.runtime.caches import LruCache, remembered
 from planning.studies.reliability.case import always_in_maintenance, outage_lengths
 from planning.studies.reliability.check import available, calendar, serves
 from planning.studies.reliability.convolution import Failures, Machine, Tail
@@ -16,9 +16,9 @@ from planning.studies.reliability.demand import Loads, daily_peaks, demand, load
 from planning.studies.reliability.fields import WEEKS
 from planning.studies.reliability.net_load import in_service, thermal_in_service
 
-_ELCC: Memory[np.ndarray] = Memory(16)
-_TOGETHER: Memory[float] = Memory(4000)
-_PEAKS: Memory[Loads] = Memory(12)
+_ELCC: LruCache[np.ndarray] = LruCache(16)
+_TOGETHER: LruCache[float] = LruCache(4000)
+_PEAKS: LruCache[Loads] = LruCache(12)
 
 
 def _failures(case: Case, fleets: list[set[int]], before: Failures | None = None) -> Iterator[Failures]:

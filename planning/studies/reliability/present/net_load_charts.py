@@ -7,7 +7,7 @@ from planning.cases.fields import Row
 from planning.results import Chart, Choice, View
 from planning.results import drawing as d
 from planning.results.fuels import fuel_colours
-from planning.runtime.memory import remembered
+from planning.runtime.caches import remembered
 from planning.studies.reliability.case import shapes
 from planning.studies.reliability.net_load import Hours, hours_of, weather_years, week_of
 from planning.studies.reliability.present.elcc import shaping_elcc_mw, shaping_units

@@ -47,7 +47,7 @@ class LargeSearch:
             if self._held is not self.form or self._best is None:
                 self._best = None
                 for wanted in guide.roundings(self.fleet):
-                    if not (self._best and self._best.lawful):
+                    if not (self._best and self._best.feasible):
                         self._best = self.parts.dispatch(self._held, self._stretched(wanted), clock, strict=False)
         if known is not None and (self._best is None or (known != self._best.on).any()):
             self._keep(self.parts.dispatch(self._held, known, clock))
@@ -88,7 +88,7 @@ class LargeSearch:
 
     def near_enough(self) -> bool:
         gap, best = self.fleet.case.settings["gap_pct"] / 100, self._best
-        return bool(gap and best and best.lawful and best.loss - self._guiding.bound <= gap * abs(best.loss))
+        return bool(gap and best and best.feasible and best.loss - self._guiding.bound <= gap * abs(best.loss))
 
     def proven(self) -> bool:
         return self.bounds and self._guiding.bound >= self._context.loss_to_beat()
@@ -119,13 +119,13 @@ class LargeSearch:
 
     def _keep(self, found: Dispatched | None) -> bool:
         best = self._best
-        if better := bool(found and (best is None or found.loss < (best.loss if best.lawful else math.inf))):
+        if better := bool(found and (best is None or found.loss < (best.loss if best.feasible else math.inf))):
             self._best = found
         return better
 
     def _gained(self, found: Dispatched) -> None:
         self._best = found
-        if found.lawful:
+        if found.feasible:
             self._offer(self._held, found, self._context.overtime())
 
     def _offer(self, form: Form, found: Dispatched, clock: Clock) -> None:

@@ -90,7 +90,7 @@ class Neighbourhoods:
         for _ in range(2):
             present = self.best
             merged = np.where(on != began.on, on, present.on)
-            found = self.parts.dispatch(self.form, merged, clock, present.lawful)
+            found = self.parts.dispatch(self.form, merged, clock, present.feasible)
             with self._lock:
                 if found and found.loss < self.best.loss - self._step:
                     self.best = found
@@ -172,7 +172,7 @@ class Neighbourhoods:
     def _limits(self, plan: Dispatched, free: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Outputs stay as they are far from the free hours, and where their cost is far from the hour's price."""
         tight, units = self.parts.tight, self.parts.units
-        low, high = self.parts.limits(self.form, plan.on & ~free, plan.on | free, plan.lawful)
+        low, high = self.parts.limits(self.form, plan.on & ~free, plan.on | free, plan.feasible)
         margin = STORE_MARGIN if len(tight.levels) else MARGIN
         near = np.convolve(free.any(axis=0), np.ones(2 * margin + 1), "full")[margin:-margin] > 0
         settled = (free.sum(axis=1) == 0)[tight.owner, None] & plan.on[tight.owner]

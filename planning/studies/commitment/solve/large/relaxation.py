@@ -81,7 +81,7 @@ class Guiding:
                 self._report(max(bounds) - relaxed.paid)
             gained = guide.relaxed.loss - relaxed.loss if guide else np.inf
             guide = Guide(relaxed, shares, prices, size, max(bounds))
-            if relaxed.lawful and min(gained, relaxed.loss - self.bound) <= CLOSE * size:
+            if relaxed.feasible and min(gained, relaxed.loss - self.bound) <= CLOSE * size:
                 break
             surely, maybe = surely & wanted & (climbed.shares > 1 - DOUBT), maybe | wanted | (climbed.shares > DOUBT)
         return guide

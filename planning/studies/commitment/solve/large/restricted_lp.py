@@ -32,7 +32,7 @@ class Dispatched:
     prices: np.ndarray  # by hour: of output, and of what output could reach
     weights: np.ndarray  # of the totals, with the caps at their prices
     paid: float  # the caps' limits, at their prices
-    lawful: bool
+    feasible: bool
 
 
 class Parts:
@@ -89,8 +89,8 @@ class Parts:
         prices, caps = prices.reshape(2, -1), (-caps).clip(0)
         weights, on = form.objective + caps @ form.caps, found.values[self.tight.on] > 0.5
         prices[1] = prices[1].clip(0)
-        lawful = bool(found.values[self.tight.missed].max() < 10 * self.fleet.tiny_mw)
-        return Dispatched(on, found.values, found.objective, prices, weights, float(caps @ form.most), lawful)
+        feasible = bool(found.values[self.tight.missed].max() < 10 * self.fleet.tiny_mw)
+        return Dispatched(on, found.values, found.objective, prices, weights, float(caps @ form.most), feasible)
 
     def dispatch(self, form: Form, on: np.ndarray, clock: Clock, strict: bool = True) -> Dispatched | None:
         """None if it has none. The choices that a commitment leaves open are made only where a rule is else broken."""

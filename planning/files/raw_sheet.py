@@ -7,7 +7,7 @@ from planning.files.merges import Merge
 
 
 @dataclass(frozen=True)
-class Grid:
+class RawSheet:
     """`separator` is empty for a spreadsheet, whose numbers and dates arrive as such."""
 
     file: str

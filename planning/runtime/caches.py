@@ -8,10 +8,10 @@ from typing import Any, Generic, TypeVar
 from weakref import WeakValueDictionary
 
 T = TypeVar("T")
-_ALL: "list[Memory[Any]]" = []
+_ALL: "list[LruCache[Any]]" = []
 
 
-class Memory(Generic[T]):
+class LruCache(Generic[T]):
     """Keeps the `size` most recently used values. For callers who ask for one key together, it is made once."""
 
     def __init__(self, size: int, lasting: bool = False) -> None:
@@ -57,7 +57,7 @@ def remembered(size: int) -> Callable[[Callable[..., T]], Callable[..., T]]:
     """Cache a function of a case and further hashable arguments. Cases that differ only in their goals share it."""
 
     def decorate(function: Callable[..., T]) -> Callable[..., T]:
-        memory: Memory[T] = Memory(size)
+        memory: LruCache[T] = LruCache(size)
 
         @wraps(function)
         def recall(case: Any, *arguments: Hashable) -> T:

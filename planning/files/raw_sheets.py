@@ -10,8 +10,8 @@ from typing import Any
 from planning.cases.cells import ERROR_WORD, Unknown
 from planning.files import limits
 from planning.files.encodings import decode
-from planning.files.grid import Grid
 from planning.files.limits import refuse, within
+from planning.files.raw_sheet import RawSheet
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 
@@ -23,7 +23,7 @@ def is_spreadsheet(content: bytes) -> bool:
     )
 
 
-def read_grids(file: str, content: bytes) -> list[Grid]:
+def read_grids(file: str, content: bytes) -> list[RawSheet]:
     """One grid for a text file, and one for each sheet of a spreadsheet."""
     within(file, len(content), limits.FILE_BYTES, "bytes")
     if is_spreadsheet(content):
@@ -44,7 +44,7 @@ def read_grids(file: str, content: bytes) -> list[Grid]:
         rows[0] = []
     if ERROR_WORD.search(text):
         rows = [[Unknown(cell.strip()) if ERROR_WORD.fullmatch(cell.strip()) else cell for cell in row] for row in rows]
-    return [Grid(file, rows, separator, notes=notes)]
+    return [RawSheet(file, rows, separator, notes=notes)]
 
 
 def _reader(text: str, separator: str) -> Any:
