@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import itemgetter
-from types import MappingProxyType
+from types import MappingProxyType, SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -122,6 +122,11 @@ class Case:
     def rows(self, table: str) -> tuple[Row, ...]:
         return self._rows[table]
 
+    @cached_property
+    def row_tables(self) -> SimpleNamespace:
+        """The rows of each table as an attribute. A study's `rows.tables_of` gives them with their types."""
+        return SimpleNamespace(**self._rows)
+
     def column(self, table: str, name: str, blank: float = np.nan) -> np.ndarray:
         return np.array([blank if value is None else value for value in self._values(table, name)], dtype=float)
 
@@ -177,14 +182,19 @@ class Case:
     @property
     def format(self) -> int:
         """The oldest case format that holds it. An older release then opens it, or refuses it: none drops a rule."""
-        return max(self.fields_format, PROVENANCE_SINCE if self.provenance else 1)
+        records = (table.since for table in self._records_kept)
+        return max(self.fields_format, PROVENANCE_SINCE if self.provenance else 1, *records)
+
+    @property
+    def _records_kept(self) -> list[Table]:
+        return [table for table in self.schema.tables if table.is_record and self._rows[table.name]]
 
     @cached_property
     def fields_format(self) -> int:
-        """The oldest case format that has every table, column and setting that it uses."""
+        """The oldest case format that has every table, column and setting that it uses, records aside."""
         needed = [field.since for name, field in self.schema.settings.items() if self.settings[name] != field.default]
         needed += [2 for goal in self.schema.further_goals if self.goals.get(goal.name)]
-        for table in self.schema.tables:
+        for table in self.schema.inputs:
             needed += [table.since] * bool(self._rows[table.name])
             needed += [field.since for field in table.fields if field.since > 1 and self.uses(table.name, field)]
         return max(needed, default=1)
@@ -196,8 +206,9 @@ class Case:
     @property
     def stored_tables(self) -> dict[str, list[Field]]:
         """The tables and columns of its format."""
-        tables = (self.table(table.name) for table in self.schema.tables if table.since <= self.fields_format)
-        return {table.name: [field for field in table.fields if field.since <= self.fields_format] for table in tables}
+        tables = (self.table(table.name) for table in self.schema.inputs if table.since <= self.fields_format)
+        inputs = {table.name: [f for f in table.fields if f.since <= self.fields_format] for table in tables}
+        return inputs | {table.name: list(table.fields) for table in self._records_kept}
 
     def header(self) -> dict[str, Any]:
         """What `case.toml` holds."""
@@ -225,12 +236,16 @@ class Case:
     def front_key(self) -> str:
         """Equal for two cases that have the same efficient plans."""
         shaping = [self.settings[name] for name, field in self.schema.settings.items() if field.shapes_front]
-        return _digest((self.study, self.rows_digest, shaping, [goal.name for goal in self.goals_in_use]))
+        inputs = self.rows_digest
+        if self._records_kept:
+            inputs = _rows_digest((self.table(table.name), self._rows[table.name]) for table in self.schema.inputs)
+        return _digest((self.study, inputs, shaping, [goal.name for goal in self.goals_in_use]))
 
     @cached_property
     def key(self) -> str:
         goals = [sorted(goal.items()) for goal in self.goals.values()]
-        return _digest((self.front_key, self.title, self.source, dict(self.settings), goals))
+        records = [self.rows_digest] if self._records_kept else []
+        return _digest((self.front_key, self.title, self.source, dict(self.settings), goals, *records))
 
     def same_tables(self, other: "Case") -> bool:
         return self.rows_digest == other.rows_digest
@@ -281,7 +296,7 @@ def build_case(schema: Schema, document: Mapping[str, Any], file: str = "") -> C
         MappingProxyType(settings),
         _frozen(goals),
         MappingProxyType(rows),
-        _digest([(list(readings[name].table.by_name), list(map(tuple, table))) for name, table in rows.items()]),
+        _rows_digest((readings[name].table, table) for name, table in rows.items()),
         Provenance.of(document.get("provenance", ())),
         contradictions=tuple(_warnings(schema, rows)),
     )
@@ -320,6 +335,11 @@ def _read(table: Table, given: Any) -> Reading:
 
 def _frozen(goals: Mapping[str, Mapping[str, float]]) -> Goals:
     return MappingProxyType({name: MappingProxyType(dict(goal)) for name, goal in goals.items()})
+
+
+def _rows_digest(tables: Iterable[tuple[Table, tuple[Row, ...]]]) -> str:
+    """An empty record is left out, so that stored cases keep their digests."""
+    return _digest([(list(t.by_name), list(map(tuple, rows))) for t, rows in tables if rows or not t.is_record])
 
 
 def _digest(value: object) -> str:

@@ -54,6 +54,7 @@ class Table:
     since: int = 1
     counts_within: str = ""  # a text column: the counter starts again for each of its values
     named: Field | None = None  # what any further column holds, under a name of the user's own
+    is_record: bool = False  # the program keeps it: it changes no plan, and is not offered for editing or upload
 
     def with_columns(self, names: Sequence[str]) -> "Table":
         """With a field for each of these headings that is not declared, if the table takes such columns."""
@@ -128,6 +129,11 @@ class Schema:
     last_tie_break: str = ""  # a metric of which less is preferred, where all goals tie
     #: A goal that says how far limits are bent. While it is in use, every single objective first holds it at its best.
     bending: str = ""
+
+    @cached_property
+    def inputs(self) -> tuple[Table, ...]:
+        """The tables that a user fills."""
+        return tuple(table for table in self.tables if not table.is_record)
 
     @cached_property
     def catalogue(self) -> dict[str, GoalSpec]:

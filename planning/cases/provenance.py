@@ -8,7 +8,9 @@ from typing import Any
 
 from planning.cases.cells import as_text
 from planning.cases.errors import CaseError, Problem
-from planning.text.notes import Note, Severity, assumption
+from planning.cases.fields import Schema
+from planning.text.notes import Note, Severity, assumption, texts
+from planning.text.words import listing, lower_first
 
 SETTINGS = "settings"  # stands for a table's name, in the origin of the settings
 #: Of the stored table. A row with a `code` is a note, and any other is an origin.
@@ -24,6 +26,13 @@ class Source(StrEnum):
     STUDY = "study"  # a plan of another study
 
 
+_CAME_FROM = {
+    Source.FILE: "{part}: from {name}.",
+    Source.DEMO: "{part}: from the demo {name}.",
+    Source.STUDY: "{part}: from a plan in {name}.",
+}
+
+
 @dataclass(frozen=True)
 class Origin:
     """Of one table. `name` is the file's, the demo's or the study's."""
@@ -32,6 +41,16 @@ class Origin:
     source: Source
     name: str = ""
     assumed: tuple[str, ...] = ()  # columns, or settings, with figures that the source did not give
+
+    def in_words(self, schema: Schema) -> str:
+        table = next((table for table in schema.tables if table.name == self.table), None)
+        fields = table.by_name if table else schema.settings
+        part = table.label if table else self.table.capitalize()
+        words = _CAME_FROM[self.source].format(part=part, name=self.name)
+        labels = [
+            lower_first(fields[name].label).replace(":", ",") if name in fields else name for name in self.assumed
+        ]
+        return f"{words} Assumed: {listing(labels, 20)}." if labels else words
 
 
 @dataclass(frozen=True)
@@ -46,6 +65,13 @@ class Provenance:
 
     def origin(self, table: str) -> Origin | None:
         return next((origin for origin in self.origins if origin.table == table), None)
+
+    def notes_on(self, table: str) -> list[Note]:
+        return [note for note in self.notes if note.table == table]
+
+    def in_words(self, schema: Schema) -> list[str]:
+        """A line for each table's origin, and then one for each assumption. The warnings are left to `notes`."""
+        return [*(origin.in_words(schema) for origin in self.origins), *texts(self.notes, Severity.ASSUMPTION)]
 
     @property
     def has_assumptions(self) -> bool:

@@ -28,6 +28,10 @@ class Note:
         """A note that is about a table already stays so."""
         return self if self.table else replace(self, table=table)
 
+    def followed_by(self, more: "Note") -> "Note":
+        """With a further whole sentence."""
+        return replace(self, text=f"{self.text} {more.text}", figures={**self.figures, **more.figures})
+
     def message(self) -> dict[str, str]:
         """As `messages` lists it in JSON."""
         return {"code": self.code, "severity": self.severity.value, "text": self.text}
