@@ -15,7 +15,7 @@ GIVEN = OVERRUN.updated({"method": "given"})
 
 
 def after(case, edit):
-    return (case.with_tables({edit.table: edit.rows}) if edit.table else case).updated(edit.changes)
+    return case.edited(edit.tables).updated(edit.changes)
 
 
 def press(offered, label, number=0):

@@ -158,12 +158,9 @@ def _buttons(state: PageState, offered: Sequence[Action], view: View | None) -> 
 def _act(state: PageState, action: Action, view: View | None) -> None:
     work = work_of(state)
     edit = action.edit((work.asked or 0) if action.asks else 0)
-    if edit.table:
-        state.edit(edit.table, edit.rows)
-        state.edition, state.editor_inputs = state.edition + 1, {}
+    for name, rows in edit.tables.items():
+        state.edit(name, rows)
         work.look(picked=None)
     state.change(edit.changes)
-    if edit.issues:
-        work.issued, work.asked = view, None
     if not (state.refusal or state.table_error):
         state.notice = edit.done

@@ -11,13 +11,11 @@ from planning.results.drawing import Drawing
 
 @dataclass(frozen=True)
 class Edit:
-    """A table's new rows, then settings and goals. One that `issues` the plan makes it the one to compare with."""
+    """Settings and goals, and the new rows of some tables. One Undo takes back all of it."""
 
     changes: Mapping[str, Any]
-    table: str = ""
-    rows: Sequence[Mapping[str, Any]] = ()
+    tables: Mapping[str, Sequence[Mapping[str, Any]]] = field(default_factory=dict)
     done: str = ""
-    issues: bool = False
 
 
 @dataclass(frozen=True)

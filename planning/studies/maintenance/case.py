@@ -1,6 +1,7 @@
 """The fields and goals of a maintenance case."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from planning.cases import Field, GoalSpec, Problem, Schema, Table
 from planning.cases.fields import Row, Rows, Settings, name_field, too_large, unknown_references
@@ -9,6 +10,7 @@ from planning.text.words import counted, listing, number
 
 PERIOD = "{period_name}"
 TEXT_COLUMNS = ("fuel", "plant", "owner", "region")
+IN_FORCE, BEFORE, CANCELLED, REQUESTED = "in force", "before", "cancelled", "requested"
 
 UNITS = Table("units", "Outages", "One row for each unbroken outage.", (
     name_field("The outage, usually named after its generator."),
@@ -62,6 +64,17 @@ LIMITS = Table("limits", "Limits", "How much of one fuel, plant, owner or region
     Field("max_out", "Most out at once", "integer", "How many outages may run together."),
     Field("max_out_mw", "Most capacity out", "number", "How much may be out together, whatever its credit.", "MW"),
 ), unique=(), optional=True, most_rows=1000, since=2)  # fmt: skip
+ISSUED = Table("issued", "Issued outages", "The record of the plan in force. The program keeps it.", (
+    Field("outage", "Outage", "text", "Its name when it was issued.", required=True),
+    Field("status", "Status", "choice", "`before` is the plan that the one in force replaced.", required=True,
+          choices=(IN_FORCE, BEFORE, CANCELLED, REQUESTED)),
+    Field("first", "First day", "text", "A date, or a period in a case without dates.", required=True),
+    Field("last", "Last day", "text", "The same, for the last day out.", required=True),
+    Field("cut", "Cut", "flag", "Whether the case's periods hold only a part of it.", default=False),
+    Field("out_mw", "Capacity out", "number", "What it takes out of service.", "MW", required=True),
+    Field("identifier", "Identifier", "text", "Of its event in a calendar.", required=True),
+    *(Field(name, name.capitalize(), "text", "As it was issued.") for name in TEXT_COLUMNS),
+), unique=("status", "outage"), optional=True, most_rows=40_000, since=3, is_record=True)  # fmt: skip
 
 SETTINGS = (
     Field("min_reserve_pct", "Reserve floor", "number", "No plan may leave less reserve than this in any period.",
@@ -87,6 +100,23 @@ def given_start(unit: Row) -> int | None:
 def frozen_start(unit: Row, today: int) -> int | None:
     """The start of an outage that has begun, which nothing can change."""
     return start if (start := given_start(unit)) is not None and start < today else None
+
+
+def day_or_period(text: str) -> date | int:
+    """A spreadsheet may have added a time of day."""
+    return int(text) if text.removeprefix("-").isdecimal() else date.fromisoformat(text[:10])
+
+
+def _record_problems(issued: tuple[Row, ...]) -> Iterator[Problem]:
+    for index, row in enumerate(issued):
+        try:
+            first, last = (day_or_period(text) for text in (row.first, row.last) if text)
+            is_sound = first <= last  # type: ignore[operator]
+        except (TypeError, ValueError):
+            is_sound = False
+        if not is_sound:
+            message = "first and last must be two dates such as 2027-03-01, or two periods, in that order."
+            yield Problem(message, ISSUED.name, index, "last")
 
 
 def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
@@ -118,6 +148,7 @@ def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
     yield from unknown_references(rows, "groups", "name", [*names, *machines], "outage")
     yield from unknown_references(rows, "start_costs", "name", names, "outage")
     yield from _circles(units)
+    yield from _record_problems(rows[ISSUED.name])
     for index, limit in enumerate(rows["limits"]):
         if limit.max_out is None and limit.max_out_mw is None:
             yield Problem("a limit needs max_out, max_out_mw or both.", "limits", index, "max_out")
@@ -184,7 +215,7 @@ def contradictions(rows: Rows) -> Iterator[Note]:
 
 SCHEMA = Schema(
     "maintenance",
-    (UNITS, PERIODS, GROUPS, START_COSTS, LIMITS),
+    (UNITS, PERIODS, GROUPS, START_COSTS, LIMITS, ISSUED),
     SETTINGS,
     (
         GoalSpec("cost", "Delay cost", "cost", "{currency}"),

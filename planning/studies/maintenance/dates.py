@@ -1,13 +1,15 @@
 """A maintenance case's periods as dates."""
 
 import calendar
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from planning.cases import Case
 from planning.files.dates import first_day_of, moment
+from planning.files.periods import period_of
 from planning.results.drawing import Drawing, axis
 from planning.text.notes import Note, warning
 from planning.text.words import spans
@@ -45,7 +47,12 @@ def date_warnings(case: Case) -> list[Note]:
 
 def day_of(case: Case, period: int) -> date | None:
     """The day on which a period starts. None unless `first_day` is a date, and a period a day, week or month."""
-    first, kind = first_day_of(case.settings), case.settings["period_name"].lower()
+    return _day_of(case.settings["first_day"], case.settings["period_name"].lower(), period)
+
+
+@lru_cache(4096)
+def _day_of(first_day: str | None, kind: str, period: int) -> date | None:
+    first = first_day_of({"first_day": first_day})
     if first is None or kind not in DATED_PERIODS:
         return None
     try:
@@ -63,14 +70,37 @@ def days_out(case: Case, start: int, duration: int) -> tuple[date, date] | None:
     return (first, back - timedelta(1)) if first and back else None
 
 
+def period_holding(case: Case, day: date) -> int:
+    """For a case that has dates."""
+    first = day_of(case, 1)
+    assert first is not None
+    midnight = time()
+    kind = case.settings["period_name"].lower()
+    return period_of(datetime.combine(day, midnight), datetime.combine(first, midnight), kind)
+
+
+def moved_into(case: Case, day: date, period: int) -> date:
+    """The day that is as far into this period as `day` is into its own. A period's last day stays the last."""
+    own, new = days_out(case, period_holding(case, day), 1), days_out(case, period, 1)
+    if own is None or new is None:
+        return day
+    return new[1] if day >= own[1] else min(new[0] + max(day - own[0], timedelta()), new[1])
+
+
+def from_to(case: Case, first: Any, last: Any) -> str:
+    """Two days as '15 Jan to 28 Jan 2024', or two periods as 'weeks 3 and 4'."""
+    if isinstance(first, int):
+        return spans(case.settings["period_name"], range(first, last + 1))
+    if first == last:
+        return f"{last.day} {last:%b %Y}"
+    since = f"{first:%b}" if first.year == last.year else f"{first:%b %Y}"
+    return f"{first.day} {since} to {last.day} {last:%b %Y}"
+
+
 def when(case: Case, start: int, duration: int = 1) -> str:
     """'weeks 3 and 4', or with dates '15 Jan to 28 Jan 2024 (weeks 3 and 4)'."""
-    periods = spans(case.settings["period_name"], range(start, start + duration))
-    if (days := days_out(case, start, duration)) is None:
-        return periods
-    first, last = days
-    since = "" if first == last else f"{first.day} {first:%b}{f' {first.year}' * (first.year != last.year)} to "
-    return f"{since}{last.day} {last:%b %Y} ({periods})"
+    periods, days = from_to(case, start, start + duration - 1), days_out(case, start, duration)
+    return f"{from_to(case, *days)} ({periods})" if days else periods
 
 
 def on_dates(case: Case, drawn: Drawing) -> Drawing:

@@ -9,9 +9,9 @@ from planning.cases import Case
 from planning.results import Columns, View
 from planning.results import drawing as d
 from planning.studies.base.plan_editor import Action, Edit, Placing, PlanEditor
-from planning.studies.maintenance import check
-from planning.studies.maintenance.case import frozen_start, given_start
-from planning.studies.maintenance.dates import day_of, on_dates, when
+from planning.studies.maintenance import check, in_force
+from planning.studies.maintenance.case import ISSUED, frozen_start, given_start
+from planning.studies.maintenance.dates import day_of, from_to, on_dates, when
 from planning.studies.maintenance.present import filters, gantt
 from planning.studies.maintenance.present.report import is_given
 from planning.text.words import counted, number
@@ -52,14 +52,26 @@ def mending(case: Case, more_mw: float = 0) -> dict[str, Any]:
     }
 
 
-def _with(case: Case, column: str, values: Mapping[str, int | None]) -> list[dict[str, Any]]:
-    return [row | {column: values.get(row["name"], row[column])} for row in case.records("units")]
+def _with(case: Case, column: str, values: Mapping[str, int | None]) -> dict[str, list[dict[str, Any]]]:
+    return {"units": [row | {column: values.get(row["name"], row[column])} for row in case.records("units")]}
 
 
 def _in_force(view: View) -> Edit:
     starts = {unit.name: start for unit, start in zip(view.case.rows("units"), view.point.plan) if unit.duration}
-    rows = _with(view.case, "planned_start", starts)
-    return Edit(GIVEN, "units", rows, "This is now the plan in force. Its files are under the chart.", issues=True)
+    tables = _with(view.case, "planned_start", starts)
+    tables[ISSUED.name] = in_force.record_of_issue(view.case, in_force.proposed(view))
+    return Edit(GIVEN, tables, "This is now the plan in force. Its files are under the chart.")
+
+
+def _departures(view: View) -> list[in_force.Change]:
+    return in_force.differences(in_force.plan_in_force(view.case), in_force.proposed(view))
+
+
+def _is_in_force(view: View) -> bool:
+    pairs = zip(view.case.rows("units"), view.point.plan)
+    if any(unit.duration and unit.planned_start != start for unit, start in pairs):
+        return False
+    return in_force.is_recorded(view.case) and not _departures(view)
 
 
 def actions(case: Case, view: View | None) -> list[Action]:
@@ -77,8 +89,8 @@ def actions(case: Case, view: View | None) -> list[Action]:
         if scorable and not is_given(case):
             meaning = "Draw the planned starts as they stand, with each rule that they break."
             offered.append(Action("Show the plan as given", meaning, lambda _: Edit(GIVEN), primary=view is None))
-    if view and any(u.duration and u.planned_start != start for u, start in zip(case.rows("units"), view.point.plan)):
-        meaning = "Copy these starts to the planned starts. Later moves are counted from them."
+    if view and not _is_in_force(view):
+        meaning = "Record these dates as agreed. Later moves and changes are counted from them."
         offered.append(Action("Make this the plan in force", meaning, lambda _: _in_force(view)))
     return offered
 
@@ -131,13 +143,11 @@ def placing(view: View, name: str) -> Placing:
 
     def lock(at: int) -> Edit:
         changes = (mending(case) if _is_planned(case) else {"method": "search"}) if is_given(case) else {}
-        return Edit(
-            changes, "units", _with(case, "fixed_start", {name: at}), f"'{name}' is locked at {when(case, at)}."
-        )
+        return Edit(changes, _with(case, "fixed_start", {name: at}), f"'{name}' is locked at {when(case, at)}.")
 
     def unlock(_: float) -> Edit:
         changes = {"method": "search"} if unit.planned_start is None else {}
-        return Edit(changes, "units", _with(case, "fixed_start", {name: None}), f"'{name}' is free to move again.")
+        return Edit(changes, _with(case, "fixed_start", {name: None}), f"'{name}' is free to move again.")
 
     def buttons(at: int) -> Sequence[Action]:
         meaning = "Fix this start. Other outages then move if the rules or your goals need them to."
@@ -157,13 +167,13 @@ def listings(view: View) -> dict[str, Columns]:
             "Rule": [breach.rule for breach in found],
             "What is wrong": [breach.message for breach in found],
         }
-    pairs = zip(case.rows("units"), view.point.plan)
-    if moved := [(unit, start) for unit, start in pairs if unit.duration and unit.planned_start not in (None, start)]:
-        listed[f"{counted(len(moved), 'outage')} moved"] = {
-            "Name": [unit.name for unit, _ in moved],
-            "Out (MW)": [filters.lost_mw(unit) for unit, _ in moved],
-            "Was": [when(case, unit.planned_start, unit.duration) for unit, _ in moved],
-            "Now": [when(case, start, unit.duration) for unit, start in moved],
+    if changes := _departures(view):
+        listed[f"{counted(len(changes), 'outage')} changed from the plan in force"] = {
+            "Name": [change.outage.name for change in changes],
+            "Out (MW)": [change.outage.out_mw for change in changes],
+            "Change": [change.words for change in changes],
+            "Was": [change.was and from_to(case, change.was.first, change.was.last) for change in changes],
+            "Now": [change.now and from_to(case, change.now.first, change.now.last) for change in changes],
         }
     return listed
 
