@@ -6,13 +6,15 @@ has taken the button's place.
 """
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from planning.cases import CaseError
 from planning.dashboard.components.text import literal, say
+from planning.dashboard.components.widgets import bound
 
 
 def action(
@@ -22,12 +24,14 @@ def action(
     about: object = None,
     done: str = "",
     meaning: str = "",
+    submits: bool = False,
     **look: Any,
 ) -> None:
     """`act` holds what the user sees, and reads any box beside the button from the session when it is called.
 
     `about` names the subject, such as a scenario's number. A late click on the button of another subject does nothing.
     With a key that starts with `repeat_`, as Undo has, each half of a double click counts.
+    One that `submits` is the button of the form that it is in.
     """
     pressed = False
 
@@ -39,7 +43,20 @@ def action(
 
     if about is not None:
         key += "--" + hashlib.sha256(repr(about).encode()).hexdigest()[:12]
-    st.button(literal(label), key, literal(meaning) or None, on_click=once, **look)
+    button = st.form_submit_button if submits else st.button
+    button(literal(label), key=key, help=literal(meaning) or None, on_click=once, **look)
+
+
+def subject_box(label: str, key: str, names: Mapping[int, str], **look: Any) -> Callable[[], int | None]:
+    """A box that stays on one subject, whose number the session holds under `key`, however the list changes.
+
+    It empties when that subject goes. Returns a function that reads the box, for an action to call.
+    """
+    held: Any = st.session_state.get(key)
+    subject = held if held in names else None
+    kept = bound(key, subject, partial(st.session_state.__setitem__, key), names.get(held))
+    st.selectbox(label, list(names), list(names).index(held) if held in names else None, names.get, **kept, **look)
+    return lambda: st.session_state.get(kept["key"])
 
 
 def attempt(act: Callable[..., object], *arguments: Any, done: str = "") -> None:

@@ -59,5 +59,4 @@ def _in_editor(problem: Problem, schema: Schema) -> str:
     if table is None:
         return problem.message
     column = table.by_name[problem.column].label if problem.column in table.by_name else problem.column
-    message = re.sub(r"duplicate of row (\d+)", lambda found: f"duplicate of row {int(found[1]) - 1}", problem.message)
-    return str(Problem(message, table.label, problem.row and problem.row - 1, column))
+    return str(Problem(problem.message, table.label, problem.row and problem.row - 1, column))
