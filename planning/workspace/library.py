@@ -1,7 +1,7 @@
 """The user's own cases, uploaded or edited, under their names.
 
 Each state of a case's tables is a draft that never changes, so an address always opens what it was copied from. A case
-in the list is its latest draft, with the settings and goals that it was left with.
+in the list is its latest draft, sound or not, with the settings and goals that it was left with.
 """
 
 import hashlib
@@ -11,13 +11,14 @@ import sqlite3
 import time
 import zlib
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from planning.cases import Case, CaseError
 from planning.text.notes import from_earlier_release
-from planning.workspace.packing import Unreadable, case_from, dumps, reading
+from planning.workspace.packing import Unreadable, case_from, dumps, packed, reading
 from planning.workspace.store import KEPT_FOR_UNDO, LONGEST_NAME, location, numbered, tidy_name, transaction
+from planning.workspace.typed import Typed
 
 
 @dataclass(frozen=True)
@@ -30,13 +31,15 @@ class Entry:
 
 @dataclass(frozen=True)
 class Draft:
-    """`origin` is the bundled case that it began as, and `name` its entry's name when it was read."""
+    """`origin` is the bundled case that it began as, and `name` its entry's name when it was made."""
 
     token: str
     entry: int
     name: str
     origin: str
-    case: Case
+    case: Case  # with the last tables that were sound
+    imported: bool  # it is not an edit of that bundled case
+    unsound: Typed
 
 
 def entries(study: str) -> list[Entry]:
@@ -53,7 +56,7 @@ def entries(study: str) -> list[Entry]:
         ]
 
 
-def add(case: Case, name: str, origin: str) -> Draft:
+def add(case: Case, name: str, origin: str, imported: bool = True) -> Draft:
     """A new entry, unless one holds exactly this case. A name that is taken gets a number."""
     with transaction(write=True) as database:
         query = "SELECT id FROM cases JOIN drafts ON token = latest WHERE digest = ? AND deleted IS NULL"
@@ -62,16 +65,23 @@ def add(case: Case, name: str, origin: str) -> Draft:
                 draft, left = _latest(database, entry)
                 if left == case and left.provenance == case.provenance:
                     return draft
-        return _new_entry(database, case, name, origin)
+        return _new_entry(database, Draft("", 0, name, origin, case, imported, {}))
 
 
-def revise(before: Draft, case: Case) -> Draft:
+def start(case: Case, name: str, origin: str, imported: bool, unsound: Typed) -> Draft:
+    """A first edit. Its entry is always new, since undoing the edit withdraws it."""
+    with transaction(write=True) as database:
+        return _new_entry(database, Draft("", 0, name, origin, case, imported, unsound))
+
+
+def revise(before: Draft, case: Case, unsound: Typed) -> Draft:
     """An edit. Made to anything but the latest draft, it starts a new entry, so that no later work is covered."""
     with transaction(write=True) as database:
         row = database.execute("SELECT * FROM cases WHERE id = ?", (before.entry,)).fetchone()
+        draft = replace(before, name=row["name"] if row else before.name, case=case, unsound=unsound)
         if row is None or row["deleted"] is not None or row["latest"] != before.token:
-            return _new_entry(database, case, row["name"] if row else before.name, before.origin)
-        return _new_draft(database, before.entry, row["name"], before.origin, case)
+            return _new_entry(database, draft)
+        return _new_draft(database, draft)
 
 
 def leave(before: Draft, draft: Draft, case: Case) -> None:
@@ -104,7 +114,7 @@ def find(token: str) -> Draft | None:
 
 
 def holding(case: Case) -> Draft | None:
-    """A draft with this case's tables, whatever its settings and goals."""
+    """A draft with this case's tables, whatever its settings and goals, that lacks none of its provenance."""
     query = (
         "SELECT token FROM drafts JOIN cases ON id = entry WHERE digest = ?"
         " ORDER BY deleted IS NOT NULL, token != latest, id DESC"
@@ -112,7 +122,9 @@ def holding(case: Case) -> Draft | None:
     with transaction() as database:
         for (token,) in database.execute(query, (_digest(case),)).fetchall():
             with suppress(Unreadable):
-                return _draft(database, token)
+                draft = _draft(database, token)
+                if draft and (draft.case.provenance == case.provenance or not case.provenance):
+                    return draft
     return None
 
 
@@ -128,8 +140,14 @@ def rename(entry: int, name: str) -> None:
 def delete(entry: int) -> None:
     with transaction(write=True) as database:
         database.execute("UPDATE cases SET deleted = ? WHERE id = ?", (time.time(), entry))
-        database.execute("DELETE FROM cases WHERE deleted < ?", (time.time() - KEPT_FOR_UNDO,))
-        database.execute("DELETE FROM drafts WHERE entry NOT IN (SELECT id FROM cases)")
+        expired = database.execute("SELECT id FROM cases WHERE deleted < ?", (time.time() - KEPT_FOR_UNDO,))
+        for (gone,) in expired.fetchall():
+            database.execute(
+                "DELETE FROM work WHERE subject = ? OR subject IN (SELECT token FROM drafts WHERE entry = ?)",
+                (subject_of(gone), gone),
+            )
+            database.execute("DELETE FROM drafts WHERE entry = ?", (gone,))
+            database.execute("DELETE FROM cases WHERE id = ?", (gone,))
 
 
 def restore(entry: int) -> None:
@@ -139,24 +157,32 @@ def restore(entry: int) -> None:
             database.execute("UPDATE cases SET deleted = NULL, name = ? WHERE id = ?", (name, entry))
 
 
+def subject_of(entry: int) -> str:
+    """Work in hand that is kept under this, or under a draft's token, ends with the entry."""
+    return f"case {entry}"
+
+
 def changes_between(base: Case, case: Case) -> dict[str, Any]:
     """What `base.updated` takes, to have this case's settings and goals."""
     mine, theirs = case.flat(), base.flat()
     return {key: mine.get(key) for key in {**theirs, **mine} if mine.get(key) != theirs.get(key)}
 
 
-def _new_entry(database: sqlite3.Connection, case: Case, name: str, origin: str) -> Draft:
-    name = numbered(tidy_name((name.strip() or origin)[:LONGEST_NAME]), _names(database, case.study))
-    made = database.execute("INSERT INTO cases (name, study, origin) VALUES (?, ?, ?)", (name, case.study, origin))
-    return _new_draft(database, made.lastrowid or 0, name, origin, case)
+def _new_entry(database: sqlite3.Connection, draft: Draft) -> Draft:
+    study, origin = draft.case.study, draft.origin
+    name = numbered(tidy_name((draft.name.strip() or origin)[:LONGEST_NAME]), _names(database, study))
+    made = database.execute("INSERT INTO cases (name, study, origin) VALUES (?, ?, ?)", (name, study, origin))
+    return _new_draft(database, replace(draft, entry=made.lastrowid or 0, name=name))
 
 
-def _new_draft(database: sqlite3.Connection, entry: int, name: str, origin: str, case: Case) -> Draft:
+def _new_draft(database: sqlite3.Connection, draft: Draft) -> Draft:
     token = secrets.token_urlsafe(12)
-    content = zlib.compress(dumps({"case": case.document()}).encode())
-    database.execute("INSERT INTO drafts VALUES (?, ?, ?, ?)", (token, entry, _digest(case), content))
-    database.execute("UPDATE cases SET latest = ?, changes = '{}' WHERE id = ?", (token, entry))
-    return Draft(token, entry, name, origin, case)
+    parts = {"name": draft.name, "imported": draft.imported, "unsound": packed(draft.unsound)}
+    content = zlib.compress(dumps({"case": draft.case.document(), **parts}).encode())
+    digest = "" if draft.unsound else _digest(draft.case)  # an unsound draft holds no case that could be asked for
+    database.execute("INSERT INTO drafts VALUES (?, ?, ?, ?)", (token, draft.entry, digest, content))
+    database.execute("UPDATE cases SET latest = ?, changes = '{}' WHERE id = ?", (token, draft.entry))
+    return replace(draft, token=token)
 
 
 def _draft(database: sqlite3.Connection, token: str) -> Draft | None:
@@ -168,7 +194,8 @@ def _draft(database: sqlite3.Connection, token: str) -> Draft | None:
         case = case_from(content["case"])
         # Up to workspace 3, a case had no provenance, and its notes stood beside it as sentences.
         case = case.noted(from_earlier_release(note) for note in content.get("notes", ()) if note not in case.notes)
-    return Draft(token, row["entry"], row["name"], row["origin"], case)
+        name, imported = content.get("name", row["name"]), content.get("imported", True)
+        return Draft(token, row["entry"], name, row["origin"], case, imported, content.get("unsound", {}))
 
 
 def _latest(database: sqlite3.Connection, entry: int) -> tuple[Draft, Case]:

@@ -4,14 +4,14 @@ import pytest
 
 from planning.dashboard.study import tabs
 from planning.workspace import scenarios
-from tests.dashboard.test_kept_work import desk_of, press, said
+from tests.dashboard.test_kept_work import press, said, state_of
 from tests.dashboard.test_pages import charts_on, page_of, patient_and_strict  # noqa: F401
 from tests.workspace.test_three_goals import FRONT, GIVEN, THREE
 
 
 def page_with(case, **session):
     app = page_of("maintenance")
-    desk_of(app).take_upload(case)
+    state_of(app).take_upload(case)
     return shown(app, **session)
 
 
@@ -46,26 +46,26 @@ def test_any_two_or_all_three_goals_and_the_aims_follow():
     app = page_with(THREE.updated({"use_goals": None}))
     assert len(app.sidebar.slider) == 4 and aims(app) == ["Cheapest", "Most secure", "Compromise"]
     app.sidebar.toggle[0].set_value(True).run()
-    assert desk_of(app).address["use_goals"] == "cost+reserve+moves" and "Fewest moves" in aims(app)
+    assert state_of(app).address["use_goals"] == "cost+reserve+moves" and "Fewest moves" in aims(app)
     assert [(slider.min, slider.max, slider.step) for slider in app.sidebar.slider[4:]] == [(0, 4, 1), (0, 5, 1)]
-    assert desk_of(page_of("maintenance", **desk_of(app).address)).case == THREE
+    assert state_of(page_of("maintenance", **state_of(app).address)).case == THREE
 
-    desk_of(app).change({"objective": "cost"})
+    state_of(app).change({"objective": "cost"})
     press(app.run(), "Delay cost")
-    assert not desk_of(app).refusal and aims(app) == ["Most secure", "Fewest moves", "Compromise"]
-    assert desk_of(app).last.metrics["satisfaction"] == 0.5
+    assert not state_of(app).refusal and aims(app) == ["Most secure", "Fewest moves", "Compromise"]
+    assert state_of(app).answers.last.metrics["satisfaction"] == 0.5
 
     app.sidebar.toggle[0].set_value(True).run()
-    desk_of(app).change({"objective": "moves"})
+    state_of(app).change({"objective": "moves"})
     app.run().sidebar.toggle[0].set_value(False).run()
-    assert desk_of(app).case == THREE.updated({"use_goals": None})
+    assert state_of(app).case == THREE.updated({"use_goals": None})
 
 
 def test_a_click_adopts_all_of_a_plans_values():
     app = page_with(THREE, tab="Trade-off")
     for plan in FRONT:
-        tabs._adopt(desk_of(app), [{"customdata": plan}])
-        metrics = desk_of(app.run()).last.metrics
+        tabs._adopt(state_of(app), [{"customdata": plan}])
+        metrics = state_of(app.run()).last.metrics
         assert [metrics[name] for name in ("cost", "min_reserve_mw", "moves", "satisfaction")] == [*plan, 1]
 
 
@@ -81,8 +81,8 @@ def test_the_map_the_sweep_and_the_model_take_the_goals_in_use(use_goals):
 
 def test_a_plan_that_is_only_scored_has_no_goals_to_move_when_reopened_too():
     app = page_with(GIVEN)
-    scenarios.save("As it stands", desk_of(app).last)
+    scenarios.save("As it stands", state_of(app).answers.last)
     for each in (app, page_of("maintenance", scenario=str(scenarios.entries()[0].id))):
         assert "no goals to move" in said(each) and not each.sidebar.slider and not each.sidebar.toggle
-        assert desk_of(each).last.status == "infeasible" and desk_of(each).last.reason
+        assert state_of(each).last.status == "infeasible" and state_of(each).last.reason
         assert "A search would find" in said(shown(each, tab="Trade-off"))

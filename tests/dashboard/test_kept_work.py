@@ -4,7 +4,7 @@ import pytest
 
 import planning
 from planning.api import front_of, remember_plan
-from planning.dashboard.components.display import file_stem
+from planning.dashboard.components.downloads import file_stem
 from planning.dashboard.server import access
 from planning.runtime.caches import forget_everything
 from planning.studies import NAMES, study_named
@@ -18,7 +18,7 @@ CHOI = planning.load_case("choi-16")
 NO_GOALS = CHOI.updated({key: None for key in CHOI.flat() if "." in key})
 
 
-def desk_of(app, study="maintenance"):
+def state_of(app, study="maintenance"):
     return app.session_state[f"state:{study}"]
 
 
@@ -35,14 +35,14 @@ def menu(app):
 
 
 def edit(app, mw):
-    units = desk_of(app).case.records("units")
+    units = state_of(app).case.records("units")
     units[0]["capacity_mw"] = mw
-    desk_of(app).edit("units", units)
-    return dict(desk_of(app.run()).address)
+    state_of(app).edit("units", units)
+    return dict(state_of(app.run()).address)
 
 
 def first_unit(app):
-    return desk_of(app).case.rows("units")[0].capacity_mw
+    return state_of(app).case.rows("units")[0].capacity_mw
 
 
 def listed_first_units():
@@ -60,9 +60,9 @@ def test_a_scenario_is_shown_as_saved_and_nothing_is_solved(study):
         app = page_of(study, **address)
         for tab in tabs:
             app.session_state[f"{study}_tab"] = tab
-            state = desk_of(app.run(), study)
-        assert state.last.metrics == saved.metrics and state.last.view.goals == saved.view.goals
-        assert state.last.view.point.loss == saved.view.point.loss
+            state = state_of(app.run(), study)
+        assert state.answers.last.metrics == saved.metrics and state.answers.last.view.goals == saved.view.goals
+        assert state.answers.last.view.point.loss == saved.view.point.loss
         assert "as saved on" in said(app) and not front_of(case).attempts
         address = state.address
 
@@ -81,14 +81,14 @@ def test_a_better_plan_is_offered_and_the_default_goals_stay():
 
     app = press(page_of("maintenance", scenario=str(scenarios.save("Early", early))), "Search on")
     assert len(front_of(CHOI).archive.points) == 3 and "no better plan" in said(app)
-    assert desk_of(app).last.view.goals[0].tolerance == 210 - 150
+    assert state_of(app).answers.last.view.goals[0].tolerance == 210 - 150
 
     app = page_of("maintenance", scenario=str(scenarios.save("Poor", poor)))
     assert "better plan" not in said(app)
     assert "delay cost 210" in said(press(app, "Search on")) and app.metric[1].value == "150"
-    assert press(app, "Use the better plan").metric[1].value == "210" and "scenario" not in desk_of(app).address
-    assert desk_of(app).last.view.goals == poor.view.goals
-    desk_of(app).undo()
+    assert press(app, "Use the better plan").metric[1].value == "210" and "scenario" not in state_of(app).address
+    assert state_of(app).answers.last.view.goals == poor.view.goals
+    state_of(app).undo()
     assert app.run().metric[1].value == "150"
 
 
@@ -99,7 +99,7 @@ def test_a_scenario_of_version_1_shows_what_it_holds():
         for tab in ("Trade-off", "Model"):
             app.session_state[f"{entry.study}_tab"] = tab
             app.run()
-        assert desk_of(app, entry.study).last.metrics == scenarios.load(entry).content["metrics"]
+        assert state_of(app, entry.study).answers.last.metrics == scenarios.load(entry).content["metrics"]
 
 
 def test_goals_that_version_1_left_out_are_not_made_up(monkeypatch):
@@ -109,8 +109,8 @@ def test_goals_that_version_1_left_out_are_not_made_up(monkeypatch):
     number = scenarios.save("A", saved)
     forget_everything()
     app = page_of("maintenance", scenario=str(number))
-    assert not app.sidebar.slider[1:] and desk_of(app).last.metrics == saved.metrics
-    assert desk_of(press(app, "Search on")).last.view.goals == saved.view.goals
+    assert not app.sidebar.slider[1:] and state_of(app).answers.last.metrics == saved.metrics
+    assert state_of(press(app, "Search on")).answers.last.view.goals == saved.view.goals
 
 
 def test_edits_make_one_entry_which_follows_undo_and_redo():
@@ -118,7 +118,7 @@ def test_edits_make_one_entry_which_follows_undo_and_redo():
     assert not menu(app) and not store.location().exists()
     addresses = {mw: edit(app, mw) for mw in (101, 102, 103)}
     assert menu(app) == ["choi-16 (edited)"] and listed_first_units() == [103]
-    state = desk_of(app)
+    state = state_of(app)
     for move, expected in zip([state.undo] * 3 + [state.redo] * 3, ([102], [101], [], [101], [102], [103])):
         move()
         assert listed_first_units() == expected
@@ -129,7 +129,7 @@ def test_edits_make_one_entry_which_follows_undo_and_redo():
     assert listed_first_units() == [104, 103]
     app = page_of("maintenance")
     app.sidebar.selectbox[0].set_value(1).run()
-    assert (first_unit(app), desk_of(app).case.settings["delay_cost"]) == (103, 2.5)
+    assert (first_unit(app), state_of(app).case.settings["delay_cost"]) == (103, 2.5)
 
 
 def test_a_case_is_renamed_deleted_and_brought_back():
@@ -138,7 +138,7 @@ def test_a_case_is_renamed_deleted_and_brought_back():
     library.add(CHOI, "Taken", "choi-16")
     assert "already a case named" in said(app.sidebar.text_input[0].set_value("Taken").run())
     assert menu(app.sidebar.text_input[0].set_value("North").run()) == ["Taken", "North"]
-    assert menu(press(app, "Delete this case")) == ["Taken", "Deleted cases…"] and desk_of(app).case == CHOI
+    assert menu(press(app, "Delete this case")) == ["Taken", "Deleted cases…"] and state_of(app).case == CHOI
     assert first_unit(page_of("maintenance", **address)) == 101
     app = page_of("maintenance")
     app.sidebar.selectbox[0].set_value("deleted cases").run()
@@ -147,10 +147,10 @@ def test_a_case_is_renamed_deleted_and_brought_back():
 
 def test_a_guest_sees_neither_cases_nor_scenarios(monkeypatch):
     owner = page_of("maintenance")
-    address = edit(owner, 101) | {"scenario": str(scenarios.save("Private", desk_of(owner).last))}
+    address = edit(owner, 101) | {"scenario": str(scenarios.save("Private", state_of(owner).answers.last))}
     monkeypatch.setattr(access, "is_owner", lambda: False)
     app = page_of("maintenance", **address)
-    assert not menu(app) and desk_of(app).case == CHOI and "Private" not in said(app)
+    assert not menu(app) and state_of(app).case == CHOI and "Private" not in said(app)
 
 
 def test_edits_go_on_when_the_workspace_cannot_be_used():

@@ -66,7 +66,7 @@ def test_a_move_on_a_curve_is_answered_however_many_came_before(monkeypatch, at_
     app, case = page_of("cogeneration", case="sound-week"), planning.load_case("sound-week")
     front_of(case).spent[ALL_AIMS] += 1e6
     app.sidebar.slider[0].set_value(2.7).run()
-    shown = app.session_state["state:cogeneration"].last
+    shown = app.session_state["state:cogeneration"].answers.last
     expected = planning.solve(case.updated({"cost_saving_pct": 2.7, "seed": 1}))
     assert shown.status == "optimal" and "Stop" not in [button.label for button in app.button]
     assert shown.metrics["cost"] == pytest.approx(expected.metrics["cost"], rel=1e-7)

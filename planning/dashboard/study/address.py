@@ -52,7 +52,7 @@ def _open(state: PageState) -> None:
         stated = {key: as_text(value) for key, value in state.case.flat().items()}
         asked = {key: value for key, value in asked.items() if value != stated.get(key, "")}
     else:
-        state.replace(draft.case if draft else bundled_case(name), name, draft)
+        state.arrive(name, draft)
     state.change(asked, keep=False)
     if state.guest and (token or number):
         state.notice = "This address points at work that belongs to the server's owner, so this is the bundled case."

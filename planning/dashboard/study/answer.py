@@ -44,7 +44,7 @@ def show_answer(state: PageState, result: Result, busy: bool) -> None:
         with st.container(horizontal=True, vertical_alignment="top", gap="medium", key="figures"):
             for figure in (SATISFACTION, *figures_for(state.study.report, result.case)):
                 if figure.headline and result.metrics.get(figure.metric) is not None:
-                    _figure(figure, result, state.reference)
+                    _figure(figure, result, state.answers.reference)
             with st.container(gap=None):
                 proven = result.status == "optimal"
                 say(f"{'✓ ' if proven else ''}{sentences.certainty(result)}", "small")
@@ -91,8 +91,8 @@ def _actions(state: PageState, result: Result) -> None:
     """Each holds the result that was drawn. By the next run, a search may have another."""
     with st.container(horizontal=True, wrap=False):
         action(
-            "Unpin" if state.pinned else "Pin",
-            partial(setattr, state, "pinned", None if state.pinned else result),
+            "Unpin" if state.answers.pinned else "Pin",
+            partial(setattr, state.answers, "pinned", None if state.answers.pinned else result),
             "pin",
             meaning="Changes are shown against the pinned plan, or else against the last one.",
             type="tertiary",
@@ -115,7 +115,7 @@ def save_form(state: PageState, busy: bool) -> None:
     def keep(name: str) -> None:
         if state.saving:
             scenarios.save(name, state.saving)
-            if busy or (state.last and state.saving.metrics != state.last.metrics):
+            if busy or (state.answers.last and state.saving.metrics != state.answers.last.metrics):
                 state.notice = (
                     f"'{name}' holds the plan that was on screen when you pressed Save: "
                     f"{figures_in_words(state.saving)}. This page follows the search."

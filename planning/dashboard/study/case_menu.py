@@ -5,8 +5,8 @@ from functools import partial
 import streamlit as st
 
 from planning.cases import CaseError
-from planning.dashboard.components.actions import attempt
-from planning.dashboard.components.text import literal, say
+from planning.dashboard.components.actions import action, attempt
+from planning.dashboard.components.text import say
 from planning.dashboard.components.widgets import bound
 from planning.dashboard.study.state import PageState
 from planning.studies import bundled_cases
@@ -51,8 +51,7 @@ def case_menu(state: PageState) -> None:
         say("A deleted case can be brought back for 30 days.", "small")
     for entry in deleted:
         if chosen == BIN or entry is own or entry.id == state.just_deleted:
-            label = literal(f"Bring back '{entry.name}'")
-            st.button(label, f"restore_{entry.id}", on_click=attempt, args=(_restore, state, entry))
+            action(f"Bring back '{entry.name}'", partial(_restore, state, entry), "restore_case", about=entry.id)
 
 
 def _entries(state: PageState) -> list[Entry]:
@@ -78,7 +77,9 @@ def _manage(state: PageState, entry: Entry) -> None:
             f"{state.study.name}_case_name", entry.name, partial(attempt, library.rename, entry.id), entry.id
         )
         st.text_input("Name of the case", entry.name, max_chars=LONGEST_NAME, **rename)
-        st.button("Delete this case", on_click=attempt, args=(_delete, state, entry), icon=":material/delete:")
+        action(
+            "Delete this case", partial(_delete, state, entry), "delete_case", about=entry.id, icon=":material/delete:"
+        )
 
 
 def _delete(state: PageState, entry: Entry) -> None:

@@ -112,7 +112,7 @@ def _draw_answer(state: PageState, layout: Layout) -> tuple[Result | None, View 
         job = Job.of(state.case, state.guest)
         busy = _start(state, job)
         began = time.monotonic()
-        state.sketch_only = busy and state.last is None and job.compiling()
+        state.pacing.sketch_only = busy and state.answers.last is None and job.compiling()
         held, archive = state.on_show, job.front.archive
         result = found = _result(state, job) if held is None or held.searching else None
         if held:
@@ -123,8 +123,8 @@ def _draw_answer(state: PageState, layout: Layout) -> tuple[Result | None, View 
         if layout.has_plan not in (None, view is not None) or (layout.polling and not busy):
             st.rerun()
         if result and view:
-            state.note(result)
-            view = replace(view, previous=state.reference_point())
+            state.answers.note(result)
+            view = replace(view, previous=state.answers.reference_point(state.case))
         # The browser draws what it gets as it comes, so this goes from what is looked at first to what is least missed.
         if layout.plan_tab:
             with guarded(state.study.title, layout.top), layout.plan_tab:
@@ -158,14 +158,14 @@ def _fill(draw: Callable[..., None], state: PageState, result: Result | None, vi
 
 
 def _rest(state: PageState, began: float) -> None:
-    state.rests_until = began + min(LONGEST_REST, REST * (time.monotonic() - began)) * crowding()
+    state.pacing.rests_until = began + min(LONGEST_REST, REST * (time.monotonic() - began)) * crowding()
 
 
 def _start(state: PageState, job: Job) -> bool:
     """Whether work is still going on."""
     resting = (held := state.on_show) and not held.searching
-    if state.held and not resting:
-        state.held.share()
+    if state.saved_scenario and not resting:
+        state.saved_scenario.share()
     if resting or state.stopped_on == state.case.key or state.table_error:
         SCHEDULER.release(session_id())
         return False

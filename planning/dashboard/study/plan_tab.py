@@ -72,12 +72,12 @@ def downloads(state: PageState) -> None:
     """They outlast a move, so each writes the plan that is on screen when it is pressed."""
 
     def write(ending: str) -> bytes:
-        assert state.last is not None
-        return WRITERS[ending](state.last)
+        assert state.answers.last is not None
+        return WRITERS[ending](state.answers.last)
 
     def export(kind: Export) -> bytes:
-        assert state.last is not None and state.last.view is not None
-        view, issued = state.last.view, work.issued
+        assert state.answers.last is not None and state.answers.last.view is not None
+        view, issued = state.answers.last.view, work.issued
         return kind.write(issued if kind.compares and issued and issued.point.plan == view.point.plan else view)
 
     stem, work = file_stem(state.label), plan_editor.work_of(state)
@@ -115,13 +115,13 @@ def chart(state: PageState, chart: Chart, view: View, heading: bool = True) -> N
         with place:
             if heading:
                 say(chart.title, "heading")
-            if state.sketch_only or not state.sketch_until:
-                state.sketch_until = time.monotonic() + PLOTLY_LOADS
-            if chart.sketch and state.previous is None and time.monotonic() < state.sketch_until:
-                if state.sketch is None or state.sketch[0] is not view.point:
-                    state.sketch = (view.point, chart.sketch(view))
-                picture(state.sketch[1], chart.title, "sketch")
-            if chart.sketch and state.sketch_only:
+            if state.pacing.sketch_only or not state.pacing.sketch_until:
+                state.pacing.sketch_until = time.monotonic() + PLOTLY_LOADS
+            if chart.sketch and state.answers.previous is None and time.monotonic() < state.pacing.sketch_until:
+                if state.pacing.sketch is None or state.pacing.sketch[0] is not view.point:
+                    state.pacing.sketch = (view.point, chart.sketch(view))
+                picture(state.pacing.sketch[1], chart.title, "sketch")
+            if chart.sketch and state.pacing.sketch_only:
                 st.space(figure["layout"]["height"])
             else:
                 plot(figure, key, chart.title)

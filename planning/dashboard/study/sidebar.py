@@ -74,7 +74,7 @@ def assumptions(state: PageState) -> None:
 
 def _as_it_was(state: PageState) -> View | None:
     """With no plan for the present inputs, the sliders stay, with the ranges that they last had."""
-    last = state.last.view if state.last else None
+    last = state.answers.last.view if state.answers.last else None
     if last is None or last.case.goals_in_use != state.case.goals_in_use:
         return None
     try:

@@ -131,14 +131,16 @@ def _poll(state: PageState, job: Job, drawn: Archive, follow_bounds: bool) -> No
     aim, archive, limit = job.open_aim(), job.front.archive, job.case.settings["time_limit"]
     news = archive.points is not drawn.points or archive.leaders is not drawn.leaders
     news |= follow_bounds and archive.version != drawn.version
-    due = (news and (time.monotonic() > state.rests_until or not drawn.points)) or (state.sketch_only and drawn.points)
+    due = (news and (time.monotonic() > state.pacing.rests_until or not drawn.points)) or (
+        state.pacing.sketch_only and drawn.points
+    )
     if is_poll("job", job) and (aim is None or due):
         st.rerun()
     spent = job.front.spent_on(aim.identity) if aim else limit
     if not archive.points:
         doing = "Looking for a first plan"
     elif aim is job.aims[0]:
-        proven = state.last and state.last.case == job.case and state.last.status == "optimal"
+        proven = state.answers.last and state.answers.last.case == job.case and state.answers.last.status == "optimal"
         doing = "Looking for a plan that ties with it and is better on another goal" if proven else "Improving the plan"
     else:
         doing = f"Mapping the trade-off: {counted(len(archive.points), 'efficient plan')} so far"

@@ -107,9 +107,9 @@ def model(state: PageState, result: Result, view: View) -> None:
 def _adopt(state: PageState, clicked: list[dict[str, Any]]) -> None:
     """Aspire to exactly the clicked plan, which then satisfies every goal in full."""
     for point in clicked:
-        if "customdata" in point and state.last and state.last.view and state.last.view.goals:
+        if "customdata" in point and state.answers.last and state.answers.last.view and state.answers.last.view.goals:
             changes: dict[str, float] = {}
-            for goal, value in zip(state.last.view.goals, point["customdata"]):
+            for goal, value in zip(state.answers.last.view.goals, point["customdata"]):
                 changes[f"{goal.spec.name}.aspiration"] = value
                 if goal.weight == 0 or (
                     goal.weight and not goal.spec.measure(value)
