@@ -20,7 +20,7 @@ from benchmarks.commitment import seconds_to_reach
 from benchmarks.harness import SEEDS, Row, alone, duration, solve_afresh, timed
 from planning.cases import Case
 from planning.studies.commitment.check import judge
-from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.problem import ThermalFleet
 from planning.studies.reliability.convolution import Failures
 from planning.text.words import number
 
@@ -139,7 +139,7 @@ def _pypsa_row() -> Row:
 def _egret_row() -> Row:
     case, found = planning.load_case("kazarlis-100"), []
     theirs = timed(lambda: found.append(by_egret(case)))
-    cost = judge(case, Fleet(case).dispatch(found[0][0])).metrics["cost"]
+    cost = judge(case, ThermalFleet(case).dispatch(found[0][0])).metrics["cost"]
     times, same = seconds_to_reach(case, cost, 3), abs(cost / found[0][1] - 1) < 1e-4
     median, worst = (f"{duration(t)} ({theirs / t:.0f}× faster)" for t in (statistics.median(times), max(times)))
     measured = f"median {median}, worst {worst}"

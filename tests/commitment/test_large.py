@@ -18,11 +18,11 @@ from planning.runtime.clocks import Unhurried
 from planning.studies.commitment.check import judge
 from planning.studies.commitment.solve.dispatch import Question
 from planning.studies.commitment.solve.large.lagrangian import Lagrangian
-from planning.studies.commitment.solve.large.neighbourhood_search import LargeSearch
+from planning.studies.commitment.solve.large.neighbourhood_search import LargeNeighbourhoodSearch
 from planning.studies.commitment.solve.large.neighbourhoods import Neighbourhoods
-from planning.studies.commitment.solve.large.relaxation import Guiding
-from planning.studies.commitment.solve.large.restricted_lp import Parts
-from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.large.relaxation import RelaxationSolver
+from planning.studies.commitment.solve.large.restricted_lp import RestrictedLp
+from planning.studies.commitment.solve.problem import ThermalFleet
 from tests.support import make_case
 
 SEEDS = range(int(os.environ.get("GRIDPLAN_TEST_SEEDS", 9)))
@@ -92,24 +92,24 @@ def proven(seed, quadratic=False, **changes):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_bounds_and_plans_agree_with_the_proof(seed):
     case, result = proven(seed, quadratic=seed % 3 == 2)
-    cheapest, parts, clock = result.metrics["cost"], Parts(fleet := Fleet(case)), Unhurried()
-    form, bounds, costs, sag = Question().form(fleet), [], [], fleet.hours * parts.units.sag.sum()
+    cheapest, lp, clock = result.metrics["cost"], RestrictedLp(fleet := ThermalFleet(case)), Unhurried()
+    form, bounds, costs, sag = Question().form(fleet), [], [], fleet.hours * lp.units.sag.sum()
 
     def dispatched(on):
-        if found := parts.dispatch(form, on, clock):
-            costs.append(judge(case, parts.plan(form, found, clock)).metrics["cost"])
+        if found := lp.dispatch(form, on, clock):
+            costs.append(judge(case, lp.plan(form, found, clock)).metrics["cost"])
             assert found.loss - sag - 1e-3 <= costs[-1] <= found.loss + 1e-3
         return found
 
-    guiding = Guiding(parts, form, lambda wanted: dispatched(fleet.stretched(wanted) > 0), bounds.append)
-    guiding.relax(None, clock)
-    guiding.relax_whole(clock)
+    relaxer = RelaxationSolver(lp, form, lambda wanted: dispatched(fleet.stretched(wanted) > 0), bounds.append)
+    relaxer.relax(None, clock)
+    relaxer.relax_whole(clock)
     assert bounds and max(bounds) <= cheapest + 1e-3
     for _ in range(10):
         dispatched(np.random.default_rng(len(costs) + _).random((fleet.count, fleet.hours)) < 0.9)
     assert dispatched(result.view.point.plan.on > 0) and min(costs) >= cheapest - 1e-3
-    whole = parts.part(form, *parts.limits(form, parts.units.held_on, ~parts.units.held_off, True), presolve="on")
-    least = whole.search(parts.objective(form), form.base, clock, None, 0).objective
+    whole = lp.part(form, *lp.limits(form, lp.units.held_on, ~lp.units.held_off, True), presolve="on")
+    least = whole.search(lp.objective(form), form.base, clock, None, 0).objective
     assert least <= cheapest + sag + 1e-3
     assert fleet.case.rows("storage") or least >= cheapest - 1e-3  # there, a store may flow both ways
 
@@ -129,14 +129,14 @@ def test_bounds_hold_under_limits_and_along_rays(seed):
         context, bounds = Context(front := front_of(case), Turn(subproblem, seconds=60)), []
         front.engine.best(context)
         form, best = Question(context).form(front.engine.fleet), context.incumbent()
-        guiding = Guiding(Parts(front.engine.fleet), form, lambda wanted: None, bounds.append)
-        guide = guiding.relax(best.plan.on > 0, Unhurried())
+        relaxer = RelaxationSolver(RestrictedLp(front.engine.fleet), form, lambda wanted: None, bounds.append)
+        relaxation = relaxer.relax(best.plan.on > 0, Unhurried())
         assert bounds and max(bounds) <= context.loss_of(best) + 1e-4
     # A ray that starts 0.05 further on has a level less by as much.
     moved = replace(form, most=form.most - 0.05 * form.caps[:, -1])
     assert moved.resembles(form) and not replace(form, most=form.most - form.caps[:, -1]).resembles(form)
-    own = guide.least - guide.relaxed.paid
-    assert moved.least_level(guide.relaxed.weights, guide.least) == pytest.approx(own - 0.05, abs=1e-6)
+    own = relaxation.least - relaxation.relaxed.paid
+    assert moved.least_level(relaxation.relaxed.weights, relaxation.least) == pytest.approx(own - 0.05, abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -148,18 +148,18 @@ def test_a_unit_at_given_prices_against_a_programme(seed):
         unit |= {} if gentle else {"ramp_mw": None, "ramp_down_mw": None}
         periods = [{"period": hour + 1, "load_mw": 200, "renewable_max_mw": 200} for hour in range(hours)]
         tables = {"units": [unit], "periods": periods, "outages": random_outages(rng, ["U"], hours)}
-        parts = Parts(
-            fleet := Fleet(make_case("commitment", {"reserve_rule": rng.choice(["capacity", "ramp"])}, **tables))
+        lp = RestrictedLp(
+            fleet := ThermalFleet(make_case("commitment", {"reserve_rule": rng.choice(["capacity", "ramp"])}, **tables))
         )
         prices = np.array([[rng.uniform(0, 80), rng.choice([0, 0, 15])] for _ in range(hours)]).T.copy()
-        tight, form, units = parts.tight, Question().form(fleet), parts.units
-        earned = tight.sparse.vector(
-            (tight.on, prices[0] * fleet.min_mw + prices[1] * fleet.available_mw),
-            (tight.pieces, prices[0]),
-            (tight.beyond_reach, -prices[1]),
+        formulation, form, units = lp.formulation, Question().form(fleet), lp.units
+        earned = formulation.sparse.vector(
+            (formulation.on, prices[0] * fleet.min_mw + prices[1] * fleet.available_mw),
+            (formulation.pieces, prices[0]),
+            (formulation.beyond_reach, -prices[1]),
         )
-        whole = parts.part(form, *parts.limits(form, units.held_on, ~units.held_off, True), presolve="on")
-        least = whole.search(tight.totals[0] - earned, 1, Unhurried(), None, 0).objective
+        whole = lp.part(form, *lp.limits(form, units.held_on, ~units.held_off, True), presolve="on")
+        least = whole.search(formulation.totals[0] - earned, 1, Unhurried(), None, 0).objective
         value = Lagrangian(fleet, units, form.objective).at(prices)[0]
         assert value <= least + 1e-4 and (gentle or value == pytest.approx(least, abs=1e-4))
 
@@ -171,14 +171,14 @@ def test_a_coarse_programme_exchanges_whole_runs_and_holds_each_stretch_together
     sizes = ("Large", 100, 1000), ("A", 50, 300), ("B", 50, 301)
     units = [alike | {"name": name, "max_mw": mw, "cost_fixed": fixed} for name, mw, fixed in sizes]
     periods = [{"period": hour, "load_mw": 100 if hour % 3 else 50} for hour in range(1, 46)]
-    parts = Parts(fleet := Fleet(make_case("commitment", {"reserve_pct": 0}, units=units, periods=periods)))
+    lp = RestrictedLp(fleet := ThermalFleet(make_case("commitment", {"reserve_pct": 0}, units=units, periods=periods)))
     form, clock = Question().form(fleet), Unhurried()
-    plan = parts.dispatch(form, np.array([[True], [False], [False]]).repeat(45, 1), clock)
-    search = Neighbourhoods(parts, form, Guiding(parts, form, lambda wanted: plan, abs).relax(None, clock), plan)
+    plan = lp.dispatch(form, np.array([[True], [False], [False]]).repeat(45, 1), clock)
+    search = Neighbourhoods(lp, form, RelaxationSolver(lp, form, lambda wanted: plan, abs).relax(None, clock), plan)
     free, tied = search._coarse(plan, np.random.default_rng(0))
     part = search._part(form, plan, free, tied)
-    found = part.search(parts.objective(form), form.base, clock, plan.values, 0)
-    on = found.values[parts.tight.on] > 0.5
+    found = part.search(lp.objective(form), form.base, clock, plan.values, 0)
+    on = found.values[lp.formulation.on] > 0.5
     assert not on[0].any() and on[1].all() and not np.diff(on)[tied].any()
     rests = (~on[2]).sum()
     assert rests < 15 and plan.loss - found.objective == pytest.approx(45 * 399 + 301 * rests)
@@ -214,6 +214,6 @@ def test_a_load_that_only_a_prohibitive_unit_can_meet_gets_a_first_plan():
     units.append({"name": "Last resort", "max_mw": 10, "cost_linear": 1e5, **plain})
     periods = [{"period": hour, "load_mw": load} for hour, load in enumerate((900, 1005, 900), 1)]
     front = front_of(case := make_case("commitment", {"reserve_pct": 0}, units=units, periods=periods))
-    search = LargeSearch(Parts(Fleet(case)), Question(), False)
+    search = LargeNeighbourhoodSearch(RestrictedLp(ThermalFleet(case)), Question(), False)
     assert search.begin(Context(front, Turn(seconds=60)), None, ())
     assert front.archive.points[0].metrics["cost"] == pytest.approx(2800 * 20 + 5 * 1e5)

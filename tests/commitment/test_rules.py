@@ -11,7 +11,7 @@ import planning
 from planning.pareto.archive import BrokenPlan
 from planning.runtime.clocks import Unhurried
 from planning.studies.commitment.check import Schedule, judge
-from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.problem import ThermalFleet
 from planning.studies.commitment.solve.programme.model import Model
 from tests.support import loads, make_case
 
@@ -36,9 +36,9 @@ def pair(a, b, periods, **settings):
 DEAR, CHEAP = {"cost_linear": 30}, {"cost_linear": 10}
 COLD = {"cost_linear": 0, "start_cost": 100, "cold_extra": 200, "cold_after": 4, "initial_hours": -3}
 BY_HAND = {
-    "least time on": (DEAR | {"min_up": 4, "initial_hours": -99}, CHEAP, [150, 50, 50, 50, 50, 50], 6200),
+    "minimum up time": (DEAR | {"min_up": 4, "initial_hours": -99}, CHEAP, [150, 50, 50, 50, 50, 50], 6200),
     "hours already on count": (DEAR | {"min_up": 4, "initial_hours": 1}, CHEAP, [150, 50, 50, 50, 50, 50], 5800),
-    "least time off": (CHEAP | {"min_down": 3}, DEAR, [50, 50, 50, 50, 0, 50], 3500),
+    "minimum down time": (CHEAP | {"min_down": 3}, DEAR, [50, 50, 50, 50, 0, 50], 3500),
     "past the horizon": (DEAR | {"min_up": 8, "initial_hours": 2}, CHEAP, [50, 50, 50], 2700),
     "hot start": (COLD, {"cost_linear": 0}, [0, 150], 100),
     "cold start": (COLD, {"cost_linear": 0}, [0, 0, 150], 300),
@@ -91,7 +91,11 @@ def test_the_marginal_price():
 @pytest.mark.parametrize(
     ("a", "hours", "words"),
     [
-        ({"min_up": 5, "initial_hours": 1}, [50, 15], "hour 2 the load of 15 MW is 5 MW below the least output of 'A'"),
+        (
+            {"min_up": 5, "initial_hours": 1},
+            [50, 15],
+            "hour 2 the load of 15 MW is 5 MW below the minimum output of 'A'",
+        ),
         ({"min_down": 3, "initial_hours": -1}, [150], "hour 1 is 50 MW short, while 'A' must still stay off"),
         ({"min_down": 3}, [50, 0, 150, 50], "through hour 3.*'A'"),
     ],
@@ -120,8 +124,8 @@ def test_the_checker_catches_a_broken_rule(a, outputs):
 
 
 def test_a_model_whose_building_was_interrupted_is_the_same_model():
-    *case, cost = BY_HAND["least time on"]
-    model, ticks = Model(Fleet(pair(*case))), itertools.count()
+    *case, cost = BY_HAND["minimum up time"]
+    model, ticks = Model(ThermalFleet(pair(*case))), itertools.count()
     fitful = SimpleNamespace(stopped=lambda: next(ticks) % 3 > 0)
     interruptions = next(count for count in range(99) if model.build(fitful))
     assert interruptions > 3 and model.programme.minimise(model.cost, Unhurried()).objective == pytest.approx(cost)

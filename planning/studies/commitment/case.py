@@ -14,14 +14,14 @@ RAMP_COLUMNS = ("ramp_mw", "ramp_up_mw", "ramp_down_mw", "startup_mw", "shutdown
 
 UNITS = Table("units", "Units", "One row for each thermal unit.", (
     name_field("The unit."),
-    Field("min_mw", "Least output", "number", "While it is on.", "MW", required=True),
+    Field("min_mw", "Minimum output", "number", "While it is on.", "MW", required=True),
     Field("max_mw", "Greatest output", "number", "Its capacity.", "MW", required=True),
     Field("cost_fixed", "Fixed cost", "number", "For each hour that it is on.", MONEY, required=True, low=None),
     Field("cost_linear", "Linear cost", "number", "For each MWh.", MONEY, required=True, low=None),
     Field("cost_quadratic", "Quadratic cost", "number", "Times the square of the output, each hour.", MONEY,
           required=True),
-    Field("min_up", "Least time on", "integer", "Once started, it stays on this long.", "h", required=True),
-    Field("min_down", "Least time off", "integer", "Once stopped, it stays off this long.", "h", required=True),
+    Field("min_up", "Minimum up time", "integer", "Once started, it stays on this long.", "h", required=True),
+    Field("min_down", "Minimum down time", "integer", "Once stopped, it stays off this long.", "h", required=True),
     Field("initial_hours", "Initial state", "integer", "Hours on before hour 1; negative for hours off.", "h",
           required=True, low=None),
     Field("start_cost", "Start cost", "number", "For each start.", MONEY, required=True),
@@ -37,7 +37,7 @@ UNITS = Table("units", "Units", "One row for each thermal unit.", (
     Field("startup_mw", "First-hour limit", "number", "The greatest output in the hour of a start.", "MW"),
     Field("shutdown_mw", "Last-hour limit", "number", "The greatest output in the hour before a stop.", "MW"),
     Field("initial_mw", "Initial output", "number", "If given, ramps apply to hour 1 too.", "MW"),
-    Field("curve_mw", "Curve outputs", "numbers", "Points of a convex piecewise cost, from least to greatest output.",
+    Field("curve_mw", "Curve outputs", "numbers", "Points of a convex piecewise cost, from minimum to maximum output.",
           "MW"),
     Field("curve_cost", "Curve costs", "numbers", "The hourly cost at each point, added to the other costs.", MONEY,
           low=None),
@@ -71,7 +71,7 @@ OUTAGES = Table("outages", "Outages", "Hours in which a unit is out or derated. 
     name_field("The unit."),
     Field("first_hour", "First hour", "integer", "Counted from 1.", required=True, low=1),
     Field("last_hour", "Last hour", "integer", "Included. It may lie past the horizon.", required=True, low=1),
-    Field("available_mw", "Available", "number", "Its greatest output then. At 0, or below its least, it is off.", "MW",
+    Field("available_mw", "Available", "number", "Its capacity then. At 0, or below its minimum, it is off.", "MW",
           default=0.0),
 ), unique=(), optional=True, most_rows=20_000, since=2)  # fmt: skip
 
@@ -203,7 +203,7 @@ def _list_problems(unit: Row) -> Iterator[tuple[str, str]]:
         elif xs and None not in (unit.min_mw, unit.max_mw):
             slopes = [(y2 - y1) / (x2 - x1) for (x1, y1), (x2, y2) in pairwise(zip(xs, ys))]
             if abs(xs[0] - unit.min_mw) + abs(xs[-1] - unit.max_mw) > 1e-6:
-                yield "needs a curve that runs from its least output to its greatest.", places
+                yield "needs a curve that runs from its minimum output to its maximum.", places
             elif any(two < one - 1e-4 * (abs(one) + 1) for one, two in pairwise(slopes)):
                 yield "has a curve that is not convex: each step must cost at least as much per MW as the last.", values
 

@@ -18,12 +18,12 @@ from planning.studies.commitment.solve import coupled, reasons
 from planning.studies.commitment.solve.coupled import CoupledSolver
 from planning.studies.commitment.solve.dispatch import Question
 from planning.studies.commitment.solve.priority_list import repaired, stand_in
-from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.problem import ThermalFleet
 from planning.studies.commitment.solve.programme.proof import Prover
 from planning.studies.commitment.solve.thresholds import ALWAYS_PROVEN, KEEPS_TIME, QUICK_TO_PROVE, resolution_of
 
 if TYPE_CHECKING:
-    from planning.studies.commitment.solve.heuristics.search_data import Landscape, Relaxation
+    from planning.studies.commitment.solve.heuristics.search_data import LagrangianRelaxation, SearchData
 
 KERNEL = "planning.studies.commitment.solve.kernels.kernel"
 PROOF_SECONDS, TIE_SECONDS = 20.0, 1.0  # how long `auto` waits for those proofs
@@ -33,7 +33,7 @@ PATIENCE, BRIEF_PATIENCE = 900, 18  # idle rounds for each 2,400 unit-hours: for
 class CommitmentEngine(Engine):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
-        fleet = self.fleet = Fleet(case)
+        fleet = self.fleet = ThermalFleet(case)
         self.prover, self.size = Prover(fleet), fleet.count * fleet.hours
         self.method = "milp" if fleet.coupled and self.size <= ALWAYS_PROVEN else case.settings["method"]
         self.kernels = (coupled.KERNEL,) * (self.size > QUICK_TO_PROVE) if fleet.coupled else (KERNEL,)
@@ -66,27 +66,27 @@ class CommitmentEngine(Engine):
             return Outcome.CONVERGED
         if context.goal != "cost" or context.limits:
             return solver.best(context)
-        parts, form, listed = solver.parts, Question().form(self.fleet), solver.listed(context)
+        lp, form, listed = solver.lp, Question().form(self.fleet), solver.listed(context)
         if listed is None:
             context.record("fell_back", True)
             return solver.best(context)
         if not all(map(context.wait_for, self.kernels)):
             return Outcome.UNFINISHED
-        from planning.studies.commitment.solve.large.relaxation import Guiding
+        from planning.studies.commitment.solve.large.relaxation import RelaxationSolver
 
-        Guiding(parts, form, lambda wanted: None, context.bound).relax(listed.on, Share(context, 0.3))
+        RelaxationSolver(lp, form, lambda wanted: None, context.bound).relax(listed.on, Share(context, 0.3))
         if self.method == "priority":
             return Outcome.CONVERGED
-        from planning.studies.commitment.solve.heuristics.search_data import Landscape
+        from planning.studies.commitment.solve.heuristics.search_data import SearchData
 
         def offer(on: np.ndarray) -> None:
-            if found := repaired(parts, form, on, context.overtime()):
-                context.offer(parts.plan(form, found, context))
+            if found := repaired(lp, form, on, context.overtime()):
+                context.offer(lp.plan(form, found, context))
 
-        plain, needed = stand_in(parts, listed)
-        landscape, start = Landscape(plain, needed), plain.stretched(listed.on | (plain.priority_list(needed) > 0))
-        unseen = listed.loss - landscape.state(start)[1] if plain.covers(start, needed) else 0.0
-        return Outcome.CONVERGED if self._tabu(context, landscape, start, offer, unseen) else Outcome.UNFINISHED
+        plain, needed = stand_in(lp, listed)
+        data, start = SearchData(plain, needed), plain.stretched(listed.on | (plain.priority_list(needed) > 0))
+        unseen = listed.loss - data.state(start)[1] if plain.covers(start, needed) else 0.0
+        return Outcome.CONVERGED if self._tabu(context, data, start, offer, unseen) else Outcome.UNFINISHED
 
     def _cheapest(self, context: Context) -> Outcome:
         needed = self.fleet.needed_mw(context.limit)
@@ -100,29 +100,29 @@ class CommitmentEngine(Engine):
             return self.prover.cheapest(context, context, context.limit)
         if not context.wait_for(KERNEL):
             return Outcome.UNFINISHED
-        from planning.studies.commitment.solve.heuristics.search_data import Landscape
+        from planning.studies.commitment.solve.heuristics.search_data import SearchData
 
-        landscape = Landscape(self.fleet.affordable(), needed)
-        relaxation = landscape.relax(start, Share(context, 0.3))
+        data = SearchData(self.fleet.affordable(), needed)
+        relaxation = data.relax(start, Share(context, 0.3))
         context.bound(relaxation.bound)
         if self.method == "milp":
             return self.prover.cheapest(context, context, context.limit)
-        if self.method == "tabu" and not self._tabu(context, landscape, start, partial(self.prover.offer, context)):
+        if self.method == "tabu" and not self._tabu(context, data, start, partial(self.prover.offer, context)):
             return Outcome.UNFINISHED
         if self.method != "auto":
             if context.incumbent():
                 return Outcome.CONVERGED
             context.record("fell_back", True)
-        return self._search(context, landscape, relaxation)
+        return self._search(context, data, relaxation)
 
-    def _search(self, context: Context, landscape: "Landscape", relaxation: "Relaxation") -> Outcome:
+    def _search(self, context: Context, data: "SearchData", relaxation: "LagrangianRelaxation") -> Outcome:
         from planning.studies.commitment.solve.heuristics.search import Annealer
 
         provable = self.size <= (QUICK_TO_PROVE if context.limit is None else ALWAYS_PROVEN)
         patience = (PATIENCE if context.limit is None else BRIEF_PATIENCE) * min(
             4.0, max(self.size, 800 * (self.size > ALWAYS_PROVEN)) / 2400
         )
-        for on in Annealer(landscape, relaxation, context).improvements(context, context.seed, max(8, round(patience))):
+        for on in Annealer(data, relaxation, context).improvements(context, context.seed, max(8, round(patience))):
             self.prover.offer(context, on)
         if context.stopped():
             # Along the front, a turn's worth of search is as good as converged.
@@ -139,12 +139,12 @@ class CommitmentEngine(Engine):
     def _tabu(
         self,
         context: Context,
-        landscape: "Landscape",
+        data: "SearchData",
         start: np.ndarray,
         offer: Callable[[np.ndarray], object],
         unseen: float = 0.0,
     ) -> bool:
-        """False if it was cut short. `unseen` is the cost that the landscape leaves out.
+        """False if it was cut short. `unseen` is the cost that the search data leave out.
 
         The search is the same every time. So after a stop, it retraces its steps at full speed and goes on from there.
         """
@@ -154,7 +154,7 @@ class CommitmentEngine(Engine):
         steps = list(context.archive.records.get("tabu", ())) if traced else []
         pace = settings["slow_motion"] / max(1, settings["iterations"]) if traced else 0.0
         began, told, fresh, finished = time.perf_counter(), 0.0, None, True
-        for step in tabu_search(landscape, start, settings):
+        for step in tabu_search(data, start, settings):
             fresh = fresh if step.new_best is None else step.new_best
             if step.iteration < len(steps):
                 if context.stopped():

@@ -10,7 +10,7 @@ from planning.runtime.caches import remembered
 from planning.runtime.clocks import Unhurried
 from planning.studies.commitment.case import tabu_settings
 from planning.studies.commitment.check import judge
-from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.problem import ThermalFleet
 
 LARGEST = 3000  # unit-hours; beyond this the runs would keep the page waiting
 LIST_SIZES = {"small": (0, 2, 6, 10, 12, 15, 25, 50), "large": (1, 2, 3, 4, 5)}
@@ -27,23 +27,23 @@ class Comparison:
 def compare(case: Case) -> Comparison:
     """Costs at the case's own reserve. None where a method finds no plan."""
     from planning.studies.commitment.solve.heuristics.search import Annealer
-    from planning.studies.commitment.solve.heuristics.search_data import Landscape
+    from planning.studies.commitment.solve.heuristics.search_data import SearchData
     from planning.studies.commitment.solve.heuristics.tabu import tabu_search
 
-    fleet, settings = Fleet(case), tabu_settings(case)
+    fleet, settings = ThermalFleet(case), tabu_settings(case)
     settings["iterations"] = min(settings["iterations"], 3000)
     needed = fleet.needed_mw(None)
-    landscape, start = Landscape(fleet, needed), fleet.priority_list(needed)
+    data, start = SearchData(fleet, needed), fleet.priority_list(needed)
 
     def cost(on: np.ndarray) -> float | None:
         return judge(case, fleet.dispatch(on)).metrics["cost"] if fleet.covers(on, needed) else None
 
     def by_tabu(size: Any) -> float | None:
-        steps = tabu_search(landscape, start, settings | {"tabu_size": size})
+        steps = tabu_search(data, start, settings | {"tabu_size": size})
         return cost([step.new_best for step in steps if step.new_best is not None][-1])
 
-    relaxation = landscape.relax(start, Unhurried())
-    *_, searched = Annealer(landscape, relaxation, Unhurried()).improvements(Unhurried(), settings["seed"], 8)
+    relaxation = data.relax(start, Unhurried())
+    *_, searched = Annealer(data, relaxation, Unhurried()).improvements(Unhurried(), settings["seed"], 8)
     sizes = {
         size: by_tabu(size)
         for size in dict.fromkeys((*LIST_SIZES[settings["neighbourhood"]], "adaptive", settings["tabu_size"]))

@@ -191,8 +191,8 @@ def equations(view: View) -> list[Equation]:
             else r"\sum_i u_{it} P_i^{\max} \ge L_t + R_t",
         ),
         Equation(
-            "A unit that starts stays on, and one that stops stays off, for its least time. Time on or off "
-            "before hour 1 counts too.",
+            "A unit that starts stays on, and one that stops stays off, for its minimum up or down time. "
+            "Time on or off before hour 1 counts too.",
             r"h_{\text{on}} \ge \text{up}_i \text{ at a stop}, \qquad h_{\text{off}} \ge \text{down}_i \text{ at "
             r"a start}",
         ),

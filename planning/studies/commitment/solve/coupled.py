@@ -15,18 +15,20 @@ from planning.pareto.subproblems import Resolution
 from planning.runtime import compiled, workers
 from planning.solver.highs import Solution
 from planning.studies.commitment.solve.dispatch import EXACT, Dispatcher, Question
-from planning.studies.commitment.solve.large.restricted_lp import Dispatched, Parts
+from planning.studies.commitment.solve.large.restricted_lp import Dispatched, RestrictedLp
 from planning.studies.commitment.solve.priority_list import repaired
-from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.problem import ThermalFleet
 from planning.studies.commitment.solve.programme.model import Model
 from planning.studies.commitment.solve.programme.proof import known_plan
 from planning.studies.commitment.solve.stores import without_waste
 from planning.studies.commitment.solve.thresholds import QUICK_TO_PROVE, WHOLE_PROGRAMME, usual_tonnes
 
 if TYPE_CHECKING:
-    from planning.studies.commitment.solve.large.neighbourhood_search import LargeSearch
+    from planning.studies.commitment.solve.large.neighbourhood_search import LargeNeighbourhoodSearch
 
-RATION_IS_FINAL = "ration_is_final"  # the record that the cheapest plan is proven, and so how much may go unserved
+UNSERVED_CAP_IS_FINAL = (
+    "unserved_cap_is_final"  # the record that the cheapest plan is proven, and so how much may go unserved
+)
 MARGINS = 0.0, 0.1, 0.3  # of the peak: capacity that a priority list adds, until its ramps can follow the load
 KERNEL = "planning.studies.commitment.solve.kernels.kernel_ramps"
 PATIENCE, BRIEF_PATIENCE = 1.5, 0.1  # idle neighbourhoods for each hour: for a goal alone, and under limits
@@ -34,17 +36,17 @@ KEPT_SEARCHES = 12
 
 
 class CoupledSolver:
-    def __init__(self, fleet: Fleet, resolution: Resolution) -> None:
+    def __init__(self, fleet: ThermalFleet, resolution: Resolution) -> None:
         self.fleet, self.resolution, self.size = fleet, resolution, fleet.count * fleet.hours
-        self._searches: dict[Hashable, LargeSearch] = {}
+        self._searches: dict[Hashable, LargeNeighbourhoodSearch] = {}
 
     @cached_property
     def model(self) -> Model:
         return Model(self.fleet)
 
     @cached_property
-    def parts(self) -> Parts:
-        return Parts(self.fleet)
+    def lp(self) -> RestrictedLp:
+        return RestrictedLp(self.fleet)
 
     @cached_property
     def dispatcher(self) -> Dispatcher:
@@ -60,26 +62,26 @@ class CoupledSolver:
                 self._begin(context, Question(), False)
         if self.fleet.shortfall_price is None:
             return self._solve(context, Question(context))
-        if not context.archive.records.get(RATION_IS_FINAL):
+        if not context.archive.records.get(UNSERVED_CAP_IS_FINAL):
             if context.goal == "cost" and not context.limits:
-                return self._ration(context, Question(context))
+                return self._find_unserved_cap(context, Question(context))
             if self.size > QUICK_TO_PROVE and context.archive.points:
-                # The ration may yet rise, so what is found under it is a plan but no proof.
+                # The cap may yet rise, so what is found under it is a plan but no proof.
                 outcome = self._solve(context, Question(context, context.archive.records[CHEAPEST][1]), False)
                 if outcome is not Outcome.PROVEN:
                     return outcome
-            outcome = self._ration(context, Question())
+            outcome = self._find_unserved_cap(context, Question())
             if outcome is Outcome.UNFINISHED or not context.archive.points:
                 return outcome
-        final = bool(context.archive.records.get(RATION_IS_FINAL))
+        final = bool(context.archive.records.get(UNSERVED_CAP_IS_FINAL))
         outcome = self._solve(context, Question(context, context.archive.records[CHEAPEST][1]), final)
         return Outcome.CONVERGED if outcome is Outcome.PROVEN and not final else outcome
 
-    def _ration(self, context: Context, question: Question) -> Outcome:
+    def _find_unserved_cap(self, context: Context, question: Question) -> Outcome:
         """Seek the cheapest plan, which sets how much any other may leave unserved."""
         outcome = self._solve(context, question, question.context is not None)
         if context.archive.points and (outcome is Outcome.PROVEN or (question.context and context.settled())):
-            context.record(RATION_IS_FINAL, True)
+            context.record(UNSERVED_CAP_IS_FINAL, True)
         return outcome
 
     def _solve(self, context: Context, question: Question, bounds: bool = True) -> Outcome:
@@ -102,13 +104,13 @@ class CoupledSolver:
             return Outcome.CONVERGED
         return self._prove(context, question, bounds)
 
-    def _begin(self, context: Context, question: Question, bounds: bool) -> "LargeSearch | None":
+    def _begin(self, context: Context, question: Question, bounds: bool) -> "LargeNeighbourhoodSearch | None":
         if not context.wait_for(KERNEL):
             return None
-        from planning.studies.commitment.solve.large.neighbourhood_search import LargeSearch
+        from planning.studies.commitment.solve.large.neighbourhood_search import LargeNeighbourhoodSearch
 
-        key = context.turn.subproblem if question.context else None, question.ration, bounds
-        search = self._searches.pop(key, None) or LargeSearch(self.parts, question, bounds)
+        key = context.turn.subproblem if question.context else None, question.most_unserved_mwh, bounds
+        search = self._searches.pop(key, None) or LargeNeighbourhoodSearch(self.lp, question, bounds)
         self._searches = {**dict(list(self._searches.items())[1 - KEPT_SEARCHES :]), key: search}
         known = known_plan(context) if question.context else None
         begun = search.begin(context, known.on > 0 if known else None, reversed(self._searches.values()))
@@ -125,9 +127,9 @@ class CoupledSolver:
     def listed(self, context: Context) -> Dispatched | None:
         """Offer the priority list's plan, if it has one."""
         fleet, clock = self.fleet, context.overtime()
-        found = repaired(self.parts, form := Question().form(fleet), fleet.priority_list(fleet.needed_mw(None)), clock)
+        found = repaired(self.lp, form := Question().form(fleet), fleet.priority_list(fleet.needed_mw(None)), clock)
         if found:
-            context.offer(self.parts.plan(form, found, clock))
+            context.offer(self.lp.plan(form, found, clock))
         return found
 
     def _list(self, context: Context) -> None:

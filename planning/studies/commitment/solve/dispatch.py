@@ -12,7 +12,7 @@ from planning.runtime.clocks import Unhurried
 from planning.solver.highs import Range, Solution, Variable, holds
 from planning.solver.scaling import base_of
 from planning.studies.commitment.check import Schedule
-from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.problem import ThermalFleet
 from planning.studies.commitment.solve.programme.model import Model
 from planning.studies.commitment.solve.thresholds import ALWAYS_PROVEN, usual_tonnes
 from planning.studies.commitment.solve.totals import LEVEL, RESERVE, Form, Totals
@@ -23,10 +23,10 @@ MOST_ROUNDS = 40  # of tangents, for a goal other than cost
 
 @dataclass(frozen=True)
 class Question:
-    """A context's subproblem or, without one, the cheapest plan of all. `ration` is the most that may go unserved."""
+    """A context's subproblem or, without one, the cheapest plan of all."""
 
     context: Context | None = None
-    ration: float | None = None
+    most_unserved_mwh: float | None = None
 
     @property
     def goal(self) -> str:
@@ -43,10 +43,10 @@ class Question:
             (loss, most + 1e-11 * abs(most) + 1e-8 * (name == "reserve"))
             for name, (loss, most) in zip(self.context.limits, posed.caps)
         ]
-        rationing = [] if self.ration is None else [(model.unserved_mwh, self.ration)]
-        return replace(posed, caps=limits + posed.caps[len(limits) :] + rationing)
+        on_unserved = [] if self.most_unserved_mwh is None else [(model.unserved_mwh, self.most_unserved_mwh)]
+        return replace(posed, caps=limits + posed.caps[len(limits) :] + on_unserved)
 
-    def form(self, fleet: Fleet) -> Form:
+    def form(self, fleet: ThermalFleet) -> Form:
         posed = self.put_to(Totals(fleet))
         caps, most = np.array([cap for cap, _ in posed.caps]).reshape(-1, 5), np.array([most for _, most in posed.caps])
         on_reserve = caps[:, RESERVE] != 0
@@ -58,7 +58,7 @@ class Question:
 class Dispatcher:
     """It has a model of its own: plans are dispatched while the integer programme runs, and with many more tangents."""
 
-    def __init__(self, fleet: Fleet) -> None:
+    def __init__(self, fleet: ThermalFleet) -> None:
         self.fleet, self.model = fleet, Model(fleet, commits=False)
 
     def dispatch(

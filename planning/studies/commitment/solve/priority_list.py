@@ -5,24 +5,24 @@ import copy
 import numpy as np
 
 from planning.runtime.clocks import Clock
-from planning.studies.commitment.solve.large.restricted_lp import Dispatched, Parts
-from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.large.restricted_lp import Dispatched, RestrictedLp
+from planning.studies.commitment.solve.problem import ThermalFleet
 from planning.studies.commitment.solve.totals import Form
 
 MOST_REPAIRS = 8
 
 
-def repaired(parts: Parts, form: Form, wanted: np.ndarray, clock: Clock) -> Dispatched | None:
+def repaired(lp: RestrictedLp, form: Form, wanted: np.ndarray, clock: Clock) -> Dispatched | None:
     """While its dispatch falls short, the next units of the list are committed, from the hour before."""
-    fleet, order = parts.fleet, np.argsort(parts.fleet.average_cost, kind="stable")
-    wanted = (wanted > 0) | parts.units.held_on
+    fleet, order = lp.fleet, np.argsort(lp.fleet.average_cost, kind="stable")
+    wanted = (wanted > 0) | lp.units.held_on
     for attempt in range(MOST_REPAIRS):
-        found = parts.dispatch(form, on := fleet.stretched(wanted) > 0, clock, strict=False)
-        if found is None or not found.values[parts.tight.missed].any():
+        found = lp.dispatch(form, on := fleet.stretched(wanted) > 0, clock, strict=False)
+        if found is None or not found.values[lp.formulation.missed].any():
             return found
         if found.feasible:  # but for a trace
-            return parts.dispatch(form, on, clock)
-        short = found.values[parts.tight.missed[[0, 2]]].sum(axis=0)
+            return lp.dispatch(form, on, clock)
+        short = found.values[lp.formulation.missed[[0, 2]]].sum(axis=0)
         short = 1.5**attempt * np.maximum(short, np.append(short[1:], 0))
         if not (short > fleet.tiny_mw).any():
             break
@@ -32,12 +32,12 @@ def repaired(parts: Parts, form: Form, wanted: np.ndarray, clock: Clock) -> Disp
     return None
 
 
-def stand_in(parts: Parts, plan: Dispatched) -> tuple[Fleet, np.ndarray]:
+def stand_in(lp: RestrictedLp, plan: Dispatched) -> tuple[ThermalFleet, np.ndarray]:
     """A fleet with quadratic costs and no ramps, whose load is the plan's thermal output; and the capacity it needs.
 
     It cannot see outages. So it must also cover what the plan loses to them, and a unit that is always out has no size.
     """
-    fleet, units = copy.copy(parts.fleet), parts.units
+    fleet, units = copy.copy(lp.fleet), lp.units
     for cached in ("average_cost", "usual_price", "most_reserve_pct", "_exact_supply"):
         vars(fleet).pop(cached, None)
     low, high, there = fleet.min_mw, fleet.max_mw, ~fleet.out.all(axis=1)
@@ -51,7 +51,7 @@ def stand_in(parts: Parts, plan: Dispatched) -> tuple[Fleet, np.ndarray]:
             curved[:, index] = least - low[index] * (slope + bend * low[index]), slope, bend
     fleet.fixed, fleet.linear, fleet.quadratic = np.array([fleet.fixed, fleet.linear, fleet.quadratic]) + curved
     fleet.min_mw, fleet.max_mw = low * there, high * there
-    fleet.load_mw = parts.tight.output(plan.values).sum(axis=0)
+    fleet.load_mw = lp.formulation.output(plan.values).sum(axis=0)
     fleet.renewable_mw = np.zeros(fleet.hours), np.zeros(fleet.hours)
     merit = fleet.average_cost[:, None] <= np.where(plan.on, fleet.average_cost[:, None], -np.inf).max(axis=0)
     lost = ((fleet.max_mw[:, None] - fleet.available_mw).clip(0) * merit).sum(axis=0)

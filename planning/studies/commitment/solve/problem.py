@@ -34,7 +34,7 @@ class Stores(NamedTuple):
         )
 
 
-class Fleet:
+class ThermalFleet:
     def __init__(self, case: Case) -> None:
         self.case, self.units, self.coupled = case, case.rows("units"), is_coupled(case)
         self.min_mw, self.max_mw, self.fixed, self.linear, self.quadratic, self.stop_cost = (
@@ -81,7 +81,7 @@ class Fleet:
         return np.where(out, 0.0, np.minimum(limit, self.max_mw[:, None])), out
 
     def _hold_for_outages(self) -> None:
-        """An outage ends the first run, and a unit that must run rests for its least time off."""
+        """An outage ends the first run, and a unit that must run rests for its minimum down time."""
         self.held_off |= self.out
         for unit in np.flatnonzero(self.out.any(axis=1)):
             first = int(self.out[unit].argmax())
@@ -113,9 +113,9 @@ class Fleet:
         switching = np.concatenate([self.restart_cost[:, -1], self.stop_cost])
         return float(switching[switching > 0].min()) if switching.any() else 1.0
 
-    def affordable(self) -> "Fleet":
+    def affordable(self) -> "ThermalFleet":
         """With prohibitive prices lowered to merely very dear, so that a search still sees the rest. Bounds hold."""
-        cheaper, most, size = Fleet(self.case), PROHIBITIVE * self.usual_price, self.max_mw.clip(self.tiny_mw)
+        cheaper, most, size = ThermalFleet(self.case), PROHIBITIVE * self.usual_price, self.max_mw.clip(self.tiny_mw)
         cheaper.fixed, cheaper.stop_cost = self.fixed.clip(None, most), self.stop_cost.clip(None, most)
         cheaper.linear, cheaper.quadratic = self.linear.clip(None, most / size), self.quadratic.clip(0, most / size**2)
         cheaper.restart_cost = self.restart_cost.clip(None, most)
@@ -140,7 +140,7 @@ class Fleet:
     def supply(self, most_prices: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         """Prices, and each unit's output at each. Between two of them every output is linear in the total.
 
-        A price at which a unit with a straight cost jumps from least to greatest output is listed twice.
+        A price at which a unit with a straight cost jumps from minimum to maximum output is listed twice.
         """
         low, high = (self.linear + 2 * self.quadratic * mw for mw in (self.min_mw, self.max_mw))
         prices = np.unique([low, high])
@@ -172,7 +172,7 @@ class Fleet:
         return Schedule(on.astype(np.int8), output, np.where(np.isfinite(price), price, np.nan))
 
     def priority_list(self, needed_mw: np.ndarray, merit: np.ndarray | None = None) -> np.ndarray:
-        """In each hour, units in order of merit until the need is met; then runs are stretched to their least times."""
+        """In each hour, units in order of merit until the need is met; then runs are stretched where too short."""
         order = np.argsort(self.average_cost if merit is None else merit, kind="stable")
         resting = self.held_off.copy()
         for unit, hour in np.argwhere(np.diff(self.out.astype(np.int8), prepend=0) > 0):
@@ -185,7 +185,7 @@ class Fleet:
         return self.stretched(on)
 
     def stretched(self, wanted: np.ndarray) -> np.ndarray:
-        """A commitment that keeps the least times: short runs go on, and short rests are bridged where they can be."""
+        """A commitment that keeps the minimum times: short runs go on, and short rests are bridged if possible."""
         on = ((wanted.astype(bool) | self.held_on) & ~self.held_off).astype(np.int8)
         since = -np.abs(self.initial)  # the hour of each unit's last switch
         running = self.initial > 0

@@ -1,15 +1,15 @@
-"""Units with ramps and piecewise costs, in arrays. Outputs here are counted from each unit's least."""
+"""Units with ramps and piecewise costs, in arrays. Outputs here are counted from each unit's minimum."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.problem import ThermalFleet
 
 CHORDS = 4  # for a quadratic cost
 
 
-class Ramped(NamedTuple):
+class RampedUnits(NamedTuple):
     """By unit, or by unit and hour. A cost is convex, in pieces: those of unit u are `pieces[u]` to `pieces[u + 1]`."""
 
     least: np.ndarray
@@ -39,7 +39,7 @@ class Ramped(NamedTuple):
     slopes: np.ndarray  # by piece
 
     @classmethod
-    def of(cls, fleet: Fleet, chords: int = CHORDS) -> "Ramped":
+    def of(cls, fleet: ThermalFleet, chords: int = CHORDS) -> "RampedUnits":
         def given(*names: str) -> np.ndarray:
             limit = np.full(fleet.count, np.inf)
             for column in (fleet.case.column("units", name) for name in reversed(names)):
@@ -87,7 +87,7 @@ class Ramped(NamedTuple):
         )
 
 
-def _curve(fleet: Fleet, index: int, chords: int) -> tuple[np.ndarray, np.ndarray]:
+def _curve(fleet: ThermalFleet, index: int, chords: int) -> tuple[np.ndarray, np.ndarray]:
     """The outputs at which the pieces meet, and the hourly cost at each."""
     unit = fleet.units[index]
     low, high, parts = unit.min_mw, unit.max_mw, chords if unit.cost_quadratic else 1

@@ -5,16 +5,16 @@ import numpy as np
 from planning.cases import CaseError
 from planning.runtime.clocks import Clock, Share
 from planning.solver.highs import Ending, total
-from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.problem import ThermalFleet
 from planning.studies.commitment.solve.programme.model import Model
 from planning.text.words import listing, number, spans
 
 
-def plain_clash(fleet: Fleet) -> str | None:
+def plain_clash(fleet: ThermalFleet) -> str | None:
     """A reason that one hour shows on its own."""
     if (torn := (fleet.held_on & fleet.held_off).any(axis=1)).any():
         return (
-            f"{_names(fleet, torn)} must run, yet must stay off in hour 1 for the least time off. Change one of "
+            f"{_names(fleet, torn)} must run, yet must stay off in hour 1 for the minimum down time. Change one of "
             f"the two."
         )
     stores = fleet.stores
@@ -29,7 +29,7 @@ def plain_clash(fleet: Fleet) -> str | None:
     surplus = fleet.min_mw @ fleet.held_on + least - fleet.load_mw - stores.charge_mw.sum()
     if (surplus > fleet.tiny_mw).any():
         hour = int((surplus > fleet.tiny_mw).argmax())
-        sources = [f"the least output of {_names(fleet, fleet.held_on[:, hour])}, which must stay on"] * int(
+        sources = [f"the minimum output of {_names(fleet, fleet.held_on[:, hour])}, which must stay on"] * int(
             fleet.held_on[:, hour].any()
         )
         sources += ["the renewable output that must be taken"] * int(least[hour] > 0)
@@ -64,7 +64,7 @@ def plain_clash(fleet: Fleet) -> str | None:
     return None
 
 
-def explain(fleet: Fleet, clock: Clock) -> str:
+def explain(fleet: ThermalFleet, clock: Clock) -> str:
     """Beyond a plain clash: the first hour that no schedule of the hours before it can go on to serve."""
     if reason := plain_clash(fleet):
         return reason
@@ -81,9 +81,9 @@ def explain(fleet: Fleet, clock: Clock) -> str:
     load, needed = fleet.load_mw[failed - 1], fleet.reserve_mw[failed - 1]
     tied = (fleet.min_up > 1) | (fleet.min_down > 1) | (fleet.min_mw > 0) | fleet.coupled
     rules = (
-        "least outputs, ramps and least times on and off"
+        "minimum outputs, ramps and minimum up and down times"
         if fleet.coupled
-        else "least outputs and least times on and off"
+        else "minimum outputs and minimum up and down times"
     )
     out = fleet.available_mw[:, :failed].min(axis=1) < fleet.max_mw
     further = f", with the outages of {_names(fleet, out)}" if out.any() else ""
@@ -95,7 +95,7 @@ def explain(fleet: Fleet, clock: Clock) -> str:
     )
 
 
-def _ending(fleet: Fleet, hours: int, clock: Clock) -> Ending:
+def _ending(fleet: ThermalFleet, hours: int, clock: Clock) -> Ending:
     """Of a search for any schedule of the first hours, in which stores may end empty."""
     case = fleet.case
     stores = [store | {"final_mwh": 0} for store in case.records("storage")]
@@ -103,9 +103,9 @@ def _ending(fleet: Fleet, hours: int, clock: Clock) -> Ending:
         shorter = case.with_tables({"periods": case.records("periods")[:hours], "storage": stores})
     except CaseError:  # those hours have no load
         return "stopped"
-    model = Model(Fleet(shorter))
+    model = Model(ThermalFleet(shorter))
     return model.programme.minimise(total([]), Share(clock, 0.3)).status if model.build(clock) else "stopped"
 
 
-def _names(fleet: Fleet, chosen: np.ndarray) -> str:
+def _names(fleet: ThermalFleet, chosen: np.ndarray) -> str:
     return listing(f"'{fleet.units[index].name}'" for index in np.flatnonzero(chosen))

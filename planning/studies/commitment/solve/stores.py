@@ -10,13 +10,13 @@ import numpy as np
 from planning.runtime.clocks import Clock, Unhurried
 from planning.solver.arrays import ABSENT, ArrayProgramme
 from planning.studies.commitment.check import Schedule
-from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.problem import ThermalFleet
 
 KEEPING = 0.01  # the worth of a MWh that is kept through all the hours, against that of one less moved
 QUICK = 3000  # store-hours that take only a moment, and so may run past the clock
 
 
-def without_waste(fleet: Fleet, plan: Schedule, clock: Clock) -> Schedule:
+def without_waste(fleet: ThermalFleet, plan: Schedule, clock: Clock) -> Schedule:
     """The stores move as little energy as they can, and then stay as full as they can. No goal or price changes."""
     if plan.charge_mw is None or plan.discharge_mw is None:
         return plan

@@ -4,7 +4,7 @@ import numpy as np
 
 from planning.pareto.subproblems import Resolution
 from planning.studies.commitment.case import is_divisible
-from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.problem import ThermalFleet
 
 # Sizes are in unit-hours.
 INSTANT = 48  # a new compromise is solved in a moment
@@ -15,12 +15,12 @@ WHOLE_PROGRAMME = 8000  # it is still worth solving whole
 RESERVE_STEP_PCT = 1e-4
 
 
-def usual_tonnes(fleet: Fleet) -> float:
+def usual_tonnes(fleet: ThermalFleet) -> float:
     """Of an hour of the unit that emits or captures most."""
     return float((np.abs(fleet.co2) * fleet.max_mw.clip(None, fleet.load_mw.max())).max()) or 1.0
 
 
-def resolution_of(fleet: Fleet) -> Resolution:
+def resolution_of(fleet: ThermalFleet) -> Resolution:
     size, price = fleet.count * fleet.hours, fleet.usual_price
     if not is_divisible(fleet.case):
         return Resolution((1e-8 * price, RESERVE_STEP_PCT), size > ALWAYS_PROVEN, shares=(1e-8, 0), least_price=price)

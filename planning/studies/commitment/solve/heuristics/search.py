@@ -13,9 +13,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from planning.runtime.clocks import Clock
-from planning.studies.commitment.solve.heuristics.search_data import Landscape, Relaxation
+from planning.studies.commitment.solve.heuristics.search_data import LagrangianRelaxation, SearchData
 from planning.studies.commitment.solve.kernels import kernel_anneal, kernel_prices
-from planning.studies.commitment.solve.kernels.kernel_state import State, settle
+from planning.studies.commitment.solve.kernels.kernel_state import ScheduleState, settle
 
 FRESH_STARTS = 6
 WIDEST_WINDOW = 20  # hours
@@ -29,32 +29,32 @@ MOVES_PER_UNIT = 7  # in each stage
 
 
 class Annealer:
-    def __init__(self, landscape: Landscape, relaxation: Relaxation, clock: Clock) -> None:
-        self.landscape, self.relaxation, fleet = landscape, relaxation, landscape.fleet
-        regret, fine = np.zeros((fleet.count, fleet.hours)), landscape.system.fine
+    def __init__(self, data: SearchData, relaxation: LagrangianRelaxation, clock: Clock) -> None:
+        self.data, self.relaxation, fleet = data, relaxation, data.fleet
+        regret, fine = np.zeros((fleet.count, fleet.hours)), data.system.fine
         for unit in range(fleet.count):
             if not clock.stopped():
-                kernel_prices.regrets(landscape.units, landscape.fuel, relaxation.prices, regret, unit, fine)
+                kernel_prices.regrets(data.units, data.fuel, relaxation.prices, regret, unit, fine)
         free = ~(fleet.held_on | fleet.held_off)
         small_regret = max(float(np.quantile(regret[free], 0.15)) if free.any() else 0.0, 1e-7 * fine)
         self.doubt = free / (1 + regret.clip(0) / small_regret) ** 2 + 1e-9
         by_unit = self.doubt.sum(axis=1) / self.doubt.sum()
-        self.typical_cost = float(by_unit @ np.abs(landscape.system.costs[:, 0])) + 1e-6 * fine
+        self.typical_cost = float(by_unit @ np.abs(data.system.costs[:, 0])) + 1e-6 * fine
         self.typical_mw = float(by_unit @ fleet.max_mw) + 1e-9
         # The last row is how far a chain may fall behind at these prices before it is given up.
-        self.worth = np.vstack([landscape.worth(relaxation.prices), np.full(fleet.hours, self.typical_cost)])
+        self.worth = np.vstack([data.worth(relaxation.prices), np.full(fleet.hours, self.typical_cost)])
 
     def improvements(self, clock: Clock, seed: int, patience: int) -> Iterator[np.ndarray]:
         """Ever cheaper schedules, until time is up or `patience` rounds in a row have brought none."""
-        hours, random = self.landscape.fleet.hours, np.random.default_rng(seed)
+        hours, random = self.data.fleet.hours, np.random.default_rng(seed)
         chain = kernel_anneal.new_chain(hours, seed)
         present, present_cost, record, idle, rounds = self.relaxation.on, np.inf, np.inf, 0, 0
         while idle < patience and not clock.stopped():
             rounds, idle = rounds + 1, idle + 1
-            if rounds > 1 and not self.landscape.fleet.covers(present, self.landscape.needed_mw):
+            if rounds > 1 and not self.data.fleet.covers(present, self.data.needed_mw):
                 # Caught among broken rules: start again from what the units would do at wild prices.
                 wild = self.relaxation.prices + random.normal(0, 3, (2, hours)) * self.typical_cost / self.typical_mw
-                window, start, loosen = slice(0, hours), self.landscape.response(wild), False
+                window, start, loosen = slice(0, hours), self.data.response(wild), False
             elif rounds <= FRESH_STARTS or (idle > 20 and idle % 4 == 0 and len(present) <= 30):
                 window, start, loosen = slice(0, hours), self.relaxation.on, True
             else:
@@ -78,23 +78,23 @@ class Annealer:
     def _loosen_and_tighten(
         self, on: np.ndarray, window: slice, random: np.random.Generator, clock: Clock
     ) -> np.ndarray:
-        landscape = self.landscape
-        fines, prices = landscape.system.fines.copy(), self.relaxation.prices[1, window]
-        system, state = landscape.system._replace(fines=fines), landscape.state(on)[0]
+        data = self.data
+        fines, prices = data.system.fines.copy(), self.relaxation.prices[1, window]
+        system, state = data.system._replace(fines=fines), data.state(on)[0]
         fines[window, 0], fines[window, 1] = 0, prices * random.uniform(*PRICE_NOISE, len(prices))
         softest = 0.03 * np.exp(random.uniform(-3, 1)) * self.typical_cost / self.typical_mw**2
         softest *= min(1.0, 100 / len(on))  # a larger fleet's shortfalls are larger
         for stiffness in np.geomspace(softest, 20 * self.typical_cost / self.typical_mw**2, 9):
             if not clock.stopped():
                 fines[window, 2] = stiffness
-                settle(landscape.units, system, state)
-                kernel_prices.descend(landscape.units, system, state, random.permutation(len(on)))
+                settle(data.units, system, state)
+                kernel_prices.descend(data.units, system, state, random.permutation(len(on)))
         return state.on
 
     def _annealed(
         self, on: np.ndarray, window: slice, hot: float, chain: kernel_anneal.Chain, random: np.random.Generator
     ) -> np.ndarray:
-        units, system = self.landscape.units, self.landscape.system
+        units, system = self.data.units, self.data.system
         state, cost = self._descended(on, random)
         doubt = np.where(state.on != self.relaxation.on, np.maximum(self.doubt, 0.3), self.doubt)
         likely = _tables(doubt.T, max(256, 2 * len(on)))
@@ -106,10 +106,10 @@ class Annealer:
             )
         return best
 
-    def _descended(self, on: np.ndarray, random: np.random.Generator) -> tuple[State, float]:
-        state, cost = self.landscape.state(on)
+    def _descended(self, on: np.ndarray, random: np.random.Generator) -> tuple[ScheduleState, float]:
+        state, cost = self.data.state(on)
         order = random.permutation(len(on))
-        return state, cost + kernel_prices.descend(self.landscape.units, self.landscape.system, state, order)
+        return state, cost + kernel_prices.descend(self.data.units, self.data.system, state, order)
 
 
 def _tables(weights: np.ndarray, size: int) -> np.ndarray:

@@ -11,21 +11,21 @@ import numpy as np
 
 from planning.runtime.clocks import Clock
 from planning.studies.commitment.solve.kernels import kernel_prices
-from planning.studies.commitment.solve.kernels.kernel_state import State, System, Units, settle
-from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.kernels.kernel_state import ScheduleState, System, Units, settle
+from planning.studies.commitment.solve.problem import ThermalFleet
 
 MOST_PRICES = 160  # beyond this the search's grid is thinned; plans are always costed on the full one
 
 
 @dataclass(frozen=True)
-class Relaxation:
+class LagrangianRelaxation:
     bound: float
     prices: np.ndarray  # of energy and of capacity, by hour
     on: np.ndarray  # what each unit would do at those prices
 
 
-class Landscape:
-    def __init__(self, fleet: Fleet, needed_mw: np.ndarray) -> None:
+class SearchData:
+    def __init__(self, fleet: ThermalFleet, needed_mw: np.ndarray) -> None:
         self.fleet, self.needed_mw = fleet, needed_mw
         warmer = fleet.restart_cost < fleet.restart_cost[:, -1:]
         self.units = Units(
@@ -63,10 +63,10 @@ class Landscape:
             fine,
         )
 
-    def state(self, on: np.ndarray) -> tuple[State, float]:
+    def state(self, on: np.ndarray) -> tuple[ScheduleState, float]:
         """A fresh state for a schedule, and its cost."""
         system, hours, by_hour = self.system, self.fleet.hours, on.T.astype(float)
-        state = State(
+        state = ScheduleState(
             on.copy(),
             by_hour @ system.outputs,
             by_hour @ system.costs,
@@ -90,7 +90,7 @@ class Landscape:
         kernel_prices.relax(self.units, self.fuel, prices, prices, on, prices.copy())
         return on
 
-    def relax(self, guess: np.ndarray, clock: Clock, rounds: int = 1500) -> Relaxation:
+    def relax(self, guess: np.ndarray, clock: Clock, rounds: int = 1500) -> LagrangianRelaxation:
         """Climb the Lagrangian dual from the prices of a guessed schedule, by Barahona and Anbil's volume algorithm."""
         fleet, needs = self.fleet, np.array([self.fleet.load_mw, self.needed_mw])
         centre = np.array([np.nan_to_num(fleet.dispatch(guess).price), np.zeros(fleet.hours)])
@@ -116,7 +116,7 @@ class Landscape:
                 hope, blend = hope * 0.66, max(0.01, blend * 0.95)
             if bound > 1e3 * scale:  # it climbs without end when no plan exists
                 break
-        return Relaxation(bound, centre, best_on)
+        return LagrangianRelaxation(bound, centre, best_on)
 
     def _fuel_cost(self, output_mw: np.ndarray) -> np.ndarray:
         fixed, linear, quadratic = self.fuel.T[:, :, None]

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from planning.studies.commitment.solve.heuristics.search_data import Landscape
+from planning.studies.commitment.solve.heuristics.search_data import SearchData
 from planning.studies.commitment.solve.kernels import kernel, kernel_anneal
-from planning.studies.commitment.solve.kernels.kernel_state import State, adopt
+from planning.studies.commitment.solve.kernels.kernel_state import ScheduleState, adopt
 
 NEVER = -(10**9)
 RELINKED_SHARE = 0.05  # of a large system's units, at each relinking; the paper does not say how many
@@ -27,23 +27,21 @@ class Step:
     new_best: np.ndarray | None
 
 
-def guide(landscape: Landscape) -> np.ndarray:
+def guide(data: SearchData) -> np.ndarray:
     """The cheapest of the priority lists by max_mw − λ × average cost, as λ rises from 0."""
-    fleet = landscape.fleet
+    fleet = data.fleet
     scale = (np.ptp(fleet.max_mw) + 1) / (np.ptp(fleet.average_cost[fleet.max_mw > 0]) + 1e-9)
     merits = (weight * scale * fleet.average_cost - fleet.max_mw for weight in (0, *np.geomspace(0.05, 50, 24)))
-    return min(
-        (fleet.priority_list(landscape.needed_mw, merit) for merit in merits), key=lambda on: landscape.state(on)[1]
-    )
+    return min((fleet.priority_list(data.needed_mw, merit) for merit in merits), key=lambda on: data.state(on)[1])
 
 
-def tabu_search(landscape: Landscape, start: np.ndarray, settings: Mapping[str, Any]) -> Iterator[Step]:
+def tabu_search(data: SearchData, start: np.ndarray, settings: Mapping[str, Any]) -> Iterator[Step]:
     """It depends on the settings alone, never on the clock."""
-    units, system, count = landscape.units, landscape.system, len(start)
+    units, system, count = data.units, data.system, len(start)
     large, adaptive = settings["neighbourhood"] == "large", settings["tabu_size"] == "adaptive"
     size, random = (3 if large else 12) if adaptive else settings["tabu_size"], np.random.default_rng(settings["seed"])
-    state, cost = landscape.state(start)
-    chain, guiding = kernel_anneal.new_chain(landscape.fleet.hours, 0), guide(landscape)
+    state, cost = data.state(start)
+    chain, guiding = kernel_anneal.new_chain(data.fleet.hours, 0), guide(data)
     flipped_at, flips, best, stalled, turn, seen = np.full(start.shape, NEVER), 0, cost, 0, 0, set()
     yield Step(0, cost, best, False, start)
     for iteration in range(1, settings["iterations"] + 1):
@@ -55,7 +53,7 @@ def tabu_search(landscape: Landscape, start: np.ndarray, settings: Mapping[str, 
                 large or (was[order[0]] != guiding[order[0]]).any()
             ):  # a unit that is like the guide still takes its turn
                 wanted = max(1, round(RELINKED_SHARE * count)) if large else 1
-                cost += _relink(landscape, state, guiding, order, wanted)
+                cost += _relink(data, state, guiding, order, wanted)
             if relinked := bool((state.on != was).any()):
                 flips += 1  # else the next moves would only undo it
                 flipped_at[state.on != was] = flips
@@ -72,19 +70,19 @@ def tabu_search(landscape: Landscape, start: np.ndarray, settings: Mapping[str, 
         yield Step(iteration, cost, best, relinked, state.on.copy() if gained else None)
 
 
-def _relink(landscape: Landscape, state: State, guiding: np.ndarray, order: np.ndarray, wanted: int) -> float:
+def _relink(data: SearchData, state: ScheduleState, guiding: np.ndarray, order: np.ndarray, wanted: int) -> float:
     """Copy units' schedules from the guide in this order: `wanted` of them, and more while reserve is then short.
 
     Returns the change in cost.
     """
     copied, change = 0, 0.0
     for unit in order[(state.on[order] != guiding[order]).any(axis=1)].tolist():
-        short = state.capacity_mw < landscape.needed_mw - 1e-7
+        short = state.capacity_mw < data.needed_mw - 1e-7
         if copied >= wanted:
-            if change < landscape.system.fine / 2:
+            if change < data.system.fine / 2:
                 break
             if short.any() and not (guiding[unit] > state.on[unit])[short].any():
                 continue
-        change += adopt(landscape.units, landscape.system, state, unit, guiding, unit)
+        change += adopt(data.units, data.system, state, unit, guiding, unit)
         copied += 1
     return change

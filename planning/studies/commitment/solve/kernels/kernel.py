@@ -10,7 +10,7 @@ from planning.studies.commitment.solve.kernels import kernel_anneal, kernel_pric
 from planning.studies.commitment.solve.kernels.kernel_anneal import Chain
 from planning.studies.commitment.solve.kernels.kernel_state import (
     Array,
-    State,
+    ScheduleState,
     System,
     Units,
     adopt,
@@ -22,7 +22,9 @@ from planning.studies.commitment.solve.kernels.kernel_state import (
 
 
 @inlined
-def _flip(units: Units, system: System, state: State, chain: Chain, unit: int, hour: int, repair: bool) -> float:
+def _flip(
+    units: Units, system: System, state: ScheduleState, chain: Chain, unit: int, hour: int, repair: bool
+) -> float:
     """What flipping a unit-hour would cost; infinite if not allowed. The flip is left in the chain's first row."""
     for at in range(len(state.place)):
         chain.rows[0, at] = state.on[unit, at]
@@ -41,7 +43,7 @@ def _flip(units: Units, system: System, state: State, chain: Chain, unit: int, h
 def tabu_step(
     units: Units,
     system: System,
-    state: State,
+    state: ScheduleState,
     chain: Chain,
     flipped_at: Array,
     flips: int,
@@ -77,7 +79,7 @@ def warm_up() -> None:
     real, whole, grid, on = np.ones(1), np.ones(1, np.int64), np.ones((1, 2)), np.ones((1, 1), np.int8)
     units = Units(real, real, whole, whole, whole, np.zeros(1, bool), real, grid, grid, whole)
     system = System(np.ones(2), grid, grid, real, real, np.ones((1, 3)), 1.0)
-    state = State(on, grid.copy(), grid.copy(), real.copy(), whole * 0, real.copy(), real.copy())
+    state = ScheduleState(on, grid.copy(), grid.copy(), real.copy(), whole * 0, real.copy(), real.copy())
     chain, fuel, prices, table = (
         kernel_anneal.new_chain(1, 0),
         np.ones((1, 3)),

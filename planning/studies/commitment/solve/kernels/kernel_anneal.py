@@ -14,7 +14,7 @@ from planning.runtime.compiled import hot, inlined
 from planning.studies.commitment.solve.kernels.kernel_state import (
     TINY_MW,
     Array,
-    State,
+    ScheduleState,
     System,
     Units,
     adopt,
@@ -55,7 +55,7 @@ def _below(chain: Chain, count: int) -> int:
 
 
 @inlined
-def _pick(state: State, chain: Chain, count: int, likely: Array, hour: int, now: int) -> int:
+def _pick(state: ScheduleState, chain: Chain, count: int, likely: Array, hour: int, now: int) -> int:
     """A unit not yet in the chain whose state in this hour is `now`, or -1."""
     for _ in range(12):
         unit = likely[hour, _below(chain, likely.shape[1])]
@@ -68,7 +68,7 @@ def _pick(state: State, chain: Chain, count: int, likely: Array, hour: int, now:
 
 
 @inlined
-def _change_in_fuel(system: System, state: State, chain: Chain, count: int, first: int, last: int) -> float:
+def _change_in_fuel(system: System, state: ScheduleState, chain: Chain, count: int, first: int, last: int) -> float:
     change = 0.0
     for hour in range(first, last + 1):
         flips = 0
@@ -83,7 +83,7 @@ def _change_in_fuel(system: System, state: State, chain: Chain, count: int, firs
 
 
 @inlined
-def _span(units: Units, state: State, chain: Chain, unit: int, hour: int, opening: bool) -> tuple[int, int]:
+def _span(units: Units, state: ScheduleState, chain: Chain, unit: int, hour: int, opening: bool) -> tuple[int, int]:
     """The hours round this one in which to flip the unit."""
     hours, now, first, last = len(state.place), state.on[unit, hour], hour, hour
     if opening:  # to the start of its run, to the end, both or neither
@@ -108,7 +108,7 @@ def _span(units: Units, state: State, chain: Chain, unit: int, hour: int, openin
 
 @inlined
 def _exchange(
-    units: Units, system: System, state: State, chain: Chain, likely: Array, hour: int, allowed: float
+    units: Units, system: System, state: ScheduleState, chain: Chain, likely: Array, hour: int, allowed: float
 ) -> int:
     """Two units trade schedules for a while. Returns 2 if the chain now holds a change to make, else 0."""
     hours, one, two = len(state.place), _pick(state, chain, 0, likely, hour, 0), _pick(state, chain, 0, likely, hour, 1)
@@ -140,7 +140,14 @@ def _exchange(
 
 @inlined
 def _grow(
-    units: Units, system: System, state: State, chain: Chain, likely: Array, worth: Array, hour: int, allowed: float
+    units: Units,
+    system: System,
+    state: ScheduleState,
+    chain: Chain,
+    likely: Array,
+    worth: Array,
+    hour: int,
+    allowed: float,
 ) -> int:
     """Lengthen a chain until it is worth making, and return its length; or give up, and return 0."""
     hours, now, count = len(state.place), 1 if _below(chain, 4) else 0, 0
@@ -185,7 +192,7 @@ def _grow(
 def anneal(
     units: Units,
     system: System,
-    state: State,
+    state: ScheduleState,
     chain: Chain,
     likely: Array,
     busy_hours: Array,

@@ -7,7 +7,7 @@ Power-Generation Systems" (1977). The descent and the regrets are our own.
 import numpy as np
 
 from planning.runtime.compiled import hot, inlined, jit
-from planning.studies.commitment.solve.kernels.kernel_state import Array, State, System, Units, adopt, hour_cost
+from planning.studies.commitment.solve.kernels.kernel_state import Array, ScheduleState, System, Units, adopt, hour_cost
 
 
 @hot
@@ -59,7 +59,7 @@ def _scratch(hours: int) -> tuple[Array, Array, Array, Array]:
 
 
 @jit
-def descend(units: Units, system: System, state: State, order: Array) -> float:
+def descend(units: Units, system: System, state: ScheduleState, order: Array) -> float:
     """Give each unit in turn its best schedule, given the others, until none changes. Returns the change in cost."""
     hours = len(state.place)
     worth, rows, work, links = _scratch(hours)

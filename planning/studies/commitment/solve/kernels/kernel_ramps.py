@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planning.runtime.compiled import hot, inlined
-from planning.studies.commitment.solve.ramps import Ramped
+from planning.studies.commitment.solve.ramps import RampedUnits
 
 Array = np.ndarray
 LONGEST_RAMP = 5  # hours at each end of a long run in which its limits are kept
@@ -37,7 +37,7 @@ class Scratch(NamedTuple):
 
 @inlined
 def _hour(
-    units: Ramped, market: Market, unit: int, hour: int, low: float, high: float, paid: float, knee: float
+    units: RampedUnits, market: Market, unit: int, hour: int, low: float, high: float, paid: float, knee: float
 ) -> tuple[float, float]:
     """The least net cost and its output. Each megawatt up to the `knee` is also `paid`."""
     price, weight = market.energy[hour] - market.co2_weight * units.co2[unit], market.cost_weight
@@ -55,7 +55,7 @@ def _hour(
 
 @hot
 def _hours(
-    units: Ramped, market: Market, unit: int, start: int, stop: int, first: int, end: int, totals: Array, add: bool
+    units: RampedUnits, market: Market, unit: int, start: int, stop: int, first: int, end: int, totals: Array, add: bool
 ) -> float:
     """The net cost of hours `first` up to `end` of a run from `start` up to `stop`. Either may be far outside."""
     hours, rise, fall, was = len(market.energy), units.rise[unit], units.fall[unit], units.was[unit]
@@ -105,7 +105,7 @@ def _ramp_hours(gap: float, ramp: float) -> int:
 
 
 @hot
-def _best_runs(units: Ramped, market: Market, unit: int, scratch: Scratch, on: Array) -> float:
+def _best_runs(units: RampedUnits, market: Market, unit: int, scratch: Scratch, on: Array) -> float:
     hours, values, links, totals = len(market.energy), scratch.values, scratch.links, scratch.totals
     up, down, initial, weight = units.min_up[unit], units.min_down[unit], units.initial[unit], market.cost_weight
     span, never, gain = units.span[unit], 2 * hours + 9, 0.0
@@ -195,7 +195,7 @@ def _best_runs(units: Ramped, market: Market, unit: int, scratch: Scratch, on: A
 
 
 @hot
-def respond(units: Ramped, market: Market, scratch: Scratch, on: Array) -> float:
+def respond(units: RampedUnits, market: Market, scratch: Scratch, on: Array) -> float:
     """The sum of the units' least net costs. Their schedules go in `on`, and their sums in `scratch.totals`."""
     for hour in range(on.shape[1]):
         scratch.totals[0, hour] = scratch.totals[1, hour] = 0.0
@@ -252,9 +252,9 @@ def trade(store: Array, price: Array, offers: Array, order: Array, given: Array)
 
 def warm_up() -> None:
     real, whole, flag, grid = np.ones(1), np.ones(1, np.int64), np.zeros((1, 1), bool), np.ones((1, 2))
-    kinds: dict[str, Any] = dict.fromkeys(Ramped._fields, real)
+    kinds: dict[str, Any] = dict.fromkeys(RampedUnits._fields, real)
     kinds |= dict.fromkeys(("min_up", "min_down", "initial", "cold_from"), whole)
     kinds |= dict.fromkeys(("held_on", "held_off", "out"), flag) | {"derated": flag[0], "pieces": np.arange(2)}
     kinds |= dict.fromkeys(("room", "restart_cost", "first_start_cost"), grid)
-    respond(Ramped(**kinds), Market(real, real, 1.0, 0.0, True, 0.0), Scratch.of(1), np.zeros((1, 1), np.int8))
+    respond(RampedUnits(**kinds), Market(real, real, 1.0, 0.0, True, 0.0), Scratch.of(1), np.zeros((1, 1), np.int8))
     trade(np.ones(7), real, np.zeros((3, 3)), np.zeros(3, np.int64), np.zeros(1))

@@ -40,7 +40,7 @@ class System(NamedTuple):
     fine: float  # the least that a breach costs when fines are strict
 
 
-class State(NamedTuple):
+class ScheduleState(NamedTuple):
     on: Array  # unit, hour
     output_mw: Array  # hour, price
     cost: Array  # hour, price
@@ -79,7 +79,9 @@ def _total(totals: Array, table: Array, hour: int, place: int, flipped: Array, s
 
 
 @inlined
-def hour_cost(system: System, state: State, hour: int, flipped: Array, signs: Array, count: int) -> tuple[float, int]:
+def hour_cost(
+    system: System, state: ScheduleState, hour: int, flipped: Array, signs: Array, count: int
+) -> tuple[float, int]:
     """With the first `count` of `flipped` switched on (+1) or off (-1). Also, the new place on the grid."""
     load, last, place = system.load_mw[hour], len(system.prices) - 1, state.place[hour]
     low = _total(state.output_mw, system.outputs, hour, place, flipped, signs, count)
@@ -103,7 +105,7 @@ def hour_cost(system: System, state: State, hour: int, flipped: Array, signs: Ar
 
 
 @hot
-def adopt(units: Units, system: System, state: State, unit: int, rows: Array, row: int) -> float:
+def adopt(units: Units, system: System, state: ScheduleState, unit: int, rows: Array, row: int) -> float:
     """Make `rows[row]` the unit's schedule. Returns the change in cost."""
     before = state.switching_cost[unit]
     state.switching_cost[unit] = switching_cost(units, unit, rows, row)
@@ -124,7 +126,7 @@ def adopt(units: Units, system: System, state: State, unit: int, rows: Array, ro
 
 
 @hot
-def settle(units: Units, system: System, state: State) -> float:
+def settle(units: Units, system: System, state: ScheduleState) -> float:
     """Work out the costs of a state whose totals are set. Returns their sum."""
     total = 0.0
     for unit in range(len(state.on)):
@@ -140,7 +142,7 @@ def settle(units: Units, system: System, state: State) -> float:
 def stretch(
     units: Units, unit: int, rows: Array, row: int, first: int, last: int, value: int, back: bool
 ) -> tuple[int, int]:
-    """Set hours `first` to `last` to `value`, and as many more as the least up and down times call for.
+    """Set hours `first` to `last` to `value`, and as many more as the minimum up and down times call for.
 
     A run that is too short grows backwards if `back`, else forwards. Returns the hours that may have changed.
     """

@@ -10,8 +10,8 @@ import numpy as np
 
 from planning.runtime.clocks import Clock
 from planning.studies.commitment.solve.kernels import kernel_ramps
-from planning.studies.commitment.solve.problem import Fleet
-from planning.studies.commitment.solve.ramps import Ramped
+from planning.studies.commitment.solve.problem import ThermalFleet
+from planning.studies.commitment.solve.ramps import RampedUnits
 from planning.studies.commitment.solve.totals import COST, EMISSIONS, RESERVE, UNSERVED
 
 
@@ -25,7 +25,7 @@ class Priced:
 class Lagrangian:
     """Of a weighted sum of the totals."""
 
-    def __init__(self, fleet: Fleet, units: Ramped, weights: np.ndarray) -> None:
+    def __init__(self, fleet: ThermalFleet, units: RampedUnits, weights: np.ndarray) -> None:
         self.fleet, self.units, self.weights, hours = fleet, units, weights, fleet.hours
         self.on, self._scratch = np.zeros((fleet.count, hours), np.int8), kernel_ramps.Scratch.of(hours)
         self._stores = np.ascontiguousarray(np.transpose(fleet.stores), float)

@@ -15,8 +15,8 @@ from planning.runtime.clocks import Clock
 from planning.solver.highs import PLAIN_BRANCHING
 from planning.solver.sparse import Part
 from planning.studies.commitment.solve.large.lagrangian import Lagrangian
-from planning.studies.commitment.solve.large.relaxation import WHOLE, Guide
-from planning.studies.commitment.solve.large.restricted_lp import Dispatched, Parts
+from planning.studies.commitment.solve.large.relaxation import WHOLE, LinearRelaxation
+from planning.studies.commitment.solve.large.restricted_lp import Dispatched, RestrictedLp
 from planning.studies.commitment.solve.programme.formulation import earlier
 from planning.studies.commitment.solve.totals import COST, EMISSIONS, Form
 
@@ -53,16 +53,16 @@ def _cut_down(free: np.ndarray, merits: np.ndarray, size: float) -> None:
 class Neighbourhoods:
     """First a sweep through the hours, then windows at random. Several threads may `improve` at once."""
 
-    def __init__(self, parts: Parts, form: Form, guide: Guide, best: Dispatched) -> None:
-        self.parts, self.form, self.guide, self.best, self.fleet = parts, form, guide, best, parts.fleet
-        self._step, self._lock = 1e-7 * guide.size, threading.Lock()
-        self._open = ~(parts.units.held_on | parts.units.held_off)
+    def __init__(self, lp: RestrictedLp, form: Form, relaxation: LinearRelaxation, best: Dispatched) -> None:
+        self.lp, self.form, self.relaxation, self.best, self.fleet = lp, form, relaxation, best, lp.fleet
+        self._step, self._lock = 1e-7 * relaxation.size, threading.Lock()
+        self._open = ~(lp.units.held_on | lp.units.held_off)
         self._sizes, self._swept, self._idle = np.full(self.fleet.hours, float(FIRST_SIZE)), 0, 0
-        self.relaxations = [guide.shares]  # each leads the coarse programmes to other runs
+        self.known_shares = [relaxation.shares]  # each leads the coarse programmes to other runs
 
     def improve(self, clock: Clock, seed: int, gained: Callable[[Dispatched], object], patience: float) -> None:
-        random, parts = np.random.default_rng(seed), self.parts
-        lagrangian = Lagrangian(self.fleet, parts.units, self.guide.relaxed.weights)
+        random, lp = np.random.default_rng(seed), self.lp
+        lagrangian = Lagrangian(self.fleet, lp.units, self.relaxation.relaxed.weights)
         while not clock.stopped() and self._idle < patience:
             with self._lock:
                 began, sweeping = self.best, self._swept < self.fleet.hours
@@ -73,12 +73,12 @@ class Neighbourhoods:
                     free, tied = self._coarse(began, random)
                 else:
                     window, free = self._choose(began, lagrangian, random)
-            form = self.form.weighted((self.guide.relaxed.weights + began.weights) / 2)
-            part, objective = self._part(form, began, free, tied), parts.objective(form)
-            found = part.search(objective, form.base, clock, began.values, NEAR_ENOUGH * self.guide.size)
+            form = self.form.weighted((self.relaxation.relaxed.weights + began.weights) / 2)
+            part, objective = self._part(form, began, free, tied), lp.objective(form)
+            found = part.search(objective, form.base, clock, began.values, NEAR_ENOUGH * self.relaxation.size)
             better = False
             if found.values is not None and found.objective < objective @ began.values - self._step:
-                better = self._adopt(began, found.values[parts.tight.on] > 0.5, clock, gained)
+                better = self._adopt(began, found.values[lp.formulation.on] > 0.5, clock, gained)
             with self._lock:
                 self._idle = 0 if better else self._idle + 1
                 if window and not better:
@@ -90,7 +90,7 @@ class Neighbourhoods:
         for _ in range(2):
             present = self.best
             merged = np.where(on != began.on, on, present.on)
-            found = self.parts.dispatch(self.form, merged, clock, present.feasible)
+            found = self.lp.dispatch(self.form, merged, clock, present.feasible)
             with self._lock:
                 if found and found.loss < self.best.loss - self._step:
                     self.best = found
@@ -102,7 +102,7 @@ class Neighbourhoods:
         return False
 
     def _differs(self, plan: Dispatched) -> np.ndarray:
-        return np.asarray((np.abs(self.guide.shares - plan.on) > WHOLE) & self._open)
+        return np.asarray((np.abs(self.relaxation.shares - plan.on) > WHOLE) & self._open)
 
     def _sweep(self, plan: Dispatched) -> np.ndarray:
         """The next hours in which the relaxation differs. Each window overlaps the last."""
@@ -117,7 +117,7 @@ class Neighbourhoods:
     ) -> tuple[slice, np.ndarray]:
         """Hours are likelier the more the relaxation differs there, and the less they have been searched in vain."""
         fleet, differs = self.fleet, self._differs(plan)
-        apart = fleet.max_mw @ np.abs(self.guide.shares - plan.on)
+        apart = fleet.max_mw @ np.abs(self.relaxation.shares - plan.on)
         chance = (apart + apart.mean() / 4 + fleet.tiny_mw) / self._sizes**2
         middle = random.choice(fleet.hours, p=chance / chance.sum())
         size = self._sizes[middle]
@@ -139,7 +139,7 @@ class Neighbourhoods:
 
         Stretches end where most megawatts switch. Beside its own switches, a unit is free hour by hour.
         """
-        fleet, shares = self.fleet, self.relaxations[random.integers(len(self.relaxations))]
+        fleet, shares = self.fleet, self.known_shares[random.integers(len(self.known_shares))]
         first = np.clip(random.integers(fleet.hours) - COARSE_HOURS // 2, 0, max(0, fleet.hours - COARSE_HOURS))
         within = np.isin(np.arange(fleet.hours) - first, range(COARSE_HOURS))
         apart, switches = np.abs(shares - plan.on) * within, plan.on[:, 1:] != plan.on[:, :-1]
@@ -153,7 +153,7 @@ class Neighbourhoods:
 
     def _doubt(self, plan: Dispatched, lagrangian: Lagrangian, random: np.random.Generator) -> np.ndarray:
         """Up to 1: greater, the less that prices must move for the unit to choose otherwise. Switches have some too."""
-        hours, centre, switches = self.fleet.hours, self.guide.prices, self.fleet.switches(plan.on) != 0
+        hours, centre, switches = self.fleet.hours, self.relaxation.prices, self.fleet.switches(plan.on) != 0
         doubt, typical = 0.3 * (switches | earlier(switches, -1, False)), np.abs(centre.sum(axis=0)).mean()
         for noise in np.geomspace(0.02, 0.6, 8):
             shift = np.convolve(random.normal(0, noise / 2, hours + 3), np.ones(4), "valid")
@@ -165,26 +165,26 @@ class Neighbourhoods:
         return doubt
 
     def _part(self, form: Form, plan: Dispatched, free: np.ndarray, tied: np.ndarray) -> Part:
-        part, on = self.parts.part(form, *self._limits(plan, free), **QUICK_INTEGER), self.parts.tight.on
+        part, on = self.lp.part(form, *self._limits(plan, free), **QUICK_INTEGER), self.lp.formulation.on
         part.tie(on[:, 1:][tied], on[:, :-1][tied])
         return part
 
     def _limits(self, plan: Dispatched, free: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Outputs stay as they are far from the free hours, and where their cost is far from the hour's price."""
-        tight, units = self.parts.tight, self.parts.units
-        low, high = self.parts.limits(self.form, plan.on & ~free, plan.on | free, plan.feasible)
-        margin = STORE_MARGIN if len(tight.levels) else MARGIN
+        formulation, units = self.lp.formulation, self.lp.units
+        low, high = self.lp.limits(self.form, plan.on & ~free, plan.on | free, plan.feasible)
+        margin = STORE_MARGIN if len(formulation.levels) else MARGIN
         near = np.convolve(free.any(axis=0), np.ones(2 * margin + 1), "full")[margin:-margin] > 0
-        settled = (free.sum(axis=1) == 0)[tight.owner, None] & plan.on[tight.owner]
+        settled = (free.sum(axis=1) == 0)[formulation.owner, None] & plan.on[formulation.owner]
         frozen = np.broadcast_to(~near, settled.shape).copy()
         if (settled & near).sum() > MOST_PIECES:
-            weights = self.guide.relaxed.weights
-            slopes = weights[COST] * units.slopes + weights[EMISSIONS] * units.co2[tight.owner]
-            apart = np.minimum(*(np.abs(slopes[:, None] - p[0]) for p in (plan.prices, self.guide.prices)))
+            weights = self.relaxation.relaxed.weights
+            slopes = weights[COST] * units.slopes + weights[EMISSIONS] * units.co2[formulation.owner]
+            apart = np.minimum(*(np.abs(slopes[:, None] - p[0]) for p in (plan.prices, self.relaxation.prices)))
             apart = np.where(settled, apart, np.inf)
             most = min(MOST_PIECES // int(near.sum()), len(apart) - 1)
             frozen |= settled & (apart > np.partition(apart, most, axis=0)[most])
-        flows = (grid[:, ~near].ravel() for grid in (tight.charges, tight.discharges, tight.levels))
-        columns = np.concatenate([tight.pieces[frozen], *flows])
+        flows = (grid[:, ~near].ravel() for grid in (formulation.charges, formulation.discharges, formulation.levels))
+        columns = np.concatenate([formulation.pieces[frozen], *flows])
         low[columns] = high[columns] = plan.values[columns]
         return low, high

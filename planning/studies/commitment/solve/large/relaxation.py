@@ -7,8 +7,8 @@ import numpy as np
 
 from planning.runtime.clocks import Clock
 from planning.studies.commitment.solve.large.lagrangian import Lagrangian
-from planning.studies.commitment.solve.large.restricted_lp import Dispatched, Parts
-from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.large.restricted_lp import Dispatched, RestrictedLp
+from planning.studies.commitment.solve.problem import ThermalFleet
 from planning.studies.commitment.solve.totals import COST, EMISSIONS, LEVEL, RESERVE, Form
 
 DOUBT = 0.01  # a unit-hour is in doubt if it is on, and off, for more than this share of the time
@@ -20,14 +20,14 @@ Rounding = Callable[[np.ndarray], Dispatched | None]
 
 
 @dataclass(frozen=True)
-class Guide:
+class LinearRelaxation:
     relaxed: Dispatched
     shares: np.ndarray  # by unit and hour: how much of it the relaxation has
     prices: np.ndarray  # those with the best bound
     size: float  # of the weighted totals
     least: float  # a bound on them
 
-    def roundings(self, fleet: Fleet) -> list[np.ndarray]:
+    def roundings(self, fleet: ThermalFleet) -> list[np.ndarray]:
         """The likeliest units in each hour, up to the relaxation's capacity; and all that it has any of."""
         padded = np.pad(self.shares, ((0, 0), (2, 2)), "edge")
         lately = sum(padded[:, hour : hour + fleet.hours] for hour in range(5))  # so that choices last
@@ -39,20 +39,20 @@ class Guide:
         return [enough, self.shares > WHOLE]
 
 
-class Guiding:
+class RelaxationSolver:
     """`rounded` makes what plan it can of the unit-hours that are wanted at first. `bounded` hears each bound."""
 
-    def __init__(self, parts: Parts, form: Form, rounded: Rounding, bounded: Callable[[float], object]) -> None:
-        self.parts, self.form, self.rounded, self.bounded = parts, form, rounded, bounded
-        self.fleet, self.bound = parts.fleet, -np.inf
+    def __init__(self, lp: RestrictedLp, form: Form, rounded: Rounding, bounded: Callable[[float], object]) -> None:
+        self.lp, self.form, self.rounded, self.bounded = lp, form, rounded, bounded
+        self.fleet, self.bound = lp.fleet, -np.inf
 
-    def relax(self, known: np.ndarray | None, clock: Clock) -> Guide | None:
+    def relax(self, known: np.ndarray | None, clock: Clock) -> LinearRelaxation | None:
         """`known` is a commitment that keeps the caps. None if time ran out, or nothing near keeps them."""
-        parts, form, fleet, tight = self.parts, self.form, self.fleet, self.parts.tight
-        lagrangian, alone = Lagrangian(fleet, parts.units, form.first_weights), not len(form.most)
+        lp, form, fleet, formulation = self.lp, self.form, self.fleet, self.lp.formulation
+        lagrangian, alone = Lagrangian(fleet, lp.units, form.first_weights), not len(form.most)
         steps = int(np.clip(2e6 / (fleet.count * fleet.hours), 220, 500))
         steps, prices = steps if alone else steps // 2, self._merit_prices(lagrangian.weights)
-        surely, maybe, guide = ~parts.units.held_off, parts.units.held_on, None
+        surely, maybe, relaxation = ~lp.units.held_off, lp.units.held_on, None
         for reserve_pct in form.likely_reserves:
             climbed = lagrangian.climb(prices, reserve_pct, clock, steps)
             surely, maybe = surely & (climbed.shares > 1 - DOUBT), maybe | (climbed.shares > DOUBT)
@@ -64,13 +64,13 @@ class Guiding:
         if known is not None and (not alone or form.reserve_pct is None):
             surely, maybe = surely & known, maybe | known
         for _ in range(ROUNDS):
-            part = parts.part(form, *parts.limits(form, surely, maybe, strict=False))
-            if (found := parts.relax(form, part, clock, lagrangian.weights)).values is None:
+            part = lp.part(form, *lp.limits(form, surely, maybe, strict=False))
+            if (found := lp.relax(form, part, clock, lagrangian.weights)).values is None:
                 break
-            relaxed, shares = parts.read(form, found), found.values[tight.on]
-            reserve_pct, weighed = float(found.values[tight.reserve_pct][0]), [COST, EMISSIONS]
-            size = abs(relaxed.weights[weighed] @ tight.totals[weighed] @ found.values) or abs(relaxed.loss)
-            lagrangian = Lagrangian(fleet, parts.units, relaxed.weights)
+            relaxed, shares = lp.read(form, found), found.values[formulation.on]
+            reserve_pct, weighed = float(found.values[formulation.reserve_pct][0]), [COST, EMISSIONS]
+            size = abs(relaxed.weights[weighed] @ formulation.totals[weighed] @ found.values) or abs(relaxed.loss)
+            lagrangian = Lagrangian(fleet, lp.units, relaxed.weights)
             bounds = [lagrangian.bound(prices, form.reserve_pct) for prices in (climbed.prices, relaxed.prices)]
             wanted, prices = lagrangian.on > 0, relaxed.prices if bounds[1] > bounds[0] else climbed.prices
             if relaxed.loss + relaxed.paid - max(bounds) > CLOSE * size:
@@ -79,27 +79,27 @@ class Guiding:
                 bounds.append(lagrangian.bound(prices, form.reserve_pct))
             if abs(relaxed.weights[LEVEL]) < 1e-9:  # else the level, which is free, would have no least
                 self._report(max(bounds) - relaxed.paid)
-            gained = guide.relaxed.loss - relaxed.loss if guide else np.inf
-            guide = Guide(relaxed, shares, prices, size, max(bounds))
+            gained = relaxation.relaxed.loss - relaxed.loss if relaxation else np.inf
+            relaxation = LinearRelaxation(relaxed, shares, prices, size, max(bounds))
             if relaxed.feasible and min(gained, relaxed.loss - self.bound) <= CLOSE * size:
                 break
             surely, maybe = surely & wanted & (climbed.shares > 1 - DOUBT), maybe | wanted | (climbed.shares > DOUBT)
-        return guide
+        return relaxation
 
-    def borrow(self, guide: Guide) -> Guide:
+    def borrow(self, relaxation: LinearRelaxation) -> LinearRelaxation:
         """That of a ray like this one."""
-        if abs(guide.relaxed.weights[LEVEL]) < 1e-9:
-            self._report(self.form.least_level(guide.relaxed.weights, guide.least))
-        return guide
+        if abs(relaxation.relaxed.weights[LEVEL]) < 1e-9:
+            self._report(self.form.least_level(relaxation.relaxed.weights, relaxation.least))
+        return relaxation
 
     def relax_whole(self, clock: Clock) -> np.ndarray | None:
         """For a better bound where ramps matter: prices see only those at each end of a run. Gives its shares."""
-        parts, form, units = self.parts, self.form, self.parts.units
-        part = parts.part(form, *parts.limits(form, units.held_on, ~units.held_off, strict=False))
-        if (found := part.relax(parts.objective(form), form.base, clock)).values is None:
+        lp, form, units = self.lp, self.form, self.lp.units
+        part = lp.part(form, *lp.limits(form, units.held_on, ~units.held_off, strict=False))
+        if (found := part.relax(lp.objective(form), form.base, clock)).values is None:
             return None
         self._report(found.objective - form.objective[COST] * self.fleet.hours * units.sag.sum())
-        return np.asarray(found.values[parts.tight.on])
+        return np.asarray(found.values[lp.formulation.on])
 
     def _report(self, bound: float) -> None:
         if self.bound < bound < np.inf:

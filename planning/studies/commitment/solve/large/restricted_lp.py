@@ -12,9 +12,9 @@ from planning.solver.highs import Solution
 from planning.solver.scaling import base_of
 from planning.solver.sparse import Caps, Part
 from planning.studies.commitment.check import Schedule
-from planning.studies.commitment.solve.problem import Fleet
-from planning.studies.commitment.solve.programme.formulation import Tight, earlier
-from planning.studies.commitment.solve.ramps import Ramped
+from planning.studies.commitment.solve.problem import ThermalFleet
+from planning.studies.commitment.solve.programme.formulation import Formulation, earlier
+from planning.studies.commitment.solve.ramps import RampedUnits
 from planning.studies.commitment.solve.stores import without_waste
 from planning.studies.commitment.solve.totals import COST, EMISSIONS, LEVEL, RESERVE, Form
 
@@ -35,13 +35,13 @@ class Dispatched:
     feasible: bool
 
 
-class Parts:
-    def __init__(self, fleet: Fleet) -> None:
-        self.fleet, self.units = fleet, Ramped.of(fleet)
+class RestrictedLp:
+    def __init__(self, fleet: ThermalFleet) -> None:
+        self.fleet, self.units = fleet, RampedUnits.of(fleet)
 
     @cached_property
-    def tight(self) -> Tight:
-        return Tight(self.fleet, self.units)
+    def formulation(self) -> Formulation:
+        return Formulation(self.fleet, self.units)
 
     @cached_property
     def _dear(self) -> np.ndarray:
@@ -56,40 +56,40 @@ class Parts:
         return dear
 
     def objective(self, form: Form) -> np.ndarray:
-        objective = form.objective @ self.tight.totals
-        objective[self.tight.missed] = FINE * np.abs(form.first_weights) @ self._dear
+        objective = form.objective @ self.formulation.totals
+        objective[self.formulation.missed] = FINE * np.abs(form.first_weights) @ self._dear
         return np.asarray(objective)
 
     def limits(self, form: Form, surely: np.ndarray, maybe: np.ndarray, strict: bool) -> tuple[np.ndarray, np.ndarray]:
         """If `strict`, nothing may be missed."""
-        tight = self.tight
-        low, high = tight.between(surely, maybe)
-        high[tight.missed] = 0 if strict else np.inf
+        formulation = self.formulation
+        low, high = formulation.between(surely, maybe)
+        high[formulation.missed] = 0 if strict else np.inf
         if not form.ray:
-            low[tight.level] = high[tight.level] = 0
+            low[formulation.level] = high[formulation.level] = 0
         if form.reserve_pct is not None:
-            low[tight.reserve_pct] = high[tight.reserve_pct] = form.reserve_pct
+            low[formulation.reserve_pct] = high[formulation.reserve_pct] = form.reserve_pct
         return low, high
 
     def part(self, form: Form, low: np.ndarray, high: np.ndarray, **options: Any) -> Part:
-        caps = Caps(form.caps @ self.tight.totals, form.most)
-        return Part(self.tight.sparse, low, high, caps, **(options or QUICK_LINEAR))
+        caps = Caps(form.caps @ self.formulation.totals, form.most)
+        return Part(self.formulation.sparse, low, high, caps, **(options or QUICK_LINEAR))
 
     def relax(self, form: Form, part: Part, clock: Clock, weights: np.ndarray | None = None) -> Solution:
         """A level alone prices nothing, which stalls the simplex method. So a ray starts from likely `weights`."""
         objective = self.objective(form)
         if form.objective[LEVEL]:
             likely = (form.first_weights if weights is None else weights) * (np.arange(5) != LEVEL)
-            part.relax(objective + (likely - form.objective) @ self.tight.totals, form.base, clock)
+            part.relax(objective + (likely - form.objective) @ self.formulation.totals, form.base, clock)
         return part.relax(objective, form.base, clock)
 
     def read(self, form: Form, found: Solution) -> Dispatched:
         assert found.values is not None
         prices, caps = np.split(found.prices, [2 * self.fleet.hours])
         prices, caps = prices.reshape(2, -1), (-caps).clip(0)
-        weights, on = form.objective + caps @ form.caps, found.values[self.tight.on] > 0.5
+        weights, on = form.objective + caps @ form.caps, found.values[self.formulation.on] > 0.5
         prices[1] = prices[1].clip(0)
-        feasible = bool(found.values[self.tight.missed].max() < 10 * self.fleet.tiny_mw)
+        feasible = bool(found.values[self.formulation.missed].max() < 10 * self.fleet.tiny_mw)
         return Dispatched(on, found.values, found.objective, prices, weights, float(caps @ form.most), feasible)
 
     def dispatch(self, form: Form, on: np.ndarray, clock: Clock, strict: bool = True) -> Dispatched | None:
@@ -106,10 +106,10 @@ class Parts:
 
     def _mend(self, part: Part, values: np.ndarray, on: np.ndarray) -> bool:
         """Stop any store from flowing both ways, and any unit from falling too fast. False if none does."""
-        tight, fleet, tiny = self.tight, self.fleet, 10 * self.fleet.tiny_mw
+        formulation, fleet, tiny = self.formulation, self.fleet, 10 * self.fleet.tiny_mw
         charge, discharge, efficiency = (
-            values[tight.charges],
-            values[tight.discharges],
+            values[formulation.charges],
+            values[formulation.discharges],
             fleet.stores.efficiency[:, None],
         )
         if both := bool(((np.minimum(charge, discharge) > tiny) & (efficiency < 1)).any()):
@@ -117,21 +117,21 @@ class Parts:
                 (np.maximum(charge, discharge) > tiny) & (efficiency < 1),
                 efficiency * charge >= discharge,
             )
-            part.bound(np.where(filling, tight.discharges, tight.charges)[flowing], 0, 0)
-        if not (derated := on & (tight.forced != ABSENT)).any():
+            part.bound(np.where(filling, formulation.discharges, formulation.charges)[flowing], 0, 0)
+        if not (derated := on & (formulation.forced != ABSENT)).any():
             return both
-        output = tight.output(values)
+        output = formulation.output(values)
         gentle = earlier(output, 1, 0) - self.units.fall[:, None]
         steep = derated & (output < np.minimum(gentle, fleet.available_mw) - tiny)
         forced = (gentle > fleet.available_mw)[steep] * 1.0
-        part.bound(tight.forced[steep], forced, forced)
+        part.bound(formulation.forced[steep], forced, forced)
         return both or bool(steep.any())
 
     def plan(self, form: Form, best: Dispatched, clock: Clock) -> Schedule:
         """For a goal other than cost: the cheapest dispatch that does as well, which puts the prices in money."""
         price = best.prices.sum(axis=0)
         if not form.objective[COST]:
-            reached = form.objective @ self.tight.totals @ best.values
+            reached = form.objective @ self.formulation.totals @ best.values
             as_good = replace(
                 form,
                 objective=np.eye(5)[COST],
@@ -144,4 +144,4 @@ class Parts:
             else:
                 best = cheapest
                 price = cheapest.prices.sum(axis=0)
-        return without_waste(self.fleet, self.tight.schedule(best.values, price), clock)
+        return without_waste(self.fleet, self.formulation.schedule(best.values, price), clock)

@@ -13,9 +13,9 @@ from planning.solver.arrays import ABSENT
 from planning.solver.highs import LEVEL_BASE
 from planning.solver.sparse import LAZY, PLAIN, PRICED, Sparse
 from planning.studies.commitment.check import Schedule
-from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.problem import ThermalFleet
 from planning.studies.commitment.solve.programme.model import LONGEST_MATCH
-from planning.studies.commitment.solve.ramps import Ramped
+from planning.studies.commitment.solve.ramps import RampedUnits
 
 MOST_MATCHES = 1_000_000  # beyond these, colder starts are underpriced
 RAMP_HOURS = 3  # after a start and before a stop, in which pieces are limited
@@ -31,10 +31,10 @@ def earlier(grid: np.ndarray, hours: int = 1, blank: float = ABSENT) -> np.ndarr
     return moved
 
 
-class Tight:
+class Formulation:
     """Its attributes are grids of columns, by unit (or piece, or store) and hour."""
 
-    def __init__(self, fleet: Fleet, units: Ramped) -> None:
+    def __init__(self, fleet: ThermalFleet, units: RampedUnits) -> None:
         self.fleet, self.units, self.sparse = fleet, units, (sparse := Sparse(fleet.base_mw))
         self._all, self._hour = np.ones((fleet.count, fleet.hours), bool), np.arange(fleet.hours)
         self._by_ramp = fleet.case.settings["reserve_rule"] == "ramp"
@@ -93,7 +93,7 @@ class Tight:
         return after, np.where(earlier(units.out, -1, True), units.room, before)
 
     def _limits(self) -> None:
-        """Start and stop terms share a row only as far as the least time up keeps both from one run."""
+        """Start and stop terms share a row only as far as the minimum up time keeps both from one run."""
         sparse, owner, whole = self.sparse, self.owner, self._within(self.units.room)
         rows, up = sparse.rows(whole > 0, high=0.0), self.units.min_up[owner, None]
         sparse.put(rows, self.pieces, 1.0)

@@ -3,7 +3,7 @@
 Quadratic costs are bounded from below by tangents, which are added wherever a plan is dispatched.
 
 The three variables are from Garver, "Power Generation Scheduling by Integer Programming: Development of Theory"
-(1962); the least up and down times from Rajan and Takriti, "Minimum Up/Down Polytopes of the Unit Commitment Problem
+(1962); the minimum up and down times from Rajan and Takriti, "Minimum Up/Down Polytopes of the Unit Commitment Problem
 with Start-Up Costs" (2005); the matching from Knueven, Ostrowski and Watson, "A Novel Matching Formulation for Startup
 Costs in Unit Commitment" (2020).
 """
@@ -18,7 +18,7 @@ from planning.runtime.clocks import Clock
 from planning.solver.highs import PLAIN_BRANCHING, Expression, Programme, Solution, Variable, total
 from planning.solver.scaling import base_of
 from planning.studies.commitment.check import Schedule
-from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.problem import ThermalFleet
 from planning.studies.commitment.solve.programme.model_storage import Storage
 from planning.studies.commitment.solve.thresholds import QUICK_TO_PROVE
 
@@ -34,7 +34,7 @@ def _given(*limits: float | None) -> float:
 class Model:
     """Without `commits` it is for dispatching alone: the caller fixes the commitment and its `switching` cost."""
 
-    def __init__(self, fleet: Fleet, commits: bool = True) -> None:
+    def __init__(self, fleet: ThermalFleet, commits: bool = True) -> None:
         # Our search gives a small fleet its best plan, so all that HiGHS's own heuristics would do is delay the proof.
         searched = fleet.case.settings["method"] == "auto" and not fleet.coupled
         small = searched and fleet.count * fleet.hours <= QUICK_TO_PROVE
@@ -103,7 +103,7 @@ class Model:
         self.headroom.append([variable() for _ in self.hours] if by_ramp else self.above_min[index])
         if self.commits:
             self.units_switch_by_starts_and_stops(index)
-            self.least_times_hold(index)
+            self.minimum_times_hold(index)
         self.output_stays_within_limits(index)
         self.ramps_hold(index)
         self.fuel_is_paid_for(index)
@@ -116,7 +116,7 @@ class Model:
             terms = [(on[hour], 1), (self.starts[unit][hour], -1), (self.stops[unit][hour], 1)]
             self.programme.require(total(terms + [(on[hour - 1], -1)] * (hour > 0)) == (0 if hour else was_on))
 
-    def least_times_hold(self, unit: int) -> None:
+    def minimum_times_hold(self, unit: int) -> None:
         last_out = 0  # an outage releases the starts before it
         for hour in self.hours:
             last_out = hour if self.fleet.out[unit, hour] else last_out

@@ -3,13 +3,13 @@
 import numpy as np
 
 from planning.solver.highs import Programme, Solution, Variable, total
-from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.problem import ThermalFleet
 
 
 class Storage:
     """Variables by store and hour. A store without losses needs no binary: its two flows are netted."""
 
-    def __init__(self, fleet: Fleet, programme: Programme) -> None:
+    def __init__(self, fleet: ThermalFleet, programme: Programme) -> None:
         self.fleet, hours, variable = fleet, range(fleet.hours), programme.variable
         self.charges: list[list[Variable]] = []
         self.discharges: list[list[Variable]] = []

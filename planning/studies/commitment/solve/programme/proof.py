@@ -9,7 +9,7 @@ from planning.pareto.context import Context, Outcome
 from planning.runtime.clocks import Clock
 from planning.solver.highs import Range, Solution, Variable
 from planning.studies.commitment.check import Schedule
-from planning.studies.commitment.solve.problem import Fleet
+from planning.studies.commitment.solve.problem import ThermalFleet
 from planning.studies.commitment.solve.programme.model import Model
 
 
@@ -21,7 +21,7 @@ def known_plan(context: Context) -> Schedule | None:
 
 
 class Prover:
-    def __init__(self, fleet: Fleet) -> None:
+    def __init__(self, fleet: ThermalFleet) -> None:
         self.fleet = fleet
 
     @cached_property
