@@ -1,67 +1,61 @@
-"""A bounded, thread-safe memory for values that are costly to make."""
+"""Keeping what is costly to work out, such as the data derived from a case, in bounded memory."""
 
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from functools import wraps
-from threading import RLock
+from threading import Condition
 from typing import Any, Generic, TypeVar
-from weakref import WeakValueDictionary
+
+from cachetools import LRUCache, cached
 
 T = TypeVar("T")
+CASES_KEPT = 16  # every study's opening case and its paper's, with room for a few that are being edited
 _ALL: "list[LruCache[Any]]" = []
 
 
 class LruCache(Generic[T]):
     """Keeps the `size` most recently used values. For callers who ask for one key together, it is made once."""
 
-    def __init__(self, size: int, lasting: bool = False) -> None:
-        self._size = size
-        self._values: OrderedDict[Hashable, T] = OrderedDict()
-        self._lock = RLock()
-        self._making: WeakValueDictionary[Hashable, RLock] = WeakValueDictionary()
+    def __init__(self, size: float, lasting: bool = False) -> None:
+        self._values: LRUCache[Hashable, T] = LRUCache(size)
+        self._guard = Condition()
+        keep = cached(self._values, key=lambda key, make: key, condition=self._guard)
+        self.remember: Callable[[Hashable, Callable[[], T]], T] = keep(lambda key, make: make())
         if not lasting:
             _ALL.append(self)
 
-    def get(self, key: Hashable) -> T | None:
-        with self._lock:
-            if key in self._values:
-                self._values.move_to_end(key)
-            return self._values.get(key)
-
-    def remember(self, key: Hashable, make: Callable[[], T]) -> T:
-        found = self.get(key)
-        if found is not None:
-            return found
-        with self._lock:
-            making = self._making.setdefault(key, RLock())
-        with making:  # a lock for each key: one slow value must not hold up the others
-            if (found := self.get(key)) is not None:
-                return found
-            made = make()
-            with self._lock:
-                self._values[key] = made
-                while len(self._values) > self._size:
-                    self._values.popitem(last=False)
-            return made
-
     def forget(self, key: Hashable) -> None:
-        with self._lock:
+        with self._guard:
             self._values.pop(key, None)
 
     def clear(self) -> None:
-        with self._lock:
+        with self._guard:
             self._values.clear()
 
 
-def remembered(size: int) -> Callable[[Callable[..., T]], Callable[..., T]]:
-    """Cache a function of a case and further hashable arguments. Cases that differ only in their goals share it."""
+#: By `front_key`, a case's derived data, each under the function that made it. They are dropped together.
+_DERIVED: LruCache[LruCache[Any]] = LruCache(CASES_KEPT)
+
+
+def _derived_from(case: Any) -> LruCache[Any]:
+    return _DERIVED.remember(case.front_key, lambda: LruCache(float("inf"), lasting=True))
+
+
+def remembered(most: int | None = None) -> Callable[[Callable[..., T]], Callable[..., T]]:
+    """Cache a function of a case. Cases that differ only in their goals share its values.
+
+    A function of the case alone has one value, kept with the case's other derived data. One with further hashable
+    arguments, such as a plan, must state the `most` values to keep. That counts over all cases: a single value can take
+    tens of megabytes, and a sweep would multiply a limit for each case.
+    """
 
     def decorate(function: Callable[..., T]) -> Callable[..., T]:
-        memory: LruCache[T] = LruCache(size)
+        if most is None:
+            return wraps(function)(lambda case: _derived_from(case).remember(function, lambda: function(case)))
+        values: LruCache[T] = LruCache(most)
 
         @wraps(function)
         def recall(case: Any, *arguments: Hashable) -> T:
-            return memory.remember((case.front_key, *arguments), lambda: function(case, *arguments))
+            return values.remember((case.front_key, *arguments), lambda: function(case, *arguments))
 
         return recall
 
@@ -70,5 +64,5 @@ def remembered(size: int) -> Callable[[Callable[..., T]], Callable[..., T]]:
 
 def forget_everything() -> None:
     """For tests and benchmarks, which must start from nothing."""
-    for memory in _ALL:
-        memory.clear()
+    for cache in _ALL:
+        cache.clear()
