@@ -130,12 +130,12 @@ class Editing:
             with self._keeping():
                 library.leave(self.now.draft, self.now.draft, self.now.case)
 
-    def edit(self, table: str, rows: Records, changes: Mapping[str, Any] | None = None) -> None:
+    def edit(self, tables: Typed, changes: Mapping[str, Any] | None = None) -> None:
         """One step, sound or not. Undo takes `changes` back with it."""
         if self.guest:
             return
         before = self.now
-        edited, error = _judged(replace(before, unsound={**before.unsound, table: rows}))
+        edited, error = _judged(replace(before, unsound={**before.unsound, **tables}))
         if changes:
             edited, error = _judged(replace(edited, case=edited.case.updated(changes)))
         if (edited.case, edited.unsound) == (before.case, before.unsound):

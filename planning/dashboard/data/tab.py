@@ -72,7 +72,7 @@ def _origins(state: PageState) -> None:
 
 def _offer_more(state: PageState) -> None:
     schema, used = state.study.schema, state.case.fields_format
-    parts: list[Table | Field] = [*schema.tables, *(f for t in schema.tables for f in t.fields), *schema.own_settings]
+    parts: list[Table | Field] = [*schema.inputs, *(f for t in schema.inputs for f in t.fields), *schema.own_settings]
     if (later := [part.label for part in parts if part.since > used]) and not state.guest:
         st.toggle(
             "More tables, columns and assumptions",

@@ -26,7 +26,7 @@ def show(state: PageState, table: Table, format_shown: int) -> None:
 
     def edited() -> None:
         edits = st.session_state[key]
-        state.editing.edit(table.name, with_edits(table, records, edits))
+        state.editing.edit({table.name: with_edits(table, records, edits)})
         if edits["deleted_rows"] and state.table_error:  # rows keep their old numbers, and a problem names the new
             state.restart_editor()
 

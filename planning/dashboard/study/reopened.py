@@ -11,10 +11,10 @@ from planning.results.result import Result
 from planning.text.words import amount, lower_first
 
 
-def show_reopened(state: PageState, held: SavedScenario, job: Job, found: Result | None, busy: bool) -> None:
-    better, view = held.beaten_by(found), held.saved.view
-    words = [f"This is '{held.entry.name}', as saved on {held.entry.saved[:10]}."]
-    if held.early and not held.searching and held.saved.status == "optimal":
+def show_reopened(state: PageState, scenario: SavedScenario, job: Job, found: Result | None, busy: bool) -> None:
+    better, view = scenario.beaten_by(found), scenario.saved.view
+    words = [f"This is '{scenario.entry.name}', as saved on {scenario.entry.saved[:10]}."]
+    if scenario.early and not scenario.searching and scenario.saved.status == "optimal":
         words.append("Its proof is an earlier release's, which very large or small figures could mislead.")
     if found and better:
         words.append(f"The search has found a better plan: {figures_in_words(found)}.")
@@ -28,11 +28,11 @@ def show_reopened(state: PageState, held: SavedScenario, job: Job, found: Result
             st.button(label, "let_go", "The scenario stays as it was saved.", on_click=state.let_go, type="primary")
         if not busy and not state.only_scored and state.stopped_on != state.case.key:
             meaning = "Look for a better plan. One that is found is offered, and this one stays until you take it."
-            st.button("Search on", "search_on", meaning, on_click=_search_on, args=(held, job))
+            st.button("Search on", "search_on", meaning, on_click=_search_on, args=(scenario, job))
 
 
-def _search_on(held: SavedScenario, job: Job) -> None:
-    held.searching = True
+def _search_on(scenario: SavedScenario, job: Job) -> None:
+    scenario.searching = True
     allow_more_time(job.case, job.aims)
 
 

@@ -23,7 +23,7 @@ from planning.studies.base.idle import idle_settings
 from planning.workspace import library, scenarios
 from planning.workspace.editing import Editing, Step, Version
 from planning.workspace.library import Draft
-from planning.workspace.typed import Records
+from planning.workspace.typed import Records, Typed
 
 
 @dataclass
@@ -139,9 +139,12 @@ class PageState:
             self.notice = f"You moved a goal, so the aim is now the compromise between {goals}."
 
     def edit(self, table: str, rows: Records, changes: Mapping[str, Any] | None = None) -> None:
-        """An edit made outside the table editor, with any settings that belong to it."""
+        self.edit_tables({table: rows}, changes)
+
+    def edit_tables(self, tables: Typed, changes: Mapping[str, Any] | None = None) -> None:
+        """One step made outside the table editor, with any settings that belong to it."""
         with self._refusing():
-            self.editing.edit(table, rows, changes)
+            self.editing.edit(tables, changes)
         self.restart_editor()
 
     def restart_editor(self) -> None:
@@ -150,12 +153,12 @@ class PageState:
 
     def replace(self, case: Case, name: str | None = None, draft: Draft | None = None) -> None:
         """Put another case on the page. Undo brings this one back."""
-        with self._turning():
+        with self._changing_tables():
             self.editing.open(Version.of(name or self.name, case, draft))
 
     def arrive(self, name: str, draft: Draft | None = None) -> None:
         """Open the tables that an address names. After a reload, Undo and Redo are as they were."""
-        with self._turning():
+        with self._changing_tables():
             self.editing.arrive(Version.of(name, draft.case if draft else bundled_case(name), draft))
 
     def open(self, name: str) -> None:
@@ -166,14 +169,14 @@ class PageState:
         self.replace(case, draft.origin, draft)
 
     def take_upload(self, case: Case) -> None:
-        with self._turning():
+        with self._changing_tables():
             self.editing.take_upload(case)
 
     def reopen(self, entry: scenarios.Entry, draft: Draft | None = None) -> None:
         scenario = scenarios.load(entry)
         case = scenario.result.case if scenario.result else scenario.case
         saved = SavedScenario(entry, scenario.result, scenario.early) if scenario.result else None
-        with self._turning():
+        with self._changing_tables():
             self.editing.reopen(case, entry.name, draft, saved)
         self.stopped_on = ""
 
@@ -183,11 +186,11 @@ class PageState:
         self.answers.previous = self.answers.last
 
     def undo(self) -> None:
-        with self._refusing(), self._turning():
+        with self._refusing(), self._changing_tables():
             self.editing.undo()
 
     def redo(self) -> None:
-        with self._refusing(), self._turning():
+        with self._refusing(), self._changing_tables():
             self.editing.redo()
 
     @contextmanager
@@ -199,7 +202,7 @@ class PageState:
             self.refusal = error
 
     @contextmanager
-    def _turning(self) -> Iterator[None]:
+    def _changing_tables(self) -> Iterator[None]:
         """Around whatever puts other tables on the page."""
         before = self.identity
         yield
