@@ -1,4 +1,4 @@
-"""The handle through which an engine answers one subproblem: its limits, its clock, and where plans and bounds go."""
+"""What an engine is given for one subproblem: its limits, its clock, and where to send plans and bounds."""
 
 import operator
 import time
@@ -31,7 +31,6 @@ from planning.solver.highs import SolverError, SolverOutOfMemory
 LONGEST_EXPLAINING = 10.0  # seconds
 BALANCE = "balance"  # the goal of a ray: its level
 LEVEL_STEP = 1e-7
-CHEAPEST = "cheapest"  # the record, where a metric is rationed, of the least cost so far and that plan's amount
 
 
 class Outcome(Enum):
@@ -257,18 +256,11 @@ class Context:
 
     def _with_plan(self, archive: Archive, point: Point) -> dict[str, Any]:
         changes: dict[str, Any] = {}
-        if rationed := self._front.resolution.rationed:
-            (metric, slack), cost = rationed, point.metrics[self._front.case.schema.goals[0].metric]
-            least, ration = archive.records.get(CHEAPEST, (INF, INF))
-            if below(cost, least):
-                ration = point.metrics[metric]
-                kept = tuple(old for old in archive.points if old.metrics[metric] <= ration + slack)
-                changes = {"records": {**archive.records, CHEAPEST: (cost, ration)}}
-                if len(kept) < len(archive.points):
-                    changes["points"] = kept
-                    archive = replace(archive, points=kept)
-            elif point.metrics[metric] > ration + slack:
+        if screen := self._front.resolution.screen:
+            if (screened := screen(archive, point)) is None:
                 return {}
+            changes = screened
+            archive = replace(archive, **changes)
         if points := with_point(archive.points, point, self._front.resolution.outdoes):
             changes["points"] = points
             changes["empty"] = self._with_room(archive.empty, point, points)

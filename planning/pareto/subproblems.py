@@ -5,11 +5,12 @@ Identification and System Optimization" (1971).
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from planning.fuzzy.goals import Loss, noise
-from planning.pareto.archive import INF, Point, below, floor
+from planning.pareto.archive import INF, Archive, Point, below, floor
 
 EXACT = 1e-6  # how near its bound a compromise's ray is closed, as a share of the goals' widths
 CLEARLY = 1000  # steps: on a front with slopes, a gain that is worth half a step on the other goals
@@ -63,8 +64,8 @@ class Resolution:
     of twice the step. A `dense` front has too many plans to list. On a `continuous` one, any level between two plans
     can be had. A `divisible` one has both steps and slopes; its engine must solve rays, and is `dense` if that is slow.
     Values within `shares` of each other are not told apart either, which matters once that is a noticeable part of the
-    `least_price` that a choice can have. No plan may have more of a `rationed` metric than the cheapest has, to within
-    the amount given with its name.
+    `least_price` that a choice can have. `screen` is for a rule that holds between plans: it gives the changes that a
+    new plan makes to the archive before it is kept, or None to refuse it.
     """
 
     steps: Loss
@@ -74,7 +75,7 @@ class Resolution:
     least_price: float = INF
     gridded: tuple[int, ...] = ()
     divisible: bool = False
-    rationed: tuple[str, float] | None = None
+    screen: Callable[[Archive, Point], dict[str, Any] | None] | None = None
 
     @property
     def solved_afresh(self) -> bool:

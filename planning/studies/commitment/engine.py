@@ -34,13 +34,17 @@ class CommitmentEngine(Engine):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         fleet = self.fleet = ThermalFleet(case)
-        self.prover, self.size = Prover(fleet), fleet.count * fleet.hours
+        self.prover = Prover(fleet)
+        self.size = fleet.count * fleet.hours
         self.method = "milp" if fleet.coupled and self.size <= ALWAYS_PROVEN else case.settings["method"]
-        self.kernels = (coupled.KERNEL,) * (self.size > QUICK_TO_PROVE) if fleet.coupled else (KERNEL,)
-        if fleet.coupled and self.method in ("tabu", "priority"):
-            self.kernels = (coupled.KERNEL, KERNEL) if self.method == "tabu" else (coupled.KERNEL,)
+        if not fleet.coupled:
+            self.kernels = (KERNEL,)
+        elif self.method == "tabu":
+            self.kernels = (coupled.KERNEL, KERNEL)
+        elif self.method == "priority" or self.size > QUICK_TO_PROVE:
+            self.kernels = (coupled.KERNEL,)
         self.resolution = resolution_of(fleet)
-        self.coupled = CoupledSolver(fleet, self.resolution) if fleet.coupled else None
+        self.coupled = CoupledSolver(fleet) if fleet.coupled else None
         self.workload = Workload.of(self.size, (QUICK_TO_PROVE, QUICK_TO_PROVE if fleet.coupled else KEEPS_TIME))
         self.parallel = self.method in ("auto", "milp")
 
@@ -53,9 +57,9 @@ class CommitmentEngine(Engine):
             return self.coupled.best(context)
         if context.goal == "cost":
             return self._cheapest(context)
-        return (
-            self._most_reserve(context) if context.limit is None else self._most_reserve_within(context, context.limit)
-        )
+        if context.limit is None:
+            return self._most_reserve(context)
+        return self._most_reserve_within(context, context.limit)
 
     def explain(self, context: Context) -> str:
         return reasons.explain(self.fleet, context)
@@ -119,9 +123,8 @@ class CommitmentEngine(Engine):
         from planning.studies.commitment.solve.heuristics.search import Annealer
 
         provable = self.size <= (QUICK_TO_PROVE if context.limit is None else ALWAYS_PROVEN)
-        patience = (PATIENCE if context.limit is None else BRIEF_PATIENCE) * min(
-            4.0, max(self.size, 800 * (self.size > ALWAYS_PROVEN)) / 2400
-        )
+        size = max(self.size, 800) if self.size > ALWAYS_PROVEN else self.size
+        patience = (PATIENCE if context.limit is None else BRIEF_PATIENCE) * min(4.0, size / 2400)
         for on in Annealer(data, relaxation, context).improvements(context, context.seed, max(8, round(patience))):
             self.prover.offer(context, on)
         if context.stopped():

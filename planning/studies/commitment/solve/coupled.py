@@ -1,7 +1,8 @@
-"""Any subproblem of a case whose hours are tied together. A large one is searched before any proof is tried."""
+"""Solving a case whose hours are tied by ramps or stores. A large one is searched before any proof is tried."""
 
 import math
 from collections.abc import Hashable
+from enum import Enum
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -10,8 +11,7 @@ import numpy as np
 from planning.cases.fields import COMPROMISE
 from planning.pareto.aims import WHOLE_FRONT
 from planning.pareto.archive import FAR_APART, Point, below
-from planning.pareto.context import BALANCE, CHEAPEST, Context, Outcome
-from planning.pareto.subproblems import Resolution
+from planning.pareto.context import BALANCE, Context, Outcome
 from planning.runtime import compiled, workers
 from planning.solver.highs import Solution
 from planning.studies.commitment.solve.dispatch import EXACT, Dispatcher, Question
@@ -21,23 +21,31 @@ from planning.studies.commitment.solve.problem import ThermalFleet
 from planning.studies.commitment.solve.programme.model import Model
 from planning.studies.commitment.solve.programme.proof import known_plan
 from planning.studies.commitment.solve.stores import without_waste
-from planning.studies.commitment.solve.thresholds import QUICK_TO_PROVE, WHOLE_PROGRAMME, usual_tonnes
+from planning.studies.commitment.solve.thresholds import CHEAPEST, QUICK_TO_PROVE, WHOLE_PROGRAMME, usual_tonnes
 
 if TYPE_CHECKING:
     from planning.studies.commitment.solve.large.neighbourhood_search import LargeNeighbourhoodSearch
 
-UNSERVED_CAP_IS_FINAL = (
-    "unserved_cap_is_final"  # the record that the cheapest plan is proven, and so how much may go unserved
-)
+CHEAPEST_IS_PROVEN = "cheapest_is_proven"  # the name of a record
 MARGINS = 0.0, 0.1, 0.3  # of the peak: capacity that a priority list adds, until its ramps can follow the load
 KERNEL = "planning.studies.commitment.solve.kernels.kernel_ramps"
 PATIENCE, BRIEF_PATIENCE = 1.5, 0.1  # idle neighbourhoods for each hour: for a goal alone, and under limits
 KEPT_SEARCHES = 12
 
 
+class UnservedCap(Enum):
+    """How much is known of the most that a plan may leave unserved, which is what the cheapest plan leaves."""
+
+    NOT_NEEDED = "the case has no shortfall price"
+    UNKNOWN = "no plan has been found"
+    PROVISIONAL = "a cheaper plan may yet raise it, so a plan found under it is not proven"
+    FINAL = "the cheapest plan is proven"
+
+
 class CoupledSolver:
-    def __init__(self, fleet: ThermalFleet, resolution: Resolution) -> None:
-        self.fleet, self.resolution, self.size = fleet, resolution, fleet.count * fleet.hours
+    def __init__(self, fleet: ThermalFleet) -> None:
+        self.fleet = fleet
+        self.size = fleet.count * fleet.hours
         self._searches: dict[Hashable, LargeNeighbourhoodSearch] = {}
 
     @cached_property
@@ -54,46 +62,62 @@ class CoupledSolver:
 
     def best(self, context: Context) -> Outcome:
         if not context.archive.points:
-            if self.size <= QUICK_TO_PROVE:
-                self._list(context)
-            elif not compiled.ready(KERNEL):
-                self.listed(context)
-            if self.size > QUICK_TO_PROVE and self.fleet.shortfall_price is not None and context.goal != "cost":
-                self._begin(context, Question(), False)
-        if self.fleet.shortfall_price is None:
+            self._first_plan(context)
+        cap = self._cap(context)
+        if cap is UnservedCap.NOT_NEEDED:
             return self._solve(context, Question(context))
-        if not context.archive.records.get(UNSERVED_CAP_IS_FINAL):
-            if context.goal == "cost" and not context.limits:
-                return self._find_unserved_cap(context, Question(context))
-            if self.size > QUICK_TO_PROVE and context.archive.points:
-                # The cap may yet rise, so what is found under it is a plan but no proof.
-                outcome = self._solve(context, Question(context, context.archive.records[CHEAPEST][1]), False)
-                if outcome is not Outcome.PROVEN:
-                    return outcome
-            outcome = self._find_unserved_cap(context, Question())
-            if outcome is Outcome.UNFINISHED or not context.archive.points:
+        if cap is UnservedCap.FINAL:
+            return self._solve_under_cap(context)
+        if context.goal == "cost" and not context.limits:
+            return self._find_cap(context, Question(context))
+        if cap is UnservedCap.PROVISIONAL and self.size > QUICK_TO_PROVE:
+            outcome = self._solve_under_cap(context)
+            if outcome is not Outcome.PROVEN:
                 return outcome
-        final = bool(context.archive.records.get(UNSERVED_CAP_IS_FINAL))
-        outcome = self._solve(context, Question(context, context.archive.records[CHEAPEST][1]), final)
-        return Outcome.CONVERGED if outcome is Outcome.PROVEN and not final else outcome
+        outcome = self._find_cap(context, Question())
+        if outcome is Outcome.UNFINISHED or self._cap(context) is UnservedCap.UNKNOWN:
+            return outcome
+        provisional = self._cap(context) is UnservedCap.PROVISIONAL
+        outcome = self._solve_under_cap(context)
+        return Outcome.CONVERGED if outcome is Outcome.PROVEN and provisional else outcome
 
-    def _find_unserved_cap(self, context: Context, question: Question) -> Outcome:
+    def _first_plan(self, context: Context) -> None:
+        if self.size <= QUICK_TO_PROVE:
+            self._list(context)
+            return
+        if not compiled.ready(KERNEL):
+            self.listed(context)
+        if self.fleet.shortfall_price is not None and context.goal != "cost":
+            self._begin(context, Question(), bounds=False)
+
+    def _cap(self, context: Context) -> UnservedCap:
+        if self.fleet.shortfall_price is None:
+            return UnservedCap.NOT_NEEDED
+        if context.archive.records.get(CHEAPEST_IS_PROVEN):
+            return UnservedCap.FINAL
+        return UnservedCap.PROVISIONAL if context.archive.points else UnservedCap.UNKNOWN
+
+    def _find_cap(self, context: Context, question: Question) -> Outcome:
         """Seek the cheapest plan, which sets how much any other may leave unserved."""
-        outcome = self._solve(context, question, question.context is not None)
+        outcome = self._solve(context, question, bounds=question.context is not None)
         if context.archive.points and (outcome is Outcome.PROVEN or (question.context and context.settled())):
-            context.record(UNSERVED_CAP_IS_FINAL, True)
+            context.record(CHEAPEST_IS_PROVEN, True)
         return outcome
+
+    def _solve_under_cap(self, context: Context) -> Outcome:
+        final = self._cap(context) is UnservedCap.FINAL
+        _, most_unserved_mwh = context.archive.records[CHEAPEST]
+        return self._solve(context, Question(context, most_unserved_mwh), bounds=final)
 
     def _solve(self, context: Context, question: Question, bounds: bool = True) -> Outcome:
         """`bounds` says whether those that are found hold for the context's subproblem."""
         if self.size <= QUICK_TO_PROVE:
             return self._prove(context, question, bounds)
-        limited, threads = context.turn.subproblem.limited and question.context is not None, threads_for(context)
-        brief = limited and not context.ray
+        brief = context.turn.subproblem.limited and question.context is not None and not context.ray
         if brief and "cost" in context.limits and context.incumbent() and self.fleet.case.settings["gap_pct"]:
             return Outcome.CONVERGED  # a tie on a cost that is only near its least is not worth breaking
         if search := self._begin(context, question, bounds):
-            search.improve(max(8, (BRIEF_PATIENCE if brief else PATIENCE) * self.fleet.hours), threads)
+            search.improve(max(8, (BRIEF_PATIENCE if brief else PATIENCE) * self.fleet.hours), threads_for(context))
             if search.proven() or search.near_enough():
                 return Outcome.PROVEN if search.proven() else Outcome.CONVERGED
         if not context.archive.points:

@@ -29,14 +29,15 @@ def plain_clash(fleet: ThermalFleet) -> str | None:
     surplus = fleet.min_mw @ fleet.held_on + least - fleet.load_mw - stores.charge_mw.sum()
     if (surplus > fleet.tiny_mw).any():
         hour = int((surplus > fleet.tiny_mw).argmax())
-        sources = [f"the minimum output of {_names(fleet, fleet.held_on[:, hour])}, which must stay on"] * int(
-            fleet.held_on[:, hour].any()
-        )
-        sources += ["the renewable output that must be taken"] * int(least[hour] > 0)
+        sources = []
+        if (held := fleet.held_on[:, hour]).any():
+            sources.append(f"the minimum output of {_names(fleet, held)}, which must stay on")
+        if least[hour] > 0:
+            sources.append("the renewable output that must be taken")
+        charging = ", even with every store charging" if stores.charge_mw.any() else ""
         return (
             f"In hour {hour + 1} the load of {number(fleet.load_mw[hour], 6)} MW is {number(surplus[hour], 6)} "
-            f"MW below "
-            f"{listing(sources)}{', even with every store charging' * bool(stores.charge_mw.any())}. "
+            f"MW below {listing(sources)}{charging}. "
             "Raise that load by as much, or free a unit to stop."
         )
     capacity = (fleet.available_mw * ~fleet.held_off).sum(axis=0)
@@ -80,11 +81,8 @@ def explain(fleet: ThermalFleet, clock: Clock) -> str:
         served, failed = (served, middle) if _ending(fleet, middle, clock) == "infeasible" else (middle, failed)
     load, needed = fleet.load_mw[failed - 1], fleet.reserve_mw[failed - 1]
     tied = (fleet.min_up > 1) | (fleet.min_down > 1) | (fleet.min_mw > 0) | fleet.coupled
-    rules = (
-        "minimum outputs, ramps and minimum up and down times"
-        if fleet.coupled
-        else "minimum outputs and minimum up and down times"
-    )
+    ramps = ", ramps" if fleet.coupled else ""
+    rules = f"minimum outputs{ramps} and minimum up and down times"
     out = fleet.available_mw[:, :failed].min(axis=1) < fleet.max_mw
     further = f", with the outages of {_names(fleet, out)}" if out.any() else ""
     further += f", and with what {listing(stores)} can store" if stores else ""

@@ -1,7 +1,11 @@
 """The sizes at which methods change, and the least differences between plans that count."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
+from planning.pareto.archive import INF, Archive, Point, below
 from planning.pareto.subproblems import Resolution
 from planning.studies.commitment.case import is_divisible
 from planning.studies.commitment.solve.problem import ThermalFleet
@@ -13,11 +17,23 @@ QUICK_TO_PROVE = 720  # the cheapest plan usually is
 KEEPS_TIME = 3000  # no step takes long
 WHOLE_PROGRAMME = 8000  # it is still worth solving whole
 RESERVE_STEP_PCT = 1e-4
+CHEAPEST = "cheapest"  # the record of the least cost so far, and of that plan's unserved energy
 
 
 def usual_tonnes(fleet: ThermalFleet) -> float:
     """Of an hour of the unit that emits or captures most."""
     return float((np.abs(fleet.co2) * fleet.max_mw.clip(None, fleet.load_mw.max())).max()) or 1.0
+
+
+def cap_unserved(slack_mwh: float, archive: Archive, new: Point) -> dict[str, Any] | None:
+    """No plan may leave more unserved than the cheapest does. Else shedding load would pass for reserve or less CO₂."""
+    cost, unserved = new.metrics["cost"], new.metrics["unserved_mwh"]
+    least_cost, cap = archive.records.get(CHEAPEST, (INF, INF))
+    if not below(cost, least_cost):
+        return None if unserved > cap + slack_mwh else {}
+    changes: dict[str, Any] = {"records": {**archive.records, CHEAPEST: (cost, unserved)}}
+    kept = tuple(old for old in archive.points if old.metrics["unserved_mwh"] <= unserved + slack_mwh)
+    return changes if len(kept) == len(archive.points) else changes | {"points": kept}
 
 
 def resolution_of(fleet: ThermalFleet) -> Resolution:
@@ -33,5 +49,5 @@ def resolution_of(fleet: ThermalFleet) -> Resolution:
         shares=shares,
         least_price=price if goals[0].name == "cost" else float("inf"),
         divisible=True,
-        rationed=None if fleet.shortfall_price is None else ("unserved_mwh", 100 * fleet.tiny_mw),
+        screen=None if fleet.shortfall_price is None else partial(cap_unserved, 100 * fleet.tiny_mw),
     )
