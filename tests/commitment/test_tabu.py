@@ -4,7 +4,13 @@ import numpy as np
 import pytest
 
 import planning
+from planning.api import front_of
+from planning.pareto.context import Context, Outcome, Turn
+from planning.runtime import allowance, compiled
+from planning.runtime.caches import forget_everything
+from planning.studies.commitment.engine import KERNEL
 from planning.studies.commitment.present.charts import escapes
+from planning.studies.commitment.present.comparison import compare
 
 
 def traced(name, **changes):
@@ -43,3 +49,26 @@ def test_the_methods_chart_names_the_pages_own_plan_for_what_it_is():
     chart = result.charts()["methods"]
     costs = dict(zip(chart.layout.yaxis.ticktext, chart.data[0].text))
     assert costs["The plan on this page"] == costs["Tabu search"] != costs["Our search, briefly"]
+
+
+def test_a_stopped_search_goes_on_from_where_it_was():
+    compiled.load(KERNEL)
+    unbroken = traced("kazarlis-10", iterations=200)[1]
+    forget_everything()
+    front = front_of(planning.load_case("kazarlis-10").updated({"method": "tabu", "iterations": 200, "slow_motion": 1}))
+    stop = Context(front, Turn(seconds=60), lambda: len(front.archive.records.get("tabu", ())) > 1)
+    assert front.engine.best(stop) is Outcome.UNFINISHED
+    before = front.archive.records["tabu"]
+    assert front.engine.best(Context(front, Turn(seconds=60, attempt=1, seed=7))) is Outcome.CONVERGED
+    after = front.archive.records["tabu"]
+    assert len(before) < len(after) and after[: len(before)] == before  # their times too
+    assert [step[2] for step in after] == list(unbroken["current"])
+
+
+def test_the_comparison_is_left_out_when_the_reports_time_is_up(monkeypatch):
+    forget_everything()
+    monkeypatch.setattr(allowance, "GRACE", 0.0)
+    late, case = allowance.Allowance(), planning.load_case("chun-10")
+    assert late.attempt("the methods", lambda: compare(case)) is None
+    assert late.missing["the methods"].code == "part-out-of-time"
+    assert compare(case).by_method["Tabu search"] > 61_839

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from planning.cases import Case
-from planning.cases.fields import Row
 from planning.pareto.archive import Verdict, insist
 from planning.solver.scaling import base_of
+from planning.studies.commitment.rows import UnitsRow, tables_of
 
 SLACK = 1e-4  # per unit
 
@@ -57,7 +57,8 @@ class Hours:
 
 
 def judge(case: Case, plan: Schedule) -> Verdict:
-    units, periods, settings = case.rows("units"), case.rows("periods"), case.settings
+    tables = tables_of(case)
+    units, periods = tables.units, tables.periods
     insist(plan.on.shape == plan.output_mw.shape == (len(units), len(periods)), "the schedule has the wrong size")
     insist(plan.price.shape == (len(periods),), "an hour has no price")
     on, output = plan.on.astype(bool), plan.output_mw
@@ -72,17 +73,17 @@ def judge(case: Case, plan: Schedule) -> Verdict:
     least, most = on * of_units("min_mw"), on * available
     insist(((least - slack <= output) & (output <= most + slack)).all(), "an output is outside its limits")
     hourly = of_units("cost_fixed") + of_units("cost_linear") * output + of_units("cost_quadratic") * output**2
-    fuel, starts, stops, reachable = float(hourly[on].sum()), 0.0, 0.0, most.copy()
+    fuel = float(hourly[on].sum())
+    starts = stops = 0.0
+    reachable = most.copy()
     for index, unit in enumerate(units):
         states, barred = on[index].tolist(), out[index].tolist()
         started, stopped = _switching_costs(unit, states, barred)
         starts, stops = starts + started, stops + stopped
-        if unit.curve_mw:
+        if unit.curve_mw and unit.curve_cost:
             fuel += float(np.interp(output[index, on[index]], unit.curve_mw, unit.curve_cost).sum())
-        if any(
-            limit is not None
-            for limit in (unit.ramp_mw, unit.ramp_up_mw, unit.ramp_down_mw, unit.startup_mw, unit.shutdown_mw)
-        ):
+        ramps = unit.ramp_mw, unit.ramp_up_mw, unit.ramp_down_mw, unit.startup_mw, unit.shutdown_mw
+        if any(limit is not None for limit in ramps):
             reachable[index] = _check_ramps(unit, states, output[index].tolist(), most[index].tolist(), barred, slack)
     stored, unserved = _check_stores(case, plan, slack), _check_unserved(case, plan, load, slack)
     demand = load + stored - unserved
@@ -90,9 +91,9 @@ def judge(case: Case, plan: Schedule) -> Verdict:
     low, high = case.column("periods", "renewable_min_mw"), case.column("periods", "renewable_max_mw") + surplus
     insist(((low - slack <= renewable) & (renewable <= high + slack)).all(), "output does not meet load")
     renewable = renewable.clip(low, high)
-    reserve = (reachable if settings["reserve_rule"] == "ramp" else most).sum(axis=0) + renewable - demand
+    reserve = (reachable if case.settings["reserve_rule"] == "ramp" else most).sum(axis=0) + renewable - demand
     given = case.column("periods", "reserve_mw")
-    needed = np.where(np.isnan(given), load * (settings["reserve_pct"] / 100), given)
+    needed = np.where(np.isnan(given), load * (case.settings["reserve_pct"] / 100), given)
     insist((reserve >= needed - slack).all(), "too little reserve")
     curtailed = np.where(high - renewable > slack / 100, high - renewable, 0.0)
     metrics = {
@@ -106,9 +107,9 @@ def judge(case: Case, plan: Schedule) -> Verdict:
     }
     if any(unit.co2_per_mwh is not None for unit in units):
         metrics["co2_t"] = float((np.nan_to_num(of_units("co2_per_mwh")) * output).sum())
-        metrics["carbon_cost"] = settings["carbon_price"] * metrics["co2_t"]
-    if settings["shortfall_price"] is not None:
-        metrics["shortfall_cost"] = settings["shortfall_price"] * metrics["unserved_mwh"]
+        metrics["carbon_cost"] = case.settings["carbon_price"] * metrics["co2_t"]
+    if case.settings["shortfall_price"] is not None:
+        metrics["shortfall_cost"] = case.settings["shortfall_price"] * metrics["unserved_mwh"]
     metrics["cost"] += metrics.get("carbon_cost", 0.0) + metrics.get("shortfall_cost", 0.0)
     hours = Hours(most.sum(axis=0), reserve, needed, renewable, curtailed, unserved, stored, available, out)
     return Verdict(metrics, hours)
@@ -116,11 +117,12 @@ def judge(case: Case, plan: Schedule) -> Verdict:
 
 def _availability(case: Case) -> tuple[np.ndarray, np.ndarray]:
     """By unit and hour: the greatest output, and whether an outage keeps it off."""
-    units, hours = case.rows("units"), len(case.rows("periods"))
-    available = np.broadcast_to(case.column("units", "max_mw")[:, None], (len(units), hours))
-    out, rows = np.zeros(available.shape, bool), {unit.name: row for row, unit in enumerate(units)}
-    available = available.copy() if case.rows("outages") else available
-    for outage in case.rows("outages"):
+    tables = tables_of(case)
+    units = tables.units
+    available = case.column("units", "max_mw")[:, None].repeat(len(tables.periods), axis=1)
+    out = np.zeros(available.shape, bool)
+    rows = {unit.name: row for row, unit in enumerate(units)}
+    for outage in tables.outages:
         row, during = rows[outage.name], slice(outage.first_hour - 1, outage.last_hour)
         available[row, during] = np.minimum(available[row, during], outage.available_mw)
         out[row, during] |= outage.available_mw == 0 or outage.available_mw < units[row].min_mw
@@ -129,7 +131,7 @@ def _availability(case: Case) -> tuple[np.ndarray, np.ndarray]:
 
 def _check_stores(case: Case, plan: Schedule, slack: float) -> np.ndarray:
     """Returns each hour's charge less discharge."""
-    stores, hours = case.rows("storage"), len(plan.price)
+    stores, hours = tables_of(case).storage, len(plan.price)
     parts = [np.zeros((0, hours)) if p is None else p for p in (plan.charge_mw, plan.discharge_mw, plan.level_mwh)]
     insist(all(part.shape == (len(stores), hours) for part in parts), "the stores' schedule has the wrong size")
 
@@ -156,8 +158,9 @@ def _check_unserved(case: Case, plan: Schedule, load: np.ndarray, slack: float) 
     return unserved
 
 
-def _switching_costs(unit: Row, states: list[bool], out: list[bool]) -> tuple[float, float]:
-    running, hours, starts, stops = unit.initial_hours > 0, abs(unit.initial_hours), 0.0, 0.0
+def _switching_costs(unit: UnitsRow, states: list[bool], out: list[bool]) -> tuple[float, float]:
+    running, hours = unit.initial_hours > 0, abs(unit.initial_hours)
+    starts = stops = 0.0
     recovering = False  # it has not run since an outage
     for state, barred in zip(states, out):
         if unit.must_run:
@@ -174,26 +177,27 @@ def _switching_costs(unit: Row, states: list[bool], out: list[bool]) -> tuple[fl
     return starts, stops
 
 
-def _start_cost(unit: Row, hours_off: int) -> float:
+def _start_cost(unit: UnitsRow, hours_off: int) -> float:
     if unit.cold_after is not None:
         coldness = float(hours_off > unit.cold_after)
     else:
         coldness = 1 - math.exp(-hours_off / unit.cooling_hours) if unit.cooling_hours else 1.0
     category = 0.0
-    if unit.start_lags:
+    if unit.start_lags and unit.start_costs:
         category = unit.start_costs[max(0, sum(lag <= hours_off for lag in unit.start_lags) - 1)]
     return float(unit.start_cost + unit.cold_extra * coldness + category)
 
 
 def _check_ramps(
-    unit: Row, on: list[bool], output: list[float], capacity: list[float], out: list[bool], slack: float
+    unit: UnitsRow, on: list[bool], output: list[float], capacity: list[float], out: list[bool], slack: float
 ) -> list[float]:
     """Returns the most that the unit could have produced in each hour."""
 
     def given(*limits: float | None) -> float:
         return next((limit for limit in limits if limit is not None), math.inf)
 
-    was_on, before, reachable = unit.initial_hours > 0, unit.initial_mw, []
+    was_on, before = unit.initial_hours > 0, unit.initial_mw
+    reachable = []
     if was_on and not on[0] and not out[0] and before is not None:
         insist(before <= given(unit.shutdown_mw) + slack, f"{unit.name} stops from too high an output")
     for hour, (now, made) in enumerate(zip(on, output)):

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from planning.cases import Case
+from planning.runtime.allowance import OutOfTime, ReportClock
 from planning.runtime.caches import remembered
-from planning.runtime.clocks import Unhurried
 from planning.studies.commitment.case import tabu_settings
 from planning.studies.commitment.check import judge
 from planning.studies.commitment.solve.problem import ThermalFleet
@@ -23,14 +23,16 @@ class Comparison:
     bound: float
 
 
-@remembered(16)
+@remembered()
 def compare(case: Case) -> Comparison:
-    """Costs at the case's own reserve. None where a method finds no plan."""
+    """Costs at the case's own reserve. None where a method finds no plan. It raises `OutOfTime` if it is cut short."""
     from planning.studies.commitment.solve.heuristics.search import Annealer
     from planning.studies.commitment.solve.heuristics.search_data import SearchData
     from planning.studies.commitment.solve.heuristics.tabu import tabu_search
 
-    fleet, settings = ThermalFleet(case), tabu_settings(case)
+    fleet = ThermalFleet(case)
+    clock = ReportClock()
+    settings = tabu_settings(case)
     settings["iterations"] = min(settings["iterations"], 3000)
     needed = fleet.needed_mw(None)
     data, start = SearchData(fleet, needed), fleet.priority_list(needed)
@@ -39,11 +41,16 @@ def compare(case: Case) -> Comparison:
         return judge(case, fleet.dispatch(on)).metrics["cost"] if fleet.covers(on, needed) else None
 
     def by_tabu(size: Any) -> float | None:
-        steps = tabu_search(data, start, settings | {"tabu_size": size})
-        return cost([step.new_best for step in steps if step.new_best is not None][-1])
+        best = start
+        for step in tabu_search(data, start, settings | {"tabu_size": size}):
+            if clock.stopped():
+                raise OutOfTime
+            if step.new_best is not None:
+                best = step.new_best
+        return cost(best)
 
-    relaxation = data.relax(start, Unhurried())
-    *_, searched = Annealer(data, relaxation, Unhurried()).improvements(Unhurried(), settings["seed"], 8)
+    relaxation = data.relax(start, clock)
+    searched = list(Annealer(data, relaxation, clock).improvements(clock, settings["seed"], 8))
     sizes = {
         size: by_tabu(size)
         for size in dict.fromkeys((*LIST_SIZES[settings["neighbourhood"]], "adaptive", settings["tabu_size"]))
@@ -51,6 +58,6 @@ def compare(case: Case) -> Comparison:
     methods = {
         "Priority list": cost(start),
         "Tabu search": sizes[settings["tabu_size"]],
-        "Our search, briefly": cost(searched),
+        "Our search, briefly": cost(searched[-1]),
     }
     return Comparison(methods, sizes, relaxation.bound)

@@ -168,6 +168,7 @@ def equations(view: View) -> list[Equation]:
     case, plan, metrics = view.case, view.point.plan, view.point.metrics
     peak = int(case.column("periods", "load_mw").argmax())
     money = case.unit(MONEY)
+    supply = "Output and all other supply" if is_coupled(case) else "Output"
     rules = [
         Equation(
             f"u is 1 while a unit is on, and P is its output. Fuel costs {amount(metrics['fuel_cost'], money)}. Starts "
@@ -176,7 +177,7 @@ def equations(view: View) -> list[Equation]:
             r"S_i(h_{\text{off}}) + \sum_{\text{stops}} D_i",
         ),
         Equation(
-            f"Output{' and all other supply' * is_coupled(case)} must meet load exactly. "
+            f"{supply} must meet load exactly. "
             f"At the peak (hour {peak + 1}), {int(plan.on[:, peak].sum())} units give "
             f"{number(plan.output_mw[:, peak].sum(), 6)} MW.",
             rf"\sum_i P_{{it}}{_other_supply(case)} = L_t, "
