@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from planning.cases import Case
-from planning.studies.cogeneration.devices import LISTS, usual_points
+from planning.studies.cogeneration.rules import LISTS, usual_points
 from scripts import made, records, weather_noise, write
 
 SEED, HOURS = 17, 8760

@@ -24,7 +24,7 @@ from planning.cases.settings import (
     read_settings,
 )
 from planning.cases.tables import Reading, Sheet, read_table
-from planning.text.notes import Note, Severity, from_earlier_release, texts, warning
+from planning.text.notes import Note, Severity, texts, warning
 from planning.text.words import listing, suggestion
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ class Case:
 
     def noted(self, notes: Iterable[Note]) -> "Case":
         """With more notes. Assumptions and warnings join its provenance."""
-        notes = [from_earlier_release(note) if isinstance(note, str) else note for note in notes]  # TEMPORARY
+        notes = list(notes)
         informative = (note for note in notes if note.severity is Severity.INFORMATION)
         reading_notes = tuple(dict.fromkeys((*self.reading_notes, *informative)))
         return replace(self, provenance=self.provenance.with_notes(notes), reading_notes=reading_notes)
@@ -163,7 +163,7 @@ class Case:
     @property
     def held_axes(self) -> tuple[int, ...]:
         """The place among them of a goal that single objectives hold at its best, if there is one."""
-        return tuple(axis for axis, goal in enumerate(self.goals_in_use) if goal.name == self.schema.bending)
+        return tuple(axis for axis, goal in enumerate(self.goals_in_use) if goal.held_at_best)
 
     @property
     def objectives_in_use(self) -> tuple[str, ...]:
@@ -195,7 +195,8 @@ class Case:
         needed = [field.since for name, field in self.schema.settings.items() if self.settings[name] != field.default]
         needed += [2 for goal in self.schema.further_goals if self.goals.get(goal.name)]
         for table in self.schema.inputs:
-            needed += [table.since] * bool(self._rows[table.name])
+            if self._rows[table.name]:
+                needed.append(table.since)
             needed += [field.since for field in table.fields if field.since > 1 and self.uses(table.name, field)]
         return max(needed, default=1)
 
@@ -300,8 +301,6 @@ def build_case(schema: Schema, document: Mapping[str, Any], file: str = "") -> C
         Provenance.of(document.get("provenance", ())),
         contradictions=tuple(_warnings(schema, rows)),
     )
-    for reading in readings.values():  # TEMPORARY
-        reading.notes = [from_earlier_release(note) if isinstance(note, str) else note for note in reading.notes]
     return case.noted(note.about(name) for name, reading in readings.items() for note in reading.notes)
 
 

@@ -88,6 +88,7 @@ class GoalSpec:
     needs: tuple[str, str] | None = None  # the table and the column that must hold some value
     or_settings: tuple[str, ...] = ()  # any of which would do in place of that column
     called: str = ""  # what follows "Also weigh", if not its name
+    held_at_best: bool = False  # while it is in use, every single objective first holds this goal at its best
 
     @property
     def word(self) -> str:
@@ -127,8 +128,6 @@ class Schema:
     contradictions: Callable[[Rows], Iterable[Note]] = field(default=lambda rows: ())
     further_goals: tuple[GoalSpec, ...] = ()
     last_tie_break: str = ""  # a metric of which less is preferred, where all goals tie
-    #: A goal that says how far limits are bent. While it is in use, every single objective first holds it at its best.
-    bending: str = ""
 
     @cached_property
     def inputs(self) -> tuple[Table, ...]:

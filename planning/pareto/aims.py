@@ -1,4 +1,4 @@
-"""What someone wants from a front: how it is chosen, how sure we are of it, and what would settle it."""
+"""What is asked for (one objective, a compromise or the whole front): its best plan, its gap, and what is left."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -77,9 +77,9 @@ class Aim:
         payoff = []
         if self.objective == WHOLE_FRONT or not self.stated_in_full(archive):
             payoff = [subproblem for axis in order for subproblem in end(axis, ())]
-        crisp = []  # the plans that bend nothing, which goals and savings are measured from
-        if self.case.schema.bending and resolution.divisible:
-            left_out = any(len(self.case.goals[s.name]) < 2 for s in specs if s.name != self.case.schema.bending)
+        crisp = []  # the plans with a goal held at its best, which goals and savings are measured from
+        if any(goal.held_at_best for goal in self.case.schema.goals) and resolution.divisible:
+            left_out = any(len(self.case.goals[s.name]) < 2 for s in specs if not s.held_at_best)
             crisp = [subproblem for axis in order[: len(order) if left_out else 1] for subproblem in end(axis)]
         try:
             if self.objective == WHOLE_FRONT:

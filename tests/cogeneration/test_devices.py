@@ -9,7 +9,7 @@ import pytest
 import planning
 from planning.pareto.archive import BrokenPlan
 from planning.studies.cogeneration.check import judge
-from planning.studies.cogeneration.devices import points_of
+from planning.studies.cogeneration.rules import points_of
 from planning.workspace.packing import packed, point_from
 from tests.cogeneration.oracle import Enumeration, random_plant
 from tests.support import make_case, validated_charts
@@ -133,7 +133,7 @@ def test_a_day_that_only_an_overrun_can_cover():
 @pytest.mark.parametrize(
     ("period", "device", "words"),
     [
-        ("1,1,0,1,9,9", {}, "least load or a least run"),
+        ("1,1,0,1,9,9", {}, "minimum output or a minimum up time"),
         ("1,1,0,1,9,9", {"must_run": True}, "dump_heat is off, in period 1: by 3 MW"),
         ("1,1,0,30,9,9", {}, "more than the plant can give in period 1: by 20 MW"),
     ],
@@ -237,7 +237,7 @@ def test_efficiency_leaves_out_a_heat_pump_and_allows_for_condensing(fuel, warne
     [
         ({"start_cost": 100}, (6, 0, 0, 6), 220, "'Pump' avoids its start cost by staying on at 0 MW"),
         ({"start_cost": 100, "initially_on": True}, (0, 6, 6, 0), 120, "'Pump' avoids its start cost"),
-        ({"min_up_hours": 3}, (6, 0, 0, 0), 60, "'Pump' fills its least run by staying on at 0 MW"),
+        ({"min_up_hours": 3}, (6, 0, 0, 0), 60, "'Pump' fills its minimum up time by staying on at 0 MW"),
         ({"start_cost": 100, "least_load_pct": 90}, (6, 0, 0, 6), 320, None),
         ({"start_cost": 100, "min_up_hours": 2}, (0, 6, 6, 0), 220, None),
         ({"start_cost": 100, "must_run": True}, (6, 0, 0, 6), 220, None),
@@ -250,3 +250,15 @@ def test_a_device_that_gains_by_idling_at_no_load_is_named(device, heat, cost, w
     assert result.metrics["cost"] == pytest.approx(cost)
     warned = [note for note in result.notes if "0 MW" in note]
     assert [words in note for note in warned] == [True] if words else not warned
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_negative_emission_factors_equal_an_enumeration(seed):
+    case = random_plant(random.Random(seed))
+    devices = [row | {"co2_per_mwh": -row["co2_per_mwh"]} for row in case.records("devices")]
+    negative = {name: -value for name, value in case.settings.items() if name.endswith("co2_per_mwh") and value}
+    case = case.with_tables({"devices": devices}).updated(negative | {"use_goals": "cost+overrun+emissions"})
+    cleanest = Enumeration(case).in_turn("overrun", "emissions", "cost")
+    assert cleanest["emissions"] < 0
+    found = figures(case.updated({"objective": "emissions"}), "co2_t", "cost")
+    assert found == pytest.approx([cleanest["emissions"], cleanest["cost"]], rel=1e-5, abs=1e-3)

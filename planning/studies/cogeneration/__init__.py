@@ -7,10 +7,10 @@ from planning.studies.base.declaration import Controls, Method, Plausibility, Pr
 from planning.studies.base.idle import Idle, all_have
 from planning.studies.cogeneration import check, goals
 from planning.studies.cogeneration.case import SCHEMA
-from planning.studies.cogeneration.devices import points_of
 from planning.studies.cogeneration.engine import CogenerationEngine
 from planning.studies.cogeneration.present import charts, report, teaching
 from planning.studies.cogeneration.present.device_form import DEVICE_KINDS
+from planning.studies.cogeneration.rules import points_of
 from planning.studies.cogeneration.solve import reasons
 from planning.text.notes import Note, warning
 

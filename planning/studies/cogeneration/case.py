@@ -6,9 +6,9 @@ from dataclasses import replace
 from planning.cases import Field, GoalSpec, Problem, Schema, Table
 from planning.cases.fields import Rows, Settings, too_large
 from planning.studies.cogeneration import devices
+from planning.studies.cogeneration.rules import MOST_OVERRUN_PCT
 
 PRICE = "{currency}/MWh"
-MOST_OVERRUN_PCT = 100.0
 MOST_POINT_PERIODS, MOST_RUN_TERMS = 1_000_000, 5_000_000
 EMITTERS = {"grid": "Grid", "chp": "Unit", "boiler": "Boiler", "generator": "Generator"}
 EMISSIONS = GoalSpec("emissions", "CO₂", "co2_t", "t", needs=("devices", "co2_per_mwh"), called="CO₂",
@@ -103,7 +103,8 @@ SETTINGS = (
         Field("dump_heat", "Heat may be dumped", "flag", "If not, only the unit's share is wasted.", default=True),
         *(Field(f"{name}_co2_per_mwh", f"{label}: CO₂", "number",
                 "For each MWh bought, before the connection's loss. Sales earn no credit. Blank is none."
-                if name == "grid" else "For each MWh of fuel. Blank is none.", "t/MWh")
+                if name == "grid" else "For each MWh of fuel. Blank is none, and negative is net capture.", "t/MWh",
+                low=None)
           for name, label in EMITTERS.items()),
     )),
 )  # fmt: skip
@@ -122,11 +123,12 @@ def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
     if settings["recovery_share"] == 1:
         yield Problem("recovery_share: 1 would make recovered heat unlimited. It must be below 1.", "settings")
     yield from devices.problems(rows["devices"])
-    count, shortest = len(rows["periods"]), min((row.hours for row in rows["periods"] if row.hours), default=1.0)
+    count = len(rows["periods"])
+    shortest = min((row.hours for row in rows["periods"] if row.hours), default=1.0)
     points = sum(len(row.heat_mw or (0, 0)) for row in rows["devices"])
     yield from too_large("devices", points * count, MOST_POINT_PERIODS, "operating points over all periods")
     runs = sum(min(count, int((row.min_up_hours or 0) / shortest)) for row in rows["devices"] if not row.must_run)
-    yield from too_large("devices", runs * count, MOST_RUN_TERMS, "terms for least runs")
+    yield from too_large("devices", runs * count, MOST_RUN_TERMS, "terms for minimum up times")
 
 
 SCHEMA = Schema(
@@ -135,9 +137,8 @@ SCHEMA = Schema(
     SETTINGS,
     (
         GoalSpec("cost", "Running cost", "cost", "{currency}"),
-        GoalSpec("overrun", "Heat overrun", "overrun_pct", "%", scale=100),
+        GoalSpec("overrun", "Heat overrun", "overrun_pct", "%", scale=100, held_at_best=True),
     ),
     check,
     further_goals=(EMISSIONS,),
-    bending="overrun",
 )

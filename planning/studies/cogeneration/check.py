@@ -6,39 +6,23 @@ import numpy as np
 
 from planning.cases import Case
 from planning.pareto.archive import Verdict, insist
-from planning.studies.cogeneration.case import EMISSIONS, MOST_OVERRUN_PCT
+from planning.studies.cogeneration.case import EMISSIONS
 from planning.studies.cogeneration.check_devices import overrun_of, starts_of
-from planning.studies.cogeneration.devices import points_of
-
-Operation = Mapping[str, np.ndarray]  # by period: FLOWS in MW, and LEVELS in MWh at the period's end
-FLOWS = (
-    "heat",
-    "power",
-    "boiler",
-    "generator",
-    "waste",
-    "recovered",
-    "buy",
-    "sell",
-    "charge",
-    "discharge",
-    "fill",
-    "draw",
-)
-LEVELS = ("battery", "tank")
-DEVICE_FLOWS = ("device_heat", "device_power", "device_fuel")  # with devices: these and "on", by device and period
+from planning.studies.cogeneration.rows import tables_of
+from planning.studies.cogeneration.rules import DEVICE_FLOWS, FLOWS, LEVELS, MOST_OVERRUN_PCT, Operation, points_of
 
 
 def unpack(plan: Mapping[str, list[float]]) -> Operation:
-    names = (*FLOWS, *LEVELS, *("on", *DEVICE_FLOWS) * ("on" in plan))
+    names = (*FLOWS, *LEVELS, "on", *DEVICE_FLOWS) if "on" in plan else (*FLOWS, *LEVELS)
     return {name: np.array(plan[name], dtype=float) for name in names}
 
 
 def judge(case: Case, run: Operation) -> Verdict:
     """The detail is the fuel burnt in each period, in MW, by the unit, the boiler and the generator."""
-    plant, hours = case.settings, case.column("periods", "hours")
+    plant = case.settings
+    hours = case.column("periods", "hours")
     power_mw, heat_mw = case.column("periods", "power_mw"), case.column("periods", "heat_mw")
-    devices = case.rows("devices")
+    devices = tables_of(case).devices
     largest = max([plant["heat_max_mw"], *(abs(points_of(device)).max() for device in devices)])
     slack = 1e-5 * (max(abs(power_mw).max(), heat_mw.max(), plant["heat_min_mw"]) or largest or 1.0)
     outputs = np.array([run[name] for name in DEVICE_FLOWS]) if devices else np.zeros((3, 0, len(hours)))
@@ -51,9 +35,11 @@ def judge(case: Case, run: Operation) -> Verdict:
     heat, power, waste, recovered = run["heat"], run["power"], run["waste"], run["recovered"]
     for name in FLOWS:
         at_most(0, run[name], f"{name} is negative")
-    heat_in, heat_out = heat + run["boiler"] + run["draw"] + recovered + their_heat.sum(axis=0), run["fill"] + waste
+    heat_in = heat + run["boiler"] + run["draw"] + recovered + their_heat.sum(axis=0)
+    heat_out = run["fill"] + waste
     at_most(abs(heat_in - heat_out - heat_mw / plant["load_pipe_efficiency"]), 0, "heat does not balance")
-    power_in, power_out = power + run["buy"] + run["discharge"] + run["generator"], run["sell"] + run["charge"]
+    power_in = power + run["buy"] + run["discharge"] + run["generator"]
+    power_out = run["sell"] + run["charge"]
     at_most(abs(power_in + their_power.sum(axis=0) - power_out - power_mw), 0, "power does not balance")
     at_most(plant["power_ratio_min"] * heat, power, "too little power for the heat")
     at_most(power, plant["power_ratio_max"] * heat, "too much power for the heat")
@@ -75,7 +61,8 @@ def judge(case: Case, run: Operation) -> Verdict:
     for one, other in (("buy", "sell"), ("charge", "discharge"), ("fill", "draw")):
         at_most(np.minimum(run[one], run[other]), 0, f"a period has both {one} and {other}")
     for store, into, out in (("battery", "charge", "discharge"), ("tank", "fill", "draw")):
-        level, most = run[store], plant[f"{store}_max_mwh"]
+        level = run[store]
+        most = plant[f"{store}_max_mwh"]
         least = plant[f"{store}_min_mwh"] if most else 0.0
         first = plant[f"{store}_start_mwh"] if most and plant[f"{store}_start_mwh"] is not None else least
         kept = np.concatenate([[first], level[:-1]]) * (1 - plant[f"{store}_loss_per_hour"]) ** hours
@@ -97,14 +84,16 @@ def judge(case: Case, run: Operation) -> Verdict:
     tonnes = run["buy"] / plant["grid_efficiency"] * (plant["grid_co2_per_mwh"] or 0)
     for flow, name in (("heat", "chp"), ("boiler", "boiler"), ("generator", "generator")):
         tonnes = tonnes + fuel[flow] * (plant[f"{name}_co2_per_mwh"] or 0)
-    overrun, starting = _unit_overrun(case, heat), 0.0
+    overrun = _unit_overrun(case, heat)
+    starting = 0.0
     for index, device in enumerate(devices):
         on = run["on"][index] > 0.5
         overrun = max(overrun, overrun_of(device, on, outputs[:, index]))
         starting += device.start_cost * starts_of(device, on, hours)
         rate = rate + their_fuel[index] * device.fuel_price
         tonnes = tonnes + their_fuel[index] * (device.co2_per_mwh or 0)
-    insist(100 * overrun <= MOST_OVERRUN_PCT * len(case.held_axes) + 1e-6, "the overrun is more than is allowed")
+    allowed_pct = MOST_OVERRUN_PCT if case.held_axes else 0.0
+    insist(100 * overrun <= allowed_pct + 1e-6, "the overrun is more than is allowed")
 
     fired = np.array([points_of(device)[:, 2].any() for device in devices], dtype=bool)
     burnt = float(hours @ (sum(fuel.values()) + their_fuel.sum(axis=0)))

@@ -1,19 +1,19 @@
-"""The checker's part for devices: each one's region, starts and least runs, from its outputs alone."""
+"""The checker's part for devices: each one's region, starts and minimum up times, from its outputs alone."""
 
 from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
 
-from planning.cases.fields import Row
 from planning.pareto.archive import insist
-from planning.studies.cogeneration.devices import points_of
+from planning.studies.cogeneration.rows import DevicesRow
+from planning.studies.cogeneration.rules import points_of
 
 FLAT, EXACT, NEAR = 1e-9, 1e-13, 1e-6  # as shares of the device's size
 
 
 @lru_cache(256)
-def _faces(device: Row) -> tuple[np.ndarray, float]:
+def _faces(device: DevicesRow) -> tuple[np.ndarray, float]:
     """Rows f with f · (outputs ÷ size, scale) ≤ 0 just where the outputs lie in the region at that scale; the size."""
     points = np.unique(points_of(device), axis=0)
     size = float(np.abs(points).max()) or 1.0
@@ -30,11 +30,12 @@ def _faces(device: Row) -> tuple[np.ndarray, float]:
     return found, size
 
 
-def overrun_of(device: Row, on: np.ndarray, outputs: np.ndarray) -> float:
+def overrun_of(device: DevicesRow, on: np.ndarray, outputs: np.ndarray) -> float:
     """The least share by which its points must be scaled up. `outputs` are heat, power and fuel, by period."""
     insist(not outputs[:, ~on].any(), f"{device.name} is off, and yet gives or takes something")
     faces, size = _faces(device)
-    reach, room = faces[:, :3] @ outputs[:, on] / size, -faces[:, 3:]
+    reach = faces[:, :3] @ outputs[:, on] / size
+    room = -faces[:, 3:]
     scale = np.ones(on.sum())
     if device.may_overrun and (widens := room[:, 0] > 100 * FLAT).any():
         scale = ((reach[widens] - EXACT) / room[widens]).max(axis=0).clip(1)
@@ -42,18 +43,18 @@ def overrun_of(device: Row, on: np.ndarray, outputs: np.ndarray) -> float:
     return float(scale.max(initial=1) - 1)
 
 
-def starts_in(device: Row, on: np.ndarray) -> np.ndarray:
+def starts_in(device: DevicesRow, on: np.ndarray) -> np.ndarray:
     """Whether it starts, by period."""
     return np.asarray(on & ~np.append(device.initially_on, on[:-1]))
 
 
-def stops_too_soon(device: Row, on: np.ndarray, hours: np.ndarray) -> bool:
+def stops_too_soon(device: DevicesRow, on: np.ndarray, hours: np.ndarray) -> bool:
     begins = hours.cumsum() - hours
     since = begins - np.maximum.accumulate(np.where(starts_in(device, on), begins, -np.inf))
     return not on[since < device.min_up_hours - 1e-7].all()
 
 
-def starts_of(device: Row, on: np.ndarray, hours: np.ndarray) -> int:
+def starts_of(device: DevicesRow, on: np.ndarray, hours: np.ndarray) -> int:
     insist(on.all() or not device.must_run, f"{device.name} must run, and is off")
     insist(not stops_too_soon(device, on, hours), f"{device.name} stops too soon after a start")
     return int(starts_in(device, on).sum())

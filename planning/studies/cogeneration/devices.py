@@ -1,31 +1,20 @@
-"""The table of devices, and the operating points that a device's usual figures stand for."""
+"""The table of devices, and what makes a row of it sound."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
-
-import numpy as np
+from collections.abc import Iterator
 
 from planning.cases import Field, Problem, Table
 from planning.cases.fields import Row, name_field
+from planning.studies.cogeneration.rules import KINDS, LISTS, points_of
 from planning.text.words import listing
 
-LISTS = ("heat_mw", "power_mw", "fuel_mw")
 MOST_POINTS = 16
-#: The figures that each kind is stated by, with round values of the usual order for any but the size.
-KINDS: dict[str, dict[str, float]] = {
-    "engine": {"least_load_pct": 50, "power_efficiency": 0.42, "heat_efficiency": 0.44},
-    "back-pressure": {"least_load_pct": 40, "power_efficiency": 0.28, "heat_efficiency": 0.58},
-    "extraction": {"least_load_pct": 40, "power_efficiency": 0.38, "heat_efficiency": 0.55, "power_loss": 0.15},
-    "boiler": {"least_load_pct": 0, "heat_efficiency": 0.92},
-    "heat pump": {"least_load_pct": 0, "cop": 3},
-    "electric boiler": {"least_load_pct": 0, "heat_efficiency": 0.99},
-}
 LABELS = ("Engine", "Back-pressure unit", "Extraction unit", "Boiler", "Heat pump", "Electric boiler")
 FIGURES = (
     Field("size_mw", "Size", "number",
           "With a kind: the greatest power of an engine or a unit, or the greatest heat of the others.", "MW",
           positive=True),
-    Field("least_load_pct", "Least load", "number", "With a kind: the least that it runs at while on.", "%", high=100),
+    Field("least_load_pct", "Minimum output", "number", "With a kind: the least that it runs at while on.", "%",
+          high=100),
     Field("power_efficiency", "Power efficiency", "fraction",
           "With a kind: power for each MWh of fuel; of an extraction unit, while it gives no heat.", positive=True),
     Field("heat_efficiency", "Heat efficiency", "fraction",
@@ -42,36 +31,15 @@ DEVICES = Table("devices", "Devices", "Engines, turbines, boilers and heat pumps
     Field("power_mw", "Power", "numbers", "At each point. Negative where it is consumed (0+-2).", "MW", low=None),
     Field("fuel_mw", "Fuel", "numbers", "At each point.", "MW"),
     Field("fuel_price", "Fuel price", "number", "For each MWh of fuel.", "{currency}/MWh", default=0.0, low=None),
-    Field("co2_per_mwh", "CO₂", "number", "For each MWh of fuel. Blank is none.", "t/MWh"),
+    Field("co2_per_mwh", "CO₂", "number", "For each MWh of fuel. Blank is none, and negative is net capture.", "t/MWh",
+          low=None),
     Field("start_cost", "Start cost", "number", "Paid at each start.", "{currency}", default=0.0),
-    Field("min_up_hours", "Least run", "number",
+    Field("min_up_hours", "Minimum up time", "number",
           "Once started, it stays on in every period that begins less than this later.", "h", default=0.0),
     Field("initially_on", "On at first", "flag", "If so, it needs no start, and may stop at once.", default=False),
     Field("must_run", "Must run", "flag", "It is on in every period.", default=False),
     Field("may_overrun", "May overrun", "flag", "Its points may be scaled up by the overrun.", default=False),
 ), optional=True, most_rows=50, since=2)  # fmt: skip
-
-
-def points_of(device: Row) -> np.ndarray:
-    """A row for each operating point: heat, power and fuel, in MW."""
-    if device.kind is None:
-        return np.array([getattr(device, name) for name in LISTS], dtype=float).T
-    return usual_points(device._asdict())
-
-
-def usual_points(row: Mapping[str, Any]) -> np.ndarray:
-    kind, size = row["kind"], row["size_mw"]
-    figure = {name: usual if row.get(name) is None else row[name] for name, usual in KINDS[kind].items()}
-    if kind == "boiler":
-        full = [(size, 0, size / figure["heat_efficiency"])]
-    elif kind in ("heat pump", "electric boiler"):
-        full = [(size, -size / (figure.get("cop") or figure["heat_efficiency"]), 0)]
-    else:
-        fuel = size / figure["power_efficiency"]
-        heat = fuel * figure["heat_efficiency"]
-        extracting = [(0, size, fuel), (heat, size - figure.get("power_loss", 0) * heat, fuel)]
-        full = extracting if kind == "extraction" else [(heat, size, fuel)]
-    return np.concatenate([np.array(full) * figure["least_load_pct"] / 100, full]) + 0.0
 
 
 def problems(devices: tuple[Row, ...]) -> Iterator[Problem]:

@@ -10,7 +10,8 @@ from planning.pareto.context import Context, Outcome
 from planning.pareto.engine import Engine, Workload
 from planning.pareto.subproblems import CLEARLY, Resolution
 from planning.runtime.clocks import Clock
-from planning.studies.cogeneration.check import Operation, judge
+from planning.studies.cogeneration.check import judge
+from planning.studies.cogeneration.rules import Operation
 from planning.studies.cogeneration.solve import reasons
 from planning.studies.cogeneration.solve.exclusive_flows import Offer, Question, dispatch, solve
 from planning.studies.cogeneration.solve.model import Model
@@ -33,7 +34,8 @@ class CogenerationEngine(Engine):
         self.names = [goal.name for goal in case.goals_in_use]
         self.first_goal = next(name for name in self.names if name != "overrun")
         long = plant.count > EXACT_UP_TO
-        self.gap, self.dense = LONG_GAP * long, plant.switches * plant.count > INSTANT or (long and plant.divisible)
+        self.gap = LONG_GAP * long
+        self.dense = plant.switches * plant.count > INSTANT or (long and plant.divisible)
         self.windows = WindowSearch(plant) if long and plant.divisible else None
         self.resolution = self._resolution()
         light = not self.dense and plant.count <= LIGHT_UP_TO
@@ -70,7 +72,8 @@ class CogenerationEngine(Engine):
         return reasons.explain(self.plant, context)
 
     def best(self, context: Context) -> Outcome:
-        limits, known = dict(context.limits), context.archive.points
+        limits = dict(context.limits)
+        known = context.archive.points
         least = min((point.metrics["overrun_pct"] for point in known), default=None)
         if limits.get("overrun", 0) < -OVERRUN_STEP_PCT:
             return Outcome.PROVEN
@@ -97,7 +100,8 @@ class CogenerationEngine(Engine):
     def _solve(
         self, context: Context, model: Model, question: Question, offer: Offer, bounds: bool = False, gap: float = 0.0
     ) -> Outcome:
-        bound, streams = context.bound_loss if bounds else None, self.dense or self.plant.count > EXACT_UP_TO
+        bound = context.bound_loss if bounds else None
+        streams = self.dense or self.plant.count > EXACT_UP_TO
         outcome = solve(model, question, context, offer, bound, max(gap, self.gap), streams)
         return context.give_up(FAR_APART) if outcome is Outcome.CONVERGED else outcome
 
@@ -105,7 +109,8 @@ class CogenerationEngine(Engine):
         """Whether a little less overrun is over the budget. A row for the budget is slower, and can be ill-scaled."""
         if not (known := context.incumbent()):
             return False
-        overrun_pct, bounds = max(0.0, known.metrics["overrun_pct"] - NUDGE_PCT), [-math.inf]
+        overrun_pct = max(0.0, known.metrics["overrun_pct"] - NUDGE_PCT)
+        bounds = [-math.inf]
         solve(self._model(overrun_pct), Question({"cost": 1.0}), context, lambda run: None, bounds.append, self.gap)
         budget = context.limits["cost"]
         if rises := max(bounds) > budget + 1e-9 * (abs(budget) + self.plant.least_price):
@@ -114,7 +119,8 @@ class CogenerationEngine(Engine):
 
     def _strictest(self, context: Context) -> Outcome:
         """Offers a good plan at the least overrun that works. The outcome is that of finding this overrun."""
-        question, found = Question({self.first_goal: 1.0}), list[Operation]()
+        question = Question({self.first_goal: 1.0})
+        found = list[Operation]()
 
         def best_within(overrun_pct: float) -> Outcome:
             def offer(run: Operation) -> None:
@@ -134,7 +140,8 @@ class CogenerationEngine(Engine):
             best_within(least)
         if found:
             return Outcome.PROVEN
-        model, works = self._model(self.plant.most_overrun_pct, sought=True), list[Operation]()
+        model = self._model(self.plant.most_overrun_pct, sought=True)
+        works = list[Operation]()
         outcome = self._solve(context, model, Question({"overrun": 1.0}), works.append, context.goal == "overrun")
         if works:
             best_within(judge(self.case, works[-1]).metrics["overrun_pct"])
@@ -144,7 +151,8 @@ class CogenerationEngine(Engine):
 
     def _answer(self, context: Context, question: Question) -> Outcome:
         most = min(question.limits.get("overrun", 100.0), self.plant.most_overrun_pct)
-        sought, known = context.goal == "overrun" or "overrun" in question.ray, context.incumbent()
+        sought = context.goal == "overrun" or "overrun" in question.ray
+        known = context.incumbent()
         if known and sought:  # no better plan overruns by more
             start, width = question.ray.get("overrun", (0.0, 1.0))
             most = min(most, start + width * context.loss_of(known) + 1e-3)
@@ -165,7 +173,9 @@ class CogenerationEngine(Engine):
     def _ladder(self, context: Context) -> None:
         """Plans at close steps over the overruns that people ask for, so that a slider finds one near its answer."""
         context.record("laddered", True)
-        question, clock, plans = Question({self.first_goal: 1.0}), context.overtime(), list[Operation]()
+        question = Question({self.first_goal: 1.0})
+        clock = context.overtime()
+        plans = list[Operation]()
         for rung, overrun_pct in enumerate(LADDER_PCT):
             model = self._model(overrun_pct)
             if rung % 10 == 0 or not plans:

@@ -9,9 +9,8 @@ from planning.cases import Case
 from planning.results import Chart, View
 from planning.results import drawing as d
 from planning.results.charts import goal_title, trade_off
-from planning.studies.cogeneration import bendable
 from planning.studies.cogeneration.goals import strictest, weighs
-from planning.studies.cogeneration.present import device_charts, sweeps
+from planning.studies.cogeneration.present import device_charts, rated_heat, sweeps
 from planning.studies.cogeneration.present.report import NAMES
 from planning.studies.cogeneration.present.sankey import sankey
 from planning.studies.cogeneration.present.timeline import Timeline, day_choice, part_choice
@@ -32,7 +31,8 @@ PAIRS = (
 
 
 def _heat_limit(view: View, time: Timeline) -> list[d.Trace]:
-    limit, ends = bendable.heat_limit(view.case), [time.x[0] - 0.5, time.x[-1] + 0.5]
+    limit = rated_heat.heat_limit(view.case)
+    ends = [time.x[0] - 0.5, time.x[-1] + 0.5]
     traces = [d.line("Heat limit", ends, [limit] * 2, d.LIMIT, "dot", hoverinfo="skip")]
     for goal in view.goals or ():
         if goal.spec.name == "overrun" and goal.tolerance:
@@ -44,7 +44,8 @@ def _heat_limit(view: View, time: Timeline) -> list[d.Trace]:
 
 def _stacked(view: View) -> Iterator[tuple[str, str, np.ndarray, str, str]]:
     """Legend, name, MW, colour and panel. What may overrun comes first, so that it stands under its limit."""
-    run, devices = view.point.plan, view.case.rows("devices")
+    run = view.point.plan
+    devices = view.case.rows("devices")
     paper = [
         (label, NAMES[flow], sign * run[flow], colour, panel)
         for label, *flows, colour, sign in PAIRS
@@ -65,7 +66,8 @@ def _bars(view: View, time: Timeline) -> list[d.Trace]:
     for label, name, megawatts, colour, panel in _stacked(view):
         if abs(megawatts).max() <= 1e-6:
             continue
-        heights, forward = time.of(megawatts), traces.get((label, colour, panel))
+        heights = time.of(megawatts)
+        forward = traces.get((label, colour, panel))
         if forward and not (heights * forward["y"]).any():
             forward["y"] = (heights + forward["y"]).tolist()
             forward["hovertext"] = np.where(heights, d.text(name), forward["hovertext"]).tolist()
@@ -85,7 +87,7 @@ def balances(view: View, picked: str | None) -> d.Drawing:
             d.line("Demand", time.x, demand, d.INK, shape="hvh", yaxis=panel, showlegend=panel == "y", width=1.5)
         )
     if view.previous is not None:
-        heat, before = (time.of(bendable.heat(view.case, point.plan)) for point in (view.point, view.previous))
+        heat, before = (time.of(rated_heat.heat(view.case, point.plan)) for point in (view.point, view.previous))
         if (moved := abs(heat - before) > 1e-3).any():
             size = 9 if len(heat) < 50 else 4
             traces.append(
@@ -96,7 +98,7 @@ def balances(view: View, picked: str | None) -> d.Drawing:
         d.MAIN_HEIGHT - 20,
         legend_rows=2,
         barmode="relative",
-        bargap=0.15 * (len(time.x) < 60),
+        bargap=0.15 if len(time.x) < 60 else 0.0,
         xaxis=time.axis(anchor="y2"),
         yaxis=d.axis("Heat (MW)", domain=[0.53, 1]),
         yaxis2=d.axis("Power (MW)", domain=[0, 0.47]),
@@ -104,10 +106,12 @@ def balances(view: View, picked: str | None) -> d.Drawing:
 
 
 def crisp_against_fuzzy(view: View, picked: str | None) -> d.Drawing:
-    time, strict, traces = Timeline(view.case, picked), strictest(view.case, view.archive), []
+    time = Timeline(view.case, picked)
+    strict = strictest(view.case, view.archive)
+    traces = []
     first = "Least overrun" if strict.metrics["overrun_pct"] else "Crisp plan (hard limits)"
     for name, point, colour in ((first, strict, d.GREY), ("Chosen plan", view.point, d.PLAN)):
-        panels = {"y": bendable.heat(view.case, point.plan), "y2": point.plan["buy"], "y3": point.plan["sell"]}
+        panels = {"y": rated_heat.heat(view.case, point.plan), "y2": point.plan["buy"], "y3": point.plan["sell"]}
         for panel, megawatts in panels.items():
             placed: d.Trace = {"yaxis": panel, "legendgroup": name, "showlegend": panel == "y"}
             traces.append(d.line(name, time.x, time.of(megawatts), colour, shape="hvh", **placed))
@@ -123,7 +127,8 @@ def crisp_against_fuzzy(view: View, picked: str | None) -> d.Drawing:
 
 
 def trade(view: View, picked: str | None) -> d.Drawing:
-    run, time = view.point.plan, Timeline(view.case, picked)
+    run = view.point.plan
+    time = Timeline(view.case, picked)
     traces = [
         d.bars("Bought", time.x, time.of(run["buy"]), d.SKY),
         d.bars("Sold", time.x, -time.of(run["sell"]), d.tint(d.SKY, 0.55)),

@@ -8,8 +8,8 @@ import numpy as np
 from planning.cases import Case
 from planning.results import View
 from planning.results import drawing as d
-from planning.studies.cogeneration.devices import points_of
 from planning.studies.cogeneration.present.timeline import Timeline
+from planning.studies.cogeneration.rules import points_of
 
 VIOLET, BROWN, NAVY = "#8E6CD0", "#A0704A", "#3D5A98"
 MOST_DOTS = 400
@@ -25,7 +25,8 @@ def colours(case: Case) -> list[str]:
 
 def _outline(points: np.ndarray) -> np.ndarray:
     """The corners of the convex hull in order, with the first again at the end."""
-    ordered, corners = sorted(set(map(tuple, points.tolist()))), []
+    ordered = sorted(set(map(tuple, points.tolist())))
+    corners = []
     for side in (ordered, ordered[::-1]):
         chain: list[tuple[float, ...]] = []
         for x, y in side:
@@ -56,7 +57,8 @@ def newest_region(case: Case) -> d.Drawing:
 
 
 def regions(view: View) -> d.Drawing:
-    run, traces = view.point.plan, []
+    run = view.point.plan
+    traces = []
     for index, (device, colour) in enumerate(zip(view.case.rows("devices"), colours(view.case))):
         used = np.column_stack([run["device_heat"][index], run["device_power"][index]])[run["on"][index] > 0.5]
         used = np.unique(used.round(3), axis=0)
@@ -72,7 +74,9 @@ def regions(view: View) -> d.Drawing:
 def running(view: View, picked: str | None) -> d.Drawing:
     """Load is by fuel, or by heat or power for a device that burns none."""
     run: Mapping[str, np.ndarray] = view.point.plan
-    time, devices, loads = Timeline(view.case, picked), view.case.rows("devices"), []
+    time = Timeline(view.case, picked)
+    devices = view.case.rows("devices")
+    loads = []
     for index, device in enumerate(devices):
         most = np.abs(points_of(device)).max(axis=0)
         part, flow = next(

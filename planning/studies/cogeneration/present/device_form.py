@@ -2,8 +2,8 @@
 
 from planning.cases import Case
 from planning.studies.base.declaration import Kinds
-from planning.studies.cogeneration.devices import KINDS, points_of
 from planning.studies.cogeneration.present.device_charts import newest_region
+from planning.studies.cogeneration.rules import KINDS, points_of
 
 
 def _usual(case: Case, kind: str) -> dict[str, float | None]:
@@ -11,7 +11,8 @@ def _usual(case: Case, kind: str) -> dict[str, float | None]:
     size = float(f"{case.column('periods', 'heat_mw').max() / 4 or 1:.1g}")
     figures: dict[str, float | None] = {"size_mw": size, **{name: float(usual) for name, usual in KINDS[kind].items()}}
     if kind not in ("heat pump", "electric boiler"):
-        plant, devices = case.settings, case.rows("devices")
+        plant = case.settings
+        devices = case.rows("devices")
         fuels = [(row.fuel_price, row.co2_per_mwh) for row in devices if points_of(row)[:, 2].any()]
         fuels += [(plant[f"{name}_fuel_price"], plant[f"{name}_co2_per_mwh"]) for name in ("chp", "boiler")]
         figures["fuel_price"], figures["co2_per_mwh"] = max(fuels, key=lambda fuel: fuel[0])

@@ -7,11 +7,10 @@ import numpy as np
 from planning.cases import Case
 from planning.pareto.archive import Point, floor
 from planning.results import Columns, Equation, Figure, Profile, View
-from planning.studies.cogeneration import bendable
-from planning.studies.cogeneration.check import DEVICE_FLOWS, FLOWS, LEVELS
 from planning.studies.cogeneration.check_devices import NEAR, starts_in, stops_too_soon
-from planning.studies.cogeneration.devices import LISTS, points_of
 from planning.studies.cogeneration.goals import strictest, weighs
+from planning.studies.cogeneration.present import rated_heat
+from planning.studies.cogeneration.rules import DEVICE_FLOWS, FLOWS, LEVELS, LISTS, points_of
 from planning.text.notes import Note, warning
 from planning.text.words import amount, listing, number
 
@@ -56,8 +55,10 @@ def against_crisp(view: View) -> dict[str, float | None]:
 
 def tables(view: View) -> dict[str, Columns]:
     run = view.point.plan
-    flows, levels = {f"{name}_mw": run[name] for name in FLOWS}, {f"{name}_mwh": run[name] for name in LEVELS}
-    periods, names = np.arange(len(run["heat"])) + 1, [device.name for device in view.case.rows("devices")]
+    flows = {f"{name}_mw": run[name] for name in FLOWS}
+    levels = {f"{name}_mwh": run[name] for name in LEVELS}
+    periods = np.arange(len(run["heat"])) + 1
+    names = [device.name for device in view.case.rows("devices")]
     found: dict[str, Columns] = {"operation": {"period": periods, **flows, **levels}}
     if names:
         found["devices"] = {
@@ -93,8 +94,9 @@ def _no_crisp_plan(view: View) -> Iterator[Note]:
 
 
 def _idling(view: View) -> Iterator[Note]:
-    """A device with no least load can be on and do nothing, which spares it a start or fills its least run."""
-    run, hours = view.point.plan, view.case.column("periods", "hours")
+    """With no minimum output, a device can be on and do nothing, to spare a start or fill its minimum up time."""
+    run = view.point.plan
+    hours = view.case.column("periods", "hours")
     for index, device in enumerate(view.case.rows("devices")):
         outputs = np.abs([run[flow][index] for flow in DEVICE_FLOWS])
         works = outputs.max(axis=0) > NEAR * np.abs(points_of(device)).max()
@@ -105,11 +107,11 @@ def _idling(view: View) -> Iterator[Note]:
         if device.start_cost and starts_in(device, works).sum() > starts_in(device, on).sum():
             evaded.append("avoids its start cost")
         if stops_too_soon(device, works, hours):
-            evaded.append("fills its least run")
+            evaded.append("fills its minimum up time")
         if evaded:
             sentence = (
-                "Warning: '{name}' {evades} by staying on at 0 MW. If it cannot idle like that, give it a least load: "
-                "least_load_pct, or no operating point that is all 0."
+                "Warning: '{name}' {evades} by staying on at 0 MW. If it cannot idle like that, give it a minimum "
+                "output: least_load_pct, or no operating point that is all 0."
             )
             yield warning("idles-at-no-load", sentence, name=device.name, evades=listing(evaded))
 
@@ -132,11 +134,14 @@ def _too_efficient(view: View) -> Iterator[Note]:
 
 
 def equations(view: View) -> list[Equation]:
-    plant, metrics = view.case.settings, view.point.metrics
-    unit, strict = bool(plant["heat_max_mw"]), strictest(view.case, view.archive).metrics
-    crisp = f" With no overrun they would be {number(strict['cost'])}." * (
-        weighs(view.case, "cost") and not strict["overrun_pct"]
-    )
+    plant = view.case.settings
+    metrics = view.point.metrics
+    strict = strictest(view.case, view.archive).metrics
+    has_devices = bool(view.case.rows("devices"))
+    starts = r" + \text{starts}" if has_devices else ""
+    crisp = ""
+    if weighs(view.case, "cost") and not strict["overrun_pct"]:
+        crisp = f" With no overrun they would be {number(strict['cost'])}."
     heat, power, limits, shares, stores, cost = [
         Equation(
             "In every period, heat balances; that of any devices counts too. No period both fills and empties a store.",
@@ -168,12 +173,12 @@ def equations(view: View) -> list[Equation]:
         Equation(
             f"Fuel and purchases, less sales, come to {amount(metrics['cost'], view.case.unit(MONEY))}.{crisp}",
             r"\text{cost} = \sum_t h \left(\text{buy}\cdot p_b/\eta_g - \text{sell}\cdot p_s\,\eta_g + \sum "
-            r"\text{output}\cdot p_{\text{fuel}}/\eta\right)" + r" + \text{starts}" * bool(view.case.rows("devices")),
+            r"\text{output}\cdot p_{\text{fuel}}/\eta\right)" + starts,
         ),
     ]
     devices = Equation(
         "A device is off, or runs at a mix of its operating points. One that may overrun scales them up by as much as "
-        f"g, now {number(metrics['overrun_pct'])} %. After a start it stays on for its least run.",
+        f"g, now {number(metrics['overrun_pct'])} %. After a start it stays on for its minimum up time.",
         r"(\text{heat}, \text{power}, \text{fuel}) = \sum_k \lambda_k\,\text{point}_k, \qquad "
         r"\text{on} \le \sum_k \lambda_k \le (1 + g)\,\text{on}",
     )
@@ -181,8 +186,11 @@ def equations(view: View) -> list[Equation]:
         "CO₂ comes from fuel and from the power bought. Sales earn no credit.",
         r"\text{CO}_2 = \sum_t h \left(\text{buy}\cdot e_g/\eta_g + \sum \text{fuel}\cdot e\right)",
     )
-    own = [limits, shares] * unit + [devices] * bool(view.case.rows("devices"))
-    return [heat, power, *own, stores, cost, *[co2] * ("co2_t" in metrics)]
+    shown = [heat, power, limits, shares] if plant["heat_max_mw"] else [heat, power]
+    if has_devices:
+        shown.append(devices)
+    shown += [stores, cost]
+    return [*shown, co2] if "co2_t" in metrics else shown
 
 
 def decisions(case: Case, point: Point) -> dict[str, str]:
@@ -196,7 +204,7 @@ def decisions(case: Case, point: Point) -> dict[str, str]:
 
 
 def profile(case: Case, point: Point) -> Profile:
-    heat = bendable.heat(case, point.plan)
+    heat = rated_heat.heat(case, point.plan)
     return Profile(
         "Period", "Heat (MW)" if case.rows("devices") else "Unit's heat (MW)", range(1, len(heat) + 1), heat.tolist()
     )

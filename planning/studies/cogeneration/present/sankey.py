@@ -6,9 +6,9 @@ import numpy as np
 
 from planning.results import View
 from planning.results import drawing as d
-from planning.studies.cogeneration.check import DEVICE_FLOWS
 from planning.studies.cogeneration.present.report import NAMES
 from planning.studies.cogeneration.present.timeline import Timeline
+from planning.studies.cogeneration.rules import DEVICE_FLOWS
 
 Node = tuple[int, str]  # its column, and its label
 FUEL, HEAT, POWER = (0, "Fuel"), (2, "Heat"), (2, "Power")
@@ -18,7 +18,9 @@ PAD, NODE_HEIGHT = 16, 34  # pixels: between nodes, which is more than a label's
 
 def _links(view: View) -> list[tuple[Node, Node, np.ndarray]]:
     """A device that takes power stands on both sides, so that no link runs backwards."""
-    run, fuel, column = view.point.plan, view.point.detail, view.case.column
+    run = view.point.plan
+    fuel = view.point.detail
+    column = view.case.column
     heat_mw, power_mw = column("periods", "heat_mw"), column("periods", "power_mw")
     none = np.zeros(len(heat_mw))
     makers = [
@@ -50,7 +52,9 @@ def _links(view: View) -> list[tuple[Node, Node, np.ndarray]]:
 def _heights(sizes: dict[Node, float], pixels: float) -> dict[Node, float]:
     """Each node's middle, as a share of the height: in its column's order, and never nearer the next than PAD."""
     columns = [[node for node in sizes if node[0] == column] for column in range(len(ACROSS))]
-    columns, gap, middles = [nodes for nodes in columns if nodes], PAD / pixels, {}
+    columns = [nodes for nodes in columns if nodes]
+    gap = PAD / pixels
+    middles = {}
     scale = min((1 - gap * (len(nodes) - 1)) / sum(map(sizes.__getitem__, nodes)) for nodes in columns)
     for nodes in columns:
         top = (1 - scale * sum(map(sizes.__getitem__, nodes)) - gap * (len(nodes) - 1)) / 2

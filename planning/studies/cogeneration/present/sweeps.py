@@ -18,12 +18,12 @@ LONGEST = 200  # periods; beyond this the runs would keep the page waiting
 SECONDS_A_RUN = 0.5
 
 
-@remembered(4)
+@remembered()
 def are_quick(case: Case) -> bool:
     return len(case.rows("periods")) <= LONGEST and not CogenerationEngine(case).dense
 
 
-@remembered(4)
+@remembered()
 def _own_front(case: Case) -> Front:
     """Apart from the page's, whose worker may be busy."""
     return Front(case, CogenerationEngine, judge)
@@ -31,7 +31,8 @@ def _own_front(case: Case) -> Front:
 
 def sweep(case: Case, setting: str) -> list[tuple[float, float, float]]:
     """For each value of the setting: that value, satisfaction and cost, under the paper's linear goals."""
-    front, runs = _own_front(case), []
+    front = _own_front(case)
+    runs = []
     linear = case.updated({f"{goal}.{part}": None for goal in case.goals for part in GOAL_PARTS})
     for value in SWEEPS[setting]:
         varied = linear.updated({setting: value})

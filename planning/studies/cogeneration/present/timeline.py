@@ -30,7 +30,8 @@ def part_choice(view: View) -> Choice:
 
 class Timeline:
     def __init__(self, case: Case, picked: str | None) -> None:
-        self.hours, days = case.column("periods", "hours"), _days(case)
+        self.hours = case.column("periods", "hours")
+        days = _days(case)
         periods = np.arange(len(days)) + 1
         kind, _, which = (picked or WHOLE).partition(" ")
         self.shown = np.full(len(days), True) if kind == WHOLE else (days if kind == "Day" else periods) == int(which)

@@ -1,4 +1,4 @@
-"""Putting one question to a model, until its answer has no flows that go both ways."""
+"""Solving the programme until no period both buys and sells, or both fills and empties a store."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ import numpy as np
 from planning.pareto.context import Outcome
 from planning.runtime.clocks import Clock
 from planning.solver.highs import LEVEL_BASE, Solution
-from planning.studies.cogeneration.check import Operation
+from planning.studies.cogeneration.rules import Operation
 from planning.studies.cogeneration.solve.model import Model
 
 Ray = Mapping[str, tuple[float, float]]

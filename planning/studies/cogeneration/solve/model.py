@@ -10,7 +10,7 @@ import numpy as np
 
 from planning.solver.arrays import ArrayProgramme, Term
 from planning.solver.highs import LEVEL_BASE, Solution
-from planning.studies.cogeneration.check import DEVICE_FLOWS, FLOWS, LEVELS, Operation
+from planning.studies.cogeneration.rules import DEVICE_FLOWS, FLOWS, LEVELS, Operation
 from planning.studies.cogeneration.solve.model_devices import FINE, FUEL, HEAT, POWER, Running
 from planning.studies.cogeneration.solve.problem import STORES, Plant, Span
 
@@ -38,9 +38,13 @@ class Model:
         sought: bool = False,
         elastic: bool = False,
     ) -> None:
-        self.plant, self.settings, self.span, self.sought = plant, plant.settings, span or plant.whole, sought
+        self.plant = plant
+        self.settings = plant.settings
+        self.span = span or plant.whole
+        self.sought = sought
         self.part = slice(self.span.first, self.span.end)
-        self.hours, self.most = plant.hours[self.part], plant.greatest_flows(self.part)
+        self.hours = plant.hours[self.part]
+        self.most = plant.greatest_flows(self.part)
         programme = self.programme = ArrayProgramme(plant.base_mw, **OPTIONS)
         count = len(self.hours)
         self.flow = {name: programme.columns(count, 0, self.most.get(name, np.inf)) for name in FLOWS}
@@ -73,7 +77,8 @@ class Model:
 
     def allow(self, overrun_pct: float) -> None:
         """Where nothing is switched, the limits are bounds, so a smaller overrun needs no new model."""
-        self.overrun_pct, (least, most) = overrun_pct, self.plant.heat_limits(overrun_pct)
+        self.overrun_pct = overrun_pct
+        (least, most) = self.plant.heat_limits(overrun_pct)
         self.programme.bound(self.overrun, overrun_pct * (not self.sought), overrun_pct)
         self.programme.bound(self.flow["heat"], least * (not self.plant.unit_switched), most)
         for over in (over for running in self.running for over in running.over):
@@ -98,7 +103,9 @@ class Model:
             )
 
     def unit_keeps_its_limits_and_shares(self) -> None:
-        plant, rows, dumps = self.plant, self.programme.rows, self.settings["dump_heat"]
+        plant = self.plant
+        rows = self.programme.rows
+        dumps = self.settings["dump_heat"]
         if not plant.most_heat:
             for name in ("power", "recovered", "waste")[: 3 - dumps]:
                 self.programme.bound(self.flow[name], 0, 0)
@@ -127,7 +134,8 @@ class Model:
         programme.bound(levels[-1:], span.least_left[store], most)
         before = (least, most) if span.levels is None else (span.levels[store],) * 2
         self.before[store] = programme.columns(1, *before)
-        gain, loss = hours * plant[f"{store}_{into}_efficiency"], hours / plant[f"{store}_{out}_efficiency"]
+        gain = hours * plant[f"{store}_{into}_efficiency"]
+        loss = hours / plant[f"{store}_{out}_efficiency"]
         kept = np.append(self.before[store], levels[:-1]), (1 - plant[f"{store}_loss_per_hour"]) ** hours
         terms = [*self._terms(**{into: gain, out: -loss}), (levels, -1.0), kept, *self._miss(f"{store} short", hours)]
         self.store_rows[store] = programme.rows(terms, 0, 0)
@@ -136,7 +144,8 @@ class Model:
         """Binaries, for the periods in which the linear answer would go both ways."""
         if where.any():
             self.one_way[one] |= where
-            way, most_other = self.programme.columns(int(where.sum()), 0, 1, integer=True), self.most[other][where]
+            way = self.programme.columns(int(where.sum()), 0, 1, integer=True)
+            most_other = self.most[other][where]
             self.programme.rows([(self.flow[one][where], 1), (way, -self.most[one][where])], high=0)
             self.programme.rows([(self.flow[other][where], 1), (way, most_other)], high=most_other)
 
@@ -154,7 +163,8 @@ class Model:
 
     def operation(self, solution: Solution) -> dict[str, np.ndarray]:
         """Opposite flows are netted wherever that changes no level and costs nothing."""
-        values, plant = solution.values, self.settings
+        values = solution.values
+        plant = self.settings
         assert values is not None
         overrun_pct = float(values[self.overrun[0]].clip(0, self.overrun_pct))
         run = {name: values[self.flow[name]].clip(0) + 0.0 for name in (*FLOWS, *LEVELS)}
@@ -189,7 +199,8 @@ class Model:
     @contextmanager
     def held_like(self, run: Operation, choices: np.ndarray) -> Iterator[None]:
         """With these choices fixed, and any opposite flows that could clash held to the way they mostly go in `run`."""
-        plant, shut = self.settings, [np.zeros(0, dtype=int)]
+        plant = self.settings
+        shut = [np.zeros(0, dtype=int)]
         lossy = {into: plant[f"{s}_{into}_efficiency"] * plant[f"{s}_{out}_efficiency"] < 1 for s, into, out in STORES}
         risky = {"buy": self.trade_pays, "charge": lossy["charge"], "fill": lossy["fill"] and not plant["dump_heat"]}
         for one, other in OPPOSITES:

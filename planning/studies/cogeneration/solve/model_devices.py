@@ -1,4 +1,6 @@
-"""One device's columns and rows. The least run is written with the turn-on inequalities of Rajan and Takriti,
+"""One device's variables and constraints.
+
+The minimum up time is written with the turn-on inequalities of Rajan and Takriti,
 "Minimum Up/Down Polytopes of the Unit Commitment Problem with Start-Up Costs" (2005).
 """
 
@@ -17,7 +19,10 @@ class Running:
     def __init__(
         self, programme: ArrayProgramme, device: Device, begins: np.ndarray, on_until: float, most_over: float
     ) -> None:
-        self.programme, self.device, self.begins, count = programme, device, begins, len(begins)
+        self.programme = programme
+        self.device = device
+        self.begins = begins
+        count = len(begins)
         held = (begins < on_until - SAME_HOUR) | (not device.switched)
         self.on = programme.columns(count, held, 1, integer=device.switched, base=1)
         self.before = programme.columns(1, 0, 1, base=1)
@@ -35,7 +40,8 @@ class Running:
             self.stays_on_after_a_start()
 
     def stays_on_after_a_start(self) -> None:
-        programme, periods = self.programme, np.arange(len(self.begins))
+        programme = self.programme
+        periods = np.arange(len(self.begins))
         self.starts = programme.columns(len(periods), 0, 1, base=1)
         earlier = np.append(self.before, self.on[:-1])
         self.start_rows = programme.rows([(self.starts, 1), (self.on, -1), (earlier, 1)], low=0)
@@ -51,7 +57,8 @@ class Running:
 
     def read(self, values: np.ndarray, most_over: float) -> tuple[np.ndarray, np.ndarray]:
         """Whether it is on, and its heat, power and fuel: cleared of the solver's tolerance, so within its region."""
-        device, on = self.device, values[self.on].round() + 0.0
+        device = self.device
+        on = values[self.on].round() + 0.0
         scale = on * (1 + sum(values[over].clip(0, most_over) for over in self.over))
         shares = values[np.array(self.shares, dtype=int).reshape(-1, len(on))].clip(0)
         shares *= (shares > 1e-11) * np.minimum(1, scale / shares.sum(axis=0).clip(1e-300))

@@ -6,11 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from planning.cases import Case
-from planning.cases.fields import Row
 from planning.solver.scaling import base_of, median_of
-from planning.studies.cogeneration.case import MOST_OVERRUN_PCT
-from planning.studies.cogeneration.devices import points_of
 from planning.studies.cogeneration.goals import weighs
+from planning.studies.cogeneration.rows import DevicesRow
+from planning.studies.cogeneration.rules import MOST_OVERRUN_PCT, points_of
 
 STORES = (("battery", "charge", "discharge"), ("tank", "fill", "draw"))
 SAME_HOUR = 1e-7
@@ -19,10 +18,13 @@ SAME_HOUR = 1e-7
 class Device:
     """It runs at its first point, plus shares of the `steps` from there to the others."""
 
-    def __init__(self, row: Row) -> None:
+    def __init__(self, row: DevicesRow) -> None:
         points = np.unique(points_of(row), axis=0)
         points = points[np.argsort(points.any(axis=1), kind="stable")]
-        self.row, self.points, self.first, self.steps = row, points, points[0], points[1:] - points[0]
+        self.row = row
+        self.points = points
+        self.first = points[0]
+        self.steps = points[1:] - points[0]
         self.counts_starts = bool(row.start_cost or row.min_up_hours)
         #: Whether being on is a choice. One that can idle for nothing may as well stay on.
         self.switched = not row.must_run and (self.counts_starts or bool(self.first.any()))
@@ -45,11 +47,13 @@ class Span:
 
 class Plant:
     def __init__(self, case: Case) -> None:
-        self.case, self.settings = case, case.settings
+        self.case = case
+        self.settings = case.settings
         plant, column = case.settings, case.column
         self.hours, self.power_mw = column("periods", "hours"), column("periods", "power_mw")
         self.heat_mw = column("periods", "heat_mw") / plant["load_pipe_efficiency"]
-        self.begins, self.count = self.hours.cumsum() - self.hours, len(self.hours)
+        self.begins = self.hours.cumsum() - self.hours
+        self.count = len(self.hours)
         self.devices = [Device(row) for row in case.rows("devices")]
         self.most_heat = plant["heat_max_mw"]
         self.least_heat = min(self.most_heat, plant["heat_min_mw"])
@@ -67,7 +71,8 @@ class Plant:
 
     def _rates(self) -> dict[str, dict[str, np.ndarray]]:
         """By goal and flow, what a MW adds in each period."""
-        plant, column = self.settings, self.case.column
+        plant = self.settings
+        column = self.case.column
         taken = {
             "buy": 1 / plant["grid_efficiency"],
             "heat": 1 / plant["chp_efficiency"],
@@ -99,10 +104,12 @@ class Plant:
 
     @cached_property
     def usual_tonnes(self) -> float:
-        """Of such a period, at the highest emission factor."""
+        """Of such a period, at the emission factor of greatest size."""
         factors = [value for name, value in self.settings.items() if name.endswith("co2_per_mwh")]
         factors += [device.row.co2_per_mwh for device in self.devices]
-        return float(max(filter(None, factors), default=1.0) * self.size_mw * median_of(self.hours))
+        return float(
+            max((abs(factor) for factor in factors if factor), default=1.0) * self.size_mw * median_of(self.hours)
+        )
 
     def store_range(self, store: str) -> tuple[float, float]:
         most = self.settings[f"{store}_max_mwh"]
@@ -124,7 +131,9 @@ class Plant:
 
     def greatest_flows(self, part: slice) -> dict[str, np.ndarray]:
         """What a flow can reach while its opposite is 0. This keeps the programme finite when selling pays more."""
-        plant, hours, demand = self.settings, self.hours[part], self.power_mw[part]
+        plant = self.settings
+        hours = self.hours[part]
+        demand = self.power_mw[part]
 
         def limited(mw: np.ndarray, setting: str) -> np.ndarray:
             return np.minimum(mw, np.inf if plant[setting] is None else plant[setting])

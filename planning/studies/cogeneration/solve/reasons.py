@@ -9,8 +9,8 @@ from planning.results import View
 from planning.runtime.caches import remembered
 from planning.runtime.clocks import Clock, Unhurried, Within
 from planning.solver.highs import Solution
-from planning.studies.cogeneration.case import MOST_OVERRUN_PCT
 from planning.studies.cogeneration.goals import strictest
+from planning.studies.cogeneration.rules import MOST_OVERRUN_PCT
 from planning.studies.cogeneration.solve.model import Model
 from planning.studies.cogeneration.solve.problem import Plant
 from planning.text.words import number, spans
@@ -44,7 +44,7 @@ def _shortfalls(plant: Plant, clock: Clock) -> list[str] | None:
         sentences = []
         for name, columns in model.misses.items():
             if (periods := np.flatnonzero((amounts := found.values[columns]) > 1e-6 * plant.base_mw)).size:
-                worst = f"period {amounts.argmax() + 1} by most, " * (len(periods) > 1)
+                worst = f"period {amounts.argmax() + 1} by most, " if len(periods) > 1 else ""
                 sentences.append(
                     f"{WORDS[name]} in {spans('period', periods + 1)}: {worst}by {number(amounts.max())} MW."
                 )
@@ -54,7 +54,10 @@ def _shortfalls(plant: Plant, clock: Clock) -> list[str] | None:
     if found.status == "optimal" and plant.switches and not said(found):
         found = model.programme.minimise(missed, clock, gap=0.01)
         if found.status == "optimal" and (sentences := said(found)):
-            return [*sentences, "The cause is a least load or a least run: at its best, no mix of on and off fits."]
+            return [
+                *sentences,
+                "The cause is a minimum output or a minimum up time: at its best, no mix of on and off fits.",
+            ]
     return said(found) if found.status == "optimal" else None
 
 
@@ -73,7 +76,9 @@ def explain(plant: Plant, clock: Clock) -> str:
             )
     spare = all(" more " in sentence and "demand" not in sentence for sentence in said[:1])
     cure = (
-        "Give it somewhere to go, or lower a least load." if spare else "Add that much capacity, or change the demand."
+        "Give it somewhere to go, or lower a minimum output."
+        if spare
+        else "Add that much capacity, or change the demand."
     )
     return " ".join([*said, cure])
 
@@ -82,13 +87,14 @@ def _would_cover(overrun_pct: float) -> str:
     return f"Running {number(math.ceil(overrun_pct * 100 - 1e-4) / 100)} % past the heat limits would cover it"
 
 
-@remembered(8)
+@remembered()
 def _briefly(case: Case) -> str:
     return " ".join(_shortfalls(Plant(case), Within(Unhurried(), SECONDS_BESIDE_A_PAGE)) or ())
 
 
 def why_not_crisp(view: View) -> str:
-    case, said = view.case, _briefly(view.case)
+    case = view.case
+    said = _briefly(view.case)
     needed = strictest(case, view.archive).metrics["overrun_pct"]
     within = "within" if needed <= case.settings["heat_tolerance_pct"] else "beyond"
     return (

@@ -1,4 +1,4 @@
-"""Any subproblem of a long horizon, by steering the overrun and the weights that the windows work to."""
+"""The search over a long horizon: it varies the overrun and the weight on CO₂, and solves window by window."""
 
 import math
 import time
@@ -11,7 +11,8 @@ from planning.pareto.archive import Point
 from planning.pareto.context import Context, Outcome
 from planning.runtime.clocks import Unhurried
 from planning.solver.arrays import ArrayProgramme
-from planning.studies.cogeneration.check import Operation, judge
+from planning.studies.cogeneration.check import judge
+from planning.studies.cogeneration.rules import Operation
 from planning.studies.cogeneration.solve import windows
 from planning.studies.cogeneration.solve.exclusive_flows import Offer, Question
 from planning.studies.cogeneration.solve.model import Model
@@ -82,7 +83,8 @@ class WindowSearch:
         self, context: Context, overrun_pct: float, weights: Mapping[str, float], bounds: bool = False
     ) -> Course:
         """With `bounds`, the weighted sum is the context's own goal, so its bound is told before a plan is sought."""
-        key, clock = (overrun_pct, *weights.items()), context.overtime()
+        key = (overrun_pct, *weights.items())
+        clock = context.overtime()
         if key not in self._courses or self._courses[key].relaxation.status == "stopped":
             if self._model is None or self._model.overrun_pct != overrun_pct:  # else it starts from its last basis
                 self._model = Model(self.plant, overrun_pct)
@@ -102,7 +104,8 @@ class WindowSearch:
     def _refine(self, context: Context, course: Course) -> Iterator[float]:
         """Offers better plans while the turn lasts, and gives bounds on the weighted sum."""
         yield course.bound
-        clock, told = context.overtime(), time.monotonic()
+        clock = context.overtime()
+        told = time.monotonic()
         while course.plan and course.waiting and not context.stopped():
             course.plan = windows.improved(course.relaxation, course.plan, course.waiting.pop(), clock)
             if time.monotonic() > told + OFFER_EVERY or not course.waiting or context.stopped():
@@ -120,7 +123,8 @@ class WindowSearch:
         level, weights = _best_mix(context, question, context.archive.points)
         sums = {name: 1 / width for name, (_, width) in question.ray.items() if name != "overrun"}
         if not tried and len(sums) == len(weights):  # the few plans so far are no guide
-            level, weights = min(level, 0.5) if "overrun" in question.ray else level, sums
+            level = min(level, 0.5) if "overrun" in question.ray else level
+            weights = sums
         elif known and (context.loss_of(known) - level < WORTH_STEERING or context.attempt >= MOST_STEERS):
             planned = [course for course in tried if course.plan]
             if not planned:
@@ -152,16 +156,20 @@ class WindowSearch:
 
 def _best_mix(context: Context, question: Question, points: tuple[Point, ...]) -> tuple[float, dict[str, float]]:
     """The least level that a mix of these plans reaches, and the prices that cost and CO₂ have there."""
-    programme, rows, widths = ArrayProgramme(), {}, {}
+    programme = ArrayProgramme()
+    rows = {}
+    widths = {}
     shares, level = programme.columns(len(points)), programme.columns(1, -np.inf)
     programme.rows([(share, 1.0) for share in shares[:, None]], 1, 1)
     objective = [(level, 1.0)]
     for axis, goal in enumerate(context.goals):
         losses = np.array([point.loss[axis] for point in points])
         if goal.name in question.ray:
-            (start, width), slack = question.ray[goal.name], level
+            (start, width) = question.ray[goal.name]
+            slack = level
         else:  # a limit is missed only at a high price
-            start, width = question.limits.get(goal.name, losses.max()), float(np.ptp(losses) or abs(losses[0]) or 1)
+            start = question.limits.get(goal.name, losses.max())
+            width = float(np.ptp(losses) or abs(losses[0]) or 1)
             objective.append((slack := programme.columns(1), 1e3))
         rows[goal.name] = programme.rows([*zip(shares[:, None], (losses - start) / width), (slack, -1.0)], high=0)
         widths[goal.name] = width
@@ -176,7 +184,8 @@ def _best_mix(context: Context, question: Question, points: tuple[Point, ...]) -
 def _least_level(question: Question, course: Course, bound: float) -> float:
     """No plan within the course's overrun has a weighted sum below `bound`."""
     edges = {name: (limit, 0.0) for name, limit in question.limits.items()} | dict(question.ray)
-    weights, overrun_pct = course.relaxation.question.weights, course.relaxation.overrun_pct
+    weights = course.relaxation.question.weights
+    overrun_pct = course.relaxation.overrun_pct
     start, width = (sum(w * edges.get(name, (math.inf, 0.0))[part] for name, w in weights.items()) for part in (0, 1))
     within = (bound - start) / width if width else math.inf if bound > start else -math.inf
     start, width = question.ray.get("overrun", (0.0, 0.0))

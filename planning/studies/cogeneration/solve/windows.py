@@ -14,7 +14,7 @@ from itertools import pairwise
 import numpy as np
 
 from planning.runtime.clocks import Clock, Within
-from planning.studies.cogeneration.check import Operation
+from planning.studies.cogeneration.rules import Operation
 from planning.studies.cogeneration.solve.exclusive_flows import Question, dispatch, solve
 from planning.studies.cogeneration.solve.model import Model
 from planning.studies.cogeneration.solve.problem import Plant, Span
@@ -30,7 +30,9 @@ class Relaxation:
     """`status` is the solver's. The rest is there only if it is optimal."""
 
     def __init__(self, model: Model, question: Question, clock: Clock) -> None:
-        self.plant, self.overrun_pct, self.question = model.plant, model.overrun_pct, question
+        self.plant = model.plant
+        self.overrun_pct = model.overrun_pct
+        self.question = question
         found = question.minimise(model, clock, relaxed=True)
         self.status, self.bound = found.status, found.bound
         if found.status == "optimal" and found.values is not None:
@@ -45,12 +47,15 @@ def sweep(
     plant: Plant, overrun_pct: float, question: Question, clock: Clock, aims: Mapping[str, np.ndarray] | None = None
 ) -> Operation | None:
     """`aims` are the least levels that a window leaves. Without them it leaves the final ones, and is not retried."""
-    span, pieces, reach = plant.whole, list[tuple[Span, Operation]](), 1
+    span = plant.whole
+    pieces = list[tuple[Span, Operation]]()
+    reach = 1
     while span.first < plant.count and not clock.stopped():
         end = min(plant.count, span.first + reach * (KEPT + AHEAD))
         left = {store: levels[end - 1] for store, levels in (aims or {}).items() if end < plant.count}
         span = replace(span, end=end, least_left=plant.whole.least_left | left)
-        model, found = Model(plant, overrun_pct, span), list[Operation]()
+        model = Model(plant, overrun_pct, span)
+        found = list[Operation]()
         if not (run := _dive(model, question, clock)):
             solve(model, question, clock, found.append, gap=QUICK_GAP)
             run = found[-1] if found else None
@@ -61,9 +66,10 @@ def sweep(
                 span = pieces.pop()[0]
             reach = 2 * math.ceil((end - span.first) / (KEPT + AHEAD))
             continue
-        count = end - span.first - AHEAD * (end < plant.count)
+        count = end - span.first - (AHEAD if end < plant.count else 0)
         pieces.append((span, _part(run, 0, count)))
-        span, reach = _after(plant, *pieces[-1]), 1
+        span = _after(plant, *pieces[-1])
+        reach = 1
     if span.first < plant.count:
         return None
     return {name: np.concatenate([run[name] for _, run in pieces], axis=-1) for name in pieces[0][1]}
@@ -71,7 +77,8 @@ def sweep(
 
 def _dive(model: Model, question: Question, clock: Clock) -> Operation | None:
     """Round the surest open choice of each stretch, and solve the linear programme again, until none is open."""
-    columns, count = model.choices, len(model.hours)
+    columns = model.choices
+    count = len(model.hours)
     stretch = np.arange(len(columns)) % count // STRETCH
     fixed, values = np.zeros(len(columns), dtype=bool), np.zeros(len(columns))
     last = np.zeros(0, dtype=int)
@@ -79,7 +86,8 @@ def _dive(model: Model, question: Question, clock: Clock) -> Operation | None:
         with model.programme.fixing(columns[fixed], values[fixed]):
             found = question.minimise(model, clock, relaxed=True)
         if found.status == "infeasible" and len(last):  # try only the first of them; and then that the other way
-            fixed[last[1:]], values[last[0]] = False, values[last[0]] if len(last) > 1 else 1 - values[last[0]]
+            fixed[last[1:]] = False
+            values[last[0]] = values[last[0]] if len(last) > 1 else 1 - values[last[0]]
             last = last[: len(last) > 1]
             continue
         if found.status != "optimal" or found.values is None:
@@ -89,7 +97,8 @@ def _dive(model: Model, question: Question, clock: Clock) -> Operation | None:
             break
         unsure = unsure[np.argsort(-np.abs(shares[unsure] - UP_FROM))]
         last = unsure[np.unique(stretch[unsure], return_index=True)[1]]
-        fixed[last], values[last] = True, shares[last] > UP_FROM
+        fixed[last] = True
+        values[last] = shares[last] > UP_FROM
     if model.both_ways(run := model.operation(found)):
         found = dispatch(model, question, clock, run, shares.round())
     return model.operation(found) if found.status == "optimal" else None
@@ -116,13 +125,16 @@ def doubtful(relaxation: Relaxation) -> list[int]:
 
 
 def improved(relaxation: Relaxation, run: Operation, first: int, clock: Clock) -> Operation:
-    """With one window solved again. It ends as it did: with the same levels, and the same choices for a least run."""
-    plant, question, end = relaxation.plant, relaxation.question, min(first + IMPROVED, relaxation.plant.count)
+    """With one window solved again. It ends with the same levels, and the same choices for a minimum up time."""
+    plant = relaxation.plant
+    question = relaxation.question
+    end = min(first + IMPROVED, relaxation.plant.count)
     span = _after(plant, plant.whole, _part(run, 0, first)) if first else plant.whole
     left = {store: run[store][end - 1] for store in relaxation.levels}
     model = Model(plant, relaxation.overrun_pct, replace(span, end=end, least_left=left))
     old = _part(run, first, end)
-    columns, values = [model.flow[store][-1:] for store in left], [[level] for level in left.values()]
+    columns = [model.flow[store][-1:] for store in left]
+    values = [[level] for level in left.values()]
     for running, on in zip(model.running, old.get("on", ())):
         if running.device.switched and running.device.counts_starts and end < plant.count:
             since = running.begins.searchsorted(plant.begins[end] - running.device.row.min_up_hours, "right") - 1
@@ -144,7 +156,8 @@ def _part(run: Operation, first: int, end: int) -> Operation:
 
 
 def tighter_bound(relaxation: Relaxation, clock: Clock) -> float:
-    plant, total = relaxation.plant, 0.0
+    plant = relaxation.plant
+    total = 0.0
     least = {store: plant.store_range(store)[0] for store in relaxation.levels}
     for first, end in pairwise([*range(0, plant.count, APART), plant.count]):
         span = replace(plant.whole, first=first, end=end)

@@ -1,10 +1,9 @@
-"""The heat that the overrun is about: the paper's unit's, and that of the devices that may overrun."""
+"""The heat rating that may be overrun, and the output that counts against it."""
 
 import numpy as np
 
 from planning.cases import Case
-from planning.studies.cogeneration.check import Operation
-from planning.studies.cogeneration.devices import points_of
+from planning.studies.cogeneration.rules import Operation, points_of
 
 
 def heat_limit(case: Case) -> float:
