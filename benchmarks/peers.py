@@ -18,10 +18,10 @@ import planning
 from benchmarks import fleets
 from benchmarks.commitment import seconds_to_reach
 from benchmarks.harness import SEEDS, Row, alone, duration, solve_afresh, timed
+from planning.adequacy.convolution import Failures
 from planning.cases import Case
 from planning.studies.commitment.check import judge
 from planning.studies.commitment.solve.problem import ThermalFleet
-from planning.studies.reliability.convolution import Failures
 from planning.text.words import number
 
 HIGHS = {"threads": 1, "output_flag": False}

@@ -7,7 +7,7 @@ import numpy as np
 import planning
 from benchmarks.harness import SEEDS, Row, alone, duration, solve_afresh
 from planning.cases import Case
-from planning.studies.reliability.check import calendar
+from planning.studies.reliability.check import thermal_fleet
 from planning.text.words import number
 
 
@@ -91,9 +91,9 @@ def run() -> Iterator[Row]:
         "30 s, 2 GB",
         most["wall"] < 30 and most["mb"] < 2000,
     )
-    dates = calendar(national(10))
+    fleet = thermal_fleet(national(10))
     yield Row(
-        "Grid of its reported figures", f"{dates.step_mw:g} MW, exact: {dates.exact}", "", "1 MW", dates.step_mw == 1
+        "Grid of its reported figures", f"{fleet.step_mw:g} MW, exact: {fleet.exact}", "", "1 MW", fleet.step_mw == 1
     )
     for years in (5, 20):
         found = alone(national, years)

@@ -7,7 +7,7 @@ import pytest
 
 import planning
 from planning.studies import bundled_cases
-from planning.studies.reliability.present.elcc import elcc_mw
+from planning.studies.reliability.elcc import elcc_mw
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 

@@ -14,7 +14,7 @@ from planning.pareto.turns import pending
 from planning.runtime.caches import forget_everything
 from planning.studies import study_named
 from planning.studies.base.answers import result_of
-from planning.studies.reliability.present.elcc import elcc_mw, joint_elcc_mw
+from planning.studies.reliability.elcc import elcc_mw, joint_elcc_mw
 
 CASE = planning.load_case("kim-21")
 
@@ -90,7 +90,7 @@ def test_an_idle_server_works_out_the_report_too(monkeypatch):
     monkeypatch.setattr(background, "QUIET", 0)
     case = planning.load_case("island-2030-risk").updated({"method": "levelise", "time_limit": 120})
     background._map_case(case)
-    monkeypatch.setattr("planning.studies.reliability.demand.shaped", None)
+    monkeypatch.setattr("planning.adequacy.weekly_loads.net_load", None)
     result = result_of(study_named("reliability"), case, front_of(case), 0)
     assert result.metrics["shaping_elcc_mw"] > 0
 
@@ -102,7 +102,7 @@ def test_a_report_prepared_before_any_plan_shapes_no_load_again(monkeypatch):
         if thread.name == "report":
             thread.join()
     assert not front_of(case).archive.points
-    monkeypatch.setattr("planning.studies.reliability.demand.shaped", None)
+    monkeypatch.setattr("planning.adequacy.weekly_loads.net_load", None)
     assert joint_elcc_mw(case) > 0 and elcc_mw(case).min() > 0
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import planning
+from planning.adequacy import convolution
 from planning.runtime.caches import forget_everything
-from planning.studies.reliability import convolution
 from planning.studies.reliability.check import judge
-from planning.studies.reliability.solve.problem import Fleet
+from planning.studies.reliability.solve.problem import OutageProblem
 from tests.support import make_case
 
 FIGURES = ("lole_days", "lole_hours", "eens_mwh", "production_cost")
@@ -140,10 +140,10 @@ def test_a_grid_that_is_not_exact_stays_within_a_thousandth(monkeypatch):
         for unit in case.records("units")
     ]
     case = case.with_tables({"units": units})
-    plan = Fleet(case).level_reserve(np.zeros((1, 52))) + 1
-    assert not planning.studies.reliability.check.calendar(case).exact
+    plan = OutageProblem(case).level_reserve(np.zeros((1, 52))) + 1
+    assert not planning.studies.reliability.check.thermal_fleet(case).exact
     coarse = judge(case, plan).detail.sum(axis=1)
     forget_everything()
     monkeypatch.setattr(convolution, "MOST_CELLS", 400_000)
-    assert planning.studies.reliability.check.calendar(case).exact
+    assert planning.studies.reliability.check.thermal_fleet(case).exact
     assert coarse == pytest.approx(judge(case, plan).detail.sum(axis=1), rel=1e-3)

@@ -4,14 +4,17 @@ import numpy as np
 import pytest
 
 import planning
+from planning.adequacy import production
+from planning.adequacy.production import FIGURES
 from planning.runtime import compiled
+from planning.runtime.allowance import ReportClock
 from planning.runtime.caches import forget_everything
 from planning.studies.reliability import check
-from planning.studies.reliability.check import FIGURES, judge
+from planning.studies.reliability.check import judge
+from planning.studies.reliability.elcc import elcc_mw
 from planning.studies.reliability.engine import KERNEL
 from planning.studies.reliability.net_load import hours_of
-from planning.studies.reliability.present.elcc import elcc_mw
-from planning.studies.reliability.solve.problem import Fleet
+from planning.studies.reliability.solve.problem import OutageProblem
 from tests.reliability import oracle
 from tests.support import make_case, validated_charts
 
@@ -147,12 +150,12 @@ def test_the_compiled_check_of_a_very_large_fleet_gives_the_same_figures(monkeyp
     units += [sunny_day().records("units")[-1]]
     years = [{"year": 2030, "peak_mw": load_share * sum(unit["capacity_mw"] for unit in units)}]
     case = make_case("reliability", units=units, years=years, load=hours(*(rng.random() for _ in range(336))))
-    plan = Fleet(case).earliest + 1
-    assert check.calendar(case).step_mw and check.calendar(case).exact == (digits == 0)
+    plan = OutageProblem(case).earliest + 1
+    assert check.thermal_fleet(case).step_mw and check.thermal_fleet(case).exact == (digits == 0)
     expected = judge(case, plan).detail
     forget_everything()
-    monkeypatch.setattr(check, "COMPILED_FROM", 0)
-    monkeypatch.delattr(check, "MeritOrder")
+    monkeypatch.setattr(production, "COMPILED_FROM", 0)
+    monkeypatch.delattr(production, "MeritOrder")
     assert judge(case, plan).detail == pytest.approx(expected, rel=1e-9, abs=1e-9)
 
 
@@ -173,7 +176,7 @@ def test_the_search_sees_the_risk_and_cost_that_the_checker_does(seed):
     from planning.studies.reliability.solve.search import Planner
 
     case = random_case(seed)
-    planner, plan = Planner(Fleet(case)), next(oracle.every_plan(case))
+    planner, plan = Planner(OutageProblem(case)), next(oracle.every_plan(case))
     (cost, days), verdict = planner.estimate(plan - 1), judge(case, plan)
     assert (cost, *days) == pytest.approx((verdict.metrics["total_cost"], *verdict.detail[:, :, 0].sum(axis=1)))
 
@@ -236,3 +239,12 @@ def test_a_shaping_units_duration_gets_a_note_and_no_outage():
 def test_bad_input_names_its_cause(tables, words):
     with pytest.raises(planning.CaseError, match=words):
         sunny_day(**tables)
+
+
+def test_with_no_time_left_for_elcc_the_plan_and_its_warnings_are_kept(monkeypatch):
+    case = planning.load_case("island-2030-risk").updated({"method": "levelise", "outage_cost_per_mwh": 0})
+    monkeypatch.setattr(ReportClock, "stopped", lambda clock: clock.seconds_left() < np.inf)
+    result = planning.solve(case.updated({"load_growth_pct": 0.5})).to_dict()
+    assert result["tables"]["schedule"] and "shaping_elcc_mw" not in result["metrics"]
+    assert {row["elcc_mw"] for row in result["tables"]["units"]} == {None}
+    assert {"part-out-of-time", "no-outage-cost"} <= {message["code"] for message in result["messages"]}

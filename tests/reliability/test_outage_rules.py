@@ -10,7 +10,7 @@ from planning.runtime.clocks import Unhurried
 from planning.studies.reliability import engine
 from planning.studies.reliability.check import judge
 from planning.studies.reliability.solve.groups import untangle
-from planning.studies.reliability.solve.problem import Fleet
+from planning.studies.reliability.solve.problem import OutageProblem
 from tests.reliability import oracle
 from tests.reliability.test_modern_fleets import HEAD, hours
 from tests.support import make_case
@@ -42,7 +42,7 @@ def random_case(seed):
 @pytest.mark.parametrize("seed", [*range(12), 50])
 def test_every_method_keeps_windows_groups_and_durations_or_says_why_none_can(seed, monkeypatch):
     case = random_case(seed)
-    plans, fleet = {plan.tobytes(): plan for plan in oracle.every_plan(case)}, Fleet(case)
+    plans, fleet = {plan.tobytes(): plan for plan in oracle.every_plan(case)}, OutageProblem(case)
     assert {plan.tobytes() for plan in fleet.every_plan()} == plans.keys()
     if not fleet.stuck:
         _, found = untangle(fleet, fleet.earliest, Unhurried())

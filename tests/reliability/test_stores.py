@@ -4,7 +4,7 @@ import pytest
 import planning
 from planning.studies.reliability.check import judge
 from planning.studies.reliability.net_load import hours_of
-from planning.studies.reliability.solve.problem import Fleet
+from planning.studies.reliability.solve.problem import OutageProblem
 from tests.reliability.test_modern_fleets import HEAD, hours, random_case, year_of
 from tests.support import make_case, validated_charts
 
@@ -49,7 +49,7 @@ def test_a_last_week_of_eight_days_has_eight_days_water():
 @pytest.mark.parametrize("seed", range(40))
 def test_stores_never_add_risk_to_a_fleet_in_any_week(seed):
     case = random_case(seed, days=14).with_tables({"groups": []})
-    plan, units = Fleet(case).earliest + 1, case.records("units")
+    plan, units = OutageProblem(case).earliest + 1, case.records("units")
 
     def risk(stores):
         kept = [index for index, unit in enumerate(units) if unit["energy_mwh"] is None or unit["name"] in stores]

@@ -18,10 +18,11 @@ from planning.studies.reliability.fields import (
     WEEKS,
     YEARS,
 )
+from planning.studies.reliability.rules import in_net_load
 from planning.text.notes import Note, warning
 from planning.text.words import listing, spans, suggestion
 
-WAYS_TO_SHAPE = ("profile", "weekly_energy_mwh", "energy_mwh")
+NET_LOAD_COLUMNS = ("profile", "weekly_energy_mwh", "energy_mwh")
 MOST_HOURS, MOST_PROFILE_CELLS = 40_000_000, 4_000_000
 _WEATHER_DRIVEN = re.compile(
     r"(?i)(?<![a-z])(wind ?(farm|park|power|kraft|energie)?s?|solar\w*|sun|(rt|u|d)?pv|photovolta\w+|o(n|ff)shore"
@@ -29,21 +30,18 @@ _WEATHER_DRIVEN = re.compile(
 )
 _STORING = re.compile(r"(?i)(?<![a-z])(batter(y|ies)|b?ess|storage|pumped)(?![a-z])|양수")
 
+shapes = in_net_load  # as the handovers import it
 Lengths = dict[str, dict[int, int]]
-
-
-def shapes(unit: Row) -> bool:
-    """Whether it shapes the load. The other units are convolved."""
-    return unit.profile is not None or unit.weekly_energy_mwh is not None or unit.energy_mwh is not None
 
 
 def outage_lengths(units: tuple[Row, ...], years: tuple[Row, ...], durations: tuple[Row, ...]) -> Lengths:
     """For each unit, the years in which it has an outage, and that outage's weeks."""
-    stated, found = {(row.name, row.year): row.duration for row in durations}, Lengths()
+    stated = {(row.name, row.year): row.duration for row in durations}
+    found = Lengths()
     for unit in units:
         found[unit.name] = {
             year: length
-            for year in (row.year for row in years if row.year is not None and not shapes(unit))
+            for year in (row.year for row in years if row.year is not None and not in_net_load(unit))
             if (unit.first_year is None or year > unit.first_year)
             and (unit.last_year is None or year <= unit.last_year)
             and (length := stated.get((unit.name, year), unit.duration))
@@ -72,8 +70,11 @@ def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
 def _unit_problems(unit: Row, lengths: dict[int, int]) -> Iterator[tuple[str, str]]:
     if None not in (unit.first_year, unit.last_year) and unit.last_year < unit.first_year:
         yield "last_year", "retires before it enters service."
-    if len(ways := [way for way in WAYS_TO_SHAPE if getattr(unit, way) is not None]) > 1:
-        yield ways[-1], f"has {listing(ways)}, but can shape the load in one way only. Keep one, or make it two units."
+    if len(ways := [way for way in NET_LOAD_COLUMNS if getattr(unit, way) is not None]) > 1:
+        yield (
+            ways[-1],
+            f"has {listing(ways)}, but can join the net load in one way only. Keep one, or make it two units.",
+        )
     if unit.derated_rate and unit.derated_mw is None:
         yield "derated_mw", "has a derated_rate, so it needs the output that it then gives."
     if None not in (unit.derated_mw, unit.capacity_mw) and unit.derated_mw > unit.capacity_mw:
@@ -81,7 +82,8 @@ def _unit_problems(unit: Row, lengths: dict[int, int]) -> Iterator[tuple[str, st
     if (unit.derated_rate or 0) + (unit.forced_outage_rate or 0) > 1 + 1e-12:
         yield "derated_rate", "has a derated_rate and a forced_outage_rate that add up to more than 1."
     if unit.earliest_start and unit.latest_end:
-        room, longest = unit.latest_end - unit.earliest_start + 1, max(lengths.values(), default=0)
+        room = unit.latest_end - unit.earliest_start + 1
+        longest = max(lengths.values(), default=0)
         if room < 1:
             yield "latest_end", "has a latest_end before its earliest_start. A window cannot run over the new year."
         elif room < longest:
@@ -131,7 +133,7 @@ def _plan_problems(rows: Rows, lengths: Lengths, limits: dict[str, int]) -> Iter
         if None not in row:
             given.setdefault(row.name, {})[row.year] = (index, row.start_week)
     for unit in rows["units"]:
-        planned = not shapes(unit) and (unit.duration or lengths[unit.name])
+        planned = not in_net_load(unit) and (unit.duration or lengths[unit.name])
         if planned and unit.first_week and unit.earliest_start and unit.latest_end:
             yield from _given_problems(unit, lengths[unit.name], given.get(unit.name, {}))
     out: dict[tuple[str, int, int], list[str]] = {}
@@ -233,17 +235,17 @@ def _passed_over(unit: Row, has_lengths: bool) -> Iterator[Note]:
             "not used.",
             name=unit.name,
         )
-    if shapes(unit):
+    if in_net_load(unit):
         if unit.duration or has_lengths:
             yield warning(
                 "duration-unused",
-                "Warning: '{name}' shapes the load, so its outages are not planned, and its duration is not used.",
+                "Warning: '{name}' is taken off the load, so no outage is planned, and its duration is not used.",
                 name=unit.name,
             )
         if unit.derated_rate or unit.co2_per_mwh or unit.cost_per_mwh:
             yield warning(
                 "costs-unused",
-                "Warning: '{name}' shapes the load, so its energy is free and clean: no running cost, CO₂ or "
+                "Warning: '{name}' is taken off the load, so its energy is free and clean: no running cost, CO₂ or "
                 "derated state is used.",
                 name=unit.name,
             )

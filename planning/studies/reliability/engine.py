@@ -15,10 +15,10 @@ from planning.pareto.subproblems import Resolution
 from planning.runtime import compiled
 from planning.runtime.clocks import Clock, Share
 from planning.studies.reliability.check import judge
-from planning.studies.reliability.demand import demand
+from planning.studies.reliability.net_load import demand
 from planning.studies.reliability.solve import reasons
 from planning.studies.reliability.solve.groups import untangle
-from planning.studies.reliability.solve.problem import Fleet
+from planning.studies.reliability.solve.problem import OutageProblem
 
 if TYPE_CHECKING:
     from planning.studies.reliability.solve.search import Planner
@@ -32,14 +32,17 @@ WORKLOADS = 100, 600  # units times years, up to which the work is light, and me
 class ReliabilityEngine(Engine):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
-        self.fleet, self.method = Fleet(case), case.settings["method"]
+        self.fleet = OutageProblem(case)
+        self.method = case.settings["method"]
         self.kernels = (KERNEL,) if len(self.fleet.movable) else ()
-        self._clash, widths = reasons.plain_clash(self.fleet), (self.fleet.latest - self.fleet.earliest).clip(0)
+        self._clash = reasons.plain_clash(self.fleet)
+        widths = (self.fleet.latest - self.fleet.earliest).clip(0)
         choices = np.log(widths + 1).sum() + np.log(widths.shape[1])
         self._unlisted = self.fleet.every_plan() if self.method == "search" and choices <= np.log(FEW) else None
         listed = self._unlisted is not None
         self.resolution = Resolution((0, 0)) if listed else Resolution((0.0, 1e-8), dense=True, shares=(1e-7, 1e-3))
-        self.workload, self.parallel = Workload.of(self.fleet.earliest.size, WORKLOADS), self.method == "search"
+        self.workload = Workload.of(self.fleet.earliest.size, WORKLOADS)
+        self.parallel = self.method == "search"
 
     def best(self, context: Context) -> Outcome:
         fleet = self.fleet
@@ -105,7 +108,9 @@ class ReliabilityEngine(Engine):
 
     def _iterate(self, context: Context, planner: "Planner", clock: Clock) -> bool:
         """The paper's method. False if it was cut short."""
-        points, steps, finished = [context.archive.records["conventional"]], [], True
+        points = [context.archive.records["conventional"]]
+        steps = []
+        finished = True
         for _, iteration in groupby(planner.paper(points[0].plan - 1), lambda step: step.iteration):
             for step in iteration:
                 steps.append(step)

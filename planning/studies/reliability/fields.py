@@ -1,9 +1,11 @@
 """The tables and settings of a reliability case."""
 
+from planning.adequacy.net_load import WEEKS as WEEKS
 from planning.cases import Field, Table
 from planning.cases.fields import name_field
 
-WEEKS, LONGEST_YEAR, MOST_WEATHER_YEARS = 52, 8784, 50
+LONGEST_YEAR = 8784  # hours
+MOST_WEATHER_YEARS = 50
 
 UNITS = Table("units", "Units", "One row for each generator.", (
     name_field("The unit."),

@@ -5,18 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from planning.adequacy.production import FIGURES
 from planning.cases import Case
 from planning.pareto.archive import Point
 from planning.results import Chart, Choice, View
 from planning.results import drawing as d
 from planning.results.charts import goal_title
 from planning.results.fuels import fuel_colours
-from planning.studies.reliability.check import FIGURES, calendar, serves
-from planning.studies.reliability.demand import demand
+from planning.studies.reliability.check import durations
 from planning.studies.reliability.fields import WEEKS
-from planning.studies.reliability.net_load import weekly_peaks_mw
+from planning.studies.reliability.net_load import demand, weekly_peaks_mw
 from planning.studies.reliability.present.net_load_charts import FIRM, WEEK, kind_of
-from planning.studies.reliability.present.report import has_shaping, years_of
+from planning.studies.reliability.present.report import has_net_load_units, years_of
+from planning.studies.reliability.rules import in_net_load, peaks_mw, serves
 from planning.text.words import number, spans, titled
 
 RISK_AXIS = "Risk, LOLE (days a year)"
@@ -50,15 +51,21 @@ def _both_plans(view: View, figure: str) -> list[d.Trace]:
 
 
 def risk(view: View) -> d.Drawing:
-    traces, years, weekly = _both_plans(view, "lole_days"), years_of(view), _one_year(view.case)
+    traces = _both_plans(view, "lole_days")
+    years = years_of(view)
+    weekly = _one_year(view.case)
     if view.previous and view.previous is not view.point:
-        before, look = _over_time(view, view.previous, "lole_days"), {"symbol": "diamond"}
+        before = _over_time(view, view.previous, "lole_days")
+        look = {"symbol": "diamond"}
         traces.append(d.dots("Just before", *before, d.CHANGED, 6 if weekly else 9, marker=look, yhoverformat=",.4r"))
     if view.goals and (view.objective == "compromise" or "aspiration" in view.case.goals["risk"]):
         target = view.goals[1].aspiration
-        name, ends = "Your aspiration", [years[0] - 0.5, years[-1] + 0.5]
+        name = "Your aspiration"
+        ends = [years[0] - 0.5, years[-1] + 0.5]
         if weekly:
-            name, ends, target = "Your aspiration, spread evenly", [0.5, WEEKS + 0.5], target / WEEKS
+            name = "Your aspiration, spread evenly"
+            ends = [0.5, WEEKS + 0.5]
+            target = target / WEEKS
         traces.append(d.line(name, ends, [target] * 2, d.LIMIT, "dot", hoverinfo="skip"))
     y_axis = d.axis("Risk, LOLE (days in the week)" if weekly else RISK_AXIS)
     return d.drawing(traces, d.MAIN_HEIGHT - 40, xaxis=_time_axis(view), yaxis=y_axis, hovermode="x unified")
@@ -90,9 +97,11 @@ def risk_map(view: View) -> d.Drawing:
 
 
 def gantt(view: View, year: int) -> d.Drawing:
-    units, column = view.case.rows("units"), years_of(view).index(year)
+    units = view.case.rows("units")
+    column = years_of(view).index(year)
     starts, before = (point.plan[:, column].tolist() for point in (view.point, view.previous or view.point))
-    rows, lengths = [row for row, start in enumerate(starts) if start], calendar(view.case).lengths[column]
+    rows = [row for row, start in enumerate(starts) if start]
+    lengths = durations(view.case)[column]
     if len(rows) > 40:
         rows.sort(key=starts.__getitem__)
     outages = [
@@ -118,21 +127,27 @@ def gantt(view: View, year: int) -> d.Drawing:
 
 
 def capacity(view: View) -> d.Drawing:
-    case, years, weekly = view.case, years_of(view), _one_year(view.case)
-    units, dates, loads = case.rows("units"), calendar(case), demand(case)
-    times = [(years[0], week) for week in range(1, WEEKS + 1)] if weekly else [(year, WEEKS) for year in years]
-    x, by_fuel = range(1, WEEKS + 1) if weekly else years, dict[str, np.ndarray]()
-    for index, unit in sorted(enumerate(units), key=lambda pair: pair[0] not in dates.machines):
-        start = view.point.plan[index, 0] if weekly else 0
-        there = [serves(unit, y, w) and not 0 < start <= w < start + dates.lengths[0][index] for y, w in times]
-        name = unit.fuel or ("" if index in dates.machines else kind_of(unit))
-        by_fuel[name] = by_fuel.get(name, 0) + unit.capacity_mw * np.array(there)
+    case = view.case
+    years = years_of(view)
+    weekly = _one_year(view.case)
+    loads = demand(case)
+    x = range(1, WEEKS + 1) if weekly else years
+    by_fuel: dict[str, np.ndarray] = {}
+    for index, unit in sorted(enumerate(case.rows("units")), key=lambda pair: in_net_load(pair[1])):
+        there = np.array([serves(unit, year) for year in years])
+        if weekly:
+            weeks = np.array(x)
+            start = view.point.plan[index, 0]
+            out = (start > 0) & (start <= weeks) & (weeks < start + durations(case)[0][index])
+            there = there & ~out & (weeks >= (unit.first_week if unit.first_year == years[0] else 1))
+        name = unit.fuel or (kind_of(unit) if in_net_load(unit) else "")
+        by_fuel[name] = by_fuel.get(name, 0) + unit.capacity_mw * there
     plain = "Other" if len(by_fuel) > 1 else "Not in maintenance" if weekly else "Capacity at the year's end"
     colours = dict(zip(by_fuel, fuel_colours(list(by_fuel)))) if any(by_fuel) else {"": d.SECURE}
     traces = [d.bars(name or plain, x, mw, d.tint(colours[name], 0.6)) for name, mw in by_fuel.items()]
-    peaks = weekly_peaks_mw(case) if weekly else dates.peaks_mw
+    peaks = weekly_peaks_mw(case) if weekly else peaks_mw(case)
     traces.append(d.line("Peak load", x, peaks, d.LIMIT, mode="lines+markers", yhoverformat=",.0f"))
-    if has_shaping(case):
+    if has_net_load_units(case):
         spans_of_time = [[week] for week in loads[0]] if weekly else loads
         left = [max(week.days.mw.max(initial=0) for week in weeks) for weeks in spans_of_time]
         traces.append(d.line("Highest load left for thermal units", x, left, d.LIMIT, "dot", yhoverformat=",.0f"))
@@ -168,7 +183,9 @@ def risk_by_iteration(view: View) -> d.Drawing | None:
 def cost_as_units_are_freed(view: View) -> d.Drawing | None:
     if "paper" not in view.archive.records:
         return None
-    steps, units, years = view.archive.records["paper"][1], view.case.rows("units"), years_of(view)
+    steps = view.archive.records["paper"][1]
+    units = view.case.rows("units")
+    years = years_of(view)
     turns = np.arange(len(steps)) + 1
     notes = (f"{d.text(units[s.unit].name)} freed in {years[s.base_year]}: {number(s.tried_cost)}" for s in steps)
     traces = [

@@ -1,17 +1,18 @@
-"""The charts of the units that shape the load: what each is worth, and what they do in one week."""
+"""The charts of wind, sun, reservoirs and stores: the ELCC of each, and what they do in one week."""
 
 import numpy as np
 
+from planning.adequacy.net_load import week_of
 from planning.cases import Case
 from planning.cases.fields import Row
 from planning.results import Chart, Choice, View
 from planning.results import drawing as d
 from planning.results.fuels import fuel_colours
 from planning.runtime.caches import remembered
-from planning.studies.reliability.case import shapes
-from planning.studies.reliability.net_load import Hours, hours_of, weather_years, week_of
-from planning.studies.reliability.present.elcc import shaping_elcc_mw, shaping_units
-from planning.studies.reliability.present.report import firm_in_words, has_shaping, years_of
+from planning.studies.reliability.elcc import net_load_elcc_mw, net_load_units
+from planning.studies.reliability.net_load import Hours, hours_of, weather_years
+from planning.studies.reliability.present.report import firm_in_words, has_net_load_units, years_of
+from planning.studies.reliability.rules import in_net_load
 
 MOST_BARS = 14
 
@@ -21,7 +22,7 @@ def kind_of(unit: Row) -> str:
 
 
 def _pages(case: Case) -> dict[str, list[int]]:
-    order = shaping_units(case)
+    order = net_load_units(case)
     pages = {first: order[first : first + MOST_BARS] for first in range(0, len(order), MOST_BARS)}
     return {f"{first + 1} to {first + len(page)} of {len(order)}": page for first, page in pages.items()}
 
@@ -32,15 +33,19 @@ def _page_choice(view: View) -> Choice | None:
 
 
 def firm_capacity(view: View, page: str | None) -> d.Drawing:
-    case, pages = view.case, _pages(view.case)
+    case = view.case
+    pages = _pages(view.case)
     shown = pages.get(page or "") or next(iter(pages.values()))
-    units, worth = [case.rows("units")[index] for index in shown], [shaping_elcc_mw(case, index) for index in shown]
-    sizes, labels, rows = [u.capacity_mw for u in units], [firm_in_words(case, i) for i in shown], range(len(shown))
+    units = [case.rows("units")[index] for index in shown]
+    firm_mw = [net_load_elcc_mw(case, index) for index in shown]
+    sizes = [u.capacity_mw for u in units]
+    labels = [firm_in_words(case, i) for i in shown]
+    rows = range(len(shown))
     look = {"orientation": "h", "width": 0.66, **d.hover(f"{d.text(u.name)}: {s}" for u, s in zip(units, labels))}
     label = {"text": labels, "textposition": "outside", "cliponaxis": False, "constraintext": "none"}
     traces = [
         d.bars("Capacity", sizes, rows, d.FAINT, **look, **label, textfont={"size": 13}),
-        d.bars("Firm capacity (ELCC)", worth, rows, d.SECURE, **look),
+        d.bars("Firm capacity (ELCC)", firm_mw, rows, d.SECURE, **look),
     ]
     return d.drawing(
         traces,
@@ -65,21 +70,23 @@ def _week_choice(view: View) -> Choice:
     return Choice("Week", range(1, count + 1), int(view.point.detail[_worst_year(view), :count, 0].argmax()) + 1)
 
 
-def shaped_week(view: View, week: int) -> d.Drawing:
+def net_load_week(view: View, week: int) -> d.Drawing:
     year = years_of(view)[_worst_year(view)]
     weathers = _in_every_weather(view.case, year)
     inside = {name: week_of(len(hours.load_mw)) == week - 1 for name, hours in weathers.items()}
     weather = max(weathers, key=lambda name: weathers[name].left_mw[inside[name]].max())
-    hours, chosen = weathers[weather], inside[weather]
-    given, left, x = (
-        hours.profile_mw | hours.reservoir_mw | hours.store_mw,
-        hours.left_mw[chosen],
-        np.arange(chosen.sum()) + 1,
-    )
-    parts, below = {"Left for thermal units": left.clip(0)}, {"Curtailed": left.clip(None, 0)}
-    for unit in filter(shapes, view.case.rows("units")):
-        name, mw = unit.fuel or kind_of(unit), given[unit.name][chosen]
-        parts[name], below["Charging"] = parts.get(name, 0) + mw.clip(0), below.get("Charging", 0) + mw.clip(None, 0)
+    hours = weathers[weather]
+    chosen = inside[weather]
+    given = hours.profile_mw | hours.reservoir_mw | hours.store_mw
+    left = hours.left_mw[chosen]
+    x = np.arange(chosen.sum()) + 1
+    parts = {"Left for thermal units": left.clip(0)}
+    below = {"Curtailed": left.clip(None, 0)}
+    for unit in filter(in_net_load, view.case.rows("units")):
+        name = unit.fuel or kind_of(unit)
+        mw = given[unit.name][chosen]
+        parts[name] = parts.get(name, 0) + mw.clip(0)
+        below["Charging"] = below.get("Charging", 0) + mw.clip(None, 0)
     colours = dict(zip(fuels := list(parts)[1:], fuel_colours(fuels))) | {
         "Left for thermal units": d.GREY,
         "Charging": d.GREY,
@@ -92,7 +99,7 @@ def shaped_week(view: View, week: int) -> d.Drawing:
         if mw.any()
     ]
     traces.append(d.line("Load", x, hours.load_mw[chosen], d.LIMIT, yhoverformat=",.0f"))
-    title = f"Hour of week {week}, {year}" + f", in the weather '{weather}'" * bool(weather)
+    title = f"Hour of week {week}, {year}, in the weather '{weather}'" if weather else f"Hour of week {week}, {year}"
     layout = {"barmode": "relative", "bargap": 0, "hovermode": "x unified", "legend_rows": 1 + len(traces) // 5}
     return d.drawing(traces, 360, xaxis=d.axis(title, dtick=24, showgrid=False), yaxis=d.axis("MW"), **layout)
 
@@ -100,17 +107,17 @@ def shaped_week(view: View, week: int) -> d.Drawing:
 FIRM = Chart(
     "firm",
     "Firm capacity (ELCC)",
-    "What each store, reservoir, wind or solar farm is worth: the load that it lets the fleet add to every hour at no "
-    "more risk, with all the others in place. So these do not add up to their worth together.",
+    "The ELCC of each store, reservoir, wind or solar farm: the load that it lets the fleet add to every hour at no "
+    "more risk, with all the others in place. So these do not add up to their joint ELCC.",
     firm_capacity,
     choice=_page_choice,
-    applies=has_shaping,
+    applies=has_net_load_units,
 )
 WEEK = Chart(
     "week",
     "One week, hour by hour",
     "It opens on the riskiest week of the worst year, in the weather that leaves the highest load.",
-    shaped_week,
+    net_load_week,
     choice=_week_choice,
-    applies=has_shaping,
+    applies=has_net_load_units,
 )

@@ -4,26 +4,26 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from planning.adequacy import production
 from planning.cases import Case
 from planning.pareto.archive import Point
 from planning.results import Columns, Equation, Figure, Profile, View
-from planning.studies.reliability import check
-from planning.studies.reliability.case import shapes
-from planning.studies.reliability.demand import demand
-from planning.studies.reliability.net_load import weather_years
-from planning.studies.reliability.present.elcc import (
+from planning.studies.reliability.check import thermal_fleet
+from planning.studies.reliability.elcc import (
     elcc_mw,
     firm_capacity_for,
     first_years,
     joint_elcc_mw,
-    shaping_elcc_mw,
-    shaping_units,
+    net_load_elcc_mw,
+    net_load_units,
 )
+from planning.studies.reliability.net_load import demand, weather_years
+from planning.studies.reliability.rules import in_net_load
 from planning.text.notes import Note, information, warning
 from planning.text.words import amount, counted, listing, number
 
 MONEY, RISK = "{currency}", "days a year"
-MOST_NAMED = 5  # shaping units whose worth is told beside the plan
+MOST_NAMED = 5  # units whose ELCC is told beside the plan
 NO_RISK = 1e-4  # days a year: a thousandth of the usual standard, one day in ten years
 FIGURES = (
     Figure("total_cost", "Total cost", MONEY, "Expected production cost, plus the cost of unserved energy."),
@@ -48,7 +48,7 @@ FIGURES = (
         "The load that they carry together in the last year, at no more risk (their ELCC). Each unit's own is in the "
         "chart 'Firm capacity', on the Plan tab.",
         +1,
-        relabel=lambda case: f"ELCC of {_shaping_kinds(case)}" if has_shaping(case) else "",
+        relabel=lambda case: f"ELCC of {_net_load_kinds(case)}" if has_net_load_units(case) else "",
     ),
     Figure(
         "outage_cost",
@@ -76,12 +76,12 @@ LABELS = {
 }
 
 
-def has_shaping(case: Case) -> bool:
-    return any(map(shapes, case.rows("units")))
+def has_net_load_units(case: Case) -> bool:
+    return any(map(in_net_load, case.rows("units")))
 
 
-def _shaping_kinds(case: Case) -> str:
-    units = [unit for unit in case.rows("units") if shapes(unit)]
+def _net_load_kinds(case: Case) -> str:
+    units = [unit for unit in case.rows("units") if in_net_load(unit)]
     return listing(dict.fromkeys(sorted("renewables" if unit.energy_mwh is None else "stores" for unit in units)))
 
 
@@ -103,8 +103,10 @@ def prepare(case: Case) -> None:
 
 
 def more_metrics(view: View) -> dict[str, float | None]:
-    joint = joint_elcc_mw(view.case)
-    return {"equivalent_mw": _equivalent_mw(view)} | ({} if joint is None else {"shaping_elcc_mw": joint})
+    metrics = {"equivalent_mw": _equivalent_mw(view)}
+    if (joint := view.allowance.attempt("the joint ELCC", lambda: joint_elcc_mw(view.case))) is not None:
+        metrics["shaping_elcc_mw"] = joint
+    return metrics
 
 
 def _equivalent_mw(view: View) -> float | None:
@@ -112,21 +114,26 @@ def _equivalent_mw(view: View) -> float | None:
     if conventional is None or np.array_equal(conventional.plan, view.point.plan):
         return None if conventional is None else 0.0
     worst = int(conventional.detail[:, :, 0].sum(axis=1).argmax())
-    starts, days = tuple(conventional.plan[:, worst].tolist()), float(view.point.detail[worst, :, 0].sum())
+    starts = tuple(conventional.plan[:, worst].tolist())
+    days = float(view.point.detail[worst, :, 0].sum())
     return firm_capacity_for(view.case, worst, starts, days)
 
 
 def tables(view: View) -> dict[str, Columns]:
-    case, plan, years = view.case, view.point.plan, years_of(view)
-    names, (units, in_years) = [unit.name for unit in case.rows("units")], np.nonzero(plan)
+    case = view.case
+    plan = view.point.plan
+    years = years_of(view)
+    names = [unit.name for unit in case.rows("units")]
+    (units, in_years) = np.nonzero(plan)
+    elcc = view.allowance.attempt("each unit's ELCC", lambda: elcc_mw(case).tolist()) or [None] * len(names)
     found: dict[str, Columns] = {
-        "years": {"year": years, **dict(zip(check.FIGURES, view.point.detail.sum(axis=1).T))},
+        "years": {"year": years, **dict(zip(production.FIGURES, view.point.detail.sum(axis=1).T))},
         "schedule": {
             "name": [names[unit] for unit in units],
             "year": np.array(years)[in_years],
             "start_week": plan[plan > 0],
         },
-        "units": {"name": names, "capacity_mw": case.column("units", "capacity_mw"), "elcc_mw": elcc_mw(case)},
+        "units": {"name": names, "capacity_mw": case.column("units", "capacity_mw"), "elcc_mw": elcc},
     }
     if "paper" in view.archive.records:
         points, steps = view.archive.records["paper"]
@@ -141,13 +148,15 @@ def tables(view: View) -> dict[str, Columns]:
 
 
 def firm_in_words(case: Case, unit: int) -> str:
-    mw, size, years = shaping_elcc_mw(case, unit), case.rows("units")[unit].capacity_mw, case.rows("years")
+    mw = net_load_elcc_mw(case, unit)
+    size = case.rows("units")[unit].capacity_mw
+    years = case.rows("years")
     when = f" in {years[first].year}" if (first := first_years(case)[unit]) is not None and len(years) > 1 else ""
     return f"{number(round(mw, 2), 3)} of {number(size)} MW ({100 * mw / (size or 1):.0f} %){when}"
 
 
 def _firm_capacities(case: Case) -> Iterator[Note]:
-    units = shaping_units(case)
+    units = net_load_units(case)
     each = "; ".join(f"{case.rows('units')[unit].name} {firm_in_words(case, unit)}" for unit in units[:MOST_NAMED])
     if len(units) > MOST_NAMED:
         sentence = "Firm capacity (ELCC): {each}. The chart of firm capacity has all {count}."
@@ -158,13 +167,13 @@ def _firm_capacities(case: Case) -> Iterator[Note]:
 
 def notes(view: View) -> Iterator[Note]:
     yield from _risk_taken(view)
-    yield from _firm_capacities(view.case)
-    if not (dates := check.calendar(view.case)).exact:
+    yield from view.allowance.attempt("the note on ELCC", lambda: list(_firm_capacities(view.case))) or ()
+    if not (fleet := thermal_fleet(view.case)).exact:
         sentence = (
             "Capacities are too fine for an exact table, so each is shared between two points of a {step_mw} MW grid, "
             "which keeps its mean. On the fleets tested, that moves risk by under 0.1 %."
         )
-        yield information("capacities-on-a-grid", sentence, step_mw=number(dates.step_mw or 0))
+        yield information("capacities-on-a-grid", sentence, step_mw=number(fleet.step_mw or 0))
     if (hours := min(len(weather.load) for weather in weather_years(view.case).values())) < 8736:
         sentence = (
             "Warning: the load shape has only {hours:,} hours, so the rest of each year carries no load and no risk."
@@ -173,7 +182,7 @@ def notes(view: View) -> Iterator[Note]:
     if not view.case.settings["outage_cost_per_mwh"]:
         sentence = "Warning: the outage cost is 0, so failing to serve load costs nothing and saves fuel."
         yield warning("no-outage-cost", sentence)
-    if has_shaping(view.case):
+    if has_net_load_units(view.case):
         yield information(
             "net-load",
             "Wind, sun, reservoirs and stores are taken off the load before the other units meet it. A store cycles "
@@ -187,7 +196,8 @@ def _risk_taken(view: View) -> Iterator[Note]:
     """What a plan that is riskier than the conventional one has in return."""
     if (conventional := view.archive.records.get("conventional")) is None:
         return
-    saving, more = conventional.loss[0] - view.point.loss[0], view.point.loss[1] - conventional.loss[1]
+    saving = conventional.loss[0] - view.point.loss[0]
+    more = view.point.loss[1] - conventional.loss[1]
     if saving > 0 and more > 0:
         yield information(
             "risk-taken",
@@ -219,7 +229,9 @@ def _next_to_no_risk(view: View) -> Iterator[Note]:
 
 
 def equations(view: View) -> list[Equation]:
-    metrics, money, days = view.point.metrics, view.case.unit(MONEY), view.point.detail[:, :, 0].sum(axis=1)
+    metrics = view.point.metrics
+    money = view.case.unit(MONEY)
+    days = view.point.detail[:, :, 0].sum(axis=1)
     return [
         Equation(
             "Each unit has one unbroken outage a year, whose start s moves only so far from year to year. A new unit's "
@@ -248,7 +260,8 @@ def equations(view: View) -> list[Equation]:
 
 
 def _load_equations(view: View) -> Iterator[Equation]:
-    case, weathers = view.case, len(weather_years(view.case))
+    case = view.case
+    weathers = len(weather_years(view.case))
     if case.rows("groups"):
         yield Equation(
             "In every week, only so many of a group are in maintenance.",
@@ -260,7 +273,7 @@ def _load_equations(view: View) -> Iterator[Equation]:
             f"forecast whose standard deviation σ is {number(deviation)} %.",
             r"L = (1 + k\sigma)\,L_{\text{weather}}, \qquad k = -3, \dots, 3",
         )
-    if has_shaping(case):
+    if has_net_load_units(case):
         yield Equation(
             "Profiles are taken off the load. Reservoirs then cut each week's highest hours, and stores cut each day's "
             "and fill its lowest, up to the thermal capacity in service. Risk counts the lesser of the load before and "

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from planning.results.result import Result
 from planning.studies.base.declaration import Preset, Published
 from planning.studies.base.lesson import Experiment, Lesson, change_pct
-from planning.studies.reliability.case import shapes
+from planning.studies.reliability.rules import in_net_load
 from planning.text.words import amount, number
 
 PAPER, LEVELISE = ({"objective": "cost", "method": method} for method in ("paper", "levelise"))
@@ -28,8 +28,10 @@ def _production_change_pct(result: Result) -> float:
 
 
 def _eens(results: Sequence[Result]) -> tuple[str, str]:
-    case, cost = results[0].case, results[0].metrics["outage_cost"]
-    price, money = case.settings["outage_cost_per_mwh"], case.unit("{currency}")
+    case = results[0].case
+    cost = results[0].metrics["outage_cost"]
+    price = case.settings["outage_cost_per_mwh"]
+    money = case.unit("{currency}")
     return (
         f"In the first row, unserved energy costs {number(cost)} {money}, at {number(price)} {money} for each MWh. "
         "What is the EENS?",
@@ -38,7 +40,7 @@ def _eens(results: Sequence[Result]) -> tuple[str, str]:
 
 
 def _capacity_credit(results: Sequence[Result]) -> tuple[str, str]:
-    built = sum(unit.capacity_mw for unit in results[0].case.rows("units") if shapes(unit))
+    built = sum(unit.capacity_mw for unit in results[0].case.rows("units") if in_net_load(unit))
     firm = results[0].metrics["shaping_elcc_mw"]
     return (
         f"Wind, sun, water and stores have {number(built)} MW installed. In the first row, what share of that is firm?",

@@ -7,7 +7,7 @@ import numpy as np
 
 from planning.runtime.clocks import Clock, Share
 from planning.solver.highs import Ending, Programme, Solution, Variable, total
-from planning.studies.reliability.solve.problem import Fleet, Group
+from planning.studies.reliability.solve.problem import Group, OutageProblem
 
 NEAR_ENOUGH = 0.3  # the gap at which the moves are few enough
 
@@ -24,7 +24,7 @@ def linked(groups: Sequence[Group]) -> Iterator[list[Group]]:
         yield found
 
 
-def untangle(fleet: Fleet, starts: np.ndarray, clock: Clock) -> tuple[Ending, np.ndarray | None]:
+def untangle(fleet: OutageProblem, starts: np.ndarray, clock: Clock) -> tuple[Ending, np.ndarray | None]:
     """A plan near `starts` that keeps every group's limit; or why there is none."""
     crowded = fleet.crowded(starts)
     for groups in linked(fleet.groups):
@@ -37,7 +37,7 @@ def untangle(fleet: Fleet, starts: np.ndarray, clock: Clock) -> tuple[Ending, np
 
 
 def fit(
-    fleet: Fleet, groups: Sequence[Group], clock: Clock, near: np.ndarray | None = None
+    fleet: OutageProblem, groups: Sequence[Group], clock: Clock, near: np.ndarray | None = None
 ) -> tuple[Ending, np.ndarray | None]:
     """Starts for the members of these groups, as few megawatt-weeks from `near` as is easily found.
 
@@ -53,13 +53,16 @@ class _Patience(Share):
 
     def __init__(self, clock: Clock, share: float) -> None:
         super().__init__(clock, share)
-        self.whole, self.plans = clock, list[Solution]()
+        self.whole = clock
+        self.plans = list[Solution]()
 
     def seconds_left(self) -> float:
         return super().seconds_left() if self.plans else self.whole.seconds_left()
 
 
-def _options(programme: Programme, fleet: Fleet, unit: int, steady: bool) -> Iterator[tuple[int, dict[int, Variable]]]:
+def _options(
+    programme: Programme, fleet: OutageProblem, unit: int, steady: bool
+) -> Iterator[tuple[int, dict[int, Variable]]]:
     """For each year with an outage, a binary for each start. If `steady`, the years share them where they can."""
     years = np.flatnonzero(fleet.duration[unit]).tolist()
     shares = steady and fleet.earliest[unit, years].max() <= fleet.latest[unit, years].min()
@@ -71,12 +74,14 @@ def _options(programme: Programme, fleet: Fleet, unit: int, steady: bool) -> Ite
 
 
 def _fit(
-    fleet: Fleet, groups: Sequence[Group], clock: Clock, near: np.ndarray | None, steady: bool
+    fleet: OutageProblem, groups: Sequence[Group], clock: Clock, near: np.ndarray | None, steady: bool
 ) -> tuple[Ending, np.ndarray | None]:
-    programme, units = Programme(), sorted({unit for group in groups for unit in group.members})
+    programme = Programme()
+    units = sorted({unit for group in groups for unit in group.members})
     chosen = {(unit, year): options for unit in units for year, options in _options(programme, fleet, unit, steady)}
     covering: dict[int, list[tuple[tuple[int, int], Variable]]] = defaultdict(list)
-    moves, largest = [], fleet.capacity_mw.max() or 1.0
+    moves = []
+    largest = fleet.capacity_mw.max() or 1.0
     for (unit, year), options in chosen.items():
         if (before := chosen.get((unit, year - 1), options)) is not options and fleet.shift[unit] < max(
             options | before

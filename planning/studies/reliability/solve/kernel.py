@@ -11,7 +11,7 @@ import numpy as np
 from planning.runtime.compiled import hot, inlined, jit
 from planning.studies.reliability.solve import kernel_level
 from planning.studies.reliability.solve.kernel_level import WEEKS, Rules, Weeks, over_limit
-from planning.studies.reliability.solve.kernel_weeks import Array, Grid, tabulate, week_figures
+from planning.studies.reliability.solve.kernel_weeks import Array, RiskTables, tabulate, week_figures
 
 SHARPNESS = 24  # of the norm that stands in for the worst year, so that years near the worst are improved too
 
@@ -27,18 +27,20 @@ class Walk(NamedTuple):
 
 
 @hot
-def refresh(grid: Grid, walk: Walk, week: int, work: Array) -> None:
+def refresh(tables: RiskTables, walk: Walk, week: int, work: Array) -> None:
     slot = walk.marks[week] % len(walk.known_marks)
     if walk.known_marks[slot] != walk.marks[week]:
-        cost, days, _, _ = week_figures(grid, week, walk.running[week], work, True)
-        walk.known_marks[slot], walk.known_figures[slot, 0], walk.known_figures[slot, 1] = walk.marks[week], cost, days
+        cost, days, _, _ = week_figures(tables, week, walk.running[week], work, True)
+        walk.known_marks[slot] = walk.marks[week]
+        walk.known_figures[slot, 0] = cost
+        walk.known_figures[slot, 1] = days
     walk.figures[week, 0], walk.figures[week, 1] = walk.known_figures[slot, 0], walk.known_figures[slot, 1]
 
 
 @hot
-def refresh_all(grid: Grid, walk: Walk, work: Array) -> None:
+def refresh_all(tables: RiskTables, walk: Walk, work: Array) -> None:
     for week in range(len(walk.marks)):
-        refresh(grid, walk, week, work)
+        refresh(tables, walk, week, work)
 
 
 @inlined
@@ -56,7 +58,8 @@ def _score(totals: Array, for_risk: bool, limit: float, fine: float) -> tuple[fl
     """What is annealed, the total cost, and the worst year's risk."""
     cost = worst = excess = norm = 0.0
     for year in range(len(totals)):
-        cost, worst = cost + totals[year, 0], max(worst, totals[year, 1])
+        cost = cost + totals[year, 0]
+        worst = max(worst, totals[year, 1])
         excess += max(0.0, totals[year, 1] - limit)
     if not for_risk:
         return cost + fine * excess, cost, worst
@@ -101,7 +104,7 @@ def _move_back(rules: Rules, walk: Walk, movers: Array, count: int, rows: Array)
 
 @jit
 def anneal(
-    grid: Grid,
+    tables: RiskTables,
     rules: Rules,
     walk: Walk,
     outages: Array,
@@ -122,12 +125,20 @@ def anneal(
     for week in range(len(walk.marks)):
         for figure in range(2):
             totals[week // WEEKS, figure] += walk.figures[week, figure]
-    rows, movers, marks = np.zeros((4, years), np.int64), np.zeros(2, np.int64), walk.marks.copy()
+    rows = np.zeros((4, years), np.int64)
+    movers = np.zeros(2, np.int64)
+    marks = walk.marks.copy()
     touched, saved = np.zeros(len(marks), np.int64), np.zeros((len(marks), 2))
-    score, effects, counted = _score(totals, for_risk, limit, fine)[0], 0.0, 0
+    score = _score(totals, for_risk, limit, fine)[0]
+    effects = 0.0
+    counted = 0
     for _ in range(moves):
-        chosen, kind, count = np.random.randint(len(outages)), np.random.random(), 1
-        one, year, every_year = outages[chosen, 0], outages[chosen, 1], np.random.random() < 0.08
+        chosen = np.random.randint(len(outages))
+        kind = np.random.random()
+        count = 1
+        one = outages[chosen, 0]
+        year = outages[chosen, 1]
+        every_year = np.random.random() < 0.08
         start = walk.starts[one, year] + (1 if np.random.random() < 0.5 else -1) * (1 + (kind < 0.1))
         if kind > 0.4:
             reach = WEEKS if every_year or kind > 0.98 else rules.shift[one] + 1
@@ -140,7 +151,9 @@ def anneal(
                 and abs(walk.starts[two, year] - start) <= 2
             ):
                 slack = rules.duration[one, year] - rules.duration[two, year]
-                start, movers[1], count = walk.starts[two, year] - slack * np.random.randint(2), two, 2
+                start = walk.starts[two, year] - slack * np.random.randint(2)
+                movers[1] = two
+                count = 2
                 _propose(
                     rules, walk, two, year, walk.starts[one, year] + slack * np.random.randint(2), every_year, rows[1]
                 )
@@ -152,7 +165,8 @@ def anneal(
                 rows[2 + index, at] = walk.starts[movers[index], at]
                 if rows[index, at] != rows[2 + index, at]:
                     _move(rules, walk, movers[index], at, rows[index, at])
-        changed, crowded = 0, False
+        changed = 0
+        crowded = False
         for index in range(count if len(rules.max_out) else 0):
             crowded = crowded or _crowds(rules, walk.running, movers[index], rows[index], rows[2 + index])
         if crowded:
@@ -162,18 +176,17 @@ def anneal(
             trial[at, 0], trial[at, 1] = totals[at, 0], totals[at, 1]
         for week in range(len(marks)):
             if marks[week] != walk.marks[week]:
-                touched[changed], saved[changed, 0], saved[changed, 1] = (
-                    week,
-                    walk.figures[week, 0],
-                    walk.figures[week, 1],
-                )
-                refresh(grid, walk, week, work)
+                touched[changed] = week
+                saved[changed, 0] = walk.figures[week, 0]
+                saved[changed, 1] = walk.figures[week, 1]
+                refresh(tables, walk, week, work)
                 for figure in range(2):
                     trial[week // WEEKS, figure] += walk.figures[week, figure] - saved[changed, figure]
                 changed += 1
         tried, cost, worst = _score(trial, for_risk, limit, fine)
         if abs(tried - score) > 1e-12 * abs(score):
-            effects, counted = effects + np.log(abs(tried - score)), counted + 1
+            effects = effects + np.log(abs(tried - score))
+            counted = counted + 1
         if tried - score <= -heat * np.log(np.random.random() + 1e-300):
             score, totals, trial = tried, trial, totals
             for index in range(changed):
@@ -191,17 +204,20 @@ def anneal(
 
 
 def warm_up() -> None:
-    real, whole, table, work = np.ones(1), np.zeros(1, np.int64), np.zeros((WEEKS, 8)), np.zeros((2, 8))
-    starts, serving, each_week = np.zeros((1, 1), np.int64), np.ones((WEEKS, 1), bool), np.ones(WEEKS, np.int64)
+    real = np.ones(1)
+    whole = np.zeros(1, np.int64)
+    table = np.zeros((WEEKS, 8))
+    work = np.zeros((2, 8))
+    starts = np.zeros((1, 1), np.int64)
+    serving = np.ones((WEEKS, 1), bool)
+    each_week = np.ones(WEEKS, np.int64)
     tabulate(real, real, 2.0, 1.0, 0.0, np.zeros(8))
-    grid, rules = (
-        Grid(real, real / 9, real, real / 9, real, whole, table, table, table, 2.0, 1.0),
-        Rules(starts + 1, whole, starts, starts, starts, serving, starts - 1, starts - 1, whole),
-    )
+    tables = RiskTables(real, real / 9, real, real / 9, real, whole, table, table, table, 2.0, 1.0)
+    rules = Rules(starts + 1, whole, starts, starts, starts, serving, starts - 1, starts - 1, whole)
     weeks = Weeks(serving.copy(), table.copy(), each_week.copy(), np.zeros(WEEKS))
-    kernel_level.begin(grid, weeks, work)
-    kernel_level.take_out(grid, rules, weeks, 0, 0, 1, work)
-    kernel_level.level(grid, rules, weeks, starts.copy(), whole, 0, work)
+    kernel_level.begin(tables, weeks, work)
+    kernel_level.take_out(tables, rules, weeks, 0, 0, 1, work)
+    kernel_level.level(tables, rules, weeks, starts.copy(), whole, 0, work)
     walk = Walk(starts.copy(), serving.copy(), each_week, np.zeros((WEEKS, 2)), whole, whole.copy(), np.zeros((1, 2)))
-    refresh_all(grid, walk, work)
-    anneal(grid, rules, walk, np.zeros((1, 2), np.int64), work, False, 1.0, 1.0, starts.copy(), 0.0, 1.0, 0, 0)
+    refresh_all(tables, walk, work)
+    anneal(tables, rules, walk, np.zeros((1, 2), np.int64), work, False, 1.0, 1.0, starts.copy(), 0.0, 1.0, 0, 0)

@@ -14,7 +14,7 @@ Array = np.ndarray
 NEGLIGIBLE = 1e-11
 
 
-class Grid(NamedTuple):
+class RiskTables(NamedTuple):
     """Capacities are in grid steps. The tables run from `top` steps of available capacity downwards."""
 
     size: Array  # by unit, as are the next five
@@ -34,10 +34,12 @@ class Grid(NamedTuple):
 def tabulate(loads: Array, chances: Array, top: float, step: float, blur: float, row: Array) -> None:
     """With `blur` 0, the energy above each capacity; else the count of loads above it, each spread over `blur`."""
     for index in range(len(loads)):
-        edge, chance = top - loads[index] / step, chances[index]
+        edge = top - loads[index] / step
+        chance = chances[index]
         first = max(0, int(np.floor(edge - blur / 2)))
         for cell in range(first, min(len(row), first + 3) if loads[index] > 0 else 0):
-            now, before = cell - edge, cell - 1 - edge if cell else -np.inf
+            now = cell - edge
+            before = cell - 1 - edge if cell else -np.inf
             if blur:
                 row[cell] += chance * (min(1, max(0, now / blur + 0.5)) - min(1, max(0, before / blur + 0.5)))
             else:  # second differences, which the two running sums below turn into a ramp
@@ -51,7 +53,8 @@ def tabulate(loads: Array, chances: Array, top: float, step: float, blur: float,
 def expected(table: Array, week: int, chance: Array, length: int, place: float) -> float:
     """The table's mean over the failures, where `place` is the row's cell with none."""
     first = int(np.floor(place + 1e-6))
-    share, row = place - first, table[week, first:]
+    share = place - first
+    row = table[week, first:]
     low = high = 0.0
     for lost in range(min(length, len(row) - 1)):
         low += chance[lost] * row[lost]
@@ -64,7 +67,8 @@ def convolve(
     before: Array, after: Array, length: int, size: float, rate: float, derating: float, derated_rate: float
 ) -> int:
     """Add a unit to a distribution of failed capacity. Returns the new length."""
-    grown, whole = min(length + int(size + 1e-6) + 1, len(after)), 1 - rate - derated_rate
+    grown = min(length + int(size + 1e-6) + 1, len(after))
+    whole = 1 - rate - derated_rate
     for lost in range(length):
         after[lost] = before[lost] * whole
     for lost in range(length, grown):
@@ -74,7 +78,8 @@ def convolve(
         cells = int(loss + 1e-6)
         share = loss - cells
         for extra in range(2 if share > 1e-6 else 1):
-            shifted, weight = after[cells + extra : grown], chance * (share if extra else 1 - share)
+            shifted = after[cells + extra : grown]
+            weight = chance * (share if extra else 1 - share)
             for lost in range(min(length, len(shifted))):
                 shifted[lost] += weight * before[lost]
     while grown > 1 and after[grown - 1] < NEGLIGIBLE * 1e-2:
@@ -117,28 +122,37 @@ def deconvolve(
 
 
 @reordered
-def week_figures(grid: Grid, week: int, running: Array, work: Array, costed: bool) -> tuple[float, float, int, float]:
+def week_figures(
+    tables: RiskTables, week: int, running: Array, work: Array, costed: bool
+) -> tuple[float, float, int, float]:
     """Cost and days lost with these units running; and the length and capacity of their failures, left in `work[0]`."""
-    work[0, 0], length, capacity, cost, price, side = 1.0, 1, 0.0, 0.0, 0.0, 0
-    for unit in grid.merit:
+    work[0, 0] = 1.0
+    length = 1
+    capacity = 0.0
+    cost = 0.0
+    price = 0.0
+    side = 0
+    for unit in tables.merit:
         if running[unit]:
             # Energy still unserved at each step of the merit order is bought at that step's rise in price.
-            if costed and grid.price[unit] != price:
-                unserved = expected(grid.unserved, week, work[side], length, grid.top - capacity)
-                cost, price = cost + (grid.price[unit] - price) * unserved, grid.price[unit]
+            if costed and tables.price[unit] != price:
+                unserved = expected(tables.unserved, week, work[side], length, tables.top - capacity)
+                cost = cost + (tables.price[unit] - price) * unserved
+                price = tables.price[unit]
             length = convolve(
                 work[side],
                 work[1 - side],
                 length,
-                grid.size[unit],
-                grid.rate[unit],
-                grid.derating[unit],
-                grid.derated_rate[unit],
+                tables.size[unit],
+                tables.rate[unit],
+                tables.derating[unit],
+                tables.derated_rate[unit],
             )
-            capacity, side = capacity + grid.size[unit], 1 - side
+            capacity = capacity + tables.size[unit]
+            side = 1 - side
     if side:
         for lost in range(length):
             work[0, lost] = work[1, lost]
-    cost -= price * expected(grid.unserved, week, work[0], length, grid.top - capacity)
-    cost += grid.outage_cost * expected(grid.energy_lost, week, work[0], length, grid.top - capacity)
-    return cost, expected(grid.days_lost, week, work[0], length, grid.top - capacity), length, capacity
+    cost -= price * expected(tables.unserved, week, work[0], length, tables.top - capacity)
+    cost += tables.outage_cost * expected(tables.energy_lost, week, work[0], length, tables.top - capacity)
+    return cost, expected(tables.days_lost, week, work[0], length, tables.top - capacity), length, capacity

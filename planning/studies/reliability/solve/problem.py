@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.cases import Case
-from planning.studies.reliability.case import outage_lengths, shapes
+from planning.studies.reliability.case import outage_lengths
 from planning.studies.reliability.fields import WEEKS
+from planning.studies.reliability.rules import in_net_load
 
 
 class Group(NamedTuple):
@@ -17,12 +18,14 @@ class Group(NamedTuple):
     max_out: int
 
 
-class Fleet:
-    """A unit that shapes the load is here one of no capacity that never serves."""
+class OutageProblem:
+    """Wind, sun, a reservoir or a store is here a unit of no capacity that never serves."""
 
     def __init__(self, case: Case) -> None:
-        self.case, units, years = case, case.rows("units"), case.column("years", "year")
-        convolved = np.array([not shapes(unit) for unit in units])
+        self.case = case
+        units = case.rows("units")
+        years = case.column("years", "year")
+        convolved = np.array([not in_net_load(unit) for unit in units])
         self.capacity_mw, self.rate, self.price, self.derated_rate = (
             case.column("units", name) * convolved
             for name in ("capacity_mw", "forced_outage_rate", "cost_per_mwh", "derated_rate")
@@ -32,17 +35,17 @@ class Fleet:
         self.duration = np.array([[lengths[unit.name].get(int(y), 0) for y in years] for unit in units], np.int64)
         self.shift = case.column("units", "max_shift", WEEKS).clip(0, WEEKS).astype(np.int64)
         first, last = case.column("units", "first_year", -1e9)[:, None], case.column("units", "last_year", 1e9)[:, None]
-        first_week, week = (
-            case.column("units", "first_week")[:, None] - 1,
-            WEEKS * years[0] + np.arange(WEEKS * len(years)),
-        )
+        first_week = case.column("units", "first_week")[:, None] - 1
+        week = WEEKS * years[0] + np.arange(WEEKS * len(years))
         serving = (week >= WEEKS * first + first_week) & (week < WEEKS * (last + 1)) & convolved[:, None]
-        self.serving, due = np.ascontiguousarray(serving.T), self.duration > 0
+        self.serving = np.ascontiguousarray(serving.T)
+        due = self.duration > 0
         #: Years in a row that all have an outage share a number. The shift binds only among them.
         self.run = np.cumsum(~due, axis=1, dtype=np.int64)
         opens = case.column("units", "earliest_start")[:, None] - 1
         closes = case.column("units", "latest_end")[:, None] - self.duration
-        anniversary, is_new = np.maximum(opens, np.minimum(first_week, closes)), years == first + 1
+        anniversary = np.maximum(opens, np.minimum(first_week, closes))
+        is_new = years == first + 1
         self.earliest = np.where(due, np.where(is_new, anniversary, opens), -1).astype(np.int64)
         self.latest = np.where(due, np.where(is_new, anniversary, closes), -1).astype(np.int64)
         self._narrow_by_shifts(due)
@@ -97,12 +100,16 @@ class Fleet:
         It may crowd a group.
         """
         spare = (self.serving @ self.capacity_mw).reshape(-1, WEEKS) - weekly_peaks_mw
-        starts, out = self.earliest.copy(), np.zeros((len(self.groups), *spare.shape), int)
-        limits, prohibitive = np.array([group.max_out for group in self.groups]), 1 + 4 * np.abs(spare).max()
+        starts = self.earliest.copy()
+        out = np.zeros((len(self.groups), *spare.shape), int)
+        limits = np.array([group.max_out for group in self.groups])
+        prohibitive = 1 + 4 * np.abs(spare).max()
         for unit in np.argsort(-self.capacity_mw, kind="stable"):
             own = [index for index, group in enumerate(self.groups) if unit in group.members]
             for year in np.flatnonzero(self.earliest[unit] >= 0):
-                first, last, length = self.earliest[unit, year], self.latest[unit, year], self.duration[unit, year]
+                first = self.earliest[unit, year]
+                last = self.latest[unit, year]
+                length = self.duration[unit, year]
                 if year and (before := starts[unit, year - 1]) >= 0:
                     first, last = max(first, before - self.shift[unit]), min(last, before + self.shift[unit])
                 left = (
@@ -120,7 +127,8 @@ class Fleet:
 
 def _groups(case: Case, due: np.ndarray) -> list[Group]:
     """Those that could bind."""
-    places, groups = {unit.name: index for index, unit in enumerate(case.rows("units"))}, dict[str, Group]()
+    places = {unit.name: index for index, unit in enumerate(case.rows("units"))}
+    groups = dict[str, Group]()
     for row in case.rows("groups"):
         if due[places[row.name]].any():
             groups.setdefault(row.group, Group(row.group, [], row.max_out)).members.append(places[row.name])

@@ -6,18 +6,18 @@ import numpy as np
 
 from planning.runtime.clocks import Clock, Share
 from planning.studies.reliability.solve.groups import fit, linked
-from planning.studies.reliability.solve.problem import Fleet, Group
+from planning.studies.reliability.solve.problem import Group, OutageProblem
 from planning.text.words import counted, listing, spans
 
 
-def plain_clash(fleet: Fleet) -> str | None:
+def plain_clash(fleet: OutageProblem) -> str | None:
     """A reason that arithmetic finds without any search."""
     if fleet.stuck:
         return _stuck(fleet, fleet.stuck[0])
     return next(filter(None, (_overfull(fleet, group) for group in fleet.groups)), None)
 
 
-def explain(fleet: Fleet, clock: Clock) -> str:
+def explain(fleet: OutageProblem, clock: Clock) -> str:
     if reason := plain_clash(fleet):
         return reason
     for groups in linked(fleet.groups):
@@ -37,7 +37,7 @@ def _clash(groups: list[Group]) -> str:
     return f"The {limits} be kept within the members' windows, shifts and anniversaries."
 
 
-def _cure(fleet: Fleet, groups: list[Group], clock: Clock) -> str:
+def _cure(fleet: OutageProblem, groups: list[Group], clock: Clock) -> str:
     for group in itertools.takewhile(lambda _: not clock.stopped(), groups):
         eased = [other._replace(max_out=other.max_out + (other is group)) for other in groups]
         if fit(fleet, eased, Share(clock, 0.5))[1] is not None:
@@ -45,10 +45,12 @@ def _cure(fleet: Fleet, groups: list[Group], clock: Clock) -> str:
     return "Raise a max_out, or widen a window or a max_shift."
 
 
-def _stuck(fleet: Fleet, index: int) -> str:
+def _stuck(fleet: OutageProblem, index: int) -> str:
     """Only an anniversary can hold a start too late for a longer outage in a later year."""
-    unit, years = fleet.case.rows("units")[index], [row.year for row in fleet.case.rows("years")]
-    first, lengths = years.index(unit.first_year + 1), fleet.duration[index]
+    unit = fleet.case.rows("units")[index]
+    years = [row.year for row in fleet.case.rows("years")]
+    first = years.index(unit.first_year + 1)
+    lengths = fleet.duration[index]
     start = max(unit.earliest_start, min(unit.first_week, unit.latest_end + 1 - lengths[first]))
     later = itertools.takewhile(lengths.__getitem__, range(first + 1, len(years)))
     needs = {year: -((unit.latest_end + 1 - lengths[year] - start) // (year - first)) for year in later}
@@ -60,12 +62,13 @@ def _stuck(fleet: Fleet, index: int) -> str:
     )
 
 
-def _overfull(fleet: Fleet, group: Group) -> str | None:
+def _overfull(fleet: OutageProblem, group: Group) -> str | None:
     """A stretch of weeks that must hold more of the group's outages than it can."""
     units = fleet.case.rows("units")
     for year, row in enumerate(fleet.case.rows("years")):
         members = np.array([unit for unit in group.members if fleet.duration[unit, year]], dtype=int)
-        lengths, opens = fleet.duration[members, year], fleet.earliest[members, year]
+        lengths = fleet.duration[members, year]
+        opens = fleet.earliest[members, year]
         closes = fleet.latest[members, year] + lengths
         for first, end in itertools.product(np.unique(opens).tolist(), np.unique(closes).tolist()):
             inside = (opens >= first) & (closes <= end)

@@ -11,15 +11,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planning.adequacy.convolution import BELOW
 from planning.runtime.clocks import Clock
 from planning.solver.scaling import common_step
-from planning.studies.reliability.convolution import BELOW
-from planning.studies.reliability.demand import demand
+from planning.studies.reliability.elcc import convolved_elcc_mw
 from planning.studies.reliability.fields import WEEKS
-from planning.studies.reliability.present.elcc import convolved_elcc_mw
+from planning.studies.reliability.net_load import demand
 from planning.studies.reliability.solve import kernel, kernel_level
-from planning.studies.reliability.solve.kernel_weeks import Grid, tabulate
-from planning.studies.reliability.solve.problem import Fleet
+from planning.studies.reliability.solve.kernel_weeks import RiskTables, tabulate
+from planning.studies.reliability.solve.problem import OutageProblem
 
 EXACT_WORK, COARSE_CELLS = 160_000, 900  # cells × units up to which the grid is exact; its cells otherwise
 REMEMBERED_WEEKS = 2**19 - 1
@@ -45,10 +45,12 @@ class Freed:
 class Planner:
     """Holds large tables, so it lives for one subproblem only."""
 
-    def __init__(self, fleet: Fleet) -> None:
-        self.fleet, count = fleet, len(fleet.rate)
-        self.rules, self.grid = _rules(fleet), _grid(fleet)
-        self.work = np.zeros((2, self.grid.unserved.shape[1]))
+    def __init__(self, fleet: OutageProblem) -> None:
+        self.fleet = fleet
+        count = len(fleet.rate)
+        self.rules = _rules(fleet)
+        self.tables = _risk_tables(fleet)
+        self.work = np.zeros((2, self.tables.unserved.shape[1]))
         self.order = np.argsort(-convolved_elcc_mw(fleet.case), kind="stable")
         random = np.random.default_rng(0)
         traits = [fleet.capacity_mw, fleet.rate, fleet.price, fleet.derating_mw, fleet.derated_rate]
@@ -61,7 +63,7 @@ class Planner:
         running = self.fleet.running(starts)
         marks = self._week_tags + running @ self._tags
         walk = kernel.Walk(starts.copy(), running, marks, np.zeros((len(marks), 2)), self._tags, *self._known)
-        kernel.refresh_all(self.grid, walk, self.work)
+        kernel.refresh_all(self.tables, walk, self.work)
         return walk
 
     def estimate(self, starts: np.ndarray) -> tuple[float, np.ndarray]:
@@ -71,32 +73,38 @@ class Planner:
 
     def levelise(self) -> np.ndarray:
         starts = self.fleet.earliest.copy()
-        kernel_level.level(self.grid, self.rules, self._no_outages(), starts, self.order, 0, self.work)
+        kernel_level.level(self.tables, self.rules, self._no_outages(), starts, self.order, 0, self.work)
         return starts
 
     def paper(self, starts: np.ndarray) -> Iterator[Freed]:
         cost, days = self.estimate(starts)
-        base, iteration = -1, 0
+        base = -1
+        iteration = 0
         while base != (base := int(days.argmax())):
-            iteration, settled = iteration + 1, self._no_outages()
+            iteration = iteration + 1
+            settled = self._no_outages()
             for rank, unit in enumerate(self.order.tolist()):
                 if starts[unit, base] >= 0:
-                    trial, weeks = starts.copy(), kernel_level.Weeks(*(part.copy() for part in settled))
-                    kernel_level.level(self.grid, self.rules, weeks, trial, self.order[rank:], base, self.work)
+                    trial = starts.copy()
+                    weeks = kernel_level.Weeks(*(part.copy() for part in settled))
+                    kernel_level.level(self.tables, self.rules, weeks, trial, self.order[rank:], base, self.work)
                     tried, tried_days = self.estimate(trial)
                     if tried < cost - 1e-12 * abs(cost) and not self.fleet.crowded(trial):
-                        starts, cost, days = trial, tried, tried_days
+                        starts = trial
+                        cost = tried
+                        days = tried_days
                     yield Freed(iteration, base, unit, tried, cost, starts)
                 for year in np.flatnonzero(starts[unit] >= 0).tolist():
                     kernel_level.take_out(
-                        self.grid, self.rules, settled, unit, year, int(starts[unit, year]), self.work
+                        self.tables, self.rules, settled, unit, year, int(starts[unit, year]), self.work
                     )
 
     def anneal(
         self, starts: np.ndarray, for_risk: bool, limit: float, clock: Clock, seed: int, rounds: range
     ) -> Iterator[np.ndarray]:
         """Better plans, from rounds of 4^k moves for each outage. A round too long for the clock cools faster."""
-        random, best = np.random.default_rng(seed), starts.copy()
+        random = np.random.default_rng(seed)
+        best = starts.copy()
         cost, days = self.estimate(starts)
         to_beat = days.max() if for_risk else cost if days.max() <= limit else np.inf
         outages = self.fleet.movable
@@ -105,7 +113,7 @@ class Planner:
             nonlocal to_beat
             bar = -np.inf if heat == 0 else to_beat
             found, effect = kernel.anneal(
-                self.grid,
+                self.tables,
                 self.rules,
                 walk,
                 outages,
@@ -126,8 +134,13 @@ class Planner:
         typical, other = (on_risk, on_cost) if for_risk else (on_cost, on_risk)
         fine = (ON_COST if for_risk else ON_EXCESS) * typical / other if other else 0.0
         for size in (size for size in rounds if size == rounds[0] or 4**size * len(outages) <= LONGEST_ROUND):
-            walk, before, began, left, done = self.walk(best), to_beat, time.perf_counter(), clock.seconds_left(), 0
-            planned, chunk = 4**size * len(outages), 100
+            walk = self.walk(best)
+            before = to_beat
+            began = time.perf_counter()
+            left = clock.seconds_left()
+            done = 0
+            planned = 4**size * len(outages)
+            chunk = 100
             while not clock.stopped() and (cooled := max(done / planned, (time.perf_counter() - began) / left)) < 1:
                 moves(walk, for_risk, fine, (typical + 1e-300) * HOT * (COLD / HOT) ** cooled, chunk)
                 done += chunk
@@ -138,18 +151,19 @@ class Planner:
     def _no_outages(self) -> kernel_level.Weeks:
         count = len(self.fleet.serving)
         weeks = kernel_level.Weeks(
-            self.fleet.serving.copy(), np.zeros_like(self.grid.unserved), np.zeros(count, np.int64), np.zeros(count)
+            self.fleet.serving.copy(), np.zeros_like(self.tables.unserved), np.zeros(count, np.int64), np.zeros(count)
         )
-        kernel_level.begin(self.grid, weeks, self.work)
+        kernel_level.begin(self.tables, weeks, self.work)
         return weeks._replace(chance=np.ascontiguousarray(weeks.chance[:, : weeks.length.max()]))
 
 
-def _rules(fleet: Fleet) -> kernel_level.Rules:
+def _rules(fleet: OutageProblem) -> kernel_level.Rules:
     own: list[list[int]] = [[] for _ in fleet.rate]
     for index, group in enumerate(fleet.groups):
         for unit in group.members:
             own[unit].append(index)
-    members, limits = [group.members for group in fleet.groups], [group.max_out for group in fleet.groups]
+    members = [group.members for group in fleet.groups]
+    limits = [group.max_out for group in fleet.groups]
     outages = fleet.duration, fleet.shift, fleet.run, fleet.earliest, fleet.latest, fleet.serving
     return kernel_level.Rules(*outages, _filled_up(own), _filled_up(members), np.array(limits, np.int64))
 
@@ -161,7 +175,7 @@ def _filled_up(lists: list[list[int]]) -> np.ndarray:
     return table
 
 
-def _grid(fleet: Fleet) -> Grid:
+def _risk_tables(fleet: OutageProblem) -> RiskTables:
     weeks = [week for year in demand(fleet.case) for week in year]
     most = float((fleet.serving @ fleet.capacity_mw).max()) or 1.0
     step = common_step(np.concatenate([fleet.capacity_mw, fleet.derating_mw[fleet.derating_mw > 0]]))
@@ -174,6 +188,7 @@ def _grid(fleet: Fleet) -> Grid:
         tabulate(week.at_risk.mw, week.at_risk.chances, top, step, 0.0, lost)
         # On an exact grid a peak is lost or not, so its blur is a hair, set just below it.
         tabulate(week.days.mw * (1 - BELOW), week.days.chances, top, step, 1e-9 if exact else 1.0, days)
-    merit, outage_cost = np.argsort(fleet.price, kind="stable"), fleet.case.settings["outage_cost_per_mwh"]
+    merit = np.argsort(fleet.price, kind="stable")
+    outage_cost = fleet.case.settings["outage_cost_per_mwh"]
     units = fleet.capacity_mw / step, fleet.rate, fleet.derating_mw / step, fleet.derated_rate, fleet.price
-    return Grid(*units, merit, unserved, energy_lost, days_lost, top, outage_cost)
+    return RiskTables(*units, merit, unserved, energy_lost, days_lost, top, outage_cost)

@@ -30,8 +30,10 @@ class Machine(NamedTuple):
 
 def grid_step(machines: Sequence[Machine]) -> tuple[float | None, bool]:
     """The step of the grid for a fleet, or None where listing its states is shorter; and whether that is exact."""
-    capacities, derated = [m.capacity_mw for m in machines], [m.derated_mw for m in machines if m.derated_rate]
-    step, whole = common_step(capacities + derated), sum(capacities)
+    capacities = [m.capacity_mw for m in machines]
+    derated = [m.derated_mw for m in machines if m.derated_rate]
+    step = common_step(capacities + derated)
+    whole = sum(capacities)
     states = 2 ** (len(machines) - len(derated)) * 3 ** len(derated)
     if step and whole / step <= min(MOST_CELLS, 8 * states):
         return step, True
@@ -44,7 +46,8 @@ class Failures:
     """How much of the capacity added so far has failed: `chance[i]` that it is `lost_mw[i]`."""
 
     def __init__(self, step: float | None) -> None:
-        self.step, self.capacity_mw = step, 0.0
+        self.step = step
+        self.capacity_mw = 0.0
         self.chance: np.ndarray = np.ones(1)
         self._listed: np.ndarray = np.zeros(1)
 
@@ -90,7 +93,9 @@ class Tail:
     """Levels of available capacity in rising order, each with a weight: its chance, or as `MeritOrder` has it."""
 
     def __init__(self, available_mw: np.ndarray, weight: np.ndarray) -> None:
-        self._available_mw, self._weight, self.least_mw = available_mw, weight, float(available_mw[0])
+        self._available_mw = available_mw
+        self._weight = weight
+        self.least_mw = float(available_mw[0])
         self._below = np.concatenate([[0.0], weight.cumsum()])
 
     @cached_property
@@ -116,7 +121,8 @@ class MeritOrder:
     """
 
     def __init__(self, machines: Sequence[Machine], factors: Sequence[Sequence[float]], step: float | None) -> None:
-        failures, rises = Failures(step), np.diff([[0.0, *each, 0.0] for each in factors]).T.tolist()
+        failures = Failures(step)
+        rises = np.diff([[0.0, *each, 0.0] for each in factors]).T.tolist()
         below_zero = len(machines) + 1  # cells: sharing a capacity between two can lose more than there is
         cells = math.ceil(sum(machine.capacity_mw for machine in machines) / step) + 2 if step else 0
         # The grid runs from the top down, as failures do, which is quicker to add to.
@@ -126,8 +132,9 @@ class MeritOrder:
             for index, rise in enumerate(steps):
                 if rise and step:
                     top, share = _cell_and_share(failures.capacity_mw, step)
-                    for cell, part in ((top, 1 - share), (top + 1, share))[: 1 + bool(share)]:
-                        gridded[index][cells - 1 - cell :][: len(failures.chance)] += rise * part * failures.chance
+                    for cell, part in ((top, 1 - share), (top + 1, share)):
+                        if part:
+                            gridded[index][cells - 1 - cell :][: len(failures.chance)] += rise * part * failures.chance
                 elif rise:
                     listed[index].append(np.array([failures.capacity_mw - failures.lost_mw, rise * failures.chance]))
         self.risk = failures.tail()
@@ -145,13 +152,13 @@ def load_compiled(
     `machines` has a `Machine` in each row, in the order of loading. For a very large fleet this is several times as
     quick as `MeritOrder`, but it has to be compiled.
     """
-    compiled.load("planning.studies.reliability.kernel_check")
-    from planning.studies.reliability import kernel_check
+    compiled.load("planning.adequacy.kernel_convolution")
+    from planning.adequacy import kernel_convolution
 
     top = math.ceil(machines[:, 0].sum() / step) + 2
     below_zero = len(machines) + 2  # cells: sharing a capacity between two can lose more than there is
-    lacking = kernel_check.unserved_by_capacity(loads_mw, chances, step, top, top + below_zero)
-    unserved, chance, cells = kernel_check.load_in_turn(machines / (step, 1, step, 1), lacking, top, NEGLIGIBLE)
+    lacking = kernel_convolution.unserved_by_capacity(loads_mw, chances, step, top, top + below_zero)
+    unserved, chance, cells = kernel_convolution.load_in_turn(machines / (step, 1, step, 1), lacking, top, NEGLIGIBLE)
     return -np.diff(unserved), Tail(step * (cells - np.arange(len(chance))[::-1]), chance[::-1])
 
 
@@ -159,4 +166,4 @@ def _cell_and_share(mw: float, step: float) -> tuple[int, float]:
     """A capacity between two grid points is shared between them, which keeps its mean."""
     cell = math.floor(mw / step + 1e-6)
     share = mw / step - cell
-    return cell, share * (share > 1e-6)
+    return cell, share if share > 1e-6 else 0.0

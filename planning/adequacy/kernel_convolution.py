@@ -1,4 +1,4 @@
-"""Compiled: the checker's convolution of a very large fleet, on the fine grid. The search uses none of it."""
+"""Compiled: the capacity outage probability table of a very large fleet, and each unit's expected energy."""
 
 import numpy as np
 
@@ -52,7 +52,8 @@ def load_in_turn(machines: Array, lacking: Array, top: int, negligible: float) -
     margin = int(machines[:, 0].max()) + 2 if len(machines) else 0  # of zeros, from which a loss shifts nothing in
     before, after = np.zeros(len(lacking) + 2 * margin), np.zeros(len(lacking) + 2 * margin)
     before[margin] = 1.0
-    length, capacity = 1, 0.0
+    length = 1
+    capacity = 0.0
     unserved = np.zeros(len(machines) + 1)
     unserved[0] = lacking[top]
     for unit in range(len(machines)):
@@ -69,7 +70,8 @@ def load_in_turn(machines: Array, lacking: Array, top: int, negligible: float) -
             _add(new[cells:], old, derated_rate * (1 - share))
             if share:
                 _add(new[cells + 1 :], old, derated_rate * share)
-        length, dropped = grown, new[grown - 1]
+        length = grown
+        dropped = new[grown - 1]
         while length > 1 and dropped < negligible:
             length -= 1
             dropped += new[length - 1]
