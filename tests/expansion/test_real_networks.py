@@ -13,7 +13,8 @@ from planning.runtime.clocks import Unhurried
 from planning.solver.highs import total
 from planning.studies.expansion import STUDY
 from planning.studies.expansion.check import judge
-from planning.studies.expansion.power_flow import BuiltNetwork, State
+from planning.studies.expansion.power_flow import BuiltNetwork
+from planning.studies.expansion.rules import OperatingState
 from tests.support import make_case, validated_charts
 
 WIND, SHIFTER, OUTAGES = (
@@ -136,12 +137,12 @@ def test_the_diagnosis_is_of_the_snapshot_that_sets_the_margin():
 
 def test_the_checker_verifies_the_solvers_flows():
     network = BuiltNetwork(SHIFTER, (0, 0, 0, 1, 0, 0))
-    solution = network.programme.minimise(total([]), Unhurried(), within=network.bounds(State()))
+    solution = network.programme.minimise(total([]), Unhurried(), within=network.bounds(OperatingState()))
     for variable, words in ((network.angle[1], "reactance"), (network.output[0], "does not balance")):
         values = solution.values.copy()
         values[variable.index] += 1
         with pytest.raises(BrokenPlan, match=words):
-            network.verified(replace(solution, values=values), State())
+            network.verified(replace(solution, values=values), OperatingState())
 
 
 NIGHT = "name,hours,load_pct; day,8000,100; night,760,0"

@@ -9,8 +9,8 @@ from planning.studies.base.idle import Closed, Idle
 from planning.studies.expansion import check
 from planning.studies.expansion.case import SCHEMA, lacks_reactance
 from planning.studies.expansion.engine import ExpansionEngine
-from planning.studies.expansion.power_flow import State
 from planning.studies.expansion.present import charts, report, teaching
+from planning.studies.expansion.rules import OperatingState
 from planning.studies.expansion.solve.problem import Network
 from planning.text.notes import Note, warning
 
@@ -18,7 +18,7 @@ from planning.text.notes import Note, warning
 def _sizes(case: Case) -> tuple[float, float]:
     """Generators that may be built count as far as the load needs them."""
     network = Network(case)
-    peak = State(int(network.load_mw.sum(axis=1).argmax()))
+    peak = OperatingState(int(network.load_mw.sum(axis=1).argmax()))
     (load, existing), (_, most) = (network.totals_mw(plan, peak) for plan in (network.nothing, network.everything))
     return load, max(existing, min(load, most))
 

@@ -1,14 +1,13 @@
 """The fields and goals of an expansion case."""
 
-import math
 from collections.abc import Iterator
 
 from planning.cases import Case, Field, GoalSpec, Problem, Schema, Table
 from planning.cases.fields import Row, Rows, Settings, name_field, too_large, unknown_references
+from planning.studies.expansion.rules import UNLIMITED as UNLIMITED
+from planning.studies.expansion.rules import angle_limits_deg
 from planning.text.notes import Note, warning
 
-UNLIMITED = "unlimited"
-YEAR_HOURS = 8760.0
 STEPWISE = "The first, second and later ones (123+130); the last figure repeats."
 
 BUSES = Table("buses", "Buses", "One row for each bus.", (
@@ -92,14 +91,6 @@ SETTINGS = (
 def by_cuts(case: Case) -> bool:
     """The paper's method knows the paper's two goals alone."""
     return case.settings["method"] == "cutset" and RUNNING not in case.goals_in_use
-
-
-def angle_limits_deg(branch: Row) -> tuple[float, float]:
-    """The least and the most of the angle at its first bus less that at its second."""
-    most = math.inf if branch.max_angle_deg is None else branch.max_angle_deg
-    if branch.min_angle_deg is None:
-        return -most, most
-    return -math.inf if branch.min_angle_deg == UNLIMITED else branch.min_angle_deg, most
 
 
 def has_candidates(case: Case) -> bool:

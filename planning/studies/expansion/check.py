@@ -14,7 +14,9 @@ from planning.runtime.caches import remembered
 from planning.solver.highs import total
 from planning.solver.scaling import Prices, tidy
 from planning.studies.expansion.case import RUNNING
-from planning.studies.expansion.power_flow import LARGE, BuiltNetwork, Limit, Operation, Plan, State, snapshots
+from planning.studies.expansion.power_flow import BuiltNetwork, Limit, Operation
+from planning.studies.expansion.rows import BranchesRow, GeneratorsRow, tables_of
+from planning.studies.expansion.rules import LARGE, OperatingState, Plan, snapshots, states
 
 SLACK = 1e-7
 
@@ -51,23 +53,8 @@ def tightest(among: Iterable[Limit]) -> Limit:
     return min(among, key=lambda limit: (round(limit.margin, 9), limit.state.out is not None))
 
 
-def states(case: Case, plan: Plan) -> list[State]:
-    """Every snapshot of the intact network, and then of each outage that the security setting asks for."""
-    branches, security, kinds = case.rows("branches"), case.settings["security"], snapshots(case)
-    circuits = [index for index, row in enumerate(branches) if row.existing + plan[index] and security != "none"]
-    found = [State(snapshot) for snapshot in range(len(kinds))]
-    for snapshot, kind in enumerate(kinds):
-        units = [
-            index
-            for index, (row, mw) in enumerate(zip(case.rows("generators"), kind.unit_mw), len(branches))
-            if security == "n-1-all" and row.existing + plan[index] and (mw or row.max_intake_mw)
-        ]
-        found += [State(snapshot, out) for out in (*circuits, *units)]
-    return found
-
-
 @remembered(256)
-def _known_limits(case: Case, plan: Plan) -> dict[State, Limit]:
+def _known_limits(case: Case, plan: Plan) -> dict[OperatingState, Limit]:
     return {}
 
 
@@ -77,9 +64,10 @@ def _last_solved(case: Case, plan: Plan) -> list[BuiltNetwork]:
     return []
 
 
-def limits(case: Case, plan: Plan, among: Iterable[State] | None = None) -> Iterator[Limit]:
+def limits(case: Case, plan: Plan, among: Iterable[OperatingState] | None = None) -> Iterator[Limit]:
     """State by state, so that a caller can stop at the first that fails. A snapshot with no load has no limit."""
-    known, built = _known_limits(case, plan), None
+    known = _known_limits(case, plan)
+    built = None
     for state in states(case, plan) if among is None else among:
         if state not in known:
             built = built or BuiltNetwork(case, plan)
@@ -89,7 +77,9 @@ def limits(case: Case, plan: Plan, among: Iterable[State] | None = None) -> Iter
         _last_solved(case, plan)[:] = [built]
 
 
-def margins(case: Case, plan: Plan, among: Iterable[State] | None = None) -> Iterator[tuple[State, float]]:
+def margins(
+    case: Case, plan: Plan, among: Iterable[OperatingState] | None = None
+) -> Iterator[tuple[OperatingState, float]]:
     return ((limit.state, limit.margin) for limit in limits(case, plan, among))
 
 
@@ -101,16 +91,22 @@ def dispatches(case: Case, plan: Plan) -> list[Dispatch]:
     except IndexError:
         built = BuiltNetwork(case, plan)
     prices = case.column("generators", "cost_per_mwh", 0)
-    programme, free, found = built.programme, (prices <= 0) & (built.intake == 0), []
-    spent, base = total(zip(built.output, prices)), Prices(abs(prices)).least * programme.base_mw
-    for state, margin in margins(case, plan, map(State, range(len(built.snapshots)))):
-        within, available = built.bounds(state, 1 + min(margin, 0)), built.in_service(state)[2]
+    programme = built.programme
+    free = (prices <= 0) & (built.intake == 0)
+    found = []
+    spent = total(zip(built.output, prices))
+    base = Prices(abs(prices)).least * programme.base_mw
+    for state, margin in margins(case, plan, map(OperatingState, range(len(built.snapshots)))):
+        within = built.bounds(state, 1 + min(margin, 0))
+        available = built.in_service(state)[2]
         solution = built.minimise(spent, base=base, within=within, priced=built.balances)
         insist(solution.values is not None, "the load has no dispatch")
-        marginal, made = solution.prices, solution.of(built.output)
+        marginal = solution.prices
+        made = solution.of(built.output)
         cost = float(np.where(abs(made) > 1e-9 * programme.base_mw, made, 0) @ prices)
         if (available - made)[free].sum() > 1e-9 * programme.base_mw:
-            unused, caps = total(zip(built.output, -1.0 * free)), [(spent, solution.value(spent))]
+            unused = total(zip(built.output, -1.0 * free))
+            caps = [(spent, solution.value(spent))]
             other = built.minimise(unused, base=programme.base_mw, within=within, caps=caps)
             solution = solution if other.values is None else other
         operation = built.verified(solution, state)
@@ -129,7 +125,8 @@ def stepwise_cost(steps: Sequence[float], count: int) -> float:
 
 
 def judge(case: Case, plan: Plan) -> Verdict:
-    rows, kinds = (*case.rows("branches"), *case.rows("generators")), snapshots(case)
+    rows: list[BranchesRow | GeneratorsRow] = [*tables_of(case).branches, *tables_of(case).generators]
+    kinds = snapshots(case)
     insist(len(plan) == len(rows), "the plan does not have a count for each row")
     for row, new in zip(rows, plan):
         insist(0 <= new <= row.max_new, f"{row.name} has {new} new")
@@ -139,12 +136,13 @@ def judge(case: Case, plan: Plan) -> Verdict:
     least = tuple(map(tightest, by_snapshot))
     worst, margin, _ = tightest(least)
     insist(margin >= -SLACK, "the load is not served")
-    buses, hardest = case.rows("buses"), kinds[worst.snapshot]
+    buses = tables_of(case).buses
+    hardest = kinds[worst.snapshot]
     load = sum(bus.load_mw for bus in buses) * (1 + case.settings["load_growth_pct"] / 100) * hardest.share
-    units = [row.existing + new for row, new in zip(rows, plan)][len(case.rows("branches")) :]
+    units = [row.existing + new for row, new in zip(rows, plan)][len(tables_of(case).branches) :]
     generation = sum(mw * count for mw, count in zip(hardest.unit_mw, units))
     metrics = {
-        "cost": tidy(sum(stepwise_cost(row.cost, new) for row, new in zip(rows, plan))),
+        "cost": tidy(sum(stepwise_cost(row.cost or (), new) for row, new in zip(rows, plan))),
         "margin_pct": round(max(0.0, 100 * margin), 8),
         "generation_margin_pct": 100 * ((generation - sum(bus.fixed_mw for bus in buses)) / load - 1),
     }

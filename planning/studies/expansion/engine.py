@@ -14,7 +14,7 @@ from planning.solver.highs import Solution
 from planning.solver.scaling import Prices
 from planning.studies.expansion import check
 from planning.studies.expansion.case import by_cuts
-from planning.studies.expansion.power_flow import LARGE, Plan, State
+from planning.studies.expansion.rules import LARGE, OperatingState, Plan
 from planning.studies.expansion.solve import reasons, rebuilding, search
 from planning.studies.expansion.solve.cutset import branch_and_bound
 from planning.studies.expansion.solve.enumeration import Listing
@@ -37,7 +37,8 @@ class ExpansionEngine(Engine):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         self.network = network = Network(case)
-        prices, per_mwh = network.price_scales, Prices(abs(network.cost_per_mwh)).least
+        prices = network.price_scales
+        per_mwh = Prices(abs(network.cost_per_mwh)).least
         energy = float(network.hours @ network.load_mw.sum(axis=1)) or 1.0
         scales = {
             "cost": (prices.resolution, 1e-10),
@@ -51,10 +52,12 @@ class ExpansionEngine(Engine):
             "margin": 1.0,
             "running": per_mwh * network.base_mw * (network.hours.max() or 1),
         }
-        buses, states = len(network.buses), len(network.hours) * (1 if case.settings["security"] == "none" else 8)
+        buses = len(network.buses)
+        states = len(network.hours) * (1 if case.settings["security"] == "none" else 8)
         self.workload = Workload.of(buses * max(buses, sum(network.everything)) * states, WORKLOADS)
         self._serving = search.Standard(network)
-        self._listing, self._asked = Listing(network), 0
+        self._listing = Listing(network)
+        self._asked = 0
         searched = SEARCHED_BUSES["none" if case.settings["security"] == "none" else "n-1"]
         if self.workload > Workload.LIGHT and buses in searched and any(network.follows_angles):
             self.kernels = (rebuilding.KERNEL,)
@@ -91,7 +94,8 @@ class ExpansionEngine(Engine):
     def _by_cuts(self, context: Context) -> Outcome:
         outcome, tree, size = branch_and_bound(self.network, context, MARGIN_STEP_PCT)
         self._count_nodes(context, size)
-        trees, found = context.archive.records.get("trees", {}), context.incumbent()
+        trees = context.archive.records.get("trees", {})
+        found = context.incumbent()
         if found and any(node.fate == "adequate" for node in tree) and found.plan not in trees:
             context.record("trees", {found.plan: (tree, size)}, operator.or_)
         return outcome
@@ -147,7 +151,8 @@ class ExpansionEngine(Engine):
                 model.exclude(plan)
 
     def _construct(self, context: Context, model: Model, standard: search.Standard) -> None:
-        network, hurry = self.network, Share(context, 0.6)
+        network = self.network
+        hurry = Share(context, 0.6)
         on_bound = context.bound if context.goal == "cost" else lambda bound: None
         plan: Plan | None = network.nothing
         while plan is not None:
@@ -170,7 +175,7 @@ class ExpansionEngine(Engine):
         if self._serving.met_by(plan := model.plan(found), context.overtime()):
             self._try(context, plan)
 
-    def _try(self, context: Context, plan: Plan) -> dict[State, float]:
+    def _try(self, context: Context, plan: Plan) -> dict[OperatingState, float]:
         """Offer the plan if it serves the load in every state. Its margin in each, in per cent; none if out of time."""
         margins = {}
         for state, margin in check.margins(self.case, plan):
@@ -182,11 +187,11 @@ class ExpansionEngine(Engine):
         return margins
 
     @staticmethod
-    def _serves(margins: dict[State, float]) -> bool:
+    def _serves(margins: dict[OperatingState, float]) -> bool:
         return min(margins.values(), default=-1) >= -100 * check.SLACK
 
     @staticmethod
-    def _add_states(model: Model, margins: dict[State, float], wanted_pct: float) -> bool:
+    def _add_states(model: Model, margins: dict[OperatingState, float], wanted_pct: float) -> bool:
         added = 0
         for state in sorted(margins, key=margins.__getitem__):
             if added < STATES_PER_ROUND and margins[state] < wanted_pct - 1e-6:

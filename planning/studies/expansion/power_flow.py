@@ -12,49 +12,22 @@ import numpy as np
 from planning.cases import Case
 from planning.pareto.archive import insist
 from planning.runtime.allowance import OutOfTime, ReportClock
-from planning.runtime.caches import remembered
 from planning.solver.highs import Expression, Programme, Range, Solution, Variable, total
 from planning.solver.scaling import base_of
-from planning.studies.expansion.case import UNLIMITED, YEAR_HOURS, angle_limits_deg
+from planning.studies.expansion.rows import tables_of
+from planning.studies.expansion.rules import UNLIMITED, OperatingState, Plan, angle_limits_deg, snapshots
 
-Plan = tuple[int, ...]  # how many are new in each row of the branches table, and then of the generators table
 Terms = list[tuple[Variable, float]]
 FREE, NOTHING = (None, None), (0.0, 0.0)
-LARGE = 2000  # corridors, beyond which one solve of a network from scratch takes seconds
 BINDING = 1e-7  # the least shadow price that counts, in MW served for each MW of a limit
-
-
-class State(NamedTuple):
-    """A snapshot, and the place in a plan of the row that has one circuit or one unit out."""
-
-    snapshot: int = 0
-    out: int | None = None
 
 
 class Limit(NamedTuple):
     """A state's margin as a fraction of its load, below 0 if that is not served, and the corridors that set it."""
 
-    state: State
+    state: OperatingState
     margin: float
     corridors: tuple[int, ...] = ()
-
-
-class Snapshot(NamedTuple):
-    name: str  # blank where the case has no table of them
-    hours: float
-    share: float  # of each load
-    unit_mw: tuple[float, ...]  # what one unit of each generator can give
-
-
-@remembered(32)
-def snapshots(case: Case) -> list[Snapshot]:
-    given = {(row.snapshot, row.generator): row.available_pct / 100 for row in case.rows("availability")}
-    rows = [(row.name, row.hours, row.load_pct / 100) for row in case.rows("snapshots")] or [("", YEAR_HOURS, 1.0)]
-    generators = case.rows("generators")
-    return [
-        Snapshot(name, hours, share, tuple(row.capacity_mw * given.get((name, row.name), 1) for row in generators))
-        for name, hours, share in rows
-    ]
 
 
 @dataclass(frozen=True)
@@ -73,11 +46,14 @@ class BuiltNetwork:
     """With `relief`, demand may go unserved and fixed injections unused, for saying what is wrong."""
 
     def __init__(self, case: Case, plan: Plan, relief: bool = False) -> None:
-        self.case, self.branches, generators = case, case.rows("branches"), case.rows("generators")
-        self.names = [bus.name for bus in case.rows("buses")]
+        self.case = case
+        self.branches = tables_of(case).branches
+        generators = tables_of(case).generators
+        self.names = [bus.name for bus in tables_of(case).buses]
         place = {name: index for index, name in enumerate(self.names)}
         self.load = case.column("buses", "load_mw") * (1 + case.settings["load_growth_pct"] / 100)
-        self.fixed, self.snapshots = case.column("buses", "fixed_mw"), snapshots(case)
+        self.fixed = case.column("buses", "fixed_mw")
+        self.snapshots = snapshots(case)
         self.circuits = np.array([row.existing + new for row, new in zip(self.branches, plan)], int)
         self.units = np.array([row.existing + new for row, new in zip(generators, plan[len(self.branches) :])], int)
         self.intake = case.column("generators", "max_intake_mw")
@@ -107,7 +83,8 @@ class BuiltNetwork:
         least = case.column("branches", "min_flow_mw")
         self.least = np.where(np.isnan(least), -self.most, least)
         self.tied = np.array([case.settings["network"] == "dc" and not row.controllable for row in rows])
-        self.reactance, degree = case.column("branches", "reactance_pu", 0), math.radians(case.settings["base_mva"])
+        self.reactance = case.column("branches", "reactance_pu", 0)
+        degree = math.radians(case.settings["base_mva"])
         self.shift = np.where(self.tied, degree * case.column("branches", "shift_deg"), 0)
         angles = degree * np.array([angle_limits_deg(row) for row in rows])
         self.least_angle, self.most_angle = np.where(self.tied[:, None], angles, (-math.inf, math.inf)).T
@@ -117,10 +94,12 @@ class BuiltNetwork:
 
     def _corridor(self, index: int) -> Terms:
         """The flow of one circuit, and how many carry it. Where one may be lost, that one stands apart."""
-        programme, circuits = self.programme, int(self.circuits[index])
+        programme = self.programme
+        circuits = int(self.circuits[index])
         apart = int(circuits > 0 and self.case.settings["security"] != "none")
         across = [(self.angle[self.one[index]], 1.0), (self.angle[self.two[index]], -1.0)]
-        terms, when_out = [], self._when_out.setdefault(index, {})
+        terms = []
+        when_out = self._when_out.setdefault(index, {})
         for count, may_fail in ((circuits - apart, False), (apart, True)):
             if not count:
                 continue
@@ -152,7 +131,7 @@ class BuiltNetwork:
             terms += [(unserved, 1.0), (stranded, -1.0)]
         return [self.programme.require(total(terms) == float(mw)) for terms, mw in zip(arriving, self.fixed)]
 
-    def in_service(self, state: State) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def in_service(self, state: OperatingState) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Circuits by corridor, and the least and the most that each generator can give."""
         counts = np.concatenate([self.circuits, self.units])
         if state.out is not None:
@@ -160,7 +139,7 @@ class BuiltNetwork:
         units = counts[len(self.circuits) :]
         return counts[: len(self.circuits)], -units * self.intake, units * self.snapshots[state.snapshot].unit_mw
 
-    def bounds(self, state: State, served: float = 1.0) -> dict[Variable, Range]:
+    def bounds(self, state: OperatingState, served: float = 1.0) -> dict[Variable, Range]:
         """For this state, with that share of its own load served."""
         share = self.snapshots[state.snapshot].share * served
         within: dict[Variable, Range] = {self.level: (share, share), self.added: NOTHING}
@@ -176,8 +155,9 @@ class BuiltNetwork:
             raise OutOfTime
         return solution
 
-    def widest_margin(self, state: State) -> Limit:
-        whole, share = float(self.load.sum()), self.snapshots[state.snapshot].share
+    def widest_margin(self, state: OperatingState) -> Limit:
+        whole = float(self.load.sum())
+        share = self.snapshots[state.snapshot].share
         limit = Limit(state, math.inf)
         if share:
             within = self.bounds(state) | {self.added if self.extra else self.level: (0, None)}
@@ -201,20 +181,24 @@ class BuiltNetwork:
         prices = self.programme.shadow_prices([*self.balances, *drops, *spreads.values()])
         at_bus, of_drops, of_spreads = np.split(prices, [len(self.names), len(self.names) + len(drops)])
         corridors = np.array(list(drops.values()), int)
-        worth = (at_bus[self.two] - at_bus[self.one]) * circuits
-        worth -= self.reactance * np.bincount(corridors, of_drops, len(circuits))
-        binds = abs(worth) > BINDING
+        shadow = (at_bus[self.two] - at_bus[self.one]) * circuits
+        shadow -= self.reactance * np.bincount(corridors, of_drops, len(circuits))
+        binds = abs(shadow) > BINDING
         binds[list(spreads)] |= abs(of_spreads) > BINDING
         return tuple(np.flatnonzero(binds & (circuits > 0)).tolist())
 
-    def verified(self, solution: Solution, state: State) -> Operation:
+    def verified(self, solution: Solution, state: OperatingState) -> Operation:
         """The solver's flows, checked by arithmetic."""
         assert solution.values is not None
-        slack, buses = 1e-4 * self.programme.base_mw + 1e-8 * self.load.sum(), len(self.names)
-        (circuits, least, available), output = self.in_service(state), solution.of(self.output)
+        slack = 1e-4 * self.programme.base_mw + 1e-8 * self.load.sum()
+        buses = len(self.names)
+        (circuits, least, available) = self.in_service(state)
+        output = solution.of(self.output)
         corridor, part, count = self._parts
         flows = np.bincount(corridor, solution.values[part] * count, len(circuits)) + 0.0
-        each, angles, live = flows / circuits.clip(1), solution.of(self.angle), circuits > 0
+        each = flows / circuits.clip(1)
+        angles = solution.of(self.angle)
+        live = circuits > 0
         across = angles[self.one] - angles[self.two]
         astray = abs(across - self.shift - self.reactance * each) > slack * abs(self.reactance).clip(1)
         for broken, words in (

@@ -9,11 +9,11 @@ from planning.results import Chart, View
 from planning.results import drawing as d
 from planning.results.charts import TRADE_OFF_CAPTION, trade_off
 from planning.studies.expansion.case import RUNNING
-from planning.studies.expansion.power_flow import snapshots
 from planning.studies.expansion.present.diagnosis import flows
 from planning.studies.expansion.present.network_map import bus_choice, network_map
 from planning.studies.expansion.present.report import additions
 from planning.studies.expansion.present.scene import scene_choice
+from planning.studies.expansion.rules import snapshots
 from planning.text.words import listing, number
 
 FATES = {
@@ -25,7 +25,8 @@ FATES = {
 
 
 def loading(view: View) -> d.Drawing | None:
-    rows, plan = view.case.rows("branches"), view.point.plan
+    rows = view.case.rows("branches")
+    plan = view.point.plan
     if (operation := flows(view, view.point.detail.snapshot)) is None:
         return None
     shares = operation.loading_pct
@@ -42,7 +43,9 @@ def loading(view: View) -> d.Drawing | None:
 
 def dispatch(view: View) -> d.Drawing:
     """A bar for each snapshot, by fuel. Generators that name none stand for themselves."""
-    rows, kinds, runs = view.case.rows("generators"), snapshots(view.case), view.point.detail.dispatches
+    rows = view.case.rows("generators")
+    kinds = snapshots(view.case)
+    runs = view.point.detail.dispatches
     made: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(runs)))
     for index in sorted(range(len(rows)), key=lambda index: rows[index].cost_per_mwh or 0):
         made[rows[index].fuel or rows[index].name] += [run.operation.output_mw[index] for run in runs]
@@ -80,12 +83,16 @@ def search_tree(view: View) -> d.Drawing | None:
     if not tree:
         return None
     rows = (*view.case.rows("branches"), *view.case.rows("generators"))
-    children, depth, place, leaves = defaultdict(list), [0] * len(tree), [0.0] * len(tree), 0
+    children = defaultdict(list)
+    depth = [0] * len(tree)
+    place = [0.0] * len(tree)
+    leaves = 0
     for index, node in enumerate(tree[1:], 1):
         children[node.parent].append(index)
         depth[index] = depth[node.parent] + 1
     for index in range(len(tree)):
-        place[index], leaves = leaves, leaves + (not children[index])
+        place[index] = leaves
+        leaves = leaves + (not children[index])
     for index in reversed(range(len(tree))):
         if below := children[index]:
             place[index] = (place[below[0]] + place[below[-1]]) / 2

@@ -10,8 +10,9 @@ from planning.cases import Case
 from planning.results import View
 from planning.runtime.caches import remembered
 from planning.solver.highs import total
-from planning.studies.expansion.check import SLACK, limits, states, tightest
-from planning.studies.expansion.power_flow import LARGE, BuiltNetwork, Limit, Operation, Plan, State
+from planning.studies.expansion.check import SLACK, limits, tightest
+from planning.studies.expansion.power_flow import BuiltNetwork, Limit, Operation
+from planning.studies.expansion.rules import LARGE, OperatingState, Plan, states
 from planning.studies.expansion.solve.cuts import bottleneck
 from planning.studies.expansion.solve.problem import Network
 
@@ -30,11 +31,12 @@ class Diagnosis:
 
 
 @remembered(256)
-def operate(case: Case, plan: Plan, state: State) -> Operation | None:
+def operate(case: Case, plan: Plan, state: OperatingState) -> Operation | None:
     """Serve as much of the load as can be, with the busiest circuit as lightly loaded as can be unless it is large."""
     built = BuiltNetwork(case, plan, relief=True)
     programme = built.programme
-    busiest, loadings = programme.variable(base=1), []
+    busiest = programme.variable(base=1)
+    loadings = []
     spared = np.count_nonzero(built.circuits) <= LARGE
     for flow, each, circuits in zip(built.flow, built.most, built.in_service(state)[0]):
         if spared and circuits and 0 < each < math.inf:
@@ -53,10 +55,12 @@ def operate(case: Case, plan: Plan, state: State) -> Operation | None:
 
 def flows(view: View, snapshot: int) -> Operation | None:
     """Of the plan's intact network. None if the report has to do without them."""
-    case, plan, runs = view.case, view.point.plan, view.point.detail.dispatches
+    case = view.case
+    plan = view.point.plan
+    runs = view.point.detail.dispatches
     if runs and sum(share is not None for share in runs[snapshot].operation.loading_pct) > LARGE:
         return cast(Operation, runs[snapshot].operation)
-    return view.allowance.attempt("the flows", lambda: operate(case, plan, State(snapshot)))
+    return view.allowance.attempt("the flows", lambda: operate(case, plan, OperatingState(snapshot)))
 
 
 def before(view: View) -> Diagnosis | None:
@@ -70,7 +74,7 @@ def before(view: View) -> Diagnosis | None:
 def after(view: View) -> Diagnosis:
     """The check has shown that the plan serves the load, and what limits its growth."""
     limit = view.point.detail.limit
-    load, generation = Network(view.case).totals_mw(view.point.plan, State(limit.state.snapshot))
+    load, generation = Network(view.case).totals_mw(view.point.plan, OperatingState(limit.state.snapshot))
     return Diagnosis("adequate", load, load, generation, limit)
 
 
@@ -78,7 +82,7 @@ def after(view: View) -> Diagnosis:
 def _as_it_stands(case: Case, snapshot: int) -> Diagnosis:
     """The verdict is on the intact network. If that is adequate, the bottleneck is that of the worst outage."""
     network = Network(case)
-    intact = _at_its_load(network, State(snapshot))
+    intact = _at_its_load(network, OperatingState(snapshot))
     if intact.verdict != "adequate":
         return intact
     among = [state for state in states(case, network.nothing) if state.snapshot == snapshot]
@@ -86,10 +90,12 @@ def _as_it_stands(case: Case, snapshot: int) -> Diagnosis:
     return replace(intact, limit=_at_its_load(network, limit.state).limit if limit.margin < -SLACK else limit)
 
 
-def _at_its_load(network: Network, state: State) -> Diagnosis:
-    plan, noticeable = network.nothing, NOTICEABLE * network.base_mw
+def _at_its_load(network: Network, state: OperatingState) -> Diagnosis:
+    plan = network.nothing
+    noticeable = NOTICEABLE * network.base_mw
     load, generation = network.totals_mw(plan, state)
-    cut, operation = bottleneck(network, plan, 0, state), operate(network.case, plan, state)
+    cut = bottleneck(network, plan, 0, state)
+    operation = operate(network.case, plan, state)
     narrow = operation.full if operation else ()
     if cut.missing_mw > noticeable:
         narrow = cut.projects

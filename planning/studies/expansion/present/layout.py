@@ -14,7 +14,7 @@ BADGE = 17  # pixels that clear a badge from its line
 LANDMARKS = 100  # buses whose distances give a first layout
 
 
-@remembered(32)
+@remembered()
 def positions(case: Case) -> np.ndarray:
     """They depend on the corridors alone, never on the plan, so the map holds still."""
     given = np.column_stack([case.column("buses", "x"), case.column("buses", "y")])
@@ -46,7 +46,9 @@ def _hops(network: Network) -> np.ndarray:
 def _by_stress(network: Network) -> np.ndarray:
     """Stress majorisation from classical scaling: distances on the page follow the hops between buses."""
     hops = _hops(network)
-    count, squares, random = len(hops), hops**2, np.random.default_rng(0)
+    count = len(hops)
+    squares = hops**2
+    random = np.random.default_rng(0)
     landmarks = np.sort(random.permutation(count)[:LANDMARKS])
     among = squares[np.ix_(landmarks, landmarks)].astype(float)
     values, vectors = np.linalg.eigh((among.mean(0) + among.mean(1)[:, None] - among.mean() - among) / 2)
@@ -56,7 +58,8 @@ def _by_stress(network: Network) -> np.ndarray:
     weights /= weights.sum(axis=1, keepdims=True)
     x, y = start.T.astype(np.float32)
     for _ in range(300 if count < 400 else 30):
-        across, up = x[:, None] - x, y[:, None] - y
+        across = x[:, None] - x
+        up = y[:, None] - y
         push = weights * (hops / np.sqrt(across * across + up * up + 1e-12) - 1)
         x += 0.9 * np.einsum("ij,ij->i", push, across)  # a whole step could swing to and fro
         y += 0.9 * np.einsum("ij,ij->i", push, up)
@@ -78,7 +81,8 @@ def phone_length(one: np.ndarray, two: np.ndarray) -> float:
 
 def badge_shift(one: np.ndarray, two: np.ndarray, taken: list[np.ndarray]) -> np.ndarray:
     """In pixels, for a badge at the last spot taken: to the emptier side, if on a phone it would hide its line."""
-    along, length = (two - one) * PHONE, phone_length(one, two)
+    along = (two - one) * PHONE
+    length = phone_length(one, two)
     if not 0 < length < 3.5 * BADGE:
         return np.zeros(2)
     shifts = np.outer([1, -1], [-along[1], along[0]]) * BADGE / length
@@ -95,7 +99,8 @@ class Callouts:
     OFFSETS = np.outer(np.arange(12, 110, 12), TURNS).reshape(-1, 1).view(float)
 
     def __init__(self, buses: np.ndarray) -> None:
-        self._middles, self._halves = buses * STRETCH, np.full(buses.shape, 3.0)
+        self._middles = buses * STRETCH
+        self._halves = np.full(buses.shape, 3.0)
         self._weights = np.ones(len(buses))
 
     def place(self, spot: np.ndarray, letters: int) -> list[float]:

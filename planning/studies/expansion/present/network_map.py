@@ -7,7 +7,6 @@ import numpy as np
 
 from planning.results import Choice, View
 from planning.results import drawing as d
-from planning.studies.expansion.power_flow import State
 from planning.studies.expansion.present.layout import (
     CANVAS,
     PADDING,
@@ -18,6 +17,7 @@ from planning.studies.expansion.present.layout import (
     positions,
 )
 from planning.studies.expansion.present.scene import BEFORE, outage, scene
+from planning.studies.expansion.rules import OperatingState
 from planning.studies.expansion.solve.problem import Network
 from planning.text.words import amount, counted, number, titled
 
@@ -39,13 +39,17 @@ def _dots(name: str, spots: np.ndarray, colour: str, size: int, **more: Any) -> 
 
 class _Map:
     def __init__(self, view: View, picked: str, found: str | None) -> None:
-        self.network, self.places = Network(view.case), positions(view.case)
+        self.network = Network(view.case)
+        self.places = positions(view.case)
         self.scene = scene(view, picked)
-        self.plan, self.operation, self.taken = self.scene.plan, self.scene.operation, list(self.places)
+        self.plan = self.scene.plan
+        self.operation = self.scene.operation
+        self.taken = list(self.places)
         self.earlier = view.previous.plan if view.previous and picked != BEFORE else self.plan
         self.roomy = len(self.places) <= ROOMY
         self.sought = self.network.buses.index(found) if found in self.network.buses else None
-        self.zoom, self.centre = 1.0, CANVAS / 2
+        self.zoom = 1.0
+        self.centre = CANVAS / 2
         if self.sought is not None:
             self.centre = self.places[self.sought]
             reach = np.sort((abs(self.places - self.centre) / (CANVAS / 2)).max(axis=1))
@@ -57,7 +61,7 @@ class _Map:
         """With `beside`, shifted off the existing circuits of the corridor."""
         one, two = self.places[list(self.network.ends[index])]
         across = np.array([[0, -1], [1, 0]]) @ (two - one) / max(float(np.linalg.norm(two - one)), 1e-9)
-        shift = 6 / self.zoom * across * (beside and self.network.branches[index].existing > 0)
+        shift = 6 / self.zoom * across if beside and self.network.branches[index].existing else 0.0
         return one + shift, two + shift
 
     def lines(
@@ -73,7 +77,8 @@ class _Map:
         )
 
     def circuits(self) -> list[d.Trace]:
-        rows, traces = self.network.branches, []
+        rows = self.network.branches
+        traces = []
         loading = self.operation.loading_pct if self.operation else [None] * len(rows)
         bands = BANDS if self.operation else [("Existing", *BANDS[0][1:])]
         for name, low, high, colour, width in bands:
@@ -84,7 +89,8 @@ class _Map:
         traces += self.lines("Just dropped", dropped, d.tint(d.CHANGED, 0.55), True, dash="dot", width=1.5)
         named = new if self.roomy else self.nearest(new)
         for index in sorted(named, key=lambda index: phone_length(*self.line(index))):  # short lines have least choice
-            spot, words = clear_spot(*self.line(index, True), self.taken), f"+{self.plan[index]}"
+            spot = clear_spot(*self.line(index, True), self.taken)
+            words = f"+{self.plan[index]}"
             if self.roomy:
                 shift = badge_shift(*self.line(index), self.taken)
                 self.label(spot, words, index, xshift=float(shift[0]), yshift=float(shift[1]))
@@ -111,7 +117,7 @@ class _Map:
             {
                 "x": float(spot[0]),
                 "y": float(spot[1]),
-                "text": f"<b>{'★ ' * fresh}{words}</b>",
+                "text": f"<b>★ {words}</b>" if fresh else f"<b>{words}</b>",
                 "showarrow": False,
                 "bgcolor": d.CHANGED,
                 "font": {"color": "black", "size": 12},
@@ -122,7 +128,8 @@ class _Map:
 
     def marks(self) -> list[d.Trace]:
         """A cross on each corridor that limits, and an unseen point on every corridor to hover over."""
-        operation, traces = self.operation, []
+        operation = self.operation
+        traces = []
         standing = [index for index, row in enumerate(self.network.branches) if row.existing + self.plan[index]]
         for name, narrow in ((d.text(self.scene.marked_as), True), ("", False)):
             chosen = [index for index in standing if (index in self.scene.marked) == narrow]
@@ -151,7 +158,8 @@ class _Map:
 
     def outage(self) -> list[d.Trace]:
         """The circuit or unit whose loss sets the margin."""
-        network, out = self.network, self.scene.out
+        network = self.network
+        out = self.scene.out
         if out is None:
             return []
         if out < len(network.ends):
@@ -164,21 +172,26 @@ class _Map:
         return [_dots(name, np.array([spot]), d.LIMIT, size, marker=ring, **d.hover([name]))]
 
     def new_units(self) -> None:
-        network, first = self.network, len(self.network.ends)
+        network = self.network
+        first = len(self.network.ends)
         built: dict[int, list[int]] = {}
         for project, bus in enumerate(network.generator_bus, first):
             if self.plan[project]:
                 built.setdefault(bus, []).append(project)
         for bus, projects in built.items():
-            words, spot = f"+{counted(sum(self.plan[project] for project in projects), 'unit')}", self.places[bus]
+            words = f"+{counted(sum(self.plan[project] for project in projects), 'unit')}"
+            spot = self.places[bus]
             if self.roomy:
                 self.label(spot, words, projects[0], yshift=-24)
             else:
                 self.call_out(spot, f"{words} at {d.short(network.buses[bus])}", projects[0])
 
     def bus_note(self, bus: int, generation_mw: float) -> str:
-        network, operation, prices = self.network, self.operation, self.scene.prices
-        load, fixed = network.load_mw[self.scene.snapshot, bus], network.fixed_mw[bus]
+        network = self.network
+        operation = self.operation
+        prices = self.scene.prices
+        load = network.load_mw[self.scene.snapshot, bus]
+        fixed = network.fixed_mw[bus]
         lines = [f"Bus {network.buses[bus]}", f"Load {number(load)} MW, generation {number(generation_mw)} MW"]
         if fixed:
             lines.append(f"Fixed {'withdrawal' if fixed > 0 else 'injection'} {number(abs(fixed))} MW")
@@ -192,21 +205,24 @@ class _Map:
         return "<br>".join(map(d.text, lines))
 
     def buses(self) -> list[d.Trace]:
-        network, prices = self.network, self.scene.prices
-        available = network.available_mw(self.plan, State(self.scene.snapshot))
+        network = self.network
+        prices = self.scene.prices
+        available = network.available_mw(self.plan, OperatingState(self.scene.snapshot))
         generation = np.bincount(network.generator_bus, available, len(network.buses))
         capacity = network.case.column("generators", "capacity_mw")
         plants = np.bincount(network.generator_bus, network.units(self.plan) * capacity, len(generation))
         named = self.roomy or self.sought is not None
         inside = self.roomy and max(map(len, network.buses)) <= 3
-        size, traces = 22 if inside else 12 if named else 7, []
+        size = 22 if inside else 12 if named else 7
+        traces = []
         kinds = (
             ("Bus", plants == 0, BUS_COLOUR, "circle"),
             ("With generation", plants > 0, GENERATOR_COLOUR, "square"),
         )
         for name, chosen, colour, symbol in kinds:
             buses = np.flatnonzero(chosen).tolist()
-            notes, marker = [self.bus_note(bus, generation[bus]) for bus in buses], dict[str, Any](symbol=symbol)
+            notes = [self.bus_note(bus, generation[bus]) for bus in buses]
+            marker = dict[str, Any](symbol=symbol)
             if prices:
                 marker |= {"color": [prices[bus] for bus in buses], "coloraxis": "coloraxis"}
             trace = _dots(name, self.places[buses], colour, size, marker=marker, **d.hover(notes))

@@ -8,7 +8,9 @@ from planning.studies.expansion.solve.problem import Network
 
 def marginal_prices(view: View) -> list[list[float | None]]:
     """By snapshot and bus. A bus that no available generator is joined to has none."""
-    network, plan, found = Network(view.case), view.point.plan, []
+    network = Network(view.case)
+    plan = view.point.plan
+    found = []
     island = np.arange(len(network.buses))
     for row, new, (one, two) in zip(network.branches, plan, network.ends):
         if row.existing + new:

@@ -7,12 +7,13 @@ from planning.cases import Case
 from planning.cases.fields import COMPROMISE
 from planning.pareto.archive import Point, below, floor
 from planning.results import Columns, Equation, Figure, Profile, View
-from planning.studies.expansion.case import RUNNING, angle_limits_deg, by_cuts, has_candidates
+from planning.studies.expansion.case import RUNNING, by_cuts, has_candidates
 from planning.studies.expansion.check import SLACK, margins, stepwise_cost
-from planning.studies.expansion.power_flow import Limit, Operation, State, snapshots
+from planning.studies.expansion.power_flow import Limit, Operation
 from planning.studies.expansion.present.diagnosis import Diagnosis, after, before, flows, operate
 from planning.studies.expansion.present.prices import marginal_prices
 from planning.studies.expansion.present.scene import outage
+from planning.studies.expansion.rules import OperatingState, angle_limits_deg, snapshots
 from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import amount, counted, listing, number
 
@@ -61,7 +62,9 @@ def additions(view: View, plan: tuple[int, ...]) -> list[str]:
 
 
 def tables(view: View) -> dict[str, Columns]:
-    case, plan, branches = view.case, view.point.plan, view.case.rows("branches")
+    case = view.case
+    plan = view.point.plan
+    branches = view.case.rows("branches")
     projects = [*(("circuit", row) for row in branches), *(("generator", row) for row in case.rows("generators"))]
     built = [(kind, row, new) for (kind, row), new in zip(projects, plan) if new]
     operation = flows(view, view.point.detail.snapshot)
@@ -80,7 +83,8 @@ def tables(view: View) -> dict[str, Columns]:
 
 
 def _flows(view: View, operation: Operation) -> Columns:
-    branches, plan = view.case.rows("branches"), view.point.plan
+    branches = view.case.rows("branches")
+    plan = view.point.plan
     standing = [index for index, row in enumerate(branches) if row.existing + plan[index]]
     return {
         **{name: [getattr(branches[i], name) for i in standing] for name in ("name", "from_bus", "to_bus")},
@@ -109,7 +113,8 @@ def _corridors(case: Case, limit: Limit) -> list[str]:
 
 
 def _snapshots(view: View) -> Columns:
-    case, kinds = view.case, snapshots(view.case)
+    case = view.case
+    kinds = snapshots(view.case)
     least = [limit.margin for limit in view.point.detail.limits]
     columns = {
         "name": [kind.name for kind in kinds],
@@ -118,7 +123,8 @@ def _snapshots(view: View) -> Columns:
     }
     if not case.can_weigh(RUNNING):
         return columns
-    runs, branches = view.point.detail.dispatches, case.rows("branches")
+    runs = view.point.detail.dispatches
+    branches = case.rows("branches")
     return columns | {
         "running_cost": [kind.hours * run.cost for kind, run in zip(kinds, runs)],
         "curtailed_mwh": [kind.hours * float(run.curtailed_mw.sum()) for kind, run in zip(kinds, runs)],
@@ -128,7 +134,8 @@ def _snapshots(view: View) -> Columns:
 
 def _running(view: View) -> dict[str, Columns]:
     case = view.case
-    names, runs = [kind.name for kind in snapshots(case)], view.point.detail.dispatches
+    names = [kind.name for kind in snapshots(case)]
+    runs = view.point.detail.dispatches
     generators, buses = case.rows("generators"), case.rows("buses")
     return {
         "dispatch": {
@@ -146,7 +153,7 @@ def _running(view: View) -> dict[str, Columns]:
     }
 
 
-def _in_words(case: Case, state: State) -> str:
+def _in_words(case: Case, state: OperatingState) -> str:
     """Blank where the case has no other state."""
     kinds = snapshots(case)
     when = [f"in the snapshot '{kinds[state.snapshot].name}'"] if len(kinds) > 1 else []
@@ -156,7 +163,9 @@ def _in_words(case: Case, state: State) -> str:
 
 
 def _before(view: View, found: Diagnosis) -> Note:
-    case, nothing, intact = view.case, (0,) * len(view.point.plan), State(view.point.detail.snapshot)
+    case = view.case
+    nothing = (0,) * len(view.point.plan)
+    intact = OperatingState(view.point.detail.snapshot)
     if found.verdict != "adequate":
         operation = operate(case, nothing, intact)
         if operation and (unserved := operation.unserved_mw.sum()) > 1e-5:
@@ -237,7 +246,8 @@ def no_choice(case: Case) -> str:
 
 
 def notes(view: View) -> Iterator[Note]:
-    case, branches = view.case, view.case.rows("branches")
+    case = view.case
+    branches = view.case.rows("branches")
     if constructed := sum(row.note == "constructed" for row in branches):
         sentence = (
             "Caveat: {count} of the {total} branches are constructed (made-up) data, so this is not a published plan."
@@ -261,13 +271,18 @@ def notes(view: View) -> Iterator[Note]:
 
 
 def equations(view: View) -> list[Equation]:
-    case, metrics = view.case, view.point.metrics
+    case = view.case
+    metrics = view.point.metrics
     share = snapshots(case)[view.point.detail.snapshot].share
     load = case.column("buses", "load_mw").sum() * (1 + case.settings["load_growth_pct"] / 100) * share
-    fixed = " - F_b" * bool(case.column("buses", "fixed_mw").any())
+    fixed = " - F_b" if case.column("buses", "fixed_mw").any() else ""
     uniform = case.settings["margin"] == "uniform"
     meaning = "how much every load can grow together" if uniform else "how much more could reach the load buses in all"
     least = r"-\underline g_b" if case.column("generators", "max_intake_mw").any() else "0"
+    balance = (
+        f"Power balances at every bus. The margin m is {meaning}: now {number(metrics['margin_pct'])} % of "
+        f"{number(load, 6)} MW."
+    )
     rules = [
         Equation(
             "y is 1 if the k-th new circuit of corridor c is built. Circuits are built in order, each at its own "
@@ -282,11 +297,7 @@ def equations(view: View) -> list[Equation]:
             + r" \le g_b \le \bar g_b",
         ),
         Equation(
-            f"Power balances at every bus. The margin m is "
-            f"{meaning}: "
-            f"now {number(metrics['margin_pct'])} % of {number(load, 6)} MW."
-            + " F is a fixed withdrawal."
-            * bool(fixed),
+            f"{balance} F is a fixed withdrawal." if fixed else balance,
             rf"g_b + f^{{\text{{in}}}}_b - f^{{\text{{out}}}}_b{fixed} = "
             + (r"(1 + m)\,L_b" if uniform else r"L_b + e_b, \qquad e_b \ge 0, \qquad m = \sum_b e_b \Big/ \sum_b L_b"),
         ),
@@ -297,10 +308,8 @@ def equations(view: View) -> list[Equation]:
 def _angle_equations(case: Case) -> Iterator[Equation]:
     if case.settings["network"] != "dc":
         return
-    words, limited = (
-        "The flow on a built circuit follows the angle across it",
-        any(math.isfinite(limit) for row in case.rows("branches") for limit in angle_limits_deg(row)),
-    )
+    words = "The flow on a built circuit follows the angle across it"
+    limited = any(math.isfinite(limit) for row in case.rows("branches") for limit in angle_limits_deg(row))
     if limited or case.column("branches", "shift_deg").any():
         yield Equation(
             f"{words}, less its phase shift φ. An unbuilt one ties no angles. "
@@ -317,7 +326,7 @@ def _angle_equations(case: Case) -> Iterator[Equation]:
 
 def _state_equations(view: View) -> Iterator[Equation]:
     case = view.case
-    when = ["in every snapshot, with its own loads and available generation"] * bool(case.rows("snapshots"))
+    when = ["in every snapshot, with its own loads and available generation"] if case.rows("snapshots") else []
     if lost := {"n-1": "circuit", "n-1-all": "circuit or generating unit"}.get(case.settings["security"]):
         when.append(f"with any one {lost} out, after generation is redispatched")
     if when:

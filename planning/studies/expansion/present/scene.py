@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from planning.cases import Case
 from planning.results import Choice, View
 from planning.studies.expansion.case import RUNNING
-from planning.studies.expansion.power_flow import Limit, Operation, Plan, State, snapshots
+from planning.studies.expansion.power_flow import Limit, Operation
 from planning.studies.expansion.present.diagnosis import before, flows, operate
 from planning.studies.expansion.present.prices import marginal_prices
+from planning.studies.expansion.rules import OperatingState, Plan, snapshots
 from planning.text.words import number
 
 BEFORE, AFTER = "Before", "After"
@@ -27,23 +28,26 @@ class Scene:
 
 def _snapshot_options(view: View) -> list[str]:
     if not view.case.rows("snapshots"):
-        return ["Prices"] * view.case.can_weigh(RUNNING)
+        return ["Prices"] if view.case.can_weigh(RUNNING) else []
     names = [kind.name for kind in snapshots(view.case)]
     return [f"Snapshot {name}" for name in names] if {BEFORE, AFTER} & set(names) else names
 
 
 def scene_choice(view: View) -> Choice:
-    label = "Show the network" + ", or a snapshot of the plan" * bool(view.case.rows("snapshots"))
+    label = "Show the network, or a snapshot of the plan" if view.case.rows("snapshots") else "Show the network"
     return Choice(label, (BEFORE, AFTER, *_snapshot_options(view)), AFTER, ordered=False)
 
 
 def scene(view: View, picked: str) -> Scene:
-    case, plan, found = view.case, view.point.plan, view.point.detail
+    case = view.case
+    plan = view.point.plan
+    found = view.point.detail
     if picked == BEFORE and any(plan):
-        nothing, diagnosis = (0,) * len(plan), before(view)
+        nothing = (0,) * len(plan)
+        diagnosis = before(view)
         if diagnosis is None:
             return Scene(nothing, found.snapshot, None, (), "")
-        return _limited(case, nothing, operate(case, nothing, State(found.snapshot)), diagnosis.limit)
+        return _limited(case, nothing, operate(case, nothing, OperatingState(found.snapshot)), diagnosis.limit)
     snapshot = found.snapshot if picked in (BEFORE, AFTER) else _snapshot_options(view).index(picked)
     if picked not in (BEFORE, AFTER) and found.dispatches:
         operation = found.dispatches[snapshot].operation

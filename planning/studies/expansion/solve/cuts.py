@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from planning.studies.expansion.power_flow import Plan, State
+from planning.studies.expansion.rules import OperatingState, Plan
 from planning.studies.expansion.solve.problem import Network
 
 TINY = 1e-9  # per unit
@@ -21,10 +21,12 @@ class Cut:
     projects: tuple[int, ...]
 
 
-def minimum_cut(network: Network, plan: Plan, demand_mw: np.ndarray, wanted_mw: float, state: State) -> Cut:
+def minimum_cut(network: Network, plan: Plan, demand_mw: np.ndarray, wanted_mw: float, state: OperatingState) -> Cut:
     """Push power from the generators to the demands along shortest augmenting paths, up to `wanted_mw`."""
-    count, tiny = len(network.buses), TINY * network.base_mw
-    source, sink = count, count + 1
+    count = len(network.buses)
+    tiny = TINY * network.base_mw
+    source = count
+    sink = count + 1
     room: list[dict[int, float]] = [{} for _ in range(count + 2)]
 
     def join(one: int, two: int, forward: float, backward: float = 0.0) -> None:
@@ -55,10 +57,13 @@ def minimum_cut(network: Network, plan: Plan, demand_mw: np.ndarray, wanted_mw: 
             crossing = [(one in starved) != (two in starved) for one, two in network.ends]
             inside = [bus in starved for bus in network.generator_bus]
             return Cut(flow, wanted_mw - flow, starved, tuple(np.flatnonzero(crossing + inside).tolist()))
-        path, node, pushed = [], source, inf
+        path = []
+        node = source
+        pushed = inf
         while node != sink:
             path.append((node, onward[node]))
-            pushed, node = min(pushed, room[node][onward[node]]), onward[node]
+            pushed = min(pushed, room[node][onward[node]])
+            node = onward[node]
         for one, two in path:
             room[one][two] -= pushed
             room[two][one] += pushed
@@ -66,9 +71,11 @@ def minimum_cut(network: Network, plan: Plan, demand_mw: np.ndarray, wanted_mw: 
     return Cut(flow, 0.0, frozenset(), ())
 
 
-def bottleneck(network: Network, plan: Plan, margin_pct: float, state: State) -> Cut:
+def bottleneck(network: Network, plan: Plan, margin_pct: float, state: OperatingState) -> Cut:
     """The cut that denies the plan this margin. Its `missing_mw` is 0 if there is none."""
-    load, fixed, grown = network.load_mw[state.snapshot], network.fixed_mw.clip(0), 1 + margin_pct / 100
+    load = network.load_mw[state.snapshot]
+    fixed = network.fixed_mw.clip(0)
+    grown = 1 + margin_pct / 100
     wanted = float(load.sum() * grown + fixed.sum())
     if network.case.settings["margin"] == "uniform":
         return minimum_cut(network, plan, load * grown + fixed, wanted, state)

@@ -12,8 +12,7 @@ from math import inf
 from typing import Literal
 
 from planning.pareto.context import Context, Outcome
-from planning.studies.expansion.check import states
-from planning.studies.expansion.power_flow import Plan
+from planning.studies.expansion.rules import Plan, states
 from planning.studies.expansion.solve.cuts import Cut, bottleneck
 from planning.studies.expansion.solve.problem import Network
 
@@ -40,7 +39,8 @@ def branch_and_bound(network: Network, context: Context, step_pct: float) -> tup
         if context.stopped() and not context.settled():
             return Outcome.UNFINISHED, tree, size
         plan, barred, parent, added = stack.pop()
-        cost, cut = network.cost(plan), None
+        cost = network.cost(plan)
+        cut = None
         fate: Fate = "pruned"
         while cost <= (
             budget := context.loss_to_beat() if for_cost else inf if context.limit is None else context.limit
@@ -84,9 +84,11 @@ def _size(network: Network, project: int) -> float:
 def _least_to_mend(network: Network, plan: Plan, cut: Cut, options: list[int]) -> float:
     """A lower bound on what widening the cut costs: its cheapest megawatts first, in fractions of a circuit."""
     offers = [(price / _size(network, p), _size(network, p)) for p in options for price in network.prices[p][plan[p] :]]
-    missing, cost = cut.missing_mw - 1e-7 * network.base_mw, 0.0
+    missing = cut.missing_mw - 1e-7 * network.base_mw
+    cost = 0.0
     for per_mw, size in sorted(offers):
-        cost, missing = cost + per_mw * min(size, missing), missing - size
+        cost = cost + per_mw * min(size, missing)
+        missing = missing - size
         if missing <= 0:
             return max(cost, min(network.prices[project][plan[project]] for project in options))
     return inf

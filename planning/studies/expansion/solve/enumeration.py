@@ -11,7 +11,8 @@ from planning.studies.expansion.solve.problem import Network
 
 class Listing:
     def __init__(self, network: Network) -> None:
-        self._case, self.size = network.case, math.prod(most + 1 for most in network.everything)
+        self._case = network.case
+        self.size = math.prod(most + 1 for most in network.everything)
         self._unseen = itertools.product(*(range(most + 1) for most in network.everything))
         self._points: list[Point] = []
 

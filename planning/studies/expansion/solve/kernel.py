@@ -1,21 +1,30 @@
-"""Mending and trimming a plan, compiled. `watched` lists the tests to pass, the one that failed last at its front."""
+"""Compiled: adding circuits until a plan serves the load, and removing those that it can spare.
+
+`watched` lists the tests to pass, the one that failed last at its front.
+"""
 
 import numpy as np
 
 from planning.runtime.compiled import hot, inner
 from planning.studies.expansion.solve.kernel_flows import TOLERANCE, least_cost
-from planning.studies.expansion.solve.search_data import Flows, Grid, Tests, flows_for
+from planning.studies.expansion.solve.search_data import Flows, GridArrays, Tests, flows_for
 
 PASSES, STUCK, UNFINISHED = range(3)
 
 
 @inner
-def _add_promise(grid: Grid, tests: Tests, flows: Flows, trial: int, promise: np.ndarray) -> None:
+def _add_promise(grid: GridArrays, tests: Tests, flows: Flows, trial: int, promise: np.ndarray) -> None:
     """What one more of each project would save at the trial's prices: the power it moves, times what that is worth."""
-    matrix, root, price, weight = flows.reactance, flows.root, flows.price, tests.weight[trial]
+    matrix = flows.reactance
+    root = flows.root
+    price = flows.price
+    weight = tests.weight[trial]
     for corridor in range(len(grid.one)):
-        one, two, susceptance = grid.one[corridor], grid.two[corridor], grid.susceptance[corridor]
-        worth, rating = price[two] - price[one], grid.rating[corridor]
+        one = grid.one[corridor]
+        two = grid.two[corridor]
+        susceptance = grid.susceptance[corridor]
+        worth = price[two] - price[one]
+        rating = grid.rating[corridor]
         if susceptance != 0 and root[one] == root[two]:
             across = flows.angle[one] - flows.angle[two] - grid.shift[corridor]
             moved = across / (1 / susceptance + matrix[one, one] + matrix[two, two] - 2 * matrix[one, two])
@@ -33,10 +42,12 @@ def _add_promise(grid: Grid, tests: Tests, flows: Flows, trial: int, promise: np
 
 @inner
 def shortfall(
-    grid: Grid, tests: Tests, flows: Flows, plan: np.ndarray, test: int, enough: float, promise: np.ndarray
+    grid: GridArrays, tests: Tests, flows: Flows, plan: np.ndarray, test: int, enough: float, promise: np.ndarray
 ) -> float:
     """By how much a plan fails a test, or any figure above `enough`. Adds to `promise`, unless that is empty."""
-    first, last, total = tests.first[test], tests.first[test + 1], -tests.allowance[test]
+    first = tests.first[test]
+    last = tests.first[test + 1]
+    total = -tests.allowance[test]
     for trial in range(first, last):
         out = tests.out[trial]
         if out < 0 or grid.standing[out] + plan[out]:
@@ -49,7 +60,7 @@ def shortfall(
 
 
 @hot
-def first_failed(grid: Grid, tests: Tests, flows: Flows, plan: np.ndarray, among: np.ndarray) -> int:
+def first_failed(grid: GridArrays, tests: Tests, flows: Flows, plan: np.ndarray, among: np.ndarray) -> int:
     """Its place, or -1."""
     for place in range(len(among)):
         if shortfall(grid, tests, flows, plan, among[place], 0.0, flows.price[:0]):
@@ -58,7 +69,9 @@ def first_failed(grid: Grid, tests: Tests, flows: Flows, plan: np.ndarray, among
 
 
 @hot
-def trim(grid: Grid, tests: Tests, flows: Flows, plan: np.ndarray, watched: np.ndarray, order: np.ndarray) -> None:
+def trim(
+    grid: GridArrays, tests: Tests, flows: Flows, plan: np.ndarray, watched: np.ndarray, order: np.ndarray
+) -> None:
     """Take out, in this order, whatever the plan passes without."""
     for project in order:
         while plan[project]:
@@ -73,7 +86,7 @@ def trim(grid: Grid, tests: Tests, flows: Flows, plan: np.ndarray, watched: np.n
 
 @hot
 def mend(
-    grid: Grid,
+    grid: GridArrays,
     tests: Tests,
     flows: Flows,
     plan: np.ndarray,
@@ -97,13 +110,15 @@ def mend(
             short = shortfall(grid, tests, flows, plan, watched[place], np.inf, promise)
             if short > 0:
                 watched[place], watched[failing] = watched[failing], watched[place]
-                failing, missing = failing + 1, missing + short
+                failing = failing + 1
+                missing = missing + short
         if not failing:
             return PASSES
         for project in range(len(plan)):
             price = grid.prices[project, plan[project]]
             promise[project] = min(promise[project], missing) * favour[project] / (price + 1e-9) * (price <= budget)
-        chosen, best = -1, 0.0
+        chosen = -1
+        best = 0.0
         for _ in range(tries):
             project = 0
             for other in range(len(plan)):
@@ -111,7 +126,8 @@ def mend(
                     project = other
             if not promise[project] > best:
                 break
-            promise[project], rate = 0.0, favour[project] / (grid.prices[project, plan[project]] + 1e-9)
+            promise[project] = 0.0
+            rate = favour[project] / (grid.prices[project, plan[project]] + 1e-9)
             plan[project] += 1
             saved = missing - TOLERANCE
             for test in watched[:failing]:
@@ -119,7 +135,8 @@ def mend(
                     saved -= shortfall(grid, tests, flows, plan, test, saved - best / rate, promise[:0])
             plan[project] -= 1
             if chosen < 0 or saved * rate > best:
-                chosen, best = project, max(saved * rate, 0.0)
+                chosen = project
+                best = max(saved * rate, 0.0)
         if chosen < 0:
             return STUCK
         budget -= grid.prices[chosen, plan[chosen]]
@@ -129,7 +146,7 @@ def mend(
 
 def warm_up() -> None:
     whole, real, table = np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 0))
-    grid = Grid(whole, whole, real, real, table, real, whole, table, np.zeros(0, bool), whole, whole, whole, real)
+    grid = GridArrays(whole, whole, real, real, table, real, whole, table, np.zeros(0, bool), whole, whole, whole, real)
     tests = Tests(table, table, table, table, whole, whole, real, whole, real)
     flows = flows_for(grid, tests)
     mend(grid, tests, flows, whole, whole, real, real, 0, 0, 0.0)

@@ -1,4 +1,4 @@
-"""The least load that a plan must shed in one trial, in microseconds. Compiled.
+"""Compiled: the least load that a plan must shed in one snapshot, with one outage.
 
 Angles come from the inverse of the susceptance matrix, which one circuit more or less changes by rank one. Few limits
 bind, so a dual simplex keeps a tableau of those alone, and starts from the ones that bound last time. Variables are
@@ -9,7 +9,7 @@ its root is 0. Every variable has two bounds, so any basis is dual feasible.
 import numpy as np
 
 from planning.runtime.compiled import inlined, inner
-from planning.studies.expansion.solve.search_data import SPOILT, Flows, Grid, Tests
+from planning.studies.expansion.solve.search_data import SPOILT, Flows, GridArrays, Tests
 
 HOPELESS = 1e3  # the cost of a trial that no shedding can save
 TOLERANCE, PIVOT = 1e-9, 1e-7
@@ -20,24 +20,31 @@ SLOT, BASIC, PLACE = range(3)
 
 @inner
 def _tie(flows: Flows, one: int, two: int, susceptance: float) -> None:
-    matrix, column = flows.reactance, flows.reals[SPARE]
+    matrix = flows.reactance
+    column = flows.reals[SPARE]
     for node in range(len(matrix)):
         column[node] = matrix[one, node] - matrix[two, node]
     scale = susceptance / (1 + susceptance * (column[one] - column[two]))
     if not abs(scale) * PIVOT < abs(susceptance):  # resonance
         flows.updates[0] = SPOILT
     for node in range(len(matrix)):
-        factor, row = scale * column[node], matrix[node]
+        factor = scale * column[node]
+        row = matrix[node]
         if factor != 0:
             for other in range(len(row)):
                 row[other] -= factor * column[other]
 
 
 @inner
-def _switch(grid: Grid, flows: Flows, corridor: int, circuits: int) -> None:
-    matrix, root, one, two = flows.reactance, flows.root, grid.one[corridor], grid.two[corridor]
-    change, ground = (circuits - flows.held[corridor]) * grid.susceptance[corridor], len(root) - 1
-    at_one, at_two = matrix[one, one] - matrix[two, one], matrix[one, two] - matrix[two, two]
+def _switch(grid: GridArrays, flows: Flows, corridor: int, circuits: int) -> None:
+    matrix = flows.reactance
+    root = flows.root
+    one = grid.one[corridor]
+    two = grid.two[corridor]
+    change = (circuits - flows.held[corridor]) * grid.susceptance[corridor]
+    ground = len(root) - 1
+    at_one = matrix[one, one] - matrix[two, one]
+    at_two = matrix[one, two] - matrix[two, two]
     kept, lost = root[one], root[two]
     if circuits == 0 and abs(1 + change * (at_one - at_two)) < PIVOT:  # the last tie to what lies beyond
         beyond = one if abs(at_one) > abs(at_two) else two
@@ -56,11 +63,12 @@ def _switch(grid: Grid, flows: Flows, corridor: int, circuits: int) -> None:
 
 
 @inner
-def _set_up(grid: Grid, tests: Tests, flows: Flows, plan: np.ndarray, trial: int) -> None:
+def _set_up(grid: GridArrays, tests: Tests, flows: Flows, plan: np.ndarray, trial: int) -> None:
     """The network in service, each variable's bounds, and what enters each node with every source at 0."""
     sources, corridors, ground = len(grid.tail), len(grid.one), len(grid.idle)
     low, high, injected = flows.reals[LOW], flows.reals[HIGH], flows.reals[INJECTED]
-    condition, out = tests.condition[trial], tests.out[trial]
+    condition = tests.condition[trial]
+    out = tests.out[trial]
     if flows.updates[0] > FRESH_FOR * corridors:
         flows.updates[0] = 0
         for node in range(ground + 1):
@@ -83,27 +91,33 @@ def _set_up(grid: Grid, tests: Tests, flows: Flows, plan: np.ndarray, trial: int
             injected[grid.two[corridor]] -= pushed
     for node in range(ground):
         reach = 0.0 if flows.root[node] == node else np.inf
-        low[sources + corridors + node], high[sources + corridors + node] = -reach, reach
+        low[sources + corridors + node] = -reach
+        high[sources + corridors + node] = reach
     for source in range(sources):
         owner = grid.owner[source]
         count = 1 if owner < 0 else grid.standing[owner] + plan[owner] - (owner == out)
-        low[source], high[source] = count * tests.least[condition, source], count * tests.most[condition, source]
-        flows.reals[VALUE, source], flows.whole[SLOT, source], flows.whole[PLACE, source] = 0.0, source, source
+        low[source] = count * tests.least[condition, source]
+        high[source] = count * tests.most[condition, source]
+        flows.reals[VALUE, source] = 0.0
+        flows.whole[SLOT, source] = source
+        flows.whole[PLACE, source] = source
         flows.reals[REDUCED, source] = tests.cost[condition, source] + grid.jitter[source]
     for node in range(ground + 1):
         flows.angle[node] = 0.0
 
 
 @inlined
-def _ends(grid: Grid, limit: int) -> tuple[int, int]:
+def _ends(grid: GridArrays, limit: int) -> tuple[int, int]:
     index = limit - len(grid.tail)
     return (grid.one[index], grid.two[index]) if index < len(grid.one) else (index - len(grid.one), len(grid.idle))
 
 
 @inner
-def _express(grid: Grid, flows: Flows, variable: int, size: int) -> None:
+def _express(grid: GridArrays, flows: Flows, variable: int, size: int) -> None:
     """How a basic variable moves with the variable in each slot."""
-    row, factor, sources = flows.reals[ROW], flows.reals[FACTOR], len(grid.tail)
+    row = flows.reals[ROW]
+    factor = flows.reals[FACTOR]
+    sources = len(grid.tail)
     if variable < sources:
         for slot in range(sources):
             row[slot] = flows.tableau[-1 - flows.whole[PLACE, variable], slot]
@@ -115,7 +129,8 @@ def _express(grid: Grid, flows: Flows, variable: int, size: int) -> None:
         source = flows.whole[SLOT, slot]
         row[slot] = factor[grid.head[source]] - factor[grid.tail[source]] if source < sources else 0.0
     for place in range(size):
-        source, other = flows.whole[BASIC, place], flows.tableau[place]
+        source = flows.whole[BASIC, place]
+        other = flows.tableau[place]
         by = factor[grid.head[source]] - factor[grid.tail[source]]
         for slot in range(sources):
             row[slot] += by * other[slot]
@@ -124,20 +139,28 @@ def _express(grid: Grid, flows: Flows, variable: int, size: int) -> None:
 @inner
 def _pivot(flows: Flows, leaving: int, slot: int, size: int) -> int:
     """Swap the variable just expressed with that in a slot. Returns how many sources are then basic."""
-    row, tableau, sources = flows.reals[ROW], flows.tableau, flows.tableau.shape[1]
-    basic, places, entering, scale = flows.whole[BASIC], flows.whole[PLACE], flows.whole[SLOT, slot], 1 / row[slot]
+    row = flows.reals[ROW]
+    tableau = flows.tableau
+    sources = flows.tableau.shape[1]
+    basic = flows.whole[BASIC]
+    places = flows.whole[PLACE]
+    entering = flows.whole[SLOT, slot]
+    scale = 1 / row[slot]
     row[slot] = -1.0
     for other in range(sources):
         row[other] *= -scale
     if leaving < sources:
-        size, place = size - 1, -1 - places[leaving]
+        size = size - 1
+        place = -1 - places[leaving]
         for other in range(sources):
             tableau[place, other] = tableau[size, other]
-        basic[place], places[basic[size]] = basic[size], -1 - place
+        basic[place] = basic[size]
+        places[basic[size]] = -1 - place
         places[leaving] = slot
     for place in range(size + 1):
         changed = tableau[place] if place < size else flows.reals[REDUCED]
-        by, changed[slot] = changed[slot], 0.0
+        by = changed[slot]
+        changed[slot] = 0.0
         if by != 0:
             for other in range(sources):
                 changed[other] += by * row[other]
@@ -145,13 +168,14 @@ def _pivot(flows: Flows, leaving: int, slot: int, size: int) -> int:
     if entering < sources:
         for other in range(sources):
             tableau[size, other] = row[other]
-        basic[size], places[entering] = entering, -1 - size
+        basic[size] = entering
+        places[entering] = -1 - size
         size += 1
     return size
 
 
 @inlined
-def _move(grid: Grid, flows: Flows, source: int, by: float) -> None:
+def _move(grid: GridArrays, flows: Flows, source: int, by: float) -> None:
     flows.reals[VALUE, source] += by
     flows.reals[INJECTED, grid.head[source]] += by
     flows.reals[INJECTED, grid.tail[source]] -= by
@@ -159,18 +183,22 @@ def _move(grid: Grid, flows: Flows, source: int, by: float) -> None:
 
 @inner
 def _spread(flows: Flows) -> None:
-    angle, injected = flows.angle, flows.reals[INJECTED]
+    angle = flows.angle
+    injected = flows.reals[INJECTED]
     for node in range(len(angle) - 1):
-        power, row, injected[node] = injected[node], flows.reactance[node], 0.0
+        power = injected[node]
+        row = flows.reactance[node]
+        injected[node] = 0.0
         if power != 0:
             for other in range(len(angle)):
                 angle[other] += power * row[other]
 
 
 @inner
-def _settle(grid: Grid, flows: Flows, size: int) -> None:
+def _settle(grid: GridArrays, flows: Flows, size: int) -> None:
     """Put each variable in a slot at its cheaper bound, and let the rest follow: the sources first, then the limits."""
-    reals, sources = flows.reals, len(grid.tail)
+    reals = flows.reals
+    sources = len(grid.tail)
     for slot in range(sources):
         source = flows.whole[SLOT, slot]
         if source < sources:
@@ -189,12 +217,18 @@ def _settle(grid: Grid, flows: Flows, size: int) -> None:
 
 
 @inner
-def _worst(grid: Grid, flows: Flows, size: int) -> tuple[int, float]:
+def _worst(grid: GridArrays, flows: Flows, size: int) -> tuple[int, float]:
     """The variable furthest outside its bounds, and the change that would bring it back."""
-    low, high, sources, corridors = flows.reals[LOW], flows.reals[HIGH], len(grid.tail), len(grid.one)
-    worst, furthest, change = -1, TOLERANCE, 0.0
+    low = flows.reals[LOW]
+    high = flows.reals[HIGH]
+    sources = len(grid.tail)
+    corridors = len(grid.one)
+    worst = -1
+    furthest = TOLERANCE
+    change = 0.0
     for index in range(size + corridors + len(grid.idle)):
-        variable, weight = index - size + sources, 1.0
+        variable = index - size + sources
+        weight = 1.0
         if index < size:
             variable = flows.whole[BASIC, index]
             value = flows.reals[VALUE, variable]
@@ -205,49 +239,61 @@ def _worst(grid: Grid, flows: Flows, size: int) -> tuple[int, float]:
             value = flows.angle[index - size - corridors]
         beyond = max(low[variable] - value, value - high[variable])
         if beyond * weight > furthest:
-            worst, furthest, change = variable, beyond * weight, beyond if value < low[variable] else -beyond
+            worst = variable
+            furthest = beyond * weight
+            change = beyond if value < low[variable] else -beyond
     return worst, change
 
 
 @inner
 def _entering(flows: Flows, change: float) -> int:
     """The slot at which the change is made up, each cheaper one having gone to its other bound. -1 if it cannot be."""
-    reals, ratio, sources = flows.reals, flows.reals[RATIO], flows.tableau.shape[1]
-    count, left = 0, abs(change)
+    reals = flows.reals
+    ratio = flows.reals[RATIO]
+    sources = flows.tableau.shape[1]
+    count = 0
+    left = abs(change)
     for slot in range(sources):
         rate, reduced = reals[ROW, slot], reals[REDUCED, slot]
         if abs(rate) > PIVOT and (rate * change > 0) == (reduced > 0):
-            ratio[count], reals[SPARE, count] = abs(reduced / rate), slot
+            ratio[count] = abs(reduced / rate)
+            reals[SPARE, count] = slot
             count += 1
     while count:
         best = 0
         for index in range(count):
             if ratio[index] < ratio[best]:
                 best = index
-        slot, count = int(reals[SPARE, best]), count - 1
+        slot = int(reals[SPARE, best])
+        count = count - 1
         variable = flows.whole[SLOT, slot]
         left -= abs(reals[ROW, slot]) * (reals[HIGH, variable] - reals[LOW, variable])
         if left <= TOLERANCE / 10:
             return slot
-        ratio[best], reals[SPARE, best] = ratio[count], reals[SPARE, count]
+        ratio[best] = ratio[count]
+        reals[SPARE, best] = reals[SPARE, count]
     return -1
 
 
 @inner
-def least_cost(grid: Grid, tests: Tests, flows: Flows, plan: np.ndarray, trial: int, enough: float) -> float:
+def least_cost(grid: GridArrays, tests: Tests, flows: Flows, plan: np.ndarray, trial: int, enough: float) -> float:
     """Of a trial. It may stop at any figure above `enough`. Leaves each node's angle and price in `flows`."""
     _set_up(grid, tests, flows, plan, trial)
-    sources, reals, basis = len(grid.tail), flows.reals, flows.bases[trial]
+    sources = len(grid.tail)
+    reals = flows.reals
+    basis = flows.bases[trial]
     size = sources - sources  # a literal 0 would have each callee compiled once more, for that value
     for pair in range(flows.sizes[trial]):
-        limit, slot = basis[pair, 0], -sources
+        limit = basis[pair, 0]
+        slot = -sources
         if reals[HIGH, limit] < np.inf:
             _express(grid, flows, limit, size)
             largest = 1e-4
             for other in range(flows.sizes[trial]):
                 place = flows.whole[PLACE, basis[other, 1]]
                 if place >= 0 and abs(reals[ROW, place]) > largest:
-                    slot, largest = place, abs(reals[ROW, place])
+                    slot = place
+                    largest = abs(reals[ROW, place])
             if slot >= 0:
                 size = _pivot(flows, limit, slot, size)
     found = HOPELESS
@@ -267,14 +313,16 @@ def least_cost(grid: Grid, tests: Tests, flows: Flows, plan: np.ndarray, trial: 
         size = _pivot(flows, leaving, slot, size)
         reals[REDUCED, slot] += 1e-18 if change > 0 else -1e-18  # in a tie, it rests at the bound that it broke
     if not abs(found) < HOPELESS or flows.updates[0] >= SPOILT:
-        found, size = HOPELESS, 0
+        found = HOPELESS
+        size = 0
     _keep(grid, flows, trial, size)
     return found
 
 
 @inner
-def _keep(grid: Grid, flows: Flows, trial: int, size: int) -> None:
-    price, pairs = flows.price, 0
+def _keep(grid: GridArrays, flows: Flows, trial: int, size: int) -> None:
+    price = flows.price
+    pairs = 0
     for node in range(len(price)):
         price[node] = 0.0
     for slot in range(len(grid.tail)):
@@ -283,6 +331,7 @@ def _keep(grid: Grid, flows: Flows, trial: int, size: int) -> None:
             one, two = _ends(grid, limit)
             for node in range(len(price)):
                 price[node] += flows.reals[REDUCED, slot] * (flows.reactance[one, node] - flows.reactance[two, node])
-            flows.bases[trial, pairs, 0], flows.bases[trial, pairs, 1] = limit, flows.whole[BASIC, pairs]
+            flows.bases[trial, pairs, 0] = limit
+            flows.bases[trial, pairs, 1] = flows.whole[BASIC, pairs]
             pairs += 1
     flows.sizes[trial] = size

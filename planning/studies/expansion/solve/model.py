@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from planning.solver.highs import PLAIN_BRANCHING, Expression, Programme, Range, Solution, Variable, total
-from planning.studies.expansion.power_flow import Plan, State
+from planning.studies.expansion.rules import OperatingState, Plan
 from planning.studies.expansion.solve.problem import Network, shortest_paths
 
 Terms = list[tuple[Variable, float]]
@@ -20,11 +20,12 @@ class Model:
     """Begins with no state to serve. States are added as plans fail in them."""
 
     def __init__(self, network: Network, with_running: bool = False) -> None:
-        self.network, self.programme = network, Programme(network.base_mw, **LEAN)
+        self.network = network
+        self.programme = Programme(network.base_mw, **LEAN)
         self.built = [[self.programme.binary() for _ in prices] for prices in network.prices]
         self.cost = total(pair for steps, prices in zip(self.built, network.prices) for pair in zip(steps, prices))
         self.margin_pct = self.programme.variable(base=1)
-        self._held: set[tuple[State, bool]] = set()
+        self._held: set[tuple[OperatingState, bool]] = set()
         self._spans: dict[tuple[bool, ...], list[float]] = {}
         self.circuits_are_built_in_order()
         self.running = total(self.snapshots_are_dispatched() if with_running else [])
@@ -38,22 +39,24 @@ class Model:
         spent: Terms = []
         for snapshot, hours in enumerate(self.network.hours):
             if hours:
-                spent += zip(self.loads_are_served(State(snapshot), False), hours * self.network.cost_per_mwh)
+                spent += zip(self.loads_are_served(OperatingState(snapshot), False), hours * self.network.cost_per_mwh)
         return spent
 
     def running_within(self, most: float) -> list[tuple[Expression, float]]:
         return [(self.running, most)] if most < math.inf else []
 
-    def add_state(self, state: State, with_margin: bool = True) -> bool:
+    def add_state(self, state: OperatingState, with_margin: bool = True) -> bool:
         """False if the model holds it already."""
         if new := (state, with_margin) not in self._held:
             self.loads_are_served(state, with_margin)
         return new
 
-    def loads_are_served(self, state: State, with_margin: bool) -> list[Variable]:
+    def loads_are_served(self, state: OperatingState, with_margin: bool) -> list[Variable]:
         """Returns each generator's output."""
         self._held.add((state, with_margin))
-        network, programme, loads = self.network, self.programme, self.network.load_mw[state.snapshot]
+        network = self.network
+        programme = self.programme
+        loads = self.network.load_mw[state.snapshot]
         arriving: list[Terms] = [[] for _ in network.buses]
         outputs = self.generators_stay_within_capacity(arriving, state)
         self.circuits_carry_power(arriving, state.out)
@@ -70,8 +73,9 @@ class Model:
             programme.require(total(terms) == float(load))
         return outputs
 
-    def generators_stay_within_capacity(self, arriving: list[Terms], state: State) -> list[Variable]:
-        network, outputs = self.network, []
+    def generators_stay_within_capacity(self, arriving: list[Terms], state: OperatingState) -> list[Variable]:
+        network = self.network
+        outputs = []
         units = zip(network.generator_bus, network.unit_mw[state.snapshot].tolist(), network.intake_mw.tolist())
         for project, (bus, each, intake) in enumerate(units, len(network.branches)):
             existing, new = self._in_service(project, state.out)
@@ -86,7 +90,8 @@ class Model:
 
     def _in_service(self, project: int, out: int | None) -> tuple[int, list[Variable]]:
         """Those that exist, and the new ones. All are alike, so where none exists the first new one is the one out."""
-        existing, new = self.network.projects[project].existing, self.built[project]
+        existing = self.network.projects[project].existing
+        new = self.built[project]
         if project != out:
             return existing, new
         return (existing - 1, new) if existing else (0, new[1:])
@@ -117,11 +122,9 @@ class Model:
 
     def flows_follow_angles(self, index: int, existing: int, new: list[Variable], angles: tuple, span: float) -> Terms:
         """A built circuit carries (angle − shift) ÷ reactance. One not built carries nothing, and ties no angles."""
-        programme, reactance, shift = (
-            self.programme,
-            self.network.branches[index].reactance_pu,
-            self.network.shift[index],
-        )
+        programme = self.programme
+        reactance = self.network.branches[index].reactance_pu
+        shift = self.network.shift[index]
         low, high = sorted(((-span - shift) / reactance, (span - shift) / reactance))
         least, most = max(self.network.flow_range[index][0], low), min(self.network.flow_range[index][1], high)
         if existing:

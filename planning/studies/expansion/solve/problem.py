@@ -6,8 +6,7 @@ import numpy as np
 
 from planning.cases import Case
 from planning.solver.scaling import Prices, base_of
-from planning.studies.expansion.case import UNLIMITED, YEAR_HOURS, angle_limits_deg
-from planning.studies.expansion.power_flow import Plan, State
+from planning.studies.expansion.rules import UNLIMITED, YEAR_HOURS, OperatingState, Plan, angle_limits_deg
 
 #: Near resonance nothing bounds the flow on an unrated series capacitor. It is taken to be within this many times
 #: all the power that enters the network.
@@ -18,7 +17,9 @@ class Network:
     """Angles are in radians × base_mva, so that an angle over a reactance is a flow in MW."""
 
     def __init__(self, case: Case) -> None:
-        self.case, self.branches, self.generators = case, case.rows("branches"), case.rows("generators")
+        self.case = case
+        self.branches = case.rows("branches")
+        self.generators = case.rows("generators")
         self.buses = [bus.name for bus in case.rows("buses")]
         index = {name: position for position, name in enumerate(self.buses)}
         self.ends = [(index[row.from_bus], index[row.to_bus]) for row in self.branches]
@@ -55,7 +56,8 @@ class Network:
         ]
 
     def _read_snapshots(self) -> None:
-        case, rows = self.case, self.case.rows("snapshots")
+        case = self.case
+        rows = self.case.rows("snapshots")
         load = case.column("buses", "load_mw") * (1 + case.settings["load_growth_pct"] / 100)
         self.base_mw = base_of(float(load.sum()))
         self.snapshots = [row.name for row in rows] or [""]
@@ -69,7 +71,8 @@ class Network:
     def _range(self, index: int, least: float, most: float) -> tuple[float, float]:
         if not self.follows_angles[index]:
             return least, most
-        shift, reactance = self.shift[index], self.branches[index].reactance_pu
+        shift = self.shift[index]
+        reactance = self.branches[index].reactance_pu
         low, high = sorted((limit - shift) / reactance for limit in self._angle_limits[index])
         return max(least, low), min(most, high)
 
@@ -102,24 +105,25 @@ class Network:
         """By snapshot, with every unit in service."""
         return np.asarray(self.unit_mw @ self.units(plan))
 
-    def available_mw(self, plan: Plan, state: State) -> np.ndarray:
+    def available_mw(self, plan: Plan, state: OperatingState) -> np.ndarray:
         """By generator."""
         return np.asarray(self.unit_mw[state.snapshot] * self.units(plan, state.out))
 
-    def totals_mw(self, plan: Plan, state: State) -> tuple[float, float]:
+    def totals_mw(self, plan: Plan, state: OperatingState) -> tuple[float, float]:
         """The load with the fixed withdrawals, and the generation with the fixed injections."""
         load = self.load_mw[state.snapshot].sum() + self.fixed_mw.clip(0).sum()
         return float(load), float(self.available_mw(plan, state).sum() - self.fixed_mw.clip(max=0).sum())
 
     def generation_margins_pct(self, plan: Plan) -> np.ndarray:
         """By snapshot: no network can deliver more."""
-        load, spare = self.load_mw.sum(axis=1), self.generation_mw(plan) - self.fixed_mw.sum()
+        load = self.load_mw.sum(axis=1)
+        spare = self.generation_mw(plan) - self.fixed_mw.sum()
         return np.asarray(100 * (np.divide(spare, load, out=np.full(len(load), np.inf), where=load > 0) - 1))
 
     @property
-    def hardest_state(self) -> State:
+    def hardest_state(self) -> OperatingState:
         """A first guess at the state that sets the margin."""
-        return State(int(self.generation_margins_pct(self.everything).argmin()))
+        return OperatingState(int(self.generation_margins_pct(self.everything).argmin()))
 
     @property
     def more_never_hurts(self) -> bool:

@@ -6,14 +6,15 @@ import numpy as np
 
 from planning.runtime.clocks import Clock, Unhurried
 from planning.studies.expansion.check import SLACK, margins
-from planning.studies.expansion.power_flow import Operation, State
+from planning.studies.expansion.power_flow import Operation
 from planning.studies.expansion.present.diagnosis import NOTICEABLE, operate
+from planning.studies.expansion.rules import OperatingState
 from planning.studies.expansion.solve.cuts import Cut, bottleneck
 from planning.studies.expansion.solve.problem import Network
 from planning.text.words import listing, number
 
 
-def hopeless_cut(network: Network, clock: Clock) -> tuple[Cut, State] | None:
+def hopeless_cut(network: Network, clock: Clock) -> tuple[Cut, OperatingState] | None:
     """A cut that falls short even with everything built, and the state in which it does."""
     for state, margin in margins(network.case, network.everything):
         if clock.stopped():
@@ -39,8 +40,9 @@ def why_no_plan(network: Network) -> str:
     return f"{lead}, {_short_flows(network, operation, state)}"
 
 
-def _short_cut(network: Network, cut: Cut, state: State) -> str:
-    missing, (load, generation) = f"{number(cut.missing_mw, 6)} MW", network.totals_mw(network.everything, state)
+def _short_cut(network: Network, cut: Cut, state: OperatingState) -> str:
+    missing = f"{number(cut.missing_mw, 6)} MW"
+    (load, generation) = network.totals_mw(network.everything, state)
     if cut.flow_mw > generation - NOTICEABLE * network.base_mw:
         have, need = number(generation, 6), number(load, 6)
         return f"generation is {missing} short: {have} MW for a load of {need} MW. Add generation, or lower the load."
@@ -73,13 +75,13 @@ def _forced_flows(network: Network) -> str:
     return f"{causes}. Lower {' or '.join(cure for names, _, cure in found if names)}."
 
 
-def _short_flows(network: Network, operation: Operation, state: State) -> str:
+def _short_flows(network: Network, operation: Operation, state: OperatingState) -> str:
     noticeable = NOTICEABLE * network.base_mw
     at_angle = [index for index in operation.full if (operation.loading_pct[index] or 0) <= 99.999]
     rated = _branches(network, (index for index in operation.full if index not in at_angle))
-    limits = [f"fill {rated}"] * bool(rated) + [f"reach the angle limit of {_branches(network, at_angle)}"] * bool(
-        at_angle
-    )
+    limits = [f"fill {rated}"] if rated else []
+    if at_angle:
+        limits.append(f"reach the angle limit of {_branches(network, at_angle)}")
     flows = "flows that follow the reactances" if any(network.follows_angles) else "flows"
     because = f": {flows} {' and '.join(limits)} first" if limits else ""
     stranded, unserved = operation.stranded_mw, operation.unserved_mw

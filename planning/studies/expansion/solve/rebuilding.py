@@ -1,4 +1,4 @@
-"""A search for the cheapest plan that meets a standard: upset part of a plan, mend it, trim it, and go on from there.
+"""A search for a large network: remove some circuits, add others until the load is served, trim, and repeat.
 
 The scheme is that of Schrimpf, Schneider, Stamm-Wilbrandt and Dueck, "Record Breaking Optimization Results Using the
 Ruin and Recreate Principle" (2000). A stalled search borrows parts of earlier good plans, as in Glover, Laguna and
@@ -13,7 +13,7 @@ import numpy as np
 
 from planning.pareto.context import Context, Outcome
 from planning.runtime.clocks import Clock, Share
-from planning.studies.expansion.power_flow import LARGE, Plan, State
+from planning.studies.expansion.rules import LARGE, OperatingState, Plan
 from planning.studies.expansion.solve import search_data
 from planning.studies.expansion.solve.search import Standard
 
@@ -34,7 +34,9 @@ class Searcher:
     """Runs the search for one subproblem, and has its gains checked without spending most of its time on that."""
 
     def __init__(self, context: Context, standard: Standard, offer: Callable[[Plan], object]) -> None:
-        self._context, self._offer, self._projects = context, offer, len(standard.network.projects)
+        self._context = context
+        self._offer = offer
+        self._projects = len(standard.network.projects)
         start = context.incumbent()
         if start and start.plan == standard.network.everything and len(standard.network.branches) > LARGE:
             start = None  # building up takes far fewer trials than trimming that
@@ -50,23 +52,28 @@ class Searcher:
     def stopped(self) -> bool:
         return self._context.stopped() or self.seconds_left() <= 0
 
-    def telling(self) -> list[State]:
+    def telling(self) -> list[OperatingState]:
         """The states in which its plans have failed, the latest first."""
-        tests, snapshots = self._rebuilder.system[1], len(self._rebuilder.network.hours)
+        tests = self._rebuilder.system[1]
+        snapshots = len(self._rebuilder.network.hours)
         trials = tests.first[self._rebuilder.watched]
         pairs = zip(tests.condition[trials].tolist(), tests.out[trials].tolist())
-        return [State(condition % snapshots, None if out < 0 else out) for condition, out in pairs]
+        return [OperatingState(condition % snapshots, None if out < 0 else out) for condition, out in pairs]
 
     def run(self, patience: int, share: float = 1.0) -> Outcome:
         """Until so many rounds for each project have brought no gain. Only a first plan may overrun the share."""
-        context, hurry, idle = self._context, Share(self._context, share), 0
+        context = self._context
+        hurry = Share(self._context, share)
+        idle = 0
         best: tuple[float, Plan] | None = None
         for cost, counts in self._rounds:
-            self.found, idle = True, idle + 1
+            self.found = True
+            idle = idle + 1
             to_beat = context.loss_to_beat() if context.goal == "cost" else math.inf
             gain = cost <= to_beat and (best is None or cost < best[0] - 1e-9 * cost)
             if gain and counts is not None and (plan := tuple(counts.tolist())) not in self._offered:
-                best, idle = (cost, plan), 0
+                best = (cost, plan)
+                idle = 0
             if best and time.perf_counter() > self._checked_at + 4 * self._checking:
                 self._check(best[1])
                 best = None
@@ -89,11 +96,15 @@ class Rebuilder:
         from planning.studies.expansion.solve import kernel
 
         self.network = network = standard.network
-        self.kernel, self.random, self.grid = kernel, np.random.default_rng(seed), search_data.grid_of(network)
+        self.kernel = kernel
+        self.random = np.random.default_rng(seed)
+        self.grid = search_data.grid_of(network)
         tests = search_data.tests_of(network, self.grid, standard.margin_pct, standard.running_cost)
         self.system = self.grid, tests, search_data.flows_for(self.grid, tests)
-        self.unwatched, self.watched = np.arange(len(tests.allowance)), np.zeros(0, np.int64)
-        self.most, self.projects = np.array(network.everything), np.arange(len(network.projects))
+        self.unwatched = np.arange(len(tests.allowance))
+        self.watched = np.zeros(0, np.int64)
+        self.most = np.array(network.everything)
+        self.projects = np.arange(len(network.projects))
         self.spent = np.pad(self.grid.prices.cumsum(axis=1), ((0, 0), (1, 0)))
         self.ends = [*network.ends, *((bus, bus) for bus in network.generator_bus)]
         self.at: list[list[int]] = [[] for _ in network.buses]
@@ -122,7 +133,9 @@ class Rebuilder:
             bar = cost - HEAT * cost / plan.sum() * math.log(1 - random.random())
             favour, keep = np.exp(NOISE * random.standard_normal((2, len(plan))))
             if idle > RESTART * len(plan):
-                bar, record, idle = math.inf, math.inf, 0
+                bar = math.inf
+                record = math.inf
+                idle = 0
                 if not any((leader == other).all() for other in elite):
                     elite = sorted([*elite, leader], key=self.cost)[:ELITE]
                 merging = (plan != elite[0]).any() and random.random() < MERGING
@@ -136,25 +149,31 @@ class Rebuilder:
             if found is None:
                 yield math.inf, None
                 continue
-            plan, cost = found, self.cost(found)
+            plan = found
+            cost = self.cost(found)
             if cost < record:
-                record, idle, leader = cost, 0, plan
+                record = cost
+                idle = 0
+                leader = plan
             yield cost, plan
 
     def _borrow(self, plan: np.ndarray, donor: np.ndarray, keep: np.ndarray) -> np.ndarray:
         """With the donor's choices for some adjoining projects in which the two differ. They are trimmed last."""
-        differs, most = plan != donor, self.random.integers(2, MOST_BORROWED)
+        differs = plan != donor
+        most = self.random.integers(2, MOST_BORROWED)
         taken = [int(self.random.choice(np.flatnonzero(differs)))]
         for project in taken:
             if len(taken) < most:
                 taken += {p for bus in self.ends[project] for p in self.at[bus] if differs[p] and p not in taken}
         plan = plan.copy()
-        plan[taken], keep[taken] = donor[taken], 0
+        plan[taken] = donor[taken]
+        keep[taken] = 0
         return plan
 
     def _upset(self, plan: np.ndarray, favour: np.ndarray, keep: np.ndarray) -> np.ndarray:
         """Less a few projects, and perhaps with a new route. It changes how each is favoured, and how soon trimmed."""
-        random, plan = self.random, plan.copy()
+        random = self.random
+        plan = plan.copy()
         built = np.flatnonzero(plan)
         count = int(random.integers(1, MOST_OUT + 1))
         if random.random() < 0.5:
@@ -185,11 +204,13 @@ class Rebuilder:
             if self.random.random() < 0.7 and not plan[ways := self.at[bus]].any():
                 spur = ways[(self.grid.prices[ways, 0] * self.random.exponential(size=len(ways))).argmin()]
                 if self.most[spur]:
-                    plan[spur], keep[spur] = 1, 0
+                    plan[spur] = 1
+                    keep[spur] = 0
 
     def _route(self, plan: np.ndarray) -> list[int]:
         """A random path of projects with room for one more. It goes on wherever it would end at an empty bus."""
-        random, free = self.random, np.flatnonzero(plan < self.most)
+        random = self.random
+        free = np.flatnonzero(plan < self.most)
         route = [int(free[random.integers(len(free))])] if len(free) else []
         for bus in self.ends[route[0]] if route else ():
             while len(route) < LONGEST_ROUTE and (
@@ -205,7 +226,8 @@ class Rebuilder:
         self, plan: np.ndarray, favour: np.ndarray, keep: np.ndarray, bar: float, clock: Clock
     ) -> np.ndarray | None:
         """Mended and trimmed, if it then costs no more than `bar`. A test is watched once a plan has failed it."""
-        kernel, promise = self.kernel, np.zeros(len(plan))
+        kernel = self.kernel
+        promise = np.zeros(len(plan))
         while not clock.stopped():
             budget = bar * (1 + ROOM) - self.cost(plan * (keep > 0))
             ending = kernel.mend(*self.system, plan, self.watched, favour, promise, TRIES, AT_ONCE, budget)

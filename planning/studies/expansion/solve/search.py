@@ -1,4 +1,4 @@
-"""A good plan in a moment, from linear programmes alone: build what the relaxation leans on most, then trim.
+"""A good plan in a moment, from linear programmes alone: build what the relaxation uses most, then trim.
 
 Adding one circuit for each linear programme is after Garver, "Transmission Network Estimation Using Linear
 Programming" (1970). The programme here is our own model's relaxation, not his.
@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from planning.runtime.clocks import Clock
-from planning.studies.expansion.check import SLACK, margins, running_cost, states
-from planning.studies.expansion.power_flow import Plan, State
+from planning.studies.expansion.check import SLACK, margins, running_cost
+from planning.studies.expansion.rules import OperatingState, Plan, states
 from planning.studies.expansion.solve.model import Model
 from planning.studies.expansion.solve.problem import Network
 
@@ -24,7 +24,9 @@ class Standard:
     network: Network
     margin_pct: float = 0.0
     running_cost: float = math.inf
-    telling: list[State] = field(default_factory=list)  # states that have failed before, and so are tried first
+    telling: list[OperatingState] = field(
+        default_factory=list
+    )  # states that have failed before, and so are tried first
 
     def met_by(self, plan: Plan, clock: Clock) -> bool:
         """False too if time runs out."""
@@ -40,7 +42,8 @@ class Standard:
 
 def grow(model: Model, plan: Plan, standard: Standard, clock: Clock, on_bound: Callable[[float], None]) -> Plan | None:
     """Add to a plan until it meets the standard in the states that the model holds. None if this way finds none."""
-    network, caps = model.network, model.running_within(standard.running_cost)
+    network = model.network
+    caps = model.running_within(standard.running_cost)
     sizes = np.array([*network.capacity_mw, *(max(row.capacity_mw, row.max_intake_mw) for row in network.generators)])
     while True:
         within = model.between(plan, network.everything) | {model.margin_pct: (standard.margin_pct,) * 2}

@@ -1,4 +1,4 @@
-"""A network and a standard, as the compiled search sees them. Power is in shares of the network's base.
+"""A network and its required margin, as arrays for the compiled search. Power is in per unit.
 
 A *source* moves power from one node to another, within bounds: a generator, a controllable link, load that is shed.
 The last node is the ground. A *trial* is one linear programme, and a *test* limits the weighted cost of some trials.
@@ -16,7 +16,7 @@ NOBODY = -1
 SPOILT = 2**62  # as a count of updates: the matrix must be made afresh
 
 
-class Grid(NamedTuple):
+class GridArrays(NamedTuple):
     one: np.ndarray  # by corridor
     two: np.ndarray
     susceptance: np.ndarray  # of one circuit; 0 where flow does not follow the angles
@@ -60,27 +60,29 @@ class Flows(NamedTuple):
     whole: np.ndarray
 
 
-def grid_of(network: Network) -> Grid:
+def grid_of(network: Network) -> GridArrays:
     buses, corridors = len(network.buses), len(network.branches)
     pool, ground = buses, buses + 1  # the pool takes a `total` margin from any bus with load
     tied = np.array(network.follows_angles)
     reactance = np.where(tied, network.case.column("branches", "reactance_pu", 1), np.inf)
     # Islands are grounded through this reactance. It is no round figure, so that no capacitor resonates with it.
     unit = math.pi / 3 * float(np.median(abs(reactance[tied]))) if tied.any() else 1.0
-    flows, shift = np.array(network.flow_range) / network.base_mw, np.array(network.shift) / network.base_mw / unit
+    flows = np.array(network.flow_range) / network.base_mw
+    shift = np.array(network.shift) / network.base_mw / unit
     angles = flows * np.where(tied, reactance / unit, 0)[:, None] + shift[:, None]
     angles[reactance < 0] = angles[reactance < 0, ::-1]
     prices = np.full((len(network.projects), max(network.everything) + 1), np.inf)
     for row, steps in zip(prices, network.prices):
         row[: len(steps)] = steps
-    loaded, busy = network.load_mw.any(axis=0), network.load_mw.any(axis=0) | (network.fixed_mw != 0)
+    loaded = network.load_mw.any(axis=0)
+    busy = network.load_mw.any(axis=0) | (network.fixed_mw != 0)
     sources = [(ground, bus, project) for project, bus in enumerate(network.generator_bus, corridors)]
     sources += [(*network.ends[index], index) for index in np.flatnonzero(~tied).tolist()]
     sources += [(ground, bus, NOBODY) for bus in np.flatnonzero(busy).tolist()]
     if network.case.settings["margin"] == "total":
         sources += [(ground, pool, NOBODY), *((bus, pool, NOBODY) for bus in np.flatnonzero(loaded).tolist())]
     (tail, head, owner), (one, two) = (np.array(rows, np.int64).T.copy() for rows in (sources, network.ends))
-    return Grid(
+    return GridArrays(
         one,
         two,
         unit / reactance,
@@ -97,9 +99,10 @@ def grid_of(network: Network) -> Grid:
     )
 
 
-def tests_of(network: Network, grid: Grid, margin_pct: float, running_cost: float) -> Tests:
+def tests_of(network: Network, grid: GridArrays, margin_pct: float, running_cost: float) -> Tests:
     """The intact network's tests come first."""
-    corridors, security = len(network.branches), network.case.settings["security"]
+    corridors = len(network.branches)
+    security = network.case.settings["security"]
     snapshots = range(len(network.hours))
     # Flows for a larger load can be scaled down, unless something stays as it is.
     rigid = network.fixed_mw.any() or any(network.shift) or max(network.least_flow_mw) > 0 or network.held_apart
@@ -109,7 +112,8 @@ def tests_of(network: Network, grid: Grid, margin_pct: float, running_cost: floa
     tests = [[(index, NOBODY, 1.0)] for index in range(len(served))]
     allowance = [0.0] * len(tests)
     if running_cost < math.inf:
-        dearest, hours = float(abs(network.cost_per_mwh).max()) or 1.0, float(network.hours.sum()) or 1.0
+        dearest = float(abs(network.cost_per_mwh).max()) or 1.0
+        hours = float(network.hours.sum()) or 1.0
         tests.append([(len(served) + s, NOBODY, network.hours[s] / hours / DEAREST) for s in snapshots])
         allowance.append(running_cost / (dearest * hours * network.base_mw))
         conditions += [_condition(network, grid, s, 0.0, network.cost_per_mwh * DEAREST / dearest) for s in snapshots]
@@ -117,29 +121,35 @@ def tests_of(network: Network, grid: Grid, margin_pct: float, running_cost: floa
     tests += [[(index, out, 1.0)] for index in range(len(served)) for out in outages]
     demand, least, most, cost = map(np.array, zip(*conditions))
     condition, out, weight = map(np.array, zip(*(trial for test in tests for trial in test)))
-    first, allowed = np.cumsum([0, *map(len, tests)]), np.pad(allowance, (0, len(tests) - len(allowance)))
+    first = np.cumsum([0, *map(len, tests)])
+    allowed = np.pad(allowance, (0, len(tests) - len(allowance)))
     return Tests(demand, least, most, cost, condition, out, weight, first, allowed)
 
 
 def _condition(
-    network: Network, grid: Grid, snapshot: int, margin: float, prices: np.ndarray | float = 0.0
+    network: Network, grid: GridArrays, snapshot: int, margin: float, prices: np.ndarray | float = 0.0
 ) -> tuple[np.ndarray, ...]:
-    load, units = network.load_mw[snapshot], len(network.generators)
+    load = network.load_mw[snapshot]
+    units = len(network.generators)
     by_total = network.case.settings["margin"] == "total"
     demand = np.append(load * (1 + margin * (not by_total)) + network.fixed_mw, by_total * margin * load.sum())
     # Where more enters a bus than it takes, what is shed is that surplus.
     least, most = demand[grid.head].clip(max=0), demand[grid.head].clip(0)
     cost = np.where(grid.tail == len(demand), np.where(least < 0, -1.0, 1.0), 0.0)
-    least[:units], most[:units] = -network.intake_mw, network.unit_mw[snapshot]
+    least[:units] = -network.intake_mw
+    most[:units] = network.unit_mw[snapshot]
     cost[:units] = prices
     links = np.flatnonzero((grid.owner != NOBODY) & (grid.owner < len(network.branches)))
     least[links], most[links] = np.array(network.flow_range)[grid.owner[links]].T
     return demand / network.base_mw, least / network.base_mw, most / network.base_mw, cost
 
 
-def flows_for(grid: Grid, tests: Tests) -> Flows:
-    nodes, sources, trials = len(grid.idle) + 1, len(grid.tail), len(tests.out)
-    rank, width = min(nodes, sources) + 1, sources + len(grid.one) + nodes
+def flows_for(grid: GridArrays, tests: Tests) -> Flows:
+    nodes = len(grid.idle) + 1
+    sources = len(grid.tail)
+    trials = len(tests.out)
+    rank = min(nodes, sources) + 1
+    width = sources + len(grid.one) + nodes
     return Flows(
         np.zeros((nodes, nodes)),
         np.zeros(nodes, np.int64),
