@@ -1,15 +1,28 @@
 // A Plotly chart that keeps its node from run to run. Streamlit calls `show` on each change; chart.py sends the data.
 
+/**
+ * @typedef {any} Plotly The script comes from the Python package, which has no types for it.
+ * @typedef {{ customdata?: unknown }} Mark
+ * @typedef {HTMLDivElement & { on?: (name: string, handle: (event: { points: Mark[] }) => void) => void }} Plot
+ * @typedef {{ figure: string, height: number, description: string, clickable: boolean, script: string }} Sent
+ */
+
+/** On a phone or a tablet, a swipe must scroll the page. */
+const SWIPES = matchMedia("(pointer: coarse), (max-width: 767px)");
+
+/** @type {WeakMap<HTMLElement, Chart>} */
 const charts = new WeakMap();
+/** @type {Promise<Plotly> | undefined} */
 let loading;
 
+/** @param {string} src */
 function load(src) {
   return (loading ??= new Promise((loaded, failed) => {
     const onerror = () => {
       loading = undefined;
       failed(new Error("The chart's script did not arrive. Reload the page."));
     };
-    const onload = () => loaded(window.Plotly);
+    const onload = () => loaded(Reflect.get(window, "Plotly"));
     document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror }));
   }));
 }
@@ -18,10 +31,15 @@ const FULL_SCREEN = {
   name: "Fullscreen",
   title: "Fullscreen",
   icon: { width: 16, height: 16, path: "M1 1h5v2H3v3H1zM10 1h5v5h-2V3h-3zM1 10h2v3h3v2H1zM13 10h2v5h-5v-2h3z" },
-  click: (plot) => (document.fullscreenElement ? document.exitFullscreen() : plot.parentElement.requestFullscreen()),
+  /** @param {Plot} plot */
+  click: (plot) => (document.fullscreenElement ? document.exitFullscreen() : plot.parentElement?.requestFullscreen()),
 };
 
-/** Plotly's own reset would go back to the axes of the first figure that the node held. */
+/**
+ * Plotly's own reset would go back to the axes of the first figure that the node held.
+ * @param {Plotly} Plotly
+ * @param {() => void} reset
+ */
 function configuration(Plotly, reset) {
   const home = { name: "Reset axes", title: "Reset axes", icon: Plotly.Icons.home, click: reset };
   const zooming = ["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", home];
@@ -30,11 +48,24 @@ function configuration(Plotly, reset) {
 }
 
 class Chart {
+  /** @type {Plotly} */
+  Plotly;
+  /** @type {((marks: Mark[]) => void) | undefined} */
+  clicked;
+  figure = "";
+  drawn = "";
+  swiped = false;
+
+  /** @param {HTMLElement} parent */
   constructor(parent) {
     this.frame = parent.appendChild(Object.assign(document.createElement("div"), { className: "fgp-chart" }));
     this.frame.setAttribute("role", "figure");
     this.frame.tabIndex = 0; // or at each change its tab looks through every mark for something that takes the focus
+    /** @type {Plot} */
     this.plot = this.frame.appendChild(document.createElement("div"));
+    // With dragging off, Plotly takes the end of a swipe for a click.
+    this.frame.addEventListener("touchmove", () => (this.swiped = true), { capture: true, passive: true });
+    this.frame.addEventListener("pointerdown", () => (this.swiped = false), { capture: true });
     // Plotly is told its size, since measuring it would make the browser lay the page out once more.
     this.observer = new ResizeObserver(([{ contentRect }]) => {
       this.size = { width: Math.floor(contentRect.width), height: Math.floor(contentRect.height) };
@@ -49,18 +80,20 @@ class Chart {
     if (!Plotly || !size?.width || !size.height || !plot.isConnected) return;
     if (afresh || figure !== this.drawn) {
       const { data, layout } = JSON.parse(figure);
+      if (SWIPES.matches) layout.dragmode = false;
       if (this.drawn) {
         Plotly.react(plot, data, { ...layout, ...size });
       } else {
         const reset = () => setTimeout(() => this.draw(true));
         Plotly.newPlot(plot, data, { ...layout, ...size }, configuration(Plotly, reset));
-        plot.on("plotly_click", ({ points }) => this.clicked?.(points));
-        plot.on("plotly_doubleclick", reset);
+        plot.on?.("plotly_click", ({ points }) => this.swiped || this.clicked?.(points));
+        plot.on?.("plotly_doubleclick", reset);
       }
       this.drawn = figure;
-    } else if (size.width !== plot.layout.width || size.height !== plot.layout.height) {
+    } else if (size.width !== this.drawnSize?.width || size.height !== this.drawnSize.height) {
       Plotly.relayout(plot, { ...size });
     }
+    this.drawnSize = { ...size };
   }
 
   remove() {
@@ -70,9 +103,13 @@ class Chart {
   }
 }
 
+/**
+ * @param {{ parentElement: HTMLElement, data: Sent, setTriggerValue: (name: string, value: unknown) => void }} component
+ */
 export default async function show({ parentElement, data, setTriggerValue }) {
-  if (!charts.has(parentElement)) charts.set(parentElement, new Chart(parentElement));
-  const chart = charts.get(parentElement);
+  const chart = charts.get(parentElement) ?? new Chart(parentElement);
+  charts.set(parentElement, chart);
+  /** @param {Mark[]} points */
   const report = (points) => setTriggerValue("selection", { points: points.map(({ customdata }) => ({ customdata })) });
   chart.figure = data.figure;
   chart.clicked = data.clickable ? report : undefined;
