@@ -11,6 +11,8 @@ from planning.cases.fields import Row, Table
 from planning.text.notes import Note, information
 from planning.text.words import listing
 
+MISSPELT = 0.82  # how alike a heading must be to a column's name to be taken for a slip
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -89,6 +91,10 @@ def _own_headings(reading: Reading, header: Sequence[str]) -> list[str]:
     return own
 
 
+def is_misspelling(heading: str, name: str) -> bool:
+    return bool(get_close_matches(heading[:100], [name], cutoff=MISSPELT))
+
+
 def _find_columns(reading: Reading, header: Sequence[str]) -> dict[str, int]:
     table, positions, unused = reading.table, {}, []
     for position, name in enumerate(header):
@@ -103,7 +109,7 @@ def _find_columns(reading: Reading, header: Sequence[str]) -> dict[str, int]:
     # an older case may have a column of its own such as 'owners'.
     sought = [name for name in absent if table.by_name[name].since == 1 or table.by_name[name].kind != "text"]
     for name in unused:
-        if close := get_close_matches(name[:100], sought, n=1, cutoff=0.82):
+        if close := get_close_matches(name[:100], sought, n=1, cutoff=MISSPELT):
             reading.complain(f"there is no such column. Did you mean '{close[0]}'?", column=name)
     if unused:
         reading.notes.append(

@@ -4,20 +4,22 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
 from typing import Any
 
 from planning.cases import CaseError, Field, Table
-from planning.cases.cells import Unknown, as_text, is_blank
+from planning.cases.case import FORMAT
+from planning.cases.cells import Unknown, as_text, is_blank, read_cell
 from planning.cases.spellings import CAPACITY_WORDS, names_units, usual_spellings
-from planning.cases.tables import Sheet
+from planning.cases.tables import Sheet, is_misspelling
 from planning.files import numerals
 from planning.files.layout import Layout, lay_out
 from planning.files.limits import refuse, within
 from planning.files.measures import power_unit
 from planning.files.periods import dates_as_periods
 from planning.files.raw_sheet import RawSheet
+from planning.text.notes import Note, information, warning
 from planning.text.words import listing, spans
 
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．－％", "0123456789.-%")
@@ -106,10 +108,12 @@ def _within_table(grid: RawSheet, table: Table) -> None:
     within(grid.file, filled if filled > table.most_rows + 100 else 0, table.most_rows, "rows")
 
 
-def read_sheet(grid: RawSheet, table: Table, settings: Mapping[str, Any], conventions: Conventions) -> Sheet:
+def read_sheet(
+    grid: RawSheet, table: Table, settings: Mapping[str, Any], conventions: Conventions, case_format: int = FORMAT
+) -> Sheet:
     """With nobody to ask: what is ambiguous is refused."""
     _within_table(grid, table)
-    layout = layout_for(grid, table)
+    layout = _as_of_format(layout_for(grid, table), table, case_format)
     found = match(table, layout.header)
     for name, columns in found.items():
         # Of 'Fuel (main)' and 'Fuel (other)' the first is taken: a case older than the field may have both.
@@ -117,6 +121,54 @@ def read_sheet(grid: RawSheet, table: Table, settings: Mapping[str, Any], conven
             headings = listing(f"'{layout.header[index]}'" for index in columns)
             raise refuse(layout.file, f"the columns {headings} could each be {name}. Keep one, or rename the others.")
     return sheet_of(layout, table, {name: columns[0] for name, columns in found.items()}, settings, conventions, True)
+
+
+def _as_of_format(layout: Layout, table: Table, case_format: int) -> Layout:
+    """A case may have a column of its own that resembles one of a later format. That must not keep it from opening."""
+    header = list(layout.header)
+    notes = list(layout.notes)
+    later = [field for field in table.fields if field.since > max(case_format, 2)]
+    found = match(table, header) if later else {}
+    taken = {index for columns in found.values() for index in columns}
+    for field in later:
+        for index, heading in enumerate(layout.header):
+            resembles = index not in taken and is_misspelling(heading.lower(), field.name)
+            if not resembles and index not in found.get(field.name, ()):
+                continue
+            if heading == field.name and _can_hold(field, layout.column(index)):
+                notes.append(
+                    warning(
+                        "later-column-read",
+                        "Warning: '{heading}' in {file} was read as the column of case format {since}. If it is a"
+                        " column of your own, rename it.",
+                        heading=heading,
+                        file=layout.file,
+                        since=field.since,
+                    )
+                )
+            else:
+                header[index] = ""
+                notes.append(
+                    warning(
+                        "later-column-unused",
+                        "Warning: '{heading}' in {file} was not used. It resembles '{name}', a column of case "
+                        "format {since}.",
+                        heading=heading,
+                        file=layout.file,
+                        name=field.name,
+                        since=field.since,
+                    )
+                )
+    return replace(layout, header=header, notes=notes)
+
+
+def _can_hold(field: Field, cells: Sequence[Any]) -> bool:
+    try:
+        for cell in cells:
+            read_cell(field, cell)
+    except ValueError:
+        return False
+    return True
 
 
 def sheet_of(
@@ -138,7 +190,9 @@ def sheet_of(
     if renamed := [
         f"'{layout.header[i]}' as {name}" for name, i in mapping.items() if key_of(layout.header[i]) != key_of(name)
     ]:
-        notes.append(f"In {layout.file}, read {listing(renamed, 20)}.")
+        notes.append(
+            information("columns-read-as", "In {file}, read {renamed}.", file=layout.file, renamed=listing(renamed, 20))
+        )
     for index, heading in enumerate(layout.header):
         if with_unused and table.named and heading and index not in mapping.values():
             if heading in columns:
@@ -153,21 +207,27 @@ def sheet_of(
     )
 
 
-def _words_as_text(layout: Layout, index: int, notes: list[str]) -> list[Any]:
+def _words_as_text(layout: Layout, index: int, notes: list[Note]) -> list[Any]:
     """A stored case may have a name such as #N/A, and its text files cannot tell that from an error."""
     cells = layout.column(index)
     if places := [place for place, cell in enumerate(cells) if isinstance(cell, Unknown) and not cell.address]:
         notes.append(
-            f"Warning: in {layout.file}, {spans('row', (layout.row_numbers[place] for place in places))}, "
-            f"'{layout.header[index]}' holds what looks like a spreadsheet error ({cells[places[0]][:20]}). "
-            "It was taken as text."
+            warning(
+                "error-as-text",
+                "Warning: in {file}, {rows}, '{column}' holds what looks like a spreadsheet error "
+                "({example}). It was taken as text.",
+                file=layout.file,
+                rows=spans("row", (layout.row_numbers[place] for place in places)),
+                column=layout.header[index],
+                example=cells[places[0]][:20],
+            )
         )
     for place in places:
         cells[place] = str(cells[place])
     return cells
 
 
-def cells_of(layout: Layout, field: Field, index: int, conventions: Conventions, notes: list[str]) -> list[Any]:
+def cells_of(layout: Layout, field: Field, index: int, conventions: Conventions, notes: list[Note]) -> list[Any]:
     cells, heading = layout.column(index), layout.header[index]
     if field.kind in ("text", "flag", "choice"):
         return cells
@@ -175,10 +235,25 @@ def cells_of(layout: Layout, field: Field, index: int, conventions: Conventions,
     unit, factor = power_unit(heading, layout.file) if field.unit in ("MW", "MWh") else None, 1.0
     if unit and unit[0] != 1:
         factor = unit[0]
-        notes.append(f"In {layout.file}, '{heading}' was converted to {field.unit}.")
+        notes.append(
+            information(
+                "column-converted",
+                "In {file}, '{heading}' was converted to {unit}.",
+                file=layout.file,
+                heading=heading,
+                unit=field.unit,
+            )
+        )
     elif "MWh" in field.unit and field.unit != "MWh" and re.search(r"(?i)kwh", heading):
         factor = 1e3
-        notes.append(f"In {layout.file}, '{heading}' was converted to a price per MWh.")
+        notes.append(
+            information(
+                "price-converted",
+                "In {file}, '{heading}' was converted to a price per MWh.",
+                file=layout.file,
+                heading=heading,
+            )
+        )
     elif field.kind == "fraction" and re.search(r"(?i)%|pct|percent", heading):
         return [
             cell if is_blank(cell) or isinstance(cell, Unknown) or as_text(cell).endswith("%") else f"{as_text(cell)}%"
@@ -200,7 +275,7 @@ def cells_of(layout: Layout, field: Field, index: int, conventions: Conventions,
     return cells if factor == 1 else list(map(partial(_scaled, factor), cells))
 
 
-def _own_column(layout: Layout, field: Field, index: int, conventions: Conventions, notes: list[str]) -> list[Any]:
+def _own_column(layout: Layout, field: Field, index: int, conventions: Conventions, notes: list[Note]) -> list[Any]:
     """Its heading is a name, and states no unit. Plain shares, of which there may be millions, need no further look."""
     if field.kind == "fraction" and conventions.decimal != ",":
         with suppress(TypeError, ValueError):
@@ -211,7 +286,7 @@ def _own_column(layout: Layout, field: Field, index: int, conventions: Conventio
 
 
 def _numbers_of(
-    layout: Layout, index: int, conventions: Conventions, notes: list[str], whole: bool = False
+    layout: Layout, index: int, conventions: Conventions, notes: list[Note], whole: bool = False
 ) -> list[Any]:
     decimal = layout.decimal_of(index, conventions.decimal, notes, whole)
     return [numerals.plain(_narrow(cell), decimal) for cell in layout.column(index)]

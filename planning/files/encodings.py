@@ -5,6 +5,7 @@ import re
 from itertools import islice
 
 from planning.files.limits import refuse
+from planning.text.notes import Note, information, warning
 from planning.text.words import counted
 
 _MARKS = (
@@ -40,7 +41,7 @@ _USUAL_WORDS = re.compile(
 _RARE = re.compile("[ýþðÝÞÐ]|[a-z][¹³¿¾œ][a-zê]")
 
 
-def decode(file: str, content: bytes) -> tuple[str, tuple[str, ...]]:
+def decode(file: str, content: bytes) -> tuple[str, tuple[Note, ...]]:
     """The text, and a note where the file does not itself say how it is encoded."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "")
     head = content[:2000]
@@ -54,14 +55,22 @@ def decode(file: str, content: bytes) -> tuple[str, tuple[str, ...]]:
         if (text := _text(content, name)) is not None:
             word = re.search(r"\w{0,12}[^\x00-\x7f]\w{0,12}", text[:100_000])
             check = f" If '{word[0]}' is not what it says, save it as UTF-8." if word else ""
-            return text, (f"{file} is not UTF-8, and was read as {CODE_PAGES[name]}.{check}",)
+            return text, (
+                information(
+                    "code-page",
+                    "{file} is not UTF-8, and was read as {code_page}.{check}",
+                    file=file,
+                    code_page=CODE_PAGES[name],
+                    check=check,
+                ),
+            )
     raise refuse(
         file,
         "this is neither a spreadsheet nor text in Unicode or a usual code page. Save it as xlsx, or as CSV in UTF-8.",
     )
 
 
-def _nearly_utf8(file: str, content: bytes, marked: bool) -> tuple[str, tuple[str, ...]] | None:
+def _nearly_utf8(file: str, content: bytes, marked: bool) -> tuple[str, tuple[Note, ...]] | None:
     """A code page's letters seldom make UTF-8 by chance, so a few bytes that do not are strays."""
     text = _text(content, "utf-8", "replace") or ""
     strays = text.count("\ufffd")
@@ -70,7 +79,15 @@ def _nearly_utf8(file: str, content: bytes, marked: bool) -> tuple[str, tuple[st
         return None
     line = text.count("\n", 0, text.index("\ufffd")) + 1
     what = f"{counted(strays, 'stray byte')}, shown as \ufffd"
-    return text, (f"Warning: {file} is UTF-8 but for {what}. Check line {line:,}.",)
+    return text, (
+        warning(
+            "stray-bytes",
+            "Warning: {file} is UTF-8 but for {what}. Check line {line:,}.",
+            file=file,
+            what=what,
+            line=line,
+        ),
+    )
 
 
 def _text(content: bytes, encoding: str, errors: str = "strict") -> str | None:

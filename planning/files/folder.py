@@ -49,6 +49,7 @@ def assemble(
 ) -> Case:
     """A table that cannot be read does not hide the problems of the others."""
     sheets, settings = {}, header.get("settings")
+    case_format = int(as_text(header["format"]))
     if conventions.dates and isinstance(settings, Mapping):
         day = moment(settings.get("first_day"), conventions.dates != "month")
         settings = {**settings, "first_day": f"{day:%Y-%m-%d}"} if day else settings
@@ -56,7 +57,7 @@ def assemble(
     for name, grid in grids.items():
         try:
             sheets[name] = read_sheet(
-                grid(), schema.table(name), settings if isinstance(settings, Mapping) else {}, conventions
+                grid(), schema.table(name), settings if isinstance(settings, Mapping) else {}, conventions, case_format
             )
         except CaseError as error:
             sheets[name] = Sheet([], [], problems=error.problems)

@@ -14,6 +14,7 @@ from planning.files import merges
 from planning.files.limits import refuse
 from planning.files.numerals import as_number, evidence
 from planning.files.raw_sheet import RawSheet
+from planning.text.notes import Note, information, warning
 
 HEADER_WITHIN = 40  # rows
 _TOTAL = re.compile(r"(?i)((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|합\s*계|총\s*계|총합|통합|소\s*계|계|전체)\s*:?")
@@ -33,7 +34,7 @@ class Layout:
     header: list[str]
     rows: list[list[Any]]  # each as wide as the header
     row_numbers: list[int]
-    notes: list[str]
+    notes: list[Note]
     unknown_rows: Sequence[tuple[int, list[Any]]] = ()  # that hold only unknown cells, as formulas copied too far do
     header_row: int = 0
 
@@ -77,7 +78,7 @@ class Layout:
         dated = re.compile(r"\d\.\d+\.\d{2}(\d\d)?\b(?!\d)")
         return evidence(cell for row in self.rows for cell in row if isinstance(cell, str) and not dated.search(cell))
 
-    def decimal_of(self, index: int, stated: str, notes: list[str], whole: bool = False) -> str:
+    def decimal_of(self, index: int, stated: str, notes: list[Note], whole: bool = False) -> str:
         """A column's decimal mark: as stated; else as the column shows; else as the file does; else we must ask."""
         if stated:
             return stated
@@ -95,10 +96,21 @@ class Layout:
                 column=heading,
             )
         mark = marks.pop() if len(marks) == 1 else "."
-        if mark == "," and (note := f"{self.file} was read with decimal commas.") not in notes:
+        if (
+            mark == ","
+            and (note := information("decimal-commas", "{file} was read with decimal commas.", file=self.file))
+            not in notes
+        ):
             notes.append(note)
         elif mark == "." and "." not in own and "," in own.get("?", ""):
-            notes.append(f"In {self.file}, the comma in '{own['?']}' was read as a thousands separator.")
+            notes.append(
+                information(
+                    "thousands-separator",
+                    "In {file}, the comma in '{example}' was read as a thousands separator.",
+                    file=self.file,
+                    example=own["?"],
+                )
+            )
         return mark
 
 
@@ -121,13 +133,28 @@ def lay_out(grid: RawSheet, recognised: Callable[[Sequence[str]], int] = lambda 
     ):
         header.insert(0, "")  # R writes no heading over its row numbers
     if at:
-        notes.append(f"In {grid.file}, the header is row {filled[at][0]}; the rows above it were taken as titles.")
+        notes.append(
+            information(
+                "header-row",
+                "In {file}, the header is row {row}; the rows above it were taken as titles.",
+                file=grid.file,
+                row=filled[at][0],
+            )
+        )
     if len(body) > 1 and _is_units(body[0][1]):
         units = [as_text(cell).strip("()[] ") for cell in body.pop(0)[1]] + [""] * len(header)
         header = [f"{name} ({unit})" if unit.strip("-") else name for name, unit in zip(header, units)]
     for index, cell in enumerate(filled[at][1]):
         if isinstance(cell, Unknown) and not all(all(map(_says_nothing, row[index : index + 1])) for _, row in body):
-            notes.append(f"Warning: in {grid.file}, the heading of column {index + 1} cannot be read: {cell.why}")
+            notes.append(
+                warning(
+                    "heading-unreadable",
+                    "Warning: in {file}, the heading of column {column} cannot be read: {why}",
+                    file=grid.file,
+                    column=index + 1,
+                    why=cell.why,
+                )
+            )
     kept = []
     for number, row in body:
         if not all(map(_says_nothing, row[len(header) :])) and not _is_footnote(row):
@@ -191,7 +218,7 @@ def _is_footnote(row: Sequence[Any]) -> bool:
 
 
 def _without_summaries(
-    grid: RawSheet, rows: list[tuple[int, list[Any]]], notes: list[str]
+    grid: RawSheet, rows: list[tuple[int, list[Any]]], notes: list[Note]
 ) -> list[tuple[int, list[Any]]]:
     kept: list[tuple[int, list[Any]]] = []
     since = 0  # where the rows under the last subtotal begin
@@ -217,10 +244,23 @@ def _without_summaries(
             kind = "a total" if sums or misfit or sparse or uncalculated else ""
             if labelled and not kind and len(notes) < 200:
                 notes.append(
-                    f"Warning: row {number} of {grid.file} is labelled as a total but adds nothing up, so it was kept."
+                    warning(
+                        "total-kept",
+                        "Warning: row {row} of {file} is labelled as a total but adds nothing up, so it was kept.",
+                        row=number,
+                        file=grid.file,
+                    )
                 )
         if kind:
-            notes.append(f"Row {number} of {grid.file} is {kind}, and was left out.")
+            notes.append(
+                information(
+                    "row-left-out",
+                    "Row {row} of {file} is {kind}, and was left out.",
+                    row=number,
+                    file=grid.file,
+                    kind=kind,
+                )
+            )
             since = len(kept)
         else:
             kept.append((number, row))

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from planning.cases.cells import is_blank
+from planning.text.notes import Note, information
 from planning.text.words import listing
 
 
@@ -39,5 +40,14 @@ def spread(merges: Iterable[Merge], rows: Mapping[int, list[Any]], across: bool)
     return list(used)
 
 
-def said(file: str, merges: list[Merge]) -> list[str]:
-    return [f"In {file}, a merged value counts for every cell that it covers: {listing(merges)}."] * bool(merges)
+def said(file: str, merges: list[Merge]) -> list[Note]:
+    if not merges:
+        return []
+    return [
+        information(
+            "merged-cells",
+            "In {file}, a merged value counts for every cell that it covers: {merges}.",
+            file=file,
+            merges=listing(merges),
+        )
+    ]

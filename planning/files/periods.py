@@ -11,6 +11,7 @@ from planning.cases.cells import as_text
 from planning.files.dates import AmbiguousDates, first_day_of, moments
 from planning.files.layout import Layout
 from planning.files.limits import refuse
+from planning.text.notes import Note, information, warning
 
 
 def dates_as_periods(
@@ -19,7 +20,7 @@ def dates_as_periods(
     mapping: Mapping[str, int],
     settings: Mapping[str, Any],
     order: str,
-    notes: list[str],
+    notes: list[Note],
     refuse_strays: bool,
 ) -> dict[str, list[Any]]:
     """Columns of period numbers may hold dates. They are read together, since one may settle the order of another."""
@@ -50,13 +51,25 @@ def dates_as_periods(
         message = f"{read[place]:%Y-%m-%d} is years away from the other dates, which are around {usual_year(read)}."
         if refuse_strays:
             raise refuse(layout.file, f"{message} Correct it, or remove the row.", row, heading)
-        notes.append(f"Warning: in {layout.file}, row {row}, {message}")
+        notes.append(
+            warning(
+                "stray-date", "Warning: in {file}, row {row}, {message}", file=layout.file, row=row, message=message
+            )
+        )
     first = first_day_of(settings) if settings.get("first_day") else datetime(min(filter(None, read)).year, 1, 1)
     if first is None or period not in ("day", "week", "month"):
         raise refuse(
             layout.file, "dates need the setting period_name to be day, week or month, and first_day to be a date."
         )
-    notes.append(f"In {layout.file}, each date became the {period} that holds it, counted from {first:%Y-%m-%d}.")
+    notes.append(
+        information(
+            "dates-as-periods",
+            "In {file}, each date became the {period} that holds it, counted from {first:%Y-%m-%d}.",
+            file=layout.file,
+            period=period,
+            first=first,
+        )
+    )
     numbers, count = (
         [period_of(day, first, period) if day else cell for day, cell in zip(read, cells)],
         len(layout.rows),

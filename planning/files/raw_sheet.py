@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from planning.files.merges import Merge
+from planning.text.notes import Note
 
 
 @dataclass(frozen=True)
@@ -14,7 +15,7 @@ class RawSheet:
     rows: list[list[Any]]
     separator: str = ""
     sheet: str = ""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     hides_percentages: bool = False
     merges: tuple[Merge, ...] = ()
     origins: tuple[tuple[str, int], ...] = ()  # of joined sheets: the sheet and number that each row had

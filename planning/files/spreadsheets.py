@@ -29,9 +29,11 @@ def read_sheets(file: str, content: bytes) -> list[RawSheet]:
         raise refuse(file, "binary workbooks (xlsb) are not read. Save it as xlsx.")
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        if "xl/workbook.xml" in map(str.lower, parts):
+        is_xlsx = "xl/workbook.xml" in map(str.lower, parts)
+        is_ods = bool(parts) and not is_xlsx
+        if is_xlsx:
             marks = unknowns.in_xlsx(parts)
-        elif parts:
+        elif is_ods:
             marks = unknowns.in_ods(file, parts["content.xml"])
         else:
             marks = dict(zip(book.sheet_names, in_xls(content)))
@@ -40,7 +42,8 @@ def read_sheets(file: str, content: bytes) -> list[RawSheet]:
             sheet, marked = book.get_sheet_by_name(name), marks.get(name, Marks())
             sheets[name] = rows_of = sheet.to_python(skip_empty_area=False)
             room -= _put_unknowns(file, rows_of, marked, room)
-            stated = [Merge(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
+            ranges = None if is_ods else sheet.merged_cell_ranges  # the reader has none for ods, and `marked` has
+            stated = [Merge(*first, *last) for first, last in ranges or ()]
             merges[name] = _inside(file, rows_of, stated or marked.merges)
         if _uses_percent_format(parts.get("xl/styles.xml", b"")):
             _show_percentages(content, sheets)
@@ -66,7 +69,8 @@ def _put_unknowns(file: str, rows: list[list[Any]], marks: Marks, room: int) -> 
     within(file, limits.CELLS - room + height * width, limits.CELLS, "cells")
     rows += [[] for _ in range(height - len(rows))]
     for cells in rows:
-        cells += [""] * (width - len(cells))
+        if width - len(cells):
+            cells.append("")
     for (row, column), word in marks.unknown.items():
         rows[row][column] = Unknown.at(word, address(row, column))
     return height * width

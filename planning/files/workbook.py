@@ -18,6 +18,7 @@ from planning.files.columns import Conventions
 from planning.files.folder import SchemaOf, assemble, schema_for
 from planning.files.limits import refuse
 from planning.files.raw_sheet import RawSheet
+from planning.text.notes import Note, information
 from planning.text.words import suggestion
 
 TOP_KEYS = ("format", "study", "title", "source")
@@ -32,7 +33,7 @@ def is_case(grids: Sequence[RawSheet]) -> bool:
     return "case" in names or ({"summary", "settings"} <= names and any(name.startswith(INPUT) for name in names))
 
 
-def _keyed(grid: RawSheet, notes: list[str], only: Sequence[str] = ()) -> dict[str, Any]:
+def _keyed(grid: RawSheet, notes: list[Note], only: Sequence[str] = ()) -> dict[str, Any]:
     """A sheet of keys and values."""
     rows, given, problems = {number: [*row, "", ""] for number, row in enumerate(grid.rows, 1)}, {}, []
     notes += merges.said(grid.file, merges.spread((m for m in grid.merges if m.left == 1), rows, across=False))
@@ -55,7 +56,7 @@ def _keyed(grid: RawSheet, notes: list[str], only: Sequence[str] = ()) -> dict[s
 
 def read_workbook(grids: Sequence[RawSheet], schema_of: SchemaOf, conventions: Conventions) -> Case:
     """A case's own workbook, or the case inside a result's."""
-    sheets, notes = {grid.sheet.strip().lower(): grid for grid in grids}, list[str]()
+    sheets, notes = {grid.sheet.strip().lower(): grid for grid in grids}, list[Note]()
     if "case" in sheets:
         file, given = sheets["case"].file, _keyed(sheets["case"], notes)
     else:
@@ -63,7 +64,12 @@ def read_workbook(grids: Sequence[RawSheet], schema_of: SchemaOf, conventions: C
         file, given = sheets["settings"].file, {"format": 1} | _keyed(sheets["summary"], notes, TOP_KEYS)
         given |= _keyed(sheets["settings"], notes)
         sheets = {name.removeprefix(INPUT): grid for name, grid in sheets.items() if name.startswith(INPUT)}
-        notes.append("This is a result's workbook. Its case was read from the sheets of settings and input.")
+        notes.append(
+            information(
+                "result-workbook",
+                "This is a result's workbook. Its case was read from the sheets of settings and input.",
+            )
+        )
     header: dict[str, Any] = {key: given.pop(key) for key in TOP_KEYS if key in given} | {"settings": {}, "goals": {}}
     for key, value in given.items():
         goal, dot, part = key.partition(".")

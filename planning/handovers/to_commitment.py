@@ -10,9 +10,10 @@ from planning.handovers.draft import Draft
 from planning.importers.fuels import fuel_of
 from planning.importers.offers import RESERVE_PCT
 from planning.results import Choice, View
-from planning.studies.reliability.case import shapes
 from planning.studies.reliability.fields import WEEKS
 from planning.studies.reliability.net_load import hours_of, weather_years
+from planning.studies.reliability.rules import in_net_load
+from planning.text.notes import information
 from planning.text.words import counted
 
 WEEK = 168
@@ -40,7 +41,7 @@ def fill(draft: Draft, view: View, picked: Mapping[str, Any]) -> None:
     starts = view.point.plan[:, [row.year for row in case.rows("years")].index(year)]
     weeks_out = {row.name: row.duration for row in case.rows("durations") if row.year == year}
     serving = [(unit, start) for unit, start in zip(case.rows("units"), starts) if _serves(unit, year, week)]
-    thermal = [unit for unit, _ in serving if not shapes(unit)]
+    thermal = [unit for unit, _ in serving if not in_net_load(unit)]
     out = [u.name for u, start in serving if start and start <= week < start + weeks_out.get(u.name, u.duration)]
     units = [_unit(draft, unit) for unit in thermal]
     draft.offer("reserve_pct", RESERVE_PCT)
@@ -55,7 +56,7 @@ def fill(draft: Draft, view: View, picked: Mapping[str, Any]) -> None:
             {"period": hour, "load_mw": mw, "renewable_max_mw": free}
             for hour, (mw, free) in enumerate(zip(load.round(1).tolist(), renewable.round(1).tolist()), 1)
         ],
-        "storage": [_store(unit) for unit, _ in serving if shapes(unit) and unit.profile is None],
+        "storage": [_store(unit) for unit, _ in serving if in_net_load(unit) and unit.profile is None],
         "outages": [{"name": name, "first_hour": 1, "last_hour": len(load)} for name in out],
     }
     draft.title = f"Week {week} of {year}{f', weather {weather}' * bool(weather)}, of: {case.title}"
@@ -63,11 +64,22 @@ def fill(draft: Draft, view: View, picked: Mapping[str, Any]) -> None:
     if draft.donor:
         draft.settings |= {name: draft.donor.settings[name] for name in ("reserve_rule", "carbon_price")}
     draft.notes += [
-        f"The plan has {counted(len(out), 'unit')} out all week. No other unit fails, so this is the week as planned.",
-        "The cheapest units that cover the first hour begin on, and any unit may start or stop at once.",
+        information(
+            "week-as-planned",
+            "The plan has {units} out all week. No other unit fails, so this is the week as planned.",
+            units=counted(len(out), "unit"),
+        ),
+        information(
+            "first-hour",
+            "The cheapest units that cover the first hour begin on, and any unit may start or stop at once.",
+        ),
     ]
     if draft.tables["storage"]:
-        draft.notes.append("A store begins and ends half full. A reservoir has the week's energy to spend.")
+        draft.notes.append(
+            information(
+                "stores-half-full", "A store begins and ends half full. A reservoir has the week's energy to spend."
+            )
+        )
 
 
 def _span(week: int) -> slice:

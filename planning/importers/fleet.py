@@ -15,10 +15,21 @@ from planning.importers.table_pieces import ENDLESS_WATER
 from planning.importers.unit_columns import has_no_value
 from planning.importers.unit_extras import is_store
 from planning.importers.unit_rows import WIND_OR_SUN
+from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import counted, listing, number
 
 Record = dict[str, Any]
+COUNTED_AS_FIRM = "counted-as-firm"  # the code of a note
 UNUSED = ("cost_per_mwh", "duration")  # of plant that shapes the load
+
+
+def counted_as_firm(units: str) -> Note:
+    return warning(
+        COUNTED_AS_FIRM,
+        "Warning: {units} with no hourly output or stored energy count as firm in every hour, which "
+        "understates cost and risk.",
+        units=units,
+    )
 
 
 @dataclass
@@ -28,7 +39,8 @@ class Fleet:
     piece: ImportedTable
     size: str
     rows: list[Record] = field(init=False)
-    notes: list[str] = field(init=False)
+    notes: list[Note] = field(init=False)
+    assumed: list[str] = field(default_factory=list)  # columns
 
     def __post_init__(self) -> None:
         sheet = self.piece.sheet
@@ -76,18 +88,30 @@ class Fleet:
         rows = self.unsized_stores()
         for row in rows:
             row["energy_mwh"] = round(hours * self.plant(row).capacity, 6)
-        self.notes.append(f"Storage of {number(hours)} hours is assumed for {self.described(rows)}.")
+        self.assumed.append("energy_mwh")
+        self.notes.append(
+            assumption(
+                "storage-hours",
+                "Storage of {hours} hours is assumed for {units}.",
+                hours=number(hours),
+                units=self.described(rows),
+            )
+        )
 
     def without_maintenance(self) -> None:
         for row in self.rows:
             row["duration"] = 0
-        self.notes.append("Warning: maintenance was left out, as you asked: every outage length is 0.")
+        self.notes.append(
+            warning(
+                "maintenance-left-out", "Warning: maintenance was left out, as you asked: every outage length is 0."
+            )
+        )
 
-    def set_all(self, rows: Sequence[Record], column: str, value: float, why: str) -> None:
-        """`why` has a place for the units."""
+    def set_all(self, rows: Sequence[Record], column: str, value: float, why: Note) -> None:
         for row in rows:
             row[column] = value
-        self.notes.append(why.format(self.described(rows)))
+        self.assumed.append(column)
+        self.notes.append(why)
 
     def follow(self, following: Following) -> None:
         last = max((row[""] for row in self.rows), default=1)
@@ -103,14 +127,20 @@ class Fleet:
         if leave_out:
             self._drop(rows)
         if rows := [row for row in rows if self.plant(row).capacity or not leave_out]:
-            what = f"{self.described(rows)} with no hourly output or stored energy"
-            self.notes.append(
-                f"Warning: left out {what}. To count wind or sun, add a file of its output."
-                if leave_out
-                else f"Warning: {what} count as firm in every hour, which understates cost and risk."
-            )
+            units = self.described(rows)
+            if leave_out:
+                self.notes.append(
+                    warning(
+                        "not-firm-left-out",
+                        "Warning: left out {units} with no hourly output or stored energy. To count wind or sun, "
+                        "add a file of its output.",
+                        units=units,
+                    )
+                )
+            else:
+                self.notes.append(counted_as_firm(units))
         elif leave_out:
-            self.notes.append("Units of 0 MW, such as condensers, were left out.")
+            self.notes.append(information("idle-units-left-out", "Units of 0 MW, such as condensers, were left out."))
 
     def take_stores(self) -> ImportedTable | None:
         """For Commitment, which has a table of them."""
@@ -124,9 +154,9 @@ class Fleet:
         for row in self.rows:
             for column in ("energy_mwh", "efficiency", "profile"):
                 row.pop(column, None)
-        note = "Each store is assumed to start and end half full."
+        note = assumption("stores-half-full", "Each store is assumed to start and end half full.")
         sheet = replace(Sheet.of(records), file=self.piece.sheet.file, notes=[note])
-        return ImportedTable("storage", sheet) if stores else None
+        return ImportedTable("storage", sheet, assumed=("initial_mwh",)) if stores else None
 
     def _drop(self, rows: Sequence[Record]) -> None:
         gone = set(map(id, rows))
@@ -139,17 +169,28 @@ class Fleet:
         own = {id(row) for row, _ in plain}
         shaping = [row for row in self.rows if id(row) not in own]
         if timed := [row for row in shaping if any(as_number(row.get(name), ".") for name in UNUSED)]:
-            self.notes.append(f"Profiles and stores have no running cost and no maintenance: {self.described(timed)}.")
+            self.notes.append(
+                information(
+                    "shaping-is-free",
+                    "Profiles and stores have no running cost and no maintenance: {units}.",
+                    units=self.described(timed),
+                )
+            )
         for row in shaping:
             row |= dict.fromkeys(UNUSED, 0) | dict.fromkeys({"co2_per_mwh"} & set(row))
             row |= {"forced_outage_rate": 0} if has_no_value(row.get("forced_outage_rate")) else {}
         for row, _ in plain:
             row |= dict.fromkeys({"efficiency"} & set(row))
         water = any(plant.kind in ("hydro", "pumped storage") for _, plant in plain if plant.fuel)
-        notes = [note for note in self.notes if note != ENDLESS_WATER] + [ENDLESS_WATER] * water
+        notes = [note for note in self.notes if note != ENDLESS_WATER]
+        if water:
+            notes.append(ENDLESS_WATER)
         sheet = Sheet.of([_without_number(row) for row in self.rows])
         numbers = [row[""] for row in self.rows]
-        return replace(self.piece, sheet=replace(sheet, file=self.piece.sheet.file, row_numbers=numbers, notes=notes))
+        sheet = replace(sheet, file=self.piece.sheet.file, row_numbers=numbers, notes=notes)
+        settles = (ENDLESS_WATER.code,) if self.not_firm() else (ENDLESS_WATER.code, COUNTED_AS_FIRM)
+        assumed = tuple(name for name in (*self.piece.assumed, *self.assumed) if name in sheet.header)
+        return replace(self.piece, sheet=sheet, assumed=assumed, settles=settles)
 
 
 def _without_number(row: Mapping[str, Any]) -> Record:

@@ -7,6 +7,7 @@ from itertools import pairwise
 from planning.files.columns import Conventions
 from planning.files.layout import Layout
 from planning.files.numerals import as_number
+from planning.text.notes import Note, information
 
 Costs = dict[str, float]
 GJ_IN_MMBTU = 1.055056
@@ -15,17 +16,17 @@ _PRICE = r"(fuel|gas|coal).*(price|cost).*(mmbtu|gj)"
 
 def own_costs(
     layout: Layout, capacities: list[float], conventions: Conventions, per_dollar: float
-) -> tuple[list[Costs], str]:
+) -> tuple[list[Costs], list[Note]]:
     """For each row, the cost fields that it settles; and a note of how. A curve of incremental heat rates becomes the
     straight line through its two ends."""
 
     place, numbers = partial(_place, layout), partial(_numbers, layout, conventions)
     if (price := place(_PRICE)) is None:
-        return [], ""
+        return [], []
     in_joules, in_dollars = "gj" in layout.header[price].lower(), bool(re.search(r"(?i)\$|usd", layout.header[price]))
     rate = place(r"heat.?rate.*[gk]j" if in_joules else r"^hr_avg_0$|heat.?rate(?!.*(j|cal))")
     if rate is None:
-        return [], ""
+        return [], []
     curves = _curves(layout, conventions)
     others, start_heat = numbers(place(r"^vom\b|variable o&?m")), place(r"^start heat cold m+btu")
     heats, start_others = numbers(start_heat), numbers(place(r"^non.?fuel start cost"))
@@ -45,11 +46,20 @@ def own_costs(
         if start_heat is not None:
             own["start_cost"] = heats[row] * money + start_others[row]
         costs.append({name: round(value * (per_dollar if in_dollars else 1), 4) for name, value in own.items()})
-    note = (
-        f"The costs of {sum(map(bool, costs)):,} of the {len(costs):,} units come from their heat rates and "
-        f"'{layout.header[price]}'{f', at {per_dollar:g} to the dollar' * (in_dollars and per_dollar != 1)}."
+    note = information(
+        "costs-from-heat-rates",
+        "The costs of {count:,} of the {total:,} units come from their heat rates and '{column}'.",
+        count=sum(map(bool, costs)),
+        total=len(costs),
+        column=layout.header[price],
     )
-    return (costs, note) if any(costs) else ([], "")
+    if in_dollars and per_dollar != 1:
+        note = note.followed_by(
+            information(
+                "dollars-converted", "They were converted at {per_dollar:g} to the dollar.", per_dollar=per_dollar
+            )
+        )
+    return (costs, [note]) if any(costs) else ([], [])
 
 
 def full_load_rates(layout: Layout, conventions: Conventions) -> list[float]:

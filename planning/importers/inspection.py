@@ -21,6 +21,7 @@ from planning.importers.profiles import as_profiles
 from planning.importers.series_reading import read_series
 from planning.importers.series_report import profiles_report, series_report
 from planning.importers.unit_columns import UNIT_LIST, Found, find_columns, holds_numbers, lacking, words_in
+from planning.text.notes import information, texts, warning
 from planning.text.words import listing, suggestion
 
 MAIN_SHEET = 20  # rows, beyond which a sheet's problem must not be hidden by a lesser sheet's success
@@ -36,6 +37,14 @@ def inspect(
     found: Case | Sequence[RawSheet], column: str | None, conventions: Conventions, sheet: str | None = None
 ) -> dict[str, Any]:
     """Without `sheet`, the longest one that is understood is read."""
+    report = _report(found, column, conventions, sheet)
+    notes = report["notes"]
+    return report | {"notes": texts(notes), "messages": [note.message() for note in notes]}
+
+
+def _report(
+    found: Case | Sequence[RawSheet], column: str | None, conventions: Conventions, sheet: str | None
+) -> dict[str, Any]:
     if isinstance(found, Case):
         if sheet is not None:
             raise CaseError("This file is a whole case, which is read with all its tables. Leave out --sheet.")
@@ -58,8 +67,23 @@ def inspect(
         if doubt and report["kind"] not in ("units", "outages"):
             break
         others = [f"'{other.sheet}'" for other in found if other is not grid]
-        note = f"{'Warning: read' if doubt else 'Read'} the sheet '{grid.sheet}', and not {listing(others)}."
-        return report | {"notes": [f"{note} --sheet chooses another."] * bool(others) + report["notes"]}
+        if not others:
+            return report
+        if doubt:
+            note = warning(
+                "sheet-in-doubt",
+                "Warning: read the sheet '{sheet}', and not {others}. --sheet chooses another.",
+                sheet=grid.sheet,
+                others=listing(others),
+            )
+        else:
+            note = information(
+                "sheet-read",
+                "Read the sheet '{sheet}', and not {others}. --sheet chooses another.",
+                sheet=grid.sheet,
+                others=listing(others),
+            )
+        return report | {"notes": [note, *report["notes"]]}
     if len(found) == 1:
         raise refusals[0]
     sheets = listing((f"'{grid.sheet}'" for grid in found), 20)
@@ -76,7 +100,7 @@ def _sheet_named(grids: Sequence[RawSheet], name: str) -> RawSheet:
 
 
 def _of_case(case: Case) -> dict[str, Any]:
-    rows = {table.name: len(case.rows(table.name)) for table in case.schema.tables}
+    rows = {table.name: len(case.rows(table.name)) for table in case.schema.inputs}
     report: dict[str, Any] = {
         "kind": "network" if case.study == "expansion" else "case",
         "study": case.study,
@@ -98,7 +122,7 @@ def _of_case(case: Case) -> dict[str, Any]:
     if case.study == "commitment":
         load = case.column("periods", "load_mw")
         report |= {"hours": len(load), "peak_mw": float(load.max()), "energy_mwh": _sum(load)}
-    return report | {"notes": list(case.notes)}
+    return report | {"notes": list(case.messages)}
 
 
 def _of_grid(grid: RawSheet, column: str | None, conventions: Conventions) -> dict[str, Any]:
@@ -182,7 +206,13 @@ def _of_outages(found: Found, dates: Dates, column: str | None, conventions: Con
     sizes = [log.capacities[unit] for unit in units if unit in log.capacities]
     if len(sizes) < len(units):
         which = listing((f"'{unit}'" for unit in units if unit not in log.capacities), 5)
-        notes.append(f"Warning: capacities are missing, for {which}. A plan needs them, in a column 'capacity_mw'.")
+        notes.append(
+            warning(
+                "capacities-missing",
+                "Warning: capacities are missing, for {units}. A plan needs them, in a column 'capacity_mw'.",
+                units=which,
+            )
+        )
     return {
         "kind": "outages",
         "outages": len(log.outages),

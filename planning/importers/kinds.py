@@ -43,7 +43,7 @@ def kind_found(found: Found) -> str:
 
 def fixed_tables(schema: Schema) -> list[Table]:
     """Those that their headings can tell: the profiles' are the user's own."""
-    return [table for table in schema.tables if not table.named]
+    return [table for table in schema.inputs if not table.named]
 
 
 def study_tables() -> list[Table]:

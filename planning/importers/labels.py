@@ -9,6 +9,7 @@ from planning.cases.cells import Unknown, as_text
 from planning.cases.spellings import OWNER_WORDS, PLANT_WORDS, REGION_WORDS
 from planning.files.layout import Layout
 from planning.importers.pieces import ImportedTable
+from planning.text.notes import Note, assumption, information
 from planning.text.words import counted, listing
 
 LABELS = ("fuel", "plant", "owner", "region")
@@ -35,14 +36,24 @@ def with_labels(piece: ImportedTable, layout: Layout, mapping: Mapping[str, int]
         name: ["" if isinstance(cell := rows[n][index], Unknown) else as_text(cell).strip() for n in sheet.row_numbers]
         for name, index in mapping.items()
     }
-    notes = [f"Kept {listing(f'{layout.header[i]!r} as {name}' for name, i in mapping.items())}."] * bool(mapping)
+    notes = list[Note]()
+    if mapping:
+        columns = listing(f"{layout.header[index]!r} as {name}" for name, index in mapping.items())
+        notes.append(information("labels-kept", "Kept {columns}.", columns=columns))
     names = [as_text(row.get("unit") or row["name"]).strip() for row in piece.records()]
     if "plant" not in found and (plants := plants_of(names, found.get("owner") or [""] * len(names))):
         found["plant"] = plants
+        piece = replace(piece, assumed=(*piece.assumed, "plant"))
         name, plant = next((name, plant) for name, plant in zip(names, plants) if plant not in ("", name))
         notes.append(
-            f"No column names the plants, so {counted(len(set(plants) - {''}), 'plant')} were assumed from the "
-            f"units' names, less their numbers: '{name}' is at '{plant}'."
+            assumption(
+                "plants-from-names",
+                "No column names the plants, so {plants} were assumed from the units' names, less their "
+                "numbers: '{name}' is at '{plant}'.",
+                plants=counted(len(set(plants) - {""}), "plant"),
+                name=name,
+                plant=plant,
+            )
         )
     cells = [[*row, *(words[place] or None for words in found.values())] for place, row in enumerate(sheet.cells)]
     return replace(

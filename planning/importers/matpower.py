@@ -11,6 +11,7 @@ from planning.files.limits import refuse, within
 from planning.importers import matlab
 from planning.solver.scaling import tidy
 from planning.studies.expansion.case import UNLIMITED
+from planning.text.notes import Note, information
 from planning.text.words import counted
 
 BRANCH = ["f_bus", "t_bus", "br_r", "br_x", "br_b", "rate_a", "rate_b", "rate_c", "tap", "shift", "br_status"]
@@ -30,6 +31,9 @@ EXTRAS = ("baseMVA", "gencost")
 UNBOUNDED = 10  # a Pmax of Inf is this many times the total load
 NEEDED = ("f_bus", "t_bus", "br_x", "rate_a", "construction_cost")
 PARALLEL_CIRCUITS = 2  # offered beside each existing corridor
+DC_MODEL = information(
+    "matpower-model", "Generators may run from 0 to their maximum. Losses and reactive power are left out."
+)
 Record = dict[str, float]
 Numbers = list[list[float]]
 
@@ -88,20 +92,28 @@ def _cost_per_mwh(curve: list[float], pmax: float) -> float | None:
     return None
 
 
-def _price(gens: list[Record], curves: Numbers | None) -> dict[str, bool]:
+def _price(gens: list[Record], curves: Numbers | None) -> dict[Note, bool]:
     """Give each generator that can produce its `cost_per_mwh`. Returns the notes, and whether each applies."""
     if curves == []:
         return {}
     priced = [(row, curve) for row, curve in zip(gens, curves or ()) if len(curve) > 3]
     costs = [_cost_per_mwh(curve, row["pmax"]) for row, curve in priced]
     if len(costs) < len(gens) or None in costs:
-        return {"Running costs are left out: mpc.gencost is not a plain table with a curve for each generator.": True}
+        return {
+            information(
+                "no-running-costs",
+                "Running costs are left out: mpc.gencost is not a plain table with a curve for each generator.",
+            ): True
+        }
     for (row, _), cost in zip(priced, costs):
         row |= {"cost_per_mwh": cost or 0.0} if row["pmax"] > 0 else {}
     models = {curve[0] for row, curve in priced if row["pmax"] > 0}
     return {
-        "A running cost is the mean slope of its generator's cost curve, from 0 to its maximum.": 2 in models,
-        "A piecewise cost curve became the slope from its first point to its last.": 1 in models,
+        information(
+            "mean-slope", "A running cost is the mean slope of its generator's cost curve, from 0 to its maximum."
+        ): 2 in models,
+        information("piecewise-slope", "A piecewise cost curve became the slope from its first point to its last."): 1
+        in models,
     }
 
 
@@ -113,7 +125,7 @@ def _base_mva(file: str, given: Numbers | None, branches: list[dict[str, Any]]) 
     return {}
 
 
-def expansion_document(file: str, text: str, parallel_cost: float | None) -> tuple[dict[str, Any], list[str]]:
+def expansion_document(file: str, text: str, parallel_cost: float | None) -> tuple[dict[str, Any], list[Note]]:
     """With a `parallel_cost`, a file that has no candidates gets parallel circuits at that cost."""
     found, extras = read_matrices(file, text)
     buses = [bus for bus in found["bus"] if bus["type"] != 4]
@@ -166,21 +178,36 @@ def expansion_document(file: str, text: str, parallel_cost: float | None) -> tup
     }
     out_of_service = sum(map(len, found.values())) - sum(map(len, (buses, gens, lines, candidates, links)))
     notes = {
-        "Generators may run from 0 to their maximum. Losses and reactive power are left out.": True,
-        "A Pmin below 0 became max_intake_mw: a load that can be turned down, and need not be served.": any(
-            row["intake"] for row in gens
+        DC_MODEL: True,
+        information(
+            "intake", "A Pmin below 0 became max_intake_mw: a load that can be turned down, and need not be served."
+        ): any(row["intake"] for row in gens),
+        information("tap-ratios", "Reactances are multiplied by their tap ratios."): any(
+            row["tap"] not in (0, 1) for row in lines
         ),
-        "Reactances are multiplied by their tap ratios.": any(row["tap"] not in (0, 1) for row in lines),
-        "A rating of 0 is unlimited.": any(not row["rate_a"] for row in lines + candidates),
-        "Negative loads, shunts and generators that only consume became fixed_mw, which does not grow.": any(
-            fixed.values()
+        information("unlimited-rating", "A rating of 0 is unlimited."): any(
+            not row["rate_a"] for row in lines + candidates
         ),
-        f"A Pmax of Inf became {UNBOUNDED} times the total load.": unbounded,
+        information(
+            "fixed-injections",
+            "Negative loads, shunts and generators that only consume became fixed_mw, which does not grow.",
+        ): any(fixed.values()),
+        information(
+            "unbounded-output", "A Pmax of Inf became {times} times the total load.", times=UNBOUNDED
+        ): unbounded,
         **of_costs,
-        f"{counted(out_of_service, 'row')} out of service left out.": out_of_service,
-        "The file has no candidates, so nothing can be built. Give a cost for parallel circuits "
-        "(--parallel-cost).": not candidates and parallel_cost is None,
-        f"Up to {PARALLEL_CIRCUITS} parallel circuits are offered in each corridor.": offered["max_new"],
+        information(
+            "out-of-service", "{rows} out of service left out.", rows=counted(out_of_service, "row")
+        ): out_of_service,
+        information(
+            "no-candidates",
+            "The file has no candidates, so nothing can be built. Give a cost for parallel circuits (--parallel-cost).",
+        ): not candidates and parallel_cost is None,
+        information(
+            "parallel-circuits",
+            "Up to {count} parallel circuits are offered in each corridor.",
+            count=PARALLEL_CIRCUITS,
+        ): offered["max_new"],
     }
     settings = {"network": "dc", "objective": "cost", **_base_mva(file, extras.get("baseMVA", []), branches)}
     document = {

@@ -9,12 +9,15 @@ import numpy as np
 
 from planning.cases import Case, CaseError, Schema, Table
 from planning.cases.case import build_case
+from planning.cases.provenance import SETTINGS, Origin, Provenance, Source
 from planning.cases.tables import Sheet
 from planning.importers import shaping, uploads
 from planning.importers.offers import Offer, opening_settings, plan_notes
+from planning.importers.origins import provenance_with
 from planning.importers.pieces import ImportedTable
 from planning.importers.series import Series
-from planning.text.words import amount, listing, lower_first, number
+from planning.text.notes import assumption, information
+from planning.text.words import amount, listing, number
 
 FLEET = "A list of units", "A name and a capacity for each. What else is missing is offered by fuel."
 #: A table in a newcomer's words, and what to bring for it.
@@ -53,13 +56,17 @@ def years_piece(load: ImportedTable, series: Series | None) -> ImportedTable:
     shape = load.numbers("load")
     peaks = _peaks_by_year(series, shape) if series and series.dated else {}
     if peaks:
-        note = (
-            f"The years and their peaks are the file's: {listing(f'{y}, {number(mw)} MW' for y, mw in peaks.items())}."
+        note = information(
+            "years-from-file",
+            "The years and their peaks are the file's: {peaks}.",
+            peaks=listing((f"{y}, {number(mw)} MW" for y, mw in peaks.items())),
         )
     else:
         peaks = {date.today().year: max(shape, default=0.0)}
-        note = (
-            f"The load has no dates, so its year is assumed to be {min(peaks)}. Its highest value is the peak, in MW."
+        note = assumption(
+            "year-assumed",
+            "The load has no dates, so its year is assumed to be {year}. Its highest value is the peak, in MW.",
+            year=min(peaks),
         )
     return ImportedTable("years", Sheet(["year", "peak_mw"], list(peaks.items()), load.sheet.file, notes=[note]))
 
@@ -95,26 +102,34 @@ def _own_year(series: Series, year: int, start: date) -> bool:
 
 
 def new_case(schema: Schema, pieces: Sequence[ImportedTable], currency: str, offered: Sequence[Offer] = ()) -> Case:
-    """All that is not in the pieces is an offer, marked as constructed, or else the field's own default."""
+    """All that is not in the pieces is an offer, marked as assumed, or else the field's own default."""
     tables, settings = uploads.sheets_of(pieces), opening_settings(schema, pieces)
     for piece in pieces:
         settings |= piece.settings
-    settings["currency"], stated = currency, []
+    settings["currency"] = currency
+    provenance = provenance_with(Provenance(), pieces)
     for offer in offered:
         if offer.table:
             tables[offer.table] = _with_column(tables[offer.table], offer.field.name, offer.value)
         else:
             settings[offer.field.name] = offer.value
         unit = offer.field.unit.format(currency=currency).strip()
-        stated.append(f"{lower_first(offer.field.label).replace(':', ',')} {amount(offer.value, unit)}")
+        label = offer.field.label.replace(":", ",")
+        note = assumption(
+            "figure-assumed", "{label} is assumed to be {value}.", label=label, value=amount(offer.value, unit)
+        )
+        about = offer.table or SETTINGS
+        origin = provenance.origin(about) or Origin(SETTINGS, Source.FILE, uploads.title_of(pieces))
+        origin = replace(origin, assumed=(*origin.assumed, offer.field.name))
+        provenance = provenance.with_origins([origin]).with_notes([note.about(about)])
     if schema.study == "maintenance":
         uploads.fit_windows(tables, 0, [])
-    notes = [f"Constructed, and not from your files: {'; '.join(stated)}."] if stated else []
-    source = " ".join([uploads.origin(pieces), *notes])
-    document = {"title": uploads.title_of(pieces), "source": source, "settings": settings, "tables": tables}
-    built = build_case(schema, document)
-    caveats = [uploads.CONSTRUCTED] * (bool(stated) or bool(uploads.assumptions(pieces)))
-    return built.noted((*notes, *plan_notes(pieces), *caveats))
+    header = {
+        "title": uploads.title_of(pieces),
+        "source": uploads.source_of(pieces),
+        "provenance": provenance.records(),
+    }
+    return build_case(schema, header | {"settings": settings, "tables": tables}).noted(plan_notes(pieces))
 
 
 def _with_column(sheet: Sheet, name: str, value: float) -> Sheet:

@@ -1,4 +1,4 @@
-"""Constructed figures for what a new case needs and its files do not give. None is taken from a bundled case."""
+"""Assumed figures for what a new case needs and its files do not give. None is taken from a bundled case."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from typing import Any
 from planning.cases import Field, Schema
 from planning.files.numerals import as_number
 from planning.importers.pieces import ImportedTable
+from planning.text.notes import Note, information
 from planning.text.words import counted, listing
 
 OUTAGE_COST, FUEL_PRICE, BUY_PRICE, SELL_PRICE = 10_000, 30, 90, 55  # US dollars for each MWh
@@ -66,13 +67,19 @@ def plan_settings(pieces: Sequence[ImportedTable]) -> dict[str, Any]:
     }
 
 
-def plan_notes(pieces: Sequence[ImportedTable]) -> list[str]:
+def plan_notes(pieces: Sequence[ImportedTable]) -> list[Note]:
     if not plan_settings(pieces):
         return []
     if names := _unplaced(next(piece for piece in pieces if piece.table == "units")):
         which = f"{counted(len(names), 'outage')} ({listing(names, 3)})"
-        return [f"With no planned start for {which}, the plan cannot be scored as given. The search places the rest."]
-    return ["The planned starts are the plan in force, and open scored as given."]
+        return [
+            information(
+                "starts-lacking",
+                "With no planned start for {outages}, the plan cannot be scored as given. The search places the rest.",
+                outages=which,
+            )
+        ]
+    return [information("plan-in-force", "The planned starts are the plan in force, and open scored as given.")]
 
 
 def _unplaced(fleet: ImportedTable) -> list[str]:

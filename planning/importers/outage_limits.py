@@ -1,4 +1,4 @@
-"""Constructed limits on how many outages of one fuel or plant run together, for a fleet that brings no plan."""
+"""Assumed limits on how many outages of one fuel or plant run together, for a fleet that brings no plan."""
 
 import math
 from collections import defaultdict
@@ -9,6 +9,7 @@ from planning.cases.cells import as_text
 from planning.cases.tables import Sheet
 from planning.files.numerals import as_number
 from planning.importers.pieces import ImportedTable
+from planning.text.notes import assumption
 from planning.text.words import counted, listing
 
 TIMES_MEAN = 2  # the work then fits in half of the horizon, which leaves room to avoid the peaks
@@ -27,7 +28,7 @@ def usual_limits(fleet: ImportedTable, by: str, horizon: int) -> list[dict[str, 
 
 
 def has_own_timing(fleet: ImportedTable) -> bool:
-    """Windows, pins or ties, with which constructed limits could leave no plan."""
+    """Windows, pins or ties, with which assumed limits could leave no plan."""
     ties = any(row.get("follows") for row in fleet.records())
     return (
         ties
@@ -39,10 +40,18 @@ def has_own_timing(fleet: ImportedTable) -> bool:
 def limits_piece(fleet: ImportedTable, rows: Sequence[dict[str, Any]]) -> ImportedTable:
     fuels = listing((f"{row['value']} {row['max_out']}" for row in rows if row["by"] == "fuel"), 6)
     plants = sum(row["by"] == "plant" for row in rows)
-    parts = [f"by fuel, {fuels}"] * bool(fuels) + [f"one for each of {counted(plants, 'plant')}"] * bool(plants)
-    note = (
-        f"Constructed limits allow twice as many outages at once as an even spread would need: {'; '.join(parts)}. "
-        "Change them in the table Limits."
+    note = assumption(
+        "limits-assumed",
+        "The assumed limits allow twice as many outages at once as an even spread would need. Change them in the table "
+        "Limits.",
     )
+    if fuels:
+        note = note.followed_by(assumption("fuel-limits", "By fuel, they are {fuels}.", fuels=fuels))
+    if plants:
+        note = note.followed_by(
+            assumption("plant-limits", "There is one for each of {plants}.", plants=counted(plants, "plant"))
+        )
     sheet = Sheet.of(rows)
-    return ImportedTable("limits", Sheet(sheet.header, sheet.cells, fleet.sheet.file, notes=[note]))
+    return ImportedTable(
+        "limits", Sheet(sheet.header, sheet.cells, fleet.sheet.file, notes=[note]), assumed=("max_out",)
+    )

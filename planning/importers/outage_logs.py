@@ -28,6 +28,7 @@ from planning.importers.unit_columns import (
     with_column,
     words_in,
 )
+from planning.text.notes import Note, information, warning
 from planning.text.words import listing, spans
 
 DAY = timedelta(days=1)
@@ -73,7 +74,7 @@ class Log:
     file: str
     outages: list[Outage]
     capacities: dict[str, float]
-    notes: list[str]
+    notes: list[Note]
 
 
 def find_dates(found: Found) -> Dates | None:
@@ -163,7 +164,8 @@ def read_log(layout: Layout, name: int, capacity: int | None, dates: Dates, conv
         elif start is None or end is None:
             undated.append(number)
         else:
-            backwards += [number] * (end < start)
+            if end < start:
+                backwards.append(number)
             outages.append(Outage(number, unit, start, max(start, end), shares[place]))
     if problems:
         raise CaseError(problems)
@@ -171,11 +173,20 @@ def read_log(layout: Layout, name: int, capacity: int | None, dates: Dates, conv
         raise refuse(layout.file, "no row has both a start and an end. Write both as dates, such as 2024-01-31.")
     if undated:
         notes.append(
-            f"Warning: left out {spans('row', undated)} of {layout.file}, with no start or end that can be read."
+            warning(
+                "outages-undated",
+                "Warning: left out {rows} of {file}, with no start or end that can be read.",
+                rows=spans("row", undated),
+                file=layout.file,
+            )
         )
     if backwards:
         notes.append(
-            f"Warning: the end is before the start in {spans('row', backwards)}, so only the first day counts."
+            warning(
+                "end-before-start",
+                "Warning: the end is before the start in {rows}, so only the first day counts.",
+                rows=spans("row", backwards),
+            )
         )
     days = [day for outage in outages for day in (outage.start, outage.end)]
     if strays := periods.stray_dates(days):
@@ -183,7 +194,14 @@ def read_log(layout: Layout, name: int, capacity: int | None, dates: Dates, conv
         for place in strays:
             by_row[outages[place // 2].row].append(f"{days[place]:%Y-%m-%d}")
         named = listing(f"row {row} ({' to '.join(found)})" for row, found in by_row.items())
-        notes.append(f"Warning: some dates are years away from {periods.usual_year(days)}. Check {named}.")
+        notes.append(
+            warning(
+                "stray-dates",
+                "Warning: some dates are years away from {year}. Check {rows}.",
+                year=periods.usual_year(days),
+                rows=named,
+            )
+        )
     return Log(layout.file, outages, _capacities(words_in(layout, name), sizes, notes), notes)
 
 
@@ -223,7 +241,7 @@ def _with_times(layout: Layout, index: int, days: list[datetime | None]) -> list
     return [day and day + (clock(cell) or timedelta()) for day, cell in zip(days, layout.column(index + 1))]
 
 
-def _megawatts(layout: Layout, index: int | None, conventions: Conventions, notes: list[str]) -> list[float | None]:
+def _megawatts(layout: Layout, index: int | None, conventions: Conventions, notes: list[Note]) -> list[float | None]:
     if index is None:
         return [None] * len(layout.rows)
     cells = columns.cells_of(layout, CAPACITY, index, conventions, notes)
@@ -236,7 +254,7 @@ def _megawatts(layout: Layout, index: int | None, conventions: Conventions, note
 
 
 def _lost_pct(
-    layout: Layout, capacity: int | None, sizes: Sequence[float | None], conventions: Conventions, notes: list[str]
+    layout: Layout, capacity: int | None, sizes: Sequence[float | None], conventions: Conventions, notes: list[Note]
 ) -> list[float]:
     """From a column of the MW that are lost, or that are left."""
     others = [i for i in range(len(layout.header)) if i != capacity and holds_numbers(layout, i)]
@@ -249,7 +267,14 @@ def _lost_pct(
     if not fits or capacity is None:
         return [100.0] * len(sizes)
     index, is_lost = fits[0]
-    notes.append(f"'{layout.header[index]}' was read as the capacity that is {'lost' if is_lost else 'left'}.")
+    notes.append(
+        information(
+            "partial-outages",
+            "'{column}' was read as the capacity that is {meaning}.",
+            column=layout.header[index],
+            meaning="lost" if is_lost else "left",
+        )
+    )
     same_unit = (
         layout
         if POWER.search(layout.header[index])
@@ -264,12 +289,18 @@ def _lost_pct(
     ]
 
 
-def _capacities(units: Sequence[str], sizes: Sequence[float | None], notes: list[str]) -> dict[str, float]:
+def _capacities(units: Sequence[str], sizes: Sequence[float | None], notes: list[Note]) -> dict[str, float]:
     first: dict[str, float] = {}
     differing = {
         unit: 0 for unit, size in zip(units, sizes) if size is not None and first.setdefault(unit, size) != size
     }
     if differing:
         names = listing((f"'{unit}'" for unit in differing), 5)
-        notes.append(f"Warning: the rows of {names} differ in capacity. Each unit's first row was taken.")
+        notes.append(
+            warning(
+                "capacities-differ",
+                "Warning: the rows of {names} differ in capacity. Each unit's first row was taken.",
+                names=names,
+            )
+        )
     return first

@@ -19,6 +19,7 @@ from planning.importers.outage_logs import Log, Outage
 from planning.importers.pieces import ImportedTable
 from planning.importers.table_pieces import DAYS_IN, within_table
 from planning.importers.unit_rows import Names
+from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import counted, number, spans
 
 LEEWAY = 8  # weeks either way: an outage stays in its season
@@ -77,17 +78,38 @@ def outage_piece(
     if lacking := [outage.row for outage in log.outages if outage.unit not in log.capacities]:
         if len(lacking) == len(log.outages):
             raise refuse(log.file, "no unit has a capacity. Fill in that column, or choose another.")
-        notes.append(f"Warning: left out {spans('row', lacking)} of {log.file}, whose units have no capacity.")
+        notes.append(
+            warning(
+                "no-capacity",
+                "Warning: left out {rows} of {file}, whose units have no capacity.",
+                rows=spans("row", lacking),
+                file=log.file,
+            )
+        )
     outages = [outage for outage in log.outages if outage.unit in log.capacities]
     calendar = _calendar(outages, settings, notes)
     period = calendar.period
     if brief := sum(is_brief(outage, period) for outage in outages):
-        what = f"{counted(brief, 'outage')} of less than half a {period}"
-        notes.append(
-            f"Warning: a whole {period} is counted for {what}, which understates the reserve."
-            if keep_brief
-            else f"Warning: left out {what}."
-        )
+        count = counted(brief, "outage")
+        if keep_brief:
+            notes.append(
+                warning(
+                    "brief-kept",
+                    "Warning: a whole {period} is counted for {count} of less than half a {period}, which "
+                    "understates the reserve.",
+                    period=period,
+                    count=count,
+                )
+            )
+        else:
+            notes.append(
+                warning(
+                    "brief-left-out",
+                    "Warning: left out {count} of less than half a {period}.",
+                    count=count,
+                    period=period,
+                )
+            )
     kept = [outage for outage in outages if keep_brief or not is_brief(outage, period)]
     stays = _stays(kept, calendar, notes)
     notes += _rounding(kept, log.capacities, calendar)
@@ -102,15 +124,33 @@ def outage_piece(
         numbers += [stay.row for stay in own]
     within_table(log.file, len(rows), table)
     notes.append(
-        f"{log.file} is a log of outages. Its dates are the plan in force. Each outage takes every {period} that "
-        f"it touches, counted from {calendar.first:%Y-%m-%d}. Units that it does not name are not in the fleet."
+        information(
+            "log-read",
+            "{file} is a log of outages. Its dates are the plan in force. Each outage takes every {period} "
+            "that it touches, counted from {first:%Y-%m-%d}. Units that it does not name are not in the "
+            "fleet.",
+            file=log.file,
+            period=period,
+            first=calendar.first,
+        )
     )
-    notes.append(f"Each outage is assumed free to start up to {counted(leeway, period)} earlier or later than planned.")
+    notes.append(
+        assumption(
+            "leeway",
+            "Each outage is assumed free to start up to {periods} earlier or later than planned.",
+            periods=counted(leeway, period),
+        )
+    )
     sheet = replace(Sheet.of(rows), file=log.file, row_numbers=numbers, notes=notes)
-    return ImportedTable(table.name, sheet, {"period_name": period, "first_day": f"{calendar.first:%Y-%m-%d}"})
+    return ImportedTable(
+        table.name,
+        sheet,
+        {"period_name": period, "first_day": f"{calendar.first:%Y-%m-%d}"},
+        assumed=("earliest_start", "latest_end"),
+    )
 
 
-def _rounding(outages: list[Outage], capacities: Mapping[str, float], calendar: Calendar) -> list[str]:
+def _rounding(outages: list[Outage], capacities: Mapping[str, float], calendar: Calendar) -> list[Note]:
     """Outages that only share a week are counted as out together, which can hide much of the reserve."""
     if calendar.period == "day":
         return []
@@ -124,25 +164,36 @@ def _rounding(outages: list[Outage], capacities: Mapping[str, float], calendar: 
     if means[1] <= (1 + MUCH_ROUNDING) * means[0]:
         return []
     return [
-        f"Warning: whole {calendar.period}s put {number(means[1], 3)} MW out on average, where whole days put "
-        f"{number(means[0], 3)} MW, so the reserve is understated. To plan by days, take the load's daily peaks."
+        warning(
+            "rounded-to-periods",
+            "Warning: whole {period}s put {mw} MW out on average, where whole days put {daily_mw} MW, so the "
+            "reserve is understated. To plan by days, take the load's daily peaks.",
+            period=calendar.period,
+            mw=number(means[1], 3),
+            daily_mw=number(means[0], 3),
+        )
     ]
 
 
-def _calendar(outages: list[Outage], settings: Mapping[str, Any], notes: list[str]) -> Calendar:
+def _calendar(outages: list[Outage], settings: Mapping[str, Any], notes: list[Note]) -> Calendar:
     period, year = period_in(settings), usual_year([outage.start for outage in outages])
     count = int(settings.get("horizon") or 365 / DAYS_IN[period])
     first = first_day_of(settings) or datetime(year, 1, 1)
     inside = sum(1 <= period_of(outage.start, first, period) <= count for outage in outages)
     if inside < len(outages) / 20 and first.year != year:
         notes.append(
-            f"Warning: the load is of {first.year} and the outages of {year}, so they were matched by time of year."
+            warning(
+                "outages-of-other-year",
+                "Warning: the load is of {load_year} and the outages of {year}, so they were matched by time of year.",
+                load_year=first.year,
+                year=year,
+            )
         )
         first = datetime(year, first.month, 1) + timedelta(days=first.day - 1)
     return Calendar(first, period, count)
 
 
-def _stays(outages: list[Outage], calendar: Calendar, notes: list[str]) -> dict[str, list[Stay]]:
+def _stays(outages: list[Outage], calendar: Calendar, notes: list[Note]) -> dict[str, list[Stay]]:
     """Cut to the horizon; and merged where a unit's outages share a period, at the greater loss."""
     stays: dict[str, list[Stay]] = defaultdict(list)
     outside, cut, merged = [], [], []
@@ -164,12 +215,21 @@ def _stays(outages: list[Outage], calendar: Calendar, notes: list[str]) -> dict[
             merged.append(outage.row)
         else:
             own.append(stay)
-    horizon = f"the {counted(calendar.count, calendar.period)}"
-    for rows, words in (
-        (outside, f"Warning: left out what lies outside {horizon}"),
-        (cut, f"Cut to {horizon}, and pinned there"),
-        (merged, f"Merged into an earlier outage of the same unit in the same {calendar.period}"),
-        ([outage.row for outage in outages if not outage.lost_pct], "Left out, since no capacity is lost"),
+    figures = {"horizon": counted(calendar.count, calendar.period), "period": calendar.period}
+    harmless = [outage.row for outage in outages if not outage.lost_pct]
+    for rows, make, code, sentence in (
+        (outside, warning, "outages-outside", "Warning: left out what lies outside the {horizon}: {count} ({rows})."),
+        (cut, information, "outages-cut", "Cut to the {horizon}, and pinned there: {count} ({rows})."),
+        (
+            merged,
+            information,
+            "outages-merged",
+            "Merged into an earlier outage of the same unit in the same {period}: {count} ({rows}).",
+        ),
+        (harmless, information, "no-capacity-lost", "Left out, since no capacity is lost: {count} ({rows})."),
     ):
-        notes += [f"{words}: {counted(len(rows), 'outage')} ({spans('row', rows, 5)})."] * bool(rows)
+        if rows:
+            notes.append(
+                make(code, sentence, count=counted(len(rows), "outage"), rows=spans("row", rows, 5), **figures)
+            )
     return stays

@@ -6,11 +6,12 @@ from typing import Any
 
 from planning.cases.tables import Sheet
 from planning.importers.table_pieces import DAYS_IN
+from planning.text.notes import Note, information
 
 
 def convert(
     tables: dict[str, Any], settings: dict[str, Any], old: str, before: int, uploaded: Collection[str]
-) -> list[str]:
+) -> list[Note]:
     """Changes the kept tables and settings in place, and returns notes. `before` is the old number of periods."""
     old, new = old.lower(), settings["period_name"].lower()
     if old == new or not {old, new} <= set(DAYS_IN):
@@ -28,10 +29,21 @@ def convert(
             row | {"start": start} for row in tables["start_costs"] for start in within.get(row["start"], ())
         ]
     if "units" in uploaded:
-        return [f"The cost of delay was converted from {old}s to {new}s."] * bool(settings.get("delay_cost"))
+        if not settings.get("delay_cost"):
+            return []
+        return [
+            information(
+                "delay-cost-converted", "The cost of delay was converted from {old}s to {new}s.", old=old, new=new
+            )
+        ]
     tables["units"] = [_outage(row, ratio, before, horizon) for row in tables["units"]]
     return [
-        f"Durations, windows, starts and delay costs were converted from {old}s to {new}s, with lengths rounded up."
+        information(
+            "periods-converted",
+            "Durations, windows, starts and delay costs were converted from {old}s to {new}s, with lengths rounded up.",
+            old=old,
+            new=new,
+        )
     ]
 
 

@@ -6,12 +6,13 @@ from typing import Any
 
 from planning.cases.case import FORMAT
 from planning.files.limits import refuse, within
+from planning.text.notes import Note, information
 from planning.text.words import counted
 
 MOST_VALUES = 2_000_000
 
 
-def commitment_document(file: str, text: str) -> tuple[dict[str, Any], list[str]]:
+def commitment_document(file: str, text: str) -> tuple[dict[str, Any], list[Note]]:
     within(file, text.count(","), MOST_VALUES, "values")
     try:
         data = json.loads(text)
@@ -50,9 +51,15 @@ def commitment_document(file: str, text: str) -> tuple[dict[str, Any], list[str]
         "source": f"The pglib-uc case {file}.",
         "settings": settings,
     }
-    notes = [
-        f"{counted(len(renewables), 'renewable unit')} became one least and one greatest output for each hour."
-    ] * bool(renewables)
+    notes = list[Note]()
+    if renewables:
+        notes.append(
+            information(
+                "renewables-summed",
+                "{units} became one least and one greatest output for each hour.",
+                units=counted(len(renewables), "renewable unit"),
+            )
+        )
     return document | {"tables": {"units": units, "periods": periods}}, notes
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from planning.cases.tables import Sheet
 from planning.files.numerals import as_number
 from planning.importers.series import Series
+from planning.text.notes import Note
 
 SERIES, STARTS, PROFILES, HORIZON = "series", "starts", "profiles", "the last period"
 
@@ -29,11 +30,16 @@ class ImportedTable:
     sheet: Sheet
     settings: dict[str, Any] = field(default_factory=dict)
     taken: Taken | None = None
+    days: dict[str, tuple[date, date | None]] = field(default_factory=dict)  # by outage: its first and last, as given
+    is_request: bool = False  # it is a fleet with the starts that were asked for
+    assumed: tuple[str, ...] = ()  # columns with figures that the file did not give
+    amends: bool = False  # it is the open case's table with changes, and so keeps its provenance
+    settles: tuple[str, ...] = ()  # the codes of that table's notes that no longer hold
 
     def records(self) -> list[dict[str, Any]]:
         return [dict(zip(self.sheet.header, row)) for row in self.sheet.cells]
 
-    def noted(self, notes: Sequence[str]) -> "ImportedTable":
+    def noted(self, notes: Sequence[Note]) -> "ImportedTable":
         return replace(self, sheet=replace(self.sheet, notes=[*self.sheet.notes, *notes]))
 
     def numbers(self, column: str) -> list[float]:

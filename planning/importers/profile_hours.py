@@ -10,6 +10,7 @@ import numpy as np
 from planning.files.limits import refuse
 from planning.importers import shaping
 from planning.importers.profiles import YEAR_HOURS, Profiles, Weather
+from planning.text.notes import Note, assumption, warning
 from planning.text.words import counted, listing
 
 MOST_REPEATED = 48  # hours: a year of 52 weeks beside a leap year
@@ -47,20 +48,39 @@ def shifted(profiles: Profiles, hours: int) -> Profiles:
         steps = round(hours / series.step_hours)
         return replace(year, series=replace(series, columns={n: np.roll(v, steps) for n, v in series.columns.items()}))
 
-    note = f"The times of {profiles.file} are assumed to need {hours:+} hours, to match the load's."
+    note = assumption(
+        "profile-shifted",
+        "The times of {file} are assumed to need {hours:+} hours, to match the load's.",
+        file=profiles.file,
+        hours=hours,
+    )
     years = {label: later(year) for label, year in profiles.years.items()}
     return replace(profiles, years=years, notes=[*profiles.notes, note]) if hours else profiles
 
 
-def fitted(profiles: Profiles, column: str, weather: str, span: Span, notes: list[str]) -> np.ndarray:
+def fitted(profiles: Profiles, column: str, weather: str, span: Span, notes: list[Note]) -> np.ndarray:
     """Of that weather year if the file has it; else of the load's own dates, or its latest year."""
     file, own = profiles.file, str(span.start.year) if span.start else ""
     label = next(label for label in (weather, own, list(profiles.years)[-1]) if label in profiles.years)
     year = profiles.years[label]
     if weather and label != weather:
-        notes.append(f"Warning: {file} lacks some weather years, so its {label or 'one year'} serves for them.")
+        notes.append(
+            warning(
+                "weather-years-lacking",
+                "Warning: {file} lacks some weather years, so its {year} serves for them.",
+                file=file,
+                year=label or "one year",
+            )
+        )
     if not weather and len(profiles.years) > 1 and not year.series.dated:
-        notes.append(f"Warning: of the weather years in {file}, only the last, '{label}', was taken.")
+        notes.append(
+            warning(
+                "last-weather-year",
+                "Warning: of the weather years in {file}, only the last, '{label}', was taken.",
+                file=file,
+                label=label,
+            )
+        )
     if year.series.dated:
         values = _by_date(year, column, span, weather in profiles.years, notes)
     else:
@@ -69,27 +89,46 @@ def fitted(profiles: Profiles, column: str, weather: str, span: Span, notes: lis
         message = f"it gives {counted(len(values), 'hour')}, and the load has {span.hours:,}. Bring a longer profile."
         raise refuse(file, message)
     if short > 0:
-        notes.append(f"Warning: {file} ends {counted(short, 'hour')} before the load, so its last day was repeated.")
+        notes.append(
+            warning(
+                "last-day-repeated",
+                "Warning: {file} ends {hours} before the load, so its last day was repeated.",
+                file=file,
+                hours=counted(short, "hour"),
+            )
+        )
         values = np.concatenate([values, np.resize(values[-24:], short)])
     return values[: span.hours]
 
 
-def _by_row(year: Weather, column: str, span: Span, notes: list[str]) -> np.ndarray:
+def _by_row(year: Weather, column: str, span: Span, notes: list[Note]) -> np.ndarray:
     series, days = year.series, span.days
     values = shaping.hourly(series, column, date(2001, 1, 1), len(series.times) // 24 + 1, notes)
     values = values[year.first_row :][: year.rows]
     if span.start and days[0].timetuple().tm_yday > 1 and len(values) >= YEAR_HOURS - 24:
-        notes.append(f"{series.file} has no dates, so its first row is assumed to be 1 January, 00:00.")
+        notes.append(
+            assumption(
+                "profile-start",
+                "{file} has no dates, so its first row is assumed to be 1 January, 00:00.",
+                file=series.file,
+            )
+        )
         return np.roll(values, -24 * (days[0].timetuple().tm_yday - 1))
     if len(values) > span.hours + MOST_REPEATED:
         notes.append(
-            f"Warning: {series.file} has no times, so the first {span.hours:,} of its {len(values):,} rows were taken "
-            "as the load's hours. If its steps are finer, add a column of times."
+            warning(
+                "first-rows-taken",
+                "Warning: {file} has no times, so the first {hours:,} of its {rows:,} rows were taken as the "
+                "load's hours. If its steps are finer, add a column of times.",
+                file=series.file,
+                hours=span.hours,
+                rows=len(values),
+            )
         )
     return values
 
 
-def _by_date(year: Weather, column: str, span: Span, as_weather: bool, notes: list[str]) -> np.ndarray:
+def _by_date(year: Weather, column: str, span: Span, as_weather: bool, notes: list[Note]) -> np.ndarray:
     series, days = year.series, span.days
     first, last = shaping.days_of(series)
     start = year.start or first
@@ -108,18 +147,30 @@ def _by_date(year: Weather, column: str, span: Span, as_weather: bool, notes: li
             series.file, f"it runs from {first} to {last}, and the load {wanted}. Bring a profile that covers it."
         )
     if not span.start:
-        notes.append(f"The load has no dates, so it is assumed to start on 1 January, as {series.file} was taken.")
+        notes.append(
+            assumption(
+                "load-start",
+                "The load has no dates, so it is assumed to start on 1 January, as {file} was taken.",
+                file=series.file,
+            )
+        )
     elif not as_weather:
         notes.append(
-            f"Warning: {series.file} is of {start.year} and the load of {days[0].year}, so they were matched by time "
-            "of year. That loses the link between weather and load."
+            warning(
+                "profile-of-other-year",
+                "Warning: {file} is of {year} and the load of {load_year}, so they were matched by time of "
+                "year. That loses the link between weather and load.",
+                file=series.file,
+                year=start.year,
+                load_year=days[0].year,
+            )
         )
     runs = groupby(enumerate(filter(None, taken)), lambda pair: pair[1].toordinal() - pair[0])
     parts = [[day for _, day in run] for _, run in runs]
     return np.concatenate([shaping.hourly(series, column, part[0], len(part), notes) for part in parts])
 
 
-def night_sun(profiles: Profiles, columns: Iterable[str]) -> list[str]:
+def night_sun(profiles: Profiles, columns: Iterable[str]) -> list[Note]:
     """A warning if the sun is highest far from noon, as in a file in UTC."""
     series = next(iter(profiles.years.values())).series
     hours = (series.times - series.times.astype("datetime64[D]")) / np.timedelta64(1, "h") + series.step_hours / 2
@@ -127,7 +178,12 @@ def night_sun(profiles: Profiles, columns: Iterable[str]) -> list[str]:
         turn = np.nansum(series.values(column) * np.exp(2j * np.pi * hours / 24))
         if abs(turn) and not 10 <= (noon := np.angle(turn) * 12 / np.pi % 24) <= 15:
             return [
-                f"Warning: in {profiles.file}, the sun is highest at about {round(noon) % 24:02}:00. If the load has "
-                "another clock, shift the file's hours."
+                warning(
+                    "night-sun",
+                    "Warning: in {file}, the sun is highest at about {hour:02}:00. If the load has another "
+                    "clock, shift the file's hours.",
+                    file=profiles.file,
+                    hour=round(noon) % 24,
+                )
             ]
     return []

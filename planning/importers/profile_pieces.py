@@ -16,7 +16,8 @@ from planning.importers.profile_hours import Span
 from planning.importers.profile_units import Following
 from planning.importers.profiles import MW, SHARE, Profiles, Weather
 from planning.importers.series import UNDATED_START, Series
-from planning.importers.series_pieces import series_piece
+from planning.importers.series_pieces import HOURLY_MEANS, series_piece
+from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, number
 
 OPEN_CASE = "the open case"
@@ -41,11 +42,19 @@ def load_years(load: ImportedTable) -> dict[str, date]:
 def in_weather_years(load: ImportedTable, labels: Sequence[str]) -> tuple[ImportedTable, dict[str, Span], float | None]:
     """The load with each year's own hours where its file has them; and then the mean of their peaks."""
     starts, own = load_years(load), spans_of(load)[""]
-    notes = [f"The weather years are {listing(labels, 12)}, equally likely."] * (len(labels) > 1)
+    notes = list[Note]()
+    if len(labels) > 1:
+        notes.append(
+            information("weather-years", "The weather years are {labels}, equally likely.", labels=listing(labels, 12))
+        )
     if lacking := [label for label in labels if label not in starts]:
         notes.append(
-            f"Warning: the load is not that of {listing(lacking, 5)}, so one year's load serves for them. That loses "
-            "the link between weather and load."
+            warning(
+                "load-of-other-year",
+                "Warning: the load is not that of {lacking}, so one year's load serves for them. That loses "
+                "the link between weather and load.",
+                lacking=listing(lacking, 5),
+            )
         )
     if load.taken is None or len(starts) < 2 or len(lacking) == len(labels):
         return load.noted(notes), dict.fromkeys(labels, own), None
@@ -57,7 +66,7 @@ def in_weather_years(load: ImportedTable, labels: Sequence[str]) -> tuple[Import
     shapes = {label: piece.numbers("load") for label, piece in years.items()}
     cells = [(label, hour, mw) for label, shape in shapes.items() for hour, mw in enumerate(shape, 1)]
     first = int(len(labels) == 1)
-    said = [note for piece in (load, *years.values()) for note in piece.sheet.notes if "Hourly means" not in note]
+    said = [note for piece in (load, *years.values()) for note in piece.sheet.notes if note.code != HOURLY_MEANS]
     sheet = Sheet(
         ["weather", "hour", "load"][first:],
         [row[first:] for row in cells],
@@ -89,9 +98,15 @@ def renewables_piece(
         power = float(output[int(as_number(row["period"]) or 1) - 1])
         before = (as_number(row.get("renewable_max_mw"), ".") or 0.0) if add else 0.0
         row |= {"renewable_max_mw": round(before + power, 4)} | ({} if add else {"renewable_min_mw": 0})
-    notes.append(f"Together they give up to {number(output.max())} MW in these hours, free, and may be curtailed.")
+    notes.append(
+        information(
+            "renewables-added",
+            "Together they give up to {mw} MW in these hours, free, and may be curtailed.",
+            mw=number(output.max()),
+        )
+    )
     if not add and any(load.numbers("renewable_max_mw")):
-        notes.append("Warning: they replace the renewable output that these hours had.")
+        notes.append(warning("renewables-replaced", "Warning: they replace the renewable output that these hours had."))
     sheet = replace(Sheet.of(rows), file=load.sheet.file, row_numbers=load.sheet.row_numbers, notes=load.sheet.notes)
     return replace(load, sheet=sheet).noted(notes)
 
@@ -99,7 +114,12 @@ def renewables_piece(
 def with_mean_peak(years: ImportedTable, peak: float) -> ImportedTable:
     """The load's years have become weather, so one year is planned."""
     year = years.sheet.cells[-1][0]
-    note = f"The year is {year}, and its peak is the mean of the weather years' peaks: {number(peak)} MW."
+    note = information(
+        "mean-peak",
+        "The year is {year}, and its peak is the mean of the weather years' peaks: {peak} MW.",
+        year=year,
+        peak=number(peak),
+    )
     return replace(years, sheet=replace(years.sheet, cells=[(year, peak)], notes=[note]))
 
 
@@ -107,7 +127,12 @@ def at_peak(years: ImportedTable, peak: float) -> ImportedTable:
     """With every year scaled, so that the highest has this peak."""
     before = max(years.numbers("peak_mw"))
     cells = [(year, peak if mw == before else round(mw * peak / before, 6)) for year, mw in years.sheet.cells]
-    note = f"The load was scaled from a peak of {number(before)} MW to {number(peak)} MW, as you asked."
+    note = information(
+        "load-scaled",
+        "The load was scaled from a peak of {before} MW to {peak} MW, as you asked.",
+        before=number(before),
+        peak=number(peak),
+    )
     return replace(years, sheet=replace(years.sheet, cells=cells, notes=[note]))
 
 
@@ -124,5 +149,9 @@ def kept_profiles(case: Case, by_unit: bool) -> Profiles | None:
             columns = {unit.name: unit.capacity_mw * columns[unit.profile] for unit in units}
         times = np.datetime64(UNDATED_START, "m") + np.arange(len(own)) * np.timedelta64(60, "m")
         years[label or ""] = Weather(Series(OPEN_CASE, times, 1.0, columns, False))
-    note = f"The open case had the output of {counted(len(units), 'unit')}, which is kept in MW where it fits."
-    return Profiles(OPEN_CASE, years, list(columns), MW if by_unit else SHARE, [note] * by_unit)
+    note = information(
+        "profiles-kept",
+        "The open case had the output of {units}, which is kept in MW where it fits.",
+        units=counted(len(units), "unit"),
+    )
+    return Profiles(OPEN_CASE, years, list(columns), MW if by_unit else SHARE, [note] if by_unit else [])

@@ -11,6 +11,7 @@ from planning.importers.fuels import fuel_of
 from planning.importers.profile_hours import Span, fitted
 from planning.importers.profiles import KW, MW, PER_CENT, PER_KW, SHARE, WEATHER_KINDS, Profiles, kind_in, name_key
 from planning.importers.unit_rows import Names
+from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, number
 
 UNUSED, NEW = "Not used", "New plant, sized to its peak"
@@ -46,7 +47,7 @@ class Following:
     shares: dict[str, list[np.ndarray]] = field(default_factory=dict)
     profile_of: dict[str, str] = field(default_factory=dict)  # by unit
     added: list[Plant] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
 
 def by_name(profiles: Profiles, plants: Sequence[Plant]) -> dict[str, tuple[str, ...]]:
@@ -131,9 +132,14 @@ def follow(sources: Sequence[Source], plants: Sequence[Plant], spans: Mapping[st
         found.added += added
         if added:
             found.notes.append(
-                f"Warning: {profiles.file} adds {counted(len(added), 'plant')} that the list of units lacks, with "
-                f"{number(sum(plant.capacity for plant in added))} MW at their peaks: "
-                f"{listing((repr(plant.name) for plant in added), 4)}."
+                warning(
+                    "plants-added",
+                    "Warning: {file} adds {plants} that the list of units lacks, with {mw} MW at their peaks: {names}.",
+                    file=profiles.file,
+                    plants=counted(len(added), "plant"),
+                    mw=number(sum(plant.capacity for plant in added)),
+                    names=listing((repr(plant.name) for plant in added), 4),
+                )
             )
     labels, seen, cut = Names(()), dict[bytes, str](), dict[str, float]()
     for served, parts in groups.items():
@@ -150,7 +156,12 @@ def follow(sources: Sequence[Source], plants: Sequence[Plant], spans: Mapping[st
         found.profile_of |= dict.fromkeys(served, seen[key])
     if cut:
         found.notes.append(
-            f"Warning: output above capacity was cut to it, {number(sum(cut.values()))} MWh in all: {listing(cut, 5)}."
+            warning(
+                "output-cut",
+                "Warning: output above capacity was cut to it, {mwh} MWh in all: {columns}.",
+                mwh=number(sum(cut.values())),
+                columns=listing(cut, 5),
+            )
         )
     found.notes[:0] = [_summary(source, sizes, found) for source in sources if any(source.serves.values())]
     found.notes = list(dict.fromkeys(found.notes))
@@ -161,14 +172,16 @@ def _stem(file: str) -> str:
     return file.rpartition(".")[0] or file
 
 
-def _in_scale(source: Source, column: str, years: list[np.ndarray], notes: list[str]) -> list[np.ndarray]:
+def _in_scale(source: Source, column: str, years: list[np.ndarray], notes: list[Note]) -> list[np.ndarray]:
     """In MW or as shares, and never below 0."""
     profiles, factor = source.profiles, source.profiles.factor(source.scale)
     low, high = min(year.min() for year in years), max(year.max() for year in years)
     if low < -0.1 * high:
         raise refuse(profiles.file, f"it falls to {number(low)}, and output cannot be negative.", column=column)
     if low < 0:
-        notes.append(f"In {profiles.file}, small negative values were taken as 0.")
+        notes.append(
+            information("negative-output", "In {file}, small negative values were taken as 0.", file=profiles.file)
+        )
     return [np.maximum(year, 0) * factor for year in years]
 
 
@@ -202,12 +215,26 @@ def _within_capacity(
     return [np.minimum(year, 1).round(8) for year in shares]
 
 
-def _summary(source: Source, sizes: Mapping[str, float], found: Following) -> str:
+def _summary(source: Source, sizes: Mapping[str, float], found: Following) -> Note:
     """With the mean output, by which a planner can tell a wrong scale."""
     names = list(dict.fromkeys(name for served in source.serves.values() for name in served))
     capacity = sum(sizes[name] for name in names)
     mean = sum(sizes[name] * np.concatenate(found.shares[found.profile_of[name]]).mean() for name in names) / capacity
-    return (
-        f"{'Warning: from' if mean < 0.02 else 'From'} {source.profiles.file}, in {source.scale}, comes the output of "
-        f"{counted(len(names), 'unit')} ({number(capacity)} MW): {number(100 * mean, 3)} % of capacity on average."
+    figures = {
+        "file": source.profiles.file,
+        "scale": source.scale,
+        "units": counted(len(names), "unit"),
+        "mw": number(capacity),
+        "pct": number(100 * mean, 3),
+    }
+    if mean < 0.02:
+        return warning(
+            "output-low",
+            "Warning: from {file}, in {scale}, comes the output of {units} ({mw} MW): {pct} % of capacity on average.",
+            **figures,
+        )
+    return information(
+        "output-read",
+        "From {file}, in {scale}, comes the output of {units} ({mw} MW): {pct} % of capacity on average.",
+        **figures,
     )

@@ -17,9 +17,10 @@ from planning.files.numerals import as_number
 from planning.importers import shaping
 from planning.importers.fuels import fuel_of
 from planning.importers.series import Series
-from planning.importers.series_reading import read_series
+from planning.importers.series_reading import CONVERTED, read_series
 from planning.importers.series_roles import ACTUAL, ROLES, TOTAL, role_of, says, total_among
 from planning.importers.unit_columns import with_column, words_in
+from planning.text.notes import Note, Severity, information, warning
 from planning.text.words import listing
 
 WEATHER_KINDS = ("wind", "sun", "hydro")
@@ -51,7 +52,7 @@ class Profiles:
     years: dict[str, Weather]  # by label; the one year of a file has its own, or a blank
     columns: list[str]
     scale: str = ""  # where the file states it. Power is already in MW
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     def values(self, column: str) -> np.ndarray:
         each = {id(year.series): year.series for year in self.years.values()}
@@ -143,11 +144,17 @@ def read_profiles(layout: Layout, conventions: Conventions) -> Profiles:
         if lacking := [column for column in columns if column not in each.columns]:
             raise refuse(layout.file, f"the weather year '{label}' has no values.", column=lacking[0])
     years = {label: Weather(each) for label, each in read.items()} if len(read) > 1 else _years(first, notes)
-    said = [f"{note} ({layout.file})" for note in first.notes if note.startswith("Warning")]
-    if any("converted" in note for note in first.notes) and max(np.nanmax(first.columns[c]) for c in columns) > PER_KW:
-        said.append(f"In {layout.file}, values were converted to MW from the unit that it states.")
+    where = information("in-file", "That is in {file}.", file=layout.file)
+    said = [note.followed_by(where) for note in first.notes if note.severity is Severity.WARNING]
+    converted = any(note.code == CONVERTED for note in first.notes)
+    if converted and max(np.nanmax(first.columns[c]) for c in columns) > PER_KW:
+        said.append(
+            information(
+                CONVERTED, "In {file}, values were converted to MW from the unit that it states.", file=layout.file
+            )
+        )
     headings = [*columns, *layout.header] if set(columns) - set(layout.header) else columns
-    scale = _stated_scale(headings, layout.stated_unit) or MW * any("converted" in note for note in first.notes)
+    scale = _stated_scale(headings, layout.stated_unit) or (MW if converted else "")
     return Profiles(layout.file, years, columns, scale, [*said, *notes])
 
 
@@ -220,7 +227,7 @@ def _by_plant(series: Series, stem: str, layout: Layout) -> Series:
     return series
 
 
-def _outputs(series: Series) -> tuple[list[str], list[str]]:
+def _outputs(series: Series) -> tuple[list[str], list[Note]]:
     names = [
         name
         for name, values in series.columns.items()
@@ -239,16 +246,26 @@ def _outputs(series: Series) -> tuple[list[str], list[str]]:
         if not np.allclose(shapes, shapes[0], atol=0.01) or (kind_in(total) != "other" and total.isalpha()):
             parts = [name for name in parts if name != total]
     aside = [f"'{name}'" for name in series.columns if name not in (*parts, "hour")]
-    return parts, [f"Not used, as they are no plant's output: {listing(aside)}."] * bool(aside)
+    if not aside:
+        return parts, []
+    return parts, [
+        information("no-output", "Not used, as they are no plant's output: {columns}.", columns=listing(aside))
+    ]
 
 
-def _years(series: Series, notes: list[str]) -> dict[str, Weather]:
+def _years(series: Series, notes: list[Note]) -> dict[str, Weather]:
     count = len(series.times)
     if not series.dated:
         if count > YEAR_HOURS and count % YEAR_HOURS == 0:
             notes.append(
-                f"Warning: {series.file} has no times, so its {count:,} rows were taken as {count // YEAR_HOURS} years "
-                "of hours. If its steps are finer, add a column of times."
+                warning(
+                    "rows-as-years",
+                    "Warning: {file} has no times, so its {rows:,} rows were taken as {years} years of hours."
+                    " If its steps are finer, add a column of times.",
+                    file=series.file,
+                    rows=count,
+                    years=count // YEAR_HOURS,
+                )
             )
             starts = range(0, count, YEAR_HOURS)
             return {f"year {n}": Weather(series, None, row, YEAR_HOURS) for n, row in enumerate(starts, 1)}

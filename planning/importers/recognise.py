@@ -18,6 +18,7 @@ from planning.files.workbook import is_case, read_workbook
 from planning.importers import matpower, pglib
 from planning.importers.series_sheets import joined, unstacked
 from planning.studies import schema_named
+from planning.text.notes import Note
 
 
 def read_file(
@@ -64,6 +65,6 @@ def _zipped_series(file: str, content: bytes, conventions: Conventions) -> list[
     return grids if len(grids) == 1 else []
 
 
-def _built(file: str, document: Mapping[str, Any], notes: list[str]) -> Case:
+def _built(file: str, document: Mapping[str, Any], notes: list[Note]) -> Case:
     case = build_case(schema_named(document["study"]), document, file)
     return case.noted(notes)

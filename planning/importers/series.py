@@ -10,6 +10,7 @@ import numpy as np
 from planning.cases import CaseError
 from planning.files.limits import refuse
 from planning.importers.series_roles import plain_load, role_of
+from planning.text.notes import Note, information
 from planning.text.words import listing, suggestion
 
 UNDATED_START = datetime(2001, 1, 1)
@@ -24,10 +25,10 @@ class Series:
     step_hours: float
     columns: dict[str, np.ndarray]
     dated: bool
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     refusals: dict[str, CaseError] = field(default_factory=dict)  # by column: they count only if it is used
     zones: dict[str, dict[str, np.ndarray]] = field(default_factory=dict)  # each one's columns
-    zone_notes: list[str] = field(default_factory=list)  # how `columns` were made of them
+    zone_notes: list[Note] = field(default_factory=list)  # how `columns` were made of them
     no_whole: dict[str, CaseError] = field(default_factory=dict)  # by column: why its zones have no sum
     misdated: CaseError | None = None  # it stands until the series is `mended`
 
@@ -39,16 +40,20 @@ class Series:
     def mended(self) -> "Series":
         """With each misdated row where the rows around it put it."""
         said = str(self.misdated).partition(" Correct it")[0]
-        return replace(self, misdated=None, notes=[*self.notes, f"Mended as you asked. {said}"])
+        return replace(
+            self,
+            misdated=None,
+            notes=[*self.notes, information("row-mended", "Mended as you asked. {fault}", fault=said)],
+        )
 
     def in_zone(self, zone: str) -> "Series":
-        notes = [*self.notes, f"Took the zone '{zone}' alone."]
+        notes = [*self.notes, information("one-zone", "Took the zone '{zone}' alone.", zone=zone)]
         return replace(self, columns=self.zones[zone], zones={}, zone_notes=[], no_whole={}, notes=notes)
 
-    def said_of(self, names: Iterable[str]) -> list[str]:
+    def said_of(self, names: Iterable[str]) -> list[Note]:
         """The notes for one who uses these columns."""
-        quoted = [f"'{name}'" for name in names]
-        return [*self.notes, *(note for note in self.zone_notes if any(name in note for name in quoted))]
+        used = set(names)
+        return [*self.notes, *(note for note in self.zone_notes if note.figures["name"] in used)]
 
     def with_role(self, role: str) -> list[str]:
         return [name for name in self.columns if role_of(name) == role]
@@ -62,7 +67,7 @@ class Series:
     def heat_alone(self) -> bool:
         return bool(self.with_role("heat")) and not any(map(self.with_role, ("load", "unknown", "forecast")))
 
-    def choose(self, column: str | None) -> tuple[str, list[str]]:
+    def choose(self, column: str | None) -> tuple[str, list[Note]]:
         if column is not None:
             named = [name for name in self.columns if name.casefold() == column.strip().casefold()]
             if not named:
@@ -70,7 +75,9 @@ class Series:
                 raise refuse(self.file, f"there is no column of numbers '{column}'. {suggestion(column, known)}")
             return named[0], []
         if self.heat_alone and len(heat := self.with_role("heat")) == 1:
-            return heat[0], [f"'{heat[0]}' is heat, and the file has no electric load."]
+            return heat[0], [
+                information("heat-alone", "'{column}' is heat, and the file has no electric load.", column=heat[0])
+            ]
         name, why = self.plain_load
         if name is None:
             likely = sorted(self.columns, key=lambda name: (role_of(name) != "load", role_of(name) != "unknown"))
@@ -78,6 +85,6 @@ class Series:
             raise refuse(
                 self.file, f"this is ambiguous: the load could be {names}. Choose one (--column, or on the page)."
             )
-        return name, [f"Took the column '{name}', since {why}."] * (
-            len(self.columns) > 1 or role_of(name) == "forecast"
-        )
+        if len(self.columns) == 1 and role_of(name) != "forecast":
+            return name, []
+        return name, [information("load-column", "Took the column '{name}', since {why}.", name=name, why=why)]

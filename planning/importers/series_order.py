@@ -9,6 +9,7 @@ from planning.cases import CaseError
 from planning.files.limits import refuse
 from planning.importers.stamps import Stamps, usual_step
 from planning.importers.time_of_day import DAY, HOUR, is_clock_change
+from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, number, spans
 
 MOST_MISDATED = 400  # one a day for a year
@@ -23,7 +24,7 @@ class Order:
     misdated: CaseError | None  # if so, `times` has those rows where their neighbours put them
 
 
-def in_order(file: str, stamps: Stamps, table: np.ndarray, rows: np.ndarray, notes: list[str]) -> Order:
+def in_order(file: str, stamps: Stamps, table: np.ndarray, rows: np.ndarray, notes: list[Note]) -> Order:
     """`table` has a row for each column of the file, and `rows` are the file's row numbers."""
     order = np.flatnonzero(~np.isnan(table).all(axis=0))
     if len(order) < 2:
@@ -38,14 +39,26 @@ def in_order(file: str, stamps: Stamps, table: np.ndarray, rows: np.ndarray, not
     first, last = min(stamps.times), max(stamps.times)
     ending = stamps.ending or (step < DAY and (first - finest).time() == last.time() == datetime.min.time())
     lost = int((order[0] + len(times) - 1 - order[-1]) * min(finest / step, 1)) - (len(stamps.slots) == 25)
-    notes += [f"Warning: {counted(lost, 'value')} missing at the start or the end."] * (lost > 0)
+    if lost > 0:
+        notes.append(
+            warning("ends-missing", "Warning: {values} missing at the start or the end.", values=counted(lost, "value"))
+        )
     order = order[::-1] if (np.diff(times) < np.timedelta64()).mean() > 0.5 and not stamps.slots else order
     misdated = _mend(file, times, order, stride, rows)
     if (np.diff(times[order]) < -np.timedelta64(1, "h")).any():
         order = order[np.argsort(times[order], kind="stable")]
-        notes.append("The rows were put in order of time.")
+        notes.append(information("rows-sorted", "The rows were put in order of time."))
     times, hours = times[order] - stride * int(ending), step / HOUR
-    notes.append(f"Each value covers {number(60 * hours)} minutes{', ending at its time stamp' * ending}.")
+    if ending:
+        notes.append(
+            information(
+                "step-ending",
+                "Each value covers {minutes} minutes, ending at its time stamp.",
+                minutes=number(60 * hours),
+            )
+        )
+    else:
+        notes.append(information("step", "Each value covers {minutes} minutes.", minutes=number(60 * hours)))
     notes += _check_steps(file, times, hours, rows[order], table[:, order], bool(stamps.slots))
     return Order(order, times, hours, ending, misdated)
 
@@ -71,7 +84,7 @@ def _mend(file: str, times: np.ndarray, order: np.ndarray, step: np.timedelta64,
 
 def _check_steps(
     file: str, times: np.ndarray, hours: float, rows: np.ndarray, table: np.ndarray, by_day: bool
-) -> list[str]:
+) -> list[Note]:
     steps = np.diff(times) / np.timedelta64(1, "h")
     jumps, changes, missing = steps - hours, dict[str, float](), []
     for place in np.flatnonzero(np.abs(jumps) > 1e-6):
@@ -91,11 +104,24 @@ def _check_steps(
             raise refuse(file, _why_repeated(times, hours, rows, table, int(place) + 1), int(rows[place + 1]))
         else:
             missing.append((time, jump))
-    notes = [f"Clocks changed on {listing(changes)}: every hour that was lived counts once."] * bool(changes)
+    notes = list[Note]()
+    if changes:
+        notes.append(
+            information(
+                "clock-changes",
+                "Clocks changed on {days}: every hour that was lived counts once.",
+                days=listing(changes),
+            )
+        )
     if missing:
         notes.append(
-            f"Warning: {number(sum(jump for _, jump in missing))} hours have no value, in "
-            f"{counted(len(missing), 'gap')}; the first ends at {missing[0][0]:%Y-%m-%d %H:%M}."
+            warning(
+                "gaps",
+                "Warning: {hours} hours have no value, in {gaps}; the first ends at {first:%Y-%m-%d %H:%M}.",
+                hours=number(sum((jump for _, jump in missing))),
+                gaps=counted(len(missing), "gap"),
+                first=missing[0][0],
+            )
         )
     return notes
 

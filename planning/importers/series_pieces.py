@@ -9,8 +9,10 @@ from planning.cases.tables import Sheet
 from planning.importers import shaping
 from planning.importers.pieces import ImportedTable, Taken
 from planning.importers.series import Series
+from planning.text.notes import information
 from planning.text.words import listing
 
+HOURLY_MEANS = "hourly-means"  # the code of a note
 #: The table that a series fills in each study, and the role of the column for each of its fields.
 FROM_SERIES = {
     "maintenance": ("periods", {"load_mw": "load"}),
@@ -37,7 +39,11 @@ def series_piece(
     if study == "maintenance":
         cells: dict[str, Any] = {"load_mw": shaping.peaks(series, str(chosen["load_mw"]), start, span)}
         settings = {"period_name": span, "first_day": start.isoformat() if series.dated else None}
-        notes.append(f"Each {span}'s load is its highest value in '{chosen['load_mw']}'.")
+        notes.append(
+            information(
+                "peaks", "Each {span}'s load is its highest value in '{column}'.", span=span, column=chosen["load_mw"]
+            )
+        )
     else:
         days = {"day": 1, "week": 7}.get(span) or (date(start.year + 1, start.month, 1) - start.replace(day=1)).days
         cells = {
@@ -45,7 +51,8 @@ def series_piece(
             for name, c in chosen.items()
             if isinstance(c, str)
         }
-        notes.append(f"Hourly means from {start}: {listing(f'{name} from {c!r}' for name, c in chosen.items())}.")
+        sources = listing(f"{name} from {column!r}" for name, column in chosen.items())
+        notes.append(information(HOURLY_MEANS, "Hourly means from {start}: {sources}.", start=start, sources=sources))
     count = len(next(iter(cells.values())))
     cells |= {name: [value] * count for name, value in chosen.items() if not isinstance(value, str)}
     cells["hour" if study == "reliability" else "period"] = range(1, count + 1)

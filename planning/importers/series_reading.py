@@ -18,9 +18,12 @@ from planning.importers.series_roles import TOTAL, role_of, says
 from planning.importers.stamps import Stamps, dated_rows
 from planning.importers.time_of_day import HOUR
 from planning.importers.zones import Zones, find_zones, whole_of
+from planning.text.notes import Note, information, warning
 from planning.text.words import listing, number, spans
 
 NO_VALUE = ("-", "--", "–", "—", "－", "n/e", "n/a", "na", "nan", "null", "none", "#n/a", "nd", "n/d", "n.d.", "n.a.")
+CONVERTED = "converted-to-mw"  # the code of a note
+TAKEN_AS_MW = "taken-as-mw"  # likewise
 CALENDAR = r"dat[eu]|time|zeit|hour|stamp|일시|일자|날짜|시간"
 
 
@@ -72,7 +75,13 @@ def _read(layout: Layout, conventions: Conventions) -> Series | None:
     if stamps and stamps.slots:
         table = np.array([_numbers(layout, index, conventions, notes) for index in stamps.slots])
         columns["load"], rows = table.T.ravel(), rows.repeat(len(stamps.slots))
-        notes.append(f"Each row is a day of {len(stamps.slots)} columns, the first of which starts at midnight.")
+        notes.append(
+            information(
+                "row-a-day",
+                "Each row is a day of {count} columns, the first of which starts at midnight.",
+                count=len(stamps.slots),
+            )
+        )
     for index, heading in enumerate(layout.header if not columns else ()):
         if index not in taken and _is_numeric(layout, index):
             name = heading if heading not in columns else f"{heading} ({index + 1})"
@@ -90,22 +99,40 @@ def _read(layout: Layout, conventions: Conventions) -> Series | None:
         for index, name in enumerate(layout.header)
         if name and all(is_blank(row[index]) for row in layout.rows)
     ]
-    notes += [f"Warning: there are no values under {listing(empty)}."] * bool(empty)
+    if empty:
+        notes.append(warning("columns-empty", "Warning: there are no values under {empty}.", empty=listing(empty)))
     spoilt = [index for index in range(len(layout.header)) if _all_unknown(layout, index)]
     for index in spoilt:
         why = next(cell.why for cell in layout.column(index) if isinstance(cell, Unknown))
         if not columns if stamps else re.search(CALENDAR, layout.header[index], re.IGNORECASE):
             raise refuse(layout.file, why, column=layout.header[index])
-        notes.append(f"Warning: no value under '{layout.header[index]}' can be read: {why}")
+        notes.append(
+            warning(
+                "column-unreadable",
+                "Warning: no value under '{column}' can be read: {why}",
+                column=layout.header[index],
+                why=why,
+            )
+        )
     unused = aside | {index for index in spoilt if layout.header[index] not in columns}
     if not columns or (stamps is None and not counted_hours and len(columns) + len(unused) < len(layout.header)):
         return None
     if stamps is None:
         if as_number(layout.header[-1]) is not None:
             raise refuse(layout.file, "the first row holds numbers. Add a header row, such as 'load'.")
-        notes.append("The file has no dates, so each row was taken as one hour, from the start of a year.")
+        notes.append(
+            information(
+                "undated", "The file has no dates, so each row was taken as one hour, from the start of a year."
+            )
+        )
         if len(skipped := rows[:-1][np.diff(rows) > 1] + 1):
-            notes.append(f"Warning: {spans('row', skipped.tolist(), 4)} had no value, so the later hours moved up.")
+            notes.append(
+                warning(
+                    "hours-moved-up",
+                    "Warning: {rows} had no value, so the later hours moved up.",
+                    rows=spans("row", skipped.tolist(), 4),
+                )
+            )
         stamps = Stamps([UNDATED_START + hour * HOUR for hour in range(len(rows))], frozenset(), [], False)
     return _in_megawatts(layout, stamps, zones, columns, rows, notes, refusals)
 
@@ -144,7 +171,7 @@ def _is_numeric(layout: Layout, index: int) -> bool:
     return sum(as_number(cell) is not None for cell in cells) > share * len(cells)
 
 
-def _numbers(layout: Layout, index: int, conventions: Conventions, notes: list[str]) -> np.ndarray:
+def _numbers(layout: Layout, index: int, conventions: Conventions, notes: list[Note]) -> np.ndarray:
     decimal, cells = layout.decimal_of(index, conventions.decimal, notes), layout.column(index)
     texts = {cell: as_number(cell, decimal) for cell in {cell for cell in cells if type(cell) is str}}  # they repeat
     values = np.array([texts[cell] if type(cell) is str else as_number(cell, decimal) for cell in cells], dtype=float)
@@ -165,7 +192,7 @@ def _in_megawatts(
     zones: Zones | None,
     columns: dict[str, np.ndarray],
     rows: np.ndarray,
-    notes: list[str],
+    notes: list[Note],
     refusals: dict[str, CaseError],
 ) -> Series:
     parts = {name: zones.spread(values) if zones else {"": values} for name, values in columns.items()}
@@ -186,12 +213,24 @@ def _in_megawatts(
             part[zone] = values * factor / (order.hours * every if energy else 1)
         if every > 1 and role_of(name) in ("load", "heat"):
             notes.append(
-                f"'{name}' has a value every {number(60 * order.hours * every)} minutes, which holds for them."
+                information(
+                    "values-held",
+                    "'{name}' has a value every {minutes} minutes, which holds for them.",
+                    name=name,
+                    minutes=number(60 * order.hours * every),
+                )
             )
         if factor != 1 or (energy and order.hours * every != 1):
-            notes.append(f"'{name}' was converted to MW{'' if own else f', from {stated[:60]!r}'}.")
+            if own:
+                notes.append(information(CONVERTED, "'{name}' was converted to MW.", name=name))
+            else:
+                notes.append(
+                    information(
+                        CONVERTED, "'{name}' was converted to MW, from {stated!r}.", name=name, stated=stated[:60]
+                    )
+                )
     if not any_unit:
-        notes.append("No unit is stated, so the values were taken as MW.")
+        notes.append(information(TAKEN_AS_MW, "No unit is stated, so the values were taken as MW."))
     series = Series(
         layout.file, order.times, order.hours, {}, bool(stamps.used), notes, refusals, misdated=order.misdated
     )
@@ -213,7 +252,7 @@ def _stated_unit(layout: Layout, stamps: Stamps) -> str:
 
 def _of_zones(series: Series, zones: Zones, parts: dict[str, dict[str, np.ndarray]]) -> Series:
     if zones.add_up:
-        notes = list[str]()
+        notes = list[Note]()
         columns = {name: whole_of(name, part, notes) for name, part in parts.items() if "price" not in role_of(name)}
         each = {zone: {name: part[zone] for name, part in parts.items()} for zone in zones.names}
         refusals = {name: zones.never_whole(series.file) for name in columns if np.isnan(columns[name]).all()}
@@ -226,5 +265,12 @@ def _of_zones(series: Series, zones: Zones, parts: dict[str, dict[str, np.ndarra
         for key, values in part.items():
             columns[label := key if len(parts) == 1 else f"{name}: {key}"] = values
             refusals |= {label: series.refusals[name]} if name in series.refusals else {}
-    notes = [*series.notes, f"Each time has a row for each '{zones.heading}', and these were taken as columns."]
+    notes = [
+        *series.notes,
+        information(
+            "rows-as-columns",
+            "Each time has a row for each '{heading}', and these were taken as columns.",
+            heading=zones.heading,
+        ),
+    ]
     return replace(series, columns=columns, refusals=refusals, notes=notes)

@@ -9,7 +9,9 @@ from planning.files.limits import refuse
 from planning.importers.profile_units import usual_scale
 from planning.importers.profiles import MW, Profiles
 from planning.importers.series import Series
+from planning.importers.series_reading import CONVERTED, TAKEN_AS_MW
 from planning.importers.series_roles import role_of
+from planning.text.notes import information, warning
 
 
 def series_report(series: Series, column: str | None) -> dict[str, Any]:
@@ -20,16 +22,17 @@ def series_report(series: Series, column: str | None) -> dict[str, Any]:
             series, column = series.in_zone(zone), column.strip()[: -len(zone)].rstrip(": ") or None
             break
     name, why = series.choose(column)
-    why += ["To take one zone alone, name it with --column."] * bool(series.zones)
+    if series.zones:
+        why.append(information("zone-option", "To take one zone alone, name it with --column."))
     values = series.values(name)
     known, hours = ~np.isnan(values), series.step_hours
     if not known.any():
         raise refuse(series.file, "this column has no values.", column=name)
-    notes = [
-        *series.said_of([name]),
-        *why,
-        *[f"Warning: {(~known).sum()} values of '{name}' are missing."] * int(not known.all()),
-    ]
+    notes = [*series.said_of([name]), *why]
+    if missing := int((~known).sum()):
+        notes.append(
+            warning("values-missing", "Warning: {missing} values of '{name}' are missing.", missing=missing, name=name)
+        )
     lived = round(float(known.sum() * hours), 6)
     report: dict[str, Any] = {"kind": "load", "column": name, "hours": int(lived) if lived.is_integer() else lived}
     report |= {"peak_mw": float(values[known].max()), "energy_mwh": round(float(values[known].sum() * hours), 6)}
@@ -48,7 +51,8 @@ def profiles_report(profiles: Profiles, column: str | None) -> dict[str, Any]:
     """The figures are those of `column`, or else of all the output: the file's own sum, if it has one."""
     each = list({id(year.series): year.series for year in profiles.years.values()}.values())
     series, (scale, doubt) = each[0], usual_scale(profiles, {})
-    notes = [*series.notes, *(note for note in profiles.notes if not note.startswith(tuple(series.notes)))]
+    said = {note.code for note in series.notes}
+    notes = [*series.notes, *(note for note in profiles.notes if note.code not in said)]
     report: dict[str, Any] = {}
     if scale == MW:
         whole = np.sum([series.values(name) for name in profiles.columns], axis=0)
@@ -56,17 +60,32 @@ def profiles_report(profiles: Profiles, column: str | None) -> dict[str, Any]:
         sums = [name for name, own in series.columns.items() if np.allclose(own, whole, 0, near, equal_nan=True)]
         name = column or (sums[-1] if sums else "Sum of all")
         report = series_report(series if column or sums else replace(series, columns={name: whole}), name)
-        notes += [note for note in report["notes"] if "are missing" in note]
-        notes += [f"The figures are those of the weather year '{next(iter(profiles.years))}'."] * (len(each) > 1)
-        notes += ["Warning: no value is above 100, so they may be per cent of capacity."] * doubt
+        notes += [note for note in report["notes"] if note.code == "values-missing"]
+        if len(each) > 1:
+            notes.append(
+                information(
+                    "weather-year-shown",
+                    "The figures are those of the weather year '{year}'.",
+                    year=next(iter(profiles.years)),
+                )
+            )
+        if doubt:
+            notes.append(
+                warning("may-be-per-cent", "Warning: no value is above 100, so they may be per cent of capacity.")
+            )
     else:
         names = [series.choose(column)[0]] if column else profiles.columns
         means = {name: float(np.nanmean(profiles.values(name))) * profiles.factor(scale) for name in names}
         report["hours"] = round(len(series.times) * series.step_hours)
         report |= {"first": str(series.times[0]), "last": str(series.times[-1])} if series.dated else {}
         report["capacity_factors"] = {name: round(mean, 4) for name, mean in means.items()}
-        notes = [note for note in notes if "MW" not in note]
+        notes = [note for note in notes if note.code not in (CONVERTED, TAKEN_AS_MW)]
     report |= {"columns": list(series.columns), "profiles": profiles.columns, "values": scale}
     report |= {"weather_years": list(profiles.years)} if len(profiles.years) > 1 else {}
-    notes.append("Upload it with the units and the load: a column serves the unit that it names, or else a whole fuel.")
+    notes.append(
+        information(
+            "profile-use",
+            "Upload it with the units and the load: a column serves the unit that it names, or else a whole fuel.",
+        )
+    )
     return {"kind": "profile"} | {k: v for k, v in report.items() if k not in ("kind", "notes")} | {"notes": notes}

@@ -16,6 +16,7 @@ from planning.files.raw_sheet import RawSheet
 from planning.importers.series_roles import role_of
 from planning.importers.stamps import Stamps, find_stamps, usual_step
 from planning.importers.time_of_day import DAY
+from planning.text.notes import Severity, information
 from planning.text.words import listing
 
 
@@ -72,7 +73,7 @@ def joined(file: str, grids: list[RawSheet], conventions: Conventions) -> list[R
             continue
         limits.within(file, sum(len(part.rows) for part in parts), limits.ROWS, "rows")
         names = [part.grid.sheet for part in parts]
-        notes = [note for part in parts for note in part.notes if len(parts) < 4 or note.startswith("Warning")]
+        notes = [note for part in parts for note in part.notes if len(parts) < 4 or note.severity is Severity.WARNING]
         titles, header = parts[0].titles, {key: h for part in parts for key, h in zip(_keys(part), part.header)}
         limits.within(file, len(header) * sum(len(part.rows) for part in parts), limits.CELLS, "cells")
         rows = [row for part in parts for row in _under(list(header), part)]
@@ -81,7 +82,12 @@ def joined(file: str, grids: list[RawSheet], conventions: Conventions) -> list[R
             [*([title] for title in titles), list(header.values()), *rows],
             parts[0].grid.separator,
             f"{names[0]} to {names[-1]}",
-            (f"Joined {listing(map(repr, names))}, whose times follow one another.", *notes),
+            (
+                information(
+                    "sheets-joined", "Joined {names}, whose times follow one another.", names=listing(map(repr, names))
+                ),
+                *notes,
+            ),
             origins=(
                 *[(file, 1)] * (len(titles) + 1),
                 *((part.file, number) for part in parts for number in part.row_numbers),
@@ -105,10 +111,17 @@ def unstacked(grid: RawSheet, conventions: Conventions) -> list[RawSheet]:
     found = []
     for start, _, rows in blocks:
         name = f"rows {start + 1} to {start + len(rows)}"
-        note = f"{grid.file} holds {len(blocks)} tables, and this one is in {name}."
+        note = information(
+            "stacked-table",
+            "{file} holds {count} tables, and this one is in {rows}.",
+            file=grid.file,
+            count=len(blocks),
+            rows=name,
+        )
         part = replace(grid, rows=[[]] * start + rows, sheet=name, notes=(*grid.notes, note))
         try:
-            found += [part] * bool(_extent(_stamps(lay_out(part), conventions)))
+            if _extent(_stamps(lay_out(part), conventions)):
+                found.append(part)
         except CaseError:
             continue
     # Rows that belong to no table may be the rest of the series, after a stray empty line.

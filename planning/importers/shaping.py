@@ -7,6 +7,7 @@ import numpy as np
 from planning.files.limits import refuse
 from planning.importers.series import Series
 from planning.importers.time_of_day import is_clock_change
+from planning.text.notes import Note, warning
 from planning.text.words import spans
 
 LONGEST_GAP = 6  # hours that are filled in along a straight line
@@ -45,7 +46,7 @@ def peaks(series: Series, column: str, start: date, period: str) -> list[float]:
     return [round(float(peak), 6) for peak in highest]
 
 
-def hourly(series: Series, column: str, start: date, days: int, notes: list[str]) -> np.ndarray:
+def hourly(series: Series, column: str, start: date, days: int, notes: list[Note]) -> np.ndarray:
     """Hourly means over that many days, or as far as the series goes. A day of changing clocks has 23 or 25."""
     if series.step_hours > 1:
         raise refuse(series.file, f"this needs hourly values, and the file's are {series.step_hours:g} hours apart.")
@@ -67,7 +68,12 @@ def hourly(series: Series, column: str, start: date, days: int, notes: list[str]
         )
     if len(filled) < len(counts):
         notes.append(
-            f"Warning: in '{column}', {len(counts) - len(filled)} missing hours were filled in along a straight line."
+            warning(
+                "hours-filled",
+                "Warning: in '{column}', {count} missing hours were filled in along a straight line.",
+                column=column,
+                count=len(counts) - len(filled),
+            )
         )
     means = np.bincount(hour[known], values[known])[filled] / counts[filled]
     return np.asarray(np.interp(np.arange(len(counts)), filled, means).round(6))

@@ -14,6 +14,7 @@ from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.numerals import as_number
 from planning.importers.time_of_day import DAY, ENDING, time_column, within_days
+from planning.text.notes import information
 from planning.text.words import spans
 
 _TIMELIKE = re.compile(r"(?i)time|dat[aeu]|zeit|hour|stamp|fecha|tarih|дата|일시|날짜|일자|시간|日付|日時|日期|时间")
@@ -73,7 +74,13 @@ def dated_rows(layout: Layout, conventions: Conventions) -> tuple[Layout, Stamps
         return given, None
     if len(kept) < len(read):
         left = spans("row", set(layout.row_numbers) - {layout.row_numbers[place] for place in kept}, 4)
-        layout = replace(layout.only(kept), notes=[*layout.notes, f"Left out {left}, with no time and no figure."])
+        layout = replace(
+            layout.only(kept),
+            notes=[
+                *layout.notes,
+                information("rows-timeless", "Left out {rows}, with no time and no figure.", rows=left),
+            ],
+        )
     if slots:
         step = DAY / (24 if len(slots) == 25 else len(slots))
         # A 25th column holds the extra hour of the day on which clocks go back.
@@ -121,7 +128,7 @@ def _days_from_headings(layout: Layout) -> Layout:
         if not head:
             rows.append([*row, day])
             numbers.append(number)
-    notes = [*layout.notes, "Each row's date was taken from the heading above it."]
+    notes = [*layout.notes, information("dates-from-headings", "Each row's date was taken from the heading above it.")]
     return replace(layout, header=[*layout.header, "Date"], rows=rows, row_numbers=numbers, notes=notes)
 
 

@@ -22,6 +22,7 @@ from planning.importers.outage_logs import NO_OUTAGE, START, find_dates, read_lo
 from planning.importers.pieces import ImportedTable
 from planning.importers.unit_columns import UNIT_LIST, Found, find_columns, holds_dates, holds_numbers, words_in
 from planning.importers.unit_rows import Names
+from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, spans
 
 
@@ -71,13 +72,12 @@ def starts_piece(
     notes, changed = list(fleet.sheet.notes), dict(fleet.settings)
     requests = _requests(find_columns(layout, UNIT_LIST), settings, conventions, notes, changed)
     rows = _merged(fleet.records(), requests, layout.file, notes)
-    return ImportedTable(
-        fleet.table, replace(Sheet.of(rows), file=fleet.sheet.file or layout.file, notes=notes), changed
-    )
+    sheet = replace(Sheet.of(rows), file=fleet.sheet.file or layout.file, notes=notes)
+    return replace(fleet, sheet=sheet, settings=changed)
 
 
 def _requests(
-    found: Found, settings: Mapping[str, Any], conventions: Conventions, notes: list[str], changed: dict[str, Any]
+    found: Found, settings: Mapping[str, Any], conventions: Conventions, notes: list[Note], changed: dict[str, Any]
 ) -> list[Request]:
     layout, dates, period = found.layout, find_dates(found), as_text(settings.get("period_name")).lower()
     index = dates.start if dates else start_column(found)
@@ -89,7 +89,15 @@ def _requests(
             raise refuse(layout.file, "dates need the setting period_name to be day, week or month.")
         first = first_day_of(settings) or datetime(periods.usual_year(days), 1, 1)
         changed["first_day"] = f"{first:%Y-%m-%d}"
-        notes.append(f"In {layout.file}, each date became the {period} that holds it, counted from {first:%Y-%m-%d}.")
+        notes.append(
+            information(
+                "dates-as-periods",
+                "In {file}, each date became the {period} that holds it, counted from {first:%Y-%m-%d}.",
+                file=layout.file,
+                period=period,
+                first=first,
+            )
+        )
         return lambda day: periods.period_of(day, first, period)
 
     if dates:
@@ -115,12 +123,19 @@ def _requests(
     return _inside(read, int(settings.get("horizon") or 10_000), layout.file, notes)
 
 
-def _inside(requests: list[Request], horizon: int, file: str, notes: list[str]) -> list[Request]:
+def _inside(requests: list[Request], horizon: int, file: str, notes: list[Note]) -> list[Request]:
     outside = {r.row for r in requests if r.start > horizon or r.start + (r.duration or 1) <= 1}
     if len(outside) == len(requests):
         raise refuse(file, f"no start lies within the case's {counted(horizon, 'period')}. Check the dates' year.")
     if outside:
-        notes.append(f"Warning: left out {spans('row', sorted(outside))} of {file}, outside the case's periods.")
+        notes.append(
+            warning(
+                "starts-outside",
+                "Warning: left out {rows} of {file}, outside the case's periods.",
+                rows=spans("row", sorted(outside)),
+                file=file,
+            )
+        )
     return [
         replace(request, duration=request.duration and min(request.duration, horizon - request.start + 1))
         for request in requests
@@ -132,7 +147,7 @@ def _key(name: Any) -> str:
     return "".join(unicodedata.normalize("NFKC", as_text(name)).casefold().split())
 
 
-def _merged(rows: list[dict[str, Any]], requests: list[Request], file: str, notes: list[str]) -> list[dict[str, Any]]:
+def _merged(rows: list[dict[str, Any]], requests: list[Request], file: str, notes: list[Note]) -> list[dict[str, Any]]:
     """A name is an outage's or a machine's. Case and spaces count only where they tell two names apart."""
     exact, loose = defaultdict(list), defaultdict(list)
     for place, row in enumerate(rows):
@@ -155,21 +170,56 @@ def _merged(rows: list[dict[str, Any]], requests: list[Request], file: str, note
             first["unit"] = first.get("unit") or first["name"]
             free = [len(rows)]
             rows.append(first | {"name": names.numbered(first["unit"])} | dict.fromkeys(("follows", "fixed_start")))
-        nearest += [f"'{request.name}'"] * (len(free) > 1)
+        if len(free) > 1:
+            nearest.append(f"'{request.name}'")
         place = min(free, key=lambda place: abs((as_number(rows[place].get("planned_start")) or 0) - request.start))
         taken.add(place)
         rows[place] |= {"planned_start": request.start, "duration": request.duration or rows[place]["duration"]}
-        idle += [f"'{request.name}'"] * (not as_number(rows[place]["duration"]))
+        if not as_number(rows[place]["duration"]):
+            idle.append(f"'{request.name}'")
     if not taken:
         known = listing((f"'{row['name']}'" for row in rows), 3)
         raise refuse(file, f"none of its names is in the fleet. It has {listing(unmatched, 3)}; the fleet has {known}.")
-    notes.append(f"{file} gave the planned start of {counted(len(taken), 'outage')}, matched by name.")
-    for found, words in (
-        (unmatched, f"Warning: these names in {file} are not in the fleet, and were left out"),
-        (idle, "Warning: these have a duration of 0, so their starts count for nothing"),
-        (nearest, "Of a machine's several outages, the one that was planned nearest took the start"),
-    ):
-        notes += [f"{words}: {listing(dict.fromkeys(found), 400)}."] * bool(found)
+    notes.append(
+        information(
+            "starts-matched",
+            "{file} gave the planned start of {outages}, matched by name.",
+            file=file,
+            outages=counted(len(taken), "outage"),
+        )
+    )
+    if unmatched:
+        notes.append(
+            warning(
+                "starts-unmatched",
+                "Warning: these names in {file} are not in the fleet, and were left out: {names}.",
+                file=file,
+                names=listing(dict.fromkeys(unmatched), 400),
+            )
+        )
+    if idle:
+        notes.append(
+            warning(
+                "starts-idle",
+                "Warning: these have a duration of 0, so their starts count for nothing: {names}.",
+                names=listing(dict.fromkeys(idle), 400),
+            )
+        )
+    if nearest:
+        notes.append(
+            information(
+                "starts-nearest",
+                "Of a machine's several outages, the one that was planned nearest took the start: {names}.",
+                names=listing(dict.fromkeys(nearest), 400),
+            )
+        )
     if again:
-        notes.append(f"Warning: left out {spans('row', again)} of {file}: an earlier row gave that outage its start.")
+        notes.append(
+            warning(
+                "starts-repeated",
+                "Warning: left out {rows} of {file}: an earlier row gave that outage its start.",
+                rows=spans("row", again),
+                file=file,
+            )
+        )
     return rows

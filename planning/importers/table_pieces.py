@@ -17,6 +17,7 @@ from planning.importers.fuels import COSTS, FIGURES, OTHER, PER_MW, fuel_of, usu
 from planning.importers.heat_rates import own_costs
 from planning.importers.pieces import HORIZON, ImportedTable
 from planning.importers.unit_columns import words_in
+from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import listing
 
 MOST_KINDS = 40  # of the file's own words for fuels; more are grouped
@@ -30,11 +31,13 @@ DEFAULTS = {
 }
 NO_DEFAULT = ("capacity_mw", "max_mw", "load_mw", "load", "peak_mw", "year", "start_week")
 DAYS_IN = {"hour": 1 / 24, "day": 1, "week": 7, "month": 365 / 12}
-ENDLESS_WATER = "Warning: hydro is assumed to have water for every hour, which understates cost and risk."
+ENDLESS_WATER = warning(
+    "endless-water", "Warning: hydro is assumed to have water for every hour, which understates cost and risk."
+)
 ROUNDED_UP = {
-    "duration": "Outage lengths were rounded up to whole periods.",
-    "min_up": "Least times on were rounded up to whole hours.",
-    "min_down": "Least times off were rounded up to whole hours.",
+    "duration": information("lengths-rounded", "Outage lengths were rounded up to whole periods."),
+    "min_up": information("up-times-rounded", "Minimum up times were rounded up to whole hours."),
+    "min_down": information("down-times-rounded", "Minimum down times were rounded up to whole hours."),
 }
 
 
@@ -101,9 +104,10 @@ def table_piece(
     cells, notes = dict(zip(mapping, map(list, zip(*sheet.cells)))), list(sheet.notes)
     if table.counter and table.counter not in mapping and table.counts_from_one:
         cells[table.counter] = list(range(1, len(layout.rows) + 1))
-        notes.append("The rows were numbered from 1.")
+        notes.append(information("rows-numbered", "The rows were numbered from 1."))
+    assumed = list(fills)
     if by_fuel.figures and layout.rows:
-        _fill_by_fuel(layout, table, by_fuel, _per_dollar(settings), conventions, cells, notes)
+        assumed += _fill_by_fuel(layout, table, by_fuel, _per_dollar(settings), conventions, cells, notes)
         stated = "week" if "duration" in by_fuel.figures else stated
     if stated and period in DAYS_IN and stated != period:
         lengths = [as_number(cell, ".") for cell in cells["duration"]]
@@ -111,7 +115,14 @@ def table_piece(
             cell if length is None else round(length * DAYS_IN[stated] / DAYS_IN[period], 6)
             for cell, length in zip(cells["duration"], lengths)
         ]
-        notes.append(f"Outage lengths were converted from {stated}s to {period}s.")
+        notes.append(
+            information(
+                "lengths-converted",
+                "Outage lengths were converted from {stated}s to {period}s.",
+                stated=stated,
+                period=period,
+            )
+        )
     for name, note in ROUNDED_UP.items():
         values = [as_number(cell, ".") for cell in cells.get(name, ())]
         if any(value and value > 0 and not value.is_integer() for value in values):
@@ -121,8 +132,16 @@ def table_piece(
             notes.append(note)
     for name, value in fills.items():
         cells[name] = [value] * len(layout.rows)
-        notes.append(f"{table.by_name[name].label} is assumed to be {as_text(value)} throughout.")
-    return ImportedTable(table.name, replace(sheet, header=list(cells), cells=list(zip(*cells.values())), notes=notes))
+        notes.append(
+            assumption(
+                "column-filled",
+                "{label} is assumed to be {value} throughout.",
+                label=table.by_name[name].label,
+                value=as_text(value),
+            )
+        )
+    sheet = replace(sheet, header=list(cells), cells=list(zip(*cells.values())), notes=notes)
+    return ImportedTable(table.name, sheet, assumed=tuple(assumed))
 
 
 def _without_time_unit(layout: Layout, index: int, period: str) -> tuple[Layout, str]:
@@ -141,14 +160,15 @@ def _fill_by_fuel(
     per_dollar: float,
     conventions: Conventions,
     cells: dict[str, list[Any]],
-    notes: list[str],
-) -> None:
+    notes: list[Note],
+) -> list[str]:
+    """Returns the columns in which some figures are assumed."""
     kinds = kinds_in(layout, by_fuel.column)
     sizes = [as_number(cell, ".") or 0.0 for cell in cells.get(columns.size_field(table), [0] * len(kinds))]
     costed = any(name in COSTS for name in by_fuel.figures)
-    own, how = own_costs(layout, sizes, conventions, per_dollar) if costed else ([], "")
+    own, how = own_costs(layout, sizes, conventions, per_dollar) if costed else ([], [])
     own, assumed = own or [{}] * len(kinds), []
-    notes += [how] * bool(how)
+    notes += how
     for name, figures in by_fuel.figures.items():
         values = {kind: as_number(figure, ".") for kind, figure in figures.items()}
         cells[name] = [
@@ -158,23 +178,55 @@ def _fill_by_fuel(
         if used := dict.fromkeys(kind for kind, costs in zip(kinds, own) if name not in costs):
             assumed.append(name)
             if by_fuel.column is None:
-                notes.append(f"{FIGURES[name][0]} is assumed to be {as_text(values[''])} throughout.")
+                notes.append(
+                    assumption(
+                        "figure-assumed",
+                        "{label} is assumed to be {value} throughout.",
+                        label=FIGURES[name][0],
+                        value=as_text(values[""]),
+                    )
+                )
             else:
                 stated = listing((f"{kind or 'blank'} {as_text(values[kind])}" for kind in used), 12)
-                notes.append(f"{FIGURES[name][0]} is assumed by '{layout.header[by_fuel.column]}': {stated}.")
+                notes.append(
+                    assumption(
+                        "figures-by-fuel",
+                        "{label} is assumed by '{column}': {figures}.",
+                        label=FIGURES[name][0],
+                        column=layout.header[by_fuel.column],
+                        figures=stated,
+                    )
+                )
     if not assumed:
-        return
-    money = " Their costs are in US dollars" + f", converted at {per_dollar:g} to the dollar" * (per_dollar != 1) + "."
+        return []
     notes.append(
-        "The assumed figures, unless you changed them, are constructed round ones and not measured."
-        + money * any(name in COSTS for name in assumed)
+        assumption("round-figures", "The assumed figures, unless you changed them, are round ones and not measured.")
     )
+    if any(name in COSTS for name in assumed):
+        if per_dollar == 1:
+            notes.append(assumption("costs-in-dollars", "The assumed costs are in US dollars."))
+        else:
+            notes.append(
+                assumption(
+                    "costs-from-dollars",
+                    "The assumed costs are in US dollars, converted at {per_dollar:g} to the dollar.",
+                    per_dollar=per_dollar,
+                )
+            )
     unknown = [f"'{kind}'" if kind else "a blank" for kind in dict.fromkeys(kinds) if fuel_of(kind) is OTHER]
     if by_fuel.column is None and costed:
-        notes.append("Warning: no column of fuels is used, so one set of figures is assumed for every unit.")
+        notes.append(
+            warning("no-fuels", "Warning: no column of fuels is used, so one set of figures is assumed for every unit.")
+        )
+    elif by_fuel.column is not None and unknown == ["a blank"]:
+        notes.append(warning("fuel-blank", "Warning: some units have no fuel, so a middling plant is assumed."))
     elif by_fuel.column is not None and unknown:
-        which = listing(unknown, joint="or")
-        said = "some units have no fuel" if unknown == ["a blank"] else f"no fuel is known by {which}"
-        notes.append(f"Warning: {said}, so a middling plant is assumed.")
+        fuels = listing(unknown, joint="or")
+        notes.append(
+            warning(
+                "fuel-unknown", "Warning: no fuel is known by {fuels}, so a middling plant is assumed.", fuels=fuels
+            )
+        )
     if costed and any("hydro" in fuel_of(kind).name or "pumped" in fuel_of(kind).name for kind in set(kinds)):
         notes.append(ENDLESS_WATER)
+    return assumed

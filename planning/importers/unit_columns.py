@@ -16,6 +16,7 @@ from planning.files.limits import ROWS, refuse
 from planning.files.numerals import as_number
 from planning.importers.fuels import OTHER, fuel_of
 from planning.importers.labels import LABELS, label_columns
+from planning.text.notes import warning
 from planning.text.words import listing
 
 CAPACITY = Field("capacity_mw", "Capacity", "number", "Its size.", "MW", required=True)
@@ -114,7 +115,12 @@ def find_columns(layout: Layout, table: Table) -> Found:
     for name in {"name", size} - by_heading:
         if len(fields.get(name, ())) == 1:
             heading, what = layout.header[fields[name][0]], "names" if name == "name" else "capacities"
-            note = f"Warning: no heading says which column has the {what}, so '{heading}' was taken, by its content."
+            note = warning(
+                "column-by-content",
+                "Warning: no heading says which column has the {what}, so '{heading}' was taken, by its content.",
+                what=what,
+                heading=heading,
+            )
             layout = replace(layout, notes=[*layout.notes, note])
     if "plant" in table.by_name:
         used = {index for found in fields.values() for index in found}

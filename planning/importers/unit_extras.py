@@ -16,6 +16,7 @@ from planning.importers.fuels import fuel_of
 from planning.importers.heat_rates import GJ_IN_MMBTU, full_load_rates
 from planning.importers.pieces import ImportedTable
 from planning.importers.unit_columns import Found, has_no_value, holds_numbers, sample
+from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing
 
 STORES = ("batteries", "pumped storage")
@@ -91,9 +92,23 @@ def extended(
         stores = [store or bool(energy and (own or not fuel)) for store, energy, fuel in zip(stores, energies, fuels)]
         added[ENERGY.name] = [energy if store and energy else None for energy, store in zip(energies, stores)]
         if others := [repr(row["name"]) for row, e, store in zip(rows, energies, stores) if e and not store]:
-            notes.append(f"'{heading}' was not used for units that are no stores: {listing(others, 4)}.")
+            notes.append(
+                information(
+                    "energy-unused",
+                    "'{heading}' was not used for units that are no stores: {others}.",
+                    heading=heading,
+                    others=listing(others, 4),
+                )
+            )
         if count := sum(map(bool, added[ENERGY.name])):
-            notes.append(f"Took the energy of {counted(count, 'store')} from '{heading}'.")
+            notes.append(
+                information(
+                    "energy-read",
+                    "Took the energy of {stores} from '{heading}'.",
+                    stores=counted(count, "store"),
+                    heading=heading,
+                )
+            )
     if EFFICIENCY.name in mapping:
         shares = _numbers(layout, ENERGY, mapping[EFFICIENCY.name], conventions, [])
         added[EFFICIENCY.name] = [
@@ -105,7 +120,7 @@ def extended(
 
 
 def _numbers(
-    layout: Layout, field: Field, index: int, conventions: Conventions, notes: list[str]
+    layout: Layout, field: Field, index: int, conventions: Conventions, notes: list[Note]
 ) -> list[float | None]:
     values: list[float | None] = []
     for row, cell in zip(layout.row_numbers, columns.cells_of(layout, field, index, conventions, notes)):
@@ -118,7 +133,7 @@ def _numbers(
     return values
 
 
-def _co2(layout: Layout, index: int, conventions: Conventions, notes: list[str]) -> list[float | None]:
+def _co2(layout: Layout, index: int, conventions: Conventions, notes: list[Note]) -> list[float | None]:
     """In tonnes for each MWh."""
     heading = layout.header[index]
     text = re.sub(r"co[2₂]e?q?|_", " ", heading.casefold())
@@ -128,14 +143,29 @@ def _co2(layout: Layout, index: int, conventions: Conventions, notes: list[str])
     if per_fuel := re.search(r"btu|gj|whth|wh.?\(?(th|fuel)", text):
         rates = full_load_rates(layout, conventions)  # MMBtu for each MWh
         if mass is None or not any(rates) or "wh" in per_fuel[0]:
-            notes.append(f"Warning: '{heading}' is for fuel burnt, and cannot be put in t/MWh, so CO₂ was left out.")
+            notes.append(
+                warning(
+                    "co2-left-out",
+                    "Warning: '{heading}' is for fuel burnt, and cannot be put in t/MWh, so CO₂ was left out.",
+                    heading=heading,
+                )
+            )
             return [None] * len(values)
         scale = mass * (GJ_IN_MMBTU if per_fuel[0] == "gj" else 1)
-        notes.append(f"CO₂ for each MWh is '{heading}' times the heat rate at full output.")
+        notes.append(
+            information(
+                "co2-from-heat-rate",
+                "CO₂ for each MWh is '{heading}' times the heat rate at full output.",
+                heading=heading,
+            )
+        )
         return [value and (round(value * scale * rate, 4) if rate else None) for value, rate in zip(values, rates)]
-    if mass is None and max(filter(None, values), default=0) > 5:
-        notes.append(f"Warning: '{heading}' is assumed to be in kg/MWh.")
+    if mass is None and max(map(abs, filter(None, values)), default=0) > 5:
+        notes.append(warning("co2-unit-assumed", "Warning: '{heading}' is assumed to be in kg/MWh.", heading=heading))
         mass, text = 1e-3, ""
     scale = (mass or 1.0) * (1e3 if "kwh" in text and mass else 1e-3 if "gwh" in text else 1)
-    notes.append(f"Took CO₂ from '{heading}'{', converted to t/MWh' * (scale != 1)}.")
+    if scale == 1:
+        notes.append(information("co2-read", "Took CO₂ from '{heading}'.", heading=heading))
+    else:
+        notes.append(information("co2-converted", "Took CO₂ from '{heading}', converted to t/MWh.", heading=heading))
     return [value and round(value * scale, 6) for value in values]

@@ -13,6 +13,7 @@ from planning.files.measures import power_unit
 from planning.files.numerals import as_number
 from planning.importers.fuels import fuel_of
 from planning.importers.unit_columns import has_no_value, sample, words_in
+from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, spans
 
 POWER_UNITS = {1e-3: "kW", 1.0: "MW", 10.0: "10 MW", 1e3: "GW"}
@@ -26,12 +27,11 @@ _NOT_IN_SERVICE = (
 WIND_OR_SUN = re.compile(r"(?i)(?<![a-z])(wind(farm|park)?|solar(park)?|pv)(?![a-z])|풍력|태양광|風力|太陽光|风电|光伏")
 
 
-def _only(layout: Layout, kept: Sequence[bool], note: str) -> Layout:
+def _only(layout: Layout, kept: Sequence[bool], note: Note) -> Layout:
     if all(kept):
         return layout
     if not any(kept):
-        why = note.removeprefix("Warning: ")
-        raise refuse(layout.file, f"no row is left. {why[0].upper()}{why[1:]}")
+        raise refuse(layout.file, f"no row is left. {note.text}")
     return replace(
         layout,
         rows=[row for row, keep in zip(layout.rows, kept) if keep],
@@ -48,7 +48,14 @@ def with_values(layout: Layout, index: int, values: Collection[str]) -> Layout:
     wanted = set(values)
     kept = [word in wanted for word in words_in(layout, index)]
     which = listing((f"'{value}'" for value in values), joint="or")
-    note = f"Kept the {counted(sum(kept), 'row')} of {len(kept):,} whose '{layout.header[index]}' is {which}."
+    note = information(
+        "rows-kept",
+        "Kept the {rows} of {total:,} whose '{column}' is {values}.",
+        rows=counted(sum(kept), "row"),
+        total=len(kept),
+        column=layout.header[index],
+        values=which,
+    )
     return _only(layout, kept, note)
 
 
@@ -73,7 +80,13 @@ def warned_of_lapsed(layout: Layout, of_outages: bool = False) -> Layout:
         sum(map(set(gone).__contains__, words_in(layout, index))),
         listing((f"'{word}'" for word in gone), 5, "or"),
     )
-    note = f"Warning: the count includes {counted(count, 'row')} whose '{layout.header[index]}' is {which}."
+    note = warning(
+        "lapsed-counted",
+        "Warning: the count includes {rows} whose '{column}' is {which}.",
+        rows=counted(count, "row"),
+        column=layout.header[index],
+        which=which,
+    )
     return replace(layout, notes=[*layout.notes, note])
 
 
@@ -87,7 +100,13 @@ def lack_capacity(layout: Layout, size: int) -> list[bool]:
 
 def with_capacity(layout: Layout, size: int) -> Layout:
     lacks = lack_capacity(layout, size)
-    note = f"Warning: left out {_rows(layout, lacks)} of {layout.file}, with nothing under '{layout.header[size]}'."
+    note = warning(
+        "no-capacity",
+        "Warning: left out {rows} of {file}, with nothing under '{column}'.",
+        rows=_rows(layout, lacks),
+        file=layout.file,
+        column=layout.header[size],
+    )
     return _only(layout, [not lack for lack in lacks], note)
 
 
@@ -111,7 +130,12 @@ def doubtful_unit(layout: Layout, size: int) -> str | None:
 def in_unit(layout: Layout, size: int, unit: str) -> Layout:
     """With the capacity's unit stated, in place of whatever its heading says."""
     header = [f"Capacity ({unit})" if index == size else heading for index, heading in enumerate(layout.header)]
-    note = f"Warning: '{layout.header[size]}' is assumed to be in {unit}."
+    note = warning(
+        "capacity-unit-assumed",
+        "Warning: '{column}' is assumed to be in {unit}.",
+        column=layout.header[size],
+        unit=unit,
+    )
     return replace(layout, header=header, notes=[*layout.notes, note])
 
 
@@ -131,15 +155,34 @@ def numbered(layout: Layout, name: int) -> Layout:
         if lack and not isinstance(row[name], Unknown):
             row[name] = fresh.numbered(word) if word else fresh.unused(f"Row {number}")
     repeated = [f"'{word}'" for word, count in Counter(names).items() if word and count > 1]
-    notes = [f"Rows that share a name were numbered, and each counts as a unit: {listing(repeated, 5)}."] * bool(
-        repeated
-    )
+    notes = list[Note]()
+    if repeated:
+        notes.append(
+            information(
+                "names-numbered",
+                "Rows that share a name were numbered, and each counts as a unit: {repeated}.",
+                repeated=listing(repeated, 5),
+            )
+        )
     if "" in names:
-        notes.append(f"A unit with no name was named after its row: {_rows(layout, [not word for word in names])}.")
+        notes.append(
+            information(
+                "named-by-row",
+                "A unit with no name was named after its row: {rows}.",
+                rows=_rows(layout, [not word for word in names]),
+            )
+        )
     seen: dict[tuple[str, ...], int] = {}
     copies = [seen.setdefault(tuple(map(str, row)), place) != place for place, row in enumerate(layout.rows)]
     if any(copies):
-        notes.append(f"Warning: in {layout.file}, an earlier row is repeated whole in {_rows(layout, copies)}.")
+        notes.append(
+            warning(
+                "rows-repeated",
+                "Warning: in {file}, an earlier row is repeated whole in {rows}.",
+                file=layout.file,
+                rows=_rows(layout, copies),
+            )
+        )
     return replace(layout, rows=rows, notes=[*layout.notes, *notes])
 
 
@@ -163,7 +206,11 @@ class Names:
 def one_for_each_unit(layout: Layout, name: int) -> Layout:
     first: dict[str, int] = {}
     kept = [first.setdefault(word, place) == place for place, word in enumerate(words_in(layout, name))]
-    return _only(layout, kept, f"{layout.file} is a log of outages, so each unit's first row was taken.")
+    return _only(
+        layout,
+        kept,
+        information("log-as-list", "{file} is a log of outages, so each unit's first row was taken.", file=layout.file),
+    )
 
 
 def not_firm(layout: Layout, name: int, fuel: int | None) -> list[bool]:
@@ -180,9 +227,21 @@ def firm(layout: Layout, name: int, fuel: int | None, leave_out: bool) -> Layout
         return layout
     words = words_in(layout, name if fuel is None else fuel)
     kinds = listing(dict.fromkeys(f"'{word}'" for word, is_weak in zip(words, weak) if is_weak), 5)
-    what = f"{counted(sum(weak), 'unit')} that cannot be counted on at the peak ({kinds})"
+    units = counted(sum(weak), "unit")
     if leave_out:
-        note = f"Warning: left out {what}. To allow for their output, give the load net of it."
+        note = warning(
+            "not-firm-left-out",
+            "Warning: left out {units} that cannot be counted on at the peak ({kinds}). To allow for their "
+            "output, give the load net of it.",
+            units=units,
+            kinds=kinds,
+        )
         return _only(layout, [not is_weak for is_weak in weak], note)
-    note = f"Warning: the full capacity is counted of {what}, so the reserve is overstated."
+    note = warning(
+        "not-firm-counted",
+        "Warning: the full capacity is counted of {units} that cannot be counted on at the peak ({kinds}), so"
+        " the reserve is overstated.",
+        units=units,
+        kinds=kinds,
+    )
     return replace(layout, notes=[*layout.notes, note])

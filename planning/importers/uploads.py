@@ -1,6 +1,5 @@
 """Putting uploaded tables and series into a case, with every default and adjustment stated."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -16,6 +15,7 @@ from planning.files.raw_sheet import RawSheet
 from planning.importers import periods
 from planning.importers.kinds import fixed_tables, is_whole, kind_of
 from planning.importers.offers import is_priced, opening_settings, plan_notes, plan_settings
+from planning.importers.origins import provenance_with, replaced_by, with_demo_origins
 from planning.importers.pieces import HORIZON, SERIES, STARTS, ImportedTable
 from planning.importers.profiles import kind_in
 from planning.importers.series_pieces import FROM_SERIES
@@ -23,7 +23,8 @@ from planning.importers.series_reading import read_series
 from planning.importers.series_sheets import joined
 from planning.importers.stamps import find_stamps
 from planning.importers.starts import lists_starts
-from planning.text.words import listing, number
+from planning.text.notes import Note, information, warning
+from planning.text.words import counted, listing, number
 
 #: The table that a list of units, or a log of outages, fills in each study.
 TABLE_FOR = {
@@ -33,8 +34,6 @@ TABLE_FOR = {
     ("commitment", "units"): "units",
     ("expansion", "units"): "generators",
 }
-REST_IS_FROM = "The rest is from:"
-CONSTRUCTED = "Caveat: some figures are constructed, and not from your files. The Data tab lists them, under Source."
 
 
 def with_series_joined(files: Mapping[str, list[RawSheet]], conventions: Conventions) -> dict[str, list[RawSheet]]:
@@ -127,13 +126,16 @@ def _scaled(case: Case, index: int, factor: float) -> dict[str, Any]:
 
 
 def with_pieces(
-    case: Case, pieces: Sequence[ImportedTable], scale_plant: float = 1.0, lent_costs: bool = False
+    case: Case, pieces: Sequence[ImportedTable], scale_plant: float = 1.0, lent_costs: bool = False, demo: str = ""
 ) -> Case:
     """A new case with these tables in place of the old. The case's goals were for other data, so they are cleared.
 
     With `lent_costs`, the case's delay cost and currency are a demo's, which a new maintenance fleet does not take.
+    `demo` names the bundled case that this one is, or was made from.
     """
-    document, notes = case.document(), []
+    document = case.document()
+    notes = list[Note]()
+    emptied = list[str]()
     tables: dict[str, Any] = document["tables"] | sheets_of(pieces)
     settings, new = document["settings"], [piece.table for piece in pieces]
     for piece in pieces:
@@ -146,7 +148,11 @@ def with_pieces(
         }
         if "devices" in tables and "devices" not in new:
             tables["devices"] = [_scaled(case, index, scale_plant) for index in range(len(tables["devices"]))]
-        notes.append(f"Every size in the plant was multiplied by {number(scale_plant)}.")
+        notes.append(
+            information(
+                "plant-scaled", "Every size in the plant was multiplied by {factor}.", factor=number(scale_plant)
+            )
+        )
     if "units" in new:
         names = {
             as_text(row[list(tables["units"].header).index("name")]).strip()
@@ -157,26 +163,77 @@ def with_pieces(
             if "name" not in table.by_name or not table.optional or table.name in (*new, "storage"):
                 continue
             if any(row["name"] not in names for row in tables.get(table.name, ())):
-                tables[table.name] = []
-                notes.append(f"The table '{table.label}' named units that are gone, so it was emptied.")
+                emptied.append(table.name)
+                notes.append(
+                    information(
+                        "table-emptied",
+                        "The table '{label}' named units that are gone, so it was emptied.",
+                        label=table.label,
+                    )
+                )
     if case.study == "maintenance":
         before = len(case.rows("periods"))
         if "units" in new:
             settings |= _for_new_fleet(case, pieces, lent_costs)
+        if "units" in replaced_by(pieces) and "limits" not in new and has_assumed_limits(case):
+            emptied.append("limits")
+            notes.append(
+                information("limits-removed", "The assumed limits were for the old fleet, so they were removed.")
+            )
+        notes += _redated(case, pieces, settings.get("first_day"))
         converted = (
             periods.convert(tables, settings, case.settings["period_name"], before, new) if "periods" in new else []
         )
         fit_windows(tables, len(Sheet.of(tables["periods"]).cells) if converted else before, notes)
         notes += converted
-    source = " ".join([origin(pieces), *notes, f"{REST_IS_FROM} {case.title}.", case.source])
-    changed = {"title": title_of(pieces), "source": source, "settings": settings, "goals": {}, "tables": tables}
-    built = build_case(case.schema, document | changed)
+    tables |= {name: [] for name in emptied}
+    kept = with_demo_origins(case, demo).without(emptied)
+    header = {
+        "title": title_of(pieces),
+        "source": source_of(pieces),
+        "provenance": provenance_with(kept, pieces).records(),
+    }
+    built = build_case(case.schema, document | header | {"settings": settings, "goals": {}, "tables": tables})
     notes += plan_notes(pieces)
     if case.study == "commitment" and _has_renewables(case) and not _has_renewables(built):
-        notes.append("Warning: the renewables went with the old hours. To keep them, upload their output too.")
-    notes += ["The goals were for other data, so they were cleared."] * any(case.goals.values())
-    notes += [CONSTRUCTED] * (CONSTRUCTED in case.notes or bool(assumptions(pieces)))
+        note = warning(
+            "renewables-gone", "Warning: the renewables went with the old hours. To keep them, upload their output too."
+        )
+        notes.append(note.about("periods"))
+    if any(case.goals.values()):
+        notes.append(information("goals-cleared", "The goals were for other data, so they were cleared."))
     return built.noted(notes)
+
+
+def has_assumed_limits(case: Case) -> bool:
+    origin = case.provenance.origin("limits")
+    return bool(origin and origin.assumed and case.rows("limits"))
+
+
+def _redated(case: Case, pieces: Sequence[ImportedTable], first_day: str | None) -> list[Note]:
+    """Starts count from the first day, so a load that begins on another day moves every planned outage."""
+    before = case.settings["first_day"]
+    planned = sum(unit.planned_start is not None or unit.fixed_start is not None for unit in case.rows("units"))
+    if not planned or not before or first_day == before or "units" in replaced_by(pieces):
+        return []
+    outages = counted(planned, "outage")
+    if first_day:
+        note = warning(
+            "plan-redated",
+            "Warning: the plan began on {before}, and this load begins on {first_day}. That gave other dates "
+            "to {outages}, which kept their places in the year.",
+            before=before,
+            first_day=first_day,
+            outages=outages,
+        )
+    else:
+        note = warning(
+            "plan-undated",
+            "Warning: the plan began on {before}, and this load has no dates. That took the dates from {outages}.",
+            before=before,
+            outages=outages,
+        )
+    return [note.about("units")]
 
 
 def _has_renewables(case: Case) -> bool:
@@ -207,16 +264,11 @@ def title_of(pieces: Sequence[ImportedTable]) -> str:
     return listing(dict.fromkeys(piece.sheet.file for piece in pieces))
 
 
-def assumptions(pieces: Sequence[ImportedTable]) -> list[str]:
-    return [note for piece in pieces for note in piece.sheet.notes if re.search("assumed|[Cc]onstructed", note)]
+def source_of(pieces: Sequence[ImportedTable]) -> str:
+    return f"{listing(piece.table for piece in pieces).capitalize()} from {title_of(pieces)}."
 
 
-def origin(pieces: Sequence[ImportedTable]) -> str:
-    """For a case's source."""
-    return " ".join([f"{listing(p.table for p in pieces).capitalize()} from {title_of(pieces)}.", *assumptions(pieces)])
-
-
-def fit_windows(tables: dict[str, Any], before: int, notes: list[str]) -> None:
+def fit_windows(tables: dict[str, Any], before: int, notes: list[Note]) -> None:
     """Windows that run to the last period do so whichever of the two tables came first."""
     horizon, units = len(Sheet.of(tables["periods"]).cells), tables["units"]
     if isinstance(units, Sheet):
@@ -225,4 +277,11 @@ def fit_windows(tables: dict[str, Any], before: int, notes: list[str]) -> None:
         )
     elif horizon != before and any(row["latest_end"] == before for row in units):
         tables["units"] = [row | {"latest_end": horizon} if row["latest_end"] == before else row for row in units]
-        notes.append(f"Windows that ended in the last period, {before}, now end in {horizon}.")
+        notes.append(
+            information(
+                "windows-fitted",
+                "Windows that ended in the last period, {before}, now end in {horizon}.",
+                before=before,
+                horizon=horizon,
+            )
+        )

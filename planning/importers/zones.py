@@ -12,6 +12,7 @@ from planning.files.limits import refuse
 from planning.files.numerals import as_number
 from planning.importers.series_roles import TOTAL, role_of, says, total_among
 from planning.importers.stamps import Stamps
+from planning.text.notes import Note, information
 from planning.text.words import listing
 
 MOST_ZONES = 300
@@ -72,13 +73,28 @@ def find_zones(layout: Layout, stamps: Stamps) -> Zones | None:
     return None
 
 
-def whole_of(name: str, parts: dict[str, np.ndarray], notes: list[str]) -> np.ndarray:
+def whole_of(name: str, parts: dict[str, np.ndarray], notes: list[Note]) -> np.ndarray:
     """The zones' sum, or the zone that is already that. It is missing wherever a zone is."""
     parts = {zone: values for zone, values in parts.items() if not np.isnan(values).all()} or parts
     named = [zone for zone in parts if says(rf"^({TOTAL}|all)\b", zone)]
     total = total_among(parts, 0.02 if len(parts) > 4 else 2e-3) or (named[0] if len(named) == 1 else None)
     if total:
-        notes.append(f"In '{name}', '{total}' is the total of the other zones, and was taken alone.")
+        notes.append(
+            information(
+                "total-zone",
+                "In '{name}', '{total}' is the total of the other zones, and was taken alone.",
+                name=name,
+                total=total,
+            )
+        )
         return parts[total]
-    notes.append(f"'{name}' is the sum of {len(parts)} zones: {listing(parts)}.")
+    notes.append(
+        information(
+            "zones-summed",
+            "'{name}' is the sum of {count} zones: {zones}.",
+            name=name,
+            count=len(parts),
+            zones=listing(parts),
+        )
+    )
     return np.asarray(np.sum(list(parts.values()), axis=0))

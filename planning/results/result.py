@@ -10,7 +10,7 @@ from planning.cases import Case
 from planning.results.charts import charts_of
 from planning.results.presentation import Columns, Report, View
 from planning.results.trace import trace
-from planning.text.notes import Note, from_earlier_release, texts
+from planning.text.notes import Note, texts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,8 +39,7 @@ class Result:
     def messages(self) -> tuple[Note, ...]:
         """With one for each part of the report that has been asked for and could not be made."""
         missing = self.view.allowance.missing.values() if self.view else ()
-        every = (from_earlier_release(n) if isinstance(n, str) else n for n in (*self.remarks, *missing))  # TEMPORARY
-        return tuple(dict.fromkeys(every))
+        return tuple(dict.fromkeys((*self.remarks, *missing)))
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -71,7 +71,7 @@ def plan_from_home(server, visit, tmp_path):
         expect(keyed(page, "checklist")).not_to_contain_text("○")
         click(page, "Apply")
         expect(answer(page)).to_be_in_viewport()
-        expect(page.get_by_text("some figures are constructed")).to_be_visible()
+        expect(page.get_by_text("some figures are assumed")).to_be_visible()
         if study == "maintenance":  # the largest unit is out alone, off the peak
             expect(figure(page, "Least reserve")).to_have_text(f"{3000 - 1500 - 900}")
         stop_searching(page)
@@ -81,7 +81,7 @@ def plan_from_home(server, visit, tmp_path):
         downloaded(page, "Download as a workbook").save_as(tmp_path / "case.xlsx")
         case = planning.load_case(tmp_path / "case.xlsx")
         assert case.settings["currency"] == (currency or "") and not any(case.goals.values())
-        assert "rest is from" not in case.source
+        assert all(origin.source == "file" for origin in case.provenance.origins)
         click(page, "Home", "link")
         return case, result
 

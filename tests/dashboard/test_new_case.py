@@ -64,7 +64,7 @@ def test_the_checklist_asks_for_what_is_missing_and_the_years_are_the_files(monk
     case = applied(app, monkeypatch)
     assert [tuple(row) for row in case.rows("years")] == [(2021, 923), (2022, 973)]
     assert case.settings["outage_cost_per_mwh"] == 10_000_000 and min(case.column("units", "cost_per_mwh")) > 10_000
-    assert "Constructed" in case.source and not lent(case)
+    assert case.provenance.origin("settings").assumed == ("outage_cost_per_mwh",) and not lent(case)
 
 
 def test_the_year_and_peak_are_those_of_the_chosen_zone(monkeypatch):

@@ -129,7 +129,7 @@ def test_numbered_intervals_when_clocks_change(day, numbers, size):
     rows = [(day, n) for n in numbers] + [(day + timedelta(days=1), n + 1) for n in range(size)]
     series = series_of([["Date", "Period", "Load"], *([*row, n // (size // 24)] for n, row in enumerate(rows))])
     assert list(shaping.hourly(series, "Load", day, 2, [])) == list(range(len(rows) * 24 // size))
-    assert not any("Warning" in note for note in series.notes)
+    assert not any("Warning" in note.text for note in series.notes)
 
 
 REFUSED = {
@@ -217,7 +217,7 @@ def test_sheets_are_joined_only_if_they_follow_one_another():
 def test_a_code_page(text, encoding):
     text += "\n1,2" * 500
     read, notes = decode("f.csv", text.encode(encoding))
-    assert read == text and "is not UTF-8" in notes[0]
+    assert read == text and "is not UTF-8" in notes[0].text
 
 
 def test_gzip(monkeypatch):

@@ -93,7 +93,7 @@ def test_columns_serve_the_units_that_they_name_and_the_rest_is_stated():
     assert {name: mw[10] for name, mw in output(case).items()} == {"Hill 1": 20, "Hill 2": 150, "Weir": 20}
     assert case.rows("years")[0].peak_mw == 1000 and case.rows("units")[0].fuel == "Coal"
     assert said(case, "left out 2 units of 240 MW ('Mirror' and 'Cell')") and said(case, "'SUM' and 'PER UNIT'")
-    assert "forced outage rate is now 0" in case.source and not said(case, "water for every hour")
+    assert said(case, "forced outage rate is now 0") and not said(case, "water for every hour")
     form.set("already allows for forced outages", False).set("Hours of storage", 4).set("Leave out wind", False)
     case = form.set("Leave out maintenance", True).case
     cell = case.rows("units")[-1]

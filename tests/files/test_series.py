@@ -84,16 +84,18 @@ def test_real_dates_among_text():
 def test_a_clock_change_is_neither_a_gap_nor_a_repeat(day, hours):
     series = series_of([["time", "load"], *([f"{day} {hour:02}:00", n] for n, hour in enumerate(hours))])
     assert list(shaping.hourly(series, "load", date.fromisoformat(day), 1, [])) == list(range(len(hours)))
-    assert any("Clocks changed" in note for note in series.notes) and not any(
-        "Warning" in note for note in series.notes
+    assert any("Clocks changed" in note.text for note in series.notes) and not any(
+        "Warning" in note.text for note in series.notes
     )
 
 
 def test_a_gap_is_reported_and_a_repeat_refused():
     rows, notes = LAYOUTS["iso"], []
     series = series_of(rows[:10] + rows[12:])
-    assert any("2 hours have no value" in note for note in series.notes)
-    assert list(shaping.hourly(series, "load", date(2024, 2, 27), 1, notes)) == LOAD[:24] and "filled in" in notes[0]
+    assert any("2 hours have no value" in note.text for note in series.notes)
+    assert (
+        list(shaping.hourly(series, "load", date(2024, 2, 27), 1, notes)) == LOAD[:24] and "filled in" in notes[0].text
+    )
     with pytest.raises(planning.CaseError, match=r"row 11.*comes twice"):
         series_of(rows[:10] + rows[9:])
 

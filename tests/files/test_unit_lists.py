@@ -57,7 +57,7 @@ def made(page, *names):
 
 
 def notes(page):
-    return " ".join(page.session_state["made"].sheet.notes)
+    return " ".join(note.text for note in page.session_state["made"].sheet.notes)
 
 
 def sizes(page):

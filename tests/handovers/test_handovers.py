@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import planning
+from planning.cases.provenance import SOME_ASSUMED
 from planning.handovers import HANDOVERS
 from planning.handovers.draft import Draft, same_system
-from planning.importers.uploads import CONSTRUCTED
 from scripts import island
 from tests.support import loads, make_case
 
@@ -42,8 +42,8 @@ def test_a_weekly_plan_has_the_risk_that_every_state_of_its_fleet_gives():
         if sum(mw * up * (not 0 <= day // 7 + 1 - s < 2) for mw, up, s in zip(sizes, state, starts)) < peak
     )
     assert planning.solve(case).metrics["worst_lole_days"] == pytest.approx(expected)
-    assert CONSTRUCTED in case.notes and "coal 0.06, gas 0.1 and oil 0.05" in case.source
-    assert any("hourly load is constructed" in note for note in case.notes)
+    assert SOME_ASSUMED in case.messages and "coal 0.06, gas 0.1 and oil 0.05" in " ".join(case.notes)
+    assert any("hourly load is assumed" in note for note in case.notes)
 
 
 @pytest.mark.parametrize(("period_name", "count"), [("day", 366), ("week", 53), ("month", 12), ("season", 4)])

@@ -11,11 +11,12 @@ from planning.dashboard.study.state import PageState, state_for
 from planning.dashboard.upload.fuel_form import figures_by_fuel
 from planning.dashboard.upload.money_form import ask_offers, ask_rate
 from planning.dashboard.upload.upload import open_on_its_page
-from planning.handovers.draft import HANDED_OVER, Draft, Handover, same_system
+from planning.handovers.draft import Draft, Handover, is_handed_over, same_system
 from planning.importers import currencies
 from planning.importers.offers import Offer
 from planning.results import Choice, View
 from planning.studies import bundled_cases, study_named
+from planning.text.notes import Severity, texts
 from planning.workspace import library
 
 MOST_OWN_CASES = 12  # the newest, that are looked through for the same system
@@ -37,8 +38,8 @@ def show(state: PageState, handover: Handover, view: View) -> None:
         handover.fill(usual, view, picked)
         draft = Draft(handover.study, currency, rate, donor, _typed(usual, f"{key}_{rate}"))
         handover.fill(draft, view, picked)
-        say(" ".join(note for note in draft.notes if not note.startswith("Warning:")), "small")
-        if warnings := [note for note in draft.notes if note.startswith("Warning:")]:
+        say(" ".join(texts(draft.notes, Severity.INFORMATION, Severity.ASSUMPTION)), "small")
+        if warnings := texts(draft.notes, Severity.WARNING):
             say("\n".join(warnings), "warning")
         if st.button(f"Open in {study_named(handover.study).title}", type="primary"):
             try:
@@ -95,13 +96,13 @@ def _cases_of(study: str) -> list[tuple[str, Case]]:
     except CaseError:  # the bundled cases are there even when the workspace cannot be read
         own = []
     bundled = [(name, bundled_case(name)) for name, about in bundled_cases().items() if about["study"] == study]
-    return sorted([*own, *bundled], key=lambda item: item[1].source.startswith(HANDED_OVER))
+    return sorted([*own, *bundled], key=lambda item: is_handed_over(item[1]))
 
 
 def _typed(usual: Draft, key: str) -> dict[tuple[str, str], float]:
     typed: dict[tuple[str, str], float] = {}
     if usual.by_fuel:
-        say("This plan does not hold these. They are constructed round figures: type your own over them.", "small")
+        say("This plan does not hold these. They are assumed round figures: type your own over them.", "small")
         for name, figures in figures_by_fuel(usual.by_fuel, key).items():
             typed |= {(name, fuel): value for fuel, value in figures.items() if value == value and value is not None}
     settings = study_named(usual.study).schema.settings

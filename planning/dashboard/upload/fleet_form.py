@@ -19,6 +19,7 @@ from planning.importers.profile_hours import Span, shared_years
 from planning.importers.profile_units import UNUSED, Source, by_name, choices, follow, usual_choice
 from planning.importers.profiles import KW, MW, SHARE, Profiles
 from planning.importers.series_pieces import FROM_SERIES
+from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import counted, listing
 
 USUAL_ROUND_TRIP = 85  # per cent
@@ -81,7 +82,12 @@ def fleet_form(
             else:
                 fleet.notes += following.notes
             if (stores := fleet.take_stores()) and "storage" in given:
-                fleet.notes.append("Warning: the list's stores were left out, for the table of storage that you gave.")
+                fleet.notes.append(
+                    warning(
+                        "stores-left-out",
+                        "Warning: the list's stores were left out, for the table of storage that you gave.",
+                    )
+                )
             elif stores:
                 given["storage"] = stores
     done = fleet.finished()
@@ -90,12 +96,12 @@ def fleet_form(
     return _noted(list(given.values()), done.sheet.notes), peak
 
 
-def _noted(pieces: Sequence[ImportedTable], notes: Sequence[str]) -> list[ImportedTable]:
+def _noted(pieces: Sequence[ImportedTable], notes: Sequence[Note]) -> list[ImportedTable]:
     return [*(piece.noted(notes) for piece in pieces[:1]), *pieces[1:]]
 
 
 def _of_case(case: Case | None, table: str, file: str) -> ImportedTable:
-    return ImportedTable(table, replace(Sheet.of(case.records(table) if case else []), file=file))
+    return ImportedTable(table, replace(Sheet.of(case.records(table) if case else []), file=file), amends=True)
 
 
 def _sources(uploads: Sequence[Upload], fleet: Fleet) -> list[Source]:
@@ -113,7 +119,9 @@ def _kept(case: Case, fleet: Fleet, new_fleet: bool, taken: set[str]) -> list[So
     plants = [plant for plant in fleet.plants if plant.name not in taken]
     by_unit = new_fleet and not any(plant.profile for plant in plants)
     if by_unit and has_demo_table(case, "profiles"):
-        fleet.notes.append("The demo's profiles were for its own units, so they were left out.")
+        fleet.notes.append(
+            information("demo-profiles-left-out", "The demo's profiles were for its own units, so they were left out.")
+        )
         return []
     if (kept := profile_pieces.kept_profiles(case, by_unit)) is None:
         return []
@@ -126,7 +134,13 @@ def _kept(case: Case, fleet: Fleet, new_fleet: bool, taken: set[str]) -> list[So
         if (choice := usual_choice(kept, column, plants, offered, False, False)) != UNUSED:
             serves[column] = offered[choice]
     if lost := [f"'{column}'" for column in kept.columns if column not in serves and column not in taken]:
-        fleet.notes.append(f"Warning: the new list has no unit for the output of {listing(lost, 5)}, so that is gone.")
+        fleet.notes.append(
+            warning(
+                "output-gone",
+                "Warning: the new list has no unit for the output of {lost}, so that is gone.",
+                lost=listing(lost, 5),
+            )
+        )
     return [Source(kept, serves, MW)]
 
 
@@ -159,10 +173,20 @@ def _ask_outages(fleet: Fleet, fresh: Sequence[Source], key: str) -> None:
         label = f"The output already allows for forced outages ({counted(len(rows), 'unit')} with a rate of their own)"
         meaning = "Otherwise each unit's output is cut by its forced outage rate."
         if st.checkbox(label, measured, f"{key}_net_{measured}", meaning):
-            why = "The files' output is assumed to allow for outages, so the forced outage rate is now 0 for {}."
+            why = assumption(
+                "net-of-outages",
+                "The files' output is assumed to allow for outages, so the forced outage rate is now 0 for {units}.",
+                units=fleet.described(rows),
+            )
             fleet.set_all(rows, "forced_outage_rate", 0, why)
         else:
-            fleet.notes.append(f"The forced outage rate cuts the output of {fleet.described(rows)}.")
+            fleet.notes.append(
+                information(
+                    "outages-cut-output",
+                    "The forced outage rate cuts the output of {units}.",
+                    units=fleet.described(rows),
+                )
+            )
 
 
 def _ask_stores(fleet: Fleet, key: str) -> None:
@@ -178,7 +202,13 @@ def _ask_stores(fleet: Fleet, key: str) -> None:
             fleet.size_stores(hours)
         if rows := fleet.lossless_stores():
             share = st.number_input("Round trip (%)", 1, 100, USUAL_ROUND_TRIP, key=f"{key}_trip", width=240)
-            fleet.set_all(rows, "efficiency", share / 100, f"A round trip of {share} % is assumed for {{}}.")
+            why = assumption(
+                "round-trip",
+                "A round trip of {share} % is assumed for {units}.",
+                share=share,
+                units=fleet.described(rows),
+            )
+            fleet.set_all(rows, "efficiency", share / 100, why)
 
 
 def _ask_not_firm(fleet: Fleet, key: str) -> None:

@@ -6,7 +6,7 @@ from planning.importers.outage_limits import has_own_timing, limits_piece, usual
 from planning.importers.pieces import ImportedTable
 
 MEANING = (
-    "Without limits, a plan may take most of a fuel's or a plant's units out together. These are constructed: twice "
+    "Without limits, a plan may take most of a fuel's or a plant's units out together. These are assumed: twice "
     "as many at once as an even spread would need."
 )
 

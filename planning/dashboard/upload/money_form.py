@@ -9,7 +9,7 @@ from planning.importers import currencies
 from planning.importers.offers import Offer
 from planning.text.words import titled
 
-PRICED = ("reliability", "cogeneration", "commitment")  # studies that are offered constructed costs
+PRICED = ("reliability", "cogeneration", "commitment")  # studies that are offered assumed costs
 
 
 def ask_currency(named: list[str], study: str, key: str) -> str:
@@ -29,7 +29,7 @@ def ask_currency(named: list[str], study: str, key: str) -> str:
 
 
 def ask_rate(currency: str, study: str, key: str) -> float | None:
-    """What one US dollar of a constructed cost is in this currency; None until that is known."""
+    """What one US dollar of an assumed cost is in this currency; None until that is known."""
     if study not in PRICED or currencies.usual_name(currency) in ("", "$"):
         return 1.0
     return st.number_input(
@@ -48,7 +48,7 @@ def ask_offers(offered: list[Offer], currency: str, key: str) -> list[Offer]:
     if not offered:
         return []
     with st.container(border=True):
-        say("Not in your files. These are constructed, usual figures to start from: type your own.", "small")
+        say("Not in your files. These are assumed, usual figures to start from: type your own.", "small")
         with st.container(horizontal=True, vertical_alignment="bottom"):
             return [replace(offer, value=_ask(offer, currency, key)) for offer in offered]
 

@@ -9,6 +9,7 @@ from planning.dashboard.components.text import literal, say
 from planning.importers import profile_hours
 from planning.importers.profile_units import NEW, UNUSED, Plant, Source, choices, usual_choice, usual_scale
 from planning.importers.profiles import KW, MW, PER_CENT, SHARE, WEATHER_KINDS, Profiles, kind_in
+from planning.text.notes import information, warning
 from planning.text.words import counted, listing
 
 MOST_ASKED = 6  # columns that each get a question in the open
@@ -39,7 +40,20 @@ def profile_form(
         else:
             serves[column] = offered.get(choice, ())
     if not serves:
-        note = f"{'Warning: ' * adds}{listing(unused, 5)} of {profiles.file} serve no unit, and were not used."
+        if adds:
+            note = warning(
+                "profiles-unused",
+                "Warning: {unused} of {file} serve no unit, and were not used.",
+                unused=listing(unused, 5),
+                file=profiles.file,
+            )
+        else:
+            note = information(
+                "columns-beside-load",
+                "{unused} of {file} serve no unit, and were not used.",
+                unused=listing(unused, 5),
+                file=profiles.file,
+            )
         return Source(replace(profiles, notes=[note]), {}, MW)
     sizes = {plant.name: plant.capacity for plant in plants}
     usual, doubt = usual_scale(profiles, {c: sum(sizes[name] for name in names) for c, names in serves.items()})
@@ -50,9 +64,30 @@ def profile_form(
     profiles = profile_hours.shifted(profiles, hours)
     notes = [*profiles.notes, *profile_hours.night_sun(profiles, serves)]
     if doubt and scale == usual:
-        notes.append(f"Warning: {profiles.file} states no unit, and is assumed to be in {scale}. Check that.")
-    if unused:
-        lost = any(kind_in(column) in (*WEATHER_KINDS, "other") for column in unused)
-        words = f"no unit was found for {listing(unused, 5)}" if lost else f"{listing(unused, 5)} follow no weather"
-        notes.append(f"{'Warning: in' if lost else 'In'} {profiles.file}, {words}, so that was not used.")
+        notes.append(
+            warning(
+                "scale-assumed",
+                "Warning: {file} states no unit, and is assumed to be in {scale}. Check that.",
+                file=profiles.file,
+                scale=scale,
+            )
+        )
+    if any(kind_in(column) in (*WEATHER_KINDS, "other") for column in unused):
+        notes.append(
+            warning(
+                "output-unmatched",
+                "Warning: in {file}, no unit was found for {unused}, so that was not used.",
+                file=profiles.file,
+                unused=listing(unused, 5),
+            )
+        )
+    elif unused:
+        notes.append(
+            information(
+                "no-weather",
+                "In {file}, {unused} follow no weather, so that was not used.",
+                file=profiles.file,
+                unused=listing(unused, 5),
+            )
+        )
     return Source(replace(profiles, notes=notes), serves, scale)

@@ -9,6 +9,7 @@ import streamlit as st
 from planning.api import bundled_case
 from planning.cases import Case, CaseError
 from planning.cases.cells import as_text
+from planning.cases.provenance import Origin, Source
 from planning.dashboard.components.text import literal
 from planning.dashboard.study.demo_leftovers import demo_behind, has_demo_table, lent, shared
 from planning.dashboard.study.state import PageState
@@ -18,11 +19,13 @@ from planning.dashboard.upload.money_form import PRICED, ask_currency, ask_offer
 from planning.files.columns import Conventions
 from planning.files.raw_sheet import RawSheet
 from planning.importers import currencies, uploads
+from planning.importers.matpower import DC_MODEL
 from planning.importers.new_case import is_complete, needs, new_case
 from planning.importers.offers import offers
 from planning.importers.pieces import PROFILES, SERIES, ImportedTable
 from planning.importers.recognise import read_file
 from planning.importers.series_pieces import FROM_SERIES
+from planning.text.notes import Note, assumption, warning
 from planning.text.words import counted, listing, lower_first, number
 
 
@@ -58,16 +61,23 @@ def propose(state: PageState, files: list[Any], conventions: Conventions, key: s
 
 
 def _whole(case: Case, read: Any, file: str, key: str) -> Proposal:
-    if case.source.startswith("The MATPOWER"):
+    if DC_MODEL in case.reading_notes:
+        origins = {
+            table.name: Origin(table.name, Source.FILE, file) for table in case.schema.inputs if case.rows(table.name)
+        }
         with st.container(horizontal=True, vertical_alignment="bottom"):
             currency = ask_currency([], case.study, key)
             if not case.column("branches", "max_new").any():
                 label = "This network has no candidates. Cost of each parallel circuit to offer"
                 case = read(cost := st.number_input(label, 0.0, value=100.0, width=480))
-                made = f"The cost of a parallel circuit, {number(cost)}, is constructed."
-                case = replace(case, source=f"{case.source} {made}").noted((made, uploads.CONSTRUCTED))
+                note = assumption(
+                    "parallel-cost", "The cost of a parallel circuit is assumed to be {cost}.", cost=number(cost)
+                )
+                case = case.noted([note.about("branches")])
+                origins["branches"] = replace(origins["branches"], assumed=("max_new", "cost"))
+        case = replace(case, provenance=case.provenance.with_origins(origins.values()))
         case = case.updated({"currency": currency})
-    has = {table.name: f"{counted(len(case.rows(table.name)), 'row')} from {file}" for table in case.schema.tables}
+    has = {table.name: f"{counted(len(case.rows(table.name)), 'row')} from {file}" for table in case.schema.inputs}
     return Proposal(has, case.settings["currency"], case=case)
 
 
@@ -87,7 +97,8 @@ def _from_sheets(
     known = {**settings, "currency": currency, "per_dollar": rate or 1.0}
     read = sheets.read(uses, schema, known, conventions, into, key)
     if schema.study == "maintenance" and not read.problems:
-        read.pieces += ask_limits(read.pieces, read.horizon(into), bool(into and into.rows("limits")), key)
+        has_limits = bool(into and into.rows("limits") and not uploads.has_assumed_limits(into))
+        read.pieces += ask_limits(read.pieces, read.horizon(into), has_limits, key)
     pieces, proposal.currency = [*read.pieces, *read.years], currency
     proposal.has = {p.table: f"{counted(len(p.sheet.cells), 'row')} from {p.sheet.file}" for p in pieces}
     if outputs := [use.grid.file for use in uses if use.target == PROFILES]:
@@ -112,7 +123,7 @@ def _from_sheets(
             case = _changed(state.case, read, any(use.target == "units" for use in uses))
             kept = listing(shared(case, state.case), 6)
             proposal.kept = kept and (lent(case) or f"Kept from {state.label}: {kept}.")
-        proposal.case = case.noted(_other_currency(case, named))
+        proposal.case = case.noted(note.about(pieces[0].table) for note in _other_currency(case, named))
 
 
 def _ask_new(state: PageState, uses: list[sheets.Use], key: str) -> bool:
@@ -140,7 +151,8 @@ def _changed(case: Case, read: sheets.Read, new_fleet: bool) -> Case:
     scaled = factor != 1 and st.checkbox(
         f"Scale the plant to this heat demand (× {factor:g})", value=not 0.67 < factor < 1.5
     )
-    return uploads.with_pieces(case, pieces, factor if scaled else 1.0, new_fleet and _lends_costs(case, pieces))
+    lent_costs = new_fleet and _lends_costs(case, pieces)
+    return uploads.with_pieces(case, pieces, factor if scaled else 1.0, lent_costs, demo_behind(case))
 
 
 def _lends_costs(case: Case, pieces: list[ImportedTable]) -> bool:
@@ -154,8 +166,13 @@ def _lends_costs(case: Case, pieces: list[ImportedTable]) -> bool:
     return is_other and case.settings["delay_cost"] == demo.settings["delay_cost"]
 
 
-def _other_currency(case: Case, named: list[str]) -> list[str]:
+def _other_currency(case: Case, named: list[str]) -> list[Note]:
     currency = case.settings["currency"]
     others = [name for name in named if name != currencies.usual_name(currency)]
-    words = f"Warning: the files name {listing(others)}, but the case's costs are in {currency}. Nothing was converted."
-    return [words] if currency and others and case.study in PRICED else []
+    note = warning(
+        "other-currency",
+        "Warning: the files name {others}, but the case's costs are in {currency}. Nothing was converted.",
+        others=listing(others),
+        currency=currency,
+    )
+    return [note] if currency and others and case.study in PRICED else []

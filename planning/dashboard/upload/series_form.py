@@ -11,6 +11,7 @@ from planning.importers.pieces import ImportedTable
 from planning.importers.series import Series
 from planning.importers.series_pieces import FROM_SERIES, series_piece
 from planning.studies import schema_named
+from planning.text.notes import Note, information
 
 SPANS = {
     "maintenance": ("day", "week", "month"),
@@ -22,7 +23,7 @@ SPANS = {
 
 def series_form(series: Series, study: str, key: str) -> ImportedTable:
     name, roles = FROM_SERIES[study]
-    table, chosen, notes = schema_named(study).table(name), dict[str, str | float](), []
+    table, chosen, notes = schema_named(study).table(name), dict[str, str | float](), list[Note]()
     if series.misdated and st.checkbox("Mend the misdated row: put it where the rows around it say", key=f"{key}_mend"):
         series = series.mended()
     if series.zones:
@@ -73,7 +74,10 @@ def series_form(series: Series, study: str, key: str) -> ImportedTable:
             start = st.date_input("From", first, first, last, key=f"{key}_start", format="YYYY-MM-DD", width=150)
     if not any(isinstance(column, str) for column in chosen.values()):
         raise CaseError("Choose the column that holds the heat demand.")
-    notes += ["The file has no electric load, so that is the figure given above."] * series.heat_alone
+    if series.heat_alone:
+        notes.append(
+            information("no-electric-load", "The file has no electric load, so that is the figure given above.")
+        )
     piece = series_piece(series, study, chosen, start, span)
     piece.sheet = replace(piece.sheet, notes=[*notes, *piece.sheet.notes])
     return piece

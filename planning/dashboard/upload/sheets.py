@@ -71,7 +71,7 @@ def ask_uses(
     files: Mapping[str, list[RawSheet]], schema: Schema, conventions: Conventions, case: Case | None = None
 ) -> list[Use]:
     """The sheets that are used. `files` holds each file's sheets, under a key of its own."""
-    targets = {table.name: table.label for table in schema.tables} | {"": "Not used"}
+    targets = {table.name: table.label for table in schema.inputs} | {"": "Not used"}
     targets |= {PROFILES: "Hourly output of wind, sun or water"} if schema.study in WEATHERED else {}
     targets |= {SERIES: "A load series"} if schema.study in FROM_SERIES else {}
     targets |= {STARTS: "Planned starts, for the fleet's outages"} if schema.study == "maintenance" else {}
@@ -185,7 +185,7 @@ def _with_starts(
     """The uploaded fleet, which this then replaces among the pieces, or else the open case's."""
     fleet = next((piece for piece in found.pieces if piece.table == "units"), None)
     if fleet is None and case is not None:
-        fleet = ImportedTable("units", Sheet.of(case.records("units")))
+        fleet = ImportedTable("units", Sheet.of(case.records("units")), amends=True)
     if fleet is None:
         raise CaseError(f"{grid.file} has starts, but the units' capacities are missing. Add a list of the units.")
     period = {} if known.get("period_name") not in (None, "period") or case else {"period_name": "week"}

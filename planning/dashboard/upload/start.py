@@ -38,8 +38,8 @@ def _checklist(schema: Schema, proposal: Proposal) -> None:
     if schema.study in PRICED and (proposal.currency or not proposal.case):
         _item("Currency", proposal.currency, "You choose it once the files are in.")
     if schema.study in ALSO:
-        has = "constructed figures, below" if proposal.offered else "in the file" if proposal.case else ""
-        _item(ALSO[schema.study], has, "Usual figures are offered, marked as constructed.")
+        has = "assumed figures, below" if proposal.offered else "in the file" if proposal.case else ""
+        _item(ALSO[schema.study], has, "Usual figures are offered, marked as assumed.")
     if proposal.error:
         say(f"Something needs mending; the foot of the page has it all. {proposal.error.problems[0]}", "warning")
     elif proposal.case:

@@ -136,7 +136,7 @@ def _fuel_column(layout: Layout, usual: int | None, key: str) -> int | None:
 
 
 def _fuel_form(usual: ByFuel, key: str) -> ByFuel:
-    say("These are constructed round figures, for what the file lacks. Type your own over them.", "small")
+    say("These are assumed round figures, for what the file lacks. Type your own over them.", "small")
     return ByFuel(usual.column, figures_by_fuel(usual.figures, key))
 
 

@@ -5,14 +5,15 @@ from dataclasses import replace
 import streamlit as st
 
 from planning.cases import Case
+from planning.cases.provenance import SOME_ASSUMED
 from planning.dashboard.components.text import say, say_problems
 from planning.dashboard.frame import script_of
 from planning.dashboard.study.state import PageState, state_for
 from planning.dashboard.upload.proposal import Proposal, propose
 from planning.files.columns import Conventions
-from planning.importers.uploads import CONSTRUCTED
 from planning.studies import study_named
 from planning.studies.base.plausibility import size_warnings
+from planning.text.notes import Severity, texts
 from planning.text.words import counted, listing
 
 INTO_THIS_CASE = (
@@ -59,13 +60,14 @@ def show(state: PageState, label: str = INTO_THIS_CASE) -> Proposal | None:
 def _understood(case: Case, kept: str) -> None:
     sizes = listing(
         f"{table.label.lower()}: {counted(len(case.rows(table.name)), 'row')}"
-        for table in case.schema.tables
+        for table in case.schema.inputs
         if case.rows(table.name)
     )
-    warnings = [note for note in case.notes if note.startswith("Warning:")]
-    notes = [f"• {note}" for note in case.notes if note not in (*warnings, CONSTRUCTED)]
+    messages = [note for note in case.messages if note != SOME_ASSUMED]
+    warnings = texts(messages, Severity.WARNING)
+    notes = [f"• {text}" for text in texts(messages, Severity.INFORMATION, Severity.ASSUMPTION)]
     say("\n".join([f"Understood as a case for {case.study.capitalize()} ({sizes}).", *notes[:60]]), "good")
-    if warnings := [*size_warnings(study_named(case.study), case), *warnings[:30]]:
+    if warnings := [*texts(size_warnings(study_named(case.study), case)), *warnings[:30]]:
         say("\n".join(warnings), "warning")
     if kept:
         say(f"{kept} To keep nothing, choose New case from my files in the case menu.", "note")

@@ -30,7 +30,6 @@ _WEATHER_DRIVEN = re.compile(
 )
 _STORING = re.compile(r"(?i)(?<![a-z])(batter(y|ies)|b?ess|storage|pumped)(?![a-z])|양수")
 
-shapes = in_net_load  # as the handovers import it
 Lengths = dict[str, dict[int, int]]
 
 
