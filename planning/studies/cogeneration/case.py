@@ -69,7 +69,7 @@ SETTINGS = (
           "The overrun of the heat limits at which satisfaction reaches 0.", "%",
           default=4.0, high=MOST_OVERRUN_PCT, slider=(0, 20, 0.5), shapes_front=False),
     _size("heat_max_mw", "Unit: greatest heat", "The cogeneration unit's heat limit. 0 means that there is no unit."),
-    _size("heat_min_mw", "Unit: least heat", "It never runs lower while on."),
+    _size("heat_min_mw", "Unit: minimum heat output", "It never runs lower while on."),
     Field("power_ratio_min", "Unit: least power per heat", "number", "Power is at least this times heat.", default=0.0),
     Field("power_ratio_max", "Unit: most power per heat", "number", "Power is at most this times heat.", default=1.0),
     _efficiency("chp_efficiency", "Unit: efficiency", "Heat out for each MWh of fuel. Its power comes on top."),

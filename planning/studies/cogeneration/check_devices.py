@@ -13,9 +13,9 @@ FLAT, EXACT, NEAR = 1e-9, 1e-13, 1e-6  # as shares of the device's size
 
 
 @lru_cache(256)
-def _faces(device: DevicesRow) -> tuple[np.ndarray, float]:
+def _faces(operating_points: bytes) -> tuple[np.ndarray, float]:
     """Rows f with f · (outputs ÷ size, scale) ≤ 0 just where the outputs lie in the region at that scale; the size."""
-    points = np.unique(points_of(device), axis=0)
+    points = np.unique(np.frombuffer(operating_points).reshape(-1, 3), axis=0)
     size = float(np.abs(points).max()) or 1.0
     edges = np.column_stack([points / size, np.ones(len(points))])
     _, spread, axes = np.linalg.svd(edges)
@@ -33,7 +33,7 @@ def _faces(device: DevicesRow) -> tuple[np.ndarray, float]:
 def overrun_of(device: DevicesRow, on: np.ndarray, outputs: np.ndarray) -> float:
     """The least share by which its points must be scaled up. `outputs` are heat, power and fuel, by period."""
     insist(not outputs[:, ~on].any(), f"{device.name} is off, and yet gives or takes something")
-    faces, size = _faces(device)
+    faces, size = _faces(points_of(device).tobytes())
     reach = faces[:, :3] @ outputs[:, on] / size
     room = -faces[:, 3:]
     scale = np.ones(on.sum())

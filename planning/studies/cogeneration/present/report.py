@@ -12,7 +12,7 @@ from planning.studies.cogeneration.goals import strictest, weighs
 from planning.studies.cogeneration.present import rated_heat
 from planning.studies.cogeneration.rules import DEVICE_FLOWS, FLOWS, LEVELS, LISTS, points_of
 from planning.text.notes import Note, warning
-from planning.text.words import amount, listing, number
+from planning.text.words import amount, number
 
 MONEY = "{currency}"
 FIGURES = (
@@ -93,6 +93,16 @@ def _no_crisp_plan(view: View) -> Iterator[Note]:
     yield warning(code, sentence, pct=number(least["overrun_pct"]), cost=amount(least["cost"], view.case.unit(MONEY)))
 
 
+IDLING = {  # by whether it spares a start, and whether it fills the minimum up time
+    (True, False): "Warning: '{name}' avoids its start cost by staying on at 0 MW.",
+    (False, True): "Warning: '{name}' fills its minimum up time by staying on at 0 MW.",
+    (True, True): "Warning: '{name}' avoids its start cost and fills its minimum up time by staying on at 0 MW.",
+}
+IDLING_CURE = (
+    "If it cannot idle like that, give it a minimum output: least_load_pct, or no operating point that is all 0."
+)
+
+
 def _idling(view: View) -> Iterator[Note]:
     """With no minimum output, a device can be on and do nothing, to spare a start or fill its minimum up time."""
     run = view.point.plan
@@ -103,17 +113,9 @@ def _idling(view: View) -> Iterator[Note]:
         on = run["on"][index] > 0.5
         if device.must_run or not (on & ~works).any():
             continue
-        evaded = []
-        if device.start_cost and starts_in(device, works).sum() > starts_in(device, on).sum():
-            evaded.append("avoids its start cost")
-        if stops_too_soon(device, works, hours):
-            evaded.append("fills its minimum up time")
-        if evaded:
-            sentence = (
-                "Warning: '{name}' {evades} by staying on at 0 MW. If it cannot idle like that, give it a minimum "
-                "output: least_load_pct, or no operating point that is all 0."
-            )
-            yield warning("idles-at-no-load", sentence, name=device.name, evades=listing(evaded))
+        spares_start = bool(device.start_cost) and starts_in(device, works).sum() > starts_in(device, on).sum()
+        if sentence := IDLING.get((spares_start, stops_too_soon(device, works, hours))):
+            yield warning("idles-at-no-load", f"{sentence} {IDLING_CURE}", name=device.name)
 
 
 def _condenses(case: Case) -> bool:
