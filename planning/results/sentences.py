@@ -149,11 +149,6 @@ def _held_back(view: View) -> str:
     return f"{view.goals[scores.index(min(scores))].spec.label} is the goal that holds it back."
 
 
-def is_warning(note: str) -> bool:
-    """Whether a note belongs beside the answer, and not with the small print."""
-    return note.startswith(("Warning:", "Caveat:")) or "out of reach" in note
-
-
 def caveats(result: Result) -> list[Note]:
     """The assumptions that stand beside the answer. One caveat speaks for all those that were made in the data."""
     in_data = result.case.provenance.notes

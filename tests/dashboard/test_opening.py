@@ -8,7 +8,7 @@ from planning.dashboard.components import slider_ranges
 from planning.dashboard.components.text import literal
 from planning.results import drawing as d
 from planning.results.fronts import front_axes
-from planning.results.sentences import is_warning
+from planning.results.sentences import warnings
 from planning.studies import NAMES, study_named
 from tests.dashboard.test_pages import page_of, patient_and_strict  # noqa: F401
 from tests.support import solve_until
@@ -19,7 +19,7 @@ def test_a_page_opens_on_a_dilemma_in_round_figures(name):
     case = opening_case(study_named(name))
     result = solve_until(case, lambda result: result.metrics.get("satisfaction", 0) >= 0.45)
     assert case.settings["objective"] == "compromise" and 0.45 <= result.metrics["satisfaction"] <= 0.9
-    assert all(note.startswith("Caveat:") for note in result.notes if is_warning(note))
+    assert not warnings(result)
     stated = [value for goal in case.goals.values() for value in goal.values()]
     assert len(stated) == 4 or name == "cogeneration"  # whose goals are two settings
     assert all(value and float(f"{value:.3g}") == value for value in stated)

@@ -40,7 +40,7 @@ def test_with_no_candidates_and_no_outages_it_says_so():
     result = planning.solve(two_routes())
     said = " ".join(result.notes)
     assert sentences.certainty(result) == "The only plan, since nothing can be built"
-    assert any("no circuit or generator can be built" in note for note in filter(sentences.is_warning, result.notes))
+    assert any("no circuit or generator can be built" in note.text for note in sentences.caveats(result))
     assert all(words in said for words in ("transport model", "one level of load", "No outage was tested"))
     assert "limited by the generation" in said
     assert sentences.certainty(planning.solve(two_routes(max_new=1))) == "Proven best"
@@ -86,7 +86,7 @@ def test_with_no_time_left_the_plan_is_given_without_what_needs_solving(monkeypa
     api.remember_plan(case, tuple(row.max_new for row in (*case.rows("branches"), *case.rows("generators"))))
     monkeypatch.setattr(allowance, "GRACE", 0)
     result = result_of(STUDY, case, api.front_of(case), case.settings["time_limit"])
-    warned = " ".join(filter(sentences.is_warning, result.notes))
+    warned = " ".join(note.text for note in sentences.warnings(result))
     assert "lacks the diagnosis of the network before, as time ran out" in warned and "lacks the flows" in warned
     assert "builds every candidate" in warned
     assert len(result.tables["additions"]) == 15 and "flows" not in result.tables

@@ -17,6 +17,12 @@ def demo_behind(case: Case) -> str:
     return nearest if likeness[nearest][0] else ""
 
 
+def is_demo(case: Case, name: str) -> bool:
+    """Whether it is that bundled case, perhaps edited, with no table from elsewhere."""
+    demo = bundled_case(name)
+    return not case.provenance.origins and (case.same_tables(demo) or _likeness(case, demo)[0] > 0)
+
+
 def _demo_in_origins(case: Case) -> str:
     return next(
         (

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from planning.cases import CaseError
 from planning.dashboard.components.display import plot, table
 from planning.dashboard.components.downloads import download, file_stem
 from planning.dashboard.components.text import literal, picture, say
@@ -16,15 +17,17 @@ from planning.results import Chart, Export, View, sentences
 from planning.results.charts import charts_of
 from planning.results.labels import label_of, labelled
 from planning.results.result import Result
-from planning.workspace.reports import WRITERS
+from planning.workspace import sweep_record
+from planning.workspace.reports import WRITERS, html_report
 
 PLOTLY_LOADS = 3.0  # seconds
+DOWNLOAD_WAITS = 15.0  # seconds, for a first plan
 DOWNLOADS = {".html": "Report", ".xlsx": "Workbook", ".json": "JSON"}
 
 
 def actions(state: PageState, view: View | None) -> None:
     """They are there with no plan too, as the way back to one."""
-    if declared := plan_editor.desk_of(state):
+    if declared := plan_editor.editor_of(state):
         plan_editor.actions(state, declared, view)
 
 
@@ -33,7 +36,7 @@ def _charts(state: PageState, view: View) -> list[Chart]:
 
 
 def main_picture(state: PageState, result: Result, view: View) -> None:
-    if declared := plan_editor.desk_of(state):
+    if declared := plan_editor.editor_of(state):
         plan_editor.show(state, declared, view)
     else:
         chart(state, _charts(state, view)[0], view, heading=False)
@@ -41,9 +44,8 @@ def main_picture(state: PageState, result: Result, view: View) -> None:
 
 def more(state: PageState, result: Result, view: View) -> None:
     others = _charts(state, view)[1:]
-    for note in result.notes:
-        if not sentences.is_warning(note):
-            say(note, "small")
+    for note in sentences.small_print(result):
+        say(note.text, "small")
     # One at a time, and only when asked for: every chart on the page is repainted on every slider move.
     tables = [name for name in result.columns if name != "trace"]
     labels = {c.name: c.title for c in others}
@@ -69,24 +71,37 @@ def more(state: PageState, result: Result, view: View) -> None:
 
 
 def downloads(state: PageState) -> None:
-    """They outlast a move, so each writes the plan that is on screen when it is pressed."""
+    """They outlast a move, so each writes the plan for the inputs that are on screen when it is pressed."""
 
     def write(ending: str) -> bytes:
-        assert state.answers.last is not None
-        return WRITERS[ending](state.answers.last)
+        result = _present_result(state)
+        if ending == ".html":
+            return html_report(result, sweep_record.report_parts(state.identity, result.case))
+        return WRITERS[ending](result)
 
     def export(kind: Export) -> bytes:
-        assert state.answers.last is not None and state.answers.last.view is not None
-        view, issued = state.answers.last.view, work.issued
-        return kind.write(issued if kind.compares and issued and issued.point.plan == view.point.plan else view)
+        view = _present_result(state).view
+        assert view is not None
+        return kind.write(view)
 
-    stem, work = file_stem(state.label), plan_editor.work_of(state)
+    stem = file_stem(state.label)
     with st.container(horizontal=True):
         for kind in state.study.report.exports:
             if not kind.lacking(state.case):
                 download(kind.label, partial(export, kind), f"{stem}{kind.ending}")
         for ending, label in DOWNLOADS.items():
             download(label, partial(write, ending), f"{stem}-plan{ending}")
+
+
+def _present_result(state: PageState) -> Result:
+    """A value typed just before the click may have no plan yet. The plan for the value before it will not do."""
+    deadline = time.monotonic() + DOWNLOAD_WAITS
+    while time.monotonic() < deadline:
+        result = state.answers.last
+        if result and (state.on_show or result.case == state.case):
+            return result
+        time.sleep(0.05)
+    raise CaseError("The inputs have changed, and the page shows no plan for them.")
 
 
 def chart(state: PageState, chart: Chart, view: View, heading: bool = True) -> None:

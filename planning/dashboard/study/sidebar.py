@@ -8,12 +8,14 @@ import streamlit as st
 
 from planning.cases import CaseError, Field, GoalSpec
 from planning.cases.cells import as_text
+from planning.dashboard.components.actions import action
 from planning.dashboard.components.goal_controls import goal_controls
 from planning.dashboard.components.slider_ranges import attainable_in
-from planning.dashboard.components.text import literal, say
+from planning.dashboard.components.text import say
 from planning.dashboard.components.widgets import bound, setting_control
-from planning.dashboard.study import weighing
+from planning.dashboard.study import default_goals, weighing
 from planning.dashboard.study.case_menu import case_menu
+from planning.dashboard.study.demo_leftovers import is_demo
 from planning.dashboard.study.state import PageState
 from planning.results import View, sentences
 from planning.results.labels import key_label
@@ -46,6 +48,8 @@ def goals(state: PageState, view: View | None, busy: bool) -> None:
             )
             unit, compact = case.unit(goal.spec.unit), len(shown.goals) > 2
             goal_controls(goal, unit, attainable, present, key, state.change_goal, lever, compact)
+        if busy and default_goals.of(state.study, shown):
+            say("Goals that you have not set follow the plans found, so they may move during the search.", "small")
     elif state.on_show:
         say(_stated_goals(state), "small")
     else:
@@ -93,7 +97,7 @@ def _stated_goals(state: PageState) -> str:
 def _presets(state: PageState) -> None:
     by_objective = {aim.changes["objective"]: aim for aim in weighing.aims(state.study, state.case)}
     present = state.case.settings["objective"] if state.case.settings["objective"] in by_objective else None
-    original = state.case.title == bundled_cases()[state.name]["title"]
+    original = is_demo(state.case, state.name)
     with st.container(gap="xxsmall", key="presets"):
         st.segmented_control(
             "Aim",
@@ -112,12 +116,12 @@ def _presets(state: PageState) -> None:
         )
         with st.container(horizontal=True, gap="xxsmall"):
             if original and state.name == state.study.opening_name != (papers := state.study.opens_on):
-                meaning = literal(f"Open {papers}: {bundled_cases()[papers]['title']}.")
-                st.button("The paper's case", f"{state.study.name}_papers", meaning, state.open, (papers,))
+                meaning = f"Open {papers}: {bundled_cases()[papers]['title']}."
+                action("The paper's case", partial(state.open, papers), f"{state.study.name}_papers", meaning=meaning)
             for preset in state.study.controls.presets:
                 if not preset.cases or (state.name in preset.cases and original):
-                    key, meaning = f"{state.study.name}_preset_{preset.label}", literal(preset.meaning)
-                    st.button(literal(preset.label), key, meaning, on_click=_apply, args=(state, preset))
+                    key = f"{state.study.name}_preset_{preset.label}"
+                    action(preset.label, partial(_apply, state, preset), key, state.identity, meaning=preset.meaning)
 
 
 def _apply(state: PageState, preset: Preset) -> None:
