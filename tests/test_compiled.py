@@ -1,5 +1,6 @@
 """The cache of compiled searches, tried on a small kernel in a folder of its own."""
 
+import re
 import signal
 import sys
 from importlib import metadata
@@ -100,3 +101,39 @@ def test_after_an_upgrade_of_numba_another_process_compiles(restart, monkeypatch
     monkeypatch.setattr(metadata, "version", lambda name: "99" if name == "numba" else version(name))
     compiled.fill_cache(KERNEL)
     assert children == [KERNEL]
+
+
+def test_a_search_that_finds_no_kernel_fails(restart, tmp_path):
+    assert compiled.kernels_of("toy") == [KERNEL]
+    (tmp_path / "toy/study/kernel.py").rename(tmp_path / "toy/study/loops.py")
+    with pytest.raises(LookupError):
+        compiled.kernels_of("toy")
+
+
+def kernels_named(package):
+    """Every module that the source names as a kernel, or hands to the compiler by name."""
+    naming = rf'(?:KERNEL\w* = |compiled\.\w+\()"({package}\.[\w.]+)"|"({package}\.[\w.]*kernel\w*)"'
+    sources = (path.read_text("utf-8") for path in compiled.PACKAGE.rglob("*.py"))
+    return {"".join(groups) for source in sources for groups in re.findall(naming, source)}
+
+
+def test_the_kernels_that_are_named_are_those_that_are_found():
+    assert kernels_named("planning") == set(compiled.kernels_of("planning"))
+
+
+def test_a_kernel_that_is_named_and_not_found_is_noticed(restart, tmp_path):
+    (tmp_path / "toy/study/engine.py").write_text(f'KERNEL = "{KERNEL}"\ncompiled.ready("toy.study.loops")')
+    assert kernels_named("toy") - set(compiled.kernels_of("toy")) == {"toy.study.loops"}
+
+
+@pytest.mark.parametrize(("edited", "anew"), [("kernel_sums", True), ("constants", True), ("charts", False)])
+def test_an_edit_to_what_a_kernel_imports_from_another_folder_compiles_it_again(restart, tmp_path, edited, anew):
+    shared = tmp_path / "toy/shared"
+    shared.mkdir()
+    (tmp_path / "toy/study/kernel.py").write_text("from toy.shared import kernel_sums" + SOURCE)
+    (shared / "kernel_sums.py").write_text("from toy.shared.constants import STEP")
+    (shared / "constants.py").write_text("STEP = 1")
+    before = compiled._marker(KERNEL)
+    with (shared / f"{edited}.py").open("a") as file:
+        file.write("\nSTEP = 2")
+    assert (compiled._marker(KERNEL) != before) == anew

@@ -5,12 +5,13 @@ A study keeps its compiled code in files named `kernel*.py`. The module it names
 nothing, and is solved in less time than they take to load.
 """
 
+import ast
 import hashlib
 import inspect
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from functools import cache
 from importlib import import_module
@@ -34,6 +35,30 @@ _filling: dict[str, threading.Lock] = {}
 _kept_in: dict[Path, Path] = {}  # where numba caches each source folder: it goes elsewhere if ours is read-only
 
 
+def _imported_files(path: Path) -> Iterator[Path]:
+    """The package's files that this one imports, apart from the decorators here."""
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            names = [f"{node.module}", *(f"{node.module}.{alias.name}" for alias in node.names)]
+        else:
+            continue
+        for name in names:
+            file = PACKAGE.parent.joinpath(*name.split(".")).with_suffix(".py")
+            if name != __name__ and file.is_relative_to(PACKAGE) and file.is_file():
+                yield file
+
+
+def _compiled_from(folder: Path) -> list[Path]:
+    """A folder's kernels, and the files whose loops, constants and array layouts get compiled into them."""
+    files = sorted(folder.glob("kernel*.py"))
+    for path in files:  # the list grows as kernels of other folders are met
+        if path.name.startswith("kernel"):
+            files += sorted(set(_imported_files(path)) - set(files))
+    return files
+
+
 @cache
 def _cache_folder(folder: Path) -> Path:
     from importlib import metadata
@@ -41,7 +66,7 @@ def _cache_folder(folder: Path) -> Path:
     from platformdirs import user_cache_path
 
     # numba notices a change to a function's own file only, not to the files of the functions that it calls.
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("kernel*.py")))
+    sources = b"".join(path.read_bytes() for path in _compiled_from(folder))
     versions = [sys.version, *map(metadata.version, ("numba", "llvmlite", "numpy"))]
     name = hashlib.sha256(sources + f"{folder}{versions}".encode()).hexdigest()[:16]
     return user_cache_path("fuzzy-grid-planner", appauthor=False) / f"{folder.name}-{name}"
@@ -158,9 +183,11 @@ def soon(module: str) -> bool:
 
 
 def kernels_of(package: str) -> list[str]:
-    """Read as text: importing a kernel would load numba."""
+    """The modules to `load`, at any depth. They are read as text: importing a kernel would load numba."""
     folder = _source_folder(f"{package}.kernel")
     files = [path for path in sorted(folder.rglob("kernel*.py")) if "\ndef warm_up(" in path.read_text("utf-8")]
+    if not files:
+        raise LookupError(f"No kernel*.py under {package} has a warm_up().")
     return [".".join((package, *path.relative_to(folder).with_suffix("").parts)) for path in files]
 
 

@@ -70,9 +70,8 @@ def _get_ahead() -> None:
         for study in studies:
             _wait_until_idle()
             _map_case(bundled_case(study.opens_on))
-        for name in NAMES:
-            for kernel in compiled.kernels_of(f"planning.studies.{name}"):
-                compiled.fill_cache(kernel)
+        for kernel in compiled.kernels_of("planning"):
+            compiled.fill_cache(kernel)
     except Exception:
         log.exception("Preparing the opening cases failed")
 
