@@ -20,7 +20,6 @@ SUITES = (
     "reliability",
     "cogeneration",
     "commitment",
-    "textbook",
     "workers",
     "files",
     "peers",

@@ -2,10 +2,14 @@
 
 import multiprocessing
 import os
+import re
 import statistics
+import sys
+import threading
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -77,7 +81,7 @@ def slider_move(case: Case, key: str, values: Iterable[float]) -> float:
 
 
 def first_plan_seconds(result: Result) -> float:
-    return next(event.seconds for event in front_of(result.case).archive.events if event.metrics)
+    return next((event.seconds for event in front_of(result.case).archive.events if event.metrics), float("inf"))
 
 
 def alone(make: Callable[..., Case], *arguments: Any) -> dict[str, Any]:
@@ -91,11 +95,12 @@ def _measure(make: Callable[..., Case], arguments: tuple[Any, ...]) -> dict[str,
     setting_up = timed(lambda: front_of(case).engine)
     for kernel in front_of(case).engine.kernels:
         compiled.load(kernel)
-    began = time.perf_counter()
-    result = planning.solve(case)
-    wall, front = setting_up + time.perf_counter() - began, front_of(case)
+    with _peaks_of_workers() as in_workers:
+        began = time.perf_counter()
+        result = planning.solve(case)
+        wall = setting_up + time.perf_counter() - began
+    front = front_of(case)
     plans = [(wall - front.seconds + event.seconds, event.metrics) for event in front.archive.events if event.metrics]
-    in_workers = sum(_peak_megabytes(child.pid) for child in psutil.Process().children())
     figures = {"status": result.status, "gap": result.gap, "seconds": setting_up + result.seconds}
     bounds = [event.seconds for event in front_of(case).archive.events if event.objective == case.settings["objective"]]
     figures["proven"] = setting_up + max(bounds, default=0.0) if result.status == "optimal" else float("inf")
@@ -105,16 +110,43 @@ def _measure(make: Callable[..., Case], arguments: tuple[Any, ...]) -> dict[str,
         "wall": wall,
         "plans": plans,  # each with its time by the wall clock, the workers' start included
         "first": setting_up + first_plan_seconds(result),
-        "mb": _peak_megabytes(os.getpid()) + in_workers,
+        "mb": _peak_megabytes(os.getpid()) + sum(in_workers.values()),
     }
 
 
 def _peak_megabytes(pid: int) -> float:
-    status = Path(f"/proc/{pid}/status")
-    if status.exists():  # Linux, where getrusage would report the parent's peak
-        return next(int(line.split()[1]) for line in status.read_text().splitlines() if line.startswith("VmHWM")) / 1e3
-    memory = psutil.Process(pid).memory_info()
-    return float(getattr(memory, "peak_wset", memory.rss)) / 1e6
+    """0 for a process that has ended."""
+    with suppress(OSError, psutil.Error):
+        if sys.platform == "linux":  # where getrusage would report the parent's peak
+            peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
+            return int(peak[1]) / 1e3 if peak else 0.0
+        memory = psutil.Process(pid).memory_info()
+        return float(getattr(memory, "peak_wset", memory.rss)) / 1e6
+    return 0.0
+
+
+@contextmanager
+def _peaks_of_workers() -> Iterator[dict[int, float]]:
+    """Megabytes by process, read as they work: a worker that is killed at the time limit takes its figure with it."""
+    peaks: dict[int, float] = {}
+    done = threading.Event()
+
+    def read() -> None:
+        for child in psutil.Process().children():
+            peaks[child.pid] = max(peaks.get(child.pid, 0.0), _peak_megabytes(child.pid))
+
+    def watch() -> None:
+        while not done.wait(0.2):
+            read()
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        yield peaks
+    finally:
+        done.set()
+        watcher.join()
+        read()
 
 
 def over_seeds(case: Case, metric: str, best_known: float, within_pct: float, what: str, **changes: Any) -> Row:
