@@ -54,7 +54,7 @@ class Form:
         self.app = AppTest.from_function(_form, default_timeout=120)
         self.app.session_state["given"] = study, into, [(f"{name}.csv", as_csv(rows)) for name, rows in files.items()]
         self.app.run()
-        if into is None:
+        if into is None and study != "maintenance":
             self.set("Currency", "$")
 
     def set(self, label, value):
