@@ -22,8 +22,8 @@ def press(offered, label, number=0):
     return next(action for action in offered if action.label == label).edit(number)
 
 
-def drawn(view, **lens):
-    figure = gantt.sight(view, Filter(**lens)).drawing
+def drawn(view, **chosen):
+    figure = gantt.filtered_view(view, Filter(**chosen)).drawing
     go.Figure(figure)  # validates it
     return {trace["name"]: trace for trace in figure["data"]}, figure["layout"]
 
@@ -87,7 +87,7 @@ def test_a_large_fleet_opens_grouped_and_every_row_in_view_is_named():
     assert marks["coal"]["y"][::2] == [4000, 0] * 3
     assert drawn(view, search="GAS 2399")[1]["yaxis"]["ticktext"] == ["Unit 2399"]
     assert drawn(view, only=("fuel", "gas"), page=1)[1]["yaxis"]["ticktext"] == [f"Unit {n}" for n in range(41, 80, 2)]
-    assert gantt.sight(view, Filter("no such")).caption == "No outage matches."
+    assert gantt.filtered_view(view, Filter("no such")).caption == "No outage matches."
 
 
 def test_the_equations_count_credit_other_supply_and_prices():

@@ -56,7 +56,7 @@ def test_its_bounds_leave_small_fleets_exact(seed, monkeypatch):
     monkeypatch.setattr(engine, "MANY_BLOCKS", 1)
     monkeypatch.setattr(engine, "SMALL", 1)
     monkeypatch.setattr(engine, "WORTH_A_PROOF", 0)
-    monkeypatch.setattr("planning.studies.maintenance.solve.priced.MOVES_PER_CALL", 2000)
+    monkeypatch.setattr("planning.studies.maintenance.solve.shadow_price_search.MOVES_PER_CALL", 2000)
     monkeypatch.setattr(search, "MOVES_PER_CALL", 2000)
     compiled.load(search.KERNEL)
     case, pairs = fleet(rng := random.Random(seed), 5, 6), []

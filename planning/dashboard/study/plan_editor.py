@@ -8,6 +8,7 @@ from typing import Any
 
 import streamlit as st
 
+from planning.dashboard.components.actions import action
 from planning.dashboard.components.display import plot, table
 from planning.dashboard.components.text import literal, say
 from planning.dashboard.components.widgets import bound
@@ -17,73 +18,78 @@ from planning.studies.base.plan_editor import Action, Filter, FilteredView, Plan
 
 
 @dataclass
-class Work:
-    """What one visitor has in hand."""
+class Selection:
+    """One visitor's filter, the place that they are trying, and the number that they typed."""
 
     title: str
-    lens: Filter = field(default_factory=Filter)
+    filter: Filter = field(default_factory=Filter)
     place: int | None = None
     asked: float | None = None
     clicks: int = 0  # a chart keeps its selection, so each click gets a new one
     issued: View | None = None  # the plan last issued, in the case as it was before
 
-    def look(self, **changes: Any) -> None:
-        self.lens, self.place = replace(self.lens, **changes), None
+    def update(self, **changes: Any) -> None:
+        self.filter = replace(self.filter, **changes)
+        self.place = None
 
     def narrow(self, part: str, value: Any) -> None:
-        self.look(**{part: value}, page=0)
+        self.update(**{part: value}, page=0)
 
 
-def desk_of(state: PageState) -> PlanEditor | None:
-    desk = state.study.plan_editor
-    return desk if desk and desk.applies(state.case) else None
+def editor_of(state: PageState) -> PlanEditor | None:
+    editor = state.study.plan_editor
+    return editor if editor and editor.applies(state.case) else None
 
 
-def work_of(state: PageState) -> Work:
-    key = f"desk:{state.study.name}"
+def work_of(state: PageState) -> Selection:
+    key = f"editor:{state.study.name}"
     if key not in st.session_state or st.session_state[key].title != state.case.title:
-        st.session_state[key] = Work(state.case.title)
-    work: Work = st.session_state[key]
-    return work
+        st.session_state[key] = Selection(state.case.title)
+    selection: Selection = st.session_state[key]
+    return selection
 
 
-def actions(state: PageState, desk: PlanEditor, view: View | None) -> None:
+def actions(state: PageState, editor: PlanEditor, view: View | None) -> None:
     if state.guest or state.table_error:
         return
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="desk_actions"):
-        _buttons(state, desk.actions(state.case, view), view)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="editor_actions"):
+        _buttons(state, editor.actions(state.case, view))
         if state.history and state.history[-1].edit:
-            st.button("Undo", "desk_undo", type="tertiary", icon=":material/undo:", on_click=state.undo)
+            action("Undo", state.undo, "repeat_editor_undo", type="tertiary", icon=":material/undo:")
 
 
-def show(state: PageState, desk: PlanEditor, view: View) -> None:
-    work, facets, main = work_of(state), desk.facets(view.case), state.study.report.charts[0]
-    only, by = work.lens.only, work.lens.by
+def show(state: PageState, editor: PlanEditor, view: View) -> None:
+    selection = work_of(state)
+    facets = editor.facets(view.case)
+    main = state.study.report.charts[0]
+    only, by = selection.filter.only, selection.filter.by
     if (only and only[1] not in facets.get(only[0], ())) or (by and by not in facets):  # the tables have changed
-        work.look(only=None, by=None)
-    sight = desk.sight(view, work.lens)
-    if work.lens.picked and work.lens.picked not in sight.items:
-        work.look(picked=None)
-    _finder(work, desk, facets, sight)
+        selection.update(only=None, by=None)
+    shown = editor.filtered_view(view, selection.filter)
+    if selection.filter.picked and selection.filter.picked not in shown.items:
+        selection.update(picked=None)
+    _finder(selection, editor, facets, shown)
     with st.container():
-        if work.lens.picked:
-            _placing(state, desk, view, work.lens.picked)
+        if selection.filter.picked:
+            _placing(state, editor, view, selection.filter.picked)
     with st.container(gap=None, key=f"{state.study.name}_{main.name}"):
-        _clickable(work, sight.drawing, "desk_plan", main.title, lambda name: work.look(picked=unescape(name)))
-        say(f"{sight.caption} Click a bar to move it by hand.", "small")
-    for heading, columns in desk.listings(view).items():
+        _clickable(
+            selection, shown.drawing, "editor_plan", main.title, lambda name: selection.update(picked=unescape(name))
+        )
+        say(f"{shown.caption} Click a bar to move it by hand.", "small")
+    for heading, columns in editor.listings(view).items():
         say(heading, "heading")
         table(columns)
 
 
-def _clickable(work: Work, drawing: Any, name: str, description: str, clicked: Any) -> None:
-    key = f"{name}_{work.clicks}"
+def _clickable(selection: Selection, drawing: Any, name: str, description: str, clicked: Any) -> None:
+    key = f"{name}_{selection.clicks}"
 
     def selected() -> None:
         for point in st.session_state[key]["selection"]["points"]:
             if "customdata" in point:
                 clicked(point["customdata"])
-                work.clicks += 1
+                selection.clicks += 1
 
     plot(drawing, key, description, selection_mode="points", on_select=selected)
 
@@ -99,68 +105,87 @@ def _choice(label: str, key: str, options: dict[Any, str], value: Any, changed: 
     st.selectbox(label, values, index, options.__getitem__, label_visibility="collapsed", **kept, **more)
 
 
-def _finder(work: Work, desk: PlanEditor, facets: Any, sight: FilteredView) -> None:
-    lens = work.lens
+def _finder(selection: Selection, editor: PlanEditor, facets: Any, shown: FilteredView) -> None:
+    chosen = selection.filter
     with st.container(horizontal=True, gap="xsmall", wrap=False):
         if facets:
-            kept = bound("desk_search", lens.search, partial(work.narrow, "search"))
-            st.text_input("Search", lens.search, placeholder="Search for a name", label_visibility="collapsed", **kept)
+            kept = bound("editor_search", chosen.search, partial(selection.narrow, "search"))
+            st.text_input(
+                "Search", chosen.search, placeholder="Search for a name", label_visibility="collapsed", **kept
+            )
             values = {(name, value): f"{name.capitalize()}: {value}" for name in facets for value in facets[name]}
-            _choice("Show only", "desk_only", values, lens.only, partial(work.narrow, "only"), placeholder="Show only")
+            _choice(
+                "Show only",
+                "editor_only",
+                values,
+                chosen.only,
+                partial(selection.narrow, "only"),
+                placeholder="Show only",
+            )
             ways = {"": "No groups"} | {name: f"By {name}" for name in facets}
-            _choice("Group by", "desk_by", ways, lens.by, partial(work.narrow, "by"), placeholder="Group by")
-        if len(sight.pages) > 1:
-            page = lens.page * (lens.page < len(sight.pages))
-            _choice("Rows in view", "desk_page", dict(enumerate(sight.pages)), page, lambda new: work.look(page=new))
-        label, names = f"Move one {desk.item}", {name: name for name in sight.items}
-        _choice(label, "desk_item", names, lens.picked, lambda name: work.look(picked=name), placeholder=label)
+            _choice("Group by", "editor_by", ways, chosen.by, partial(selection.narrow, "by"), placeholder="Group by")
+        if len(shown.pages) > 1:
+            page = chosen.page if chosen.page < len(shown.pages) else 0
+            _choice(
+                "Rows in view",
+                "editor_page",
+                dict(enumerate(shown.pages)),
+                page,
+                lambda new: selection.update(page=new),
+            )
+        label = f"Move one {editor.item}"
+        names = {name: name for name in shown.items}
+        _choice(
+            label, "editor_item", names, chosen.picked, lambda name: selection.update(picked=name), placeholder=label
+        )
 
 
-def _placing(state: PageState, desk: PlanEditor, view: View, name: str) -> None:
-    work, placing = work_of(state), desk.placing(view, name)
-    place = work.place if work.place is not None and work.place in placing.places else placing.present
-    choose = partial(setattr, work, "place")
-    with st.container(border=True, gap="xxsmall", key="desk_placing"):
+def _placing(state: PageState, editor: PlanEditor, view: View, name: str) -> None:
+    selection = work_of(state)
+    placing = editor.placing(view, name)
+    place = selection.place if selection.place is not None and selection.place in placing.places else placing.present
+    choose = partial(setattr, selection, "place")
+    with st.container(border=True, gap="xxsmall", key="editor_placing"):
         say(placing.words)
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             if placing.places:
-                _choice("Where it goes", "desk_place", dict(placing.places), place, choose)
+                _choice("Where it goes", "editor_place", dict(placing.places), place, choose)
             if not state.guest:
-                _buttons(state, placing.actions(place), view)
-            st.button("Close", "desk_close", type="tertiary", on_click=partial(work.look, picked=None))
+                _buttons(state, placing.actions(place))
+            action("Close", partial(selection.update, picked=None), "editor_close", name, type="tertiary")
         if placing.places:
-            _clickable(work, placing.drawing(place), "desk_places", "What each place would leave", choose)
+            _clickable(selection, placing.drawing(place), "editor_places", "What each place would leave", choose)
 
 
-def _buttons(state: PageState, offered: Sequence[Action], view: View | None) -> None:
-    work = work_of(state)
+def _buttons(state: PageState, offered: Sequence[Action]) -> None:
+    selection = work_of(state)
 
-    def typed(action: Action, number: float | None) -> None:
-        work.asked = number
-        _act(state, action, view)
+    def typed(offer: Action, number: float | None) -> None:
+        selection.asked = number
+        _apply(state, offer)
 
-    for action in offered:
-        kind: Any = "primary" if action.primary else "secondary"
-        label, meaning = literal(action.label), literal(action.meaning)
-        st.button(label, f"desk_{action.label}", meaning, _act, (state, action, view), type=kind)
-        if action.asks:
-            st.number_input(
-                literal(action.asks),
-                min_value=0.0,
-                value=work.asked,
-                step=100.0,
-                format="%g",
-                width=350,
-                **bound("desk_asked", work.asked, partial(typed, action)),
-            )
+    for offer in offered:
+        about = (state.case.rows_digest, offer.about)
+        kind = "primary" if offer.primary else "secondary"
+        action(
+            offer.label, partial(_apply, state, offer), f"editor_{offer.label}", about, meaning=offer.meaning, type=kind
+        )
+        if offer.asks:
+            kept = bound("editor_asked", selection.asked, partial(typed, offer))
+            st.number_input(literal(offer.asks), 0.0, None, selection.asked, 100.0, "%g", width=350, **kept)
 
 
-def _act(state: PageState, action: Action, view: View | None) -> None:
-    work = work_of(state)
-    edit = action.edit((work.asked or 0) if action.asks else 0)
-    for name, rows in edit.tables.items():
-        state.edit(name, rows)
-        work.look(picked=None)
-    state.change(edit.changes)
+def _apply(state: PageState, offer: Action) -> None:
+    selection = work_of(state)
+    edit = offer.edit((selection.asked or 0) if offer.asks else 0)
+    if edit.tables:
+        state.edit_tables(edit.tables, edit.changes)
+        selection.update(picked=None)
+        selection.asked = None
+    else:
+        state.change(edit.changes)
     if not (state.refusal or state.table_error):
         state.notice = edit.done
+
+
+desk_of = editor_of

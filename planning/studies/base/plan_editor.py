@@ -1,4 +1,4 @@
-"""Working on a plan by hand: what a study declares, for the Plan tab to find things, act on the plan and place one."""
+"""What a study declares so that its plans can be searched, filtered and changed by hand."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -27,6 +27,7 @@ class Action:
     edit: Callable[[float], Edit]
     asks: str = ""
     primary: bool = False
+    about: object = None  # the plan or the place that it acts on, beyond the case's tables
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Filter:
 
 @dataclass(frozen=True)
 class FilteredView:
-    """The main picture through a lens. A mark that can be picked has its item's name, escaped, as `customdata`."""
+    """The main picture through a filter. A mark that can be picked has its item's name, escaped, as `customdata`."""
 
     drawing: Drawing
     caption: str
@@ -67,6 +68,7 @@ class PlanEditor:
     applies: Callable[[Case], bool]
     actions: Callable[[Case, View | None], Sequence[Action]]
     facets: Callable[[Case], Mapping[str, Sequence[str]]]  # the columns to filter and group by, with their values
-    sight: Callable[[View, Filter], FilteredView]
+    filtered_view: Callable[[View, Filter], FilteredView]
     placing: Callable[[View, str], Placing]
     listings: Callable[[View], Mapping[str, Columns]]  # by heading, under the picture
+    with_record: Callable[[Case, Case], Case]  # of a case before and after an edit: the latter, its record up to date

@@ -7,23 +7,21 @@ from planning.results import Report, View
 from planning.studies.base.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
 from planning.studies.base.idle import Closed, Idle, all_have
 from planning.studies.maintenance import check
-from planning.studies.maintenance.case import SCHEMA, given_start
+from planning.studies.maintenance.case import SCHEMA
 from planning.studies.maintenance.engine import MaintenanceEngine
 from planning.studies.maintenance.present import charts, issuing, plan_editor, report, teaching
+from planning.studies.maintenance.rules import installed_mw, is_given, lacks_starts
 from planning.text.notes import Note, assumption, warning
-
-PAPER_GOALS = {"cost.aspiration": 150, "cost.tolerance": 220, "reserve.aspiration": 320, "reserve.tolerance": 120}
 
 
 def _sizes(case: Case) -> tuple[float, float]:
-    machines = {unit.unit or unit.name: unit.capacity_mw * unit.credit_pct / 100 for unit in case.rows("units")}
-    return (case.column("periods", "load_mw") - case.column("periods", "other_mw")).max(), sum(machines.values())
+    return (case.column("periods", "load_mw") - case.column("periods", "other_mw")).max(), installed_mw(case)
 
 
 def _costless(view: View) -> list[Note]:
     case = view.case
     prices = [case.column("units", "delay_cost", case.settings["delay_cost"]), case.column("start_costs", "cost")]
-    if "cost" not in (goal.name for goal in case.goals_in_use) or report.is_given(case):
+    if "cost" not in (goal.name for goal in case.goals_in_use) or is_given(case):
         return []
     if any(each.any() for each in (*prices, case.column("periods", "outage_price"))):
         return []
@@ -40,14 +38,10 @@ def _costless(view: View) -> list[Note]:
     return [warning("no-costs", sentence)]
 
 
-def _lacks_starts(case: Case) -> bool:
-    return any(unit.duration and given_start(unit) is None for unit in case.rows("units"))
-
-
 IDLE = (
     Idle(("min_reserve_pct",), "every period has a reserve floor of its own", all_have("periods", "min_reserve_pct")),
     Idle(("delay_cost",), "every outage has a delay cost of its own", all_have("units", "delay_cost")),
-    Idle(("seed",), "the plan is scored as given", report.is_given),
+    Idle(("seed",), "the plan is scored as given", is_given),
 )
 
 STUDY = Study(
@@ -60,7 +54,7 @@ STUDY = Study(
     method=Method(
         engine=MaintenanceEngine,
         judge=check.judge,
-        only_scores=report.is_given,
+        only_scores=is_given,
         breaches=report.breaches,
         unpack=lambda plan: tuple(map(operator.index, plan)),
     ),
@@ -82,13 +76,13 @@ STUDY = Study(
             Preset(
                 "The paper's goals",
                 "The paper's goals. Its most secure plan costs 370; 290 buys the same 320 MW.",
-                {"objective": "compromise", "min_reserve_pct": 15, "delay_cost": 10, **PAPER_GOALS},
+                teaching.GOALS | {"min_reserve_pct": 15, "delay_cost": 10},
                 ("choi-16",),
             ),
             Preset("Even reserve", "Even out the reserve: the least sum of squared reserves.", {"objective": "level"}),
         ),
         idle=IDLE,
-        closed=(Closed("method", "given", _lacks_starts),),
+        closed=(Closed("method", "given", lacks_starts),),
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
     plausibility=Plausibility(_sizes, _costless),

@@ -2,15 +2,24 @@
 
 from collections.abc import Iterator
 from datetime import date
+from enum import StrEnum
 
 from planning.cases import Field, GoalSpec, Problem, Schema, Table
 from planning.cases.fields import Row, Rows, Settings, name_field, too_large, unknown_references
+from planning.studies.maintenance.rules import frozen_start, given_start
 from planning.text.notes import Note, warning
 from planning.text.words import counted, listing, number
 
 PERIOD = "{period_name}"
 TEXT_COLUMNS = ("fuel", "plant", "owner", "region")
-IN_FORCE, BEFORE, CANCELLED, REQUESTED = "in force", "before", "cancelled", "requested"
+
+
+class Status(StrEnum):
+    IN_FORCE = "in force"
+    BEFORE = "before"
+    CANCELLED = "cancelled"
+    REQUESTED = "requested"
+
 
 UNITS = Table("units", "Outages", "One row for each unbroken outage.", (
     name_field("The outage, usually named after its generator."),
@@ -40,7 +49,7 @@ UNITS = Table("units", "Outages", "One row for each unbroken outage.", (
 PERIODS = Table("periods", "Periods", "One row for each week, month or other period.", (
     Field("period", "Period", "integer", "Counted from 1.", required=True, low=1),
     Field("load_mw", "Peak load", "number", "The highest load of the period.", "MW", required=True),
-    Field("min_reserve_pct", "Reserve floor", "number", "The least reserve allowed. Blank uses the setting.",
+    Field("min_reserve_pct", "Reserve floor", "number", "The minimum reserve allowed. Blank uses the setting.",
           "% of load"),
     Field("crew_available", "Crew available", "number", "People at hand. Blank means no limit.", "people"),
     Field("other_mw", "Other supply", "number", "Wind, sun or imports to count on at the peak. May be negative.", "MW",
@@ -67,7 +76,7 @@ LIMITS = Table("limits", "Limits", "How much of one fuel, plant, owner or region
 ISSUED = Table("issued", "Issued outages", "The record of the plan in force. The program keeps it.", (
     Field("outage", "Outage", "text", "Its name when it was issued.", required=True),
     Field("status", "Status", "choice", "`before` is the plan that the one in force replaced.", required=True,
-          choices=(IN_FORCE, BEFORE, CANCELLED, REQUESTED)),
+          choices=tuple(map(str, Status))),
     Field("first", "First day", "text", "A date, or a period in a case without dates.", required=True),
     Field("last", "Last day", "text", "The same, for the last day out.", required=True),
     Field("cut", "Cut", "flag", "Whether the case's periods hold only a part of it.", default=False),
@@ -92,16 +101,6 @@ SETTINGS = (
 )  # fmt: skip
 
 
-def given_start(unit: Row) -> int | None:
-    start: int | None = unit.fixed_start if unit.planned_start is None else unit.planned_start
-    return start
-
-
-def frozen_start(unit: Row, today: int) -> int | None:
-    """The start of an outage that has begun, which nothing can change."""
-    return start if (start := given_start(unit)) is not None and start < today else None
-
-
 def day_or_period(text: str) -> date | int:
     """A spreadsheet may have added a time of day."""
     return int(text) if text.removeprefix("-").isdecimal() else date.fromisoformat(text[:10])
@@ -120,9 +119,11 @@ def _record_problems(issued: tuple[Row, ...]) -> Iterator[Problem]:
 
 
 def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
-    units, period = rows["units"], settings["period_name"] or "period"
+    units = rows["units"]
+    period = settings["period_name"] or "period"
     machines: dict[str, Row] = {}
-    horizon, today = len(rows["periods"]), settings["today"] or 1
+    horizon = len(rows["periods"])
+    today = settings["today"] or 1
     if today > horizon > 0:
         yield Problem(f"today is {period} {today}, but the periods table ends at {horizon}.", "settings")
     for index, unit in enumerate(units):

@@ -29,19 +29,16 @@ def why_undated(case: Case) -> str:
 
 def date_warnings(case: Case) -> list[Note]:
     """Where a stated first day gives no dates, or could be another day."""
-    stated, first = case.settings["first_day"], first_day_of(case.settings)
+    stated = case.settings["first_day"]
+    first = first_day_of(case.settings)
     if stated and (why := why_undated(case)):
         return [warning("no-dates", "Warning: the plan has no dates, as {why}.", why=why)]
     if first and "." not in stated and moment(stated, False) not in (None, first):  # with dots, the day comes first
-        return [
-            warning(
-                "first-day-ambiguous",
-                "Warning: first_day, '{stated}', was read as {first.day} {first:%B %Y}, though the month could come "
-                "first. Write it as {first:%Y-%m-%d} is written, or say which comes first (--dates).",
-                stated=stated,
-                first=first,
-            )
-        ]
+        sentence = (
+            "Warning: first_day, '{stated}', was read as {first.day} {first:%B %Y}, though the month could come "
+            "first. Write it as {first:%Y-%m-%d} is written, or say which comes first (--dates)."
+        )
+        return [warning("first-day-ambiguous", sentence, stated=stated, first=first)]
     return []
 
 
@@ -74,9 +71,8 @@ def period_holding(case: Case, day: date) -> int:
     """For a case that has dates."""
     first = day_of(case, 1)
     assert first is not None
-    midnight = time()
     kind = case.settings["period_name"].lower()
-    return period_of(datetime.combine(day, midnight), datetime.combine(first, midnight), kind)
+    return period_of(datetime.combine(day, time()), datetime.combine(first, time()), kind)
 
 
 def moved_into(case: Case, day: date, period: int) -> date:
@@ -99,7 +95,8 @@ def from_to(case: Case, first: Any, last: Any) -> str:
 
 def when(case: Case, start: int, duration: int = 1) -> str:
     """'weeks 3 and 4', or with dates '15 Jan to 28 Jan 2024 (weeks 3 and 4)'."""
-    periods, days = from_to(case, start, start + duration - 1), days_out(case, start, duration)
+    periods = from_to(case, start, start + duration - 1)
+    days = days_out(case, start, duration)
     return f"{from_to(case, *days)} ({periods})" if days else periods
 
 
@@ -108,7 +105,8 @@ def on_dates(case: Case, drawn: Drawing) -> Drawing:
     days = [day_of(case, period) for period in range(1, len(case.rows("periods")) + 2)]
     if None in days:
         return drawn
-    edges, minutes = np.arange(len(days)) + 0.5, np.array(days, "datetime64[m]").astype(float)
+    edges = np.arange(len(days)) + 0.5
+    minutes = np.array(days, "datetime64[m]").astype(float)
 
     def at(places: Any) -> Any:
         return np.interp(places, edges, minutes).round()

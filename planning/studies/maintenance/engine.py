@@ -1,4 +1,4 @@
-"""Which method solves a subproblem: the search for plans, the integer programme for proofs, each feeding the other."""
+"""Which method is used when: a search finds plans, the integer programme proves them, and each feeds the other."""
 
 from functools import cached_property, partial
 
@@ -11,12 +11,12 @@ from planning.pareto.engine import Engine, Workload
 from planning.pareto.subproblems import Resolution
 from planning.runtime import compiled
 from planning.runtime.clocks import Share
-from planning.studies.maintenance.case import given_start
-from planning.studies.maintenance.solve import reasons, replanning, search
+from planning.studies.maintenance.rules import given_plan, is_given
+from planning.studies.maintenance.solve import infeasibility, replanning, search
 from planning.studies.maintenance.solve.model import LARGEST, SMALL, Model, rounded_up
-from planning.studies.maintenance.solve.priced import PricedSearch
 from planning.studies.maintenance.solve.problem import MEASURES, Problem
 from planning.studies.maintenance.solve.relaxation import Relaxation, Relaxed
+from planning.studies.maintenance.solve.shadow_price_search import PricedSearch
 
 WORKLOADS = 600, 3000  # choices of start up to which the work is light, and medium
 MANY_BLOCKS = 80  # from which the relaxation is close enough to guide the search
@@ -37,8 +37,9 @@ class MaintenanceEngine(Engine):
             least_price=problem.prices.least if "cost" in self.goals else np.inf,
             gridded=tuple(axis for axis, name in enumerate(self.goals) if spacings[name] == 2 * self.steps[name]),
         )
-        choices = 0 if case.settings["method"] == "given" else problem.choices
-        self.kernels, self.workload = (search.KERNEL,) if choices > SMALL else (), Workload.of(choices, WORKLOADS)
+        choices = 0 if is_given(case) else problem.choices
+        self.kernels = (search.KERNEL,) if choices > SMALL else ()
+        self.workload = Workload.of(choices, WORKLOADS)
 
     @cached_property
     def model(self) -> Model:
@@ -59,11 +60,12 @@ class MaintenanceEngine(Engine):
         return float(min([margin.min(), *(block.least_left(margin).max() for block in self.problem.blocks)]))
 
     def best(self, context: Context) -> Outcome:
-        problem, offer = self.problem, partial(self._offer, context)
-        if self.case.settings["method"] == "given":
-            context.offer(tuple((given_start(unit) or 0) if unit.duration else 0 for unit in problem.units))
+        problem = self.problem
+        offer = partial(self._offer, context)
+        if is_given(self.case):
+            context.offer(given_plan(self.case))
             return Outcome.PROVEN
-        if not context.archive.points and reasons.plain_clash(problem):
+        if not context.archive.points and infeasibility.plain_clash(problem):
             return Outcome.PROVEN
         limits = problem.limits_with(context.limits.get("reserve"))
         if problem.is_replanning and self._mend(context, limits):
@@ -83,25 +85,25 @@ class MaintenanceEngine(Engine):
             return self.model.best(context, offer)
 
         def anneal() -> Outcome:
-            return (
-                self.annealer.improve(context, start, offer) if context.wait_for(search.KERNEL) else Outcome.UNFINISHED
-            )
+            is_compiled = context.wait_for(search.KERNEL)
+            return self.annealer.improve(context, start, offer) if is_compiled else Outcome.UNFINISHED
 
         return anneal() if problem.size > LARGEST else context.race(lambda: self.model.best(context, offer), anneal)
 
     def explain(self, context: Context) -> str:
-        return reasons.explain(self.problem, context)
+        return infeasibility.explain(self.problem, context)
 
     def _offer(self, context: Context, starts: np.ndarray) -> Point:
         problem = self.problem
         point = context.offer(problem.plan(starts))
         if problem.is_replanning and context.goal != "level" and point in context.archive.points:
-            context.offer(problem.plan(replanning.drawn_home(problem, starts, self.goals)))
+            context.offer(problem.plan(replanning.nearer_planned_starts(problem, starts, self.goals)))
         return point
 
     def _by_prices(self, context: Context, limits: np.ndarray) -> Outcome | None:
         """The cheapest plan of a large fleet. None where this does not apply, or finds nothing."""
-        problem, offer = self.problem, partial(self._offer, context)
+        problem = self.problem
+        offer = partial(self._offer, context)
         large = self.kernels and len(problem.blocks) >= MANY_BLOCKS and problem.size <= LARGEST
         if not large or context.goal != "cost" or "moves" in context.limits or context.stopped():
             return None
@@ -111,7 +113,8 @@ class MaintenanceEngine(Engine):
         context.bound(rounded_up(problem.least["cost"] + relaxed.cost, problem.prices.base, problem.prices.step))
         if relaxed.cost <= 0 or not compiled.ready(search.KERNEL):
             return None
-        priced, known = PricedSearch(self.relaxation, relaxed, limits, context), context.incumbent()
+        priced = PricedSearch(self.relaxation, relaxed, limits, context)
+        known = context.incumbent()
         if priced.improve(offer, rounds=4) is Outcome.UNFINISHED:
             return Outcome.UNFINISHED
         if context.incumbent() is known and priced.is_far:
@@ -122,12 +125,12 @@ class MaintenanceEngine(Engine):
         return context.race(lambda: self.model.best(context, offer), lambda: priced.improve(offer))
 
     def _first_plan(self, context: Context, limits: np.ndarray) -> np.ndarray:
-        problem, wanted = self.problem, (context.goal, *context.limits)
+        problem = self.problem
+        wanted = (context.goal, *context.limits)
         if "moves" in wanted and (found := context.incumbent()):
             return problem.block_starts(found.plan)
-        start, fitted = search.greedy(
-            problem, limits, next((name for name in MEASURES[::-1] if name in wanted), "reserve")
-        )
+        goal = next((name for name in ("moves", "cost") if name in wanted), "reserve")
+        start, fitted = search.greedy(problem, limits, goal)
         if not fitted and not context.archive.points:
             start, fitted = search.greedy(problem, limits, "reserve")
         if fitted:
@@ -136,7 +139,9 @@ class MaintenanceEngine(Engine):
 
     def _mend(self, context: Context, limits: np.ndarray) -> bool:
         """Start from the plan in force. True if that settles the subproblem."""
-        problem, clock, offer = self.problem, Share(context, 0.5), partial(self._offer, context)
+        problem = self.problem
+        clock = Share(context, 0.5)
+        offer = partial(self._offer, context)
         most_moves = context.loss_to_beat() if context.goal == "moves" else context.limits.get("moves", np.inf)
         found = replanning.mend(problem, limits, clock, most_moves)
         if found.least_moves > most_moves or found.least_moves == np.inf:
@@ -157,6 +162,7 @@ class MaintenanceEngine(Engine):
         elif context.goal == "reserve":
             context.bound(self.most_reserve_mw)
         else:  # outages poured, like water, into the periods with most margin
-            margins, lost = np.sort(problem.margin_mw)[::-1], sum(block.energy for block in problem.blocks)
+            margins = np.sort(problem.margin_mw)[::-1]
+            lost = sum(block.energy for block in problem.blocks)
             level = ((margins.cumsum() - lost) / np.arange(1, len(margins) + 1)).max()
             context.bound(float((np.minimum(margins, level) ** 2).sum()))

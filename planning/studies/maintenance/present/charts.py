@@ -6,30 +6,32 @@ from planning.cases import Case
 from planning.results import Chart, Choice, View
 from planning.results import drawing as d
 from planning.studies.maintenance.dates import on_dates
-from planning.studies.maintenance.present.gantt import CAPTION, gantt, tightest_period, time_axis
+from planning.studies.maintenance.present.gantt import CAPTION, gantt, time_axis
+from planning.studies.maintenance.present.report import tightest_period
+from planning.studies.maintenance.rules import out_mw, outages_of
 from planning.text.words import number
 
 
 def one_period(view: View, period: int) -> d.Drawing:
-    pairs = zip(view.case.rows("units"), view.point.plan)
-    out = [(u.capacity_mw * u.derate_pct / 100, u.name) for u, start in pairs if start <= period < start + u.duration]
+    pairs = outages_of(view.case, view.point.plan)
+    out = [(out_mw(u), u.name) for u, start in pairs if start <= period < start + u.duration]
     sizes, names = zip(*sorted(out, reverse=True)) if out else ((0,), ("Nothing is out",))
     labels = d.hover(f"{d.text(name)}: {number(size)} MW" for size, name in zip(sizes, names))
     bars = d.bars("Out", sizes, range(len(names)), d.PLAN, orientation="h", **labels)
     x_axis = d.axis("Capacity out (MW)", rangemode="tozero")
-    return d.drawing(
-        [bars], min(460, 120 + 24 * len(names)), xaxis=x_axis, yaxis=d.name_axis(names, 28), showlegend=False
-    )
+    height = min(460, 120 + 24 * len(names))
+    return d.drawing([bars], height, xaxis=x_axis, yaxis=d.name_axis(names, 28), showlegend=False)
 
 
 def _period_choice(view: View) -> Choice:
-    reserves, name = view.point.detail.reserve_mw, view.case.settings["period_name"]
-    return Choice(name[:1].upper() + name[1:], range(1, len(reserves) + 1), tightest_period(view))
+    name = view.case.settings["period_name"]
+    return Choice(name[:1].upper() + name[1:], range(1, len(view.point.detail.reserve_mw) + 1), tightest_period(view))
 
 
 def three_plans(view: View) -> d.Drawing:
     load = view.case.column("periods", "load_mw")
-    periods, traces = np.arange(len(load)) + 1, []
+    periods = np.arange(len(load)) + 1
+    traces = []
     plans = (
         ("Cheapest", min(view.archive.points, key=lambda point: point.metrics["cost"]), d.CHEAP, "dot"),
         ("Most secure", max(view.archive.points, key=lambda point: point.metrics["min_reserve_mw"]), d.SECURE, "dash"),
@@ -58,7 +60,8 @@ def _has_crews(case: Case) -> bool:
 
 def crew(view: View) -> d.Drawing:
     needed = view.point.detail.crew
-    periods, at_hand = range(1, len(needed) + 1), [period.crew_available for period in view.case.rows("periods")]
+    periods = range(1, len(needed) + 1)
+    at_hand = [period.crew_available for period in view.case.rows("periods")]
     traces = [
         d.bars("At work", periods, needed, d.PLAN),
         d.line("Available", periods, at_hand, d.LIMIT, "dot", shape="hvh"),

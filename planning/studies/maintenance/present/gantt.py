@@ -1,4 +1,4 @@
-"""The main picture: outages or their groups in named rows, over the reserve that they leave."""
+"""The Gantt chart: outages or their groups in named rows, over the reserve that they leave."""
 
 from collections import defaultdict
 from typing import Any
@@ -10,10 +10,11 @@ from planning.results import View
 from planning.results import drawing as d
 from planning.results.fuels import fuel_colours
 from planning.studies.base.plan_editor import Filter, FilteredView
-from planning.studies.maintenance.case import frozen_start
 from planning.studies.maintenance.dates import on_dates, when
 from planning.studies.maintenance.present import filters
-from planning.studies.maintenance.present.filters import Found, lost_mw
+from planning.studies.maintenance.present.filters import Found
+from planning.studies.maintenance.present.report import tightest_period
+from planning.studies.maintenance.rules import frozen_start, out_mw
 from planning.text.words import counted, number
 
 CAPTION = "Each bar is a generator out for maintenance. Below is the reserve that remains."
@@ -26,28 +27,35 @@ def time_axis(case: Case, **more: Any) -> dict[str, Any]:
     return d.counting_axis(name[:1].upper() + name[1:], 1, len(case.rows("periods")), **more)
 
 
-def _out_mw(view: View, outages: list[int]) -> np.ndarray:
-    units, out = view.case.rows("units"), np.zeros(len(view.case.rows("periods")))
+def _out_by_period(view: View, outages: list[int]) -> np.ndarray:
+    units = view.case.rows("units")
+    out = np.zeros(len(view.case.rows("periods")))
     for row in outages:
         start = view.point.plan[row] - 1
-        out[max(0, start) : max(0, start + units[row].duration)] += lost_mw(units[row])
+        out[max(0, start) : max(0, start + units[row].duration)] += out_mw(units[row])
     return out
 
 
 def _outage_bars(view: View, found: Found, top: int, picked: str | None) -> list[d.Trace]:
-    case, units, plan = view.case, view.case.rows("units"), view.point.plan
+    case = view.case
+    units = case.rows("units")
+    plan = view.point.plan
     before = view.previous.plan if view.previous else plan
     line_of = {row: line for line, rows in enumerate(found.units.values(), top) for row in rows}
-    kinds, notes, old = defaultdict(list), {}, {}
+    kinds = defaultdict(list)
+    notes, old = {}, {}
     for row in line_of:
-        unit, start, kind = units[row], plan[row], "Outage"
-        lines = [f"{unit.name}: {number(lost_mw(unit))} MW out", when(case, start, unit.duration)]
+        unit, start = units[row], plan[row]
+        kind = "Outage"
+        lines = [f"{unit.name}: {number(out_mw(unit))} MW out", when(case, start, unit.duration)]
         if unit.planned_start is None:
             lines[1] += f", {counted(max(0, start - unit.earliest_start), case.settings['period_name'])} late"
             if before[row] != start:
-                kind, lines = "Just moved", [*lines, f"was to start in {when(case, before[row])}"]
+                kind = "Just moved"
+                lines.append(f"was to start in {when(case, before[row])}")
         elif unit.planned_start != start:
-            kind, old[row] = "Moved", unit.planned_start
+            kind = "Moved"
+            old[row] = unit.planned_start
             lines.append(f"was planned for {when(case, unit.planned_start, unit.duration)}")
         if frozen_start(unit, case.settings["today"]) is not None:
             kind = "Started"
@@ -70,7 +78,7 @@ def _outage_bars(view: View, found: Found, top: int, picked: str | None) -> list
         *([d.spans("Allowed window", lines_, first, last, d.FAINT, hoverinfo="skip", **UNDIMMED)] if windows else []),
         *outlines("Old place", old, d.CHANGED, 1.5),
         *(bars(kind, {row: plan[row] for row in kinds[kind]}, KINDS[kind]) for kind in KINDS if kinds[kind]),
-        *outlines("In breach", {row: plan[row] for row in line_of if row in found.culprits}, d.LIMIT, 2.5),
+        *outlines("In breach", {row: plan[row] for row in line_of if row in found.in_breach}, d.LIMIT, 2.5),
         *outlines("Picked", {row: plan[row] for row in line_of if units[row].name == picked}, d.SECURE, 3),
     ]
 
@@ -79,7 +87,7 @@ def _group_rows(view: View, found: Found, top: int) -> list[d.Trace]:
     """Each row is shaded against its own peak, which its name gives."""
     if not found.groups:
         return []
-    out = np.array([_out_mw(view, rows) for rows in found.groups.values()])
+    out = np.array([_out_by_period(view, rows) for rows in found.groups.values()])
     cells = {
         "x": (np.arange(out.shape[1] + 1) + 0.5).tolist(),
         "y": (np.arange(len(out) + 1) + top - 0.5).tolist(),
@@ -87,9 +95,8 @@ def _group_rows(view: View, found: Found, top: int) -> list[d.Trace]:
         "text": [[f"{mw:,.0f}" for mw in row] for row in out.tolist()],
     }
     look = {"colorscale": [[0, d.tint(d.PLAN, 0.04)], [1, d.PLAN]], "zmin": 0, "zmax": 1, "showscale": False, "ygap": 2}
-    return [
-        {"type": "heatmap", "name": "Groups", "hovertemplate": "%{y}<br>%{text} MW out<extra></extra>"} | cells | look
-    ]
+    hover = "%{y}<br>%{text} MW out<extra></extra>"
+    return [{"type": "heatmap", "name": "Groups", "hovertemplate": hover, **cells, **look}]
 
 
 def _stack(view: View, found: Found, column: str, edges: np.ndarray) -> list[d.Trace]:
@@ -97,19 +104,13 @@ def _stack(view: View, found: Found, column: str, edges: np.ndarray) -> list[d.T
     if len(groups) > 6:
         groups[5:] = [(f"{len(groups) - 5} others", [row for _, rows in groups[5:] for row in rows])]
     look: d.Trace = {"width": 0, "stackgroup": "out", "yaxis": "y3"}
+    look["hovertemplate"] = "%{fullData.name}: %{y:,.0f} MW out<extra></extra>"
     colours = fuel_colours([name for name, _ in groups], taken=(d.PLAN, d.SKY, d.CHANGED, d.SECURE))
-    return [
-        d.line(
-            name[:18],
-            edges,
-            np.repeat(_out_mw(view, rows).round(3), 2),
-            colour,
-            fillcolor=d.tint(colour, 0.8),
-            hovertemplate="%{fullData.name}: %{y:,.0f} MW out<extra></extra>",
-            **look,
-        )
-        for (name, rows), colour in zip(groups, colours)
-    ]
+    traces = []
+    for (name, rows), colour in zip(groups, colours):
+        out = np.repeat(_out_by_period(view, rows).round(3), 2)
+        traces.append(d.line(name[:18], edges, out, colour, fillcolor=d.tint(colour, 0.8), **look))
+    return traces
 
 
 def _breach_marks(view: View) -> list[d.Trace]:
@@ -117,18 +118,20 @@ def _breach_marks(view: View) -> list[d.Trace]:
     said = defaultdict(list)
     for breach in view.point.detail.breaches:
         said[breach.period].append(d.short(breach.message, 110))
-    notes = (
-        "<br>".join([d.text(when(view.case, period)), *lines[:5], *[f"and {len(lines) - 5} more"] * (len(lines) > 5)])
-        for period, lines in said.items()
-    )
+    for lines in said.values():
+        if len(lines) > 5:
+            lines[5:] = [f"and {len(lines) - 5} more"]
+    notes = ("<br>".join([d.text(when(view.case, period)), *lines]) for period, lines in said.items())
     places = np.clip(list(said), 1, len(view.case.rows("periods")))
     cross = {"marker": {"symbol": "x"}, **d.hover(notes), **UNDIMMED}
     return [d.dots("Breach", places, [0] * len(said), d.LIMIT, 9, **cross)] if said else []
 
 
 def _reserve(view: View, edges: np.ndarray, tightest: int) -> list[d.Trace]:
-    detail, short = view.point.detail, {b.period for b in view.point.detail.breaches if b.rule == "reserve"}
-    periods, least = range(1, len(detail.reserve_mw) + 1), detail.reserve_mw[tightest - 1]
+    detail = view.point.detail
+    short = {breach.period for breach in detail.breaches if breach.rule == "reserve"}
+    periods = range(1, len(detail.reserve_mw) + 1)
+    least = detail.reserve_mw[tightest - 1]
     notes = [d.text(f"Reserve in {when(view.case, t)}: {number(mw)} MW") for t, mw in zip(periods, detail.reserve_mw)]
     colour: Any = d.tint(d.SECURE, 0.6)
     if short:
@@ -142,21 +145,19 @@ def _reserve(view: View, edges: np.ndarray, tightest: int) -> list[d.Trace]:
     ]
 
 
-def tightest_period(view: View) -> int:
-    today: int = view.case.settings["today"]
-    return today + int(np.argmin(view.point.detail.reserve_mw[today - 1 :]))
-
-
-def sight(view: View, lens: Filter) -> FilteredView:
-    case, found, tightest = view.case, filters.find(view, lens), tightest_period(view)
-    today, edges = case.settings["today"], np.repeat(np.arange(len(case.rows("periods")) + 1) + 0.5, 2)[1:-1]
+def filtered_view(view: View, chosen: Filter) -> FilteredView:
+    case = view.case
+    found = filters.find(view, chosen)
+    tightest = tightest_period(view)
+    today = case.settings["today"]
+    edges = np.repeat(np.arange(len(case.rows("periods")) + 1) + 0.5, 2)[1:-1]
     marks = _breach_marks(view)
-    peaks = (f"{name[:16]} ({number(_out_mw(view, rows).max(), 3)} MW)" for name, rows in found.groups.items())
-    names = [*["Breaches"] * len(marks), *peaks, *found.units]
+    peaks = (f"{name[:16]} ({number(_out_by_period(view, rows).max(), 3)} MW)" for name, rows in found.groups.items())
+    names = [*("Breaches" for _ in marks), *peaks, *found.units]
     stacked = ("fuel" if "fuel" in filters.facets(case) else found.by) if found.by else ""
     traces = [
         *_group_rows(view, found, len(marks)),
-        *_outage_bars(view, found, len(marks) + len(found.groups), lens.picked),
+        *_outage_bars(view, found, len(marks) + len(found.groups), chosen.picked),
         *marks,
         *(_stack(view, found, stacked, edges) if stacked else ()),
         *_reserve(view, edges, tightest),
@@ -193,10 +194,9 @@ def sight(view: View, lens: Filter) -> FilteredView:
             f"brackets. Units that are moved or in breach have rows of their own. Below are the MW out by "
             f"{stacked}, and the reserve."
         )
-    return FilteredView(
-        on_dates(case, drawn), caption, found.pages, [case.rows("units")[row].name for row in found.outages]
-    )
+    matching = [case.rows("units")[row].name for row in found.outages]
+    return FilteredView(on_dates(case, drawn), caption, found.pages, matching)
 
 
 def gantt(view: View) -> d.Drawing:
-    return sight(view, Filter()).drawing
+    return filtered_view(view, Filter()).drawing

@@ -6,21 +6,18 @@ from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 from planning.cases import Case, CaseError
-from planning.cases.fields import Row
 from planning.files.workbook import Book, writing
 from planning.results import Columns, Export, View
 from planning.results import drawing as d
 from planning.studies.maintenance import in_force
-from planning.studies.maintenance.case import ISSUED, TEXT_COLUMNS, frozen_start
+from planning.studies.maintenance.case import ISSUED, TEXT_COLUMNS
 from planning.studies.maintenance.dates import day_of, period_holding, why_undated
 from planning.studies.maintenance.in_force import Change, Outage
+from planning.studies.maintenance.rows import UnitsRow
+from planning.studies.maintenance.rules import frozen_start, has_planned_starts, outages_of
 from planning.text.words import number, titled
 
 EPOCH = datetime(2020, 1, 1, tzinfo=UTC)
-# Headings by which an uploaded station sheet is known, and read.
-CAPACITY_OUT = "Capacity out (MW)"
-MACHINE = "Machine"
-DAYS = ("First day out", "Last day out")
 
 
 def _text_columns(case: Case) -> list[str]:
@@ -30,7 +27,7 @@ def _text_columns(case: Case) -> list[str]:
 def _end_headings(case: Case) -> tuple[str, str]:
     """Of dates where the case has them, and else of period numbers."""
     period = case.settings["period_name"]
-    return DAYS if day_of(case, 1) else (titled("Start", period), titled("End", period))
+    return ("First day out", "Last day out") if day_of(case, 1) else (titled("Start", period), titled("End", period))
 
 
 def _ends(headings: Sequence[str], outages: Sequence[Outage | None]) -> dict[str, list[Any]]:
@@ -43,7 +40,7 @@ def _listing(book: Book, name: str, case: Case, outages: Sequence[Outage], more:
     columns = {
         "Name": [outage.name for outage in outages],
         **{text.capitalize(): [outage.labels[text] for outage in outages] for text in _text_columns(case)},
-        CAPACITY_OUT: [outage.out_mw for outage in outages],
+        "Capacity out (MW)": [outage.out_mw for outage in outages],
         **more,
     }
     header = list(columns)
@@ -51,10 +48,11 @@ def _listing(book: Book, name: str, case: Case, outages: Sequence[Outage], more:
     sheet.autofilter(0, 0, len(outages), len(header) - 1)
 
 
-def _grid(book: Book, view: View, outages: list[tuple[Row, int]], moved: set[str]) -> None:
-    case, count = view.case, len(view.case.rows("periods"))
+def _calendar_sheet(book: Book, view: View, outages: list[tuple[UnitsRow, int]], moved: set[str]) -> None:
+    case = view.case
+    count = len(case.rows("periods"))
     periods = [str(day_of(case, period) or period) for period in range(1, count + 1)]
-    totals = [[CAPACITY_OUT, *view.point.detail.out_mw], ["Reserve (MW)", *view.point.detail.reserve_mw]]
+    totals = [["Capacity out (MW)", *view.point.detail.out_mw], ["Reserve (MW)", *view.point.detail.reserve_mw]]
     rows = [*([unit.name] for unit, _ in outages), *totals]
     sheet = book.sheet("Calendar", ["Name", *periods], rows, [28, *[3] * count])
     upright = book.workbook.add_format({"rotation": 90, "num_format": "0", "align": "center"})
@@ -75,21 +73,23 @@ def _grid(book: Book, view: View, outages: list[tuple[Row, int]], moved: set[str
 
 
 def station_sheet(view: View) -> bytes:
-    case, plan, target = view.case, in_force.proposed(view), io.BytesIO()
+    case = view.case
+    plan = in_force.proposed(view)
     agreed = in_force.plan_in_force(case)
     moved = {name for name, outage in plan.items() if name in agreed and agreed[name].first != outage.first}
-    starts = [(unit, start) for unit, start in zip(case.rows("units"), view.point.plan) if unit.duration]
+    starts = outages_of(case, view.point.plan)
     starts.sort(key=lambda pair: (pair[0].owner or "", pair[0].plant or "", plan[pair[0].name].first))
     units = [unit for unit, _ in starts]
     outages = [plan[unit.name] for unit in units]
     more = _ends(_end_headings(case), outages)
     if any(unit.unit not in (None, unit.name) for unit in units):
-        more[MACHINE] = [unit.unit or unit.name for unit in units]
+        more["Machine"] = [unit.unit or unit.name for unit in units]
     if any(unit.derate_pct != 100 for unit in units):
         more["Capacity (MW)"] = [unit.capacity_mw for unit in units]
+    target = io.BytesIO()
     with writing(target) as book:
         _listing(book, "Outages", case, outages, more)
-        _grid(book, view, starts, moved)
+        _calendar_sheet(book, view, starts, moved)
     return target.getvalue()
 
 
@@ -102,7 +102,8 @@ def _periods_moved(case: Case, change: Change) -> int | None:
 
 
 def what_changed(view: View) -> bytes:
-    case, changes, target = view.case, in_force.changes(view), io.BytesIO()
+    case = view.case
+    changes = in_force.changes(view)
     headings = _end_headings(case)
     more = {
         **_ends(headings, [change.now for change in changes]),
@@ -110,6 +111,7 @@ def what_changed(view: View) -> bytes:
         f"Moved by ({case.settings['period_name']}s)": [_periods_moved(case, change) for change in changes],
         "Change": [change.words for change in changes],
     }
+    target = io.BytesIO()
     with writing(target) as book:
         _listing(book, "Changes", case, [change.outage for change in changes], more)
     return target.getvalue()
@@ -118,7 +120,9 @@ def what_changed(view: View) -> bytes:
 def calendar_file(view: View) -> bytes:
     import icalendar
 
-    plan, now, calendar = in_force.proposed(view), datetime.now(UTC).replace(microsecond=0), icalendar.Calendar()
+    plan = in_force.proposed(view)
+    now = datetime.now(UTC).replace(microsecond=0)
+    calendar = icalendar.Calendar()
     calendar.add("prodid", "-//Fuzzy Grid Planner//Outage plan//EN")
     calendar.add("version", "2.0")
     for outage in (plan | in_force.cancelled(view.case, plan)).values():
@@ -144,8 +148,7 @@ def _without_dates(case: Case) -> str:
 
 
 def _without_planned_starts(case: Case) -> str:
-    is_planned = any(unit.planned_start is not None for unit in case.rows("units"))
-    return "" if is_planned or case.rows(ISSUED.name) else "it needs planned starts"
+    return "" if has_planned_starts(case) or case.rows(ISSUED.name) else "it needs planned starts"
 
 
 def _without_stations(case: Case) -> str:

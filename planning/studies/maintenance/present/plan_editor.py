@@ -1,7 +1,7 @@
 """What a planner does with a plan in force: see it as given, mend it, place one outage, and issue the result."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,25 +10,26 @@ from planning.results import Columns, View
 from planning.results import drawing as d
 from planning.studies.base.plan_editor import Action, Edit, Placing, PlanEditor
 from planning.studies.maintenance import check, in_force
-from planning.studies.maintenance.case import ISSUED, frozen_start, given_start
+from planning.studies.maintenance.case import ISSUED
 from planning.studies.maintenance.dates import day_of, from_to, on_dates, when
 from planning.studies.maintenance.present import filters, gantt
-from planning.studies.maintenance.present.report import is_given
+from planning.studies.maintenance.rows import tables_of
+from planning.studies.maintenance.rules import (
+    frozen_start,
+    given_plan,
+    has_planned_starts,
+    is_given,
+    lacks_starts,
+    out_mw,
+    outages_of,
+)
 from planning.text.words import counted, number
 
 GIVEN = {"method": "given"}
 
 
-def _is_planned(case: Case) -> bool:
-    return any(unit.planned_start is not None for unit in case.rows("units"))
-
-
-def _is_complete(case: Case) -> bool:
-    return all(given_start(unit) is not None for unit in case.rows("units") if unit.duration)
-
-
 def _applies(case: Case) -> bool:
-    return _is_planned(case) or day_of(case, 1) is not None or bool(filters.facets(case))
+    return has_planned_starts(case) or day_of(case, 1) is not None or bool(filters.facets(case))
 
 
 def mending(case: Case, more_mw: float = 0) -> dict[str, Any]:
@@ -39,8 +40,7 @@ def mending(case: Case, more_mw: float = 0) -> dict[str, Any]:
     shares = case.column("periods", "min_reserve_pct", case.settings["min_reserve_pct"])
     wanted = float((case.column("periods", "load_mw") * shares / 100)[case.settings["today"] - 1 :].min())
     if more_mw:
-        starts = [(given_start(unit) or 0) if unit.duration else 0 for unit in case.rows("units")]
-        wanted = check.judge(case.updated(GIVEN), starts).metrics["min_reserve_mw"] + more_mw
+        wanted = check.judge(case.updated(GIVEN), given_plan(case)).metrics["min_reserve_mw"] + more_mw
     return {
         "method": "search",
         "objective": "compromise",
@@ -57,7 +57,7 @@ def _with(case: Case, column: str, values: Mapping[str, int | None]) -> dict[str
 
 
 def _in_force(view: View) -> Edit:
-    starts = {unit.name: start for unit, start in zip(view.case.rows("units"), view.point.plan) if unit.duration}
+    starts = {unit.name: start for unit, start in outages_of(view.case, view.point.plan)}
     tables = _with(view.case, "planned_start", starts)
     tables[ISSUED.name] = in_force.record_of_issue(view.case, in_force.proposed(view))
     return Edit(GIVEN, tables, "This is now the plan in force. Its files are under the chart.")
@@ -68,81 +68,84 @@ def _departures(view: View) -> list[in_force.Change]:
 
 
 def _is_in_force(view: View) -> bool:
-    pairs = zip(view.case.rows("units"), view.point.plan)
-    if any(unit.duration and unit.planned_start != start for unit, start in pairs):
+    if any(unit.planned_start != start for unit, start in outages_of(view.case, view.point.plan)):
         return False
     return in_force.is_recorded(view.case) and not _departures(view)
 
 
 def actions(case: Case, view: View | None) -> list[Action]:
-    offered, scorable = [], _is_complete(case)
-    if _is_planned(case):
-        offered.append(
-            Action(
-                "Mend it",
-                "Move as few outages as will keep every rule, and give any more reserve that you ask for.",
-                lambda more_mw: Edit(mending(case, more_mw)),
-                "MW more at the tightest" * scorable,
-                primary=bool(view and view.point.detail.breaches),
-            )
-        )
+    offered = []
+    scorable = not lacks_starts(case)
+    if has_planned_starts(case):
+        meaning = "Move as few outages as will keep every rule, and give any more reserve that you ask for."
+        asks = "MW more at the tightest" if scorable else ""
+        is_broken = bool(view and view.point.detail.breaches)
+        offered.append(Action("Mend it", meaning, lambda more_mw: Edit(mending(case, more_mw)), asks, is_broken))
         if scorable and not is_given(case):
             meaning = "Draw the planned starts as they stand, with each rule that they break."
             offered.append(Action("Show the plan as given", meaning, lambda _: Edit(GIVEN), primary=view is None))
     if view and not _is_in_force(view):
         meaning = "Record these dates as agreed. Later moves and changes are counted from them."
-        offered.append(Action("Make this the plan in force", meaning, lambda _: _in_force(view)))
+        offered.append(Action("Make this the plan in force", meaning, lambda _: _in_force(view), about=view.point.plan))
     return offered
 
 
-def reserves_left(view: View, row: int) -> dict[int, tuple[float, float, bool]]:
-    """For each start of one outage, the others staying put: the least reserve from today on, the least while it is
-    out, and whether it is then out in a period that misses its floor."""
-    case, unit, detail = view.case, view.case.rows("units")[row], view.point.detail
-    today, lost = case.settings["today"], filters.lost_mw(unit) * unit.credit_pct / 100
-    without, floor, at = np.array(detail.reserve_mw), np.array(detail.floor_mw), view.point.plan[row] - 1
+class ReserveLeft(NamedTuple):
+    from_today: float  # the minimum, in MW
+    while_out: float
+    is_short: bool  # the outage is out in a period that misses its floor
+
+
+def reserves_left(view: View, row: int) -> dict[int, ReserveLeft]:
+    """For each start of one outage, while the others stay where they are."""
+    unit = tables_of(view.case).units[row]
+    today = view.case.settings["today"]
+    lost = out_mw(unit) * unit.credit_pct / 100
+    floor = np.array(view.point.detail.floor_mw)
+    without = np.array(view.point.detail.reserve_mw)
+    at = view.point.plan[row] - 1
     without[max(0, at) : max(0, at + unit.duration)] += lost
-    least, left = float(without[today - 1 :].min()), {}
+    least = float(without[today - 1 :].min())
+    left = {}
     for start in range(max(today, unit.earliest_start), unit.latest_end - unit.duration + 2):
         out = slice(start - 1, start - 1 + unit.duration)
         own = without[out] - lost
-        left[start] = (min(least, float(own.min())), float(own.min()), bool((own < floor[out] - 1e-6).any()))
+        left[start] = ReserveLeft(min(least, float(own.min())), float(own.min()), bool((own < floor[out] - 1e-6).any()))
     return left
 
 
-def _starts_chart(
-    case: Case, left: Mapping[int, tuple[float, float, bool]], notes: Mapping[int, str], chosen: int
-) -> Any:
+def _starts_chart(case: Case, left: Mapping[int, ReserveLeft], notes: Mapping[int, str], chosen: int) -> d.Drawing:
     traces = []
     for name, colour, short in (("Least reserve", d.SECURE, False), ("Under the floor", d.LIMIT, True)):
-        if starts := [start for start in left if left[start][2] == short]:
+        if starts := [start for start in left if left[start].is_short == short]:
             marks = {"customdata": starts, **d.hover(d.text(notes[start]) for start in starts), **gantt.UNDIMMED}
-            traces.append(d.bars(name, starts, [left[s][0] for s in starts], d.tint(colour, 0.7), width=0.8, **marks))
-    own = [figures[1] for figures in left.values()]
+            heights = [left[start].from_today for start in starts]
+            traces.append(d.bars(name, starts, heights, d.tint(colour, 0.7), width=0.8, **marks))
+    own = [figures.while_out for figures in left.values()]
     traces.append(d.line("Least while it is out", left, own, d.GREY, shape="hvh", hoverinfo="skip"))
-    traces.append(
-        d.dots("Chosen start", [chosen], [left[chosen][0]], d.CHANGED, 11, hoverinfo="skip", **gantt.UNDIMMED)
-    )
+    height = left[chosen].from_today
+    traces.append(d.dots("Chosen start", [chosen], [height], d.CHANGED, 11, hoverinfo="skip", **gantt.UNDIMMED))
     axes = {"xaxis": gantt.time_axis(case), "yaxis": d.axis("MW", rangemode="tozero", nticks=4)}
     return on_dates(case, d.drawing(traces, 180, barmode="overlay", hovermode="x", **axes))
 
 
 def placing(view: View, name: str) -> Placing:
-    case, units = view.case, view.case.rows("units")
+    case = view.case
+    units = tables_of(case).units
     row = [unit.name for unit in units].index(name)
     unit, start = units[row], view.point.plan[row]
-    words = f"{name}: {number(filters.lost_mw(unit))} MW out, {when(case, start, unit.duration)}."
+    words = f"{name}: {number(out_mw(unit))} MW out, {when(case, start, unit.duration)}."
     if frozen_start(unit, case.settings["today"]) is not None:
         return Placing(f"{words} It has started, so it cannot move.")
     if not (left := reserves_left(view, row)):
         return Placing(f"{words} Its window has no start left from today on: widen it on the Data tab.")
     places = {
-        at: f"{when(case, at)}: leaves {number(least)} MW{', under the floor' * short}"
+        at: f"{when(case, at)}: leaves {number(least)} MW{', under the floor' if short else ''}"
         for at, (least, _, short) in left.items()
     }
 
     def lock(at: int) -> Edit:
-        changes = (mending(case) if _is_planned(case) else {"method": "search"}) if is_given(case) else {}
+        changes = (mending(case) if has_planned_starts(case) else {"method": "search"}) if is_given(case) else {}
         return Edit(changes, _with(case, "fixed_start", {name: at}), f"'{name}' is locked at {when(case, at)}.")
 
     def unlock(_: float) -> Edit:
@@ -151,8 +154,12 @@ def placing(view: View, name: str) -> Placing:
 
     def buttons(at: int) -> Sequence[Action]:
         meaning = "Fix this start. Other outages then move if the rules or your goals need them to."
-        offered = [Action("Lock it there", meaning, lambda _: lock(at), primary=True)] * (at != unit.fixed_start)
-        return offered + [Action("Unlock", "Let the search place it.", unlock)] * (unit.fixed_start is not None)
+        offered = []
+        if at != unit.fixed_start:
+            offered.append(Action("Lock it there", meaning, lambda _: lock(at), primary=True, about=(name, at)))
+        if unit.fixed_start is not None:
+            offered.append(Action("Unlock", "Let the search place it.", unlock, about=name))
+        return offered
 
     words += " Each bar is the least reserve that a start would leave, if nothing else moved."
     present = min(left, key=lambda at: abs(at - start))
@@ -160,8 +167,9 @@ def placing(view: View, name: str) -> Placing:
 
 
 def listings(view: View) -> dict[str, Columns]:
-    case, found, listed = view.case, view.point.detail.breaches, dict[str, Columns]()
-    if found:
+    case = view.case
+    listed: dict[str, Columns] = {}
+    if found := view.point.detail.breaches:
         listed["Breaches"] = {
             "When": [when(case, breach.period) for breach in found],
             "Rule": [breach.rule for breach in found],
@@ -178,4 +186,6 @@ def listings(view: View) -> dict[str, Columns]:
     return listed
 
 
-PLAN_EDITOR = PlanEditor("outage", _applies, actions, filters.facets, gantt.sight, placing, listings)
+PLAN_EDITOR = PlanEditor(
+    "outage", _applies, actions, filters.facets, gantt.filtered_view, placing, listings, in_force.with_edit_recorded
+)

@@ -8,9 +8,11 @@ import numpy as np
 from planning.cases import Case
 from planning.pareto.archive import Point
 from planning.results import Columns, Equation, Figure, Profile, View
-from planning.studies.maintenance.case import TEXT_COLUMNS, frozen_start
+from planning.studies.maintenance.case import TEXT_COLUMNS
 from planning.studies.maintenance.check import Breach
 from planning.studies.maintenance.dates import date_warnings, day_of, days_out, when
+from planning.studies.maintenance.rows import tables_of
+from planning.studies.maintenance.rules import frozen_start, installed_mw, is_given, outages_of
 from planning.text.notes import Note, warning
 from planning.text.words import amount, counted, listing, number, spans
 
@@ -25,7 +27,7 @@ FIGURES = (
         "Delay cost",
         "{currency}",
         "Each outage's delay after its earliest start, times its delay cost; plus any start costs and outage prices.",
-        relabel=lambda case: "Delay, start and outage costs" * _has_prices(case),
+        relabel=lambda case: "Delay, start and outage costs" if _has_prices(case) else "",
     ),
     Figure(
         "min_reserve_mw",
@@ -67,9 +69,10 @@ LABELS = {
 
 def tables(view: View) -> dict[str, Columns]:
     case = view.case
-    outages = [(unit, start) for unit, start in zip(case.rows("units"), view.point.plan) if unit.duration]
-    periods, found = case.rows("periods"), view.point.detail
-    schedule = {
+    outages = outages_of(case, view.point.plan)
+    periods = case.rows("periods")
+    found = view.point.detail
+    schedule: dict[str, list[object]] = {
         "name": [unit.name for unit, _ in outages],
         "start": [start for _, start in outages],
         "end": [start + unit.duration - 1 for unit, start in outages],
@@ -97,10 +100,6 @@ def tables(view: View) -> dict[str, Columns]:
     }
 
 
-def is_given(case: Case) -> bool:
-    return bool(case.settings["method"] == "given")
-
-
 def _rules_broken(case: Case, breaches: list[Breach]) -> str:
     periods = defaultdict(list)
     for breach in breaches:
@@ -110,7 +109,7 @@ def _rules_broken(case: Case, breaches: list[Breach]) -> str:
 
 def breaches(view: View) -> str | None:
     if found := view.point.detail.breaches:
-        count = f"{len(found):,} breach{'es' * (len(found) > 1)}"
+        count = "1 breach" if len(found) == 1 else f"{len(found):,} breaches"
         return f"The plan as given has {count}: {_rules_broken(view.case, found)}."
     return None
 
@@ -123,19 +122,21 @@ def _inherited(view: View) -> list[Note]:
     if not (inherited := view.point.detail.inherited):
         return []
     sentence = "Warning: outages that have started break {rules} by themselves. {first} No plan may add to that."
-    return [
-        warning("inherited-breaches", sentence, rules=_rules_broken(view.case, inherited), first=inherited[0].message)
-    ]
+    rules = _rules_broken(view.case, inherited)
+    return [warning("inherited-breaches", sentence, rules=rules, first=inherited[0].message)]
 
 
 def _beyond_any_move(view: View) -> list[Note]:
     """Why a hard limit on reserve is missed, where one period shows it: what is out whatever the plan leaves less."""
-    case, goal = view.case, view.case.goals["reserve"]
-    wanted, today = goal.get("aspiration", -np.inf), case.settings["today"]
+    case = view.case
+    goal = case.goals["reserve"]
+    wanted = goal.get("aspiration", -np.inf)
+    today = case.settings["today"]
     if is_given(case) or view.objective != "compromise" or goal.get("tolerance") != 0:
         return []
-    most, held = np.array(view.point.detail.reserve_mw), defaultdict(list)
-    for unit, start in zip(case.rows("units"), view.point.plan):
+    most = np.array(view.point.detail.reserve_mw)
+    held = defaultdict(list)
+    for unit, start in outages_of(case, view.point.plan):
         stays = unit.fixed_start is not None or frozen_start(unit, today) is not None
         certain = range(unit.latest_end - unit.duration + 1, max(today, unit.earliest_start) + unit.duration)
         for period in range(max(1, start), min(len(most) + 1, start + unit.duration)):
@@ -147,68 +148,77 @@ def _beyond_any_move(view: View) -> list[Note]:
     if most[period - 1] >= wanted - 1e-6:
         return []
     names = listing((unit.name for unit in sorted(held[period], key=lambda unit: -unit.capacity_mw)), 5)
-    if names:
-        sentence = (
-            "Warning: no moves can give {wanted_mw} MW. With every outage that can move gone, {when} has only "
-            "{most_mw} MW. Started, locked or held there by their windows: {names}."
-        )
-    else:
-        sentence = (
-            "Warning: no moves can give {wanted_mw} MW. With every outage that can move gone, {when} has only "
-            "{most_mw} MW. Nothing is out then."
-        )
+    sentence = (
+        "Warning: no moves can give {wanted_mw} MW. With every outage that can move gone, {when} has only "
+        "{most_mw} MW. Started, locked or held there by their windows: {names}."
+    )
     figures = {"wanted_mw": number(wanted), "most_mw": number(most[period - 1]), "when": when(case, period)}
-    return [warning("reserve-beyond-any-move", sentence, names=names, **figures)]
+    return [warning("reserve-beyond-any-move", sentence, names=names or "none", **figures)]
+
+
+def tightest_period(view: View) -> int:
+    today: int = view.case.settings["today"]
+    return today + int(np.argmin(view.point.detail.reserve_mw[today - 1 :]))
 
 
 def equations(view: View) -> list[Equation]:
-    case, found = view.case, view.point.detail
-    units, period = case.rows("units"), case.settings["period_name"]
-    tightest = found.reserve_mw.index(view.point.metrics["min_reserve_mw"], case.settings["today"] - 1)
-    row, reserve, today = case.rows("periods")[tightest], found.reserve_mw[tightest], case.settings["today"]
-    installed = sum({unit.unit or unit.name: unit.capacity_mw * unit.credit_pct / 100 for unit in units}.values())
-    out = round(installed + row.other_mw - row.load_mw - reserve, 6)
-    credited = "credited" if any(unit.credit_pct != 100 for unit in units) else "installed"
-    other, priced = bool(case.column("periods", "other_mw").any()), _has_prices(case)
-    supply = f" {'−' if row.other_mw < 0 else '+'} {number(abs(row.other_mw), 6)}" * other
-    cost = amount(view.point.metrics["cost"], case.unit("{currency}"))
+    outages = counted(len(outages_of(view.case, view.point.plan)), "outage")
     return [
         Equation(
-            f"Each of the {counted(sum(unit.duration > 0 for unit in units), 'outage')} starts once, inside its "
-            f"window. "
-            f"x is 1 if outage i starts in {period} s; it then lasts d periods.",
+            f"Each of the {outages} starts once, inside its window. x is 1 if outage i starts in "
+            f"{view.case.settings['period_name']} s; it then lasts d periods.",
             r"\sum_{s=e_i}^{l_i-d_i+1} x_{is} = 1, \qquad \text{out}_{it} = \sum_{s=t-d_i+1}^{t} x_{is}",
         ),
-        Equation(
-            f"Reserve is {credited} capacity, less what is out, {'plus other supply, ' * other}less load, and "
-            f"{'should never fall' if is_given(case) else 'never falls'} below its floor. The tightest is {period} "
-            f"{tightest + 1}: {number(installed, 6)} − {number(out, 6)}{supply} − {number(row.load_mw, 6)} = "
-            f"{number(reserve, 6)} MW.",
-            rf"R_t = C - \sum_i c_i\,\text{{out}}_{{it}} {'+ O_t' * other} - L_t \;\ge\; \rho_t L_t",
-        ),
+        _reserve_equation(view),
         Equation(
             "An outage that follows another starts right after it. Groups and crews have limits in every period, and "
             "two outages of one machine never overlap.",
             r"s_j = s_i + d_i, \qquad \sum_{i \in g} \text{out}_{it} \le m_g, \qquad \sum_i \text{crew}_{it} \le M_t",
         ),
         *_replanning_equations(view),
-        Equation(
-            f"The cost (now {cost}) is each outage's delay, the cost of its start, and each period's price on every "
-            "MW out."
-            if priced
-            else f"The goals pull apart: early starts keep the delay cost low, and spreading outages keeps reserve "
-            f"high. The cost is now {cost}.",
-            r"\text{cost} = \sum_i k_i\,(s_i - e_i)^+"
-            + r" + \sum_i K_{i s_i} + \sum_{i,t} p_t\,w_i\,\text{out}_{it}" * priced
-            + r", \qquad \text{least reserve} = \min_{t"
-            + rf" \ge {today}" * (today > 1)
-            + "} R_t",
-        ),
+        _goals_equation(view),
     ]
 
 
+def _reserve_equation(view: View) -> Equation:
+    case = view.case
+    row = tables_of(case).periods[tightest_period(view) - 1]
+    reserve = view.point.metrics["min_reserve_mw"]
+    installed = installed_mw(case)
+    out = round(installed + row.other_mw - row.load_mw - reserve, 6)
+    credited = "credited" if any(unit.credit_pct != 100 for unit in tables_of(case).units) else "installed"
+    other_words = other_figure = other_symbol = ""
+    if case.column("periods", "other_mw").any():
+        other_words = "plus other supply, "
+        other_figure = f" {'−' if row.other_mw < 0 else '+'} {number(abs(row.other_mw), 6)}"
+        other_symbol = "+ O_t"
+    return Equation(
+        f"Reserve is {credited} capacity, less what is out, {other_words}less load, and "
+        f"{'should never fall' if is_given(case) else 'never falls'} below its floor. The tightest is "
+        f"{case.settings['period_name']} {row.period}: {number(installed, 6)} − {number(out, 6)}{other_figure} − "
+        f"{number(row.load_mw, 6)} = {number(reserve, 6)} MW.",
+        rf"R_t = C - \sum_i c_i\,\text{{out}}_{{it}} {other_symbol} - L_t \;\ge\; \rho_t L_t",
+    )
+
+
+def _goals_equation(view: View) -> Equation:
+    cost = amount(view.point.metrics["cost"], view.case.unit("{currency}"))
+    today = view.case.settings["today"]
+    periods = rf"t \ge {today}" if today > 1 else "t"
+    formula = r"\text{cost} = \sum_i k_i\,(s_i - e_i)^+"
+    words = (
+        "The goals pull apart: early starts keep the delay cost low, and spreading outages keeps reserve high. The "
+        f"cost is now {cost}."
+    )
+    if _has_prices(view.case):
+        formula += r" + \sum_i K_{i s_i} + \sum_{i,t} p_t\,w_i\,\text{out}_{it}"
+        words = f"The cost (now {cost}) is each outage's delay and start cost, and each period's price on every MW out."
+    return Equation(words, rf"{formula}, \qquad \text{{least reserve}} = \min_{{{periods}}} R_t")
+
+
 def _replanning_equations(view: View) -> Iterator[Equation]:
-    case, today = view.case, view.case.settings["today"]
+    case = view.case
+    today = case.settings["today"]
     if case.rows("limits"):
         yield Equation(
             "Each limit caps the outages, or the MW out (w), of one fuel, plant, owner or region in every period.",
@@ -228,10 +238,8 @@ def _replanning_equations(view: View) -> Iterator[Equation]:
 
 
 def decisions(case: Case, point: Point) -> dict[str, str]:
-    outages = ((unit, start) for unit, start in zip(case.rows("units"), point.plan) if unit.duration)
-    return {
-        unit.name: spans(case.settings["period_name"], range(start, start + unit.duration)) for unit, start in outages
-    }
+    period = case.settings["period_name"]
+    return {u.name: spans(period, range(start, start + u.duration)) for u, start in outages_of(case, point.plan)}
 
 
 def profile(case: Case, point: Point) -> Profile:

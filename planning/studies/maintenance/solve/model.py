@@ -94,9 +94,8 @@ class Model(Placements):
         }[goal]
         objective = self.extra[goal] + problem.least[goal] if goal in MEASURES else -self.least_reserve
         # A fixed floor lets presolve turn each period's row into a knapsack. The rules alone keep the lowest one.
-        floor = context.limits.get(
-            "reserve", float((problem.margin_mw - problem.limits[CAPACITY]).min() - problem.base_mw)
-        )
+        lowest = float((problem.margin_mw - problem.limits[CAPACITY]).min() - problem.base_mw)
+        floor = context.limits.get("reserve", lowest)
         budgets = [(self.extra[n], most - problem.least[n]) for n, most in context.limits.items() if n in MEASURES]
 
         def on_bound(bound: float) -> None:

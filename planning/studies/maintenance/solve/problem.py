@@ -14,7 +14,7 @@ import numpy as np
 
 from planning.cases import Case
 from planning.solver.scaling import Prices, base_of, common_step
-from planning.studies.maintenance.case import frozen_start
+from planning.studies.maintenance.rules import frozen_start
 
 CAPACITY, CREW = 0, 1
 SLACK = 1e-7  # people, outages, or per unit of power
@@ -71,15 +71,20 @@ class Block:
 
 class Problem:
     def __init__(self, case: Case) -> None:
-        self.case, self.units, self.today = case, case.rows("units"), case.settings["today"]
+        self.case = case
+        self.units = case.rows("units")
+        self.today = case.settings["today"]
+        self.period_name = case.settings["period_name"]
         ahead = slice(self.today - 1, None)
-        all_loads, self._outage_price = case.column("periods", "load_mw"), case.column("periods", "outage_price")
-        self.load_mw, other_mw = all_loads[ahead], case.column("periods", "other_mw")[ahead]
+        all_loads = case.column("periods", "load_mw")
+        self._outage_price = case.column("periods", "outage_price")
+        self.load_mw = all_loads[ahead]
+        other_mw = case.column("periods", "other_mw")[ahead]
         self.floor_pct = case.column("periods", "min_reserve_pct", case.settings["min_reserve_pct"])[ahead]
-        capacity, credit = case.column("units", "capacity_mw"), case.column("units", "credit_pct") / 100
-        self.installed_mw = sum(
-            {unit.unit or unit.name: mw for unit, mw in zip(self.units, capacity * credit)}.values()
-        )
+        capacity = case.column("units", "capacity_mw")
+        credit = case.column("units", "credit_pct") / 100
+        machines = {unit.unit or unit.name: mw for unit, mw in zip(self.units, capacity * credit)}
+        self.installed_mw = sum(machines.values())
         self.out_mw = capacity * case.column("units", "derate_pct") / 100
         self.lost_mw = self.out_mw * credit
         self.base_mw = base_of(float(all_loads.max()) or self.installed_mw)
@@ -93,7 +98,8 @@ class Problem:
             self._start_costs[self.outages.get(entry.name, -1)][entry.start] = entry.cost
 
         self.margin_mw = self.installed_mw + other_mw - self.load_mw
-        self.resources, bases = [("reserve", ""), ("crew", "")], [self.base_mw, 1.0]
+        self.resources = [("reserve", ""), ("crew", "")]
+        bases = [self.base_mw, 1.0]
         limits = [
             self.margin_mw - self.load_mw * self.floor_pct / 100,
             case.column("periods", "crew_available", np.inf)[ahead],
@@ -206,11 +212,12 @@ class Problem:
 
     def _measures(self, row: int, starts: np.ndarray) -> dict[str, np.ndarray]:
         """`starts` count from 1 here, as in a plan."""
-        unit, paid = self.units[row], np.concatenate([[0.0], self._outage_price])
+        unit = self.units[row]
         cost = self.delay_rates[row] * (starts - unit.earliest_start).clip(0)
-        if paid.any():
-            periods = starts[:, None] + np.arange(unit.duration)
-            cost = cost + self.out_mw[row] * paid[periods * ((periods > 0) & (periods < len(paid)))].sum(axis=1)
+        if self._outage_price.any():
+            prices = np.pad(self._outage_price, 1)  # nothing is paid outside the horizon
+            periods = (starts[:, None] + np.arange(unit.duration)).clip(0, len(prices) - 1)
+            cost = cost + self.out_mw[row] * prices[periods].sum(axis=1)
         if listed := self._start_costs[row]:
             cost = cost + [listed.get(start, 0.0) for start in starts.tolist()]
         distance = np.abs(starts - unit.planned_start) if unit.planned_start is not None else np.zeros(len(starts))

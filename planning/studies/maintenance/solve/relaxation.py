@@ -22,7 +22,9 @@ class Relaxation:
     """Every start of every block is a column. A cell is a resource in a period."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, blocks, periods = problem, problem.blocks, problem.limits.shape[1]
+        self.problem = problem
+        blocks = problem.blocks
+        periods = problem.limits.shape[1]
         self.counts = np.array([len(block.starts) for block in blocks])
         self.first = self.counts.cumsum() - self.counts
         self.origin = self.first - [block.first for block in blocks]  # plus a start, is its column
@@ -40,13 +42,16 @@ class Relaxation:
 
     def solve(self, limits: np.ndarray, clock: Clock) -> Relaxed | Ending:
         """Most groups bind in few periods, so their rows are added only once an answer overdraws them."""
-        problem, programme = self.problem, ArrayProgramme(1.0, presolve="off")
+        problem = self.problem
+        programme = ArrayProgramme(1.0, presolve="off")
         columns = programme.columns(len(self.cost), 0, 1)
         programme.ragged_rows(self.counts, columns, np.ones(len(columns)), 1, 1)
-        room, rows = (limits + problem.slack).ravel(), np.full(limits.size, -1)
+        room = (limits + problem.slack).ravel()
+        rows = np.full(limits.size, -1)
         wanted = (np.arange(limits.size) // limits.shape[1] <= CREW) & np.isfinite(room)
         while True:
-            kept, lengths = wanted[self.cell], np.bincount(self.cell, minlength=limits.size)[wanted]
+            kept = wanted[self.cell]
+            lengths = np.bincount(self.cell, minlength=limits.size)[wanted]
             rows[wanted] = programme.ragged_rows(lengths, self.column[kept], self.amount[kept], -np.inf, room[wanted])
             found = programme.minimise(self.cost, clock, base=problem.prices.base)
             if found.status != "optimal" or found.values is None:

@@ -33,7 +33,9 @@ def mend(problem: Problem, limits: np.ndarray, clock: Clock, most_moves: float =
     room = limits + problem.slack
     for index, start in home.items():
         blocks[index].draw(room, start)
-    programme, leaves, relief = Programme(problem.base_mw), dict[int, Variable](), defaultdict(list)
+    programme = Programme(problem.base_mw)
+    leaves: dict[int, Variable] = {}
+    relief = defaultdict(list)
     for index, start in home.items():
         for resource, offset, amount in blocks[index].uses if len(blocks[index].starts) > 1 else ():
             if room[resource, start + offset] < 0 < amount:
@@ -43,36 +45,40 @@ def mend(problem: Problem, limits: np.ndarray, clock: Clock, most_moves: float =
         if not relief[resource, period]:
             return Mended(np.inf, None)
         programme.require(total(relief[resource, period]) >= float(-room[resource, period]))
-    least, gone = problem.least["moves"], list[int]()
+    least = problem.least["moves"]
     # A block whose members were not planned end to end may have several places that move it least.
     prices = {index: float(np.partition(problem.extra("moves", blocks[index]), 1)[1]) for index in leaves}
     if leaves:
         fewest = programme.minimise(total((leaves[index], prices[index]) for index in leaves), Share(clock, 0.5))
         least += np.inf if fewest.status == "infeasible" else max(0.0, np.ceil(fewest.bound - 1e-6))
+    if least > most_moves or least == np.inf:
+        return Mended(least, None)
     # Of equally few, the shortest and smallest are the easiest to find room for.
     bulk = {index: blocks[index].energy / problem.base_mw + len(blocks[index].uses) for index in leaves}
     objective = total((leaves[i], prices[i] + 0.5 * bulk[i] / max(bulk.values())) for i in leaves)
     stay: dict[Variable, Range] = {}
-    for _ in range(ATTEMPTS * (least <= most_moves and least < np.inf)):
+    gone: list[int] = []
+    for _ in range(ATTEMPTS):
         if leaves:
             chosen = programme.minimise(objective, Share(clock, 0.3), within=stay, gap=0.02, base=0.01)
             if chosen.values is None:
                 break
             gone = [index for index, leaving in zip(leaves, chosen.of(leaves.values())) if leaving > 0.5]
-        starts, homeless = _rehoused(problem, room.copy(), home, gone)
-        if not homeless:
+        starts, unplaced = _placed_anew(problem, room.copy(), home, gone)
+        if not unplaced:
             return Mended(least, starts)
-        if clock.stopped() or not (stuck := [leaves[index] for index in homeless if index in leaves]):
+        if clock.stopped() or not (stuck := [leaves[index] for index in unplaced if index in leaves]):
             break
         stay |= dict.fromkeys(stuck, (0, 0))
     return Mended(least, None)
 
 
-def _rehoused(
+def _placed_anew(
     problem: Problem, room: np.ndarray, home: dict[int, int], gone: list[int]
 ) -> tuple[np.ndarray, list[int]]:
     """The largest first, each at the nearest start that fits. Also: those for which there is none."""
-    blocks, homeless = problem.blocks, []
+    blocks = problem.blocks
+    unplaced = []
     starts = np.array([home.get(index, block.first) for index, block in enumerate(blocks)], np.int64)
     for index in gone:
         blocks[index].draw(room, home[index], -1)
@@ -81,18 +87,19 @@ def _rehoused(
         broken = (block.left_by(room) < 0).sum(axis=0).clip(0, 1)
         chosen = np.lexsort((*(block.measures[name] for name in ("cost", "periods_moved", "moves")), broken))[0]
         if broken[chosen]:
-            homeless.append(index)
+            unplaced.append(index)
         else:
             starts[index] = block.first + chosen
             block.draw(room, starts[index])
-    return starts, homeless
+    return starts, unplaced
 
 
 def most_reserve(
     problem: Problem, most_moves: float, low: float, high: float, clock: Clock, offer: Callable[[np.ndarray], object]
 ) -> float:
     """Offer plans with so few moves and over `low` of reserve, by bisection. Returns a bound on what they can buy."""
-    bound, step = high, max(problem.reserve_step_mw, 1e-5 * problem.base_mw)
+    bound = high
+    step = max(problem.reserve_step_mw, 1e-5 * problem.base_mw)
     for _ in range(40):
         if clock.stopped() or low + step / 2 > high:
             break
@@ -118,15 +125,16 @@ def reserve_of(problem: Problem, starts: np.ndarray) -> np.ndarray:
     return np.asarray(problem.margin_mw - (problem.limits[CAPACITY] + problem.slack[CAPACITY] - room[CAPACITY]))
 
 
-def drawn_home(problem: Problem, starts: np.ndarray, goals: tuple[str, ...]) -> np.ndarray:
+def nearer_planned_starts(problem: Problem, starts: np.ndarray, goals: tuple[str, ...]) -> np.ndarray:
     """Each outage as near its planned start as it can be, with none of the goals the worse for it."""
-    starts, blocks = starts.copy(), problem.blocks
+    starts = starts.copy()
     floor = float(reserve_of(problem, starts).min()) if "reserve" in goals else None
     room = problem.room_after(problem.limits_with(floor), starts)
     for _ in range(3):
         before = starts.copy()
-        for index, block in enumerate(blocks):
-            distance, at = block.measures["periods_moved"], starts[index] - block.first
+        for index, block in enumerate(problem.blocks):
+            distance = block.measures["periods_moved"]
+            at = starts[index] - block.first
             if (nearer := distance < distance[at]).any():
                 block.draw(room, starts[index], -1)
                 for values in (block.measures[name] for name in goals if name != "reserve"):

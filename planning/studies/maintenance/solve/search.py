@@ -20,8 +20,10 @@ HEAT = {"cost": (1.7, 0.22), "moves": (0.2, 0.04), "reserve": (0.3, 0.01), "leve
 
 def greedy(problem: Problem, limits: np.ndarray, goal: str) -> tuple[np.ndarray, bool]:
     """Place the largest blocks first, each where it fits and does best on the goal. Also: did all fit?"""
-    room, reserve = limits + problem.slack, problem.margin_mw[None].repeat(len(limits), 0)
-    starts, fitted = np.zeros(len(problem.blocks), np.int64), bool((room >= 0).all())
+    room = limits + problem.slack
+    reserve = problem.margin_mw[None].repeat(len(limits), 0)
+    starts = np.zeros(len(problem.blocks), np.int64)
+    fitted = bool((room >= 0).all())
 
     def difficulty(index: int) -> tuple[bool, float]:
         return len(problem.blocks[index].starts) > 2, -problem.blocks[index].energy
@@ -31,7 +33,8 @@ def greedy(problem: Problem, limits: np.ndarray, goal: str) -> tuple[np.ndarray,
         broken = (block.left_by(room) < 0).sum(axis=0)
         merit = block.measures[goal] if goal in MEASURES else -block.least_left(reserve[CAPACITY])
         chosen = int(np.lexsort((block.measures["periods_moved"], merit, broken))[0])
-        starts[index], fitted = block.first + chosen, fitted and not broken[chosen]
+        starts[index] = block.first + chosen
+        fitted = fitted and not broken[chosen]
         block.draw(room, starts[index])
         block.draw(reserve, starts[index])
     return starts, fitted
@@ -43,8 +46,9 @@ class Annealer:
     def __init__(self, problem: Problem, steps: Mapping[str, float]) -> None:
         from planning.studies.maintenance.solve.kernel import Blocks
 
-        self.problem, blocks, base_mw = problem, problem.blocks, problem.base_mw
-        self.bases = {"cost": 1.0, "moves": 1.0, "reserve": base_mw, "level": base_mw**2}
+        self.problem = problem
+        blocks = problem.blocks
+        self.bases = {"cost": 1.0, "moves": 1.0, "reserve": problem.base_mw, "level": problem.base_mw**2}
         self.steps = {name: step / self.bases[name] for name, step in steps.items()} | {"level": 1e-3}
         resources, offsets, amounts = map(np.concatenate, zip(*(block.cells for block in blocks)))
         amounts = amounts / problem.bases[resources, 0]
@@ -72,7 +76,9 @@ class Annealer:
         """Each round reheats the best plan known, which may be the integer programme's."""
         from planning.studies.maintenance.solve import kernel
 
-        problem, goal, random = self.problem, context.goal, np.random.default_rng(context.seed)
+        problem = self.problem
+        goal = context.goal
+        random = np.random.default_rng(context.seed)
         task = kernel.Task(
             (*MEASURES, "reserve", "level").index(goal),
             problem.limits_with(context.limits.get("reserve")) / problem.bases,
@@ -80,13 +86,17 @@ class Annealer:
             np.array([context.limits.get(name, np.inf) - problem.least[name] for name in MEASURES]),
             self.steps[goal],
         )
-        best, price, idle, round_ = start.copy(), 2.0, 0, 0
+        best = start.copy()
+        price = 2.0  # of a broken rule, which the kernel adapts
+        skipped = 2 * context.attempt if rounds is None else 0  # a later attempt starts with longer rounds
+        idle = round_ = 0
         while round_ != rounds and idle < IDLE_ROUNDS:
             found = context.incumbent()
             starts = problem.block_starts(found.plan) if found else start.copy()
-            calls = min(2 ** (round_ + 2 * context.attempt * (rounds is None)), max(32, len(start) // 4))
+            calls = min(2 ** (round_ + skipped), max(32, len(start) // 4))
             heat = np.geomspace(*HEAT[goal], calls + 1).tolist()
-            round_, idle = round_ + 1, idle + 1
+            round_ += 1
+            idle += 1
             for call in range(calls):
                 if context.stopped():
                     return Outcome.UNFINISHED

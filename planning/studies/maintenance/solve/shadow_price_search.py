@@ -12,7 +12,8 @@ import numpy as np
 from planning.pareto.context import Context, Outcome
 from planning.studies.maintenance.solve.relaxation import Relaxation, Relaxed
 
-MOVES_PER_CALL, IDLE_ROUNDS = 500_000, 12
+MOVES_PER_CALL = 500_000
+IDLE_ROUNDS = 12
 HEAT = 0.016, 0.004  # times the relaxation's cost for one block
 #: Rounds take turns: the starts on the shortlist for each block, and a factor on the heat.
 VARIANTS = ((3, 1.0), (5, 1.0), (2, 1.0), (3, 0.5), (8, 3.0))
@@ -24,8 +25,12 @@ class PricedSearch:
     """One subproblem's rounds. Each call of `improve` goes on where the last ended."""
 
     def __init__(self, relaxation: Relaxation, relaxed: Relaxed, limits: np.ndarray, context: Context) -> None:
-        self.relaxation, self.relaxed, self.limits, self.context = relaxation, relaxed, limits, context
-        self.rounds, self.seed = count(2 * context.attempt), np.array([context.seed * 2654435761 + 1], np.uint64)
+        self.relaxation = relaxation
+        self.relaxed = relaxed
+        self.limits = limits
+        self.context = context
+        self.rounds = count(2 * context.attempt)
+        self.seed = np.array([context.seed * 2654435761 + 1], np.uint64)
 
     @property
     def is_far(self) -> bool:
@@ -46,11 +51,14 @@ class PricedSearch:
 
         table, relaxed, context = self.relaxation, self.relaxed, self.context
         problem = table.problem
-        blocks, periods, starts = problem.blocks, self.limits.shape[1], relaxed.starts.copy()
-        (listed, warmth), doublings = VARIANTS[number % len(VARIANTS)], number
+        blocks = problem.blocks
+        periods = self.limits.shape[1]
+        starts = relaxed.starts.copy()
+        listed, heat_factor = VARIANTS[number % len(VARIANTS)]
+        doublings = number
         if number and self.is_far:
             doublings, place = divmod(number - 1, len(HOT_VARIANTS))
-            listed, warmth = HOT_VARIANTS[place]
+            listed, heat_factor = HOT_VARIANTS[place]
         most = min(len(table.cost) - 1, listed * len(blocks))
         shortlist = np.flatnonzero(relaxed.reduced_costs <= np.partition(relaxed.reduced_costs, most)[most])
         resources, offsets, amounts = map(np.concatenate, zip(*(block.cells for block in blocks)))
@@ -66,11 +74,13 @@ class PricedSearch:
             table.block[shortlist],
             shortlist - table.origin[table.block[shortlist]],
         )
-        calls, scale = min(4 * 2**doublings, 32), warmth * relaxed.cost / len(blocks)
+        calls = min(4 * 2**doublings, 32)
+        scale = heat_factor * relaxed.cost / len(blocks)
         heat = (scale * np.geomspace(*HEAT, calls + 1)).tolist()
         uses, drawn = (np.bincount(resources, weights, len(self.limits)) for weights in (amounts > 0, amounts))
         least = relaxed.prices + heat[-1] / np.where(uses > 0, drawn / uses.clip(1), 1.0).repeat(periods)
-        best, gained = starts.copy(), False
+        best = starts.copy()
+        gained = False
         cells = kernel.Cells(np.zeros(0), relaxed.prices, 2 * least, least)
         for call in range(calls):
             if context.stopped():

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +13,23 @@ from planning.studies.maintenance.solve.model import LARGEST, Placements
 from planning.studies.maintenance.solve.problem import CAPACITY, CREW, Block, Problem
 from planning.text.words import counted, listing, number, spans
 
+REMEDIES_FOR_LIMITS = {
+    "group": "allow {outages} at once in group {quoted}",
+    "limit": "allow {outages} at once for {names}",
+    "limit_mw": "allow {mw} MW more out at once for {names}",
+}
+
+
+class Easing(NamedTuple):
+    amount: float
+    resources: list[int]  # that need it
+    periods: list[int]
+
 
 def plain_clash(problem: Problem) -> str | None:
     """A reason that arithmetic finds without any search."""
-    period, spare = problem.case.settings["period_name"], problem.limits[CAPACITY]
+    period = problem.period_name
+    spare = problem.limits[CAPACITY]
     room = problem.limits + problem.slack
     for block in problem.blocks:
         if block.first > block.last:
@@ -46,9 +60,10 @@ def plain_clash(problem: Problem) -> str | None:
 
 
 def _no_start(problem: Problem, block: Block) -> str:
-    period, names = problem.case.settings["period_name"], _names(problem, [block])
+    period = problem.period_name
+    names = _names(problem, [block])
     if len(block.rows) > 1:
-        still = f" from {period} {problem.today} on" * (problem.today > 1)
+        still = f" from {period} {problem.today} on" if problem.today > 1 else ""
         return (
             f"The outages {names} must follow one another without a break, and their windows or fixed starts do not "
             f"allow that{still}. Widen a window, or remove a 'follows'."
@@ -71,11 +86,11 @@ def explain(problem: Problem, clock: Clock) -> str:
     if problem.size > LARGEST:
         clash = reason or "The outages that cannot be moved break the rules by themselves."
         return f"{clash} Widen the windows, shorten an outage or ease those rules."
-    cures = list(_cures(problem, Share(clock, 0.5)))
+    remedies = list(_remedies(problem, Share(clock, 0.5)))
     reason = reason or _smallest_clash(problem, clock)
-    if not cures:
+    if not remedies:
         return f"{reason} Widen the windows, shorten an outage or ease those rules."
-    return f"{reason} The smallest change that gives a plan: {'; or '.join(cures)}."
+    return f"{reason} The smallest change that gives a plan: {'; or '.join(remedies)}."
 
 
 def _impossible(problem: Problem, blocks: Sequence[Block], limits: np.ndarray, clock: Clock) -> bool:
@@ -88,7 +103,8 @@ def _impossible(problem: Problem, blocks: Sequence[Block], limits: np.ndarray, c
 
 def _smallest_clash(problem: Problem, clock: Clock) -> str:
     """Drop every rule, and then every outage, without which there is still no plan."""
-    limits, blocks = problem.limits.copy(), list(problem.blocks)
+    limits = problem.limits.copy()
+    blocks = list(problem.blocks)
     for resource in reversed(range(len(limits))):
         eased = limits.copy()
         eased[resource] = np.inf
@@ -102,7 +118,7 @@ def _smallest_clash(problem: Problem, clock: Clock) -> str:
         size //= 2
     resources = np.flatnonzero(np.isfinite(limits).any(axis=1)).tolist()
     periods = sorted({start + offset for block in blocks for start in block.starts for _, offset, _ in block.uses})
-    where = spans(problem.case.settings["period_name"], np.array(periods) + problem.today)
+    where = spans(problem.period_name, np.array(periods) + problem.today)
     rules = listing(_rule(problem, resource) for resource in resources)
     spared = _what_periods_spare(problem, blocks, periods) if CAPACITY in resources else ""
     return f"The outages of {_names(problem, blocks)} cannot all fit in {where} under {rules}. {spared}".strip()
@@ -112,12 +128,11 @@ def _what_periods_spare(problem: Problem, blocks: Sequence[Block], periods: Sequ
     sizes = np.sort([problem.lost_mw[row] for block in blocks for row in block.rows])
     by_count = defaultdict(list)
     for period in periods:
-        by_count[int((sizes.cumsum() <= problem.limits[CAPACITY, period] + problem.slack[CAPACITY]).sum())].append(
-            period + problem.today
-        )
+        count = int((sizes.cumsum() <= problem.limits[CAPACITY, period] + problem.slack[CAPACITY]).sum())
+        by_count[count].append(period + problem.today)
     none = "neither unit" if len(sizes) == 2 else "none of these units"
     parts = [
-        f"{spans(problem.case.settings['period_name'], found)} can spare "
+        f"{spans(problem.period_name, found)} can spare "
         + (none if count == 0 else f"only {'one' if count == 1 else count} at a time")
         for count, found in sorted(by_count.items())
         if count < min(len(sizes), 4)
@@ -126,44 +141,40 @@ def _what_periods_spare(problem: Problem, blocks: Sequence[Block], periods: Sequ
     return f"{sentence[:1].upper()}{sentence[1:]}." if parts else ""
 
 
-def _cures(problem: Problem, clock: Clock) -> Iterator[str]:
+def _remedies(problem: Problem, clock: Clock) -> Iterator[str]:
     """Ease one kind of rule at a time, by as little as will do."""
-    groups, counts, sizes = (
-        [index for index, (kind, _) in enumerate(problem.resources) if kind == wanted]
-        for wanted in ("group", "limit", "limit_mw")
-    )
-    floor, ones, period = problem.floor_pct, np.ones(len(problem.load_mw)), problem.case.settings["period_name"]
+    floor = problem.floor_pct
+    period = problem.period_name
+    ones = np.ones(len(problem.load_mw))
     eased = _least_easing(problem, [CAPACITY], problem.load_mw / 100, clock) if floor.min() > 0 else None
-    if eased and (points := math.ceil(eased[0] * 100 - 1e-6) / 100) <= floor.min():
+    if eased and (points := math.ceil(eased.amount * 100 - 1e-6) / 100) <= floor.min():
         how = f"to {number(floor[0] - points, 5)} %" if floor.min() == floor.max() else f"by {number(points)} points"
         yield f"lower the reserve floor {how}"
     elif eased := _least_easing(problem, [CAPACITY], ones, clock):
         parts = 10 ** max(1, 1 - math.floor(math.log10(problem.base_mw)))
-        megawatts = number(math.ceil(eased[0] * parts - 1e-6) / parts, 7)
-        yield f"find {megawatts} MW more capacity in {spans(period, eased[2])}"
+        megawatts = number(math.ceil(eased.amount * parts - 1e-6) / parts, 7)
+        yield f"find {megawatts} MW more capacity in {spans(period, eased.periods)}"
     if np.isfinite(problem.limits[CREW]).any() and (eased := _least_easing(problem, [CREW], ones, clock)):
-        yield f"add {math.ceil(eased[0] - 1e-6)} to the crew in {spans(period, eased[2])}"
-    if groups and (eased := _least_easing(problem, groups, ones, clock)):
-        names = listing(f"'{problem.resources[index][1]}'" for index in eased[1])
-        yield f"allow {counted(math.ceil(eased[0] - 1e-6), 'more outage')} at once in group {names}"
-    if counts and (eased := _least_easing(problem, counts, ones, clock)):
-        names = listing(problem.resources[index][1] for index in eased[1])
-        yield f"allow {counted(math.ceil(eased[0] - 1e-6), 'more outage')} at once for {names}"
-    if sizes and (eased := _least_easing(problem, sizes, ones, clock)):
-        names = listing(problem.resources[index][1] for index in eased[1])
-        yield f"allow {number(eased[0], 7)} MW more out at once for {names}"
+        yield f"add {math.ceil(eased.amount - 1e-6)} to the crew in {spans(period, eased.periods)}"
+    for kind, remedy in REMEDIES_FOR_LIMITS.items():
+        resources = [index for index, (own_kind, _) in enumerate(problem.resources) if own_kind == kind]
+        if resources and (eased := _least_easing(problem, resources, ones, clock)):
+            names = [problem.resources[index][1] for index in eased.resources]
+            outages = counted(math.ceil(eased.amount - 1e-6), "more outage")
+            quoted = listing(f"'{name}'" for name in names)
+            yield remedy.format(outages=outages, mw=number(eased.amount, 7), names=listing(names), quoted=quoted)
 
 
-def _least_easing(
-    problem: Problem, resources: list[int], per_period: np.ndarray, clock: Clock
-) -> tuple[float, list[int], list[int]] | None:
-    """The least easing of those resources' limits that gives a plan; the resources and periods that need it."""
+def _least_easing(problem: Problem, resources: list[int], per_period: np.ndarray, clock: Clock) -> Easing | None:
+    """The least easing of those resources' limits that gives a plan."""
     others = np.delete(problem.limits + problem.slack, resources, axis=0)
     if clock.stopped() or (others < 0).any():
         return None
-    model, limits = Placements(problem, problem.blocks), problem.limits.copy()
+    model = Placements(problem, problem.blocks)
+    limits = problem.limits.copy()
     base = float(problem.bases[resources[0], 0] / (per_period.max() or 1))
-    easing, uses = model.programme.variable(base=base), {}
+    easing = model.programme.variable(base=base)
+    uses = {}
     for resource in resources:
         for period in np.flatnonzero(np.isfinite(limits[resource])).tolist():
             use = uses[resource, period] = model.drawn(resource, period)
@@ -175,9 +186,8 @@ def _least_easing(
         return None
     allowed = problem.limits + 10 * problem.slack
     over = [place for place, use in uses.items() if solution.value(use) > allowed[place]]
-    return (
-        (solution.objective, sorted({r for r, _ in over}), [int(p) + problem.today for _, p in over]) if over else None
-    )
+    periods = [int(period) + problem.today for _, period in over]
+    return Easing(solution.objective, sorted({resource for resource, _ in over}), periods) if over else None
 
 
 def _names(problem: Problem, blocks: Sequence[Block]) -> str:
