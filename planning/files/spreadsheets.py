@@ -39,7 +39,8 @@ def read_sheets(file: str, content: bytes) -> list[RawSheet]:
             marks = dict(zip(book.sheet_names, in_xls(content)))
         sheets, merges, room = {}, {}, limits.CELLS
         for name in book.sheet_names:
-            sheet, marked = book.get_sheet_by_name(name), marks.get(name, Marks())
+            sheet = book.get_sheet_by_name(name, load_merged_cells=not is_ods)
+            marked = marks.get(name, Marks())
             sheets[name] = rows_of = sheet.to_python(skip_empty_area=False)
             room -= _put_unknowns(file, rows_of, marked, room)
             ranges = None if is_ods else sheet.merged_cell_ranges  # the reader has none for ods, and `marked` has

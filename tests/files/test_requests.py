@@ -154,4 +154,4 @@ def test_hours_with_notes_at_the_side_are_a_series(study):
 @pytest.mark.parametrize("name", ["한빛", "Müller"])
 def test_a_stray_byte_does_not_change_the_encoding(name):
     text, (note,) = decode("list.csv", f"name,MW\n{name},5\nB".encode() + b"\xa0,6\n")
-    assert text == f"name,MW\n{name},5\nB\ufffd,6\n" and "line 3" in note
+    assert text == f"name,MW\n{name},5\nB\ufffd,6\n" and "line 3" in note.text
