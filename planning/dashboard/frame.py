@@ -16,7 +16,7 @@ from planning.dashboard.components.text import say, say_problems
 from planning.dashboard.server import access
 from planning.dashboard.server.background import SCHEDULER
 from planning.locations import SITE
-from planning.studies import NAMES
+from planning.studies import NAMES, study_named
 
 PAGES = (*NAMES, "compare", "workshop", "learn")
 _STYLE = Path(__file__).with_name("style.css")
@@ -68,7 +68,8 @@ def guarded(title: str, place: DeltaGenerator | None = None) -> Iterator[None]:
         yield
     except CaseError as error:
         with place or nullcontext():
-            say_problems("That cannot be done:", error)
+            schema = study_named(title.lower()).schema if title.lower() in NAMES else None
+            say_problems("That cannot be done:", error, schema)
     except Exception:
         log.exception("The %s page failed", title)
         with place or nullcontext():

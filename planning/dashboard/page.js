@@ -1,8 +1,10 @@
-// What every page does with a click before Streamlit sees it. actions.py and downloads.py say why.
+// What every page does with a click before Streamlit sees it, and with the browser's history.
+// actions.py and downloads.py say why clicks need it.
 
 const BUTTONS = '[data-testid="stButton"], [data-testid="stFormSubmitButton"], [data-testid="stDownloadButton"]';
 const TYPING_ARRIVES_MS = 300; // a table editor gathers edits for a moment before it sends them
 const LONGEST_WAIT_MS = 5000;
+const STILL_PX = 5; // a pointer that moves no further between press and release has clicked
 
 /** @param {number} ms */
 const pause = (ms) => new Promise((done) => setTimeout(done, ms));
@@ -44,4 +46,33 @@ function clicked(event) {
   }
 }
 
+/** @type {MouseEvent | undefined} */
+let press;
+
+/**
+ * Pressing a button sends what was typed, and the redraw may move the button from under the pointer.
+ * @param {MouseEvent} release
+ */
+function released(release) {
+  if (!(press?.target instanceof Element && release.target instanceof Element) || press.button !== 0) return;
+  const button = press.target.closest("button");
+  const still = Math.hypot(release.clientX - press.clientX, release.clientY - press.clientY) <= STILL_PX;
+  if (still && press.detail === 1 && button?.closest(BUTTONS) && !button.contains(release.target)) button.click();
+}
+
+const pushState = history.pushState.bind(history);
+
+/**
+ * Streamlit adds a step to the history for each change of the address, so Back would go through every slider move.
+ * Only another page is a step here, or on the Workshop page another room.
+ * @type {History["pushState"]}
+ */
+history.pushState = (state, unused, url) => {
+  const samePage = new URL(url ?? "", location.href).pathname === location.pathname;
+  if (samePage && !location.pathname.endsWith("/Workshop")) history.replaceState(state, unused, url);
+  else pushState(state, unused, url);
+};
+
 window.addEventListener("click", clicked, { capture: true });
+window.addEventListener("mousedown", (event) => (press = event), { capture: true });
+window.addEventListener("mouseup", released, { capture: true });

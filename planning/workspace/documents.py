@@ -40,7 +40,7 @@ def as_html(title: str, parts: Iterable[Part]) -> bytes:
 
     body = []
     for part in parts:
-        inner = f"<h2>{html.escape(part.heading)}</h2>" * bool(part.heading)
+        inner = f"<h2>{html.escape(part.heading)}</h2>" if part.heading else ""
         inner += "".join(f"<p>{html.escape(words)}</p>" for words in part.paragraphs if words)
         body.append(f'<div class="chart">{inner}{_chart(part.figure)}</div>' if part.figure else inner)
         body.append(_table(part.table) if part.table else "")
@@ -90,8 +90,9 @@ def _table(table: Columns) -> str:
     rows = list(zip(*table.values()))
     head = "".join(f"<th>{html.escape(name)}</th>" for name in table)
     body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows[:MOST_PRINTED_ROWS])
-    more = f"<p>The first {MOST_PRINTED_ROWS} of {len(rows):,} rows. The workbook has them all.</p>" * (
-        len(rows) > MOST_PRINTED_ROWS
-    )
-    whole = f'<table class="{"wide" * (len(table) > 8)}"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+    more = ""
+    if len(rows) > MOST_PRINTED_ROWS:
+        more = f"<p>The first {MOST_PRINTED_ROWS} of {len(rows):,} rows. The workbook has them all.</p>"
+    style = "wide" if len(table) > 8 else ""
+    whole = f'<table class="{style}"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
     return f'<div class="table">{whole}</div>{more}'

@@ -1,7 +1,7 @@
 """A result to take home: as a report, a workbook or JSON."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from planning.cases import Case
 from planning.cases.cells import as_text
@@ -16,18 +16,22 @@ from planning.text.words import number, titled
 from planning.workspace.documents import Part, as_html, as_workbook
 
 
-def html_report(result: Result) -> bytes:
+def html_report(result: Result, further: Iterable[Part] = ()) -> bytes:
+    """`further` parts, such as a sweep, come between the plan and the assumptions."""
     study = study_named(result.study)
-    return as_html(f"{study.title}: {result.case.title}".removesuffix(": "), _parts(result))
+    parts = [*_parts(result), *further, *assumptions(result.case)]
+    return as_html(f"{study.title}: {result.case.title}".removesuffix(": "), parts)
 
 
 def result_workbook(result: Result) -> bytes:
     """It holds the whole case too, and opens as that case."""
-    case, view = result.case, result.view
+    case = result.case
+    view = result.view
+    tables = result.columns  # before the notes, since a table that cannot be made adds one
     summary = {key: case.header()[key] for key in TOP_KEYS} | {"answer": sentences.answer(result)}
     facts = {**summary, "status": result.status, "gap": result.gap, **result.metrics}
     facts |= {f"note {index}": note for index, note in enumerate(result.notes, 1)}
-    sheets: dict[str, Columns] = {"summary": {"key": list(facts), "value": list(facts.values())}, **result.columns}
+    sheets: dict[str, Columns] = {"summary": {"key": list(facts), "value": list(facts.values())}, **tables}
     sheets |= {"goals": _goals(view)} if view and view.goals else {}
     newer = case.schema.settings.keys() - {field.name for field in case.stored_settings}
     stated = {key: value for key, value in case.flat().items() if key not in newer}
@@ -80,25 +84,28 @@ def _goals(view: View) -> Columns:
     }
 
 
-def _parts(result: Result) -> Iterator[Part]:
-    study, case, view = study_named(result.study), result.case, result.view
-    if view is None:
-        yield Part("There is no plan", [sentences.answer(result), *result.notes])
-    else:
-        shown = figures_of(study.report, case, result.metrics)
-        words = [sentences.answer(result), f"{sentences.certainty(result)}.", *result.notes]
-        yield Part("The decision", words, table={"Figure": list(shown), "Value": list(shown.values())})
-        scored = study.method.only_scores(case)  # then there is no trade-off, and no search
-        if result.reason and "breaches" in result.columns:
-            yield Part("The rules broken", table=labelled(study.report, case, result.columns["breaches"]))
-        if view.goals:
-            yield Part("The goals", [] if scored else [sentences.why_this_plan(view)], table=_goals(view))
-        for chart in charts_of(study.report):
-            if (chart.tab == "plan" or not scored) and (figure := chart.figure(view)):
-                choice = chart.choice and chart.choice(view)
-                yield Part(
-                    chart.title, [chart.caption + (f" {choice.label}: {choice.default}." if choice else "")], figure
-                )
-        name, table = next(iter(result.columns.items()))
-        yield Part(label_of(study.report, case, name), table=labelled(study.report, case, table))
-    yield from assumptions(case)
+def _parts(result: Result) -> list[Part]:
+    if result.view is None:
+        return [Part("There is no plan", [sentences.answer(result), *result.notes])]
+    details = list(_details(result, result.view))  # before the notes, since a part that cannot be made adds one
+    shown = figures_of(result.report, result.case, result.metrics)
+    words = [sentences.answer(result), f"{sentences.certainty(result)}.", *result.notes]
+    return [Part("The decision", words, table={"Figure": list(shown), "Value": list(shown.values())}), *details]
+
+
+def _details(result: Result, view: View) -> Iterator[Part]:
+    study = study_named(result.study)
+    case = result.case
+    scored = study.method.only_scores(case)  # then there is no trade-off, and no search
+    if result.reason and "breaches" in result.columns:
+        yield Part("The rules broken", table=labelled(study.report, case, result.columns["breaches"]))
+    if view.goals:
+        yield Part("The goals", [] if scored else [sentences.why_this_plan(view)], table=_goals(view))
+    for chart in charts_of(study.report):
+        if (chart.tab == "plan" or not scored) and (figure := chart.figure(view)):
+            caption = chart.caption
+            if choice := chart.choice and chart.choice(view):
+                caption += f" {choice.label}: {choice.default}."
+            yield Part(chart.title, [caption], figure)
+    name, table = next(iter(result.columns.items()))
+    yield Part(label_of(study.report, case, name), table=labelled(study.report, case, table))

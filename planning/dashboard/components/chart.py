@@ -12,8 +12,9 @@ from plotly.io.json import to_json_plotly
 
 from planning.results.drawing import Drawing
 
-#: Plotly's script, and the name under which `gate.py` serves it. The version lets a browser keep it for good.
-SCRIPT, SCRIPT_NAME = Path(plotly.__file__).parent / "package_data" / "plotly.min.js", f"plotly-{version('plotly')}.js"
+SCRIPT = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
+#: The name under which `gate.py` serves it. The version lets a browser keep it for good.
+SCRIPT_NAME = f"plotly-{version('plotly')}.js"
 USUAL_HEIGHT = 450
 _COMPONENT = Path(__file__).with_name("chart.js").read_text(encoding="utf-8")
 

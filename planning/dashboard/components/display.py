@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 import streamlit as st
 
+from planning.dashboard.components.actions import action
 from planning.dashboard.components.chart import plot
 from planning.dashboard.components.text import literal, say
 from planning.results import Columns
@@ -43,4 +44,4 @@ def progress_row(share: float, words: str, key: str, stop: Callable[[], None] | 
             say(words, "small")
             st.progress(min(1.0, share))
         if stop:
-            st.button("Stop", f"{key}_stop", on_click=stop)
+            action("Stop", stop, f"{key}_stop")

@@ -50,7 +50,7 @@ def response(token: str) -> Response:
     try:
         content = offered.content()
     except CaseError as error:
-        return PlainTextResponse(f"There is no file, because: {error}", 409)
+        return PlainTextResponse(f"The file could not be made. {error}", 409)
     except Exception:
         log.exception("Making %s failed", offered.file)
         return PlainTextResponse("The file could not be made. The server's log has the details.", 500)

@@ -8,8 +8,18 @@ from collections.abc import Iterable
 import streamlit as st
 
 from planning.cases import CaseError, Problem, Schema
+from planning.results.labels import with_labels
 
 MOST_PROBLEMS = 12
+# Only what Markdown would act on is escaped, because a screen reader is given the label with its backslashes.
+_MARKUP = re.compile(
+    r"""[\\`*~\[]
+    | (?<![^\W_])_ | _(?![^\W_])  # an underscore, but for one inside a word
+    | <(?=\S) | &(?=\#?\w+;)      # a tag, or an entity
+    | ^[>\#] | ^[-+](?![\w.])     # a quotation, a heading, a list or a rule
+    """,
+    re.VERBOSE,
+)
 FOCUS_TITLE = """<script>((leaving) => {
   const watch = setInterval(() => {
     if (document.querySelector(leaving)) return;
@@ -33,7 +43,10 @@ def literal(words: object) -> str:
     """For a widget's label or help, which Streamlit reads as Markdown."""
     # The word joiner stops emoji codes and bare addresses, which are found after backslashes are taken out.
     unlinked = re.sub(r"(:(?=\S)|@|(?<=www)(?=\.))", "\\1\u2060", " ".join(str(words).split()))
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unlinked)
+    escaped = _MARKUP.sub(r"\\\g<0>", unlinked)
+    if escaped.count("$") > 1:  # two would enclose a formula
+        escaped = escaped.replace("$", r"\$")
+    return re.sub(r"^(\d+)([.)])(?= |$)", r"\1\\\2", escaped)  # or it would start a numbered list
 
 
 def picture(svg: str, description: str, style: str = "picture") -> None:
@@ -48,8 +61,10 @@ def pass_focus_on() -> None:
 
 
 def say_problems(lead: str, error: CaseError, schema: Schema | None = None) -> None:
-    """With a schema, cells are named as the table editor shows them."""
-    lines: Iterable[str] = (f"• {_in_editor(p, schema) if schema else p}" for p in error.problems[:MOST_PROBLEMS])
+    """With a schema, cells and settings are named as the page shows them."""
+    lines: Iterable[str] = (
+        f"• {with_labels(_in_editor(p, schema), schema) if schema else p}" for p in error.problems[:MOST_PROBLEMS]
+    )
     more = len(error.problems) - MOST_PROBLEMS
     say("\n".join([lead, *lines, *([f"… and {more:,} more."] if more > 0 else [])]), "error")
 

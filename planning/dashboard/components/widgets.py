@@ -26,7 +26,8 @@ def bound(key: str, value: Any, changed: Changed, looks: object = None) -> dict[
     shown = st.session_state.setdefault("widgets", {})
     edition, *before = shown.get(key, (0,))
     edition += before != [value, looks]
-    shown[key], name = (edition, value, looks), f"{key}--{edition}"
+    shown[key] = (edition, value, looks)
+    name = f"{key}--{edition}"
 
     def moved() -> None:
         new = st.session_state[name]
@@ -43,7 +44,7 @@ def bound(key: str, value: Any, changed: Changed, looks: object = None) -> dict[
 
 def slider_with_box(label: str, key: str, value: float, scale: Scale, changed: Changed, meaning: str) -> None:
     """A slider, and a box beside it where any number can be typed."""
-    scale = scale.holding(value)
+    scale = _steady(key, scale, value)
     decimals = max(0, -math.floor(math.log10(scale.step)))
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         st.slider(
@@ -69,6 +70,15 @@ def slider_with_box(label: str, key: str, value: float, scale: Scale, changed: C
         )
 
 
+def _steady(key: str, usual: Scale, value: float) -> Scale:
+    """A range that was widened to hold a value stays while the slider is moved: a new range would lose the focus."""
+    ranges = st.session_state.setdefault("slider_ranges", {})
+    _, on_slider, drawn = st.session_state.get("widgets", {}).get(key, (0, None, None))
+    unchanged = ranges.get(key) == usual and on_slider == value
+    ranges[key] = usual
+    return (drawn if unchanged else usual).holding(value)
+
+
 def setting_control(case: Case, field: Field, value: Any, key: str, changed: Changed) -> None:
     """The control that a setting's declaration calls for."""
     label = titled(field.label, case.unit(field.unit))
@@ -79,7 +89,8 @@ def setting_control(case: Case, field: Field, value: Any, key: str, changed: Cha
             chosen = bound(f"{key}_{word}", value == word, partial(_choose_word, changed, word))
             st.checkbox(f"{word.capitalize()} {label.lower()}", value == word, **chosen)
         return
-    label, meaning = literal(label), literal(field.meaning)
+    label = literal(label)
+    meaning = literal(field.meaning)
     if field.kind == "choice":
         names = {name: spec.label for name, spec in case.schema.objectives.items() if field.name == "objective"}
         names |= dict(zip(field.choices, field.choice_labels))

@@ -80,12 +80,15 @@ def _experiment(study: Study, experiment: Experiment, run: Run | None, key: str)
     if run is None:
         return
     controls, picture = st.columns([1, 1.7], gap="medium")
-    case, chart, last = run.results[0].case, chart_of(experiment), len(run.results) - 1
+    case = run.results[0].case
+    chart = chart_of(experiment)
+    last = len(run.results) - 1
     stops = [stated(case, experiment.key, value) for value in experiment.values]
     with controls:
         label = literal(key_label(case, experiment.key))
         if guess is None:
-            st.session_state[f"{key}_slider"], st.session_state[f"{key}_reached"] = stops[0], 0
+            st.session_state[f"{key}_slider"] = stops[0]
+            st.session_state[f"{key}_reached"] = 0
         stop = stops.index(
             st.select_slider(label, stops, key=f"{key}_slider", disabled=guess is None, persist_state="session")
         )
@@ -100,7 +103,8 @@ def _experiment(study: Study, experiment: Experiment, run: Run | None, key: str)
         else:
             say(f"In fact it {run.answer}. {experiment.why}", "note")
     with picture:
-        view, before = run.results[stop].view, run.results[max(0, stop - 1)].view
+        view = run.results[stop].view
+        before = run.results[max(0, stop - 1)].view
         assert view and before
         if drawing := chart.drawing(replace(view, previous=before.point if stop else None)):
             plot(drawing, f"{key}_chart", chart.title)

@@ -20,10 +20,13 @@ def show(study: Study, owner: bool) -> None:
     rows = study.teaching.published
     cases = [bundled_case(row.case).updated(changes) for row in rows for changes in row.runs]
     # Each has its whole time limit: a paper's method that is cut short would pass for one that gains nothing.
-    results, notes, cells = iter(solve_all(cases, "papers", stoppable=False, most=math.inf)), list[str](), []
+    results = iter(solve_all(cases, "papers", stoppable=False, most=math.inf))
+    notes = list[str]()
+    cells = []
     for row in rows:
         values = [row.ours(each) for each in [next(results) for _ in row.runs] if each and each.metrics]
-        ours, verdict = "…", ""
+        ours = "…"
+        verdict = ""
         if len(values) == len(row.runs):
             ours = " → ".join(number(value, 5) for value in values)
             ours = f"{trend(values)}: {ours}" if row.then else ours

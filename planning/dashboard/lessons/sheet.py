@@ -33,7 +33,8 @@ class Run:
 
     def table(self, filled: int) -> dict[str, list[str]]:
         """The first `filled` rows have their figures."""
-        experiment, case = self.experiment, self.results[0].case
+        experiment = self.experiment
+        case = self.results[0].case
         columns = {key_label(case, experiment.key): [stated(case, experiment.key, v) for v in experiment.values]}
         for metric in experiment.metrics:
             figure = figure_of(self.results[0], metric)
@@ -77,7 +78,9 @@ def sheet(lesson: Lesson, runs: Sequence[Run], answers: bool) -> bytes:
         Part("Terms", [f"{term}: {meaning}" for term, meaning in lesson.terms.items()]),
     ]
     for count, run in enumerate(runs, 1):
-        experiment, chart, shown = run.experiment, chart_of(run.experiment), run.results[-1 if answers else 0]
+        experiment = run.experiment
+        chart = chart_of(run.experiment)
+        shown = run.results[-1 if answers else 0]
         question, worked = experiment.exercise(run.results)
         choices = (
             f"It {run.answer}. {experiment.why}" if answers else "  ".join(f"☐\u00a0It {each}." for each in TRENDS)

@@ -13,7 +13,8 @@ import streamlit as st
 from planning.workspace import store
 
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
-OWNER_COOKIE, COOKIE_SECONDS = "gridplan_owner", 30 * 86_400
+OWNER_COOKIE = "gridplan_owner"
+COOKIE_SECONDS = 30 * 86_400
 
 _tickets: set[str] = set()
 

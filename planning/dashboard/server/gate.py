@@ -36,7 +36,8 @@ class Gate:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         answer: ASGIApp = self._app
         if scope["type"] in ("http", "websocket"):
-            request, is_page = HTTPConnection(scope), scope["type"] == "http"
+            request = HTTPConnection(scope)
+            is_page = scope["type"] == "http"
             # Any website can point a name of its own at 127.0.0.1, and on loopback whoever is let in is the owner.
             if not access.is_shared() and _host_name(request) not in access.LOOPBACK:
                 answer = PlainTextResponse(NOT_SHARED, 403) if is_page else WebSocketClose()

@@ -66,7 +66,8 @@ def _share(port: int, browser: bool) -> list[str]:
     from planning.dashboard.server.access import network_addresses, new_ticket
     from planning.workspace.store import owner_key
 
-    link, addresses = f"http://127.0.0.1:{port}/Workshop?owner=", network_addresses()
+    link = f"http://127.0.0.1:{port}/Workshop?owner="
+    addresses = network_addresses()
     private = link + owner_key()
     for address in addresses:
         print(f"The room's address, for everyone:  http://{address}:{port}/Workshop")

@@ -1,4 +1,4 @@
-"""A study page's address: the case, its changed settings, and the saved scenario that is on show."""
+"""A study page's address: the case, its changed settings, the saved scenario on show, and the open tab."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from planning.api import bundled_case
-from planning.cases import CaseError
+from planning.cases import CaseError, Problem
 from planning.cases.cells import as_text
 from planning.cases.settings import keys_of
 from planning.dashboard.study.state import PageState
@@ -39,10 +39,13 @@ def _open(state: PageState) -> None:
     asked = {key: value for key, value in st.query_params.to_dict().items() if key in keys}
     if not asked or asked == state.address:
         return
-    name, token, number = asked.pop("case", state.study.opens_on), asked.pop("draft", ""), asked.pop("scenario", "")
+    name = asked.pop("case", state.study.opens_on)
+    token = asked.pop("draft", "")
+    number = asked.pop("scenario", "")
+    problems = []
     if bundled_cases().get(name, {}).get("study") != state.study.name:
-        state.refusal = CaseError(f"The address names the case '{name}', which this study does not have.")
-        return
+        problems.append(Problem(f"The address names the case '{name}', which this study does not have."))
+        name = state.study.opens_on
     draft = library.find(token) if token and not state.guest else None
     draft = draft if draft and draft.case.study == state.study.name else None
     saved = scenarios.entries() if number and not state.guest else []
@@ -53,13 +56,29 @@ def _open(state: PageState) -> None:
         asked = {key: value for key, value in asked.items() if value != stated.get(key, "")}
     else:
         state.arrive(name, draft)
-    state.change(asked, keep=False)
+    problems += _change_what_is_valid(state, asked)
+    state.refusal = CaseError(problems) if problems else None
     if state.guest and (token or number):
         state.notice = "This address points at work that belongs to the server's owner, so this is the bundled case."
     elif token and not draft and not entry:
         state.notice = "The case in this address is not in the workspace, so this is the bundled case."
     elif number and not entry:
         state.notice = "The scenario in this address is not among the saved ones, so its case is solved afresh."
+
+
+def _change_what_is_valid(state: PageState, changes: Mapping[str, str]) -> list[Problem]:
+    """Gives the problems of the rest. One value may need another, so those refused are tried again."""
+    state.change(changes, keep=False)
+    if state.refusal is None:
+        return []
+    refused = {}
+    for key, value in changes.items():
+        state.change({key: value}, keep=False)
+        if state.refusal:
+            refused[key] = state.refusal.problems
+    if len(refused) < len(changes):
+        return _change_what_is_valid(state, {key: changes[key] for key in refused})
+    return list(dict.fromkeys(problem for problems in refused.values() for problem in problems))
 
 
 def write_address(state: PageState) -> None:
@@ -71,6 +90,10 @@ def write_address(state: PageState) -> None:
     base = state.draft.case if state.draft else bundled_case(state.name)
     address |= {key: as_text(value) for key, value in library.changes_between(base, state.case).items()}
     state.address = address
-    address = address | ({NEW: "1"} if state.starting else {})
+    tab = st.session_state.get(f"{state.study.name}_tab")
+    if state.starting:
+        address = address | {NEW: "1"}
+    elif tab in TABS[1:]:
+        address = address | {"tab": tab}
     if st.query_params.to_dict() != address:
         st.query_params.from_dict(address)

@@ -7,6 +7,7 @@ import streamlit as st
 from planning.cases import Case
 from planning.dashboard.components.actions import action, attempt
 from planning.dashboard.components.text import literal, say
+from planning.dashboard.study import default_goals
 from planning.dashboard.study.demo_leftovers import lent
 from planning.dashboard.study.reopened import figures_in_words
 from planning.dashboard.study.state import PageState
@@ -54,6 +55,7 @@ def show_answer(state: PageState, result: Result, busy: bool) -> None:
         say(labelled(note.text), "small")
     if borrowed := lent(result.case):
         say(borrowed, "note")
+    default_goals.say_if_moved(state, result)
 
 
 def _warn(warnings: list[Note], case: Case) -> None:
@@ -72,7 +74,8 @@ def _lines(notes: list[Note], case: Case) -> str:
 
 
 def _figure(figure: Figure, result: Result, reference: Result | None) -> None:
-    value, before = result.metrics[figure.metric], reference.metrics.get(figure.metric) if reference else None
+    value = result.metrics[figure.metric]
+    before = reference.metrics.get(figure.metric) if reference else None
     comparable = reference is not None and reference.case.unit(figure.unit) == result.case.unit(figure.unit)
     change = value - before if before is not None and comparable else 0.0
     shown = figure_in_words(figure.metric, value)
@@ -130,7 +133,7 @@ def save_form(state: PageState, busy: bool) -> None:
         usual = f"{state.study.title} {len(scenarios.entries()) + 1}"
         with st.form("save", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
             st.text_input("Name of the scenario", placeholder=usual, key="scenario_name", max_chars=80, width=360)
-            st.form_submit_button("Save scenario", type="primary", on_click=save, args=(usual,))
-            st.form_submit_button("Cancel", on_click=setattr, args=(state, "saving", None))
+            action("Save scenario", partial(save, usual), "save_scenario", submits=True, type="primary")
+            action("Cancel", partial(setattr, state, "saving", None), "cancel_saving", submits=True)
         with st.container(key="unseen_focus"):
             st.html(FOCUS_NAME, unsafe_allow_javascript=True)

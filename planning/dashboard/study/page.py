@@ -25,7 +25,8 @@ from planning.results import View
 from planning.results.result import Result
 from planning.studies import study_named
 
-REST, LONGEST_REST = 8, 4.0  # between redraws that nobody asked for: in times a drawing's own time, and in seconds
+REST = 8  # between redraws that nobody asked for, in times a drawing's own time
+LONGEST_REST = 4.0  # seconds
 
 TO_THE_TOP = """<script>((upload) => {
   if (window.lastUpload !== upload) document.querySelector('[data-testid="stMain"]').scrollTo(0, 0);
@@ -113,11 +114,12 @@ def _draw_answer(state: PageState, layout: Layout) -> tuple[Result | None, View 
         busy = _start(state, job)
         began = time.monotonic()
         state.pacing.sketch_only = busy and state.answers.last is None and job.compiling()
-        held, archive = state.on_show, job.front.archive
-        result = found = _result(state, job) if held is None or held.searching else None
-        if held:
-            held.recover_goals()
-            result = held.result(state.case, found)
+        scenario = state.on_show
+        archive = job.front.archive
+        result = found = _result(state, job) if scenario is None or scenario.searching else None
+        if scenario:
+            scenario.recover_goals()
+            result = scenario.result(state.case, found)
         view = result.view if result else None
         # The downloads come and go with the plan, and only a whole run ends a poll's timer.
         if layout.has_plan not in (None, view is not None) or (layout.polling and not busy):
@@ -134,17 +136,19 @@ def _draw_answer(state: PageState, layout: Layout) -> tuple[Result | None, View 
             _messages(state)
             if result:
                 show_answer(state, result, busy)
-            save_form(state, busy and not held)
+            save_form(state, busy and not scenario)
             show_outcome()
-            if held:
-                show_reopened(state, held, job, found, busy)
+            if scenario:
+                show_reopened(state, scenario, job, found, busy)
         with layout.top.container():  # a poll is known by its place, which must not change
-            progress(state, job, archive, busy, follow_bounds=not held and layout.follow_bounds)
+            progress(state, job, archive, busy, follow_bounds=not scenario and layout.follow_bounds)
         sidebar.goals(state, view, busy)
         if layout.plan_tab and result and view:
             with layout.plan_tab:
                 plan_tab.more(state, result, view)
-        layout.has_plan, layout.polling, layout.began = view is not None, busy, began
+        layout.has_plan = view is not None
+        layout.polling = busy
+        layout.began = began
         _rest(state, began)
         return result, view
     return None, None
@@ -163,7 +167,7 @@ def _rest(state: PageState, began: float) -> None:
 
 def _start(state: PageState, job: Job) -> bool:
     """Whether work is still going on."""
-    resting = (held := state.on_show) and not held.searching
+    resting = state.on_show and not state.on_show.searching
     if state.saved_scenario and not resting:
         state.saved_scenario.share()
     if resting or state.stopped_on == state.case.key or state.table_error:
@@ -194,7 +198,8 @@ def _messages(state: PageState) -> None:
             "Your edits are kept, but there is no plan until these are mended:", state.table_error, state.study.schema
         )
     if state.refusal:
-        say_problems("That change was not made:", state.refusal, state.study.schema)
+        with st.container(key="refusal"):
+            say_problems("That change was not made:", state.refusal, state.study.schema)
     if state.unkept:
         say(state.unkept, "warning")
     if state.notice:

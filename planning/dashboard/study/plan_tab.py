@@ -107,9 +107,12 @@ def _present_result(state: PageState) -> Result:
 def chart(state: PageState, chart: Chart, view: View, heading: bool = True) -> None:
     if not chart.applies(view.case):
         return
-    key, choice, picked = f"{state.study.name}_{chart.name}", chart.choice and chart.choice(view), None
+    key = f"{state.study.name}_{chart.name}"
+    choice = chart.choice and chart.choice(view)
+    picked = None
     place = st.container(gap=None)
-    names, found = chart.find(view), None
+    names = chart.find(view)
+    found = None
     controls = st.container(horizontal=True) if names else st
     if choice and len(choice.options) > 1:
         # The options are part of the key: a pick from another case must not outlive them.

@@ -1,8 +1,11 @@
 """The line under a reopened scenario's figures: Search on, and the offer of a better plan."""
 
+from functools import partial
+
 import streamlit as st
 
 from planning.api import allow_more_time
+from planning.dashboard.components.actions import action
 from planning.dashboard.components.text import say
 from planning.dashboard.study.saved_scenario import SavedScenario
 from planning.dashboard.study.solving import Job
@@ -25,10 +28,10 @@ def show_reopened(state: PageState, scenario: SavedScenario, job: Job, found: Re
         say(" ".join(words), "good" if better else "note")
         if better or without_goals:
             label = "Use the better plan" if better else "Use today's goals"
-            st.button(label, "let_go", "The scenario stays as it was saved.", on_click=state.let_go, type="primary")
+            action(label, state.let_go, "let_go", meaning="The scenario stays as it was saved.", type="primary")
         if not busy and not state.only_scored and state.stopped_on != state.case.key:
             meaning = "Look for a better plan. One that is found is offered, and this one stays until you take it."
-            st.button("Search on", "search_on", meaning, on_click=_search_on, args=(scenario, job))
+            action("Search on", partial(_search_on, scenario, job), "search_on", meaning=meaning)
 
 
 def _search_on(scenario: SavedScenario, job: Job) -> None:

@@ -32,7 +32,8 @@ def case_and_aim(state: PageState) -> None:
 
 
 def goals(state: PageState, view: View | None, busy: bool) -> None:
-    study, case = state.study, state.case
+    study = state.study
+    case = state.case
     if state.only_scored:
         return say("This plan is only scored as given, so there are no goals to move.", "small")
     # On a phone the sidebar covers the page, so the answer is repeated where the sliders are.
@@ -46,7 +47,8 @@ def goals(state: PageState, view: View | None, busy: bool) -> None:
             lever = (
                 partial(_goal_lever, state, goal.spec.name) if study.controls.lever_of(case, goal.spec.name) else None
             )
-            unit, compact = case.unit(goal.spec.unit), len(shown.goals) > 2
+            unit = case.unit(goal.spec.unit)
+            compact = len(shown.goals) > 2
             goal_controls(goal, unit, attainable, present, key, state.change_goal, lever, compact)
         if busy and default_goals.of(state.study, shown):
             say("Goals that you have not set follow the plans found, so they may move during the search.", "small")
@@ -64,7 +66,8 @@ def assumed(state: PageState) -> dict[str, Any]:
 
 
 def assumptions(state: PageState) -> None:
-    study, case = state.study, state.case
+    study = state.study
+    case = state.case
     if state.guest:
         return
     for name in study.controls.levers(case):
@@ -132,7 +135,8 @@ def _apply(state: PageState, preset: Preset) -> None:
 
 def _attainable(state: PageState, view: View, spec: GoalSpec, busy: bool) -> list[float]:
     """The goal's range. While plans are still coming it changes only in jumps: a new range resets a held slider."""
-    values, metric = attainable_in(view, spec), spec.metric
+    values = attainable_in(view, spec)
+    metric = spec.metric
     held = state.scales.get(metric)
     if busy and held and held[0] < held[1]:
         room = (held[1] - held[0]) / 2
@@ -152,7 +156,8 @@ def _goal_lever(state: PageState, goal: str) -> bool:
     if state.case.goals[goal]:
         return False
     field = state.case.schema.settings[state.study.controls.goal_levers[goal]]
-    value, key = state.case.settings[field.name], f"{state.study.name}_{field.name}"
+    value = state.case.settings[field.name]
+    key = f"{state.study.name}_{field.name}"
     setting_control(state.case, field, value, key, lambda new: state.change_goal({field.name: new}))
     return True
 

@@ -8,6 +8,7 @@ import streamlit as st
 
 from planning.api import forget_front, front_of, whole_front
 from planning.cases import Case
+from planning.dashboard.components.actions import action
 from planning.dashboard.components.display import is_poll, progress_row
 from planning.dashboard.components.text import say
 from planning.dashboard.frame import SCHEDULER, session_id
@@ -27,8 +28,10 @@ from planning.studies.base.answers import aim_of, result_of
 from planning.text.words import counted
 
 PATIENCE = 0.5  # seconds that a page waits for an answer before it shows progress instead
-LOOK_EVERY, POLL = 0.01, 0.6  # seconds: while it waits, and while it shows progress
-FEW, SLOWEST = 3, 10  # watchers that the server keeps up with at that pace; how many times slower it may get
+LOOK_EVERY = 0.01  # seconds, while it waits
+POLL = 0.6  # seconds, while it shows progress
+FEW = 3  # watchers that the server keeps up with at that pace
+SLOWEST = 10  # how many times slower it may get
 SLOWEST_WITH_NO_PLAN = 3
 
 
@@ -46,7 +49,8 @@ class Job:
 
         A guest's goals get no time of their own, except the moment that a point on a curve takes.
         """
-        study, front = study_named(case.study), front_of(case)
+        study = study_named(case.study)
+        front = front_of(case)
         cache.recall(front)
         own = [] if guest and not front.resolution.solved_afresh else [aim_of(study, case)]
         alone = own and study.method.demonstrates(case) and case.settings["objective"] != "compromise"
@@ -78,14 +82,16 @@ class Job:
 
     def solve_at_once(self) -> None:
         """A new point on a small case's curve takes less time to find than to hand to the scheduler and get back."""
-        front, deadline = self.front, time.monotonic() + PATIENCE
+        front = self.front
+        deadline = time.monotonic() + PATIENCE
         if front.archive.points and front.resolution.continuous and front.engine.workload is Workload.LIGHT:
             while advance(front, self.aims[0], self.case.settings["time_limit"], lambda: time.monotonic() > deadline):
                 pass
 
     def wait(self) -> None:
         """Give new work a moment, so that what takes under a second just appears. The longer a queue, the less."""
-        patience, front = PATIENCE, self.front
+        patience = PATIENCE
+        front = self.front
         if front.archive.points:
             # Where each move is solved afresh, the front's seconds are those of all moves so far.
             momentary = front.resolution.solved_afresh and front.engine.workload is Workload.LIGHT
@@ -116,19 +122,22 @@ def progress(state: PageState, job: Job, drawn: Archive, busy: bool, follow_boun
                 "Stopped. The best plan so far is kept." if drawn.points else "Stopped before a plan was found.",
                 "small",
             )
-            st.button("Continue", on_click=setattr, args=(state, "stopped_on", ""))
+            action("Continue", partial(setattr, state, "stopped_on", ""), "continue_search")
     elif busy:
         slower = crowding() if drawn.points else min(crowding(), SLOWEST_WITH_NO_PLAN)
         st.fragment(_poll, run_every=POLL * slower)(state, job, drawn, follow_bounds)
     elif follow_bounds and not state.guest and state.study.method.demonstrates(state.case):
-        st.button("Run the search again", on_click=forget_front, args=(state.case,), icon=":material/replay:")
+        forget = partial(forget_front, state.case)
+        action("Run the search again", forget, "search_again", state.case.front_key, icon=":material/replay:")
 
 
 def _poll(state: PageState, job: Job, drawn: Archive, follow_bounds: bool) -> None:
     if job.case is not state.case or state.stopped_on == state.case.key:
         st.rerun()
     job.watch()
-    aim, archive, limit = job.open_aim(), job.front.archive, job.case.settings["time_limit"]
+    aim = job.open_aim()
+    archive = job.front.archive
+    limit = job.case.settings["time_limit"]
     news = archive.points is not drawn.points or archive.leaders is not drawn.leaders
     news |= follow_bounds and archive.version != drawn.version
     due = (news and (time.monotonic() > state.pacing.rests_until or not drawn.points)) or (

@@ -29,7 +29,7 @@ def trade_off(state: PageState, result: Result, view: View) -> None:
         "Parallel coordinates", key=f"{state.study.name}_parallel", persist_state="session"
     ):
         front = PARALLEL
-    key = f"{state.study.name}_front{'_parallel' * (front is PARALLEL)}"
+    key = f"{state.study.name}_front_parallel" if front is PARALLEL else f"{state.study.name}_front"
     with place:
         plot(
             front.drawing(view),
@@ -120,7 +120,8 @@ def _adopt(state: PageState, clicked: list[dict[str, Any]]) -> None:
 
 
 def _goal_equation(goal: Goal, view: View) -> None:
-    value, unit = view.point.metrics[goal.spec.metric], view.case.unit(goal.spec.unit)
+    value = view.point.metrics[goal.spec.metric]
+    unit = view.case.unit(goal.spec.unit)
     say(f"{goal.spec.label} is {amount(value, unit)}, against an aspiration of {brief(goal.aspiration)}.")
     miss = _tex(goal.miss(value))
     if goal.weight is not None:

@@ -6,6 +6,7 @@ import streamlit as st
 
 from planning.cases import Case, GoalSpec
 from planning.cases.fields import COMPROMISE
+from planning.dashboard.components.actions import action
 from planning.dashboard.components.text import literal
 from planning.dashboard.components.widgets import bound
 from planning.dashboard.study.state import PageState
@@ -29,8 +30,10 @@ def aims(study: Study, case: Case) -> list[Preset]:
 
 def switch(state: PageState) -> None:
     """With two goals in use it adds the third. With three it takes the further one away, and a menu any other."""
-    case, name = state.case, state.study.name
-    used, possible = case.goals_in_use, [goal for goal in case.schema.catalogue.values() if case.can_weigh(goal)]
+    case = state.case
+    name = state.study.name
+    used = case.goals_in_use
+    possible = [goal for goal in case.schema.catalogue.values() if case.can_weigh(goal)]
     if state.guest or len(possible) < 3:
         return
     goal = next((goal for goal in possible if goal not in used), used[-1])
@@ -42,7 +45,7 @@ def switch(state: PageState) -> None:
             with st.popover("Leave out", type="tertiary"):
                 for other in used:
                     left_out = partial(_weigh, state, other, False)
-                    st.button(literal(other.label), f"{name}_without_{other.name}", on_click=left_out, type="tertiary")
+                    action(other.label, left_out, f"{name}_without_{other.name}", type="tertiary")
 
 
 def _weigh(state: PageState, goal: GoalSpec, on: bool) -> None:

@@ -1,34 +1,49 @@
 """Under the trade-off: which plan wins where, and a sweep of any setting or goal."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import streamlit as st
 
-from planning.cases import CaseError, Field
+from planning.cases import Case, CaseError, Field
 from planning.cases.cells import as_text
 from planning.dashboard.components import slider_ranges
+from planning.dashboard.components.actions import action
 from planning.dashboard.components.display import plot, table
 from planning.dashboard.components.text import say
+from planning.dashboard.components.widgets import bound
 from planning.dashboard.study.batch import solve_all
 from planning.dashboard.study.state import PageState
 from planning.results import View
 from planning.results import drawing as d
-from planning.results.fronts import goal_axis, title_of
-from planning.results.labels import figure_in_words, key_label, status_in_words
-from planning.results.result import Result
+from planning.results.labels import key_label, with_labels
 from planning.text.words import brief, listing
-from planning.workspace import sweeps
+from planning.workspace import sweep_record, sweeps
+from planning.workspace.sweep_record import SweepRecord
 
-MAP_CELLS, MAP_PLANS, MOST_RUNS = 36, 24, 25
+MAP = "Which plan wins where"
+SWEEP = "Sweep a setting"
+MAP_CELLS = 36  # along each side
+MAP_PLANS = 24
+MOST_RUNS = 25
 LABEL = {"bgcolor": "rgba(255,255,255,0.85)", "font": {"color": "black", "size": 13}, "borderpad": 3}
 
 
 def show(state: PageState, view: View) -> None:
-    tools = {"Which plan wins where": _map} | ({} if state.guest else {"Sweep a setting": _sweep})
-    picked = st.pills("What if", list(tools), key=f"{state.study.name}_what_if", persist_state="session")
+    name = state.study.name
+    tools = {MAP: _map} if state.guest else {MAP: _map, SWEEP: _sweep}
+    kept = None if state.guest else sweep_record.kept(state.identity)
+    usual = SWEEP if kept and kept.is_of(view.case) else None
+    picked = st.session_state.setdefault(f"{name}_what_if", usual)
+    st.pills("What if", list(tools), default=picked, **_remembered(f"{name}_what_if", picked))
     if picked and view.goals:
         tools[picked](state, view)
+
+
+def _remembered(key: str, value: object, looks: object = None) -> dict[str, Any]:
+    """For a widget whose value stays in the session under `key` while its tab is closed."""
+    return bound(key, value, partial(st.session_state.__setitem__, key), looks)
 
 
 def _scale(view: View, key: str) -> slider_ranges.Scale:
@@ -40,7 +55,8 @@ def _scale(view: View, key: str) -> slider_ranges.Scale:
 
 def _map(state: PageState, view: View) -> None:
     assert view.goals is not None
-    now, label = sweeps.slider_values(view.goals), partial(key_label, view.case)
+    now = sweeps.slider_values(view.goals)
+    label = partial(key_label, view.case)
     with st.container(horizontal=True):
         across = st.selectbox("Across", list(now), 0, label, width=330)
         up = st.selectbox("Up", [key for key in now if key != across], 1, label, width=330)
@@ -94,44 +110,49 @@ def _usual_values(view: View, key: str, field: Field | None) -> str:
         return ", ".join(field.choices)
     if field is None:
         scale = _scale(view, key)
-        low, high, whole = scale.low, scale.high, scale.whole
+        low, high = scale.low, scale.high
+        whole = scale.whole
     else:
         value = view.case.settings[key] if isinstance(view.case.settings[key], int | float) else 1
-        low, high = (
-            field.slider[:2]
-            if field.slider
-            else (0.5 * value, min(1.5 * value or 4, 1 if field.kind == "fraction" else np.inf))
-        )
-        low, whole = low if field.low is None else max(low, field.low), field.kind == "integer"
+        if field.slider:
+            low, high = field.slider[:2]
+        else:
+            low = 0.5 * value
+            high = min(1.5 * value or 4, 1 if field.kind == "fraction" else np.inf)
+        if field.low is not None:
+            low = max(low, field.low)
+        whole = field.kind == "integer"
     values = np.linspace(low, high, 5).round(0 if whole else 4)
     return ", ".join(dict.fromkeys(map(as_text, values.tolist())))
 
 
 def _sweep(state: PageState, view: View) -> None:
     assert view.goals is not None
-    case, name = view.case, state.study.name
+    case = view.case
+    name = state.study.name
     settings = [
         key
         for key, field in state.settings_shown.items()
         if field.kind != "text" and key not in ("time_limit", "slow_motion")
     ]
-    with st.container(horizontal=True):
-        key = st.selectbox(
-            "Vary",
-            [*sweeps.slider_values(view.goals), *settings],
-            None,
-            partial(key_label, case),
-            width=330,
-            key=f"{name}_vary",
-        )
+    keys = [*sweeps.slider_values(view.goals), *settings]
+    kept = sweep_record.kept(state.identity)
+    asked = f"{name}_vary"
+    key = st.session_state.get(asked, kept.key if kept else None)
+    key = key if key in keys else None
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        index = keys.index(key) if key else None
+        st.selectbox("Vary", keys, index, partial(key_label, case), width=330, **_remembered(asked, key, keys))
         if key is None:
             return
-        text = st.text_input(
-            "Over these values",
-            _usual_values(view, key, state.settings_shown.get(key)),
-            key=f"{name}_over_{key}",
-            help="A, B, C; or FIRST:LAST:STEP",
-        )
+        usual = kept.typed if kept and kept.key == key else _usual_values(view, key, state.settings_shown.get(key))
+        box = f"{name}_over_{key}_{state.identity}"
+        text = st.session_state.get(box, usual)
+        st.text_input("Over these values", text, help="A, B, C; or FIRST:LAST:STEP", **_remembered(box, text))
+        remove = partial(_remove, state.identity, asked)
+        action("Remove", remove, "remove_sweep", state.identity, meaning="Also from the report.", type="tertiary")
+    if kept and kept.is_of(case) and kept.complete and (kept.key, kept.typed) == (key, text):
+        return _show_sweep(kept, case, f"{name}_sweep")
     try:
         values = sweeps.values_of(text)
         if len(values) > MOST_RUNS:
@@ -140,32 +161,24 @@ def _sweep(state: PageState, view: View) -> None:
         cases = sweeps.runs_of(held.updated({"objective": "compromise"}) if "." in key else held, key, values)
     except CaseError as error:
         causes = (problem.message.removeprefix(f"{key}: ") for problem in error.problems[:3])
-        return say(f"{' '.join(causes)} Type values such as 10, 15, 20, or a range such as 10:20:5.", "error")
-    runs = [(value, result) for value, result in zip(values, solve_all(cases, "sweep")) if result]
-    _show_runs(view, key_label(case, key), runs, f"{name}_sweep")
+        cause = with_labels(" ".join(causes), case.schema)
+        return say(f"{cause} Type values such as 10, 15, 20, or a range such as 10:20:5.", "error")
+    record = SweepRecord.of(case, key, text, values, solve_all(cases, "sweep"))
+    _show_sweep(record, case, f"{name}_sweep")
+    if record != kept:
+        sweep_record.keep(state.identity, record)
 
 
-def _show_runs(view: View, varied: str, runs: list[tuple[str, Result]], key: str) -> None:
-    values, results = [value for value, _ in runs], [result for _, result in runs]
-    figures = {title_of(view.case, goal): goal.metric for goal in view.case.goals_in_use}
-    figures["Satisfaction"] = "satisfaction"
-    found = {title: [result.metrics.get(metric) for result in results] for title, metric in figures.items()}
-    colours = [*(d.CHEAP, d.SECURE, d.CHANGED)[: len(found) - 1], d.PLAN]
-    axes = [
-        goal_axis(view.case, goal, [value for value in column if value is not None])
-        for goal, column in zip(view.case.goals_in_use, found.values())
-    ]
-    axes.append(d.axis("Satisfaction", range=[-0.05, 1.05]))
-    for index, (column, title, colour, y_axis) in enumerate(zip(st.columns(len(found)), found, colours, axes)):
-        trace = d.line(title, map(d.text, values), found[title], colour, mode="lines+markers")
+def _remove(subject: str, asked: str) -> None:
+    sweep_record.keep(subject, None)
+    st.session_state[asked] = None
+
+
+def _show_sweep(record: SweepRecord, case: Case, key: str) -> None:
+    charts = record.charts(case)
+    for index, (column, (title, drawing)) in enumerate(zip(st.columns(len(charts)), charts.items())):
         with column:
-            plot(
-                d.drawing([trace], 260, xaxis=d.axis(varied, type="category"), yaxis=y_axis, showlegend=False),
-                f"{key}_{index}",
-                title,
-            )
-    if failed := [value for value, result in runs if result.view is None]:
+            plot(drawing, f"{key}_{index}", title)
+    if failed := [run.value for run in record.runs if not run.metrics]:
         say(f"No plan at {listing(failed)}.", "note")
-    shown = {title: [figure_in_words(figures[title], value) for value in column] for title, column in found.items()}
-    answers = [status_in_words(result.case, result.status, result.view is not None) for result in results]
-    table({varied: values, "Answer": answers, **shown})
+    table(record.table(case))
