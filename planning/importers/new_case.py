@@ -129,7 +129,8 @@ def new_case(schema: Schema, pieces: Sequence[ImportedTable], currency: str, off
         "source": uploads.source_of(pieces),
         "provenance": provenance.records(),
     }
-    return build_case(schema, header | {"settings": settings, "tables": tables}).noted(plan_notes(pieces))
+    built = build_case(schema, header | {"settings": settings, "tables": tables})
+    return uploads.with_plan_recorded(built, None, pieces).noted(plan_notes(pieces))
 
 
 def _with_column(sheet: Sheet, name: str, value: float) -> Sheet:

@@ -33,10 +33,12 @@ from planning.text.words import listing, spans
 
 DAY = timedelta(days=1)
 START = re.compile(
-    r"(?i)start|begin|from|\bvon\b|d[ée]but|inicio|início|inizio|desde|начал|시작|착수|開始|停止日|开始|开工"
+    r"(?i)start|begin|first day"
+    r"|from|\bvon\b|d[ée]but|inicio|início|inizio|desde|начал|시작|착수|開始|停止日|开始|开工"
 )
 _END = re.compile(
-    r"(?i)\bend|end\b|finish|\bto\b|until|return|\bbis\b|\bfi[nm]e?\b|hasta|оконч|конец|종료|終了|復旧|结束|竣工"
+    r"(?i)\bend|end\b|finish|last day"
+    r"|\bto\b|until|return|\bbis\b|\bfi[nm]e?\b|hasta|оконч|конец|종료|終了|復旧|结束|竣工"
 )
 NO_OUTAGE = re.compile(
     r"(?i)earliest|latest|window|최조|최지|가능|기한|commission|retire|closure|betriebnahme|stilllegung|publi|updat|creat"

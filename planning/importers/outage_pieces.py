@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,7 @@ class Stay:
     last: int
     lost_pct: float
     cut: bool = False  # by an end of the horizon, so that only a part of it is known here
+    days: tuple[date, date] | None = None  # its first and last, uncut
 
 
 def table_row(stay: Stay, name: str, capacity: float, leeway: int, horizon: int) -> dict[str, Any]:
@@ -115,12 +116,14 @@ def outage_piece(
     notes += _rounding(kept, log.capacities, calendar)
     leeway = math.ceil(weeks * 7 / DAYS_IN[period])
     names, rows, numbers = Names(log.capacities), [], []
+    days: dict[str, tuple[date, date | None]] = {}
     for unit, row in {outage.unit: outage.row for outage in outages}.items():
         own = stays.get(unit) or [Stay(unit, row, 1, 0, 100.0)]
-        rows += [
-            table_row(stay, names.numbered(unit) if own[1:] else unit, log.capacities[unit], leeway, calendar.count)
-            for stay in own
-        ]
+        for stay in own:
+            name = names.numbered(unit) if own[1:] else unit
+            rows.append(table_row(stay, name, log.capacities[unit], leeway, calendar.count))
+            if stay.days:
+                days[name] = stay.days
         numbers += [stay.row for stay in own]
     within_table(log.file, len(rows), table)
     notes.append(
@@ -146,6 +149,7 @@ def outage_piece(
         table.name,
         sheet,
         {"period_name": period, "first_day": f"{calendar.first:%Y-%m-%d}"},
+        days=days,
         assumed=("earliest_start", "latest_end"),
     )
 
@@ -205,13 +209,14 @@ def _stays(outages: list[Outage], calendar: Calendar, notes: list[Note]) -> dict
             continue
         if is_cut := first < 1 or last > calendar.count:
             cut.append(outage.row)
-        stay, own = (
-            Stay(outage.unit, outage.row, max(first, 1), min(last, calendar.count), outage.lost_pct, is_cut),
-            stays[outage.unit],
-        )
+        days = (outage.start.date(), outage.end.date())
+        stay = Stay(outage.unit, outage.row, max(first, 1), min(last, calendar.count), outage.lost_pct, is_cut, days)
+        own = stays[outage.unit]
         if own and stay.first <= own[-1].last:
             last, lost = max(own[-1].last, stay.last), max(own[-1].lost_pct, stay.lost_pct)
-            own[-1] = replace(own[-1], last=last, lost_pct=lost, cut=own[-1].cut or is_cut)
+            earlier = own[-1].days or days
+            days = (earlier[0], max(earlier[1], days[1]))
+            own[-1] = replace(own[-1], last=last, lost_pct=lost, cut=own[-1].cut or is_cut, days=days)
             merged.append(outage.row)
         else:
             own.append(stay)

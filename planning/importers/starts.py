@@ -5,7 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from planning.cases import CaseError
@@ -32,6 +32,7 @@ class Request:
     name: str
     start: int
     duration: int | None = None
+    days: tuple[date, date | None] | None = None  # its first and last, as far as they were given
 
 
 def start_column(found: Found) -> int | None:
@@ -71,9 +72,11 @@ def starts_piece(
     """The fleet, with these planned starts. A start is a date, or the number of a period."""
     notes, changed = list(fleet.sheet.notes), dict(fleet.settings)
     requests = _requests(find_columns(layout, UNIT_LIST), settings, conventions, notes, changed)
-    rows = _merged(fleet.records(), requests, layout.file, notes)
+    days = dict(fleet.days)
+    rows = _merged(fleet.records(), requests, layout.file, notes, days)
     sheet = replace(Sheet.of(rows), file=fleet.sheet.file or layout.file, notes=notes)
-    return replace(fleet, sheet=sheet, settings=changed)
+    dated = {name: own for name, own in days.items() if own}
+    return replace(fleet, sheet=sheet, settings=changed, days=dated, is_request=True)
 
 
 def _requests(
@@ -104,7 +107,10 @@ def _requests(
         log = read_log(layout, found.fields["name"][0], None, dates, conventions)
         notes += log.notes
         place = counter([outage.start for outage in log.outages])
-        read = [Request(o.row, o.unit, place(o.start), place(o.end) - place(o.start) + 1) for o in log.outages]
+        read = [
+            Request(o.row, o.unit, place(o.start), place(o.end) - place(o.start) + 1, (o.start.date(), o.end.date()))
+            for o in log.outages
+        ]
     else:
         cells, read = layout.column(index), []
         notes += layout.notes
@@ -116,7 +122,7 @@ def _requests(
         for row, name, cell, day in zip(layout.row_numbers, words_in(layout, found.fields["name"][0]), cells, days):
             start = period_of(day) if day and period_of else as_number(cell)
             if start is not None and start == int(start):
-                read.append(Request(row, name, int(start)))
+                read.append(Request(row, name, int(start), days=(day.date(), None) if day else None))
             elif isinstance(cell, Unknown) or not is_blank(cell):
                 why = f"'{as_text(cell)[:40]}' is neither a date nor the number of a {period or 'period'}."
                 raise refuse(layout.file, why, row, layout.header[index])
@@ -147,7 +153,9 @@ def _key(name: Any) -> str:
     return "".join(unicodedata.normalize("NFKC", as_text(name)).casefold().split())
 
 
-def _merged(rows: list[dict[str, Any]], requests: list[Request], file: str, notes: list[Note]) -> list[dict[str, Any]]:
+def _merged(
+    rows: list[dict[str, Any]], requests: list[Request], file: str, notes: list[Note], days: dict[str, Any]
+) -> list[dict[str, Any]]:
     """A name is an outage's or a machine's. Case and spaces count only where they tell two names apart."""
     exact, loose = defaultdict(list), defaultdict(list)
     for place, row in enumerate(rows):
@@ -175,6 +183,7 @@ def _merged(rows: list[dict[str, Any]], requests: list[Request], file: str, note
         place = min(free, key=lambda place: abs((as_number(rows[place].get("planned_start")) or 0) - request.start))
         taken.add(place)
         rows[place] |= {"planned_start": request.start, "duration": request.duration or rows[place]["duration"]}
+        days[as_text(rows[place]["name"]).strip()] = request.days
         if not as_number(rows[place]["duration"]):
             idle.append(f"'{request.name}'")
     if not taken:

@@ -23,6 +23,7 @@ from planning.importers.series_reading import read_series
 from planning.importers.series_sheets import joined
 from planning.importers.stamps import find_stamps
 from planning.importers.starts import lists_starts
+from planning.studies.maintenance.in_force import with_upload_recorded
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, number
 
@@ -194,6 +195,7 @@ def with_pieces(
         "provenance": provenance_with(kept, pieces).records(),
     }
     built = build_case(case.schema, document | header | {"settings": settings, "goals": {}, "tables": tables})
+    built = with_plan_recorded(built, case, pieces)
     notes += plan_notes(pieces)
     if case.study == "commitment" and _has_renewables(case) and not _has_renewables(built):
         note = warning(
@@ -203,6 +205,14 @@ def with_pieces(
     if any(case.goals.values()):
         notes.append(information("goals-cleared", "The goals were for other data, so they were cleared."))
     return built.noted(notes)
+
+
+def with_plan_recorded(case: Case, earlier: Case | None, pieces: Sequence[ImportedTable]) -> Case:
+    """A maintenance case keeps the days of its plan in force, which its periods alone would round."""
+    fleet = next((piece for piece in pieces if piece.table == "units"), None)
+    if case.study != "maintenance" or fleet is None:
+        return case
+    return with_upload_recorded(case, earlier, fleet.days, fleet.is_request)
 
 
 def has_assumed_limits(case: Case) -> bool:

@@ -197,7 +197,7 @@ def with_upload_recorded(case: Case, earlier: Case | None, days: Days, is_reques
         kept = {status: recorded(earlier, status) for status in (Status.BEFORE, Status.CANCELLED, Status.REQUESTED)}
         kept[Status.REQUESTED] |= _requested(case, agreed, days)
         record = _rows({Status.IN_FORCE: agreed, **kept})
-    return case.edited({ISSUED.name: record}).noted(case.reading_notes)
+    return replace(case.edited({ISSUED.name: record}), reading_notes=case.reading_notes)
 
 
 def _requested(case: Case, agreed: Plan, days: Days) -> Plan:
