@@ -4,10 +4,11 @@ from functools import partial
 
 import streamlit as st
 
-from planning.dashboard.components.actions import attempt, show_outcome
+from planning.dashboard.components.actions import action, attempt, show_outcome, subject_box
 from planning.dashboard.components.display import show_parts
 from planning.dashboard.components.downloads import download
-from planning.dashboard.components.text import literal, say
+from planning.dashboard.components.text import say
+from planning.dashboard.components.widgets import bound
 from planning.dashboard.frame import guarded, page, script_of
 from planning.dashboard.study.state import state_for
 from planning.studies import study_named
@@ -24,6 +25,9 @@ def show() -> None:
             return say("Saved scenarios belong to this server's owner.", "note")
         with st.container():
             show_outcome()
+            if entry := st.session_state.pop("reopening", None):
+                with guarded("Compare"):
+                    _open(entry)
         saved = scenarios.entries()
         _manage(saved)
         if not saved:
@@ -39,8 +43,12 @@ def show() -> None:
 
 
 def _compare(saved: list[Entry]) -> None:
-    usual = [entry for entry in saved if entry.study == saved[0].study][:2][::-1]
-    chosen = st.multiselect("Scenarios", saved, usual, lambda entry: f"{entry.name} ({entry.study})")
+    by_id = {entry.id: entry for entry in saved}
+    names = {entry.id: f"{entry.name} ({entry.study})" for entry in saved}
+    usual = [entry.id for entry in saved if entry.study == saved[0].study][:2][::-1]
+    held = [number for number in st.session_state.get("compared", usual) if number in by_id]
+    kept = bound("compared", held, partial(st.session_state.__setitem__, "compared"), names)
+    chosen = [by_id[number] for number in st.multiselect("Scenarios", list(names), held, names.__getitem__, **kept)]
     if len(chosen) < 2:
         return say("Choose two or more scenarios of one study.", "note")
     parts = list(compare([scenarios.load(entry) for entry in chosen]))
@@ -55,35 +63,39 @@ def _manage(saved: list[Entry]) -> None:
     with st.sidebar:
         say("Saved scenarios", "heading")
         if saved:
-            entry = st.selectbox("Scenario", saved, format_func=lambda entry: entry.name, label_visibility="collapsed")
-            say(f"{entry.study.capitalize()}, saved on {entry.saved[:10]}", "small")
-            with st.container(horizontal=True):
-                if st.button("Reopen", type="primary"):
-                    with guarded("Compare"):
-                        _open(entry)
-                st.button(
-                    "Delete",
-                    on_click=attempt,
-                    args=(scenarios.delete, entry.id),
-                    kwargs={"done": f"Deleted '{entry.name}'."},
-                )
-            key = f"rename_{entry.id}_{entry.name}"
-            st.text_input(
-                "Rename it",
-                entry.name,
-                key=key,
-                on_change=lambda: attempt(scenarios.rename, entry.id, st.session_state[key]),
-            )
+            _manage_one({entry.id: entry for entry in saved})
             download("Export all as one file", partial(scenarios.export, saved), "scenarios.json")
         for gone in scenarios.entries(deleted=True)[:1]:
-            st.button(
-                literal(f"Undo deleting '{gone.name}'"),
-                on_click=attempt,
-                args=(scenarios.restore, gone.id),
-                icon=":material/undo:",
-            )
+            action(f"Undo deleting '{gone.name}'", partial(_restore, gone), "restore", gone.id, icon=":material/undo:")
         upload = f"import_{st.session_state.get('imports', 0)}"
         st.file_uploader("Import scenarios", key=upload, on_change=_import, args=(upload,))
+
+
+def _manage_one(saved: dict[int, Entry]) -> None:
+    if st.session_state.get("scenario") not in saved:
+        st.session_state["scenario"] = next(iter(saved))
+    entry = saved[st.session_state["scenario"]]
+    names = {number: each.name for number, each in saved.items()}
+    in_box = subject_box("Scenario", "scenario", names, label_visibility="collapsed")
+
+    def reopen() -> None:
+        st.session_state["reopening"] = saved[in_box() or entry.id]
+
+    def delete() -> None:
+        chosen = saved[in_box() or entry.id]
+        attempt(scenarios.delete, chosen.id, done=f"Deleted '{chosen.name}'.")
+
+    say(f"{entry.study.capitalize()}, saved on {entry.saved[:10]}", "small")
+    with st.container(horizontal=True):
+        action("Reopen", reopen, "reopen", entry.id, type="primary")
+        action("Delete", delete, "delete", entry.id)
+    rename = partial(attempt, scenarios.rename, entry.id)
+    st.text_input("Rename it", entry.name, **bound(f"rename_{entry.id}", entry.name, rename))
+
+
+def _restore(entry: Entry) -> None:
+    scenarios.restore(entry.id)
+    st.session_state["scenario"] = entry.id
 
 
 def _import(key: str) -> None:

@@ -15,7 +15,8 @@ from planning.text.words import amount, listing, lower_first, unit_of_change
 from planning.workspace.documents import Part
 from planning.workspace.scenarios import Scenario
 
-DASHES, SYMBOLS = ("solid", "dash", "dot", "dashdot"), ("circle", "diamond", "square", "triangle-up")
+DASHES = ("solid", "dash", "dot", "dashdot")
+SYMBOLS = ("circle", "diamond", "square", "triangle-up")
 ABSENT = "–"
 
 
@@ -52,7 +53,8 @@ def compare(scenarios: Sequence[Scenario]) -> Iterator[Part]:
 
 
 def _overlaid(report: Report, planned: Sequence[tuple[Scenario, Point]]) -> Part:
-    heading, lines = "The plans, overlaid", []
+    heading = "The plans, overlaid"
+    lines = []
     profiles = [report.profile(scenario.case, point) for scenario, point in planned]
     if len(axes := dict.fromkeys(f"{each.y_title} by {lower_first(each.x_title)}" for each in profiles)) > 1:
         return Part(heading, [f"These plans do not go on one chart, as they have {listing(axes)}."])
@@ -67,7 +69,8 @@ def _overlaid(report: Report, planned: Sequence[tuple[Scenario, Point]]) -> Part
 
 
 def _goal_against_goal(planned: Sequence[tuple[Scenario, Point]]) -> Part:
-    first, dots = planned[0][0].case, []
+    first = planned[0][0].case
+    dots = []
     shown = placed(first, _weighed(planned))
     goals, third = shown[:2], shown[2:]
     heading = "Cost against security" if tuple(goals) == first.schema.goals else "One goal against the other"
@@ -98,7 +101,8 @@ def _weighed(planned: Sequence[tuple[Scenario, Point]]) -> Sequence[GoalSpec]:
 def _in_words(planned: Sequence[tuple[Scenario, Point]]) -> Iterator[str]:
     """Each plan against the first."""
     for scenario, point in planned[1:]:
-        (first, base), changes = planned[0], []
+        first, base = planned[0]
+        changes = []
         for goal in _weighed(planned):
             value, unit = point.metrics[goal.metric], scenario.case.unit(goal.unit)
             before, first_unit = base.metrics[goal.metric], first.case.unit(goal.unit)

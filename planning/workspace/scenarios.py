@@ -22,7 +22,8 @@ from planning.workspace.snapshots import pack_result, stored_notes, unpack_resul
 from planning.workspace.store import KEPT_FOR_UNDO, location, numbered, tidy_name, transaction
 from planning.workspace.sweeps import slider_values
 
-FILE_KIND, FILE_FORMAT = "fuzzy-grid-planner scenarios", 2
+FILE_KIND = "fuzzy-grid-planner scenarios"
+FILE_FORMAT = 2
 _OPENED: LruCache["Scenario"] = LruCache(16)
 _SOUND: LruCache[bool] = LruCache(10_000)
 
@@ -183,17 +184,14 @@ def _essentials(scenario: Scenario) -> dict[str, Any]:
     """What every version holds. The figures are the checker's, whatever the record claims."""
     item = scenario.content
     metrics = {str(name): None if value is None else float(value) for name, value in item["metrics"].items()}
-    content: dict[str, Any] = {
+    return {
         "case": scenario.case.document(),
         "plan": item["plan"],
         "status": str(item["status"]),
         "gap": item["gap"] and float(item["gap"]),
-    }
-    content |= {
         "metrics": packed(metrics | dict(scenario.point.metrics if scenario.point else {})),
         "reason": item["reason"] and str(item["reason"]),
     }
-    return content
 
 
 def _checked(item: Mapping[str, Any]) -> dict[str, Any]:
@@ -216,10 +214,8 @@ def _checked(item: Mapping[str, Any]) -> dict[str, Any]:
 
 def _insert(database: sqlite3.Connection, name: str, content: Mapping[str, Any], saved: str) -> int:
     values = (name, content["case"]["study"], saved, dumps(content))
-    return (
-        database.execute("INSERT INTO scenarios (name, study, saved, content) VALUES (?, ?, ?, ?)", values).lastrowid
-        or 0
-    )
+    made = database.execute("INSERT INTO scenarios (name, study, saved, content) VALUES (?, ?, ?, ?)", values)
+    return made.lastrowid or 0
 
 
 def _content(entry: Entry) -> Any:

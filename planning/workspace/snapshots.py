@@ -1,6 +1,6 @@
 """A result as it is stored, and as it comes back: the same plan, goals and figures, with no solving."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +17,8 @@ from planning.text.notes import Note, from_earlier_release
 from planning.workspace.packing import packed, point_from
 from planning.workspace.sweeps import slider_values
 
-MOST_PLANS, MOST_CHARACTERS = 40, 1_500_000  # of the trade-off around a saved plan; its two ends are always kept
+MOST_PLANS = 40  # of the trade-off around a saved plan
+MOST_CHARACTERS = 1_500_000  # in those plans together; the trade-off's two ends are always kept
 ALIKE = 1e-7  # figures this close, as a share, are the same
 
 
@@ -30,22 +31,23 @@ def pack_result(result: Result) -> dict[str, Any]:
     }
     if (view := result.view) is None:
         return content
-    plan, records = packed(view.point.plan), view.archive.records
+    plan = packed(view.point.plan)
+    records = view.archive.records
     around = view.archive.spread(max(2, min(MOST_PLANS, MOST_CHARACTERS // len(str(plan)))))
     return content | {
         "plan": plan,
         "goals": view.goals and packed(slider_values(view.goals)),
         "front": [packed(point.plan) for point in around if point is not view.point],
-        "references": {name: packed(point.plan) for name, point in records.items() if isinstance(point, Point)},
+        "references": {name: packed(kept.plan) for name, kept in records.items() if isinstance(kept, Point)},
     }
 
 
 def unpack_result(case: Case, point: Point, content: Mapping[str, Any]) -> Result:
     """Its case states the goals that were in force. Its view has no goals where `content` does not tell them."""
     study = study_named(case.study)
-    scored = study.method.only_scores(case)
+    only_scored = study.method.only_scores(case)
     archive = Archive(
-        _efficient([point, *(point_from(case, plan) for plan in content.get("front", ()))]),
+        efficient([point, *(point_from(case, plan) for plan in content.get("front", ()))]),
         events=(Event(0.0, point.metrics),),
         records={name: point_from(case, plan) for name, plan in content.get("references", {}).items()},
     )
@@ -54,15 +56,10 @@ def unpack_result(case: Case, point: Point, content: Mapping[str, Any]) -> Resul
         given = {f"{name}.{part}" for name, parts in study.method.given_goals(case, archive).items() for part in parts}
         case = case.updated({key: value for key, value in stored.items() if key not in given})
     aim = aim_of(study, case)
-    view = View(
-        case,
-        archive,
-        point,
-        aim.goals(archive) if stored or given_in_full(case.goals_in_use, case.goals) else None,
-        aim.objective,
-    )
+    goals = aim.goals(archive) if stored or given_in_full(case.goals_in_use, case.goals) else None
+    view = View(case, archive, point, goals, aim.objective)
     notes = stored_notes(content) if "notes" in content else case.messages
-    reason = study.method.breaches(view) if scored else None
+    reason = study.method.breaches(view) if only_scored else None
     return Result(case, content["status"], content["gap"], 0.0, content["metrics"], notes, reason, study.report, view)
 
 
@@ -85,7 +82,7 @@ def with_goals_from(saved: Result, archive: Archive) -> Result:
     scored = saved.metrics.get("satisfaction")
     if scored is not None and abs(satisfaction(goals, view.point.loss) - scored) > 10 * ALIKE:
         return saved
-    archive = replace(archive, points=_efficient([view.point, *archive.points]))
+    archive = replace(archive, points=efficient([view.point, *archive.points]))
     return replace(saved, view=replace(view, archive=archive, goals=goals))
 
 
@@ -107,9 +104,8 @@ def improves_on(found: View, saved: View) -> bool:
     return bool(apart) and apart[0] < 0
 
 
-def _efficient(points: list[Point]) -> tuple[Point, ...]:
-    """Of two that tie, the earlier."""
-    kept: tuple[Point, ...] = ()
+def efficient(points: Iterable[Point], known: tuple[Point, ...] = ()) -> tuple[Point, ...]:
+    """Of these and the `known` efficient plans, those that no other beats. Of two that tie, the earlier."""
     for point in points:
-        kept = with_point(kept, point) or kept
-    return kept
+        known = with_point(known, point) or known
+    return known

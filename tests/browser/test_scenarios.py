@@ -1,8 +1,11 @@
 import pytest
 from playwright.sync_api import expect
 
+import planning
 from planning.studies.maintenance.present.teaching import LESSON
-from tests.browser.driver import choose, click, drag, figure, idle, select
+from planning.workspace import scenarios
+from tests.browser.driver import box, choose, click, drag, figure, idle, select
+from tests.browser.test_workshop import double_click
 
 
 def save(page, name):
@@ -11,6 +14,25 @@ def save(page, name):
     page.keyboard.type(name)
     page.keyboard.press("Enter")
     expect(page.get_by_text(f"Saved as '{name}'")).to_be_visible()
+
+
+def test_a_double_click_on_delete_hits_only_the_scenario_just_renamed(server, visit, monkeypatch):
+    monkeypatch.setenv("GRIDPLAN_HOME", server.environment["GRIDPLAN_HOME"])
+    result = planning.solve(planning.load_case("choi-16"))
+    for name in ("First", "Second", "Third"):
+        scenarios.save(name, result)
+    page = visit(f"{server.url}/Compare")
+    select(page, "scenario", "Second")
+    expect(page.get_by_label("Rename it")).to_have_value("Second")
+    page.get_by_label("Rename it").fill("Renamed")
+    page.keyboard.press("Enter")
+    expect(box(page, "scenario").first).to_have_value("Renamed")
+    expect(box(page, "scenario")).to_have_count(1)
+    double_click(page, "Delete")
+    expect(page.get_by_text("Deleted 'Renamed'")).to_be_visible()
+    assert [entry.name for entry in scenarios.entries()] == ["Third", "First"]
+    click(page, "Reopen")
+    expect(figure(page, "Delay cost")).to_have_text("210")
 
 
 @pytest.mark.long

@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import Server, answer, click, figure, idle, select, type_in
+from tests.browser.driver import Server, answer, click, figure, idle, keyed, select, type_in
 from tests.support import score
 
 FRONT = [(150, 200), (210, 300), (290, 320)]
@@ -19,9 +19,22 @@ def shared(browser, tmp_path):
     assert "Traceback" not in server.log.read_text()
 
 
+def double_click(page, name):
+    """A slow one, whose second half comes when the page has been drawn again."""
+    idle(page)
+    button = page.get_by_role("button", name=name, exact=True)
+    button.click()
+    page.wait_for_timeout(300)
+    idle(page)
+    page.mouse.down(click_count=2)
+    page.mouse.up(click_count=2)
+    page.wait_for_timeout(300)
+    idle(page)
+
+
 def open_room(visit, address):
     page = visit(address)
-    click(page, "Open a room")
+    double_click(page, "Open a room")
     expect(page.get_by_text("Nobody is here yet")).to_be_visible()
     assert "owner" not in page.url
     return page, re.search(r"run=(\w+)", page.url)[1]
@@ -80,11 +93,26 @@ def test_three_people_reach_the_group_plan_and_a_restart_loses_nothing(shared, v
     assert "Round 2" in download.value.path().read_text("utf-8")
 
 
-def test_a_visitor_cannot_do_what_the_owner_can(shared, visit):
+def test_a_guest_joins_by_code_and_cannot_do_what_the_owner_can(shared, visit):
     screen, code = open_room(visit, shared.private)
     history = screen.context.new_cdp_session(screen).send("Page.getNavigationHistory")["entries"]
     assert code in history[-1]["url"] and not [entry for entry in history if "owner" in entry["url"]]
-    ann = join(visit, shared, code, "Ann")
+    click(screen, "Lock")
+    ann = visit(f"{shared.url}/Workshop", 390, 844)
+    type_in(ann, "code", "wrong")
+    expect(ann.get_by_text("There is no room with that code")).to_be_visible()
+    expect(ann.get_by_text(re.compile("Open a room|Your rooms"))).to_have_count(0)
+    type_in(ann, "code", f"{code[:8]} {code[8:]}".upper())
+    ann.get_by_label("Your name").fill("Ann")
+    expect(ann.get_by_role("button", name="Join")).to_be_disabled()
+    click(screen, "Unlock")
+    click(ann, "Join")  # enabled by the page itself, which has kept her name
+    type_in(ann, "own_cost_aspiration_typed", 280)
+    expect(ann.get_by_text("The room has your goals: delay cost (280, tolerance 220)")).to_be_visible()
+    expect(answer(screen)).to_contain_text("1 in this round, of whom 1 has moved a slider")
+    expect(ann.get_by_role("button", name=re.compile("Lock|Reveal|Next round|Minutes|More"))).to_have_count(0)
+    expect(ann.get_by_text("group plan")).to_have_count(0)
+
     page = visit(ann.url)
     expect(page.get_by_label("Your name")).to_be_visible()
     page.goto(f"{shared.url}/Workshop?run={code}&owner=guess")
@@ -105,7 +133,7 @@ def test_a_visitor_cannot_do_what_the_owner_can(shared, visit):
         expect(absent).to_have_count(0)
 
 
-def test_stakeholders_on_one_screen(server, visit):
+def test_on_one_screen_a_double_click_counts_once_and_minutes_hold_what_was_just_typed(server, visit):
     screen, _ = open_room(visit, f"{server.url}/Workshop")
     screen.get_by_label("Enter a stakeholder here").fill("Operations")
     click(screen, "Add")
@@ -114,6 +142,17 @@ def test_stakeholders_on_one_screen(server, visit):
     expect(screen.locator(".legendtext").first).to_be_visible()
     type_in(screen, "own_cost_aspiration_typed", 290)
     expect(answer(screen)).to_contain_text("It satisfies everyone fully")
+
+    double_click(screen, "Next round")
+    expect(screen.locator(".fgp-title")).to_contain_text("round 2")
+    click(screen, "Notes", "tab")
+    for remark in ("Too dear.", "Agreed after all."):
+        screen.get_by_label("Notes on round 2").fill(remark)
+        with screen.expect_download() as download:
+            screen.get_by_role("button", name="Minutes").click()
+        assert remark in download.value.path().read_text("utf-8")
+    click(screen, "All rooms")
+    expect(keyed(screen, "run_room")).to_have_count(1)
 
 
 @pytest.mark.long

@@ -1,17 +1,20 @@
 """The leader's screen and a phone, without a browser."""
 
 import json
+from functools import partial
 
 import pytest
 from streamlit.testing.v1 import AppTest
 
+import planning
 from planning.dashboard.workshop import participant, search, tabs
 from planning.locations import SITE
 from planning.runtime.caches import forget_everything
 from planning.workspace import scenarios
 from planning.workspace.workshop import rooms
 from tests.dashboard.test_pages import patient_and_strict  # noqa: F401
-from tests.workspace.test_workshops import FINANCE, OPERATIONS, SMALL, ends, room_of
+from tests.workspace.test_store import damage, install
+from tests.workspace.test_workshops import CHOI, DOUBTFUL, FINANCE, OPERATIONS, SMALL, ends, room_of
 
 
 @pytest.fixture
@@ -54,8 +57,97 @@ def test_no_tab_tells_the_group_plan_before_reveal(charts):
 
     telling = ("delay cost 210", "holds it back", "room_plan", "room_satisfaction", "room_rounds", '"Group plan"')
     assert not any(told())
-    rooms.set_round(code, revealed=True)
+    rooms.set_round(code, 1, revealed=True)
     assert all(told())
+
+
+def test_no_name_stands_beside_goals_or_a_plan_before_reveal(charts):
+    code = room_of(Finance=FINANCE, Operations=OPERATIONS)
+    choices, people = (partial(opened, {"room_tab": tab}, run=code) for tab in ("Choices", "People"))
+    assert "Finance" not in words(choices()) + charts["room_choices"]
+    assert choices().dataframe[0].value.values.tolist() == [[1, "150", "200"], [1, "290", "320"]]
+    assert people().dataframe[0].value.values.tolist() == [["Finance", ""], ["Operations", ""]]
+    rooms.set_round(code, 1, revealed=True)
+    choices()
+    assert "Finance" in charts["room_choices"] and "150, tolerance 200" in words(people())
+
+
+def test_a_round_left_unrevealed_is_compared_only_after_a_later_reveal(charts):
+    code = room_of(Finance=FINANCE, Operations=OPERATIONS)
+    rooms.next_round(code, 1)
+    assert "delay cost 210" not in words(opened({"room_tab": "Rounds"}, run=code))
+    rooms.set_round(code, 2, revealed=True)
+    assert list(opened({"room_tab": "Rounds"}, run=code).dataframe[0].value["Round"]) == [1, 2]
+
+
+def test_take_back_asks_before_it_discards_goals_and_a_late_phone_is_told_to_wait(charts):
+    code = room_of(Finance=FINANCE)
+    rooms.set_round(code, 1, locked=True)
+    rooms.next_round(code, 1)
+    rooms.set_goals(code, rooms.load(code).now.preferences[0].person, {"cost.tolerance": 999})
+    cookies = {"cookies": {f"gridplan_room_{code}": rooms.join(code, "Late")}}
+    app = opened(run=code)
+    assert next(button for button in app.button if button.label == "Take back round 2").disabled
+    assert app.checkbox[0].label == "Discard the goals moved in round 2 by Finance"
+    assert "Waiting for an open round: Late." in words(press(app.checkbox[0].check().run(), "Take back round 2"))
+    assert "Your goals are kept" in words(opened(cookies, room=code))
+
+
+def test_goals_of_stays_on_its_stakeholder_when_a_phone_joins(charts):
+    code = room_of(workshop=SMALL, Town=FINANCE)
+    operations = rooms.load(code).now.preferences[1].person
+    app = opened(run=code)
+    app.sidebar.selectbox[0].set_value(operations).run()
+    rooms.join(code, "A", "Finance")
+    assert app.run().sidebar.selectbox[0].value == operations and "Keep reserve." in words(app)
+    rooms.join(code, "B", "Operations")
+    assert app.run().sidebar.selectbox[0].value is None and not app.slider and "now on a phone" in words(app)
+
+
+def test_the_screen_and_a_phone_keep_the_cases_warnings(charts):
+    code = room_of(case=DOUBTFUL)
+    phone = opened({"cookies": {f"gridplan_room_{code}": rooms.join(code, "A")}}, room=code)
+    for said in (words(phone), words(opened(run=code))):
+        assert "wind counts in full" in said and "Rates are assumed" in said
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "UPDATE rooms SET content = substr(content, 1, 100) WHERE code = '{}'",
+        "UPDATE rooms SET menu = '[]' WHERE code = '{}'",
+        "UPDATE wishes SET goals = '7' WHERE person IN (SELECT id FROM people WHERE room = '{}')",
+        "DELETE FROM rounds WHERE room = '{}'",
+    ],
+)
+def test_a_damaged_room_is_named_hides_no_other_and_can_be_deleted(charts, statement):
+    sound, damaged = room_of(Finance=FINANCE), room_of(Finance=FINANCE)
+    damage(statement.format(damaged))
+    forget_everything()
+    assert "Tell the facilitator" in words(opened(room=damaged)) and "1 in this round" in words(opened(run=sound))
+    app = opened(run=damaged)
+    assert "The room &#x27;Test&#x27; is damaged" in words(app) and "Your rooms" in words(app)
+    press(app.checkbox[0].check().run(), "Delete the room")
+    assert [code for code, *_ in rooms.listed()] == [sound]
+
+
+def test_a_room_of_workspace_3_goes_on(charts):
+    install("workspace-3.sqlite")
+    code = rooms.listed()[0][0]
+    before = rooms.load(code).rounds
+    app = press(press(press(opened(run=code), "Reopen"), "Next round"), "Take back round 3")
+    assert "least satisfaction is 0.70" in words(app) and rooms.load(code).rounds == before
+
+
+def test_compare_stays_on_a_scenario_that_is_renamed():
+    first, second, third = (scenarios.save(name, planning.solve(CHOI)) for name in "ABC")
+    app = AppTest.from_file(SITE / "pages" / "Compare.py", default_timeout=60).run()
+    app.multiselect[0].set_value([first, second]).run()
+    app.selectbox[0].set_value(second).run()
+    app.text_input[0].set_value("Renamed").run()
+    assert app.selectbox[0].value == second and app.multiselect[0].value == [first, second]
+    assert "Deleted &#x27;Renamed" in words(press(app, "Delete"))
+    assert [entry.id for entry in scenarios.entries()] == [third, first]
 
 
 def test_after_reveal_a_phone_charts_the_group_plan(charts):
@@ -63,7 +155,7 @@ def test_after_reveal_a_phone_charts_the_group_plan(charts):
     cookies = {"cookies": {f"gridplan_room_{code}": rooms.join(code, "A", "Finance")}}
     assert "Spend little." in words(opened(cookies, room=code))
     own = charts["own_plan"]
-    rooms.set_round(code, revealed=True)
+    rooms.set_round(code, 1, revealed=True)
     opened({"room_tab": "Group plan"}, run=code)
     phone = opened(cookies, room=code)
     assert charts["own_plan"] == charts["room_plan"] != own and "0.70, against 1.00 with your own" in words(phone)
@@ -72,7 +164,8 @@ def test_after_reveal_a_phone_charts_the_group_plan(charts):
 def test_the_leader_saves_takes_back_closes_and_deletes(charts):
     code = room_of(Finance=FINANCE, Operations=OPERATIONS)
     app = press(press(opened(run=code), "Next round"), "Take back round 2")
-    assert "round 1 · locked" in words(app)
+    assert "round 1<" in words(app) and tabs.HIDDEN in words(app)
+    press(app, "Reveal")
     app.session_state["room_tab"] = "Group plan"
     app.run().session_state["room_tab"] = "Group plan"
     press(app, "Save as a scenario")

@@ -6,8 +6,9 @@ import planning
 from planning.api import front_of
 from planning.pareto.turns import advance
 from planning.studies import NAMES, study_named
-from planning.workspace.workshop import group, rooms
+from planning.workspace.workshop import rooms
 from planning.workspace.workshop.candidates import candidates_aim
+from planning.workspace.workshop.outcomes import outcome
 from tests.maintenance.test_answers import every_plan, random_fleet
 from tests.support import efficient, random_goals, score
 
@@ -22,7 +23,7 @@ def room_on(case):
 
 def result_of(code):
     room = rooms.load(code)
-    return group.outcome(room.candidates, room.now)
+    return outcome(room.candidates, room.now)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -67,11 +68,14 @@ def test_keys_locks_and_removal():
         (lambda: rooms.set_goals(code, person, {"time_limit": 999}), "Only goals"),
         (lambda: rooms.set_goals(code, person, {"cost.tolerance": -1}), "negative"),
         (lambda: rooms.set_goals(other, person, {"cost.tolerance": 1}), "not in this room"),
-        (lambda: (rooms.set_round(code, locked=True), rooms.set_goals(code, person, {"cost.tolerance": 1})), "locked"),
+        (
+            lambda: (rooms.set_round(code, 1, locked=True), rooms.set_goals(code, person, {"cost.tolerance": 1})),
+            "locked",
+        ),
     ):
         with pytest.raises(planning.CaseError, match=words):
             action()
-    rooms.next_round(code)
+    rooms.next_round(code, 1)
     assert rooms.load(code).now.preferences[0].goals["cost.tolerance"] == 50
     rooms.remove(code, person)
     assert [len(each.preferences) for each in rooms.load(code).rounds] == [1, 0]

@@ -12,6 +12,7 @@ from planning.api import front_of
 from planning.fuzzy.goals import satisfaction
 from planning.pareto.archive import Archive
 from planning.runtime.caches import forget_everything
+from planning.text.notes import assumption, warning
 from planning.workspace import scenarios, store
 from planning.workspace.documents import as_html
 from planning.workspace.workshop import group, ready, rooms
@@ -32,6 +33,7 @@ def goals(cost, cost_tolerance, reserve, reserve_tolerance):
 FINANCE, OPERATIONS = goals(150, 200, 200, 100), goals(290, 200, 320, 100)  # score 1, 0.7, 0.3 and 0, 0.8, 1
 ROLES = Role("Finance", "Spend little.", "", FINANCE), Role("Operations", "Keep reserve.", "", OPERATIONS)
 SMALL = Workshop("Outages", "choi-16", {}, "A story.", ROLES, ((5, "Talk."),), ("Why?",))
+DOUBTFUL = CHOI.noted([warning("wind", "Warning: wind counts in full."), assumption("rates", "Rates are assumed.")])
 
 
 @cache
@@ -40,8 +42,8 @@ def whole_front():
     return front_of(CHOI).archive
 
 
-def room_of(archive=None, workshop=None, **people):
-    code = rooms.open_room("Test", CHOI, workshop)
+def room_of(archive=None, workshop=None, case=CHOI, **people):
+    code = rooms.open_room("Test", case, workshop)
     rooms.set_candidates(code, archive or whole_front())
     for name, stated in people.items():
         rooms.set_goals(code, rooms.enter(code, name), stated)
@@ -81,15 +83,15 @@ def test_people_who_are_equally_satisfied_to_the_eye_are_named_together():
 
 def test_a_locked_round_keeps_its_plans_and_later_ones_count_from_the_next():
     code = room_of(ends(), Finance=FINANCE, Operations=OPERATIONS)
-    rooms.set_round(code, locked=True)
+    rooms.set_round(code, 1, locked=True)
     rooms.set_candidates(code, whole_front())
     assert result_of(code).least == pytest.approx(0.3) and "a better one may exist" in group.extent(result_of(code))
-    rooms.next_round(code)
+    rooms.next_round(code, 1)
     assert group.rounds_table(rooms.load(code))["Least satisfaction"] == [0.3, 0.7]
     assert result_of(code).candidates.complete
     rooms.take_back(code, 2)
     assert result_of(code).least == pytest.approx(0.3)
-    rooms.set_round(code, locked=False)
+    rooms.set_round(code, 1, locked=False)
     assert result_of(code).least == pytest.approx(0.7)
 
 
@@ -156,39 +158,107 @@ def test_the_minutes_hold_the_plan_and_the_notes():
     assert b"Agreed &lt;b&gt;at last" in as_html("", parts.values())
 
 
-def test_taking_a_round_back():
+def test_the_minutes_and_the_saved_plan_keep_the_cases_warnings():
+    code = room_of(case=DOUBTFUL, Finance=FINANCE)
+    forget_everything()
+    room = rooms.load(code)
+    assert {"Warning: wind counts in full.", "Rates are assumed."} <= set(next(group.minutes(room)).paragraphs)
+    assert set(DOUBTFUL.messages) <= set(group_result(room, 1).messages)
+
+
+def test_a_round_that_was_left_open_keeps_its_plans_too():
+    code = room_of(ends(), Finance=FINANCE, Operations=OPERATIONS)
+    rooms.next_round(code, 1)
+    rooms.set_candidates(code, whole_front())
+    assert group.rounds_table(rooms.load(code))["Least satisfaction"] == [0.3, 0.7]
+    rooms.take_back(code, 2)
+    assert result_of(code).least == pytest.approx(0.7)
+
+
+def test_a_step_does_nothing_the_second_time_or_in_another_round():
+    code = rooms.new_code()
+    assert [rooms.open_room("Test", CHOI, SMALL, code) for _ in range(2)] == [code, code]
+    assert len(rooms.listed()) == 1 and len(rooms.load(code).now.preferences) == 2
+    for number in (1, 1, 2, 2, 1):
+        rooms.next_round(code, number)
+    for _ in range(2):
+        rooms.take_back(code, 3)
+    rooms.set_round(code, 1, locked=True, revealed=True)
+    rooms.close(code, 1)
+    room = rooms.load(code)
+    assert [(each.locked, each.revealed) for each in room.rounds] == [(False, False)] * 2 and not room.closed
+    for _ in range(2):
+        rooms.close(code, 2)
+    assert rooms.load(code).closed
+
+
+@pytest.mark.parametrize("revealed", [False, True])
+def test_a_round_is_taken_back_as_it_was_left_and_moves_are_lost_only_by_consent(revealed):
     code = room_of(Finance=FINANCE, Operations=OPERATIONS)
     rooms.set_notes(code, 1, "One.")
-    rooms.next_round(code)
-    before = rooms.load(code).rounds[0]
+    rooms.set_round(code, 1, revealed=revealed)
+    before = rooms.load(code).now
+    rooms.next_round(code, 1)
     finance, operations = (stated.person for stated in before.preferences)
     rooms.set_goals(code, finance, {"cost.tolerance": 999})
     rooms.remove(code, operations)
     rooms.set_notes(code, 2, "Two.")
-    late = rooms.join(code, "Late")
+    assert rooms.load(code).moved_this_round == {finance: "Finance"}
+    with pytest.raises(planning.CaseError, match="not taken back"):
+        rooms.take_back(code, 2)
+    rooms.take_back(code, 2, [finance])
+    assert rooms.load(code).rounds == (replace(before, notes="One.\nTwo."),)
+    with pytest.raises(planning.CaseError, match="first round"):
+        rooms.take_back(code, 1)
+
+
+@pytest.mark.parametrize("opening", ["never locked", "unlock", "next round"])
+def test_a_late_joiner_outlasts_take_back_and_changes_no_locked_round(opening):
+    code = room_of(workshop=SMALL)
+    rooms.set_round(code, 1, locked=opening != "never locked")
+    before = rooms.load(code).rounds
+    rooms.next_round(code, 1)
+    key = rooms.join(code, "Late", "Finance")
+    rooms.set_goals(code, rooms.person_with(code, key), {"cost.tolerance": 999})
     rooms.take_back(code, 2)
-    assert rooms.load(code).rounds == (replace(before, notes="One.\nTwo."),) and not rooms.person_with(code, late)
-    for number in (1, 2):
-        with pytest.raises(planning.CaseError, match="Only the latest round"):
-            rooms.take_back(code, number)
+    if opening != "never locked":
+        assert rooms.load(code).rounds == before
+    if opening == "unlock":
+        rooms.set_round(code, 1, locked=False)
+    if opening == "next round":
+        rooms.next_round(code, 1)
+    room = rooms.load(code)
+    operations, late = room.now.preferences
+    assert (operations.label, late.label, room.waiting) == ("Operations", "Late for Finance", ())
+    assert late.person == rooms.person_with(code, key) and late.goals["cost.tolerance"] == 999
+
+
+def test_someone_who_joined_again_is_told_from_their_earlier_self_after_take_back():
+    code = room_of()
+    first = rooms.person_with(code, rooms.join(code, "Ann"))
+    rooms.next_round(code, 1)
+    rooms.remove(code, first)
+    rooms.join(code, "Ann")
+    rooms.take_back(code, 2)
+    assert [stated.name for stated in rooms.load(code).now.preferences] == ["Ann", "Ann (2)"]
 
 
 def test_a_closed_room_takes_only_notes_until_it_is_reopened():
     code = room_of(Finance=FINANCE)
     person = rooms.load(code).now.preferences[0].person
     pulse = rooms.pulse(code, person)
-    rooms.close(code)
+    rooms.close(code, 1)
     assert rooms.pulse(code, person) != pulse and rooms.load(code).now.revealed and rooms.listed()[0][3]
     for action in (
         lambda: rooms.join(code, "Late"),
-        lambda: rooms.next_round(code),
+        lambda: rooms.next_round(code, 1),
         lambda: rooms.remove(code, person),
     ):
         with pytest.raises(planning.CaseError, match="closed"):
             action()
     rooms.set_notes(code, 1, "Afterwards.")
     rooms.reopen(code)
-    rooms.next_round(code)
+    rooms.next_round(code, 1)
     assert [each.notes for each in rooms.load(code).rounds] == ["Afterwards.", ""]
 
 

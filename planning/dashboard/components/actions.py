@@ -55,7 +55,8 @@ def subject_box(label: str, key: str, names: Mapping[int, str], **look: Any) -> 
     held: Any = st.session_state.get(key)
     subject = held if held in names else None
     kept = bound(key, subject, partial(st.session_state.__setitem__, key), names.get(held))
-    st.selectbox(label, list(names), list(names).index(held) if held in names else None, names.get, **kept, **look)
+    index = None if subject is None else list(names).index(subject)
+    st.selectbox(label, list(names), index, names.__getitem__, **kept, **look)
     return lambda: st.session_state.get(kept["key"])
 
 

@@ -7,13 +7,14 @@ import streamlit as st
 
 from planning.api import bundled_case
 from planning.cases import Case
-from planning.dashboard.components.actions import attempt, show_outcome
-from planning.dashboard.components.text import literal, pass_focus_on, say
+from planning.dashboard.components.actions import action, show_outcome
+from planning.dashboard.components.text import pass_focus_on, say
 from planning.dashboard.frame import SCHEDULER, page, session_id
 from planning.dashboard.workshop import facilitator, handouts, participant
 from planning.studies import NAMES, bundled_cases
 from planning.text.words import listing
 from planning.workspace import scenarios
+from planning.workspace.packing import Unreadable
 from planning.workspace.workshop import rooms
 from planning.workspace.workshop.ready import READY, Workshop
 
@@ -21,7 +22,11 @@ from planning.workspace.workshop.ready import READY, Workshop
 def show() -> None:
     with page("Workshop") as owner:
         joining, running = st.query_params.get("room"), st.query_params.get("run")
-        room = rooms.load((joining or running or "").strip().lower())
+        code = (joining or running or "").strip().lower()
+        try:
+            room = rooms.load(code)
+        except Unreadable as error:
+            return _damaged(code, error, leading=owner and not joining)
         if room and joining:
             participant.show(room)
         elif room and owner:
@@ -34,6 +39,15 @@ def show() -> None:
                 say("Only this server's owner can run a room.", "error")
             _lobby() if owner else _door()
             pass_focus_on()
+
+
+def _damaged(code: str, error: Unreadable, leading: bool) -> None:
+    say("Decide as a room", "title")
+    if not leading:
+        return say("This room cannot be opened. Tell the facilitator.", "error")
+    say(str(error), "error")
+    facilitator.offer_deletion(code, "The damaged room is deleted.")
+    _lobby()
 
 
 def _door() -> None:
@@ -51,14 +65,16 @@ def _saved_case(entry: scenarios.Entry) -> Case:
 
 
 def _ready(workshop: Workshop) -> None:
+    code = rooms.new_code()
+
     def start() -> None:
-        st.query_params.from_dict({"run": rooms.open_room(workshop.title, workshop.case, workshop)})
+        st.query_params.from_dict({"run": rooms.open_room(workshop.title, workshop.case, workshop, code)})
 
     say(f"A ready workshop. {workshop.title}", "heading")
     say(workshop.story)
     say(f"{workshop.minutes} minutes. Roles: {listing(role.name for role in workshop.roles)}.", "small")
     with st.container(horizontal=True):
-        st.button("Open this workshop", f"open {workshop.title}", type="primary", on_click=attempt, args=(start,))
+        action("Open this workshop", start, "open_workshop", workshop.title, type="primary")
         handouts.offer(workshop)
 
 
@@ -81,10 +97,12 @@ def _lobby() -> None:
         **{f"Scenario: {entry.name}": partial(_saved_case, entry) for entry in scenarios.entries()},
     }
 
+    new_code = rooms.new_code()
+
     def open_room() -> None:
         case = sources[st.session_state["room_case"]]()
         title = st.session_state["room_title"] or case.title[:80] or "Workshop"
-        st.query_params.from_dict({"run": rooms.open_room(title, case)})
+        st.query_params.from_dict({"run": rooms.open_room(title, case, code=new_code)})
 
     own, ready = st.columns(2)
     for workshop in READY:
@@ -94,15 +112,15 @@ def _lobby() -> None:
         say("A room on any case", "heading")
         st.selectbox("Case", list(sources), key="room_case")
         st.text_input("Name of the room", key="room_title", max_chars=80, placeholder="The case's title")
-        st.form_submit_button("Open a room", type="primary", on_click=attempt, args=(open_room,))
+        action("Open a room", open_room, "open_a_room", submits=True, type="primary")
     if earlier := rooms.listed():
         say("Your rooms", "heading")
     for code, title, opened, closed in earlier:
-        st.button(
-            literal(f"{title} ({opened[:10]}{', closed' * bool(closed)})"),
+        action(
+            f"{title} ({opened[:10]}, closed)" if closed else f"{title} ({opened[:10]})",
+            partial(st.query_params.from_dict, {"run": code}),
+            "run_room",
             code,
-            on_click=st.query_params.from_dict,
-            args=({"run": code},),
             type="tertiary",
             icon=":material/meeting_room:",
         )

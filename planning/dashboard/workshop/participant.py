@@ -6,8 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from planning.cases import CaseError
-from planning.dashboard.components.actions import attempt, show_outcome
+from planning.cases import Case, CaseError
+from planning.dashboard.components.actions import action, attempt, show_outcome
 from planning.dashboard.components.display import plot
 from planning.dashboard.components.goal_controls import goal_controls
 from planning.dashboard.components.slider_ranges import attainable_in
@@ -16,25 +16,51 @@ from planning.dashboard.frame import guarded
 from planning.dashboard.server import access
 from planning.results import View, sentences
 from planning.studies import study_named
-from planning.text.words import counted
+from planning.text.notes import Severity, texts
+from planning.text.words import counted, listing, lower_first
 from planning.workspace import sweeps
+from planning.workspace.reports import goal_in_words
 from planning.workspace.workshop import group, rooms
 from planning.workspace.workshop.candidates import Candidates
-from planning.workspace.workshop.outcomes import Outcome
+from planning.workspace.workshop.outcomes import Outcome, in_words, outcome
 from planning.workspace.workshop.room_records import Preferences, Room
 
 POLL = 2.0
+NOBODY = 0  # in place of a person's number, before they join
 
 
 def show(room: Room) -> None:
     cookie = f"gridplan_room_{room.code}"
-    person = rooms.person_with(room.code, access.recall(cookie))
-    if person is not None and _stated_by(room, person):
-        _take_part(room.code, person)
-    else:
-        with _phone(room):
-            _join(room, cookie, removed=person is not None)
-        pass_focus_on()
+    person = rooms.person_with(room.code, access.recall(cookie)) or NOBODY
+    pulse = rooms.pulse(room.code, person)
+    room = rooms.load(room.code) or room  # no older than the pulse
+    if _stated_by(room, person):
+        return _take_part(room.code, person)
+    with _phone(room):
+        if room.closed:
+            say("This room is closed.", "note")
+        elif any(stated.person == person for stated in room.waiting):
+            say("The room has gone back to a locked round. Your goals are kept for the next open one.", "note")
+        else:
+            _join(room, cookie, removed=person != NOBODY)
+    pass_focus_on()
+    follow(room.code, person, pulse)
+
+
+def round_in_words(room: Room) -> str:
+    if room.closed:
+        return f"round {room.now.number} · closed"
+    return f"round {room.now.number} · locked" if room.now.locked else f"round {room.now.number}"
+
+
+def caveats(case: Case) -> None:
+    with st.container(gap="xsmall"):
+        for text in texts(case.messages, Severity.WARNING):
+            say(text, "warning")
+        if assumed := texts(case.messages, Severity.ASSUMPTION):
+            with st.expander("Some of this case is assumed"):
+                for text in assumed:
+                    say(text, "small")
 
 
 def _stated_by(room: Room, person: int) -> Preferences | None:
@@ -54,7 +80,8 @@ def _phone(room: Room) -> Iterator[None]:
 def _take_part(code: str, person: int) -> None:
     """A move redraws this alone."""
     with guarded("Workshop"):
-        pulse, room = rooms.pulse(code, person), rooms.load(code)
+        pulse = rooms.pulse(code, person)
+        room = rooms.load(code)
         if room is None or (stated := _stated_by(room, person)) is None:
             st.rerun()
         with _phone(room):
@@ -94,10 +121,11 @@ def sliders(room: Room, stated: Preferences, view: View) -> None:
 
 
 def _join(room: Room, cookie: str, removed: bool) -> None:
-    if room.closed:
-        return say("This room is closed.", "note")
-    if removed:
-        say("The facilitator has removed you from this room.", "warning")
+    with st.container():
+        if removed:
+            say("The facilitator has removed you from this room.", "warning")
+        if room.now.locked:
+            say("This round is locked. You can join as soon as one is open.", "note")
     question = room.workshop.story if room.workshop else study_named(room.case.study).question
     say(f"{question} Say what you hope for, and see the plan that suits you best.")
 
@@ -112,21 +140,32 @@ def _join(room: Room, cookie: str, removed: bool) -> None:
         if room.workshop:
             roles = [role.name for role in room.workshop.roles]
             st.radio("Your role", [*roles, ""], None, lambda role: literal(role or "None: I speak for myself"), "role")
-        st.form_submit_button("Join", type="primary", on_click=attempt, args=(join,), width="stretch")
+        action(
+            "Join",
+            join,
+            "join_room",
+            room.code,
+            submits=True,
+            type="primary",
+            width="stretch",
+            disabled=room.now.locked,
+        )
 
 
 def _round(room: Room, candidates: Candidates, stated: Preferences) -> None:
-    view, now = own_view(candidates, stated), room.now
-    found = group.outcome(candidates, now) if now.revealed else None
-    say(f"{stated.label} · round {now.number}" + (" · closed" if room.closed else " · locked" * now.locked), "small")
+    view = own_view(candidates, stated)
+    now = room.now
+    found = outcome(candidates, now) if now.revealed else None
+    say(f"{stated.label} · {round_in_words(room)}", "small")
     with st.container(gap="xsmall"):
         if found:
             mine = found.stances[now.preferences.index(stated)]
             words = f"Your satisfaction with it is {mine.satisfaction:.2f}"
             alone = "and no plan here suits you better" if mine.content else f"against {mine.at_best:.2f} with your own"
-            say(f"{group.in_words(found)} {words}, {alone}.", "good")
+            say(f"{in_words(found)} {words}, {alone}.", "good")
             if not candidates.complete:
-                say(group.extent(found) + " It can change until the round is locked." * (not now.locked), "small")
+                later = "" if now.locked else " It can change until the round is locked."
+                say(group.extent(found) + later, "small")
             _plans(room, view, found)
         elif stated.role:
             say(f"{stated.role.brief} {stated.role.gives_way}", "note")
@@ -141,14 +180,24 @@ def _round(room: Room, candidates: Candidates, stated: Preferences) -> None:
             say("This round is locked. Your sliders return with the next one.", "note")
         else:
             sliders(room, stated, view)
+            say(_receipt(stated, view), "note")
             say(
                 "An aspiration is the level that would satisfy you fully. A tolerance is how far past it your "
                 "satisfaction reaches 0.",
                 "small",
             )
+    caveats(room.case)
     if not found:
         say("Your best plan", "heading")
         _plan(room, view)
+
+
+def _receipt(stated: Preferences, view: View) -> str:
+    """From what the store holds, and not from the sliders."""
+    if not stated.moved:
+        return "You count with these goals until you move a slider. There is nothing to send."
+    goals = listing(f"{lower_first(goal.spec.label)} ({goal_in_words(goal)})" for goal in view.goals or ())
+    return f"The room has your goals: {goals}."
 
 
 def _plans(room: Room, own: View, found: Outcome) -> None:

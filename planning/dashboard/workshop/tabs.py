@@ -1,11 +1,11 @@
-"""The tabs of the leader's screen. Until Reveal, none of them tells the present round's group plan."""
+"""The tabs of the leader's screen. Until Reveal, none of them tells the round's group plan, or who wants what."""
 
 from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
-from planning.dashboard.components.actions import attempt
+from planning.dashboard.components.actions import action, attempt, subject_box
 from planning.dashboard.components.display import plot, table
 from planning.dashboard.components.downloads import download
 from planning.dashboard.components.text import say
@@ -46,7 +46,8 @@ def _choices(room: Room, found: Outcome) -> None:
 def _plan(room: Room, found: Outcome) -> None:
     if not room.now.revealed:
         return say(HIDDEN, "note")
-    number, main = room.now.number, study_named(room.case.study).report.main_chart(room.case)
+    number = room.now.number
+    main = study_named(room.case.study).report.main_chart(room.case)
     usual = f"{room.title[: LONGEST_NAME - 20]}, round {number}"
 
     def save() -> None:
@@ -63,23 +64,39 @@ def _plan(room: Room, found: Outcome) -> None:
             width=380,
             label_visibility="collapsed",
         )
-        st.button("Save as a scenario", on_click=save, icon=":material/save:")
+        action(
+            "Save as a scenario",
+            save,
+            "save_group_plan",
+            (room.code, number, found.view.point.loss),
+            icon=":material/save:",
+        )
         download("Workbook", lambda: result_workbook(group_result(room, number)), "group-plan.xlsx")
     plot(main.drawing(found.view), "room_plan", main.title)
     say(main.caption, "small")
 
 
 def _people(room: Room, found: Outcome) -> None:
-    table(group.people_table(found, room.now.revealed))
-    if not room.closed:
-        names = {stated.person: stated.label for stated in room.now.preferences}
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            person = st.selectbox("Remove someone", list(names), None, names.__getitem__, width=260, key="room_remove")
-            st.button("Remove", on_click=attempt, args=(rooms.remove, room.code, person), disabled=person is None)
+    table(group.people_table(found) if room.now.revealed else group.attendance_table(found))
+    if not room.now.revealed:
+        say("Each person's goals appear here when you press Reveal.", "small")
+    if room.closed:
+        return
+
+    def remove() -> None:
+        if person := in_box():
+            rooms.remove(room.code, person)
+
+    names = {stated.person: stated.label for stated in room.now.preferences}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        in_box = subject_box("Remove someone", "room_remove", names, width=260)
+        action("Remove", remove, "remove_person", (room.code, in_box()), disabled=in_box() is None)
 
 
 def _rounds(room: Room, found: Outcome) -> None:
-    shown = replace(room, rounds=tuple(each for each in room.rounds if each.revealed or each is not room.now))
+    # Goals carry over, so a round that was left unrevealed would give away the next one's plan.
+    last_revealed = max((each.number for each in room.rounds if each.revealed), default=0)
+    shown = replace(room, rounds=room.rounds[:last_revealed])
     if any(each.preferences for each in shown.rounds):
         table(group.rounds_table(shown))
         plot(group.rounds_chart(shown), "room_rounds", "Each person's satisfaction, round by round")

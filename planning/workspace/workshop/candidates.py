@@ -13,15 +13,17 @@ import numpy as np
 from planning.cases import Case
 from planning.fuzzy.goals import Goal, Goals, rank
 from planning.pareto.aims import WHOLE_FRONT, Aim
-from planning.pareto.archive import Archive, Point, Verdict, below, with_point
+from planning.pareto.archive import Archive, Point, Verdict, below
 from planning.pareto.boxes import is_complete
 from planning.results import View
 from planning.studies import study_named
 from planning.studies.base.answers import aim_of
 from planning.workspace.packing import packed, point_from
+from planning.workspace.snapshots import efficient
 from planning.workspace.sweeps import slider_values
 
-MOST_NUMBERS = 1_500_000  # in all of a round's candidate plans; past this, a spread of them is kept
+MOST_CHARACTERS = 7_500_000  # in all of a round's plans as stored; past this, a spread of them is kept
+LEAST_KEPT = 8  # plans in that spread, however large they are
 #: Where a continuous front is solved, as shares of its range from the secure end, near which goals usually lie.
 CURVE_SHARES = tuple(np.geomspace(0.002, 0.9, 90).tolist())
 
@@ -58,7 +60,7 @@ class Candidates:
     @cached_property
     def points(self) -> tuple[Point, ...]:
         """Those that no other beats, cheapest first."""
-        return _efficient((), self.listed)
+        return efficient(self.listed)
 
     def first(self, count: int | None) -> "Candidates":
         """As they were when there were so many."""
@@ -85,11 +87,11 @@ def gathered(
 ) -> Candidates | None:
     """The known plans with what a search has found; None if that adds nothing. The first `pinned` stay."""
     listed, before = (known.listed, known.points) if known else ((), ())
-    every, proven = Archive(_efficient(before, archive.points)), is_complete(archive)
-    kept = set(every.spread(max(8, 5 * MOST_NUMBERS // len(str(packed(every.points[0].plan))))))
+    every = Archive(efficient(archive.points, before))
+    kept = set(every.spread(max(LEAST_KEPT, MOST_CHARACTERS // len(str(packed(every.points[0].plan))))))
     if people:
         kept.add(every.points[fairest([[rank(goals, loss) for loss in every.losses] for goals in people])])
-    complete = proven and len(kept) == len(every.points)
+    complete = is_complete(archive) and len(kept) == len(every.points)
     if known and kept <= set(before) and known.complete >= complete:
         return None
     # Sliders start from the front's ends, which a search that has begun again may not have reached yet.
@@ -101,9 +103,3 @@ def gathered(
 
 def _starting_goals(case: Case, archive: Archive) -> dict[str, float]:
     return slider_values(aim_of(study_named(case.study), case).goals(archive))
-
-
-def _efficient(kept: tuple[Point, ...], more: Sequence[Point]) -> tuple[Point, ...]:
-    for point in more:
-        kept = with_point(kept, point) or kept
-    return kept

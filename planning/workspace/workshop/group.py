@@ -1,6 +1,6 @@
 """A room's outcomes as charts, tables and minutes."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -11,35 +11,17 @@ from planning.results.labels import figures_of, label_of, labelled
 from planning.results.presentation import Chart
 from planning.results.result import Result
 from planning.studies import study_named
+from planning.text.notes import Severity, texts
 from planning.text.words import counted, listing, lower_first, number
 from planning.workspace.documents import MOST_PRINTED_ROWS, Part
 from planning.workspace.reports import assumptions, goal_in_words
-from planning.workspace.workshop.outcomes import (
-    Outcome,
-    Stance,
-    group_result,
-    in_words,
-    outcome,
-    outcomes,
-    plan_in_words,
-)
+from planning.workspace.workshop.outcomes import Outcome, Stance, group_result, in_words, outcomes, plan_in_words
 from planning.workspace.workshop.room_records import Room
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
-__all__ = [
-    "choices_chart",
-    "extent",
-    "in_words",
-    "minutes",
-    "outcome",
-    "own_plans_table",
-    "people_table",
-    "rounds_chart",
-    "rounds_table",
-    "satisfaction_chart",
-]
+CAVEATS = (Severity.WARNING, Severity.ASSUMPTION)
 
 
 def extent(found: Outcome) -> str:
@@ -50,7 +32,8 @@ def extent(found: Outcome) -> str:
 
 
 def choices_chart(found: Outcome, height: int = 440, revealed: bool = True) -> "go.Figure":
-    view, backers = found.view, defaultdict(list)
+    view = found.view
+    backers = defaultdict(list)
     for stance in found.stances:
         backers[stance.own_plan].append(stance.name)
     x, y = (
@@ -73,7 +56,7 @@ def choices_chart(found: Outcome, height: int = 440, revealed: bool = True) -> "
             sizes,
             **counts,
             marker={"opacity": 1},
-            **d.hover(d.text(listing(names, 12)) for names in backers.values()),
+            **d.hover(d.text(listing(names, 12) if revealed else str(len(names))) for names in backers.values()),
         ),
         d.dots("Group plan", x[:1], y[:1], d.CHANGED, max(sizes) + 12, marker=RING, hoverinfo="skip"),
     ]
@@ -81,7 +64,8 @@ def choices_chart(found: Outcome, height: int = 440, revealed: bool = True) -> "
 
 
 def satisfaction_chart(found: Outcome, height: int = 440) -> "go.Figure":
-    stances, traces = sorted(found.stances, key=lambda stance: (stance.satisfaction, not stance.holds_back)), []
+    stances = sorted(found.stances, key=lambda stance: (stance.satisfaction, not stance.holds_back))
+    traces = []
     font = {"size": 16 if len(stances) <= 16 else 12}
     for name, colour, holding in (("Holds it back", d.CHANGED, True), ("Others", d.PLAN, False)):
         rows = {row: stance for row, stance in enumerate(stances) if stance.holds_back == holding}
@@ -102,7 +86,7 @@ def satisfaction_chart(found: Outcome, height: int = 440) -> "go.Figure":
     return d.figure(traces, max(height, 90 + 13 * len(stances)), xaxis=x_axis, yaxis=y_axis, barmode="overlay")
 
 
-def people_table(found: Outcome, revealed: bool = True) -> Columns:
+def people_table(found: Outcome) -> Columns:
     case, points, stances = found.candidates.case, found.candidates.points, found.stances
     return {
         "Name": [stance.name for stance in stances],
@@ -113,26 +97,36 @@ def people_table(found: Outcome, revealed: bool = True) -> Columns:
         "Own best plan": [
             " / ".join(number(points[s.own_plan].metrics[g.metric]) for g in case.goals_in_use) for s in stances
         ],
-        **({"Satisfaction": [round(stance.satisfaction, 2) for stance in stances]} if revealed else {}),
-        "Note": [_note(stance, revealed) for stance in stances],
+        "Satisfaction": [round(stance.satisfaction, 2) for stance in stances],
+        "Note": [_note(stance) for stance in stances],
+    }
+
+
+def attendance_table(found: Outcome) -> Columns:
+    """Who is here, with nothing of what they want."""
+    return {
+        "Name": [stance.name for stance in found.stances],
+        "Note": ["" if stance.moved else "has not moved" for stance in found.stances],
     }
 
 
 def own_plans_table(found: Outcome) -> Columns:
+    """The plans that people would choose, with no names, and in no order that would give them away."""
     case, points = found.candidates.case, found.candidates.points
+    backers = Counter(sorted(stance.own_plan for stance in found.stances))
     return {
-        "Best plan of": [stance.name for stance in found.stances],
+        "How many prefer it": list(backers.values()),
         **{
-            title_of(case, spec): [number(points[stance.own_plan].metrics[spec.metric]) for stance in found.stances]
+            title_of(case, spec): [number(points[plan].metrics[spec.metric]) for plan in backers]
             for spec in case.goals_in_use
         },
     }
 
 
-def _note(stance: Stance, revealed: bool) -> str:
+def _note(stance: Stance) -> str:
     notes = {
-        "holds it back": revealed and stance.holds_back,
-        "has their best plan": revealed and stance.content,
+        "holds it back": stance.holds_back,
+        "has their best plan": stance.content,
         "has not moved": not stance.moved,
     }
     return "; ".join(note for note, holds in notes.items() if holds)
@@ -166,18 +160,23 @@ def rounds_chart(room: Room) -> "go.Figure":
 
 
 def minutes(room: Room) -> Iterator[Part]:
-    found, report = outcomes(room), study_named(room.case.study).report
+    found = outcomes(room)
+    report = study_named(room.case.study).report
     closed = f" Closed on {room.closed[:10]}." if room.closed else ""
     lead = f"Opened on {room.opened[:10]}, on the case '{room.case.title}'.{closed}"
     if found:
-        last, main, result = found[max(found)], report.main_chart(room.case), group_result(room, max(found))
+        last = found[max(found)]
+        main = report.main_chart(room.case)
+        result = group_result(room, max(found))
         shown = figures_of(report, room.case, result.metrics)
         figures = {"Figure": list(shown), "Value": list(shown.values())}
-        yield Part("The decision", [lead, f"{in_words(last)} {extent(last)}"], table=figures)
+        yield Part(
+            "The decision", [lead, f"{in_words(last)} {extent(last)}", *texts(result.messages, *CAVEATS)], table=figures
+        )
         yield Part(main.title, [main.caption], main.figure(last.view))
         yield Part("The rounds", table=rounds_table(room), figure=rounds_chart(room))
     else:
-        yield Part("No decision", [lead, "Nobody has stated any goals."])
+        yield Part("No decision", [lead, "Nobody has stated any goals.", *texts(room.case.messages, *CAVEATS)])
     for round_ in room.rounds:
         if each := found.get(round_.number):
             yield Part(f"Round {round_.number}", [in_words(each)], choices_chart(each, 340), people_table(each))
@@ -197,11 +196,8 @@ def _plan_in_full(result: Result, shown: Chart) -> Iterator[Part]:
             yield Part(chart.title, [chart.caption + (f" {choice.label}: {choice.default}." if choice else "")], figure)
     rows = {name: max(map(len, table.values()), default=0) for name, table in result.columns.items()}
     first = next(iter(rows))
-    name = (
-        first
-        if rows[first] <= MOST_PRINTED_ROWS
-        else next((n for n in rows if 0 < rows[n] <= MOST_PRINTED_ROWS), first)
-    )
+    printable = (name for name, count in rows.items() if count <= MOST_PRINTED_ROWS and (count or name == first))
+    name = next(printable, first)
     yield Part(
         f"The group plan: {lower_first(label_of(report, case, name))}",
         ["The workbook on the room's Group plan tab has every table."],

@@ -12,6 +12,7 @@ from planning.pareto.archive import Archive
 from planning.results import View
 from planning.results.result import Result, plain
 from planning.studies import study_named
+from planning.text.notes import information
 from planning.text.words import amount, listing, lower_first
 from planning.workspace.snapshots import MOST_PLANS
 from planning.workspace.sweeps import slider_values
@@ -54,7 +55,8 @@ def outcome(candidates: Candidates, round_: Round) -> Outcome | None:
     if not round_.preferences:
         return None
     candidates = candidates.first(round_.plans)
-    goals, points = [candidates.goals_with(stated.goals) for stated in round_.preferences], candidates.points
+    goals = [candidates.goals_with(stated.goals) for stated in round_.preferences]
+    points = candidates.points
     ranks = [[rank(each, point.loss) for point in points] for each in goals]
     plan = fairest(ranks)
     worst = max(own[plan][:2] for own in ranks)
@@ -91,23 +93,26 @@ def plan_in_words(candidates: Candidates, plan: int) -> str:
 
 def in_words(found: Outcome) -> str:
     said = f"The group plan has {plan_in_words(found.candidates, found.plan)}."
-    metrics, stances = found.candidates.points[found.plan].metrics, found.stances
+    metrics = found.candidates.points[found.plan].metrics
+    stances = found.stances
 
     def named(chosen: Sequence[Stance]) -> str:
-        sorest = (max(s.goals, key=lambda goal: goal.discontent(metrics[goal.spec.metric])) for s in chosen)
-        return listing((f"{s.name} (on {lower_first(goal.spec.label)})" for s, goal in zip(chosen, sorest)), 4)
+        least_met = (max(s.goals, key=lambda goal: goal.discontent(metrics[goal.spec.metric])) for s in chosen)
+        return listing((f"{s.name} (on {lower_first(goal.spec.label)})" for s, goal in zip(chosen, least_met)), 4)
 
     if not any(stance.least for stance in stances):
         return f"{said} It satisfies everyone fully."
     said += f" The least satisfaction is {found.least:.2f}"
-    known, apart = "" if found.candidates.complete else "known ", ""
+    plan = "plan" if found.candidates.complete else "known plan"
+    apart = ""
     if left_out := [stance.name for stance in stances if stance.satisfaction == 0]:
-        apart = f" No {known}plan is within everyone's tolerances: this one comes nearest."
-        apart += f" It scores 0 with {listing(left_out, 4)}." * (len(left_out) > 1)
+        apart = f" No {plan} is within everyone's tolerances: this one comes nearest."
+        if len(left_out) > 1:
+            apart += f" It scores 0 with {listing(left_out, 4)}."
     if holders := [stance for stance in stances if stance.holds_back]:
         return f"{said}, held back by {named(holders)}.{apart}"
     alone = [stance for stance in stances if stance.least and stance.content]
-    said += f", that of {named(alone)}, whom no {known}plan suits better.{apart}"
+    said += f", that of {named(alone)}, whom no {plan} suits better.{apart}"
     giver = max(stances, key=lambda stance: stance.at_best - stance.satisfaction)
     if giver.at_best - giver.satisfaction < UNSEEN:
         return said
@@ -119,7 +124,8 @@ def joint_goals(found: Outcome, level: float) -> Goals:
 
     So a plan that scores `level` or more on these leaves nobody below `level`, and the other way round.
     """
-    level, joint = min(max(level, 1e-9), 0.999), []
+    level = min(max(level, 1e-9), 0.999)
+    joint = []
     for goals in zip(*(stance.goals for stance in found.stances)):
         keenest = min(goals, key=lambda goal: goal.loss_at(FADING, 0.0))
         span = min(goal.loss_at(FADING, -math.log(level)) for goal in goals) - keenest.loss_at(FADING, 0.0)
@@ -149,9 +155,12 @@ def _aim(case: Case, goals: Goals) -> Aim:
 
 def group_result(room: Room, number: int) -> Result:
     """A round's group plan as a result, under the joint goals that give it the room's least satisfaction."""
-    found, study = outcomes(room)[number], study_named(room.case.study)
-    candidates, goals = found.candidates, joint_goals(found, found.least)
-    case, chosen = room.case.updated(slider_values(goals)), candidates.points[found.plan]
+    study = study_named(room.case.study)
+    found = outcomes(room)[number]
+    candidates = found.candidates
+    goals = joint_goals(found, found.least)
+    case = room.case.updated(slider_values(goals))
+    chosen = candidates.points[found.plan]
     around = {chosen, *Archive(candidates.points).spread(MOST_PLANS)}
     archive = Archive(tuple(candidates.judged(point) for point in candidates.points if point in around))
     view = replace(found.view, case=case, archive=archive, goals=goals)
@@ -160,7 +169,13 @@ def group_result(room: Room, number: int) -> Result:
         **study.report.more_metrics(view),
         "satisfaction": satisfaction(goals, chosen.loss),
     }
-    origin = f"The group plan of round {number} in the room '{room.title}'. Each goal is the strictest of the room's."
+    origin = information(
+        "group-plan",
+        "The group plan of round {number} in the room '{title}'. Each goal is the strictest of the room's.",
+        number=number,
+        title=room.title,
+    )
     status, gap = ("optimal", 0.0) if candidates.complete else ("feasible", None)
     figures = {name: plain(value) for name, value in metrics.items()}
-    return Result(case, status, gap, 0.0, figures, (origin, *case.notes), None, study.report, view)
+    notes = (origin, *case.messages, *study.report.notes(view))
+    return Result(case, status, gap, 0.0, figures, notes, None, study.report, view)

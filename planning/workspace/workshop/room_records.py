@@ -8,10 +8,11 @@ from typing import Any
 
 from planning.cases import Case
 from planning.runtime.caches import LruCache
-from planning.workspace.packing import case_from
+from planning.workspace.packing import case_from, reading
 from planning.workspace.workshop.candidates import Candidates
 from planning.workspace.workshop.ready import Role, Workshop
 
+WAITING = 0  # in place of a round's number, for the goals of someone who is in no round yet
 _CASES: LruCache[Case] = LruCache(8)
 _CANDIDATES: LruCache[Candidates] = LruCache(8)
 
@@ -40,7 +41,7 @@ class Preferences:
 
 @dataclass(frozen=True)
 class Round:
-    """`plans` is how many candidates there were when it was locked, if more have come since."""
+    """`plans` is how many candidates there were when it was locked or left, if more have come since."""
 
     number: int
     locked: bool
@@ -49,10 +50,17 @@ class Round:
     notes: str = ""
     plans: int | None = None
 
+    def stand_in(self, role: Role | None) -> Preferences | None:
+        """Who holds a role on the facilitator's screen, until someone takes it."""
+        return next((stated for stated in self.preferences if role and stated.entered and stated.role == role), None)
+
 
 @dataclass(frozen=True)
 class Room:
-    """`candidates` are those of the present round."""
+    """`candidates` are those of the present round.
+
+    `waiting` people joined in a round that was taken back. They take part once a round is open.
+    """
 
     code: str
     title: str
@@ -63,10 +71,21 @@ class Room:
     rounds: tuple[Round, ...]
     closed: str | None = None
     workshop: Workshop | None = None
+    waiting: tuple[Preferences, ...] = ()
 
     @property
     def now(self) -> Round:
         return self.rounds[-1]
+
+    @property
+    def moved_this_round(self) -> dict[int, str]:
+        """The names, by person, of those whose goals are no longer those of the round before."""
+        before = {stated.person: stated.goals for each in self.rounds[-2:-1] for stated in each.preferences}
+        return {
+            stated.person: stated.label
+            for stated in self.now.preferences
+            if stated.goals != before.get(stated.person, stated.goals)
+        }
 
 
 def read_candidates(database: sqlite3.Connection, code: str, case: Case) -> Candidates | None:
@@ -81,14 +100,20 @@ def read_room(database: sqlite3.Connection, code: str) -> Room | None:
     row = database.execute("SELECT title, opened, version, closed FROM rooms WHERE code = ?", (code,)).fetchone()
     if row is None:
         return None
+    with reading("room", row["title"]):
+        return _room(database, code, row)
+
+
+def _room(database: sqlite3.Connection, code: str, row: sqlite3.Row) -> Room:
     case = _CASES.remember(code, lambda: case_from(_stored(database, code, "content")))
     script = _stored(database, code, "workshop")
     workshop = Workshop.of(script) if script else None
     stated: dict[int, list[Preferences]] = {}
     for each in database.execute("SELECT * FROM wishes JOIN people ON person = id WHERE room = ? ORDER BY id", (code,)):
         role = workshop.role(each["role"]) if workshop else None
+        goals = {**json.loads(each["goals"])}
         stated.setdefault(each["round"], []).append(
-            Preferences(each["id"], each["name"], json.loads(each["goals"]), each["key_hash"] is None, role)
+            Preferences(each["id"], each["name"], goals, each["key_hash"] is None, role)
         )
     query = "SELECT number, locked, revealed, notes, plans FROM rounds WHERE room = ? ORDER BY 1"
     rounds = tuple(
@@ -97,7 +122,9 @@ def read_room(database: sqlite3.Connection, code: str) -> Room | None:
     )
     candidates = read_candidates(database, code, case)
     candidates = candidates and candidates.first(rounds[-1].plans)
-    return Room(code, row["title"], row["opened"], row["version"], case, candidates, rounds, row["closed"], workshop)
+    waiting = tuple(stated.get(WAITING, ()))
+    title, opened, version, closed = row
+    return Room(code, title, opened, version, case, candidates, rounds, closed, workshop, waiting)
 
 
 def _stored(database: sqlite3.Connection, code: str, column: str) -> Any:

@@ -1,9 +1,12 @@
-"""Workshop rooms in the store. A participant acts only through their key; all else here is the facilitator's."""
+"""Workshop rooms in the store. A participant acts only through their key; all else here is the facilitator's.
+
+A step names the round that it was meant for, and does nothing once the room has left that round.
+"""
 
 import hashlib
 import secrets
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Any
@@ -13,27 +16,34 @@ from planning.cases.fields import GOAL_PARTS
 from planning.pareto.archive import Archive
 from planning.studies import study_named
 from planning.workspace.packing import dumps
-from planning.workspace.store import tidy_name, transaction
+from planning.workspace.store import numbered, tidy_name, transaction
 from planning.workspace.sweeps import slider_values
 from planning.workspace.workshop.candidates import gathered
 from planning.workspace.workshop.ready import Workshop
-from planning.workspace.workshop.room_records import Room, read_candidates, read_room
+from planning.workspace.workshop.room_records import WAITING, Room, read_candidates, read_room
 
 CODE_LETTERS, CODE_LENGTH = "abcdefghjkmnpqrstuvwxyz23456789", 16  # 79 bits, with no letters that look alike
-MOST_PEOPLE, LONGEST_NAME, LONGEST_NOTES = 200, 30, 10_000
+MOST_PEOPLE = 200
+LONGEST_NAME, LONGEST_NOTES = 30, 10_000  # characters
 
 
-def open_room(title: str, case: Case, workshop: Workshop | None = None) -> str:
-    """A ready workshop's roles are there from the start, as stakeholders on the screen."""
+def new_code() -> str:
+    return "".join(secrets.choice(CODE_LETTERS) for _ in range(CODE_LENGTH))
+
+
+def open_room(title: str, case: Case, workshop: Workshop | None = None, code: str = "") -> str:
+    """A ready workshop's roles are there from the start, as stakeholders on the screen. One code opens one room."""
     if study_named(case.study).method.only_scores(case):
         raise CaseError(
             "This case only scores its plan as given, so a room would have nothing to choose. "
             "On its page, set Method to Search under Assumptions."
         )
-    code = "".join(secrets.choice(CODE_LETTERS) for _ in range(CODE_LENGTH))
+    code = code or new_code()
     content = dumps(case.updated({"objective": "compromise"}).document())
     values = (code, tidy_name(title), _time(), content, workshop and dumps(asdict(workshop)))
     with transaction(write=True) as database:
+        if database.execute("SELECT 1 FROM rooms WHERE code = ?", (code,)).fetchone():
+            return code
         database.execute("INSERT INTO rooms (code, title, opened, content, workshop) VALUES (?, ?, ?, ?, ?)", values)
         database.execute("INSERT INTO rounds (room, number) VALUES (?, 1)", (code,))
         for role in workshop.roles if workshop else ():
@@ -66,18 +76,20 @@ def pulse(code: str, person: int | None = None) -> tuple[Any, ...]:
 
 
 def set_candidates(code: str, archive: Archive) -> None:
-    """Add what a search has found. A locked round goes on choosing among the plans that it had."""
+    """Add what a search has found. A locked or earlier round goes on choosing among the plans that it had."""
     with transaction(write=True) as database:
         room = read_room(database, code)
         if room is None or room.closed or not archive.points:
             return
         known = read_candidates(database, code, room.case)
         count = len(known.listed) if known else 0
-        pinned = max((each.plans or count for each in room.rounds if each.locked), default=0)
+        fixed = [each for each in room.rounds if each.locked or each is not room.now]
+        pinned = max((each.plans or count for each in fixed), default=0)
         people = [known.goals_with(stated.goals) for stated in room.now.preferences] if known else []
         if found := gathered(room.case, known, archive, pinned, people):
-            database.execute(
-                "UPDATE rounds SET plans = coalesce(plans, ?) WHERE room = ? AND locked", (count or None, code)
+            database.executemany(
+                "UPDATE rounds SET plans = coalesce(plans, ?) WHERE room = ? AND number = ?",
+                [(count or None, code, each.number) for each in fixed],
             )
             database.execute(
                 "UPDATE rooms SET menu = ?, menu_version = menu_version + 1, version = version + 1 WHERE code = ?",
@@ -120,13 +132,16 @@ def set_goals(code: str, person: int, changes: Mapping[str, Any]) -> None:
         )
 
 
-def set_round(code: str, *, locked: bool | None = None, revealed: bool | None = None) -> None:
+def set_round(code: str, number: int, *, locked: bool | None = None, revealed: bool | None = None) -> None:
     with transaction(write=True) as database:
+        if _changing(database, code).now.number != number:
+            return
         update = (
-            "UPDATE rounds SET locked = coalesce(?1, locked), revealed = coalesce(?2, revealed), "
-            "plans = CASE WHEN coalesce(?1, locked) THEN plans END WHERE room = ?3 AND number = ?4"
+            "UPDATE rounds SET locked = coalesce(?, locked), revealed = coalesce(?, revealed) "
+            "WHERE room = ? AND number = ?"
         )
-        database.execute(update, (locked, revealed, code, _changing(database, code).now.number))
+        database.execute(update, (locked, revealed, code, number))
+        _catch_up(database, code)
 
 
 def set_notes(code: str, number: int, notes: str) -> None:
@@ -138,37 +153,54 @@ def set_notes(code: str, number: int, notes: str) -> None:
         database.execute("UPDATE rounds SET notes = ? WHERE room = ? AND number = ?", (text, code, number))
 
 
-def next_round(code: str) -> None:
-    """Locks and reveals this round. The next begins with everyone's goals as they are."""
+def next_round(code: str, number: int) -> None:
+    """Leave this round as it is. The next begins with everyone's goals as they are."""
     with transaction(write=True) as database:
         now = _changing(database, code).now
-        database.execute("UPDATE rounds SET locked = 1, revealed = 1 WHERE room = ?", (code,))
-        database.execute("INSERT INTO rounds (room, number) VALUES (?, ?)", (code, now.number + 1))
+        if now.number != number:
+            return
+        database.execute("INSERT INTO rounds (room, number) VALUES (?, ?)", (code, number + 1))
         database.executemany(
-            "INSERT INTO wishes VALUES (?, ?, ?)", [(w.person, now.number + 1, dumps(w.goals)) for w in now.preferences]
+            "INSERT INTO wishes VALUES (?, ?, ?)", [(w.person, number + 1, dumps(w.goals)) for w in now.preferences]
         )
+        _catch_up(database, code)
 
 
-def take_back(code: str, number: int) -> None:
-    """Return to the round before this one, as it ended. Only the notes are kept, and move there."""
+def take_back(code: str, number: int, losing: Collection[int] = ()) -> None:
+    """Return to the round before this one, as it was left. Notes move there, and newcomers stay, with their goals.
+
+    `losing` are the people whose moves in this round the facilitator has agreed to discard.
+    """
     with transaction(write=True) as database:
         room = _changing(database, code)
-        if number != room.now.number or number == 1:
-            raise CaseError("Only the latest round can be taken back, and not the first.")
+        if number != room.now.number:
+            return
+        if number == 1:
+            raise CaseError("The first round cannot be taken back.")
+        if room.moved_this_round.keys() - set(losing):
+            raise CaseError("Someone has just moved their goals, so the round was not taken back.")
+        earlier = {stated.person for stated in room.rounds[-2].preferences}
+        for stated in room.now.preferences:
+            only_fills_a_role = stated.entered and stated.role and not stated.moved
+            if stated.person not in earlier and not only_fills_a_role:
+                _move(database, stated.person, number, WAITING)
         ours = "SELECT id FROM people WHERE room = ?1"
         database.execute(f"DELETE FROM wishes WHERE person IN ({ours}) AND round = ?2", (code, number))
         database.execute("DELETE FROM people WHERE room = ? AND id NOT IN (SELECT person FROM wishes)", (code,))
         database.execute("DELETE FROM rounds WHERE room = ? AND number = ?", (code, number))
         notes = "\n".join(each.notes for each in room.rounds[-2:] if each.notes)
         database.execute("UPDATE rounds SET notes = ? WHERE room = ? AND number = ?", (notes, code, number - 1))
+        _catch_up(database, code)
 
 
-def close(code: str) -> None:
+def close(code: str, number: int) -> None:
     """Locks and reveals the last round. Nobody joins, and nothing but the notes changes, until it is reopened."""
     with transaction(write=True) as database:
-        number = _changing(database, code).now.number
+        room = read_room(database, code)
+        if room is None or room.closed or room.now.number != number:
+            return
         database.execute("UPDATE rounds SET locked = 1, revealed = 1 WHERE room = ? AND number = ?", (code, number))
-        database.execute("UPDATE rooms SET closed = ? WHERE code = ?", (_time(), code))
+        database.execute("UPDATE rooms SET closed = ?, version = version + 1 WHERE code = ?", (_time(), code))
 
 
 def reopen(code: str) -> None:
@@ -199,10 +231,11 @@ def _admit(code: str, name: str, key_hash: str | None, role_name: str | None = N
     name = tidy_name(name, LONGEST_NAME)
     with transaction(write=True) as database:
         room = _changing(database, code)
-        now, role = room.now, room.workshop.role(role_name) if room.workshop else None
+        now = room.now
+        role = room.workshop.role(role_name) if room.workshop else None
         if role_name and not role:
             raise CaseError(f"This room has no role called '{role_name}'.")
-        seat = next((stated for stated in now.preferences if role and stated.entered and stated.role == role), None)
+        seat = now.stand_in(role)
         others = [stated for stated in now.preferences if stated is not seat]
         if now.locked:
             raise CaseError("This round is locked. You can join when the next one begins.")
@@ -229,6 +262,27 @@ def _seat(
     person = database.execute(insert, (code, name, key_hash, role)).lastrowid or 0
     database.execute("INSERT INTO wishes VALUES (?, ?, ?)", (person, number, dumps(goals)))
     return person
+
+
+def _catch_up(database: sqlite3.Connection, code: str) -> None:
+    """An open round takes in the plans found meanwhile, and the people who are waiting."""
+    room = _changing(database, code)
+    now = room.now
+    if now.locked:
+        return
+    database.execute("UPDATE rounds SET plans = NULL WHERE room = ? AND number = ?", (code, now.number))
+    names = {stated.person: stated.name for stated in now.preferences}
+    for stated in room.waiting:
+        if seat := now.stand_in(stated.role):
+            database.execute("DELETE FROM wishes WHERE person = ? AND round = ?", (seat.person, now.number))
+            names.pop(seat.person, None)
+        names[stated.person] = numbered(stated.name, names.values())
+        database.execute("UPDATE people SET name = ? WHERE id = ?", (names[stated.person], stated.person))
+        _move(database, stated.person, WAITING, now.number)
+
+
+def _move(database: sqlite3.Connection, person: int, source: int, target: int) -> None:
+    database.execute("UPDATE wishes SET round = ? WHERE person = ? AND round = ?", (target, person, source))
 
 
 def _changing(database: sqlite3.Connection, code: str) -> Room:
