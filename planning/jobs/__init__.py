@@ -1,1 +1,1 @@
-"""Who solves what, when and where: the scheduler, subproblems on workers, and fronts kept on disk."""
+"""Where solving happens: the scheduler of one front's turns, the executor of many runs, and the disk cache."""

@@ -21,6 +21,7 @@ LONGEST_START = 30.0  # seconds for a worker to import a study
 MOST_HELD = 6  # fronts in one worker
 FREE_BOUNDS, BOUND_EVERY = 20, 0.1  # after so many, bounds are sent only this often, in seconds
 NO_PLAN = "no plan"
+UNEXPLAINED = Outcome.PROVEN, "Its cause could not be found in the time allowed."  # how a turn with no plan may end
 KEPT = "The plans found before then are kept."
 
 _copies: dict[str, Front] = {}  # in a worker
@@ -53,7 +54,8 @@ def solve_on_worker(
     wait_for_kernels: bool,
 ) -> None:
     """A worker may still be loading a compiled search when its turn ends. If `all_stopped`, it is not left to."""
-    context, proven_empty = Context(front, turn, cancelled), False
+    context = Context(front, turn, cancelled)
+    proven_empty = False
 
     def heard(message: Any) -> None:
         nonlocal proven_empty
@@ -81,9 +83,10 @@ def solve_on_worker(
                 overdue=lambda: overdue() or time.monotonic() > turn.deadline + GRACE,
             )
         except workers.WorkerLost as loss:
-            ending = _after(loss, front, context), None
+            again = isinstance(loss, workers.Overran) or worth_retrying(loss, front)
+            ending = Outcome.UNFINISHED if again else Outcome.CONVERGED, None
             if proven_empty:
-                ending = Outcome.PROVEN, "Its cause could not be found in the time allowed."
+                ending = UNEXPLAINED
         else:
             with suppress(workers.WorkerLost):
                 if all_stopped() and worker.call(_is_loading, overdue=overdue):
@@ -91,20 +94,24 @@ def solve_on_worker(
     conclude(front, context, *ending)
 
 
-def _after(loss: workers.WorkerLost, front: Front, context: Context) -> Outcome:
-    """A worker that has died gets one successor. Where a second dies, or memory runs out, so would a third."""
-    if isinstance(loss, workers.Overran):
-        return Outcome.UNFINISHED
+def worth_retrying(loss: workers.WorkerLost, front: Front) -> bool:
+    """A worker that has died gets one successor. Where a second dies, or memory runs out, so would a third.
+
+    The front is left with a warning, or with why its search was given up.
+    """
     kept = f" {KEPT}" if front.archive.points else ""
     if isinstance(loss, workers.OutOfMemory):
-        return context.give_up(
+        why = (
             f"A worker needed more than its {workers.memory_cap_mb():,} MB of memory, and was stopped.{kept} "
             "Make the case smaller, or raise GRIDPLAN_WORKER_MB."
         )
-    if front.archive.worker_warning:
-        return context.give_up(f"Workers keep ending unexpectedly, so this part of the search was given up.{kept}")
-    front.change(lambda archive: {"worker_warning": f"A worker ended unexpectedly, and was replaced.{kept}"})
-    return Outcome.UNFINISHED
+    elif front.archive.worker_warning:
+        why = f"Workers keep ending unexpectedly, so this part of the search was given up.{kept}"
+    else:
+        front.change(lambda archive: {"worker_warning": f"A worker ended unexpectedly, and was replaced.{kept}"})
+        return True
+    front.change(lambda archive: {"why_given_up": why})
+    return False
 
 
 def _lightened(archive: Archive, incumbent: Point | None) -> Archive:
@@ -114,36 +121,45 @@ def _lightened(archive: Archive, incumbent: Point | None) -> Archive:
     return replace(archive, points=points, events=())
 
 
-class _Relay(Context):
-    def __init__(self, front: Front, turn: Turn, line: workers.Line) -> None:
-        super().__init__(front, turn, line.cancelled.is_set)
-        self._line, self._bounds_sent, self._sent_at = line, 0, 0.0
+class Relay(Context):
+    """A context that also sends on each call that changes the front, as its name and arguments."""
+
+    def __init__(
+        self, front: Front, turn: Turn, send: Callable[[tuple[Any, ...]], None], cancelled: Callable[[], bool]
+    ) -> None:
+        super().__init__(front, turn, cancelled)
+        self._send = send
+        self._bounds_sent = 0
+        self._sent_at = 0.0
         self._newest = self._sent = math.nan
 
     def keep(self, point: Point) -> None:
         before = self.archive
         super().keep(point)
         if self.archive is not before:
-            self._line.send(("keep", point))
+            self._send(("keep", point))
 
     def bound(self, value: float) -> None:
         before = self.archive
         super().bound(value)
-        self._newest = self._newest if self.archive is before else value
+        if self.archive is not before:
+            self._newest = value
         if self._bounds_sent < FREE_BOUNDS or time.monotonic() > self._sent_at + BOUND_EVERY:
             self.send_bound()
 
     def send_bound(self) -> None:
         if (value := self._newest) != self._sent and not math.isnan(value):
-            self._sent, self._bounds_sent, self._sent_at = value, self._bounds_sent + 1, time.monotonic()
-            self._line.send(("bound", value))
+            self._sent = value
+            self._bounds_sent += 1
+            self._sent_at = time.monotonic()
+            self._send(("bound", value))
 
     def record(self, name: str, value: Any, join: Callable[[Any, Any], Any] | None = None) -> None:
         super().record(name, value, join)
-        self._line.send(("record", name, value, join))
+        self._send(("record", name, value, join))
 
     def give_up(self, why: str) -> Outcome:
-        self._line.send(("give_up", why))
+        self._send(("give_up", why))
         return super().give_up(why)
 
 
@@ -180,10 +196,11 @@ def _solve(
     front = _copies[holds[-1]]
     _load(line, front.case.study, kernels)
     engine = front.engine
-    front.archive, front.spent[ALL_AIMS] = archive, seconds + time.monotonic() - began
+    front.archive = archive
+    front.spent[ALL_AIMS] = seconds + time.monotonic() - began
     front.begin(turn)
     try:
-        context = _Relay(front, turn, line)
+        context = Relay(front, turn, line.send, line.cancelled.is_set)
         ending = engine.solve(context, lambda: line.send(NO_PLAN))
         context.send_bound()
         return ending

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from planning.jobs import remote
+from planning.jobs.executor import STOPPED_GRACE
 from planning.pareto.aims import Aim
 from planning.pareto.context import Turn
 from planning.pareto.front import Front
@@ -19,8 +20,9 @@ OWNER, GUEST, IDLE = 0, 10, 20  # whose work it is; each gives way to those befo
 THREADS = 2  # for work that stays in this process
 ABANDONED_AFTER = 90.0  # seconds without a sign of life; a hidden browser tab polls only once a minute
 LEAST_TURN = 0.7  # seconds that a turn may run before a newer request displaces it
-STOPPED_GRACE, DISPLACED_GRACE = 0.5, 5.0  # seconds until a worker that was asked to end its turn is killed
-LATELY, ROOM = 10.0, 12  # seconds; the watchers in that time from which pages come before every search
+DISPLACED_GRACE = 5.0  # seconds until a worker that was asked to make way is killed
+LATELY = 10.0  # seconds in which a watcher counts as present
+ROOM = 12  # the watchers present from which pages come before every search
 LOOK_EVERY = 0.1  # seconds; a running turn's plans can open subproblems for an idle worker
 
 log = logging.getLogger(__name__)
@@ -72,10 +74,13 @@ class Scheduler:
         wait_for_kernels: bool = False,
     ) -> None:
         self._places = {False: most_workers or workers.count(), True: THREADS}
-        self._stays_here, self._rested, self._wait_for_kernels = stays_here, rested, wait_for_kernels
+        self._stays_here = stays_here
+        self._rested = rested
+        self._wait_for_kernels = wait_for_kernels
         self._requests: dict[str, SolveRequest] = {}
         self._runs: list[_Run] = []
-        self._lock, self._looked = threading.Condition(), 0.0
+        self._lock = threading.Condition()
+        self._looked = 0.0
         self.last_wanted = -math.inf  # when somebody last watched a front
 
     def watch(
@@ -89,7 +94,8 @@ class Scheduler:
                 request = self._requests[watcher] = SolveRequest(front, aims, time_limit, rank)
             request.seen = now
             self._requests = {name: r for name, r in self._requests.items() if now - r.seen < ABANDONED_AFTER}
-            self.last_wanted = self.last_wanted if rank == IDLE else now
+            if rank != IDLE:
+                self.last_wanted = now
         if any(request.open_aims()):
             with self._lock:
                 self._dispatch()
@@ -103,6 +109,9 @@ class Scheduler:
                 for name, request in self._requests.items()
                 if not (name.startswith(watcher) and (name != watcher) == others)
             }
+
+    def is_watching(self, watcher: str) -> bool:
+        return (request := self._requests.get(watcher)) is not None and request.live
 
     def crowd(self) -> int:
         """How many watchers have shown a sign of life lately."""

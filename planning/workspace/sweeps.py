@@ -1,11 +1,10 @@
 """What if: one setting or goal over a range; and how far the goals' sliders can move before the plan changes."""
 
 import math
-import threading
 import time
-from collections import deque
 from collections.abc import Mapping, Sequence
-from concurrent.futures import Future
+from concurrent.futures import Executor
+from contextlib import nullcontext
 from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from typing import Any
@@ -15,15 +14,18 @@ from planning.cases import Case, CaseError, Problem
 from planning.cases.cells import is_blank
 from planning.cases.fields import COMPROMISE
 from planning.fuzzy.goals import Goals, Loss, given_in_full, rank
+from planning.jobs.executor import WorkerExecutor
+from planning.jobs.solves import solve_each
 from planning.pareto.engine import Workload
 from planning.results import View
 from planning.results.result import Result
 from planning.runtime import compiled, workers
 from planning.studies import study_named
+from planning.studies.base.answers import aim_of, result_of
 from planning.studies.base.idle import idle_settings
 
 MOST_RUNS = 200
-SMALL_SWEEP, LEAST_SHARE = 0.5, 0.05  # seconds
+HALVINGS = 24  # of a slider's range, to find where the plan changes
 
 
 def values_of(text: str) -> list[str]:
@@ -48,7 +50,8 @@ def variants(case: Case, key: str, values: Sequence[Any]) -> list[Case]:
         raise CaseError(
             f"{key} would change nothing: '{goal.name}' is not among the goals in use. Add it to use_goals."
         )
-    cases, problems = [], dict[Problem, None]()
+    cases = []
+    problems: dict[Problem, None] = {}
     for value in values:
         try:
             cases.append(case.updated({key: value}))
@@ -98,48 +101,30 @@ def _goals_to_hold(case: Case, cases: Sequence[Case], seconds: float) -> Goals |
     return None
 
 
-def sweep(case: Case, key: str, values: Sequence[Any], jobs: int | None = None) -> list[tuple[Any, Result]]:
-    """`jobs` runs at a time. They share the case's time limit, and what one leaves over goes to the next."""
-    stated, limit = variants(case, key, values), case.settings["time_limit"]
+def sweep(
+    case: Case, key: str, values: Sequence[Any], jobs: int | None = None, executor: Executor | None = None
+) -> list[tuple[Any, Result]]:
+    """`jobs` runs at a time, on this computer unless an executor is given. They share the case's time limit."""
+    stated = variants(case, key, values)
     jobs = min(jobs or workers.count(), len(stated))
-    for kernel in {kernel for varied in stated for kernel in api.front_of(varied).engine.kernels}:
-        compiled.load(kernel)
+    engines = [api.front_of(varied).engine for varied in stated]
+    for kernel in {kernel for engine in engines for kernel in engine.kernels}:
+        compiled.load(kernel)  # outside the time limit
+    limit = case.settings["time_limit"]
     deadline = time.monotonic() + limit
     goals = _goals_to_hold(case, stated, limit / (math.ceil(len(stated) / jobs) + 1))
     cases = runs_of(with_goals_held(case, goals), key, values)
-    waiting, results, over = deque(enumerate(cases)), dict[int, Result](), threading.Event()
 
-    def work(here: bool) -> None:
-        # A sweep of small cases is over before a worker could start.
-        if not here and api.front_of(cases[0]).engine.workload is Workload.LIGHT:
-            over.wait(SMALL_SWEEP)
-        while True:
-            try:
-                rounds, (index, varied) = math.ceil(len(waiting) / jobs), waiting.popleft()
-            except IndexError:
-                return
-            share = {"time_limit": max((deadline - time.monotonic()) / max(1, rounds), LEAST_SHARE)}
-            small = here and api.front_of(varied).engine.workload is Workload.LIGHT
-            results[index] = api.solve_with(varied.updated({} if key == "time_limit" else share), None if small else 1)
-
-    def assist(done: Future[None]) -> None:
-        try:
-            work(False)
-            done.set_result(None)
-        except Exception as failure:
-            done.set_exception(failure)
-
-    others = [Future[None]() for _ in range(jobs - 1)]
-    for done in others:  # daemons, unlike an executor's threads, do not hold up Ctrl+C
-        threading.Thread(target=assist, args=(done,), daemon=True).start()
-    try:
-        work(True)
-    finally:
-        waiting.clear()
-        over.set()
-    for done in others:
-        done.result()
-    return [(varied.flat().get(key), results[index]) for index, varied in enumerate(stated)]
+    study = study_named(case.study)
+    wanted = [(api.front_of(run), aim_of(study, run)) for run in dict.fromkeys(cases)]
+    shared_seconds = None if key == "time_limit" else deadline - time.monotonic()
+    light = all(engine.workload is Workload.LIGHT for engine in engines)
+    results = {}
+    with nullcontext(executor) if executor else WorkerExecutor(jobs, light) as running:
+        for index in solve_each(running, wanted, jobs, shared_seconds):
+            front, aim = wanted[index]
+            results[aim.case] = result_of(study, aim.case, front, front.spent_on(aim.identity))
+    return [(varied.flat().get(key), results[run]) for varied, run in zip(stated, cases)]
 
 
 def slider_values(goals: Goals) -> dict[str, float]:
@@ -161,12 +146,20 @@ def winner(losses: Sequence[Loss], goals: Goals, moved: Mapping[str, float]) -> 
 def leeway(view: View, key: str, low: float, high: float) -> tuple[float, float]:
     """The stretch of one slider, within `low` to `high`, over which the compromise stays the present one."""
     assert view.goals is not None
-    goals, losses, now = view.goals, view.archive.losses, slider_values(view.goals)[key]
-    present, ends = winner(losses, goals, {}), []
-    for end in (low, high):
-        inside = end if winner(losses, goals, {key: end}) == present else now
-        for _ in range(24 * (inside != end)):
-            middle = (inside + end) / 2
-            inside, end = (middle, end) if winner(losses, goals, {key: middle}) == present else (inside, middle)
-        ends.append(inside)
-    return ends[0], ends[1]
+    goals = view.goals
+    losses = view.archive.losses
+    present = winner(losses, goals, {})
+
+    def furthest_towards(outside: float) -> float:
+        if winner(losses, goals, {key: outside}) == present:
+            return outside
+        inside = slider_values(goals)[key]
+        for _ in range(HALVINGS):
+            middle = (inside + outside) / 2
+            if winner(losses, goals, {key: middle}) == present:
+                inside = middle
+            else:
+                outside = middle
+        return inside
+
+    return furthest_towards(low), furthest_towards(high)

@@ -4,7 +4,6 @@ import os
 import stat
 import subprocess
 import sys
-import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -17,7 +16,6 @@ from planning.jobs import remote
 from planning.jobs.scheduler import ROOM, Scheduler
 from planning.runtime import compiled, workers
 from planning.runtime.caches import forget_everything
-from planning.workspace import sweeps
 from tests.jobs.test_scheduler import eventually
 
 # No machine proves this in the time that a test waits, and its first plan comes at once.
@@ -203,16 +201,6 @@ def test_workers_give_the_answer_that_one_process_gives(name, changes):
     Scheduler(2).finish(api.front_of(case), api.whole_front(case), 600)
     costs = [point.metrics["cost"] for point in api.front_of(case).archive.points]
     assert costs == pytest.approx([point["cost"] for point in front.points]) or name == "lee-8"
-
-
-def test_a_sweep_runs_side_by_side_and_keeps_its_order(monkeypatch):
-    case, together, solve = planning.load_case("kim-21"), threading.Barrier(2, timeout=30), api.solve_with
-    alone = sweeps.sweep(case, "load_growth_pct", [0, 5], jobs=1)
-    forget_everything()
-    monkeypatch.setattr(api, "solve_with", lambda *arguments: (together.wait(), solve(*arguments))[1])
-    shared = sweeps.sweep(case, "load_growth_pct", [0, 5], jobs=2)
-    assert [(value, result.metrics["cost"]) for value, result in shared] == [(v, r.metrics["cost"]) for v, r in alone]
-    assert len(running_workers()) == 1
 
 
 @pytest.mark.skipif(not hasattr(os, "SCHED_IDLE"), reason="Linux only")

@@ -1,5 +1,6 @@
-"""Several cases solved in the background, one after another, for a sweep or a table."""
+"""Several cases solved in the background, side by side, for a sweep or a table."""
 
+import threading
 import time
 from collections.abc import Sequence
 from functools import partial
@@ -7,10 +8,17 @@ from functools import partial
 import streamlit as st
 
 from planning.cases import Case
+from planning.dashboard.components.actions import action
 from planning.dashboard.components.display import is_poll, progress_row
+from planning.dashboard.frame import SCHEDULER, session_id
 from planning.dashboard.server import access
 from planning.dashboard.study.solving import PATIENCE, POLL, Job
+from planning.jobs import cache
+from planning.jobs.executor import WorkerExecutor
+from planning.jobs.solves import solve_each
+from planning.pareto.engine import Workload
 from planning.results.result import Result
+from planning.runtime import workers
 
 SECONDS_EACH = 6.0
 
@@ -30,32 +38,85 @@ def finish(jobs: Sequence[Job], key: str, stoppable: bool) -> list[bool]:
 
 def work_through(jobs: Sequence[Job], key: str, stoppable: bool) -> list[bool]:
     """Which jobs are done. Until all are, this shows progress, and redraws the page as each one ends."""
-    identity = tuple(job.case.key for job in jobs)
-    stopped = st.session_state.get(f"{key}_stopped") == identity
+    stopped = _is_stopped(jobs, key)
     deadline = time.monotonic() + PATIENCE
-    while not stopped and (job := _next(jobs)) and time.monotonic() < deadline:
-        job.watch()
-        time.sleep(0.005)
+    while not stopped and _keep_solving(jobs, key) and time.monotonic() < deadline:
+        time.sleep(0.01)
     done = [not job.open_aim() for job in jobs]
+    if all(done):
+        return done
     if stopped:
         jobs[0].release()
-        st.button("Continue", f"{key}_continue", on_click=st.session_state.pop, args=(f"{key}_stopped",))
-    elif not all(done):
-        _poll(jobs, done.count(False), key, identity if stoppable else None)
+        action("Continue", partial(st.session_state.pop, f"{key}_stopped", None), f"{key}_continue")
+    else:
+        _poll(jobs, done.count(False), key, stoppable)
     return done
 
 
-def _next(jobs: Sequence[Job]) -> Job | None:
-    return next((job for job in jobs if job.open_aim()), None)
+class _Batch(threading.Thread):
+    """Solves jobs on every core, until it is replaced, or its page stops watching."""
+
+    def __init__(self, jobs: Sequence[Job], identity: object, watcher: str) -> None:
+        super().__init__(name="batch", daemon=True)
+        self.identity = identity
+        self.replaced = False
+        self.failure: Exception | None = None
+        self._watcher = watcher
+        self._wanted = [(job.front, aim) for job in jobs for aim in job.aims]
+
+    def run(self) -> None:
+        try:
+            engines = [front.engine for front, _ in self._wanted]
+            light = all(engine.workload is Workload.LIGHT and not engine.kernels for engine in engines)
+            with WorkerExecutor(light=light) as executor:
+                for index in solve_each(executor, self._wanted, workers.count(), stopped=self._unwanted):
+                    cache.save(self._wanted[index][0])
+        except Exception as failure:
+            self.failure = failure
+
+    def _unwanted(self) -> bool:
+        return self.replaced or not SCHEDULER.is_watching(self._watcher)
+
+
+def _keep_solving(jobs: Sequence[Job], key: str) -> bool:
+    """Start the work, or give it a sign of life. False if none is left."""
+    left = [job for job in jobs if job.open_aim()]
+    batch: _Batch | None = st.session_state.get(f"{key}_batch")
+    if batch and (batch.failure or batch.identity != _identity(jobs)):
+        batch.replaced = True
+        del st.session_state[f"{key}_batch"]
+        if batch.failure:
+            raise batch.failure
+        batch = None
+    if not left:
+        return False
+    if left[0].guest:
+        left[0].watch()  # through the scheduler, where all guests share one search, which gives way to the owner's
+        return True
+    # A request with no aims starts nothing. It ends when the page is left, and holds off the server's idle work.
+    watcher = session_id() + left[0].purpose
+    SCHEDULER.watch(watcher, left[0].front, (), 0.0)
+    if batch is None or not batch.is_alive():
+        batch = st.session_state[f"{key}_batch"] = _Batch(left, _identity(jobs), watcher)
+        batch.start()
+    return True
+
+
+def _identity(jobs: Sequence[Job]) -> tuple[str, ...]:
+    return tuple(job.case.key for job in jobs)
+
+
+def _is_stopped(jobs: Sequence[Job], key: str) -> bool:
+    return st.session_state.get(f"{key}_stopped") == _identity(jobs)
 
 
 @st.fragment(run_every=POLL)
-def _poll(jobs: Sequence[Job], waiting: int, key: str, identity: tuple[str, ...] | None) -> None:
-    job, left = _next(jobs), sum(job.open_aim() is not None for job in jobs)
-    if is_poll(key, jobs) and (left != waiting or (identity and st.session_state.get(f"{key}_stopped") == identity)):
+def _poll(jobs: Sequence[Job], waiting: int, key: str, stoppable: bool) -> None:
+    left = sum(job.open_aim() is not None for job in jobs)
+    if is_poll(key, jobs) and (left != waiting or _is_stopped(jobs, key)):
         st.rerun()
-    if job:
-        job.watch()
-    stop = partial(st.session_state.__setitem__, f"{key}_stopped", identity) if identity else None
-    done, limit = len(jobs) - left, max(job.case.settings["time_limit"] for job in jobs)
+    _keep_solving(jobs, key)
+    stop = partial(st.session_state.__setitem__, f"{key}_stopped", _identity(jobs)) if stoppable else None
+    done = len(jobs) - left
+    limit = max(job.case.settings["time_limit"] for job in jobs)
     progress_row(done / len(jobs), f"{done} of {len(jobs)} solved, in at most {limit:g} s each", key, stop)
