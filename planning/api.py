@@ -85,8 +85,10 @@ def solve(case: Case) -> Result:
 
 def solve_with(case: Case, most_workers: int | None) -> Result:
     """Given a number of workers, it uses them however small the case."""
-    study, front = study_named(case.study), front_of(case)
-    aim, limit = aim_of(study, case), case.settings["time_limit"]
+    study = study_named(case.study)
+    front = front_of(case)
+    aim = aim_of(study, case)
+    limit = case.settings["time_limit"]
     mapped = front.archive.points and limit <= front.mapped_within
     looked_up = mapped and aim.objective == COMPROMISE and not front.resolution.solved_afresh
     seconds = 0.0 if looked_up else _work(front, aim, limit, most_workers)
@@ -97,13 +99,17 @@ def trade_off(case: Case) -> TradeOff:
     """Every efficient plan. It is remembered: solving this case under other goals is then a look-up."""
     study = study_named(case.study)
     case = case.updated({"objective": COMPROMISE})
-    front, whole, own, limit = front_of(case), whole_front(case), aim_of(study, case), case.settings["time_limit"]
+    front = front_of(case)
+    whole = whole_front(case)
+    own = aim_of(study, case)
+    limit = case.settings["time_limit"]
     _work(front, whole, limit)
     if front.resolution.dense and limit > front.mapped_within:
         # Such a front is only sampled, so time left over goes to the part that the case's own goals point at.
         _work(front, own, limit - front.spent_on(whole.identity))
     front.mapped_within = max(front.mapped_within, limit)
-    archive, resolution = front.archive, front.resolution
+    archive = front.archive
+    resolution = front.resolution
     if not archive.points:
         return TradeOff(
             archive.infeasible, (), archive.reason or archive.why_given_up or archive.worker_warning or OUT_OF_TIME
@@ -170,11 +176,13 @@ def _work(front: Front, aim: Aim, time_limit: float, most_workers: int | None = 
 
 
 def _on_workers(front: Front, aim: Aim, time_limit: float, most_workers: int | None) -> float:
-    began, compiling = time.perf_counter(), not all(map(compiled.cached, front.engine.kernels))
+    began = time.perf_counter()
+    compiling = not all(map(compiled.cached, front.engine.kernels))
     remote.prepare(front)
     # Compiling is outside the time limit. A slow start is inside it, but may not leave nothing for the search.
     charged = 0.0 if compiling else min(max(0.0, time.perf_counter() - began - FREE_START), time_limit / 2)
-    front.spent[aim.identity], began = front.spent.get(aim.identity, 0.0) + charged, time.perf_counter()
+    front.spent[aim.identity] = front.spent.get(aim.identity, 0.0) + charged
+    began = time.perf_counter()
     Scheduler(most_workers, wait_for_kernels=True).finish(front, aim, time_limit)
     return charged + time.perf_counter() - began
 

@@ -1,4 +1,4 @@
-"""Declaring fields; reading, checking and writing cases."""
+"""A case: its declared fields, and the checks on its tables and settings."""
 
 from planning.cases.case import Case
 from planning.cases.errors import CaseError, Problem

@@ -84,7 +84,8 @@ class Case:
 
     def updated(self, changes: Mapping[str, Any]) -> "Case":
         """With settings changed, or goals: `GOAL.aspiration`, `GOAL.tolerance`, `GOAL.weight`. None clears one."""
-        settings, goals = dict(self.settings), {name: dict(goal) for name, goal in self.goals.items()}
+        settings = dict(self.settings)
+        goals = {name: dict(goal) for name, goal in self.goals.items()}
         for key, value in changes.items():
             if "." in key:
                 change_goal(goals, key, value)

@@ -1,4 +1,4 @@
-"""A checked case on its way to another process of the same code, where it is not checked again."""
+"""Sending a checked case to a worker process, which need not check it again."""
 
 from dataclasses import dataclass
 from types import MappingProxyType

@@ -51,7 +51,8 @@ def can_weigh(goal: GoalSpec, rows: Rows, settings: Settings) -> bool:
 
 
 def check_goals_in_use(schema: Schema, rows: Rows, settings: Settings) -> Iterator[Problem]:
-    names, used = _names_in(settings["use_goals"]), goals_named(schema, settings["use_goals"])
+    names = _names_in(settings["use_goals"])
+    used = goals_named(schema, settings["use_goals"])
     if unknown := [name for name in names if name not in schema.catalogue]:
         yield Problem(
             f"use_goals: there is no goal '{unknown[0]}'. {suggestion(unknown[0], schema.catalogue)}", "settings"
@@ -63,10 +64,11 @@ def check_goals_in_use(schema: Schema, rows: Rows, settings: Settings) -> Iterat
     for goal in dict.fromkeys((*used, *filter(None, [aimed]))):
         if goal.needs and not can_weigh(goal, rows, settings):
             table, column = goal.needs
-            instead = f", or set {listing(goal.or_settings, joint='or')}" * bool(goal.or_settings)
-            yield Problem(
-                f"the goal '{goal.name}' needs data: add the column {column} to the table {table}{instead}.", "settings"
-            )
+            sentence = "the goal '{goal}' needs data: add the column {column} to the table {table}."
+            if goal.or_settings:
+                sentence = "the goal '{goal}' needs data: add the column {column} to the table {table}, or set {keys}."
+            keys = listing(goal.or_settings, joint="or")
+            yield Problem(sentence.format(goal=goal.name, column=column, table=table, keys=keys), "settings")
         elif goal not in used:
             yield Problem(f"objective: '{goal.name}' is not among the goals in use. Add it to use_goals.", "settings")
 

@@ -53,7 +53,8 @@ class Aim:
         return archive.leaders[self.objective] if self.axis is None else archive.end(*self.case.held_axes, self.axis)
 
     def open_subproblems(self, archive: Archive, empty: Sequence[Loss], resolution: Resolution) -> list[Subproblem]:
-        points, specs = archive.points, self.case.goals_in_use
+        points = archive.points
+        specs = self.case.goals_in_use
         # Engines do best at spending least under a limit on security, and not the other way round.
         order = sorted(range(len(specs)), key=lambda axis: specs[axis].more_is_better)
         if not points:
@@ -117,9 +118,11 @@ class Aim:
             most = max([reached, *(satisfaction(goals, ideal) for ideal in hoped)])
             return False, (most - reached) / most if most else None
         spec = self.case.schema.objectives[self.objective]
-        loss, bound = spec.loss(point.metrics[spec.metric]), self.bound(archive)
+        loss = spec.loss(point.metrics[spec.metric])
+        bound = self.bound(archive)
         if resolution.continuous and self.case.held_axes:  # that end is a given, so what needs proof is its cost
-            loss, bound = point.loss[0], floor(archive.empty, 0, point.loss)
+            loss = point.loss[0]
+            bound = floor(archive.empty, 0, point.loss)
         if resolution.divisible and self.axis is not None:
             for held in self.case.held_axes:
                 if floor(archive.empty, held) < point.loss[held] - resolution.step(held, point.loss[held]):

@@ -83,7 +83,8 @@ def for_compromise(
 ) -> list[Subproblem]:
     """Halve the distance to the best possible satisfaction while it is large; then close what is left."""
     best = min(archive.losses, key=lambda loss: rank(goals, loss))
-    reached, limits = satisfaction(goals, best), _limits(goals, rank(goals, best)[:2])
+    reached = satisfaction(goals, best)
+    limits = _limits(goals, rank(goals, best)[:2])
     halves, rest = [], []
     for corner, ideals in promising_ideals(archive, empty, goals):
         within = _up_to(corner, limits, resolution)

@@ -70,11 +70,19 @@ class Context:
     """One subproblem put to an engine. Values here are in the goals' own units and signs."""
 
     def __init__(self, front: Keeper, turn: Turn, cancelled: Callable[[], bool] = lambda: False) -> None:
-        subproblem, schema = turn.subproblem, front.case.schema
-        self.turn, self.attempt, self.seed = turn, turn.attempt, turn.seed
-        self._front, self._subproblem, self._cancelled, self._done = front, subproblem, cancelled, False
-        self._deadline, self._settled = min(time.monotonic() + turn.seconds, turn.deadline), (-1, False)
-        specs, resolution = front.case.goals_in_use, front.resolution
+        subproblem = turn.subproblem
+        schema = front.case.schema
+        self.turn = turn
+        self.attempt = turn.attempt
+        self.seed = turn.seed
+        self._front = front
+        self._subproblem = subproblem
+        self._cancelled = cancelled
+        self._done = False
+        self._deadline = min(time.monotonic() + turn.seconds, turn.deadline)
+        self._settled = (-1, False)
+        specs = front.case.goals_in_use
+        resolution = front.resolution
         self._spec = schema.objectives[subproblem.other] if subproblem.other else specs[subproblem.axis]
         self._corner = tuple(resolution.aligned(axis, subproblem.edge(axis)) for axis in range(len(specs)))
         steps = [resolution.step(axis, edge) for axis, edge in enumerate(self._corner)]
@@ -82,7 +90,8 @@ class Context:
         sought = moving or [subproblem.axis]
         self._most = [INF if a in sought else self._corner[a] - steps[a] for a in range(len(specs))]
         self._admitted = [most + step / 2 for most, step in zip(self._most, steps)]
-        self.goal, self.goals = BALANCE if moving else self._spec.name, specs
+        self.goal = BALANCE if moving else self._spec.name
+        self.goals = specs
         #: By name, where a ray starts and how wide a level is: each loss is at most start + level × width.
         self.ray = {specs[a].name: (subproblem.edge(a), subproblem.direction[a]) for a in moving}
         #: By name, how good each other goal must be at least, if it has a limit.
@@ -114,7 +123,8 @@ class Context:
         return self._done or self.seconds_left() <= 0 or self._cancelled() or self.settled()
 
     def settled(self) -> bool:
-        archive, (version, answer) = self.archive, self._settled
+        archive = self.archive
+        version, answer = self._settled
         if version != archive.version:
             answer = not below(self._floor(archive), self._reached())
             self._settled = archive.version, answer
@@ -239,7 +249,7 @@ class Context:
         return drawn_back(region, archive.losses, self._margins(region))
 
     def _margins(self, loss: Loss) -> list[float]:
-        """By how much a bound must clear a plan to say anything of its equals."""
+        """By how much a bound must clear a plan. Less may be a rounding, and would rule out plans that tie."""
         margins = [self._front.resolution.step(axis, part) / 2 for axis, part in enumerate(loss)]
         for axis, width in enumerate(self._subproblem.direction):
             margins[axis] = max(margins[axis], width * EXACT / 2)
@@ -247,7 +257,8 @@ class Context:
 
     def _with_room(self, regions: Sequence[Loss], new: Point, points: Sequence[Point]) -> tuple[Loss, ...]:
         """The regions, cut back where they hold a new plan or barely clear it."""
-        margins, kept = self._margins(new.loss), making_room(regions, new.loss)
+        margins = self._margins(new.loss)
+        kept = making_room(regions, new.loss)
         close = [region for region in kept if drawn_back(region, [new.loss], margins) != region]
         kept = tuple(region for region in kept if region not in close)
         for region in close:
@@ -278,7 +289,8 @@ class Context:
         return changes and changes | {"events": (*archive.events, Event(self.clock(), point.metrics))}
 
     def _with_bound(self, archive: Archive, loss: float, final: bool = False) -> dict[str, Any]:
-        subproblem, changes = self._subproblem, dict[str, Any]()
+        subproblem = self._subproblem
+        changes = dict[str, Any]()
         if subproblem.other and loss < INF:
             before = archive.bounds.get(self.goal, -INF)
             changes = {"bounds": {**archive.bounds, self.goal: max(before, loss)}}

@@ -1,4 +1,4 @@
-"""What a study must be able to do, and one subproblem put to it."""
+"""What a study's solving method must provide: the best plan on one goal, under limits on the others."""
 
 from collections.abc import Callable
 from enum import IntEnum

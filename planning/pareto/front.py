@@ -1,4 +1,4 @@
-"""The shared, growing record of one case's Pareto front."""
+"""One case's Pareto front as it is being solved: its plans, its engine, and the time spent."""
 
 import secrets
 import threading
@@ -22,7 +22,9 @@ class Front:
     """Readers take `archive`, an immutable view. Time is by the wall clock: turns that run together count once."""
 
     def __init__(self, case: Case, engine: Callable[[Case], Engine], judge: Callable[[Case, Any], Verdict]) -> None:
-        self.case, self.judge, self._make_engine = case, judge, engine
+        self.case = case
+        self.judge = judge
+        self._make_engine = engine
         self.token = secrets.token_hex(8)  # by which workers know it
         self.archive = Archive()
         self.lock = threading.RLock()
@@ -68,6 +70,7 @@ class Front:
         with self.lock:
             self.running.remove(turn)
             for aim in (turn.aim, ALL_AIMS):
-                self.spent[aim], self._since[aim] = self.spent_on(aim), time.monotonic()
+                self.spent[aim] = self.spent_on(aim)
+                self._since[aim] = time.monotonic()
                 if not any(aim in (other.aim, ALL_AIMS) for other in self.running):
                     del self._since[aim]

@@ -22,7 +22,8 @@ DIVISIONS = {2: 12, 3: 4}  # of each side of the payoff table's simplex, by the 
 
 def for_end(archive: Archive, empty: Sequence[Loss], axes: Sequence[int], resolution: Resolution) -> list[Subproblem]:
     """The best plan on the first axis; then, with that held, the best on the next, and on each other axis in turn."""
-    axis, loss = axes[0], archive.end(*axes).loss
+    axis = axes[0]
+    loss = archive.end(*axes).loss
     if floor(empty, axis) < loss[axis] - resolution.step(axis, loss[axis]):
         return [Subproblem(axis)]
     order = list(dict.fromkeys([*axes, *range(len(loss))]))

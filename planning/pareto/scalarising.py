@@ -1,4 +1,4 @@
-"""Putting any subproblem to a linear or integer programme, given an expression for each goal."""
+"""Scalarising: turning several goals into one objective and some limits, for a linear or integer programme."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from planning.solver.highs import LEVEL_BASE, Expression, Programme
 
 
 @dataclass(frozen=True)
-class Posed:
+class Scalarised:
     """The arguments for `Programme.minimise`. Its bounds are on the loss, so they go to `context.bound_loss`."""
 
     objective: Expression
@@ -16,12 +16,18 @@ class Posed:
     caps: list[tuple[Expression, float]]
 
 
-def pose(context: Context, programme: Programme, values: Mapping[str, Expression], bases: Mapping[str, float]) -> Posed:
+def scalarise(
+    context: Context, programme: Programme, values: Mapping[str, Expression], bases: Mapping[str, float]
+) -> Scalarised:
     """`values` are the goals' metrics, and `bases` the sizes of their small terms."""
     specs = {spec.name: spec for spec in context.goals}
     losses = {name: -values[name] if spec.more_is_better else values[name] for name, spec in specs.items()}
     caps = [(losses[name], specs[name].loss(limit)) for name, limit in context.limits.items()]
     if context.goal != BALANCE:
-        return Posed(losses[context.goal], bases[context.goal], caps)
+        return Scalarised(losses[context.goal], bases[context.goal], caps)
     caps += [(losses[name] - width * programme.level, start) for name, (start, width) in context.ray.items()]
-    return Posed(programme.level, LEVEL_BASE, caps)
+    return Scalarised(programme.level, LEVEL_BASE, caps)
+
+
+Posed = Scalarised  # TEMPORARY
+pose = scalarise  # TEMPORARY

@@ -109,7 +109,8 @@ def at_shares(
     """On a continuous front: those places, as shares of its range from the secure end, that are not yet solved."""
     if not resolution.continuous:
         return []
-    tightest, span = points[-1].loss[1], points[0].loss[1] - points[-1].loss[1]
+    tightest = points[-1].loss[1]
+    span = points[0].loss[1] - points[-1].loss[1]
     solved = [*(region[1] for region in empty), *(point.loss[1] for point in points)]
     wanted = (tightest + share * span for share in shares if span > 1e4 * resolution.steps[1])
     return [
@@ -186,7 +187,8 @@ def _along_curve(
     """False position: solve where straight pieces put the compromise, until that place has been solved already."""
     if ends := for_end(points, empty, 1, resolution) + for_end(points, empty, 0, resolution):
         return ends
-    step, (loosest, tightest) = resolution.steps[1], (points[0].loss, points[-1].loss)
+    step = resolution.steps[1]
+    loosest, tightest = points[0].loss, points[-1].loss
     inside = ((cost, edge) for cost, edge in empty if tightest[1] < edge - step < loosest[1])
     solved = [(cost, edge - step) for cost, edge in inside if _is_reached((cost, edge), points, resolution)]
     curve = sorted({*solved, *(point.loss for point in points)}, key=lambda loss: -loss[1])

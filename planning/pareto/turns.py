@@ -17,7 +17,7 @@ INSTANT = 1e-6  # seconds in which no plan can be bettered
 def pending(front: Front, aim: Aim, time_limit: float) -> list[Subproblem]:
     """The subproblems still worth solving for an aim, within its time. Those being solved are among them."""
     archive = front.archive
-    if time_limit - front.spent.get(aim.identity, 0.0) <= INSTANT * bool(archive.points):
+    if time_limit - front.spent.get(aim.identity, 0.0) <= (INSTANT if archive.points else 0.0):
         return []
     asked = archive.open_for.get(aim)  # every watcher asks this many times a second
     if asked is None:
@@ -28,7 +28,8 @@ def pending(front: Front, aim: Aim, time_limit: float) -> list[Subproblem]:
 
 def next_turn(front: Front, aim: Aim, time_limit: float) -> Turn | None:
     """The least tried subproblem that nobody is on. Hold the front's lock until the turn has begun."""
-    left, running = time_limit - front.spent_on(aim.identity), front.running
+    left = time_limit - front.spent_on(aim.identity)
+    running = front.running
     if left <= 0 or (running and not (front.engine.parallel and front.archive.points)):
         return None
     free = (
@@ -38,7 +39,8 @@ def next_turn(front: Front, aim: Aim, time_limit: float) -> Turn | None:
     )
     if (subproblem := min(free, key=front.attempts.__getitem__, default=None)) is None:
         return None
-    seconds, attempt = left, front.attempts[subproblem]
+    seconds = left
+    attempt = front.attempts[subproblem]
     if aim.objective in (COMPROMISE, WHOLE_FRONT) and not front.resolution.continuous:
         # Short turns first, so that every part of the answer gets a plan before any gets a proof.
         seconds = min(left, min(max(time_limit / 10, 0.5), 2.0) * 3 ** min(attempt, 12))

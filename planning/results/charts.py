@@ -24,7 +24,8 @@ def goal_title(view: View, index: int) -> str:
 
 
 def convergence(view: View) -> d.Drawing:
-    rows, objective = trace(view), view.objective
+    rows = trace(view)
+    objective = view.objective
     end = max(event.seconds for event in view.archive.events)
 
     def steps(name: str, column: str, colour: str, dash: str = "solid") -> d.Trace:
@@ -32,7 +33,8 @@ def convergence(view: View) -> d.Drawing:
         return d.line(name, [*rows["seconds"], end], [*values, *values[-1:]], colour, dash, shape="hv")
 
     if objective == COMPROMISE:
-        traces, title = [steps("Best plan so far", "satisfaction", d.PLAN)], "Satisfaction (0 to 1)"
+        traces = [steps("Best plan so far", "satisfaction", d.PLAN)]
+        title = "Satisfaction (0 to 1)"
     else:
         spec = view.case.schema.objectives[objective]
         traces = [

@@ -182,7 +182,8 @@ def _explained(trace: Trace, layout: dict[str, Any]) -> Trace:
         named = (
             "ticktext" in along or "tickformat" in along or any(isinstance(v, str) for v in trace.get(letter, ())[:1])
         )
-        lines.append(f"{title}: " * bool(title) + f"%{{{letter}{'' if named else ':,.7~r'}}}")
+        value = f"%{{{letter}}}" if named else f"%{{{letter}:,.7~r}}"
+        lines.append(f"{title}: {value}" if title else value)
     return trace | {"hovertemplate": "<br>".join(lines) + "<extra></extra>"}
 
 

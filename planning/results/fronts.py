@@ -44,7 +44,9 @@ def front_axes(view: View) -> dict[str, Any]:
 def front_traces(view: View, *, straight: bool = False, names: list[str] | None = None) -> list[d.Trace]:
     """The efficient plans, their dots last. A dot's `customdata` is its value on each goal in use, for a click."""
     across, up, *coloured = placed(view.case)
-    points, x, y = view.archive.points, _values(view, across), _values(view, up)
+    points = view.archive.points
+    x = _values(view, across)
+    y = _values(view, up)
     notes = [_note(view, point, names[index : index + 1] if names else []) for index, point in enumerate(points)]
     shown = {"customdata": [_on_goals(view, point) for point in points], **d.hover(notes), **UNFADED}
     if coloured:  # no line joins them: on two of three goals, efficient plans make no staircase
@@ -53,7 +55,8 @@ def front_traces(view: View, *, straight: bool = False, names: list[str] | None 
         bar = {"title": title, "thickness": 12, "outlinewidth": 0, **_ticks(coloured[0], values)}
         marker = {"colorscale": THIRD_GOAL, "colorbar": bar, "line": {"width": 1, "color": d.GREY}}
         return [d.dots("Efficient plans", x, y, values, 13, marker=marker, showlegend=False, **shown)]
-    steps, shape = zip(*sorted(zip(x, y))), "linear" if straight else "hv"
+    steps = zip(*sorted(zip(x, y)))
+    shape = "linear" if straight else "hv"
     return [
         d.line("", next(steps), next(steps), d.GREY, shape=shape, showlegend=False, hoverinfo="skip", width=1.5),
         d.dots("Efficient plans", x, y, d.GREY, 11, **shown),
@@ -72,7 +75,8 @@ def trade_off(
         sides = np.where(spots[:, 0] < spots[:, 0].min() + 0.4 * np.ptp(spots[:, 0]), "bottom right", "top left")
         shown = {"text": _uncrowded(spots, labels), "textposition": sides.tolist(), "textfont": {"size": 10}}
         traces[-1] |= {"mode": "markers+text", "cliponaxis": False, **shown}
-    here, look = view.point.metrics, RING | {"size": 24} if coloured else {}
+    here = view.point.metrics
+    look = RING | {"size": 24} if coloured else {}
     traces.append(
         d.dots("Chosen plan", [here[across.metric]], [here[up.metric]], d.PLAN, 18, marker=look, hoverinfo="skip")
     )
@@ -101,7 +105,9 @@ def parallel(view: View) -> d.Drawing:
     """An upright axis for each goal, its best value at the top. Plotly's own kind needs WebGL, and takes no click."""
     specs = view.case.goals_in_use
     losses = np.array([*view.archive.losses, view.point.loss])
-    best, worst, columns = losses.min(axis=0), losses.max(axis=0), list(range(len(specs)))
+    best = losses.min(axis=0)
+    worst = losses.max(axis=0)
+    columns = list(range(len(specs)))
 
     def heights(point: Point) -> list[float]:
         return list((1 - (point.loss - best) / np.where(worst > best, worst - best, 1)).tolist())
@@ -160,7 +166,8 @@ def _ticks(spec: GoalSpec, values: Sequence[float]) -> dict[str, Any]:
 
 def _uncrowded(spots: np.ndarray, labels: Sequence[str]) -> list[str]:
     spots = spots / np.maximum(np.ptp(spots, axis=0), 1e-9)
-    kept, last = [], None
+    kept = []
+    last = None
     for spot, label in zip(spots, labels):
         clear = last is None or (abs(spot - last) > (0.13, 0.1)).any()
         kept.append(label if clear else "")

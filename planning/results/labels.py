@@ -68,7 +68,8 @@ def figure_in_words(metric: str, value: float | None) -> str:
 
 def figures_for(report: Report, case: Case) -> list[Figure]:
     """The study's figures, and one for any further goal that it gives none. A goal in use is always a headline."""
-    used, own = {goal.metric for goal in case.goals_in_use}, {figure.metric for figure in report.figures}
+    used = {goal.metric for goal in case.goals_in_use}
+    own = {figure.metric for figure in report.figures}
     further = [
         Figure(goal.metric, goal.label, goal.unit, "", 1 if goal.more_is_better else -1)
         for goal in case.schema.further_goals

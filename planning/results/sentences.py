@@ -20,7 +20,8 @@ def answer(result: Result) -> str:
     view = result.view
     if view is None:
         return result.reason or ""
-    case, objective = view.case, view.case.settings["objective"]
+    case = view.case
+    objective = view.case.settings["objective"]
     if result.reason:
         return result.reason
     if view.goals is None if objective == COMPROMISE else case.settings.get("method") == "given":
@@ -61,12 +62,14 @@ def certainty(result: Result) -> str:
 
 def why_this_plan(view: View) -> str:
     """What the neighbours on the front would gain and lose."""
-    points, goals = view.archive.points, view.goals
+    points = view.archive.points
+    goals = view.goals
     if goals is None or view.point not in points:
         return ""
     if len(points) == 1:
         return f"This plan is the best found on {every_goal(len(goals))}, so there is nothing to trade."
-    sentences, usual = [], view.case.goals_in_use == view.case.schema.goals
+    sentences = []
+    usual = view.case.goals_in_use == view.case.schema.goals
     if usual:  # on a curve, the nearest points differ in no digit shown
         visible = (points[0].loss[1] - points[-1].loss[1]) / 500
         points = tuple(point for point in points if abs(point.loss[1] - view.point.loss[1]) > visible)
@@ -92,9 +95,11 @@ def out_of_reach(view: View, proven: bool) -> list[Note]:
     goals = view.goals
     if goals is None or rank(goals, view.point.loss)[0] == 0:
         return []
-    notes, bests = [], []
+    notes = []
+    bests = []
     for axis, goal in enumerate(goals):
-        best, unit = view.archive.end(axis).metrics[goal.spec.metric], view.case.unit(goal.spec.unit)
+        best = view.archive.end(axis).metrics[goal.spec.metric]
+        unit = view.case.unit(goal.spec.unit)
         bests.append(f"{lower_first(goal.spec.label)} {amount(best, unit)}")
         if not goal.discontent(best)[0]:
             continue
@@ -126,7 +131,8 @@ def out_of_reach(view: View, proven: bool) -> list[Note]:
 
 def _standing(view: View, goal: Goal) -> str:
     value = view.point.metrics[goal.spec.metric]
-    miss, side = goal.miss(value), "short of" if goal.spec.more_is_better else "over"
+    miss = goal.miss(value)
+    side = "short of" if goal.spec.more_is_better else "over"
     points = " points" if goal.spec.unit.startswith("%") else ""
     how = f"{difference(miss, value)}{points} {side} your aspiration" if miss else "which meets your aspiration"
     if miss and goal.spec.is_count:  # two bare counts in a row would read as one figure

@@ -8,7 +8,8 @@ from planning.results.presentation import Columns, View
 
 def trace(view: View) -> Columns:
     """`best` is the objective's value; for a compromise it is the first goal's, in the most satisfying plan so far."""
-    schema, goals = view.case.schema, view.goals
+    schema = view.case.schema
+    goals = view.goals
     single = schema.objectives.get(view.objective)
     spec = single or view.case.goals_in_use[0]
     rows: dict[str, list[Any]] = {"seconds": [], "best": [], "bound" if single else "satisfaction": []}
@@ -25,7 +26,8 @@ def trace(view: View) -> Columns:
             )
             if leader is not None and order >= leader:
                 continue
-            leader, best = order, value
+            leader = order
+            best = value
             second = second if single or not goals else satisfaction(goals, loss)
         elif single and event.objective == single.name:
             second = spec.loss(max(event.bound, spec.loss(second)) if second is not None else event.bound)

@@ -1,1 +1,1 @@
-"""What solving runs on: HiGHS, compiled loops, worker processes and caches. Nothing here knows a case."""
+"""What solving runs on: compiled loops, worker processes, time limits and caches."""

@@ -50,7 +50,8 @@ class Allowance:
         """None if it cannot be made. It is not tried again."""
         if part in self.missing:
             return None
-        began, seconds = time.perf_counter(), self._seconds
+        began = time.perf_counter()
+        seconds = self._seconds
         outer = _deadline.set(min(_deadline.get(), began + seconds))
         try:
             return make()

@@ -25,7 +25,8 @@ class Share:
     """A share of the time that another clock has left."""
 
     def __init__(self, clock: Clock, share: float) -> None:
-        self._clock, self._deadline = clock, time.perf_counter() + share * clock.seconds_left()
+        self._clock = clock
+        self._deadline = time.perf_counter() + share * clock.seconds_left()
 
     def stopped(self) -> bool:
         return self.seconds_left() <= 0 or self._clock.stopped()
@@ -38,4 +39,5 @@ class Within(Share):
     """So many seconds of another clock, at most."""
 
     def __init__(self, clock: Clock, seconds: float) -> None:
-        self._clock, self._deadline = clock, time.perf_counter() + min(seconds, clock.seconds_left())
+        self._clock = clock
+        self._deadline = time.perf_counter() + min(seconds, clock.seconds_left())

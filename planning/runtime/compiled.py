@@ -76,7 +76,8 @@ def jit(function: F, **options: Any) -> F:
     """Compile without the GIL, cached in the user's cache folder, so that a read-only install works."""
     import numba
 
-    usual, folder = numba.config.CACHE_DIR, Path(inspect.getfile(function)).resolve().parent
+    usual = numba.config.CACHE_DIR
+    folder = Path(inspect.getfile(function)).resolve().parent
     numba.config.CACHE_DIR = str(_cache_folder(folder))
     try:
         loop = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)

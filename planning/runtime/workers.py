@@ -21,7 +21,8 @@ from typing import IO, Any, TypeVar
 T = TypeVar("T")
 POLL = 0.05
 # How far a worker's priority is below its parent's. A script only waits, and would lose its share of a busy computer.
-NICE, NICE_BESIDE_PAGES = 1, 15
+NICE = 1
+NICE_BESIDE_PAGES = 15
 _START = """
 import signal, sys
 signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to act on
@@ -33,7 +34,8 @@ _CANCEL = b""
 
 _idle: "list[Worker]" = []
 _alive: "set[Worker]" = set()
-_lock, _nice = threading.Lock(), NICE
+_lock = threading.Lock()
+_nice = NICE
 
 
 def count() -> int:
@@ -69,7 +71,9 @@ class Line:
     """A called function's line to its caller."""
 
     def __init__(self, pipe: IO[bytes]) -> None:
-        self.cancelled, self._pipe, self._sending = threading.Event(), pipe, threading.Lock()
+        self.cancelled = threading.Event()
+        self._pipe = pipe
+        self._sending = threading.Lock()
 
     def send(self, message: Any, kind: str = "message") -> None:
         frame = pickle.dumps((kind, message))
@@ -106,7 +110,8 @@ class Worker:
     ) -> T:
         """Run `function(line, *arguments)` there. Once `cancelled` it is asked to end, and once `overdue` killed."""
         self._outbox.put(pickle.dumps((function, arguments, True)))
-        asked, looked = False, 0.0
+        asked = False
+        looked = 0.0
         try:
             while True:
                 with suppress(queue.Empty):

@@ -15,7 +15,7 @@ from planning.pareto.boxes import is_complete
 from planning.pareto.context import Context, Outcome, Turn
 from planning.pareto.engine import Engine
 from planning.pareto.front import Front
-from planning.pareto.scalarising import pose
+from planning.pareto.scalarising import scalarise
 from planning.pareto.subproblems import Resolution, Subproblem
 from planning.pareto.turns import advance
 from planning.solver.highs import Programme, total
@@ -43,8 +43,8 @@ def solved(segments, objective, settings):
             programme.require(sum(chosen) == 1)
             flat = [weight for pair in weights for weight in pair]
             values = {name: total(zip(flat, segments[:, :, axis].ravel())) for axis, name in enumerate(NAMES)}
-            posed = pose(context, programme, values, dict(zip(NAMES, size / 1e4)))
-            found = programme.minimise(posed.objective, context, base=posed.base, caps=posed.caps)
+            single = scalarise(context, programme, values, dict(zip(NAMES, size / 1e4)))
+            found = programme.minimise(single.objective, context, base=single.base, caps=single.caps)
             if found.status == "optimal":
                 context.offer(tuple(found.value(values[name]) for name in NAMES))
                 context.bound_loss(found.bound)

@@ -1,4 +1,4 @@
-"""What a case asks of its front, and the result that the front gives it."""
+"""From a case's Pareto front to its result: the chosen plan, its status and its notes."""
 
 from planning.cases import Case, CaseError
 from planning.cases.fields import COMPROMISE
@@ -34,11 +34,10 @@ def aim_of(study: Study, case: Case) -> Aim:
 
 def result_of(study: Study, case: Case, front: Front, seconds: float, archive: Archive | None = None) -> Result:
     """The best answer to the case in what the front knows now."""
-    archive, aim = archive or front.archive, aim_of(study, case)
-    point, of_case = (
-        aim.choose(archive),
-        (*case.messages, *size_warnings(study, case), *idle_notes(study.controls.idle, case)),
-    )
+    archive = archive or front.archive
+    aim = aim_of(study, case)
+    point = aim.choose(archive)
+    of_case = (*case.messages, *size_warnings(study, case), *idle_notes(study.controls.idle, case))
     if point is None:
         status, reason = (
             ("infeasible", archive.reason)
@@ -90,8 +89,8 @@ def result_of(study: Study, case: Case, front: Front, seconds: float, archive: A
     if proven and aim.axis is not None and aim.open_subproblems(archive, archive.empty, front.resolution):
         sentence = "No plan does better on this objective. One that ties with it may be better on the other goal."
         notes.append(information("tie-unsettled", sentence))
-    if not proven and (doubt := FAR_APART if front.resolution.blurs(point) else archive.why_given_up):
-        notes.append(warning("not-proven", "Warning: this plan is not proven best. {why}", why=doubt))
+    if not proven and (why := FAR_APART if front.resolution.blurs(point) else archive.why_given_up):
+        notes.append(warning("not-proven", "Warning: this plan is not proven best. {why}", why=why))
     if archive.worker_warning:
         notes.append(warning("worker-replaced", "Warning: {what}", what=lower_first(archive.worker_warning)))
     status = "optimal" if proven else "feasible"

@@ -1,4 +1,4 @@
-"""What a study declares, grouped by who needs it."""
+"""What a study declares: its case, solving method, report, controls and teaching material."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field

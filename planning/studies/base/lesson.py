@@ -51,10 +51,13 @@ def figure_of(result: Result, metric: str) -> Figure:
 
 def memberships(results: Sequence[Result]) -> tuple[str, str]:
     """The first plan's score on each goal, and the least of them."""
-    first, given, worked = results[0], [], []
+    first = results[0]
+    given = []
+    worked = []
     assert first.view and first.view.goals
     for goal in first.view.goals:
-        value, unit = first.metrics[goal.spec.metric], first.case.unit(goal.spec.unit)
+        value = first.metrics[goal.spec.metric]
+        unit = first.case.unit(goal.spec.unit)
         miss = number(goal.miss(value), 6)
         if goal.weight is None:
             shape = f"a tolerance of {number(goal.tolerance or 0, 6)}"
