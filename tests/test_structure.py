@@ -2,11 +2,13 @@
 
 import ast
 import graphlib
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
+MOST_FILES = 20  # in one folder, besides its __init__.py: split a folder at about eighteen
 NAMED_TUPLES = {"_asdict", "_fields", "_replace", "_make"}  # public, despite their look
 
 
@@ -68,3 +70,13 @@ def test_both_checks_notice_a_fault():
         import_order(parsed({"p/a.py": "from p import b", "p/b.py": "def f():\n    from p.a import g"}))
     trees = parsed({"p/a/x.py": "_y = 1\nclass A:\n    _z: int", "p/b/x.py": "from p.a.x import _y\nthing._z"})
     assert sorted(private_reads(trees)) == ["p.b.x: _y", "p.b.x: _z"]
+
+
+def crowded_folders(modules):
+    sizes = Counter(module.rpartition(".")[0] for module in modules if not module.endswith(".__init__"))
+    return [folder for folder, size in sizes.items() if size > MOST_FILES and folder != "planning.importers"]
+
+
+def test_no_folder_is_crowded():
+    assert not crowded_folders(TREES)
+    assert crowded_folders(f"p.a.file{index}" for index in range(MOST_FILES + 1)) == ["p.a"]
