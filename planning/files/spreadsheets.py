@@ -70,8 +70,7 @@ def _put_unknowns(file: str, rows: list[list[Any]], marks: Marks, room: int) -> 
     within(file, limits.CELLS - room + height * width, limits.CELLS, "cells")
     rows += [[] for _ in range(height - len(rows))]
     for cells in rows:
-        if width - len(cells):
-            cells.append("")
+        cells += [""] * (width - len(cells))
     for (row, column), word in marks.unknown.items():
         rows[row][column] = Unknown.at(word, address(row, column))
     return height * width
