@@ -1,10 +1,9 @@
 """Settings that cannot change a case's plan, such as growth in a case of one year, and choices that it cannot take."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from planning.cases import Case
-from planning.cases.fields import Field
 from planning.text.notes import Note, information
 from planning.text.words import listing
 
@@ -25,15 +24,6 @@ class Closed:
     setting: str
     choice: str
     when: Callable[[Case], bool]
-
-
-def with_open_choices(rules: Iterable[Closed], case: Case, setting: Field) -> Field:
-    closed = {rule.choice for rule in rules if rule.setting == setting.name and rule.when(case)}
-    if not closed:
-        return setting
-    choices = tuple(choice for choice in setting.choices if choice not in closed)
-    labels = tuple(label for choice, label in zip(setting.choices, setting.choice_labels) if choice not in closed)
-    return replace(setting, choices=choices, choice_labels=labels)
 
 
 def idle_settings(rules: Iterable[Idle], case: Case) -> dict[str, str]:
