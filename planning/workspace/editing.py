@@ -11,12 +11,12 @@ from typing import Any
 
 from planning.api import bundled_case
 from planning.cases import Case, CaseError
-from planning.studies import bundled_cases
+from planning.studies import bundled_cases, study_named
 from planning.workspace import library, work
 from planning.workspace.library import Draft
 from planning.workspace.packing import reading
 from planning.workspace.store import location
-from planning.workspace.typed import Records, Typed, checked, unchecked
+from planning.workspace.typed import Records, Typed, as_shown, checked, unchecked
 
 UNDO_DEPTH = 30
 STEPS = "steps"  # their name among the work in hand
@@ -138,7 +138,7 @@ class Editing:
         edited, error = _judged(replace(before, unsound={**before.unsound, **tables}))
         if changes:
             edited, error = _judged(replace(edited, case=edited.case.updated(changes)))
-        if (edited.case, edited.unsound) == (before.case, before.unsound):
+        if edited.case == before.case and as_shown(edited.unsound) == as_shown(before.unsound):
             return
         self._remember(Step(before, True, tuple(changes or ())))
         self.now, self.error, self.unkept = edited, error, ""
@@ -246,9 +246,12 @@ def _judged(version: Version) -> tuple[Version, CaseError | None]:
     if not version.unsound:
         return version, None
     try:
-        return replace(version, case=checked(version.case, version.unsound), unsound={}), None
+        case = checked(version.case, version.unsound)
+        if plan_editor := study_named(case.study).plan_editor:
+            case = plan_editor.with_record(version.case, case)
     except CaseError as error:
         return version, error
+    return replace(version, case=case, unsound={}), None
 
 
 def _with_settings_of(present: Case, case: Case, but: tuple[str, ...]) -> Case:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from planning.cases import Case, CaseError, Field
-from planning.cases.cells import read_cell
+from planning.cases.cells import as_text, read_cell
 from planning.cases.tables import Sheet
 
 Records = Sequence[Mapping[str, Any]]
@@ -19,6 +19,13 @@ def without_separators(field: Field, cell: Any) -> Any:
     if field.kind != "text" and isinstance(cell, str) and _THOUSANDS.fullmatch(cell):
         return cell.replace(",", "")
     return cell
+
+
+def as_shown(tables: Typed) -> Typed:
+    """For comparing, since the number 85 and the text 85 look alike in an editor."""
+    return {
+        name: [{column: as_text(cell) for column, cell in row.items()} for row in rows] for name, rows in tables.items()
+    }
 
 
 def checked(case: Case, tables: Typed) -> Case:

@@ -9,6 +9,7 @@ import pytest
 
 import planning
 from planning.workspace import library, reports, scenarios, store
+from planning.workspace.editing import Editing, Version
 from planning.workspace.workshop import group, rooms
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -86,6 +87,25 @@ def test_version_3_opens_whole():
     table = group.rounds_table(room)
     assert table["Plans to choose from"] == [2, 3] and table["Least satisfaction"] == [0.3, 0.7]
     assert scenarios.load(scenarios.entries()[0]).result.metrics["cost"] == 210
+
+
+def test_version_4_opens_with_its_bad_cell_its_steps_and_its_origins():
+    install("workspace-4.sqlite")
+    draft, case = library.latest(library.entries("maintenance")[0].id)
+    editing = Editing("choi-16", CHOI)
+    editing.arrive(Version.of(draft.origin, case, draft))
+    assert [row["capacity_mw"] for row in editing.records("units")[:3]] == [101, "-5", "115"] and editing.error
+    editing.redo()
+    assert editing.records("units")[3]["capacity_mw"] == "90"
+    for _ in range(3):
+        editing.undo()
+    case = editing.now.case
+    assert editing.error is None and case.rows("units")[1:] == CHOI.rows("units")[1:]
+    assert case.settings["delay_cost"] == 2.5
+    assert case.provenance.in_words(case.schema) == [
+        "Outages: from fleet.csv. Assumed: crew.",
+        "The capacities are assumed.",
+    ]
 
 
 def test_a_failed_migration_changes_nothing(monkeypatch):

@@ -1,4 +1,4 @@
-"""The editor of one table, and under it the cells that need mending."""
+"""The editor of one table, and above it the cells that need mending."""
 
 from typing import Any
 
@@ -31,6 +31,9 @@ def show(state: PageState, table: Table, format_shown: int) -> None:
             state.restart_editor()
 
     columns = {field.name: _column(state.case, field) for field in table.fields}
+    with st.container():  # always there, so that the editor keeps its place among the elements
+        if state.table_error:
+            _bad_cells(table, state.editing.records(table.name), state.table_error, columns)
     st.data_editor(
         frame,
         key=key,
@@ -43,8 +46,6 @@ def show(state: PageState, table: Table, format_shown: int) -> None:
         column_config=columns,
         on_change=edited,
     )
-    if state.table_error:
-        _bad_cells(table, state.editing.records(table.name), state.table_error, columns)
 
 
 def with_edits(table: Table, records: Records, edits: dict[str, Any]) -> list[dict[str, Any]]:
@@ -73,9 +74,9 @@ def _bad_cells(table: Table, records: Records, error: CaseError, columns: dict[s
     for number, name in set(places):
         cells.loc[number, name] = f"{MARK} {cells.loc[number, name]}"
         looks.loc[number, name] = MARKED
-    say("Mend these cells in the table above:", "small")
-    as_words = {name: st.column_config.TextColumn(columns[name]["label"]) for name in names}
-    st.dataframe(cells.style.apply(lambda _: looks, axis=None), width="content", column_config=as_words)
+    say("Mend these cells in the table below:", "small")
+    cells.columns = looks.columns = [literal(columns[name]["label"]) for name in names]
+    st.table(cells.map(literal).style.apply(lambda _: looks, axis=None), width="content", hide_index=False)
 
 
 def _frame(table: Table, records: Records) -> pd.DataFrame:

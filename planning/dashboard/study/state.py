@@ -19,7 +19,7 @@ from planning.dashboard.study.saved_scenario import SavedScenario
 from planning.results.result import Result
 from planning.results.sentences import every_goal
 from planning.studies.base.declaration import Study
-from planning.studies.base.idle import idle_settings
+from planning.studies.base.idle import idle_settings, with_open_choices
 from planning.workspace import library, scenarios
 from planning.workspace.editing import Editing, Step, Version
 from planning.workspace.library import Draft
@@ -123,8 +123,13 @@ class PageState:
     def settings_shown(self) -> dict[str, Field]:
         """Those that can act on the case, but for `use_goals`, which has a switch."""
         every = self.case.schema.settings
-        hidden = {"use_goals", *idle_settings(self.study.controls.idle, self.case)}
-        shown = {name: each for name, each in every.items() if each.since <= self.format_shown and name not in hidden}
+        controls = self.study.controls
+        hidden = {"use_goals", *idle_settings(controls.idle, self.case)}
+        shown = {
+            name: with_open_choices(controls.closed, self.case, setting)
+            for name, setting in every.items()
+            if name not in hidden and (setting.since <= self.format_shown or name in controls.advised)
+        }
         return shown | {"objective": replace(every["objective"], choices=self.case.objectives_in_use)}
 
     def change(self, changes: Mapping[str, Any], keep: bool = True) -> None:
