@@ -27,7 +27,3 @@ def scalarise(
         return Scalarised(losses[context.goal], bases[context.goal], caps)
     caps += [(losses[name] - width * programme.level, start) for name, (start, width) in context.ray.items()]
     return Scalarised(programme.level, LEVEL_BASE, caps)
-
-
-Posed = Scalarised  # TEMPORARY
-pose = scalarise  # TEMPORARY

@@ -6,29 +6,31 @@ from typing import Any
 
 import numpy as np
 
-from planning.solver.highs import Programme
+from planning.solver.highs import Solver
 
 Figures = np.ndarray | float
 Term = tuple[np.ndarray, Figures]  # a column for each row, and its factor there
 ABSENT = -1  # in place of a column, in a row that lacks the term
 
 
-class ArrayProgramme(Programme):
+class ArrayProgramme(Solver):
     """Variables are column numbers. An objective or a cap is a vector of factors, as `vector` makes."""
 
     def __init__(self, base_mw: float = 1.0, **options: Any) -> None:
         super().__init__(base_mw, **options)
-        self._bounds: Any = np.zeros((0, 2))
-        self._bases: Any = np.zeros(0)
+        self._bounds = np.zeros((0, 2))
+        self._bases = np.zeros(0)
         self._row_count = 0
 
     def columns(
-        self, count: int, low: Figures = 0.0, high: Figures = np.inf, *, integer: bool = False, base: float = 0.0
+        self, count: int, low: Figures = 0.0, high: Figures = np.inf, *, integer: Any = False, base: Figures = 0.0
     ) -> np.ndarray:
+        """`integer` and `base` are for all the columns, or for each. A base of 0 is `base_mw`."""
         new = np.arange(len(self._bases), len(self._bases) + count)
         self._bounds = np.concatenate([self._bounds, np.zeros((count, 2))])
-        self._bases = np.concatenate([self._bases, np.full(count, 1.0 if integer else base or self.base_mw)])
-        self._integers += new.tolist() * integer
+        bases = np.where(integer, 1.0, np.where(base, base, self.base_mw))
+        self._bases = np.concatenate([self._bases, np.full(count, bases)])
+        self._integers += new[np.full(count, integer, bool)].tolist()
         self.bound(new, low, high)
         return new
 
@@ -41,6 +43,12 @@ class ArrayProgramme(Programme):
 
     def bound(self, columns: np.ndarray, low: Figures, high: Figures) -> None:
         self._bounds[columns, 0], self._bounds[columns, 1] = low, high
+
+    def fix(self, columns: np.ndarray, values: np.ndarray) -> bool:
+        """Those of the columns that are still free. False if none is."""
+        free = self._bounds[columns, 0] < self._bounds[columns, 1]
+        self.bound(columns[free], values[free], values[free])
+        return bool(free.any())
 
     def lows(self, columns: np.ndarray) -> np.ndarray:
         return np.asarray(self._bounds[columns, 0])

@@ -1,4 +1,4 @@
-"""The HiGHS adapter. Models are written with PuLP; this file runs them, with limits, progress and cancelling.
+"""The HiGHS adapter. It runs models written with PuLP or in arrays, with limits, progress and cancelling.
 
 PuLP's own call to HiGHS is not used: it reports an interrupted run as optimal, and rebuilds the model each time.
 HiGHS's tolerances are absolute, so every figure is put in per-unit terms here, and callers see only their own units.
@@ -6,6 +6,7 @@ HiGHS's tolerances are absolute, so every figure is put in per-unit terms here, 
 
 import math
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -68,9 +69,12 @@ class Solution:
     nodes: int = 0
     prices: np.ndarray = field(default_factory=lambda: np.zeros(0))
 
-    def of(self, variables: Iterable[Variable]) -> np.ndarray:
+    def at(self, columns: np.ndarray | list[int]) -> np.ndarray:
         assert self.values is not None
-        return self.values[[variable.index for variable in variables]]
+        return self.values[columns]
+
+    def of(self, variables: Iterable[Variable]) -> np.ndarray:
+        return self.at([variable.index for variable in variables])
 
     def value(self, expression: Expression) -> float:
         assert self.values is not None
@@ -86,11 +90,7 @@ def total(terms: Iterable[tuple[Variable, float]]) -> Expression:
     return pulp.LpAffineExpression(factors)
 
 
-def holds(expression: Expression, variable: Variable) -> bool:
-    return any(term is variable for term in pulp.LpAffineExpression(expression))
-
-
-class Programme:
+class Solver(ABC):
     """A linear or integer programme that can be solved again with another objective, other bounds or more rows.
 
     A continuous variable is taken to be power or energy, and solved in multiples of `base_mw`, unless it has a base of
@@ -98,9 +98,9 @@ class Programme:
     """
 
     def __init__(self, base_mw: float = 1.0, **options: Any) -> None:
-        self.base_mw, self._problem = base_mw, pulp.LpProblem()
-        self._bounds: list[tuple[float, float]] = []
-        self._bases: list[float] = []
+        self.base_mw = base_mw
+        self._bounds: Any = []  # by column: its least and greatest value
+        self._bases: Any = []
         self._integers: list[int] = []
         self._new_rows: list[Any] = []
         self._row_bases = np.zeros(0)
@@ -108,34 +108,18 @@ class Programme:
         self._columns_shown = np.zeros((3, 0))  # their lower and upper bounds, and prices
         #: A value for each variable, for an integer programme to start from.
         self.start: np.ndarray | None = None
-        self._highs, self._rules_off = highspy.Highs(), options.get("presolve_rule_off", 0)
+        self._highs = highspy.Highs()
+        self._rules_off = options.get("presolve_rule_off", 0)
         for name, value in {"output_flag": False, "mip_feasibility_tolerance": 1e-7, **options}.items():
             self._highs.setOptionValue(name, value)
 
-    def variable(
-        self, low: float | None = 0.0, high: float | None = None, *, integer: bool = False, base: float | None = None
-    ) -> Variable:
-        index = len(self._bounds)
-        variable = self._problem.add_variable(f"x{index}")  # by index: PuLP would merge G-1, G 1 and G_1
-        variable.index = index
-        self._bounds.append(_finite((low, high)))
-        self._bases.append(1.0 if integer else base or self.base_mw)
-        if integer:
-            self._integers.append(index)
-        return variable
+    @abstractmethod
+    def _factors(self, expression: Expression) -> tuple[np.ndarray, float]:
+        """A factor for each column, and the constant."""
 
-    def binary(self) -> Variable:
-        return self.variable(0, 1, integer=True)
-
-    @cached_property
-    def level(self) -> Variable:
-        """A free variable of about 1, for a run's `caps` to share."""
-        return self.variable(None, None, base=LEVEL_BASE)
-
-    def require(self, constraint: Any) -> int:
-        """Returns the row's number."""
-        self._new_rows.append(constraint)
-        return len(self._row_bases) + len(self._new_rows) - 1
+    @abstractmethod
+    def _add_rows(self, rows: Sequence[Any], bases: np.ndarray) -> None:
+        """Hand the waiting rows to `_add_matrix`."""
 
     def shadow_prices(self, rows: Sequence[int] | np.ndarray) -> np.ndarray:
         """After a linear programme: what one more unit on each row's right-hand side would cost."""
@@ -211,12 +195,14 @@ class Programme:
         on_plan: Callable[[Solution], object] | None,
         on_bound: Callable[[float], None] | None,
     ) -> Solution:
-        highs, count, self._objective_base = self._highs, len(bases), objective.base
+        highs = self._highs
+        count = len(bases)
+        self._objective_base = objective.base
         self._change_columns(np.vstack([bounds.T, objective.shown]))
         highs.setOptionValue("mip_rel_gap", gap)
         if integer:
             highs.clearSolver()
-            highs.setOptionValue("presolve_rule_off", self._rules_off | DUAL_FIXING * (count > LARGE))
+            highs.setOptionValue("presolve_rule_off", self._rules_off | (DUAL_FIXING if count > LARGE else 0))
             if self.start is not None:
                 highs.setSolution(count, np.arange(count, dtype=np.int32), self.start / bases)
         failures: list[BaseException] = []
@@ -294,11 +280,6 @@ class Programme:
         _accepted(self._highs.changeColsCost(len(columns), columns, prices))
         self._columns_shown = wanted
 
-    def _factors(self, expression: Expression) -> tuple[np.ndarray, float]:
-        terms, factors = pulp.LpAffineExpression(expression), np.zeros(len(self._bounds))
-        factors[[variable.index for variable in terms]] = list(terms.values())
-        return factors, float(terms.constant)
-
     def _load(self, bases: np.ndarray, integer: bool) -> None:
         highs = self._highs
         if new := len(bases) - highs.getNumCol():
@@ -310,25 +291,14 @@ class Programme:
             self._add_rows(self._new_rows, bases)
             self._new_rows = []
 
-    def _add_rows(self, rows: Sequence[Any], bases: np.ndarray) -> None:
-        starts: list[int] = []
-        listed: list[int] = []
-        given = []
-        for row in rows:
-            starts.append(len(listed))
-            for variable, factor in row.items():
-                if factor:
-                    listed.append(variable.index)
-                    given.append(factor)
-        limits = np.array([_finite((row.getLb(), row.getUb())) for row in rows]).T
-        self._add_matrix(np.array(starts), np.array(listed, np.int32), np.array(given), limits, bases)
-
     def _add_matrix(
         self, starts: np.ndarray, columns: np.ndarray, given: np.ndarray, limits: np.ndarray, bases: np.ndarray
     ) -> None:
         count = len(starts)
         row_of = np.arange(count).repeat(np.diff(starts, append=len(columns)))
-        factors, largest, usual = given * bases[columns], np.zeros(count), np.ones(count)
+        factors = given * bases[columns]
+        largest = np.zeros(count)
+        usual = np.ones(count)
         np.maximum.at(largest, row_of, np.abs(factors))
         usual[row_of[bases[columns] == self.base_mw]] = usual[largest == 0] = self.base_mw
         by = row_bases(largest, usual)
@@ -350,6 +320,57 @@ class Programme:
         prices = prices[columns]
         by = max(prices.min(), prices.max() / MOST) if len(prices) else abs(most) or 1.0
         _accepted(self._highs.addRow(-math.inf, most / by, len(columns), columns, prices / by))
+
+
+class Programme(Solver):
+    """A programme written with PuLP's variables and expressions, for the models that people read."""
+
+    @cached_property
+    def _problem(self) -> pulp.LpProblem:
+        return pulp.LpProblem()
+
+    def variable(
+        self, low: float | None = 0.0, high: float | None = None, *, integer: bool = False, base: float | None = None
+    ) -> Variable:
+        index = len(self._bounds)
+        variable = self._problem.add_variable(f"x{index}")  # by index: PuLP would merge G-1, G 1 and G_1
+        variable.index = index
+        self._bounds.append(_finite((low, high)))
+        self._bases.append(1.0 if integer else base or self.base_mw)
+        if integer:
+            self._integers.append(index)
+        return variable
+
+    def binary(self) -> Variable:
+        return self.variable(0, 1, integer=True)
+
+    @cached_property
+    def level(self) -> Variable:
+        """A free variable of about 1, for a run's `caps` to share."""
+        return self.variable(None, None, base=LEVEL_BASE)
+
+    def require(self, constraint: Any) -> int:
+        """Returns the row's number."""
+        self._new_rows.append(constraint)
+        return len(self._row_bases) + len(self._new_rows) - 1
+
+    def _factors(self, expression: Expression) -> tuple[np.ndarray, float]:
+        terms, factors = pulp.LpAffineExpression(expression), np.zeros(len(self._bounds))
+        factors[[variable.index for variable in terms]] = list(terms.values())
+        return factors, float(terms.constant)
+
+    def _add_rows(self, rows: Sequence[Any], bases: np.ndarray) -> None:
+        starts: list[int] = []
+        listed: list[int] = []
+        given = []
+        for row in rows:
+            starts.append(len(listed))
+            for variable, factor in row.items():
+                if factor:
+                    listed.append(variable.index)
+                    given.append(factor)
+        limits = np.array([_finite((row.getLb(), row.getUb())) for row in rows]).T
+        self._add_matrix(np.array(starts), np.array(listed, np.int32), np.array(given), limits, bases)
 
 
 def _run(highs: Any, clock: Clock, integer: bool) -> Ending | None:

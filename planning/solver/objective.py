@@ -19,7 +19,9 @@ class Objective:
         lowerable = free & np.isfinite(self._low) & (prices > 0)
         self.base = max(base, float(np.abs(prices[free & ~lowerable]).max(initial=0)) / DEAREST)
         shown = np.minimum(prices, DEAREST * self.base) * free
-        self._prices, self._lowered, self.shown = prices, free & (shown < prices), shown / self.base
+        self._prices = prices
+        self._lowered = free & (shown < prices)
+        self.shown = shown / self.base
         changed = shown != prices
         self._offset = constant + float((prices - shown)[changed] @ self._low[changed])
 

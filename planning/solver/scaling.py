@@ -42,7 +42,8 @@ class Prices:
 
     def __init__(self, prices: Iterable[float]) -> None:
         paid = [float(price) for price in prices if price > 0]
-        self.least, self.step = min(paid, default=1.0), common_step(paid)
+        self.least = min(paid, default=1.0)
+        self.step = common_step(paid)
         #: Whole numbers, where the prices allow them, let the solver round its bounds.
         self.base = self.step if self.step > self.least / 200 else self.least
         self.resolution = max(self.step, 1e-6 * self.least) / 2

@@ -1,4 +1,4 @@
-"""A programme too large to solve whole. It is written once, and HiGHS is shown only the part that is left open."""
+"""A matrix that is filled in once, by grids. An `ArrayProgramme` is made of it all, or of the part left open."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -28,16 +28,17 @@ class Sparse:
     """Columns and rows come in grids of their numbers, with ABSENT where `wanted` is false."""
 
     def __init__(self, base_mw: float) -> None:
-        self.base_mw, self.width, self.height = base_mw, 0, 0
+        self.base_mw = base_mw
+        self.width = self.height = 0
         self._columns: list[tuple[np.ndarray, ...]] = []
         self._rows: list[tuple[np.ndarray, ...]] = []
         self._terms: list[tuple[np.ndarray, ...]] = []
 
     def columns(
-        self, wanted: np.ndarray, low: Figures, high: Figures, *, integer: bool = False, base: float = 0.0
+        self, wanted: np.ndarray, low: Figures, high: Figures, *, integer: bool = False, base: Figures = 0.0
     ) -> np.ndarray:
         grid, self.width = _numbered(wanted, self.width)
-        self._columns.append(_picked(wanted, low, high, 0.0 if integer else base or self.base_mw))
+        self._columns.append(_picked(wanted, low, high, 0.0 if integer else np.where(base, base, self.base_mw)))
         return grid
 
     def rows(
@@ -63,6 +64,15 @@ class Sparse:
         """Columns' limits and bases (0 for an integer); rows' limits and kinds; terms' rows, columns and factors."""
         parts, self._terms = (self._columns, self._rows, self._terms), []
         return tuple(np.concatenate(figures) for part in parts for figures in zip(*part))
+
+    def programme(self, **options: Any) -> tuple[ArrayProgramme, list[int]]:
+        """All of it, with its columns and rows numbered as here; and the PRICED rows."""
+        low, high, bases, least, most, kinds, rows, columns, factors = self.whole
+        programme = ArrayProgramme(self.base_mw, **options)
+        programme.columns(self.width, low, high, integer=bases == 0, base=bases)
+        order = np.argsort(rows, kind="stable")
+        programme.ragged_rows(np.bincount(rows, minlength=self.height), columns[order], factors[order], least, most)
+        return programme, np.flatnonzero(kinds == PRICED).tolist()
 
     @cached_property
     def once_broken(self) -> np.ndarray:
@@ -98,9 +108,7 @@ class Part:
         self._place[free] = np.arange(len(free))
         self._fixed = np.where(self._place == ABSENT, self._low, 0.0)
         self.programme = programme = ArrayProgramme(sparse.base_mw, **options)
-        for base in np.unique(bases[free]).tolist():
-            alike = free[bases[free] == base]
-            programme.columns(len(alike), self._low[alike], self._high[alike], integer=not base, base=base)
+        programme.columns(len(free), self._low[free], self._high[free], integer=bases[free] == 0, base=bases[free])
         programme.columns(1, 0, 0)  # so that it is never empty
         order = np.argsort(rows, kind="stable")
         self._terms = rows[order], self._place[columns[order]], factors[order]
@@ -116,7 +124,11 @@ class Part:
         self, rows: np.ndarray, columns: np.ndarray, factors: np.ndarray, kept: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Fixed columns go into the rows' limits, and a row with one column left goes into that column's."""
-        low, high, least, most, count = self._low, self._high, self._least, self._most, len(kept)
+        low = self._low
+        high = self._high
+        least = self._least
+        most = self._most
+        count = len(kept)
         left = np.flatnonzero(((low != 0) | (high != 0))[columns])  # most are fixed at 0, and add nothing
         rows, columns, factors = rows[left], columns[left], factors[left]
         for more in range(PASSES, -1, -1):

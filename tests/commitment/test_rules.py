@@ -1,18 +1,13 @@
 """One rule a test. A gives 20 to 100 MW, and B 0 to 100 MW."""
 
-import itertools
 import re
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import planning
 from planning.pareto.archive import BrokenPlan
-from planning.runtime.clocks import Unhurried
 from planning.studies.commitment.check import Schedule, judge
-from planning.studies.commitment.solve.problem import ThermalFleet
-from planning.studies.commitment.solve.programme.model import Model
 from tests.support import loads, make_case
 
 FREE = {
@@ -121,14 +116,6 @@ def test_the_checker_catches_a_broken_rule(a, outputs):
         judge(
             pair(CHEAP | a, DEAR, [50, 50]), Schedule(np.array([output[0] > 0, [1, 1]], np.int8), output, np.zeros(2))
         )
-
-
-def test_a_model_whose_building_was_interrupted_is_the_same_model():
-    *case, cost = BY_HAND["minimum up time"]
-    model, ticks = Model(ThermalFleet(pair(*case))), itertools.count()
-    fitful = SimpleNamespace(stopped=lambda: next(ticks) % 3 > 0)
-    interruptions = next(count for count in range(99) if model.build(fitful))
-    assert interruptions > 3 and model.programme.minimise(model.cost, Unhurried()).objective == pytest.approx(cost)
 
 
 def test_a_minimum_above_the_maximum_is_refused():

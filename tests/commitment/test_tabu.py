@@ -11,6 +11,7 @@ from planning.runtime.caches import forget_everything
 from planning.studies.commitment.engine import KERNEL
 from planning.studies.commitment.present.charts import escapes
 from planning.studies.commitment.present.comparison import compare
+from planning.studies.commitment.solve.kernels import kernel
 
 
 def traced(name, **changes):
@@ -51,17 +52,19 @@ def test_the_methods_chart_names_the_pages_own_plan_for_what_it_is():
     assert costs["The plan on this page"] == costs["Tabu search"] != costs["Our search, briefly"]
 
 
-def test_a_stopped_search_goes_on_from_where_it_was():
+def test_a_stopped_search_goes_on_from_where_it_was(monkeypatch):
     compiled.load(KERNEL)
     unbroken = traced("kazarlis-10", iterations=200)[1]
     forget_everything()
-    front = front_of(planning.load_case("kazarlis-10").updated({"method": "tabu", "iterations": 200, "slow_motion": 1}))
-    stop = Context(front, Turn(seconds=60), lambda: len(front.archive.records.get("tabu", ())) > 1)
+    front = front_of(planning.load_case("kazarlis-10").updated({"method": "tabu", "iterations": 200}))
+    moves, tabu_step = [], kernel.tabu_step
+    monkeypatch.setattr(kernel, "tabu_step", lambda *arguments: moves.append(1) or tabu_step(*arguments))
+    stop = Context(front, Turn(seconds=60), lambda: len(moves) >= 80)
     assert front.engine.best(stop) is Outcome.UNFINISHED
     before = front.archive.records["tabu"]
     assert front.engine.best(Context(front, Turn(seconds=60, attempt=1, seed=7))) is Outcome.CONVERGED
     after = front.archive.records["tabu"]
-    assert len(before) < len(after) and after[: len(before)] == before  # their times too
+    assert 80 < len(before) < len(after) and after[: len(before)] == before  # their times too
     assert [step[2] for step in after] == list(unbroken["current"])
 
 

@@ -1,4 +1,4 @@
-"""Which method solves a subproblem about a commitment case."""
+"""Choosing the method for a commitment case: priority list, tabu search, annealing or integer programme."""
 
 import time
 from collections.abc import Callable
@@ -70,7 +70,9 @@ class CommitmentEngine(Engine):
             return Outcome.CONVERGED
         if context.goal != "cost" or context.limits:
             return solver.best(context)
-        lp, form, listed = solver.lp, Question().form(self.fleet), solver.listed(context)
+        lp = solver.lp
+        form = Question().form(self.fleet)
+        listed = solver.listed(context)
         if listed is None:
             context.record("fell_back", True)
             return solver.best(context)
@@ -156,7 +158,10 @@ class CommitmentEngine(Engine):
         settings, traced = tabu_settings(self.case), context.limit is None
         steps = list(context.archive.records.get("tabu", ())) if traced else []
         pace = settings["slow_motion"] / max(1, settings["iterations"]) if traced else 0.0
-        began, told, fresh, finished = time.perf_counter(), 0.0, None, True
+        began = time.perf_counter()
+        told = 0.0
+        fresh = None
+        finished = True
         for step in tabu_search(data, start, settings):
             fresh = fresh if step.new_best is None else step.new_best
             if step.iteration < len(steps):

@@ -57,7 +57,9 @@ def sketch(view: View) -> str:
 
 
 def grid(view: View) -> d.Drawing:
-    plan, units, order = view.point.plan, view.case.rows("units"), _grid_order(view)
+    plan = view.point.plan
+    units = view.case.rows("units")
+    order = _grid_order(view)
     on, output = plan.on[order], plan.output_mw[order]
     share = np.where(on, (100 * output / view.case.column("units", "max_mw")[order, None].clip(1e-9)).round(), np.nan)
     names, gap = [units[index].name for index in order], 1 if on.size < 1500 else 0
@@ -100,7 +102,9 @@ def grid(view: View) -> d.Drawing:
 
 
 def stacked_output(view: View) -> d.Drawing:
-    plan, units, order = view.point.plan, view.case.rows("units"), _busiest_first(view)
+    plan = view.point.plan
+    units = view.case.rows("units")
+    order = _busiest_first(view)
     order = order[plan.on[order].any(axis=1)]
     hours, traces = np.arange(plan.on.shape[1]) + 1, []
     if view.point.detail.renewable_mw.any():

@@ -49,7 +49,9 @@ def beyond_generation(view: View) -> list[d.Trace]:
 
 
 def by_fuel(view: View) -> d.Drawing:
-    found, bands, load = view.point.detail, _bands(view.case), view.case.column("periods", "load_mw").clip(0)
+    found = view.point.detail
+    bands = _bands(view.case)
+    load = view.case.column("periods", "load_mw").clip(0)
     traces = []
     for (fuel, units), colour in zip(bands.items(), fuel_colours(list(bands))):
         traces += _band(fuel, view.point.plan.output_mw[units].sum(axis=0), colour)

@@ -74,7 +74,9 @@ def tabu_trace(view: View) -> Columns | None:
 
 
 def tables(view: View) -> dict[str, Columns]:
-    plan, found, load = view.point.plan, view.point.detail, view.case.column("periods", "load_mw")
+    plan = view.point.plan
+    found = view.point.detail
+    load = view.case.column("periods", "load_mw")
     count, hours = plan.on.shape
     names = np.array([unit.name for unit in view.case.rows("units")], dtype=object)
     stores = np.array([store.name for store in view.case.rows("storage")], dtype=object)

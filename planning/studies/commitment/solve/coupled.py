@@ -144,7 +144,7 @@ class CoupledSolver:
         self, context: Context, question: Question, on: np.ndarray, found: Solution | None = None, last: bool = False
     ) -> Point | None:
         """A large case's plans are dispatched roughly, until the `last` of a proof."""
-        choices = found.of(self.model.choices) if found else None
+        choices = found.at(self.model.choices) if found else None
         plan = self.dispatcher.dispatch(on, question, choices, self.size > QUICK_TO_PROVE and not last)
         return None if plan is None else context.offer(without_waste(self.fleet, plan, context.overtime()))
 
@@ -161,7 +161,7 @@ class CoupledSolver:
         fleet, clock = self.fleet, context.overtime()
         for margin in MARGINS:
             on = fleet.priority_list(fleet.needed_mw(None) + margin * fleet.load_mw.max())
-            if not self.dispatcher.model.build(clock) or clock.stopped() or self._offer(context, Question(), on):
+            if clock.stopped() or self._offer(context, Question(), on):
                 return
 
     def _to_beat(self, context: Context, question: Question) -> float:
@@ -170,15 +170,16 @@ class CoupledSolver:
         return float(context.archive.records.get(CHEAPEST, (math.inf,))[0]) - 1e-8 * self.fleet.usual_price
 
     def _prove(self, context: Context, question: Question, bounds: bool) -> Outcome:
-        model, gap = self.model, self.fleet.case.settings["gap_pct"] / 100
-        if context.stopped() or not model.build(context):
+        if context.stopped():
             return Outcome.UNFINISHED
+        model = self.model
+        gap = self.fleet.case.settings["gap_pct"] / 100
         offered: dict[tuple[bytes, bytes, bool], Point | None] = {}
         latest: list[Point | None] = [None]
 
         def heard(found: Solution) -> None:
             on, last = model.commitment(found), self.size > QUICK_TO_PROVE and found.status == "optimal"
-            key = on.tobytes(), (found.of(model.choices) > 0.5).tobytes(), last
+            key = on.tobytes(), (found.at(model.choices) > 0.5).tobytes(), last
             hopeless = self.size > QUICK_TO_PROVE and found.objective > self._to_beat(context, question)
             if key not in offered and not hopeless:
                 offered[key] = self._offer(context, question, on, found, last)
@@ -189,17 +190,8 @@ class CoupledSolver:
         while True:
             report = context.bound_loss if bounds else None
             cutoff = self._to_beat(context, question)
-            posed = question.put_to(model)
-            found = model.programme.minimise(
-                posed.objective,
-                context,
-                base=posed.base,
-                caps=posed.caps,
-                gap=gap,
-                cutoff=cutoff,
-                on_plan=heard,
-                on_bound=report,
-            )
+            scalarised = question.scalarised(self.fleet)
+            found = model.minimise(scalarised, context, gap=gap, cutoff=cutoff, on_plan=heard, on_bound=report)
             if found.status != "optimal":
                 return Outcome.UNFINISHED if found.status == "stopped" else Outcome.PROVEN
             lead = self._to_beat(context, question) - found.objective
@@ -207,9 +199,7 @@ class CoupledSolver:
                 return Outcome.PROVEN
             if gap and latest[0]:
                 return Outcome.CONVERGED
-            if (latest[0] and model.touch(latest[0].plan)) or model.touch(
-                model.schedule(found), EXACT * self.fleet.usual_price, found
-            ):
+            if (latest[0] and model.touch(latest[0].plan)) or model.tighten(found, EXACT * self.fleet.usual_price):
                 continue
             # The model is now exact at its own optimum.
             usual = {"cost": self.fleet.usual_price, "reserve": 10, "emissions": usual_tonnes(self.fleet), BALANCE: 1}

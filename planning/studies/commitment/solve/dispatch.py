@@ -1,21 +1,22 @@
 """The best outputs for a given commitment, where ramps, stores or a goal tie the hours together."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
 from planning.pareto.context import Context
-from planning.pareto.scalarising import Posed, pose
+from planning.pareto.scalarising import Scalarised, scalarise
 from planning.runtime.clocks import Unhurried
-from planning.solver.highs import Range, Solution, Variable, holds
+from planning.solver.highs import Solution
 from planning.solver.scaling import base_of
 from planning.studies.commitment.check import Schedule
 from planning.studies.commitment.solve.problem import ThermalFleet
 from planning.studies.commitment.solve.programme.model import Model
 from planning.studies.commitment.solve.thresholds import ALWAYS_PROVEN, usual_tonnes
-from planning.studies.commitment.solve.totals import LEVEL, RESERVE, Form, Totals
+from planning.studies.commitment.solve.totals import COST, EMISSIONS, LEVEL, RESERVE, TOTAL, UNSERVED, Form
 
 EXACT, ROUGH = 1e-9, 1e-4  # of the usual price: how far a unit-hour's tangents may lie below its cost
 MOST_ROUNDS = 40  # of tangents, for a goal other than cost
@@ -32,34 +33,44 @@ class Question:
     def goal(self) -> str:
         return self.context.goal if self.context else "cost"
 
-    def put_to(self, model: Model | Totals) -> Posed:
+    def scalarised(self, fleet: ThermalFleet) -> Scalarised:
+        """Each expression is a row of weights on the totals."""
         if self.context is None:
-            return Posed(model.cost, model.cost_base, [])
-        values = {"cost": model.cost, "reserve": model.reserve_pct, "emissions": model.emissions}
-        bases = {"cost": model.cost_base, "reserve": 1 / 64, "emissions": base_of(usual_tonnes(model.fleet))}
-        posed = pose(self.context, model.programme, values, bases)
+            return Scalarised(TOTAL[COST], fleet.cost_base, [])
+        values = {"cost": TOTAL[COST], "reserve": TOTAL[RESERVE], "emissions": TOTAL[EMISSIONS]}
+        bases = {"cost": fleet.cost_base, "reserve": 1 / 64, "emissions": base_of(usual_tonnes(fleet))}
+        totals: Any = SimpleNamespace(level=TOTAL[LEVEL])
+        scalarised = scalarise(self.context, totals, values, bases)
         # A limit is often a known plan's own figure, which may have been rounded past what it can reach.
         limits = [
-            (loss, most + 1e-11 * abs(most) + 1e-8 * (name == "reserve"))
-            for name, (loss, most) in zip(self.context.limits, posed.caps)
+            (loss, most + 1e-11 * abs(most) + (1e-8 if name == "reserve" else 0))
+            for name, (loss, most) in zip(self.context.limits, scalarised.caps)
         ]
-        on_unserved = [] if self.most_unserved_mwh is None else [(model.unserved_mwh, self.most_unserved_mwh)]
-        return replace(posed, caps=limits + posed.caps[len(limits) :] + on_unserved)
+        on_unserved = [] if self.most_unserved_mwh is None else [(TOTAL[UNSERVED], self.most_unserved_mwh)]
+        return replace(scalarised, caps=limits + scalarised.caps[len(limits) :] + on_unserved)
 
     def form(self, fleet: ThermalFleet) -> Form:
-        posed = self.put_to(Totals(fleet))
-        caps, most = np.array([cap for cap, _ in posed.caps]).reshape(-1, 5), np.array([most for _, most in posed.caps])
+        scalarised = self.scalarised(fleet)
+        caps = np.array([cap for cap, _ in scalarised.caps]).reshape(-1, 5)
+        most = np.array([most for _, most in scalarised.caps])
         on_reserve = caps[:, RESERVE] != 0
-        if posed.objective[RESERVE] or caps[on_reserve, LEVEL].any():
-            return Form(posed.objective, posed.base, caps, most, None)
-        return Form(posed.objective, posed.base, caps[~on_reserve], most[~on_reserve], -most[on_reserve].min(initial=0))
+        if scalarised.objective[RESERVE] or caps[on_reserve, LEVEL].any():
+            return Form(scalarised.objective, scalarised.base, caps, most, None)
+        return Form(
+            scalarised.objective,
+            scalarised.base,
+            caps[~on_reserve],
+            most[~on_reserve],
+            -most[on_reserve].min(initial=0),
+        )
 
 
 class Dispatcher:
     """It has a model of its own: plans are dispatched while the integer programme runs, and with many more tangents."""
 
     def __init__(self, fleet: ThermalFleet) -> None:
-        self.fleet, self.model = fleet, Model(fleet, commits=False)
+        self.fleet = fleet
+        self.model = Model(fleet, commits=False)
 
     def dispatch(
         self, on: np.ndarray, question: Question, choices: np.ndarray | None = None, rough: bool = False
@@ -69,70 +80,46 @@ class Dispatcher:
         A `rough` dispatch keeps every rule, but with quadratic costs it may be a little dearer than the best.
         """
         model, fleet = self.model, self.fleet
-        model.build(Unhurried())
-        switches, fixed = fleet.switches(on), dict[Variable, Range]()
-        for grid, values in ((model.on, on), (model.starts, switches > 0), (model.stops, switches < 0)):
-            fixed |= {v: (x, x) for row, xs in zip(grid, values.astype(float).tolist()) for v, x in zip(row, xs)}
-        fixed[model.switching] = (paid := fleet.switching_cost(on), paid)
-        posed = question.put_to(model)
-        precision = (math.inf if posed.caps else ROUGH) if rough else EXACT
+        low, high = model.between(on > 0, on > 0)
+        if (low > high).any():
+            return None
+        low[model.switching] = high[model.switching] = fleet.switching_cost(on)
+        model.programme.bound(np.arange(len(low)), low, high)
+        scalarised = question.scalarised(fleet)
         if question.goal == "cost":
-            found = self._solve(posed, fixed, choices, precision)
-            return replace(model.schedule(found), price=found.prices) if found else None
-        on_cost = [cap for cap in posed.caps if holds(cap[0], model.switching)]
-        others = [cap for cap in posed.caps if not holds(cap[0], model.switching)]
+            precision = (math.inf if scalarised.caps else ROUGH) if rough else EXACT
+            found = self._solve(scalarised, choices, precision)
+            return self._schedule(found) if found else None
+        on_cost = [cap for cap in scalarised.caps if cap[0][COST]]
+        others = [cap for cap in scalarised.caps if not cap[0][COST]]
         for _ in range(1 if rough else MOST_ROUNDS):
-            if (best := self._solve(posed, fixed, choices, math.inf)) is None:
+            if (best := self._solve(scalarised, choices, math.inf)) is None:
                 return None
             # The cheapest dispatch that does as well puts the prices in money, and the tangents where they matter.
-            as_good = Posed(model.cost, model.cost_base, [*others, (posed.objective, best.objective)])
-            if (found := self._solve(as_good, fixed, choices, math.inf if rough else EXACT)) is None:
-                return model.schedule(best)
-            hidden = found.objective - best.value(model.cost) - EXACT * fleet.usual_price
-            if all(best.value(loss) + hidden <= most for loss, most in on_cost):
+            as_good = Scalarised(TOTAL[COST], fleet.cost_base, [*others, (scalarised.objective, best.objective)])
+            if (found := self._solve(as_good, choices, math.inf if rough else EXACT)) is None:
+                return replace(self._schedule(best), price=np.full(fleet.hours, np.nan))
+            totals = model.totals @ best.values
+            hidden = found.objective - totals[COST] - EXACT * fleet.usual_price
+            if all(weights @ totals + hidden <= most for weights, most in on_cost):
                 break
-        return replace(model.schedule(found), price=found.prices) if found else None
+        return self._schedule(found) if found else None
 
-    def _solve(
-        self, posed: Posed, fixed: dict[Variable, Range], choices: np.ndarray | None, precision: float
-    ) -> Solution | None:
-        """Linear programmes, with the open binaries added to `fixed` only if their rules would else be broken."""
-        model = self.model
+    def _schedule(self, found: Solution) -> Schedule:
+        assert found.values is not None
+        return self.model.schedule(found.values, found.prices.reshape(2, -1).sum(axis=0))
+
+    def _solve(self, scalarised: Scalarised, choices: np.ndarray | None, precision: float) -> Solution | None:
+        """Linear programmes, in which the open choices are made only if a rule would else be broken."""
+        model, programme = self.model, self.model.programme
+        afresh = bool(scalarised.caps) and self.fleet.count * self.fleet.hours > ALWAYS_PROVEN
         while True:
-            found = model.programme.minimise(
-                posed.objective,
-                Unhurried(),
-                base=posed.base,
-                within=fixed,
-                caps=posed.caps,
-                relaxed=True,
-                afresh=bool(posed.caps) and self.fleet.count * self.fleet.hours > ALWAYS_PROVEN,
-                priced=model.balances,
-            )
-            if found.status != "optimal":
+            found = model.minimise(scalarised, Unhurried(), relaxed=True, afresh=afresh, priced=model.priced)
+            if found.status != "optimal" or found.values is None:
                 return None
-            plan = model.schedule(found)
-            if settled := {v: x for v, x in self._mending(plan).items() if v not in fixed}:
-                if choices is not None:
-                    settled = dict(zip(model.choices, choices.round().tolist()))
-                fixed |= {variable: (value, value) for variable, value in settled.items()}
-            if not (model.touch(plan, precision * self.fleet.usual_price, found) or settled):
+            columns, values = model.mending(found.values)
+            if len(columns) and choices is not None:
+                columns, values = model.choices, choices.round()
+            mended = programme.fix(columns, values)
+            if not (model.tighten(found, precision * self.fleet.usual_price) or mended):
                 return found
-
-    def _mending(self, plan: Schedule) -> Mapping[Variable, float]:
-        """Values for open binaries that would stop a store flowing both ways, or a unit falling too fast."""
-        fleet, tiny, values = self.fleet, 10 * self.fleet.tiny_mw, {}
-        charge, discharge = plan.charge_mw, plan.discharge_mw
-        if charge is not None and discharge is not None and (np.minimum(charge, discharge) > tiny).any():
-            for place, charging in self.model.storage.charging.items():
-                if max(charge[place], discharge[place]) > tiny:
-                    values[charging] = float(fleet.stores.efficiency[place[0]] * charge[place] >= discharge[place])
-        for (index, hour), forced in self.model.forced_down.items():
-            unit, (before, now) = fleet.units[index], plan.output_mw[index, hour - 1 : hour + 1]
-            fall, most = (
-                unit.ramp_mw if unit.ramp_down_mw is None else unit.ramp_down_mw,
-                fleet.available_mw[index, hour],
-            )
-            if plan.on[index, hour] and now < min(before - fall, most) - tiny:
-                values[forced] = float(before - fall > most)
-        return values

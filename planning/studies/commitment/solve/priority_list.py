@@ -1,4 +1,4 @@
-"""The priority list for a coupled fleet, and a plain fleet like it for the tabu search to move in."""
+"""The priority list for a coupled fleet, and a simplified fleet without ramps for the tabu search."""
 
 import copy
 
@@ -40,7 +40,9 @@ def stand_in(lp: RestrictedLp, plan: Dispatched) -> tuple[ThermalFleet, np.ndarr
     fleet, units = copy.copy(lp.fleet), lp.units
     for cached in ("average_cost", "usual_price", "most_reserve_pct", "_exact_supply"):
         vars(fleet).pop(cached, None)
-    low, high, there = fleet.min_mw, fleet.max_mw, ~fleet.out.all(axis=1)
+    low = fleet.min_mw
+    high = fleet.max_mw
+    there = ~fleet.out.all(axis=1)
     curved = np.zeros((3, fleet.count))  # the quadratic through each curve's ends and middle
     for index, unit in enumerate(fleet.units):
         if unit.curve_mw:

@@ -36,7 +36,9 @@ class Stores(NamedTuple):
 
 class ThermalFleet:
     def __init__(self, case: Case) -> None:
-        self.case, self.units, self.coupled = case, case.rows("units"), is_coupled(case)
+        self.case = case
+        self.units = case.rows("units")
+        self.coupled = is_coupled(case)
         self.min_mw, self.max_mw, self.fixed, self.linear, self.quadratic, self.stop_cost = (
             case.column("units", name)
             for name in ("min_mw", "max_mw", "cost_fixed", "cost_linear", "cost_quadratic", "stop_cost")
@@ -55,10 +57,12 @@ class ThermalFleet:
             case.column("periods", "renewable_min_mw"),
             case.column("periods", "renewable_max_mw") + surplus,
         )
-        self.stores, self.shortfall_price = Stores.of(case), case.settings["shortfall_price"]
+        self.stores = Stores.of(case)
+        self.shortfall_price = case.settings["shortfall_price"]
         self.count, self.hours = len(self.units), len(self.load_mw)
         self.base_mw = base_of(float(self.load_mw.max()))
-        self.tiny_mw, hour = TINY * self.base_mw, np.arange(self.hours)
+        self.tiny_mw = TINY * self.base_mw
+        hour = np.arange(self.hours)
         self.held_on, self.held_off = self.initial_holds()
         self.available_mw, self.out = self._outages()
         self._hold_for_outages()
@@ -98,9 +102,8 @@ class ThermalFleet:
     def average_cost(self) -> np.ndarray:
         """Per MWh at full load."""
         curves = np.array([unit.curve_cost[-1] if unit.curve_cost else 0.0 for unit in self.units])
-        return (self.fixed + curves + self.linear * self.max_mw + self.quadratic * self.max_mw**2) / self.max_mw.clip(
-            1e-9
-        )
+        hourly = self.fixed + curves + self.linear * self.max_mw + self.quadratic * self.max_mw**2
+        return hourly / self.max_mw.clip(1e-9)
 
     @cached_property
     def usual_price(self) -> float:
@@ -113,9 +116,16 @@ class ThermalFleet:
         switching = np.concatenate([self.restart_cost[:, -1], self.stop_cost])
         return float(switching[switching > 0].min()) if switching.any() else 1.0
 
+    @property
+    def cost_base(self) -> float:
+        """The size of a cost's small terms, for the solver."""
+        return base_of(self.usual_price / 16)
+
     def affordable(self) -> "ThermalFleet":
         """With prohibitive prices lowered to merely very dear, so that a search still sees the rest. Bounds hold."""
-        cheaper, most, size = ThermalFleet(self.case), PROHIBITIVE * self.usual_price, self.max_mw.clip(self.tiny_mw)
+        cheaper = ThermalFleet(self.case)
+        most = PROHIBITIVE * self.usual_price
+        size = self.max_mw.clip(self.tiny_mw)
         cheaper.fixed, cheaper.stop_cost = self.fixed.clip(None, most), self.stop_cost.clip(None, most)
         cheaper.linear, cheaper.quadratic = self.linear.clip(None, most / size), self.quadratic.clip(0, most / size**2)
         cheaper.restart_cost = self.restart_cost.clip(None, most)

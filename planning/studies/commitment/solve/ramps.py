@@ -39,7 +39,9 @@ class RampedUnits(NamedTuple):
     slopes: np.ndarray  # by piece
 
     @classmethod
-    def of(cls, fleet: ThermalFleet, chords: int = CHORDS) -> "RampedUnits":
+    def of(cls, fleet: ThermalFleet, tangents: bool = False) -> "RampedUnits":
+        """A quadratic cost is in chords; or, with `tangents`, it is only its tangent at minimum output."""
+
         def given(*names: str) -> np.ndarray:
             limit = np.full(fleet.count, np.inf)
             for column in (fleet.case.column("units", name) for name in reversed(names)):
@@ -57,7 +59,7 @@ class RampedUnits(NamedTuple):
         too_high = was[:, None] - hour * fall[:, None] > last[:, None] + fleet.tiny_mw
         too_high &= (~derated[:, None] | (hour == 0)) & (fleet.out.cumsum(axis=1) == 0)
         first, last = (np.where(mw < -fleet.tiny_mw, mw, mw.clip(0, span)) for mw in (first, last))
-        curves = [_curve(fleet, unit, chords) for unit in range(fleet.count)]
+        curves = [_curve(fleet, unit, tangents) for unit in range(fleet.count)]
         return cls(
             least,
             span,
@@ -80,21 +82,23 @@ class RampedUnits(NamedTuple):
             (fleet.restart_cost < fleet.restart_cost[:, -1:]).sum(axis=1),
             fleet.co2,
             np.array([cost[0] for _, cost in curves]),
-            fleet.quadratic * (span / chords) ** 2 / 4,
+            fleet.quadratic * (span / CHORDS) ** 2 / 4,
             np.cumsum([0, *(len(mw) - 1 for mw, _ in curves)]),
             np.concatenate([mw[1:] - mw[0] for mw, _ in curves]),
             np.concatenate([(cost[1:] - cost[:-1]) / (mw[1:] - mw[:-1]) for mw, cost in curves]),
         )
 
 
-def _curve(fleet: ThermalFleet, index: int, chords: int) -> tuple[np.ndarray, np.ndarray]:
+def _curve(fleet: ThermalFleet, index: int, tangents: bool) -> tuple[np.ndarray, np.ndarray]:
     """The outputs at which the pieces meet, and the hourly cost at each."""
     unit = fleet.units[index]
-    low, high, parts = unit.min_mw, unit.max_mw, chords if unit.cost_quadratic else 1
+    low, high = unit.min_mw, unit.max_mw
+    parts = CHORDS if unit.cost_quadratic and not tangents else 1
     points = [low]
     for point in sorted([*(unit.curve_mw or ()), *(low + (high - low) * part / parts for part in range(1, parts))]):
         if points[-1] + fleet.tiny_mw < point < high - fleet.tiny_mw:
             points.append(point)
-    mw = np.array(points + [high] * (high > low))
-    cost = fleet.fixed[index] + mw * (fleet.linear[index] + mw * fleet.quadratic[index])
+    mw = np.array([*points, high] if high > low else points)
+    squared = low * (2 * mw - low) if tangents else mw**2
+    cost = fleet.fixed[index] + mw * fleet.linear[index] + squared * fleet.quadratic[index]
     return mw, cost + np.interp(mw, unit.curve_mw, unit.curve_cost) if unit.curve_mw else cost

@@ -4,7 +4,7 @@ import numpy as np
 
 from planning.cases import CaseError
 from planning.runtime.clocks import Clock, Share
-from planning.solver.highs import Ending, total
+from planning.solver.highs import Ending
 from planning.studies.commitment.solve.problem import ThermalFleet
 from planning.studies.commitment.solve.programme.model import Model
 from planning.text.words import listing, number, spans
@@ -101,8 +101,9 @@ def _ending(fleet: ThermalFleet, hours: int, clock: Clock) -> Ending:
         shorter = case.with_tables({"periods": case.records("periods")[:hours], "storage": stores})
     except CaseError:  # those hours have no load
         return "stopped"
-    model = Model(ThermalFleet(shorter))
-    return model.programme.minimise(total([]), Share(clock, 0.3)).status if model.build(clock) else "stopped"
+    if clock.stopped():
+        return "stopped"
+    return Model(ThermalFleet(shorter)).programme.minimise(np.zeros(0), Share(clock, 0.3)).status
 
 
 def _names(fleet: ThermalFleet, chosen: np.ndarray) -> str:

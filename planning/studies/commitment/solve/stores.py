@@ -1,4 +1,4 @@
-"""Of the many ways to run the stores beside the same outputs, the one that wastes least.
+"""Rescheduling storage so that it cycles and spills least, with the units' outputs unchanged.
 
 Surplus wind and spare water have no price, so no goal minds a battery that cycles in vain or a lake that spills early.
 """

@@ -1,23 +1,11 @@
-"""A subproblem as weights and caps on a plan's five totals, which prices and array programmes can both take."""
+"""What is sought, as weights and caps on a plan's totals: cost, reserve, CO₂, unserved energy and compromise level."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from planning.solver.scaling import base_of
-from planning.studies.commitment.solve.problem import ThermalFleet
-
 COST, RESERVE, EMISSIONS, UNSERVED, LEVEL = range(5)
-
-
-class Totals:
-    """Stands in for a model, and for its programme, when a subproblem is posed: each expression is a row of weights."""
-
-    def __init__(self, fleet: ThermalFleet) -> None:
-        self.fleet, self.cost_base = fleet, base_of(fleet.usual_price / 16)
-        self.cost, self.reserve_pct, self.emissions, self.unserved_mwh, self.level = np.eye(5)
-        self.programme: Any = self
+TOTAL = np.eye(5)  # for each of those, the weights that pick it out
 
 
 @dataclass(frozen=True)

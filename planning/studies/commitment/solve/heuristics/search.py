@@ -1,4 +1,4 @@
-"""Our search. Lagrangian prices point out the doubtful unit-hours; rounds over a few hours at a time settle them.
+"""Simulated annealing, a few hours at a time, over the unit-hours that Lagrangian prices leave in doubt.
 
 A round either reheats the schedule, or first lets reserve run short at its Lagrangian price and then tightens the
 rule by stages, which is how large units come to change places. Annealing and unit-by-unit descent finish both kinds.
@@ -54,17 +54,19 @@ class Annealer:
             if rounds > 1 and not self.data.fleet.covers(present, self.data.needed_mw):
                 # Caught among broken rules: start again from what the units would do at wild prices.
                 wild = self.relaxation.prices + random.normal(0, 3, (2, hours)) * self.typical_cost / self.typical_mw
-                window, start, loosen = slice(0, hours), self.data.response(wild), False
+                window = slice(0, hours)
+                start = self.data.response(wild)
+                loosen = False
             elif rounds <= FRESH_STARTS or (idle > 20 and idle % 4 == 0 and len(present) <= 30):
-                window, start, loosen = slice(0, hours), self.relaxation.on, True
+                window = slice(0, hours)
+                start = self.relaxation.on
+                loosen = True
             else:
                 width = int(random.integers(4, WIDEST_WINDOW + 1))
                 first = int(random.integers(2 - width, max(1, hours - 1)))
-                window, start, loosen = (
-                    slice(max(0, first), min(hours, first + width)),
-                    present,
-                    random.random() < LOOSENED,
-                )
+                window = slice(max(0, first), min(hours, first + width))
+                start = present
+                loosen = random.random() < LOOSENED
             if loosen:
                 start = self._loosen_and_tighten(start, window, random, clock)
             heat = WARM if loosen else HOT
@@ -99,7 +101,9 @@ class Annealer:
         doubt = np.where(state.on != self.relaxation.on, np.maximum(self.doubt, 0.3), self.doubt)
         likely = _tables(doubt.T, max(256, 2 * len(on)))
         busy = window.start + _tables(doubt[:, window].sum(axis=0)[None], 512)[0]
-        best, to_beat, moves = state.on.copy(), np.inf, MOVES_PER_UNIT * min(max(len(on), 20), 600)
+        best = state.on.copy()
+        to_beat = np.inf
+        moves = MOVES_PER_UNIT * min(max(len(on), 20), 600)
         for heat in np.geomspace(hot, COLD, STAGES) * self.typical_cost:
             cost, to_beat = kernel_anneal.anneal(
                 units, system, state, chain, likely, busy, self.worth, cost, best, to_beat, heat, moves

@@ -44,15 +44,8 @@ class SearchData:
         prices, outputs = fleet.supply(MOST_PRICES)
         costs = self._fuel_cost(outputs)
         # More than any one unit could save in a day, so that no saving pays for a broken rule.
-        fine = (
-            float(
-                (
-                    48 * np.abs(costs).max(axis=1)
-                    + 4 * (fleet.first_start_cost[:, -1] + fleet.restart_cost[:, -1] + fleet.stop_cost)
-                ).max()
-            )
-            + 1e-3 * fleet.usual_price
-        )
+        switching = fleet.first_start_cost[:, -1] + fleet.restart_cost[:, -1] + fleet.stop_cost
+        fine = float((48 * np.abs(costs).max(axis=1) + 4 * switching).max()) + 1e-3 * fleet.usual_price
         self.system = System(
             prices,
             outputs,
@@ -65,7 +58,9 @@ class SearchData:
 
     def state(self, on: np.ndarray) -> tuple[ScheduleState, float]:
         """A fresh state for a schedule, and its cost."""
-        system, hours, by_hour = self.system, self.fleet.hours, on.T.astype(float)
+        system = self.system
+        hours = self.fleet.hours
+        by_hour = on.T.astype(float)
         state = ScheduleState(
             on.copy(),
             by_hour @ system.outputs,
@@ -96,7 +91,9 @@ class SearchData:
         centre = np.array([np.nan_to_num(fleet.dispatch(guess).price), np.zeros(fleet.hours)])
         on, shortfall = guess.copy(), np.zeros_like(needs)
         bound = kernel_prices.relax(self.units, self.fuel, needs, centre, on, shortfall)
-        best_on, direction, stalled = on.copy(), shortfall.copy(), 0
+        best_on = on.copy()
+        direction = shortfall.copy()
+        stalled = 0
         scale = abs(bound) + float(np.abs(centre[0]) @ fleet.load_mw) + 1e-3 * fleet.usual_price
         hope, blend = 0.01 * scale, 0.1
         for _ in range(rounds):
@@ -111,7 +108,10 @@ class SearchData:
             direction += blend * (shortfall - direction)
             if value > bound:
                 hope *= 1.1 if (shortfall * heading).sum() > 0 else 1.0
-                bound, centre, best_on, stalled = value, prices, on.copy(), 0
+                bound = value
+                centre = prices
+                best_on = on.copy()
+                stalled = 0
             elif (stalled := stalled + 1) % 8 == 0:
                 hope, blend = hope * 0.66, max(0.01, blend * 0.95)
             if bound > 1e3 * scale:  # it climbs without end when no plan exists

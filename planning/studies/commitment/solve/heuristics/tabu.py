@@ -2,6 +2,9 @@
 
 The paper is Chun, Kim, Hwang, Mun and Park, "Thermal Unit Commitment using Tabu Search". The method is from Glover,
 "Tabu Search, Part I" (1989).
+
+The paper leaves most of relinking open, and in one place says only "every 6 iterations". Here a small system relinks
+when no move has led down to a new schedule, so that a cycle is broken but a fresh descent is never cut short.
 """
 
 from collections.abc import Iterator, Mapping
@@ -37,21 +40,29 @@ def guide(data: SearchData) -> np.ndarray:
 
 def tabu_search(data: SearchData, start: np.ndarray, settings: Mapping[str, Any]) -> Iterator[Step]:
     """It depends on the settings alone, never on the clock."""
-    units, system, count = data.units, data.system, len(start)
+    units = data.units
+    system = data.system
+    count = len(start)
     large, adaptive = settings["neighbourhood"] == "large", settings["tabu_size"] == "adaptive"
-    size, random = (3 if large else 12) if adaptive else settings["tabu_size"], np.random.default_rng(settings["seed"])
+    size = (3 if large else 12) if adaptive else settings["tabu_size"]
+    random = np.random.default_rng(settings["seed"])
     state, cost = data.state(start)
-    chain, guiding = kernel_anneal.new_chain(data.fleet.hours, 0), guide(data)
-    flipped_at, flips, best, stalled, turn, seen = np.full(start.shape, NEVER), 0, cost, 0, 0, set()
+    chain = kernel_anneal.new_chain(data.fleet.hours, 0)
+    guiding = guide(data)
+    flipped_at = np.full(start.shape, NEVER)
+    flips = stalled = turn = 0
+    best = cost
+    seen = set()
     yield Step(0, cost, best, False, start)
     for iteration in range(1, settings["iterations"] + 1):
         relinked, before = False, cost
         if iteration > settings["relink_after"] and stalled >= settings["relink_every"]:
             order = random.permutation(count) if large else (turn + np.arange(count)) % count
-            stalled, turn, was = 0, turn + 1, state.on.copy()
-            if (
-                large or (was[order[0]] != guiding[order[0]]).any()
-            ):  # a unit that is like the guide still takes its turn
+            stalled = 0
+            turn = turn + 1
+            was = state.on.copy()
+            # A unit that is like the guide still takes its turn.
+            if large or (was[order[0]] != guiding[order[0]]).any():
                 wanted = max(1, round(RELINKED_SHARE * count)) if large else 1
                 cost += _relink(data, state, guiding, order, wanted)
             if relinked := bool((state.on != was).any()):
@@ -66,7 +77,8 @@ def tabu_search(data: SearchData, start: np.ndarray, settings: Mapping[str, Any]
         gained = cost < best - 1e-9 * abs(best)
         # The paper waits on the best plan of a large system, but on "the solution" of a small one.
         improving = gained if large else cost < before - 1e-9 * abs(before) and not again
-        best, stalled = cost if gained else best, 0 if improving else stalled + 1
+        best = cost if gained else best
+        stalled = 0 if improving else stalled + 1
         yield Step(iteration, cost, best, relinked, state.on.copy() if gained else None)
 
 

@@ -27,14 +27,17 @@ class Lagrangian:
 
     def __init__(self, fleet: ThermalFleet, units: RampedUnits, weights: np.ndarray) -> None:
         self.fleet, self.units, self.weights, hours = fleet, units, weights, fleet.hours
-        self.on, self._scratch = np.zeros((fleet.count, hours), np.int8), kernel_ramps.Scratch.of(hours)
+        self.on = np.zeros((fleet.count, hours), np.int8)
+        self._scratch = kernel_ramps.Scratch.of(hours)
         self._stores = np.ascontiguousarray(np.transpose(fleet.stores), float)
         self._offers, self._order = np.zeros((3, 3 * hours)), np.zeros(3 * hours, np.int64)
         self._by_ramp = fleet.case.settings["reserve_rule"] == "ramp"
 
     def at(self, prices: np.ndarray, reserve_pct: float = 0.0) -> tuple[float, np.ndarray]:
         """Its value without the reserve's own weight, and how far output and reach fall short. It sets `on`."""
-        fleet, weights, price = self.fleet, self.weights, prices.sum(axis=0)
+        fleet = self.fleet
+        weights = self.weights
+        price = prices.sum(axis=0)
         market = kernel_ramps.Market(
             prices[0], prices[1], float(weights[COST]), float(weights[EMISSIONS]), self._by_ramp, fleet.tiny_mw
         )

@@ -1,4 +1,4 @@
-"""One subproblem of a large coupled fleet: prices, a relaxation, its rounding, and then neighbourhoods of the best."""
+"""Large-neighbourhood search: round a large fleet's linear relaxation, and then improve the best plan in parts."""
 
 import math
 from collections.abc import Iterable
@@ -24,7 +24,10 @@ class LargeNeighbourhoodSearch:
     """It is kept between turns. `bounds` says whether those that it finds hold for the context's subproblem."""
 
     def __init__(self, lp: RestrictedLp, question: Question, bounds: bool) -> None:
-        self.lp, self.fleet, self.form, self.bounds = lp, lp.fleet, question.form(lp.fleet), bounds
+        self.lp = lp
+        self.fleet = lp.fleet
+        self.form = question.form(lp.fleet)
+        self.bounds = bounds
         self._relaxer = RelaxationSolver(lp, self.form, self._round, self._bound)
         self._relaxation: LinearRelaxation | None = None
         self._search: Neighbourhoods | None = None
@@ -34,7 +37,8 @@ class LargeNeighbourhoodSearch:
 
     def begin(self, context: Context, known: np.ndarray | None, others: Iterable["LargeNeighbourhoodSearch"]) -> bool:
         """Find a first commitment, or take the `known` one. False if there is none to improve."""
-        self._context, clock = context, context.overtime()
+        self._context = context
+        clock = context.overtime()
         if self._relaxation is None:
             self._take_over(others, clock)
         if self._relaxation is None:
@@ -43,10 +47,8 @@ class LargeNeighbourhoodSearch:
             if (relaxation := self._relaxer.relax(known, clock)) is None:
                 return False
             any(map(self._round, relaxation.roundings(self.fleet)))
-            self._relaxation, self._held = (
-                relaxation,
-                self.form.holding(relaxation.relaxed.values[self.lp.formulation.reserve_pct][0]),
-            )
+            self._relaxation = relaxation
+            self._held = self.form.holding(relaxation.relaxed.values[self.lp.formulation.reserve_pct][0])
             if self._held is not self.form or self._best is None:
                 self._best = None
                 for wanted in relaxation.roundings(self.fleet):

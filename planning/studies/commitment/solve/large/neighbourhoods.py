@@ -55,9 +55,12 @@ class Neighbourhoods:
 
     def __init__(self, lp: RestrictedLp, form: Form, relaxation: LinearRelaxation, best: Dispatched) -> None:
         self.lp, self.form, self.relaxation, self.best, self.fleet = lp, form, relaxation, best, lp.fleet
-        self._step, self._lock = 1e-7 * relaxation.size, threading.Lock()
+        self._step = 1e-07 * relaxation.size
+        self._lock = threading.Lock()
         self._open = ~(lp.units.held_on | lp.units.held_off)
-        self._sizes, self._swept, self._idle = np.full(self.fleet.hours, float(FIRST_SIZE)), 0, 0
+        self._sizes = np.full(self.fleet.hours, float(FIRST_SIZE))
+        self._swept = 0
+        self._idle = 0
         self.known_shares = [relaxation.shares]  # each leads the coarse programmes to other runs
 
     def improve(self, clock: Clock, seed: int, gained: Callable[[Dispatched], object], patience: float) -> None:
@@ -153,7 +156,9 @@ class Neighbourhoods:
 
     def _doubt(self, plan: Dispatched, lagrangian: Lagrangian, random: np.random.Generator) -> np.ndarray:
         """Up to 1: greater, the less that prices must move for the unit to choose otherwise. Switches have some too."""
-        hours, centre, switches = self.fleet.hours, self.relaxation.prices, self.fleet.switches(plan.on) != 0
+        hours = self.fleet.hours
+        centre = self.relaxation.prices
+        switches = self.fleet.switches(plan.on) != 0
         doubt, typical = 0.3 * (switches | earlier(switches, -1, False)), np.abs(centre.sum(axis=0)).mean()
         for noise in np.geomspace(0.02, 0.6, 8):
             shift = np.convolve(random.normal(0, noise / 2, hours + 3), np.ones(4), "valid")

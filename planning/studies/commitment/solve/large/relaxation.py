@@ -44,7 +44,8 @@ class RelaxationSolver:
 
     def __init__(self, lp: RestrictedLp, form: Form, rounded: Rounding, bounded: Callable[[float], object]) -> None:
         self.lp, self.form, self.rounded, self.bounded = lp, form, rounded, bounded
-        self.fleet, self.bound = lp.fleet, -np.inf
+        self.fleet = lp.fleet
+        self.bound = -np.inf
 
     def relax(self, known: np.ndarray | None, clock: Clock) -> LinearRelaxation | None:
         """`known` is a commitment that keeps the caps. None if time ran out, or nothing near keeps them."""
@@ -52,7 +53,9 @@ class RelaxationSolver:
         lagrangian, alone = Lagrangian(fleet, lp.units, form.first_weights), not len(form.most)
         steps = int(np.clip(2e6 / (fleet.count * fleet.hours), 220, 500))
         steps, prices = steps if alone else steps // 2, self._merit_prices(lagrangian.weights)
-        surely, maybe, relaxation = ~lp.units.held_off, lp.units.held_on, None
+        surely = ~lp.units.held_off
+        maybe = lp.units.held_on
+        relaxation = None
         for reserve_pct in form.likely_reserves:
             climbed = lagrangian.climb(prices, reserve_pct, clock, steps)
             surely, maybe = surely & (climbed.shares > 1 - DOUBT), maybe | (climbed.shares > DOUBT)

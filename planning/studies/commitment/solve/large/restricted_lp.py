@@ -1,4 +1,4 @@
-"""Linear programmes over part of a large fleet: those that may commit its doubtful unit-hours, and its dispatch."""
+"""The restricted LP: a large fleet's linear programme with most of its commitment fixed, or all of it for dispatch."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,16 +7,13 @@ from typing import Any
 import numpy as np
 
 from planning.runtime.clocks import Clock
-from planning.solver.arrays import ABSENT
 from planning.solver.highs import Solution
-from planning.solver.scaling import base_of
 from planning.solver.sparse import Caps, Part
 from planning.studies.commitment.check import Schedule
 from planning.studies.commitment.solve.problem import ThermalFleet
-from planning.studies.commitment.solve.programme.formulation import Formulation, earlier
-from planning.studies.commitment.solve.ramps import RampedUnits
+from planning.studies.commitment.solve.programme.formulation import Formulation
 from planning.studies.commitment.solve.stores import without_waste
-from planning.studies.commitment.solve.totals import COST, EMISSIONS, LEVEL, RESERVE, Form
+from planning.studies.commitment.solve.totals import COST, EMISSIONS, LEVEL, RESERVE, TOTAL, Form
 
 FINE = 20  # for a megawatt missed, in prices of a dear one
 QUICK_LINEAR = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}  # a part is presolved already
@@ -37,11 +34,9 @@ class Dispatched:
 
 class RestrictedLp:
     def __init__(self, fleet: ThermalFleet) -> None:
-        self.fleet, self.units = fleet, RampedUnits.of(fleet)
-
-    @cached_property
-    def formulation(self) -> Formulation:
-        return Formulation(self.fleet, self.units)
+        self.fleet = fleet
+        self.formulation = Formulation(fleet)
+        self.units = self.formulation.units
 
     @cached_property
     def _dear(self) -> np.ndarray:
@@ -100,32 +95,11 @@ class RestrictedLp:
         for _ in range(8):
             if (found := self.relax(form, part, clock)).values is None:
                 return None
-            if not self._mend(part, found.values, on):
+            columns, values = self.formulation.mending(found.values)
+            if not len(columns):
                 return self.read(form, found)
+            part.bound(columns, values, values)
         return None
-
-    def _mend(self, part: Part, values: np.ndarray, on: np.ndarray) -> bool:
-        """Stop any store from flowing both ways, and any unit from falling too fast. False if none does."""
-        formulation, fleet, tiny = self.formulation, self.fleet, 10 * self.fleet.tiny_mw
-        charge, discharge, efficiency = (
-            values[formulation.charges],
-            values[formulation.discharges],
-            fleet.stores.efficiency[:, None],
-        )
-        if both := bool(((np.minimum(charge, discharge) > tiny) & (efficiency < 1)).any()):
-            flowing, filling = (
-                (np.maximum(charge, discharge) > tiny) & (efficiency < 1),
-                efficiency * charge >= discharge,
-            )
-            part.bound(np.where(filling, formulation.discharges, formulation.charges)[flowing], 0, 0)
-        if not (derated := on & (formulation.forced != ABSENT)).any():
-            return both
-        output = formulation.output(values)
-        gentle = earlier(output, 1, 0) - self.units.fall[:, None]
-        steep = derated & (output < np.minimum(gentle, fleet.available_mw) - tiny)
-        forced = (gentle > fleet.available_mw)[steep] * 1.0
-        part.bound(formulation.forced[steep], forced, forced)
-        return both or bool(steep.any())
 
     def plan(self, form: Form, best: Dispatched, clock: Clock) -> Schedule:
         """For a goal other than cost: the cheapest dispatch that does as well, which puts the prices in money."""
@@ -134,8 +108,8 @@ class RestrictedLp:
             reached = form.objective @ self.formulation.totals @ best.values
             as_good = replace(
                 form,
-                objective=np.eye(5)[COST],
-                base=base_of(self.fleet.usual_price / 16),
+                objective=TOTAL[COST],
+                base=self.fleet.cost_base,
                 caps=np.vstack([form.caps, form.objective]),
                 most=np.append(form.most, reached + 1e-10 * abs(reached)),
             )

@@ -1,22 +1,26 @@
-"""The integer programme of `model.py` in arrays, for large fleets. Only parts of it are ever solved.
+"""The rules and costs of unit commitment as an integer programme, in arrays by unit and hour.
 
-Each piece of a cost is limited by the starts before it and the stops after it, after Knueven, Ostrowski and Watson,
-"On Mixed-Integer Programming Formulations for the Unit Commitment Problem" (2020). Quadratic costs are chords. Load and
-reserve may be missed, at a fine, so that every part has a solution.
+The on, start and stop variables are from Garver, "Power Generation Scheduling by Integer Programming: Development of
+Theory" (1962), and the minimum up and down times from Rajan and Takriti, "Minimum Up/Down Polytopes of the Unit
+Commitment Problem with Start-Up Costs" (2005). Two parts are from Knueven, Ostrowski and Watson: each start is matched
+to the stop before it ("A Novel Matching Formulation for Startup Costs in Unit Commitment", 2020), and each piece of a
+cost is limited by the starts and stops near it ("On Mixed-Integer Programming Formulations for the Unit Commitment
+Problem", 2020).
 """
 
 from typing import Any
 
 import numpy as np
 
-from planning.solver.arrays import ABSENT
+from planning.solver.arrays import ABSENT, Term
 from planning.solver.highs import LEVEL_BASE
+from planning.solver.scaling import base_of
 from planning.solver.sparse import LAZY, PLAIN, PRICED, Sparse
 from planning.studies.commitment.check import Schedule
 from planning.studies.commitment.solve.problem import ThermalFleet
-from planning.studies.commitment.solve.programme.model import LONGEST_MATCH
 from planning.studies.commitment.solve.ramps import RampedUnits
 
+LONGEST_MATCH = 48  # hours off that a start is priced exactly for; a colder one is underpriced, so bounds still hold
 MOST_MATCHES = 1_000_000  # beyond these, colder starts are underpriced
 RAMP_HOURS = 3  # after a start and before a stop, in which pieces are limited
 
@@ -32,11 +36,19 @@ def earlier(grid: np.ndarray, hours: int = 1, blank: float = ABSENT) -> np.ndarr
 
 
 class Formulation:
-    """Its attributes are grids of columns, by unit (or piece, or store) and hour."""
+    """Its attributes are grids of columns, by unit (or piece, or store) and hour.
 
-    def __init__(self, fleet: ThermalFleet, units: RampedUnits) -> None:
-        self.fleet, self.units, self.sparse = fleet, units, (sparse := Sparse(fleet.base_mw))
-        self._all, self._hour = np.ones((fleet.count, fleet.hours), bool), np.arange(fleet.hours)
+    With `tangents` it is for proofs: every rule is strict, and quadratic costs are left to tangents below `curvature`.
+    Otherwise they are chords, and load and reserve may be missed at a fine, so that every part of it has a solution.
+    Without `commits` it is for dispatch alone: the caller fixes the commitment and its `switching` cost.
+    """
+
+    def __init__(self, fleet: ThermalFleet, *, tangents: bool = False, commits: bool = True) -> None:
+        self.fleet = fleet
+        self.units = units = RampedUnits.of(fleet, tangents)
+        self.sparse = sparse = Sparse(fleet.base_mw)
+        self._all = np.ones((fleet.count, fleet.hours), bool)
+        self._hour = np.arange(fleet.hours)
         self._by_ramp = fleet.case.settings["reserve_rule"] == "ramp"
         self.owner = np.arange(fleet.count).repeat(np.diff(units.pieces))
         self._begins = np.where(np.diff(self.owner, prepend=-1) > 0, 0.0, np.roll(units.ends, 1))[:, None]
@@ -47,14 +59,23 @@ class Formulation:
         self.pieces = sparse.columns(self._all[self.owner], 0.0, self._within(units.room))
         self.reserve_pct = sparse.columns(np.ones(1, bool), 0.0, np.inf, base=1)
         self.level = sparse.columns(np.ones(1, bool), -np.inf, np.inf, base=LEVEL_BASE)
-        self._switches()
-        self._limits()
-        self._ramps()
-        self._stores()
-        self._system()
-        costs = self._start_costs()
+        self.switching = sparse.columns(np.array([not commits]), 0.0, np.inf, base=fleet.cost_base)
+        bend = fleet.quadratic * units.span**2
+        bases = np.array([base_of(16 * cost) for cost in bend.tolist()])[:, None]
+        #: What a quadratic cost adds to its tangent at minimum output.
+        self.curvature = sparse.columns(self._all & (bend > 0)[:, None] & tangents, 0.0, np.inf, base=bases)
+        self.matches: list[tuple[int, np.ndarray, np.ndarray]] = []  # hours off, units, and their columns
+        if commits:
+            self._minimum_times_hold()
+        self._output_stays_within_limits()
+        self._ramps_hold()
+        self._stores_follow_their_flows(one_way=tangents)
+        self._load_and_reserve_are_met(strict=tangents)
+        if tangents and commits and fleet.coupled:
+            self._capacity_suffices()
+        costs: list[Term] = self._switches_are_paid_for() if commits else [(self.switching, 1.0)]
         costs += [(self.on, units.idle_cost[:, None]), (self.pieces, units.slopes[:, None])]
-        costs += [(self.stops, units.stop_cost[:, None]), (self.unserved, fleet.shortfall_price or 0.0)]
+        costs += [(self.curvature, 1.0), (self.unserved, fleet.shortfall_price or 0.0)]
         tonnes = (self.on, (units.co2 * units.least)[:, None]), (self.pieces, units.co2[self.owner, None])
         reserve, unserved, level = (sparse.vector((one, 1.0)) for one in (self.reserve_pct, self.unserved, self.level))
         #: A row for each of `totals.py`.
@@ -67,7 +88,7 @@ class Formulation:
     def _put_output(self, rows: np.ndarray, factor: float, hours: int = 0) -> None:
         self.sparse.put(rows[self.owner], earlier(self.pieces, hours), factor)
 
-    def _switches(self) -> None:
+    def _minimum_times_hold(self) -> None:
         sparse, units = self.sparse, self.units
         was_on = ((units.initial > 0)[:, None] & (self._hour == 0)) * 1.0
         rows = sparse.rows(self._all, was_on, was_on)
@@ -92,9 +113,11 @@ class Formulation:
         )
         return after, np.where(earlier(units.out, -1, True), units.room, before)
 
-    def _limits(self) -> None:
+    def _output_stays_within_limits(self) -> None:
         """Start and stop terms share a row only as far as the minimum up time keeps both from one run."""
-        sparse, owner, whole = self.sparse, self.owner, self._within(self.units.room)
+        sparse = self.sparse
+        owner = self.owner
+        whole = self._within(self.units.room)
         rows, up = sparse.rows(whole > 0, high=0.0), self.units.min_up[owner, None]
         sparse.put(rows, self.pieces, 1.0)
         sparse.put(rows, self.on[owner], -whole)
@@ -109,8 +132,11 @@ class Formulation:
                 for columns, factors in (*terms, (starts, (after - before).clip(0))):
                     sparse.put(more, columns, factors)
 
-    def _ramps(self) -> None:
-        sparse, units, room, later = self.sparse, self.units, self.units.room, self._hour > 0
+    def _ramps_hold(self) -> None:
+        sparse = self.sparse
+        units = self.units
+        room = self.units.room
+        later = self._hour > 0
         rise, fall, was, span = (mw[:, None] for mw in (units.rise, units.fall, units.was, units.span))
         (first, last), known = self._cuts(0), ~later & ~np.isnan(was)
         rises = np.where(later, rise < room, known) & ~units.out
@@ -161,7 +187,7 @@ class Formulation:
             sparse.put(rows, self.starts, starting)
             sparse.put(rows, earlier(self.stops, -1), stopping)
 
-    def _stores(self) -> None:
+    def _stores_follow_their_flows(self, one_way: bool) -> None:
         sparse, hour = self.sparse, self._hour
         power, energy, intake, efficiency, initial, final, inflow = (part[:, None] for part in self.fleet.stores)
         every = np.ones((len(power), len(hour)), bool)
@@ -173,15 +199,21 @@ class Formulation:
         sparse.put(rows, earlier(self.levels), -1.0)
         sparse.put(rows, self.charges, -efficiency)
         sparse.put(rows, self.discharges, 1.0)
+        #: A store without losses needs no binary: its two flows are netted.
+        self.charging = sparse.columns(every & (efficiency < 1) & (intake * power > 0) & one_way, 0, 1, integer=True)
+        for flow, factor, most in ((self.charges, -intake, 0.0), (self.discharges, power, power)):
+            rows = sparse.rows(self.charging != ABSENT, high=most)
+            sparse.put(rows, flow, 1.0)
+            sparse.put(rows, self.charging, factor)
 
-    def _system(self) -> None:
+    def _load_and_reserve_are_met(self, strict: bool) -> None:
         """The priced rows: output meets load; its reach meets load and the least reserve; and `reserve_pct` too."""
         sparse, fleet, units, load = self.sparse, self.fleet, self.units, self.fleet.load_mw
         every = np.ones(fleet.hours, bool)
         renewable = sparse.columns(every, *fleet.renewable_mw)
         self.unserved = sparse.columns(every & (fleet.shortfall_price is not None), 0.0, load)
         #: Load not met, output not wanted, and reserve not held.
-        self.missed = sparse.columns(np.ones((3, fleet.hours), bool), 0.0, np.inf)
+        self.missed = sparse.columns(np.full((3, fleet.hours), not strict), 0.0, np.inf)
         others = sparse.columns(every, -np.inf, np.inf)
         rows = sparse.rows(every, 0.0, 0.0)
         for columns in (renewable, self.unserved, self.discharges, self.missed[0]):
@@ -201,7 +233,15 @@ class Formulation:
         sparse.put(rows, self.extra, 1.0)
         sparse.put(rows, self.reserve_pct, -load / 100)
 
-    def _start_costs(self) -> list[tuple[np.ndarray, np.ndarray | float]]:
+    def _capacity_suffices(self) -> None:
+        """The reserve's rows imply it, but this is in binaries, which is what the solver's cuts need."""
+        fleet = self.fleet
+        needed = fleet.needed_mw(None) - fleet.renewable_mw[1] - fleet.stores.power_mw.sum()
+        rows = self.sparse.rows(np.ones(fleet.hours, bool), needed)
+        for columns, factors in ((self.on, fleet.available_mw), (self.unserved, 1.0), (self.extra, -1.0)):
+            self.sparse.put(rows, columns, factors)
+
+    def _switches_are_paid_for(self) -> list[Term]:
         """Every start pays the cold price, less a refund if it is matched to a recent stop."""
         sparse, units, hour = self.sparse, self.units, self._hour
         lags = np.arange(LONGEST_MATCH) + 1
@@ -209,11 +249,12 @@ class Formulation:
         longest = int(counts.cumsum().searchsorted(MOST_MATCHES, "right"))
         cold = units.restart_cost[:, np.minimum(hour, longest + 1)]
         cold = np.where((units.initial < 0)[:, None] & (hour <= longest), units.first_start_cost, cold)
-        costs: list[tuple[np.ndarray, np.ndarray | float]] = [(self.starts, cold)]
+        coldest = np.where((units.initial < 0)[:, None], units.first_start_cost, units.restart_cost[:, :-1])
+        self.prices_starts_exactly = bool((cold >= coldest * (1 - 1e-12)).all())
+        costs: list[Term] = [(self.starts, cold), (self.stops, units.stop_cost[:, None])]
         by_start, by_stop = sparse.rows(self._all, high=0.0), sparse.rows(self._all, high=0.0)
         sparse.put(by_start, self.starts, -1.0)
         sparse.put(by_stop, self.stops, -1.0)
-        self.matches: list[tuple[int, np.ndarray, np.ndarray]] = []  # hours off, units, and their columns
         for lag in range(1, min(longest + 1, len(hour))):
             some = np.flatnonzero((units.min_down <= lag) & (units.restart_cost[:, lag] < cold.max(axis=1)))
             refund = units.restart_cost[some, lag, None] - cold[some]
@@ -239,6 +280,21 @@ class Formulation:
         for columns, on in allowed:
             high[columns[~on]] = 0
         return low[:-1], high[:-1]
+
+    def mending(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Columns to fix, and at what, to stop a store from flowing both ways or a unit from falling too fast."""
+        fleet, tiny = self.fleet, 10 * self.fleet.tiny_mw
+        charge, discharge = values[self.charges], values[self.discharges]
+        efficiency = fleet.stores.efficiency[:, None]
+        both_ways = ((np.minimum(charge, discharge) > tiny) & (efficiency < 1)).any()
+        flowing = (np.maximum(charge, discharge) > tiny) & (efficiency < 1) & both_ways
+        idle = np.where(efficiency * charge >= discharge, self.discharges, self.charges)[flowing]
+        if not (derated := (self.forced != ABSENT) & (values[self.on] > 0.5)).any():
+            return idle, np.zeros(len(idle))
+        output = self.output(values)
+        gentle = earlier(output, 1, 0) - self.units.fall[:, None]
+        steep = derated & (output < np.minimum(gentle, fleet.available_mw) - tiny)
+        return np.append(idle, self.forced[steep]), np.append(np.zeros(len(idle)), (gentle > fleet.available_mw)[steep])
 
     def output(self, values: np.ndarray) -> np.ndarray:
         above = np.zeros(self.on.shape)

@@ -7,10 +7,11 @@ import numpy as np
 from planning.pareto.archive import FAR_APART, Point
 from planning.pareto.context import Context, Outcome
 from planning.runtime.clocks import Clock
-from planning.solver.highs import Range, Solution, Variable
+from planning.solver.highs import Solution
 from planning.studies.commitment.check import Schedule
 from planning.studies.commitment.solve.problem import ThermalFleet
 from planning.studies.commitment.solve.programme.model import Model
+from planning.studies.commitment.solve.totals import COST, RESERVE
 
 
 def known_plan(context: Context) -> Schedule | None:
@@ -39,10 +40,12 @@ class Prover:
         self, context: Context, clock: Clock, reserve_pct: float | None, budget: float | None = None
     ) -> Outcome:
         """With a `budget`, stop at the first plan within it; PROVEN then means that there is one, or can be none."""
-        if clock.stopped() or not self.model.build(clock):
+        if clock.stopped():
             return Outcome.UNFINISHED
-        model, wanted, gap = self.model, max(0.0, reserve_pct or 0.0), self.fleet.case.settings["gap_pct"] / 100
-        within: dict[Variable, Range] = {model.reserve_pct: (wanted, wanted)}
+        model = self.model
+        gap = self.fleet.case.settings["gap_pct"] / 100
+        wanted = max(0.0, reserve_pct or 0.0)
+        model.programme.bound(model.reserve_pct, wanted, wanted)
         offered: dict[bytes, Point | None] = {}
 
         def heard(found: Solution) -> None:
@@ -54,10 +57,9 @@ class Prover:
             model.touch(known)
         while True:
             solution = model.programme.minimise(
-                model.cost,
+                model.totals[COST],
                 clock,
-                base=model.cost_base,
-                within=within,
+                base=self.fleet.cost_base,
                 gap=gap,
                 on_plan=heard,
                 cutoff=context.loss_to_beat() if budget is None else budget,
@@ -78,15 +80,16 @@ class Prover:
                 return context.give_up(FAR_APART) if model.prices_starts_exactly else Outcome.CONVERGED
 
     def most_reserve(self, context: Context) -> Outcome:
-        model = self.model
-        if not model.build(context):
+        if context.stopped():
             return Outcome.UNFINISHED
+        model = self.model
+        model.programme.bound(model.reserve_pct, 0, np.inf)
 
         def heard(found: Solution) -> None:
             self.offer(context, model.commitment(found))
 
         solution = model.programme.minimise(
-            -model.reserve_pct,
+            -model.totals[RESERVE],
             context,
             cutoff=context.loss_to_beat(),
             on_plan=heard,
