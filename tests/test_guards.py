@@ -2,6 +2,7 @@
 
 import fnmatch
 import os
+import re
 import subprocess
 import sys
 import tomllib
@@ -77,12 +78,13 @@ def test_the_types_of_rows_are_up_to_date(study):
 def test_mypy_catches_a_misspelt_column_in_each_checker(tmp_path):
     pytest.importorskip("mypy")
     command = [sys.executable, "-m", "mypy", "--cache-dir", str(tmp_path / "cache"), "--follow-imports=silent"]
-    columns = dict.fromkeys(NAMES, "capacity_mw") | {"cogeneration": "power_mw", "commitment": "min_up"}
-    for study, column in columns.items():
+    for study in NAMES:
+        columns = "|".join(field.name for table in schema_named(study).tables for field in table.fields)
         checker = f"planning/studies/{study}/check.py"
-        source = (ROOT / checker).read_text("utf-8")
-        assert f".{column}" in source, study
-        (tmp_path / study).write_text(source.replace(f".{column}", f".misspelt_{study}"), "utf-8")
-        command += ["--shadow-file", checker, str(tmp_path / study), checker]
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
-    assert [study for study in NAMES if f'has no attribute "misspelt_{study}"' not in done.stdout] == [], done
+        misspelt = re.sub(rf"\.({columns})\b", r".\1_misspelt", (ROOT / checker).read_text("utf-8"))
+        (tmp_path / study).write_text(misspelt, "utf-8")
+        command += ["--shadow-file", checker, str(tmp_path / study)]
+    checkers = [f"planning/studies/{study}/check.py" for study in NAMES]
+    done = subprocess.run(command + checkers, cwd=ROOT, capture_output=True, text=True)
+    caught = re.findall(r'(\w+).check\.py:\d+: error: "\w+Row" has no attribute "\w+_misspelt"', done.stdout)
+    assert set(caught) == set(NAMES), done
