@@ -61,6 +61,20 @@ function released(release) {
 }
 
 const pushState = history.pushState.bind(history);
+const replaceState = history.replaceState.bind(history);
+
+// After Back or Forward, the page that was left may still be running. Streamlit would write that page's address, which
+// ends the way forward or gives one study the case of another. So the address stays until the user does something.
+let addressIsFixed = false;
+window.addEventListener("popstate", () => (addressIsFixed = true));
+for (const name of ["pointerdown", "keydown", "click", "input", "drop"]) {
+  window.addEventListener(name, () => (addressIsFixed = false), { capture: true });
+}
+
+/** @type {History["replaceState"]} */
+history.replaceState = (state, unused, url) => {
+  if (!addressIsFixed) replaceState(state, unused, url);
+};
 
 /**
  * Streamlit adds a step to the history for each change of the address, so Back would go through every slider move.
@@ -68,8 +82,9 @@ const pushState = history.pushState.bind(history);
  * @type {History["pushState"]}
  */
 history.pushState = (state, unused, url) => {
+  if (addressIsFixed) return;
   const samePage = new URL(url ?? "", location.href).pathname === location.pathname;
-  if (samePage && !location.pathname.endsWith("/Workshop")) history.replaceState(state, unused, url);
+  if (samePage && !location.pathname.endsWith("/Workshop")) replaceState(state, unused, url);
   else pushState(state, unused, url);
 };
 

@@ -74,7 +74,7 @@ def test_a_sweep_outlasts_a_tab_and_a_reload_and_downloads_work_during_a_search(
 def test_a_slider_keeps_the_focus_and_a_phone_sees_a_refusal_and_scrolls(server, visit, browser, tmp_path):
     page = visit(f"{server.url}/Learn?lesson=cogeneration")
     expect(keyed(page, "learn_lesson").get_by_role("radio", name="Cogeneration")).to_be_checked()
-    choose(page, "Maintenance")
+    keyed(page, "learn_lesson").get_by_role("radio", name="Maintenance").click()
     expect(page).to_have_url(re.compile("lesson=maintenance"))
 
     page.goto(f"{server.url}/Maintenance?case=choi-16&cost.aspiration=5000")

@@ -12,9 +12,10 @@ from typing import Any
 
 import streamlit as st
 
-from planning.cases import CaseError
+from planning.cases import CaseError, Schema
 from planning.dashboard.components.text import literal, say
 from planning.dashboard.components.widgets import bound
+from planning.results.labels import with_labels
 
 
 def action(
@@ -71,7 +72,8 @@ def attempt(act: Callable[..., object], *arguments: Any, done: str = "") -> None
             st.session_state["outcome"] = (done, "good")
 
 
-def show_outcome() -> None:
+def show_outcome(schema: Schema | None = None) -> None:
+    """With a schema, settings are named by their labels."""
     words, style = st.session_state.pop("outcome", ("", ""))
     if words:
-        say(words, style)
+        say(with_labels(words, schema) if schema else words, style)

@@ -137,7 +137,7 @@ def _draw_answer(state: PageState, layout: Layout) -> tuple[Result | None, View 
             if result:
                 show_answer(state, result, busy)
             save_form(state, busy and not scenario)
-            show_outcome()
+            show_outcome(state.study.schema)
             if scenario:
                 show_reopened(state, scenario, job, found, busy)
         with layout.top.container():  # a poll is known by its place, which must not change
