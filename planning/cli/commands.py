@@ -63,9 +63,11 @@ def solve(
         output.check_destination(loaded, out)
     with output.progress(loaded):
         result = api.solve(loaded)
-    output.show(result.to_dict() if json else output.describe_result(result))
-    if out:
-        output.write(result, out)
+    try:
+        if out:  # first, since a table or a chart that cannot be made adds a note
+            output.write(result, out)
+    finally:
+        output.show(result.to_dict() if json else output.describe_result(result))
     raise typer.Exit(NO_PLAN if result.reason else 0)
 
 

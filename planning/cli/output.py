@@ -50,7 +50,7 @@ def describe_result(result: Result) -> str:
         for figure in figures_for(study.report, case)
         if result.metrics.get(figure.metric) is not None
     ]
-    tables = result.to_dict()["tables"]
+    tables = result.to_dict()["tables"]  # before the notes, since a table that cannot be made adds one
     rows = tables["breaches"] if result.reason else next(iter(tables.values()))
     filled = [name for name in rows[0] if any(row[name] is not None for row in rows)] if rows else []
     rows = [{name: row[name] for name in filled} for row in rows]
