@@ -4,7 +4,7 @@ The case is the only state. Widgets and the address are set from it on every run
 leaves the screen.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -19,7 +19,7 @@ from planning.dashboard.study.saved_scenario import SavedScenario
 from planning.results.result import Result
 from planning.results.sentences import every_goal
 from planning.studies.base.declaration import Study
-from planning.studies.base.idle import idle_settings, with_open_choices
+from planning.studies.base.idle import Closed, idle_settings
 from planning.workspace import library, scenarios
 from planning.workspace.editing import Editing, Step, Version
 from planning.workspace.library import Draft
@@ -126,7 +126,7 @@ class PageState:
         controls = self.study.controls
         hidden = {"use_goals", *idle_settings(controls.idle, self.case)}
         shown = {
-            name: with_open_choices(controls.closed, self.case, setting)
+            name: _with_open_choices(controls.closed, self.case, setting)
             for name, setting in every.items()
             if name not in hidden and (setting.since <= self.format_shown or name in controls.advised)
         }
@@ -218,6 +218,15 @@ class PageState:
         self.in_bin = self.starting = False
         self.scales = {}
         self.restart_editor()
+
+
+def _with_open_choices(rules: Iterable[Closed], case: Case, setting: Field) -> Field:
+    closed = {rule.choice for rule in rules if rule.setting == setting.name and rule.when(case)}
+    if not closed:
+        return setting
+    choices = tuple(choice for choice in setting.choices if choice not in closed)
+    labels = tuple(label for choice, label in zip(setting.choices, setting.choice_labels) if choice not in closed)
+    return replace(setting, choices=choices, choice_labels=labels)
 
 
 def state_for(study: Study) -> PageState:
