@@ -22,7 +22,7 @@ def test_solve_prints_strict_json_and_nothing_else(tmp_path):
     done = gridplan("solve", "choi-16", "--set", "cost.aspiration=290", "--json", "--out", tmp_path / "r.json")
     result = json.loads(done.stdout, parse_constant=pytest.fail)
     assert (done.returncode, done.stderr) == (0, "")
-    assert list(result) == ["study", "status", "gap", "seconds", "metrics", "tables", "notes", "reason"]
+    assert list(result) == ["study", "status", "gap", "seconds", "metrics", "tables", "notes", "messages", "reason"]
     assert result["metrics"]["cost"] == 290 and type(result["tables"]["schedule"][0]["start"]) is int
     assert json.loads((tmp_path / "r.json").read_text()) == result
 
