@@ -47,7 +47,7 @@ NO_OUTAGE = re.compile(
 _LENGTH = re.compile(r"(?i)duration|\bdays\b|dauer|dur[ée]e|duraci|기간|일수|日数|天数|工期|длительн|продолжит")
 _DAYS = re.compile(r"(?i)days|tage|jours|d[ií]as|giorni|일수|\(일\)|日|天|сут|дн")
 _INTERVAL = re.compile(r"\s+(?:-|–|to)\s+|\s*[~～]\s*")
-_LOST = re.compile(r"(?i)unavail|indispon|nicht.?verf|reduction|低下量|감소|снижен")
+_LOST = re.compile(r"(?i)unavail|capacity out|indispon|nicht.?verf|reduction|低下量|감소|снижен")
 _LEFT = re.compile(r"(?i)avail|dispon|verfügbar|restante")
 
 

@@ -66,6 +66,28 @@ def lists_starts(grid: RawSheet) -> bool:
     return start is not None and not is_other and len(set(names)) >= len(names) / 10
 
 
+def station_sheet_names(grid: RawSheet) -> set[str]:
+    """The outages on a station sheet that this program wrote. None for any other sheet."""
+    if not grid.rows or not _is_station_sheet([as_text(cell) for cell in grid.rows[0]]):
+        return set()
+    return {as_text(row[0]) for row in grid.rows[1:] if row}
+
+
+def with_station_columns(found: Found) -> Found:
+    """As a log, a station sheet goes by its machines and their whole capacities, where it gives those."""
+    header = list(found.layout.header)
+    if not _is_station_sheet(header):
+        return found
+    name = "Machine" if "Machine" in header else "Name"
+    capacity = "Capacity (MW)" if "Capacity (MW)" in header else "Capacity out (MW)"
+    own = {"name": [header.index(name)], "capacity_mw": [header.index(capacity)]}
+    return replace(found, fields={**found.fields, **own})
+
+
+def _is_station_sheet(header: Sequence[str]) -> bool:
+    return "Capacity out (MW)" in header and header[0] == "Name"
+
+
 def starts_piece(
     layout: Layout, fleet: ImportedTable, settings: Mapping[str, Any], conventions: Conventions
 ) -> ImportedTable:

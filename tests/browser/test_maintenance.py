@@ -70,7 +70,7 @@ def test_edits_are_kept_and_a_case_with_no_plan_says_why(server, visit):
     expect(page.get_by_test_id("stMetric")).to_have_count(0)
     for row, capacity in enumerate((85, 90, 115)):
         edit_cell(page, row, 1, capacity)
-    expect(figure(page, "Least reserve")).to_have_text("320")
+    expect(figure(page, "Minimum reserve")).to_have_text("320")
 
     click(page, "Home", "link")
     expect(page.get_by_text("How it works")).to_be_visible()
@@ -81,7 +81,7 @@ def test_edits_are_kept_and_a_case_with_no_plan_says_why(server, visit):
     click(page, "Data", "tab")
     for row, capacity in enumerate((85, 90, 115)):
         expect(cell(page, row, 1)).to_have_text(str(capacity))
-    expect(figure(visit(f"{server.url}/Maintenance"), "Least reserve")).to_have_text("300")
+    expect(figure(visit(f"{server.url}/Maintenance"), "Minimum reserve")).to_have_text("300")
 
     choose(page, "Assumptions")
     drag(page, "maintenance_min_reserve_pct", 0.8)

@@ -52,13 +52,13 @@ def test_requests_are_checked_mended_moved_by_hand_and_issued(server, visit, tmp
     expect(keyed(page, "checklist")).to_contain_text("Ready")
     click(page, "Apply")
     expect(answer(page)).to_contain_text("1 breach: the reserve floor in week 11")
-    expect(figure(page, "Least reserve")).to_have_text("-300")
+    expect(figure(page, "Minimum reserve")).to_have_text("-300")
     expect(page.locator(".legendtext", has_text="Breach")).to_be_visible()
     expect(page.locator(".ytick", has_text="<b>Alder</b>")).to_be_visible()
 
     click(page, "Mend it")
     expect(figure(page, "Outages moved")).to_have_text("1")
-    expect(figure(page, "Least reserve")).to_have_text("100")
+    expect(figure(page, "Minimum reserve")).to_have_text("100")
     settled(page)
     expect(page.locator(".legendtext", has_text="Old place")).to_be_visible()
 
@@ -69,9 +69,12 @@ def test_requests_are_checked_mended_moved_by_hand_and_issued(server, visit, tmp
     expect(figure(page, "Outages moved")).to_have_text("2")
     settled(page)
 
-    click(page, "Make this the plan in force")
+    page.get_by_role("button", name="Make this the plan in force").first.dblclick()
     expect(answer(page)).to_have_text("The plan as given breaks no rule.")
     expect(figure(page, "Outages moved")).to_have_text("0")
+    page.reload()
+    expect(figure(page, "Outages moved")).to_have_text("0")
+    idle(page)
     events = vobject.readOne(downloaded(page, "Calendar").path().read_text("utf-8")).vevent_list
     days = {event.summary.value: (event.dtstart.value, event.dtend.value) for event in events}
     assert sorted(days) == sorted(row[0] for row in REQUESTS[1:])

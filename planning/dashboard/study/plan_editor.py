@@ -26,7 +26,6 @@ class Selection:
     place: int | None = None
     asked: float | None = None
     clicks: int = 0  # a chart keeps its selection, so each click gets a new one
-    issued: View | None = None  # the plan last issued, in the case as it was before
 
     def update(self, **changes: Any) -> None:
         self.filter = replace(self.filter, **changes)
@@ -41,7 +40,7 @@ def editor_of(state: PageState) -> PlanEditor | None:
     return editor if editor and editor.applies(state.case) else None
 
 
-def work_of(state: PageState) -> Selection:
+def selection_of(state: PageState) -> Selection:
     key = f"editor:{state.study.name}"
     if key not in st.session_state or st.session_state[key].title != state.case.title:
         st.session_state[key] = Selection(state.case.title)
@@ -59,7 +58,7 @@ def actions(state: PageState, editor: PlanEditor, view: View | None) -> None:
 
 
 def show(state: PageState, editor: PlanEditor, view: View) -> None:
-    selection = work_of(state)
+    selection = selection_of(state)
     facets = editor.facets(view.case)
     main = state.study.report.charts[0]
     only, by = selection.filter.only, selection.filter.by
@@ -141,7 +140,7 @@ def _finder(selection: Selection, editor: PlanEditor, facets: Any, shown: Filter
 
 
 def _placing(state: PageState, editor: PlanEditor, view: View, name: str) -> None:
-    selection = work_of(state)
+    selection = selection_of(state)
     placing = editor.placing(view, name)
     place = selection.place if selection.place is not None and selection.place in placing.places else placing.present
     choose = partial(setattr, selection, "place")
@@ -158,7 +157,7 @@ def _placing(state: PageState, editor: PlanEditor, view: View, name: str) -> Non
 
 
 def _buttons(state: PageState, offered: Sequence[Action]) -> None:
-    selection = work_of(state)
+    selection = selection_of(state)
 
     def typed(offer: Action, number: float | None) -> None:
         selection.asked = number
@@ -176,7 +175,7 @@ def _buttons(state: PageState, offered: Sequence[Action]) -> None:
 
 
 def _apply(state: PageState, offer: Action) -> None:
-    selection = work_of(state)
+    selection = selection_of(state)
     edit = offer.edit((selection.asked or 0) if offer.asks else 0)
     if edit.tables:
         state.edit_tables(edit.tables, edit.changes)
@@ -186,6 +185,3 @@ def _apply(state: PageState, offer: Action) -> None:
         state.change(edit.changes)
     if not (state.refusal or state.table_error):
         state.notice = edit.done
-
-
-desk_of = editor_of

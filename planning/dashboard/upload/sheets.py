@@ -27,7 +27,7 @@ from planning.importers.profiles import WEATHER_KINDS, Profiles, beside_load, is
 from planning.importers.series import Series
 from planning.importers.series_pieces import FROM_SERIES
 from planning.importers.series_reading import read_series
-from planning.importers.starts import lists_starts, starts_piece
+from planning.importers.starts import lists_starts, starts_piece, station_sheet_names
 from planning.importers.unit_columns import UNIT_LIST
 
 T = TypeVar("T")
@@ -99,6 +99,10 @@ def _guesses(
     for file, grids in files.items():
         names |= once((file, "names"), partial(unit_names, grids))
     for file, grids in files.items():
+        if schema.study == "maintenance" and (issued := station_sheet_names(grids[0])):
+            is_own = case is not None and any(unit.name in issued for unit in case.rows("units"))
+            guesses[file] = [STARTS if is_own else "units", *("" for _ in grids[1:])]
+            continue
         output = [
             schema.study in (*WEATHERED, "maintenance") and _is_output(f"{file}_{index}", grid, conventions, names)
             for index, grid in enumerate(grids)

@@ -19,6 +19,7 @@ from planning.importers.labels import LABELS, with_labels
 from planning.importers.outage_logs import Dates, find_dates, read_log
 from planning.importers.outage_pieces import LEEWAY, is_brief, outage_piece, period_in
 from planning.importers.pieces import ImportedTable
+from planning.importers.starts import with_station_columns
 from planning.importers.table_pieces import ByFuel, absent, is_by_fuel, table_piece, usual_by_fuel, usual_value
 from planning.importers.unit_columns import UNIT_LIST, Found, find_columns, holds_numbers, lacking
 from planning.importers.unit_extras import EXTRAS, extended, extras_found, with_extras
@@ -72,7 +73,7 @@ def _log_form(
     layout: Layout, dates: Dates, table: Table, settings: Mapping[str, Any], conventions: Conventions, key: str
 ) -> ImportedTable:
     listed = replace(UNIT_LIST, fields=(*UNIT_LIST.fields, *(table.by_name[name] for name in LABELS)))
-    found = find_columns(layout, listed)
+    found = with_station_columns(find_columns(layout, listed))
     mapping, period = _columns_form(found, listed, key), period_in(settings)
     layout = rows_form.capacity_unit(found.layout, mapping["capacity_mw"], key)
     layout = rows_form.chosen_rows(layout, table, key, of_outages=True)

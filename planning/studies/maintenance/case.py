@@ -220,7 +220,7 @@ SCHEMA = Schema(
     SETTINGS,
     (
         GoalSpec("cost", "Delay cost", "cost", "{currency}"),
-        GoalSpec("reserve", "Least reserve", "min_reserve_mw", "MW", more_is_better=True),
+        GoalSpec("reserve", "Minimum reserve", "min_reserve_mw", "MW", more_is_better=True),
     ),
     check,
     other_objectives=(GoalSpec("level", "Sum of squared reserves", "sum_squared_reserve", "MW²"),),

@@ -76,7 +76,7 @@ CHARTS = (
     Chart(
         "period",
         "Who is out in one period",
-        "It opens on the period with the least reserve.",
+        "It opens on the period with the minimum reserve.",
         one_period,
         choice=_period_choice,
     ),

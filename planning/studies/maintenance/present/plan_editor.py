@@ -116,13 +116,13 @@ def reserves_left(view: View, row: int) -> dict[int, ReserveLeft]:
 
 def _starts_chart(case: Case, left: Mapping[int, ReserveLeft], notes: Mapping[int, str], chosen: int) -> d.Drawing:
     traces = []
-    for name, colour, short in (("Least reserve", d.SECURE, False), ("Under the floor", d.LIMIT, True)):
+    for name, colour, short in (("Minimum reserve", d.SECURE, False), ("Under the floor", d.LIMIT, True)):
         if starts := [start for start in left if left[start].is_short == short]:
             marks = {"customdata": starts, **d.hover(d.text(notes[start]) for start in starts), **gantt.UNDIMMED}
             heights = [left[start].from_today for start in starts]
             traces.append(d.bars(name, starts, heights, d.tint(colour, 0.7), width=0.8, **marks))
     own = [figures.while_out for figures in left.values()]
-    traces.append(d.line("Least while it is out", left, own, d.GREY, shape="hvh", hoverinfo="skip"))
+    traces.append(d.line("Minimum while it is out", left, own, d.GREY, shape="hvh", hoverinfo="skip"))
     height = left[chosen].from_today
     traces.append(d.dots("Chosen start", [chosen], [height], d.CHANGED, 11, hoverinfo="skip", **gantt.UNDIMMED))
     axes = {"xaxis": gantt.time_axis(case), "yaxis": d.axis("MW", rangemode="tozero", nticks=4)}
@@ -161,7 +161,7 @@ def placing(view: View, name: str) -> Placing:
             offered.append(Action("Unlock", "Let the search place it.", unlock, about=name))
         return offered
 
-    words += " Each bar is the least reserve that a start would leave, if nothing else moved."
+    words += " Each bar is the minimum reserve that a start would leave, if nothing else moved."
     present = min(left, key=lambda at: abs(at - start))
     return Placing(words, places, present, lambda at: _starts_chart(case, left, places, at), buttons)
 

@@ -31,7 +31,7 @@ FIGURES = (
     ),
     Figure(
         "min_reserve_mw",
-        "Least reserve",
+        "Minimum reserve",
         "MW",
         "Credited capacity in service, plus other supply, less load: in the tightest period from today on.",
         +1,
@@ -213,7 +213,7 @@ def _goals_equation(view: View) -> Equation:
     if _has_prices(view.case):
         formula += r" + \sum_i K_{i s_i} + \sum_{i,t} p_t\,w_i\,\text{out}_{it}"
         words = f"The cost (now {cost}) is each outage's delay and start cost, and each period's price on every MW out."
-    return Equation(words, rf"{formula}, \qquad \text{{least reserve}} = \min_{{{periods}}} R_t")
+    return Equation(words, rf"{formula}, \qquad \text{{minimum reserve}} = \min_{{{periods}}} R_t")
 
 
 def _replanning_equations(view: View) -> Iterator[Equation]:

@@ -22,10 +22,10 @@ THINGS_TO_TRY = (
 PUBLISHED = (
     Published("Compromise: satisfaction", "0.727", "choi-16", GOALS, "satisfaction"),
     Published("Compromise: cost", "210", "choi-16", GOALS, "cost"),
-    Published("Compromise: least reserve (MW)", "300", "choi-16", GOALS, "min_reserve_mw"),
+    Published("Compromise: minimum reserve (MW)", "300", "choi-16", GOALS, "min_reserve_mw"),
     Published("Cheapest plan: cost", "150", "choi-16", {"objective": "cost"}, "cost"),
-    Published("Cheapest plan: least reserve (MW)", "200", "choi-16", {"objective": "cost"}, "min_reserve_mw"),
-    Published("Most secure plan: least reserve (MW)", "320", "choi-16", {"objective": "reserve"}, "min_reserve_mw"),
+    Published("Cheapest plan: minimum reserve (MW)", "200", "choi-16", {"objective": "cost"}, "min_reserve_mw"),
+    Published("Most secure plan: minimum reserve (MW)", "320", "choi-16", {"objective": "reserve"}, "min_reserve_mw"),
     Published("Most secure plan: cost", "370", "choi-16", {"objective": "reserve"}, "cost",
               "The paper maximises reserve alone. Breaking the tie by cost buys the same 320 MW for less."),
 )  # fmt: skip

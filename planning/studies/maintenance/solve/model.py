@@ -15,7 +15,7 @@ from planning.solver.highs import Expression, Programme, Solution, Variable, tot
 from planning.studies.maintenance.solve.problem import CAPACITY, MEASURES, Block, Problem
 
 SMALL = 150  # choices of start up to which branching alone is quicker than any heuristic, ours or HiGHS's
-LARGEST = 3_000_000  # factors, beyond which the programme would take too long even to build
+LARGEST = 3_000_000  # factors, beyond which the programme would take too long even to build: 2,400 outages by days
 Offer = Callable[[np.ndarray], Point]
 
 
