@@ -256,7 +256,7 @@ def test_a_device_that_gains_by_idling_at_no_load_is_named(device, heat, cost, w
 def test_negative_emission_factors_equal_an_enumeration(seed):
     case = random_plant(random.Random(seed))
     devices = [row | {"co2_per_mwh": -(row["co2_per_mwh"] or 0)} for row in case.records("devices")]
-    negative = {name: -value for name, value in case.settings.items() if name.endswith("co2_per_mwh") and value}
+    negative = {"chp_co2_per_mwh": -0.2, "boiler_co2_per_mwh": -0.3, "generator_co2_per_mwh": -0.1}
     case = case.with_tables({"devices": devices}).updated(negative | {"use_goals": "cost+overrun+emissions"})
     cleanest = Enumeration(case).in_turn("overrun", "emissions", "cost")
     assert cleanest["emissions"] < 0

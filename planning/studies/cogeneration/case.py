@@ -104,7 +104,7 @@ SETTINGS = (
         *(Field(f"{name}_co2_per_mwh", f"{label}: CO₂", "number",
                 "For each MWh bought, before the connection's loss. Sales earn no credit. Blank is none."
                 if name == "grid" else "For each MWh of fuel. Blank is none, and negative is net capture.", "t/MWh",
-                low=None)
+                low=0 if name == "grid" else None)
           for name, label in EMITTERS.items()),
     )),
 )  # fmt: skip
