@@ -116,7 +116,7 @@ def test_a_diagnosis_that_fails_loses_no_plan(monkeypatch):
     with pytest.warns(ReportWarning):
         result = planning.solve(garver())
     assert (result.status, result.metrics["cost"], result.tables["additions"]["cost"].sum()) == ("optimal", 110, 110)
-    assert b"HiGHS gave up" in html_report(result)
+    assert b"as working that out failed" in html_report(result)
 
 
 def test_every_part_of_a_report_may_fail():
@@ -129,5 +129,5 @@ def test_every_part_of_a_report_may_fail():
         found, drawn = result.to_dict(), validated_charts(result)
     assert found["metrics"]["cost"] == 110
     assert found["tables"]["plan"] == [{"name": "3-5", "decision": "1 new"}, {"name": "4-6", "decision": "3 new"}]
-    assert sum("HiGHS gave up" in note for note in found["notes"]) == 3
+    assert sum(message["code"] == "part-failed" for message in found["messages"]) == 3
     assert "lacks the chart" in drawn["network"].layout.annotations[0].text
