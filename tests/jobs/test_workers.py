@@ -200,7 +200,10 @@ def test_workers_give_the_answer_that_one_process_gives(name, changes):
     assert there.charts().keys() == here.charts().keys()
     Scheduler(2).finish(api.front_of(case), api.whole_front(case), 600)
     costs = [point.metrics["cost"] for point in api.front_of(case).archive.points]
-    assert costs == pytest.approx([point["cost"] for point in front.points]) or name == "lee-8"
+    expected = [point["cost"] for point in front.points]
+    if api.front_of(case).resolution.continuous:  # a curve is sampled, and only its ends are always among the samples
+        costs, expected = [costs[0], costs[-1]], [expected[0], expected[-1]]
+    assert costs == pytest.approx(expected)
 
 
 @pytest.mark.skipif(not hasattr(os, "SCHED_IDLE"), reason="Linux only")
