@@ -65,7 +65,7 @@ def test_a_click_adopts_all_of_a_plans_values():
     app = page_with(THREE, tab="Trade-off")
     for plan in FRONT:
         tabs._adopt(state_of(app), [{"customdata": plan}])
-        metrics = state_of(app.run()).last.metrics
+        metrics = state_of(app.run()).answers.last.metrics
         assert [metrics[name] for name in ("cost", "min_reserve_mw", "moves", "satisfaction")] == [*plan, 1]
 
 
@@ -84,5 +84,5 @@ def test_a_plan_that_is_only_scored_has_no_goals_to_move_when_reopened_too():
     scenarios.save("As it stands", state_of(app).answers.last)
     for each in (app, page_of("maintenance", scenario=str(scenarios.entries()[0].id))):
         assert "no goals to move" in said(each) and not each.sidebar.slider and not each.sidebar.toggle
-        assert state_of(each).last.status == "infeasible" and state_of(each).last.reason
+        assert state_of(each).answers.last.status == "infeasible" and state_of(each).answers.last.reason
         assert "A search would find" in said(shown(each, tab="Trade-off"))
