@@ -19,7 +19,8 @@ DATED_PERIODS = ("day", "week", "month")
 
 def why_undated(case: Case) -> str:
     """Blank for a case that has dates."""
-    stated, period = case.settings["first_day"], case.settings["period_name"]
+    stated = case.settings["first_day"]
+    period = case.settings["period_name"]
     if not stated:
         return "first_day is not set, and period_name must be day, week or month"
     if first_day_of(case.settings) is None:

@@ -29,7 +29,8 @@ class Placements:
     """Each block starts once. `use[resource, period]` is what the chosen starts then draw."""
 
     def __init__(self, problem: Problem, blocks: Sequence[Block]) -> None:
-        self.problem, self.blocks = problem, blocks
+        self.problem = problem
+        self.blocks = blocks
         self.programme = Programme(
             problem.base_mw, mip_feasibility_tolerance=1e-9, mip_heuristic_run_feasibility_jump=problem.choices > SMALL
         )
@@ -86,7 +87,8 @@ class Model(Placements):
     def best(self, context: Context, offer: Offer) -> Outcome:
         if context.goal == "level":
             return self._level(context, offer)
-        problem, goal = self.problem, context.goal
+        problem = self.problem
+        goal = context.goal
         base, step = {
             "cost": (problem.prices.base, problem.prices.step),
             "moves": (1.0, 1.0),
@@ -122,7 +124,8 @@ class Model(Placements):
 
     def _level(self, context: Context, offer: Offer) -> Outcome:
         """Squares are convex, so tangents bound them from below. Add those of each answer until one repeats."""
-        margin, base_mw = self.problem.margin_mw, self.problem.base_mw
+        margin = self.problem.margin_mw
+        base_mw = self.problem.base_mw
         scale = max(base_mw, float(margin.max()))
         ahead = slice(self.problem.today - 1, None)
         if not self.squares:

@@ -49,7 +49,9 @@ class PricedSearch:
     def _round(self, number: int, offer: Callable[[np.ndarray], object]) -> bool:
         from planning.studies.maintenance.solve import kernel_priced as kernel
 
-        table, relaxed, context = self.relaxation, self.relaxed, self.context
+        table = self.relaxation
+        relaxed = self.relaxed
+        context = self.context
         problem = table.problem
         blocks = problem.blocks
         periods = self.limits.shape[1]
