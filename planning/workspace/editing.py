@@ -157,7 +157,7 @@ class Editing:
         if self.history or self.undone or self.guest or version.address is None:
             return self.open(version)
         with self._keeping(), reading("record of steps", version.origin):
-            stored = work.kept(version.address.subject, STEPS) or ([], [])
+            stored: list[Any] = work.kept(version.address.subject, STEPS) or [[], []]
             self.history, self.undone = ([_step_from(record) for record in steps] for steps in stored)
         self._put(version)
 
