@@ -15,6 +15,7 @@ from planning.files.limits import refuse
 from planning.files.numerals import as_number, evidence
 from planning.files.raw_sheet import RawSheet
 from planning.text.notes import Note, information, warning
+from planning.text.words import listing
 
 HEADER_WITHIN = 40  # rows
 _TOTAL = re.compile(r"(?i)((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|합\s*계|총\s*계|총합|통합|소\s*계|계|전체)\s*:?")
@@ -44,6 +45,27 @@ class Layout:
 
     def column(self, index: int) -> list[Any]:
         return [row[index] for row in self.rows]
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Each column's heading, with its number where the heading is blank or is an earlier column's too."""
+        names: dict[str, None] = {}
+        for number, heading in enumerate(self.header, 1):
+            name = heading or f"Column {number}"
+            names[f"{name} ({number})" if name in names else name] = None
+        return list(names)
+
+    def index_of(self, column: str) -> int:
+        """By its name in any case, or else by its number."""
+        if column in self.names:
+            return self.names.index(column)
+        wanted = " ".join(column.split()).casefold()
+        for index, name in enumerate(self.names):
+            if name.casefold() == wanted:
+                return index
+        if wanted.isdecimal() and 0 < int(wanted) <= len(self.header):
+            return int(wanted) - 1
+        raise refuse(self.file, f"there is no column '{column}'. It has {listing(self.names, 12)}.")
 
     @property
     def titles(self) -> list[str]:
