@@ -66,7 +66,7 @@ def test_three_people_reach_the_group_plan_and_a_restart_loses_nothing(shared, v
         for c, r in FRONT
     )
     decision = re.compile(
-        rf"delay cost {cost} .* least reserve {reserve} MW. The least satisfaction is {least:.2f}, held back by =1\+1"
+        rf"delay cost {cost} .* minimum reserve {reserve} MW. The least satisfaction is {least:.2f}, held back by =1\+1"
     )
     expect(answer(screen)).to_contain_text("3 have moved a slider. The group plan is hidden")
     click(screen, "Lock")

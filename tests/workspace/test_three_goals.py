@@ -83,7 +83,7 @@ def test_scenarios_with_different_goals_are_compared_on_those_that_all_have():
     cases = {"three": THREE, "pair": THREE.updated({"use_goals": None}), "paper": planning.load_case("choi-16")}
     three, pair, paper = kept(**{name: planning.solve(case) for name, case in cases.items()})
     parts = {part.heading: part for part in compare([three, pair])}
-    assert "120 higher, least reserve is 40 MW higher and outages moved is the same" in parts["Figures"].paragraphs[0]
+    assert "120 higher, minimum reserve is 40 MW higher and outages moved is the same" in parts["Figures"].paragraphs[0]
     assert parts["What differs in the inputs"].table[pair.name] == ["cost+reserve"]
     assert drawn(parts["Cost against security"].figure)[pair.name].text == ("Outages moved: 1",)
     figures, *_ = compare([paper, three])
@@ -121,7 +121,7 @@ def test_a_room_weighs_three_goals():
     rooms.set_goals(code, rooms.enter(code, "Stations"), easy | {"moves.tolerance": 1})
     found = result_of(code)
     assert found.least == pytest.approx(0.93)  # nothing moves, which leaves the reserve 70 MW short
-    assert "delay cost 400, least reserve 0 MW and outages moved 0" in group.in_words(found)
+    assert "delay cost 400, minimum reserve 0 MW and outages moved 0" in group.in_words(found)
     assert drawn(group.choices_chart(found))["Group plan"].x == (400,)
     assert any(part.table and "Outages moved" in part.table for part in group.minutes(rooms.load(code)))
 

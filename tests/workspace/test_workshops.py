@@ -78,7 +78,7 @@ def test_the_room_is_told_when_one_goal_out_of_reach_leaves_others_with_nothing(
 
 def test_people_who_are_equally_satisfied_to_the_eye_are_named_together():
     code = room_of(Finance=FINANCE, Operations=goals(290, 200, 320, 67))  # 0.700 and 0.701
-    assert "held back by Finance (on delay cost) and Operations (on least reserve)" in group.in_words(result_of(code))
+    assert "held back by Finance (on delay cost) and Operations (on minimum reserve)" in group.in_words(result_of(code))
 
 
 def test_a_locked_round_keeps_its_plans_and_later_ones_count_from_the_next():
