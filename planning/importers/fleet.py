@@ -10,7 +10,7 @@ from planning.cases.tables import Sheet
 from planning.files.numerals import as_number
 from planning.importers.fuels import fuel_of
 from planning.importers.pieces import ImportedTable
-from planning.importers.profile_units import Following, Plant
+from planning.importers.series.profile_units import Following, Plant
 from planning.importers.table_pieces import ENDLESS_WATER
 from planning.importers.unit_columns import has_no_value
 from planning.importers.unit_extras import is_store

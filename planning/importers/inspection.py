@@ -17,9 +17,9 @@ from planning.importers import unit_rows
 from planning.importers.fuels import fuel_of
 from planning.importers.kinds import kind_found, study_tables, whole_table
 from planning.importers.outage_logs import Dates, find_dates, read_log
-from planning.importers.profiles import as_profiles
-from planning.importers.series_reading import read_series
-from planning.importers.series_report import profiles_report, series_report
+from planning.importers.series.profiles import as_profiles
+from planning.importers.series.report import profiles_report, series_report
+from planning.importers.series.values import read_series
 from planning.importers.unit_columns import UNIT_LIST, Found, find_columns, holds_numbers, lacking, words_in
 from planning.text.notes import information, texts, warning
 from planning.text.words import listing, suggestion

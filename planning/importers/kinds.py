@@ -10,7 +10,7 @@ from planning.files.columns import Conventions
 from planning.files.layout import Layout, lay_out
 from planning.files.raw_sheet import RawSheet
 from planning.importers.outage_logs import find_dates
-from planning.importers.profiles import hints_at_output
+from planning.importers.series.profiles import hints_at_output
 from planning.importers.unit_columns import UNIT_LIST, Found, find_columns, holds_dates, words_in
 from planning.studies import NAMES, schema_named
 

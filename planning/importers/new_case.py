@@ -11,11 +11,12 @@ from planning.cases import Case, CaseError, Schema, Table
 from planning.cases.case import build_case
 from planning.cases.provenance import SETTINGS, Origin, Provenance, Source
 from planning.cases.tables import Sheet
-from planning.importers import shaping, uploads
+from planning.importers import uploads
 from planning.importers.offers import Offer, opening_settings, plan_notes
 from planning.importers.origins import provenance_with
 from planning.importers.pieces import ImportedTable
-from planning.importers.series import Series
+from planning.importers.series import resampling
+from planning.importers.series.time_series import Series
 from planning.text.notes import assumption, information
 from planning.text.words import amount, listing, number
 
@@ -75,7 +76,7 @@ def _peaks_by_year(series: Series, shape: list[float]) -> dict[int, float]:
     """Of the column and the zone that gave this shape."""
     whole = series.mended() if series.misdated else series
     for part, column in product((whole, *map(whole.in_zone, whole.zones)), whole.columns):
-        hours = {year: _hours(part, column, year) for year in shaping.years_of(series)}
+        hours = {year: _hours(part, column, year) for year in resampling.years_of(series)}
         for year in hours:
             if np.array_equal(hours[year][: len(shape)], shape):
                 first = last = year
@@ -88,17 +89,17 @@ def _peaks_by_year(series: Series, shape: list[float]) -> dict[int, float]:
 
 
 def _hours(series: Series, column: str, year: int) -> np.ndarray:
-    start = shaping.year_start(series, year)
+    start = resampling.year_start(series, year)
     days = (date(start.year + 1, start.month, 1) - start.replace(day=1)).days
     try:
-        return shaping.hourly(series, column, start, days, []) if _own_year(series, year, start) else np.empty(0)
+        return resampling.hourly(series, column, start, days, []) if _own_year(series, year, start) else np.empty(0)
     except CaseError:
         return np.empty(0)
 
 
 def _own_year(series: Series, year: int, start: date) -> bool:
     """A series from July to June is one year, and not two with the same start."""
-    return next(y for y in shaping.years_of(series) if shaping.year_start(series, y) == start) == year
+    return next(y for y in resampling.years_of(series) if resampling.year_start(series, y) == start) == year
 
 
 def new_case(schema: Schema, pieces: Sequence[ImportedTable], currency: str, offered: Sequence[Offer] = ()) -> Case:

@@ -7,7 +7,7 @@ from typing import Any
 
 from planning.cases.tables import Sheet
 from planning.files.numerals import as_number
-from planning.importers.series import Series
+from planning.importers.series.time_series import Series
 from planning.text.notes import Note
 
 SERIES, STARTS, PROFILES, HORIZON = "series", "starts", "profiles", "the last period"

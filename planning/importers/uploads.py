@@ -17,11 +17,11 @@ from planning.importers.kinds import fixed_tables, is_whole, kind_of
 from planning.importers.offers import is_priced, opening_settings, plan_notes, plan_settings
 from planning.importers.origins import provenance_with, replaced_by, with_demo_origins
 from planning.importers.pieces import HORIZON, SERIES, STARTS, ImportedTable
-from planning.importers.profiles import kind_in
-from planning.importers.series_pieces import FROM_SERIES
-from planning.importers.series_reading import read_series
-from planning.importers.series_sheets import joined
-from planning.importers.stamps import find_stamps
+from planning.importers.series.load_tables import FROM_SERIES
+from planning.importers.series.profiles import kind_in
+from planning.importers.series.sheets import joined
+from planning.importers.series.stamps import find_stamps
+from planning.importers.series.values import read_series
 from planning.importers.starts import lists_starts
 from planning.studies.maintenance.in_force import with_upload_recorded
 from planning.text.notes import Note, information, warning

@@ -13,9 +13,9 @@ import planning
 from planning.files import limits
 from planning.files.columns import Conventions
 from planning.files.encodings import decode
-from planning.importers import shaping
 from planning.importers.inspection import inspect
 from planning.importers.recognise import read_file
+from planning.importers.series import resampling
 from tests.files.saving import as_csv
 from tests.files.test_series import HOUR, LAYOUTS, LOAD, TIMES, assert_is_the_series, inspected, long, series_of
 
@@ -128,7 +128,7 @@ def test_numbered_intervals_when_clocks_change(day, numbers, size):
     day = date.fromisoformat(day)
     rows = [(day, n) for n in numbers] + [(day + timedelta(days=1), n + 1) for n in range(size)]
     series = series_of([["Date", "Period", "Load"], *([*row, n // (size // 24)] for n, row in enumerate(rows))])
-    assert list(shaping.hourly(series, "Load", day, 2, [])) == list(range(len(rows) * 24 // size))
+    assert list(resampling.hourly(series, "Load", day, 2, [])) == list(range(len(rows) * 24 // size))
     assert not any("Warning" in note.text for note in series.notes)
 
 
@@ -249,7 +249,7 @@ def form(path, study):
     from planning.files.columns import Conventions
     from planning.files.layout import lay_out
     from planning.importers.recognise import read_file
-    from planning.importers.series_reading import read_series
+    from planning.importers.series.values import read_series
 
     series = read_series(lay_out(read_file("f.csv", Path(path).read_bytes(), Conventions())[0]), Conventions())
     try:

@@ -5,11 +5,12 @@ import pytest
 import planning
 from planning.files.columns import Conventions
 from planning.files.layout import lay_out
-from planning.importers import shaping, uploads
+from planning.importers import uploads
 from planning.importers.inspection import inspect
 from planning.importers.recognise import read_file
-from planning.importers.series_pieces import series_piece
-from planning.importers.series_reading import read_series
+from planning.importers.series import resampling
+from planning.importers.series.load_tables import series_piece
+from planning.importers.series.values import read_series
 from tests.files.saving import WAYS, as_csv, as_xlsx
 
 HOUR = timedelta(hours=1)
@@ -83,7 +84,7 @@ def test_real_dates_among_text():
 )
 def test_a_clock_change_is_neither_a_gap_nor_a_repeat(day, hours):
     series = series_of([["time", "load"], *([f"{day} {hour:02}:00", n] for n, hour in enumerate(hours))])
-    assert list(shaping.hourly(series, "load", date.fromisoformat(day), 1, [])) == list(range(len(hours)))
+    assert list(resampling.hourly(series, "load", date.fromisoformat(day), 1, [])) == list(range(len(hours)))
     assert any("Clocks changed" in note.text for note in series.notes) and not any(
         "Warning" in note.text for note in series.notes
     )
@@ -94,7 +95,8 @@ def test_a_gap_is_reported_and_a_repeat_refused():
     series = series_of(rows[:10] + rows[12:])
     assert any("2 hours have no value" in note.text for note in series.notes)
     assert (
-        list(shaping.hourly(series, "load", date(2024, 2, 27), 1, notes)) == LOAD[:24] and "filled in" in notes[0].text
+        list(resampling.hourly(series, "load", date(2024, 2, 27), 1, notes)) == LOAD[:24]
+        and "filled in" in notes[0].text
     )
     with pytest.raises(planning.CaseError, match=r"row 11.*comes twice"):
         series_of(rows[:10] + rows[9:])
@@ -109,8 +111,8 @@ def test_zones_without_a_total_are_asked_about():
 
 def test_peaks_of_a_leap_year():
     series = series_of([["time", "load"], *([f"{datetime(2024, 1, 1) + n * HOUR}", n // 24 + 1] for n in range(8784))])
-    assert shaping.peaks(series, "load", date(2024, 1, 1), "week") == [*range(7, 358, 7), 366]
-    assert shaping.peaks(series, "load", date(2024, 1, 1), "month")[:3] == [31, 60, 91]
+    assert resampling.peaks(series, "load", date(2024, 1, 1), "week") == [*range(7, 358, 7), 366]
+    assert resampling.peaks(series, "load", date(2024, 1, 1), "month")[:3] == [31, 60, 91]
     piece = series_piece(series, "reliability", {"load": "load"}, date(2024, 1, 1), "year")
     assert len(uploads.with_pieces(planning.load_case("rts-1-year"), [piece]).rows("load")) == 8784
 

@@ -12,13 +12,13 @@ from planning.dashboard.components.text import literal
 from planning.dashboard.study.demo_leftovers import has_demo_table
 from planning.dashboard.upload.profile_form import profile_form
 from planning.files import columns
-from planning.importers import profile_pieces, shaping
 from planning.importers.fleet import Fleet
 from planning.importers.pieces import ImportedTable
-from planning.importers.profile_hours import Span, shared_years
-from planning.importers.profile_units import UNUSED, Source, by_name, choices, follow, usual_choice
-from planning.importers.profiles import KW, MW, SHARE, Profiles
-from planning.importers.series_pieces import FROM_SERIES
+from planning.importers.series import profile_tables, resampling
+from planning.importers.series.alignment import Span, shared_years
+from planning.importers.series.load_tables import FROM_SERIES
+from planning.importers.series.profile_units import UNUSED, Source, by_name, choices, follow, usual_choice
+from planning.importers.series.profiles import KW, MW, SHARE, Profiles
 from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import counted, listing
 
@@ -53,11 +53,11 @@ def fleet_form(
         return _noted(pieces, [note for source in sources for note in source.profiles.notes]), None
     with panel:
         used = [source.profiles for source in sources if source.serves]
-        spans = profile_pieces.spans_of(load)
+        spans = profile_tables.spans_of(load)
         if schema.study == "commitment":
             spans = _days(spans[""], used, key)
         elif list(spans) == [""] and (labels := _weather_years(used, load, key)):
-            load, spans, peak = profile_pieces.in_weather_years(load, labels)
+            load, spans, peak = profile_tables.in_weather_years(load, labels)
             given |= {hours: load} if hours in given else {}
             fleet.notes += [] if hours in given else load.sheet.notes
         following, capacities = follow(sources, fleet.plants, spans), {p.name: p.capacity for p in fleet.plants}
@@ -71,14 +71,14 @@ def fleet_form(
             if ("units" in given or fresh) and st.checkbox(label, key=f"{key}_no_maintenance"):
                 fleet.without_maintenance()
             if following.shares or weathered:
-                given["profiles"] = profile_pieces.profiles_piece(following, spans, file)
+                given["profiles"] = profile_tables.profiles_piece(following, spans, file)
             else:
                 fleet.notes += following.notes
         else:
             if following.shares:
                 label = "Add this output to the renewables that the hours already have"
                 add = any(load.numbers("renewable_max_mw")) and st.checkbox(label, key=f"{key}_add")
-                given[hours] = profile_pieces.renewables_piece(load, following, capacities, add)
+                given[hours] = profile_tables.renewables_piece(load, following, capacities, add)
             else:
                 fleet.notes += following.notes
             if (stores := fleet.take_stores()) and "storage" in given:
@@ -123,7 +123,7 @@ def _kept(case: Case, fleet: Fleet, new_fleet: bool, taken: set[str]) -> list[So
             information("demo-profiles-left-out", "The demo's profiles were for its own units, so they were left out.")
         )
         return []
-    if (kept := profile_pieces.kept_profiles(case, by_unit)) is None:
+    if (kept := profile_tables.kept_profiles(case, by_unit)) is None:
         return []
     if not by_unit:
         serves = {column: tuple(p.name for p in plants if p.profile == column) for column in kept.columns}
@@ -149,7 +149,7 @@ def _days(span: Span, used: Sequence[Profiles], key: str) -> dict[str, Span]:
     dated = [year.series for profiles in used for year in profiles.years.values() if year.series.dated]
     if span.start or not dated:
         return {"": span}
-    first, last = shaping.days_of(dated[0])
+    first, last = resampling.days_of(dated[0])
     label = "The load has no dates. Take the output from"
     start = st.date_input(label, first, first, last, key=f"{key}_from", format="YYYY-MM-DD", width=320)
     return {"": replace(span, start=start)}
@@ -158,7 +158,7 @@ def _days(span: Span, used: Sequence[Profiles], key: str) -> dict[str, Span]:
 def _weather_years(used: Sequence[Profiles], load: ImportedTable, key: str) -> list[str]:
     if not (shared := shared_years(used)):
         return []
-    paired = [label for label in shared if label in profile_pieces.load_years(load)]
+    paired = [label for label in shared if label in profile_tables.load_years(load)]
     usual = paired if len(paired) > 1 else shared
     meaning = "Each is taken as equally likely, with the load of the same year where the load's file has it."
     return st.multiselect("Weather years", shared, usual, key=f"{key}_weather_{shared}_{usual}", help=meaning) or usual

@@ -6,9 +6,9 @@ from dataclasses import replace
 import streamlit as st
 
 from planning.dashboard.components.text import literal, say
-from planning.importers import profile_hours
-from planning.importers.profile_units import NEW, UNUSED, Plant, Source, choices, usual_choice, usual_scale
-from planning.importers.profiles import KW, MW, PER_CENT, SHARE, WEATHER_KINDS, Profiles, kind_in
+from planning.importers.series import alignment
+from planning.importers.series.profile_units import NEW, UNUSED, Plant, Source, choices, usual_choice, usual_scale
+from planning.importers.series.profiles import KW, MW, PER_CENT, SHARE, WEATHER_KINDS, Profiles, kind_in
 from planning.text.notes import information, warning
 from planning.text.words import counted, listing
 
@@ -61,8 +61,8 @@ def profile_form(
     scale = top.selectbox("Its values are", scales, scales.index(usual), key=f"{key}_scale_{usual}", width=220)
     meaning = "If its clock is not the load's: 9 for a file in UTC beside a load in Korean time."
     hours = top.number_input("Shift by (hours)", -24, 24, 0, key=f"{key}_shift", help=meaning, width=160)
-    profiles = profile_hours.shifted(profiles, hours)
-    notes = [*profiles.notes, *profile_hours.night_sun(profiles, serves)]
+    profiles = alignment.shifted(profiles, hours)
+    notes = [*profiles.notes, *alignment.night_sun(profiles, serves)]
     if doubt and scale == usual:
         notes.append(
             warning(

@@ -24,7 +24,7 @@ from planning.importers.new_case import is_complete, needs, new_case
 from planning.importers.offers import offers
 from planning.importers.pieces import PROFILES, SERIES, ImportedTable
 from planning.importers.recognise import read_file
-from planning.importers.series_pieces import FROM_SERIES
+from planning.importers.series.load_tables import FROM_SERIES
 from planning.text.notes import Note, assumption, warning
 from planning.text.words import counted, listing, lower_first, number
 

@@ -6,10 +6,10 @@ import streamlit as st
 
 from planning.cases import CaseError
 from planning.dashboard.components.text import literal
-from planning.importers import shaping
 from planning.importers.pieces import ImportedTable
-from planning.importers.series import Series
-from planning.importers.series_pieces import FROM_SERIES, series_piece
+from planning.importers.series import resampling
+from planning.importers.series.load_tables import FROM_SERIES, series_piece
+from planning.importers.series.time_series import Series
 from planning.studies import schema_named
 from planning.text.notes import Note, information
 
@@ -65,12 +65,12 @@ def series_form(series: Series, study: str, key: str) -> ImportedTable:
             words, spans, default=first_span, required=True, format_func=str.capitalize, key=f"{key}_span"
         )
         if study == "maintenance" or span == "year":
-            years = shaping.years_of(series)
-            start = shaping.year_start(
+            years = resampling.years_of(series)
+            start = resampling.year_start(
                 series, st.selectbox("Year", years, key=f"{key}_year", width=120) if len(years) > 1 else years[0]
             )
         else:
-            first, last = shaping.days_of(series)
+            first, last = resampling.days_of(series)
             start = st.date_input("From", first, first, last, key=f"{key}_start", format="YYYY-MM-DD", width=150)
     if not any(isinstance(column, str) for column in chosen.values()):
         raise CaseError("Choose the column that holds the heat demand.")

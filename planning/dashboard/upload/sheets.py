@@ -22,11 +22,11 @@ from planning.importers import uploads
 from planning.importers.kinds import may_be_output, unit_names
 from planning.importers.new_case import years_piece
 from planning.importers.pieces import PROFILES, SERIES, STARTS, ImportedTable
-from planning.importers.profile_pieces import at_peak, with_mean_peak
-from planning.importers.profiles import WEATHER_KINDS, Profiles, beside_load, is_output, kind_in, read_profiles
-from planning.importers.series import Series
-from planning.importers.series_pieces import FROM_SERIES
-from planning.importers.series_reading import read_series
+from planning.importers.series.load_tables import FROM_SERIES
+from planning.importers.series.profile_tables import at_peak, with_mean_peak
+from planning.importers.series.profiles import WEATHER_KINDS, Profiles, beside_load, is_output, kind_in, read_profiles
+from planning.importers.series.time_series import Series
+from planning.importers.series.values import read_series
 from planning.importers.starts import lists_starts, starts_piece, station_sheet_names
 from planning.importers.unit_columns import UNIT_LIST
 

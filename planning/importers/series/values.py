@@ -12,12 +12,12 @@ from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.measures import power_unit
 from planning.files.numerals import as_number
-from planning.importers.series import UNDATED_START, Series
-from planning.importers.series_order import held, in_order
-from planning.importers.series_roles import TOTAL, role_of, says
-from planning.importers.stamps import Stamps, dated_rows
-from planning.importers.time_of_day import HOUR
-from planning.importers.zones import Zones, find_zones, whole_of
+from planning.importers.series.headings import TOTAL, role_of, says
+from planning.importers.series.ordering import held, in_order
+from planning.importers.series.stamps import Stamps, dated_rows
+from planning.importers.series.time_of_day import HOUR
+from planning.importers.series.time_series import UNDATED_START, Series
+from planning.importers.series.zones import Zones, find_zones, whole_of
 from planning.text.notes import Note, information, warning
 from planning.text.words import listing, number, spans
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from planning.files.limits import refuse
-from planning.importers.profile_units import usual_scale
-from planning.importers.profiles import MW, Profiles
-from planning.importers.series import Series
-from planning.importers.series_reading import CONVERTED, TAKEN_AS_MW
-from planning.importers.series_roles import role_of
+from planning.importers.series.headings import role_of
+from planning.importers.series.profile_units import usual_scale
+from planning.importers.series.profiles import MW, Profiles
+from planning.importers.series.time_series import Series
+from planning.importers.series.values import CONVERTED, TAKEN_AS_MW
 from planning.text.notes import information, warning
 
 

@@ -5,8 +5,8 @@ from datetime import date, datetime
 import numpy as np
 
 from planning.files.limits import refuse
-from planning.importers.series import Series
-from planning.importers.time_of_day import is_clock_change
+from planning.importers.series.time_of_day import is_clock_change
+from planning.importers.series.time_series import Series
 from planning.text.notes import Note, warning
 from planning.text.words import spans
 

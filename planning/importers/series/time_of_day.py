@@ -10,7 +10,7 @@ from planning.files.columns import key_of
 from planning.files.dates import clock
 from planning.files.layout import Layout
 from planning.files.limits import refuse
-from planning.importers.series_roles import role_of
+from planning.importers.series.headings import role_of
 
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 ENDING = re.compile(r"(?i)ending|^he$|\bend\b|_end\b|종료|終了")

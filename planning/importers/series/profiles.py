@@ -14,11 +14,11 @@ from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.measures import power_unit
 from planning.files.numerals import as_number
-from planning.importers import shaping
 from planning.importers.fuels import fuel_of
-from planning.importers.series import Series
-from planning.importers.series_reading import CONVERTED, read_series
-from planning.importers.series_roles import ACTUAL, ROLES, TOTAL, role_of, says, total_among
+from planning.importers.series import resampling
+from planning.importers.series.headings import ACTUAL, ROLES, TOTAL, role_of, says, total_among
+from planning.importers.series.time_series import Series
+from planning.importers.series.values import CONVERTED, read_series
 from planning.importers.unit_columns import with_column, words_in
 from planning.text.notes import Note, Severity, information, warning
 from planning.text.words import listing
@@ -270,8 +270,8 @@ def _years(series: Series, notes: list[Note]) -> dict[str, Weather]:
             starts = range(0, count, YEAR_HOURS)
             return {f"year {n}": Weather(series, None, row, YEAR_HOURS) for n, row in enumerate(starts, 1)}
         return {"": Weather(series)}
-    whole = {str(year): Weather(series, start) for year, start in shaping.whole_years(series).items()}
-    return whole or {str(shaping.years_of(series)[0]): Weather(series, shaping.days_of(series)[0])}
+    whole = {str(year): Weather(series, start) for year, start in resampling.whole_years(series).items()}
+    return whole or {str(resampling.years_of(series)[0]): Weather(series, resampling.days_of(series)[0])}
 
 
 def _stated_scale(headings: list[str], title: str = "") -> str:

@@ -13,9 +13,9 @@ from planning.files import limits
 from planning.files.columns import Conventions, key_of
 from planning.files.layout import Layout, lay_out
 from planning.files.raw_sheet import RawSheet
-from planning.importers.series_roles import role_of
-from planning.importers.stamps import Stamps, find_stamps, usual_step
-from planning.importers.time_of_day import DAY
+from planning.importers.series.headings import role_of
+from planning.importers.series.stamps import Stamps, find_stamps, usual_step
+from planning.importers.series.time_of_day import DAY
 from planning.text.notes import Severity, information
 from planning.text.words import listing
 

@@ -8,8 +8,8 @@ from itertools import groupby
 import numpy as np
 
 from planning.files.limits import refuse
-from planning.importers import shaping
-from planning.importers.profiles import YEAR_HOURS, Profiles, Weather
+from planning.importers.series import resampling
+from planning.importers.series.profiles import YEAR_HOURS, Profiles, Weather
 from planning.text.notes import Note, assumption, warning
 from planning.text.words import counted, listing
 
@@ -103,7 +103,7 @@ def fitted(profiles: Profiles, column: str, weather: str, span: Span, notes: lis
 
 def _by_row(year: Weather, column: str, span: Span, notes: list[Note]) -> np.ndarray:
     series, days = year.series, span.days
-    values = shaping.hourly(series, column, date(2001, 1, 1), len(series.times) // 24 + 1, notes)
+    values = resampling.hourly(series, column, date(2001, 1, 1), len(series.times) // 24 + 1, notes)
     values = values[year.first_row :][: year.rows]
     if span.start and days[0].timetuple().tm_yday > 1 and len(values) >= YEAR_HOURS - 24:
         notes.append(
@@ -130,11 +130,11 @@ def _by_row(year: Weather, column: str, span: Span, notes: list[Note]) -> np.nda
 
 def _by_date(year: Weather, column: str, span: Span, as_weather: bool, notes: list[Note]) -> np.ndarray:
     series, days = year.series, span.days
-    first, last = shaping.days_of(series)
+    first, last = resampling.days_of(series)
     start = year.start or first
     inside = span.start and first <= days[0] and days[-1] <= last + timedelta(2 * (span.hours > 8000))
     if inside and (not as_weather or start == days[0]):
-        return shaping.hourly(series, column, days[0], len(days), notes)
+        return resampling.hourly(series, column, days[0], len(days), notes)
     own = {(day.month, day.day): day for day in (start + timedelta(n) for n in reversed(range(366))) if day <= last}
     if (2, 28) in own:
         own.setdefault((2, 29), own[2, 28])
@@ -167,7 +167,7 @@ def _by_date(year: Weather, column: str, span: Span, as_weather: bool, notes: li
         )
     runs = groupby(enumerate(filter(None, taken)), lambda pair: pair[1].toordinal() - pair[0])
     parts = [[day for _, day in run] for _, run in runs]
-    return np.concatenate([shaping.hourly(series, column, part[0], len(part), notes) for part in parts])
+    return np.concatenate([resampling.hourly(series, column, part[0], len(part), notes) for part in parts])
 
 
 def night_sun(profiles: Profiles, columns: Iterable[str]) -> list[Note]:

@@ -10,13 +10,13 @@ from planning.cases import Case
 from planning.cases.cells import as_text
 from planning.cases.tables import Sheet
 from planning.files.numerals import as_number
-from planning.importers import shaping
 from planning.importers.pieces import ImportedTable
-from planning.importers.profile_hours import Span
-from planning.importers.profile_units import Following
-from planning.importers.profiles import MW, SHARE, Profiles, Weather
-from planning.importers.series import UNDATED_START, Series
-from planning.importers.series_pieces import HOURLY_MEANS, series_piece
+from planning.importers.series import resampling
+from planning.importers.series.alignment import Span
+from planning.importers.series.load_tables import HOURLY_MEANS, series_piece
+from planning.importers.series.profile_units import Following
+from planning.importers.series.profiles import MW, SHARE, Profiles, Weather
+from planning.importers.series.time_series import UNDATED_START, Series
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, number
 
@@ -36,7 +36,7 @@ def load_years(load: ImportedTable) -> dict[str, date]:
     """The whole years that the load's file has."""
     if load.taken is None or not load.taken.series.dated:
         return {}
-    return {str(year): start for year, start in shaping.whole_years(load.taken.series).items()}
+    return {str(year): start for year, start in resampling.whole_years(load.taken.series).items()}
 
 
 def in_weather_years(load: ImportedTable, labels: Sequence[str]) -> tuple[ImportedTable, dict[str, Span], float | None]:

@@ -8,8 +8,18 @@ import numpy as np
 
 from planning.files.limits import refuse
 from planning.importers.fuels import fuel_of
-from planning.importers.profile_hours import Span, fitted
-from planning.importers.profiles import KW, MW, PER_CENT, PER_KW, SHARE, WEATHER_KINDS, Profiles, kind_in, name_key
+from planning.importers.series.alignment import Span, fitted
+from planning.importers.series.profiles import (
+    KW,
+    MW,
+    PER_CENT,
+    PER_KW,
+    SHARE,
+    WEATHER_KINDS,
+    Profiles,
+    kind_in,
+    name_key,
+)
 from planning.importers.unit_rows import Names
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, number

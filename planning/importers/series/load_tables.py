@@ -6,9 +6,9 @@ from datetime import date
 from typing import Any
 
 from planning.cases.tables import Sheet
-from planning.importers import shaping
 from planning.importers.pieces import ImportedTable, Taken
-from planning.importers.series import Series
+from planning.importers.series import resampling
+from planning.importers.series.time_series import Series
 from planning.text.notes import information
 from planning.text.words import listing
 
@@ -37,7 +37,7 @@ def series_piece(
     """`chosen` gives each field a column or a constant. `span` is each peak's period, or else how much is taken."""
     notes, settings = series.said_of(map(str, chosen.values())), dict[str, Any]()
     if study == "maintenance":
-        cells: dict[str, Any] = {"load_mw": shaping.peaks(series, str(chosen["load_mw"]), start, span)}
+        cells: dict[str, Any] = {"load_mw": resampling.peaks(series, str(chosen["load_mw"]), start, span)}
         settings = {"period_name": span, "first_day": start.isoformat() if series.dated else None}
         notes.append(
             information(
@@ -47,7 +47,7 @@ def series_piece(
     else:
         days = {"day": 1, "week": 7}.get(span) or (date(start.year + 1, start.month, 1) - start.replace(day=1)).days
         cells = {
-            name: shaping.hourly(series, c, start, days, notes)[:8784].tolist()
+            name: resampling.hourly(series, c, start, days, notes)[:8784].tolist()
             for name, c in chosen.items()
             if isinstance(c, str)
         }

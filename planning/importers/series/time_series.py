@@ -9,7 +9,7 @@ import numpy as np
 
 from planning.cases import CaseError
 from planning.files.limits import refuse
-from planning.importers.series_roles import plain_load, role_of
+from planning.importers.series.headings import plain_load, role_of
 from planning.text.notes import Note, information
 from planning.text.words import listing, suggestion
 

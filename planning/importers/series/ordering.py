@@ -7,8 +7,8 @@ import numpy as np
 
 from planning.cases import CaseError
 from planning.files.limits import refuse
-from planning.importers.stamps import Stamps, usual_step
-from planning.importers.time_of_day import DAY, HOUR, is_clock_change
+from planning.importers.series.stamps import Stamps, usual_step
+from planning.importers.series.time_of_day import DAY, HOUR, is_clock_change
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, number, spans
 

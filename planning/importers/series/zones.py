@@ -10,8 +10,8 @@ from planning.cases.cells import as_text
 from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.numerals import as_number
-from planning.importers.series_roles import TOTAL, role_of, says, total_among
-from planning.importers.stamps import Stamps
+from planning.importers.series.headings import TOTAL, role_of, says, total_among
+from planning.importers.series.stamps import Stamps
 from planning.text.notes import Note, information
 from planning.text.words import listing
 

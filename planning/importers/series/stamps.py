@@ -13,7 +13,7 @@ from planning.files.dates import AmbiguousDates, clock, moment, moments
 from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.numerals import as_number
-from planning.importers.time_of_day import DAY, ENDING, time_column, within_days
+from planning.importers.series.time_of_day import DAY, ENDING, time_column, within_days
 from planning.text.notes import information
 from planning.text.words import spans
 

@@ -1,0 +1,1 @@
+"""Series through time: loads, heat, prices, and the output of wind, sun and water."""
