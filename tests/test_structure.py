@@ -74,7 +74,7 @@ def test_both_checks_notice_a_fault():
 
 def crowded_folders(modules):
     sizes = Counter(module.rpartition(".")[0] for module in modules if not module.endswith(".__init__"))
-    return [folder for folder, size in sizes.items() if size > MOST_FILES and folder != "planning.importers"]
+    return [folder for folder, size in sizes.items() if size > MOST_FILES]
 
 
 def test_no_folder_is_crowded():

@@ -9,7 +9,7 @@ from planning.cases import Case
 from planning.cases.case import build_case
 from planning.cases.fields import Row
 from planning.cases.provenance import SETTINGS, Origin, Provenance, Source
-from planning.importers.fuels import FIGURES, PER_MW, usual_figure
+from planning.importers.units.fuels import FIGURES, PER_MW, usual_figure
 from planning.results import Choice, View
 from planning.studies import schema_named
 from planning.studies.reliability.rules import in_net_load

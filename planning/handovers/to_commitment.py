@@ -7,8 +7,8 @@ import numpy as np
 
 from planning.cases.fields import Row
 from planning.handovers.draft import Draft
-from planning.importers.fuels import fuel_of
-from planning.importers.offers import RESERVE_PCT
+from planning.importers.assembly.defaults import RESERVE_PCT
+from planning.importers.units.fuels import fuel_of
 from planning.results import Choice, View
 from planning.studies.reliability.fields import WEEKS
 from planning.studies.reliability.net_load import hours_of, weather_years

@@ -14,12 +14,12 @@ import numpy as np
 from planning.cases import Case
 from planning.cases.fields import Row
 from planning.handovers.draft import Draft, has_made_load
-from planning.importers.fleet import counted_as_firm
-from planning.importers.fuels import fuel_of
-from planning.importers.offers import OUTAGE_COST
-from planning.importers.origins import OUTAGES_IN_LOAD
-from planning.importers.table_pieces import ENDLESS_WATER
-from planning.importers.unit_rows import WIND_OR_SUN
+from planning.importers.assembly.defaults import OUTAGE_COST
+from planning.importers.assembly.fleet import counted_as_firm
+from planning.importers.assembly.origins import OUTAGES_IN_LOAD
+from planning.importers.assembly.study_table import ENDLESS_WATER
+from planning.importers.units.fuels import fuel_of
+from planning.importers.units.unit_rows import WIND_OR_SUN
 from planning.results import Choice, View
 from planning.studies.maintenance.dates import day_of
 from planning.studies.reliability.fields import WEEKS

@@ -13,14 +13,14 @@ from planning.files.columns import Conventions
 from planning.files.layout import Layout, lay_out
 from planning.files.limits import refuse
 from planning.files.raw_sheet import RawSheet
-from planning.importers import unit_rows
-from planning.importers.fuels import fuel_of
 from planning.importers.kinds import kind_found, study_tables, whole_table
-from planning.importers.outage_logs import Dates, find_dates, read_log
+from planning.importers.outages.logs import Dates, find_dates, read_log
 from planning.importers.series.profiles import as_profiles
 from planning.importers.series.report import profiles_report, series_report
 from planning.importers.series.values import read_series
-from planning.importers.unit_columns import UNIT_LIST, Found, find_columns, holds_numbers, lacking, words_in
+from planning.importers.units import unit_rows
+from planning.importers.units.fuels import fuel_of
+from planning.importers.units.unit_columns import UNIT_LIST, Found, find_columns, holds_numbers, lacking, words_in
 from planning.text.notes import information, texts, warning
 from planning.text.words import listing, suggestion
 

@@ -9,9 +9,9 @@ from planning.files import columns
 from planning.files.columns import Conventions
 from planning.files.layout import Layout, lay_out
 from planning.files.raw_sheet import RawSheet
-from planning.importers.outage_logs import find_dates
+from planning.importers.outages.logs import find_dates
 from planning.importers.series.profiles import hints_at_output
-from planning.importers.unit_columns import UNIT_LIST, Found, find_columns, holds_dates, words_in
+from planning.importers.units.unit_columns import UNIT_LIST, Found, find_columns, holds_dates, words_in
 from planning.studies import NAMES, schema_named
 
 GLANCE = 2000  # rows that are enough to tell

@@ -15,7 +15,7 @@ from planning.files.limits import refuse
 from planning.files.raw_sheet import RawSheet
 from planning.files.raw_sheets import is_spreadsheet, read_grids
 from planning.files.workbook import is_case, read_workbook
-from planning.importers import matpower, pglib
+from planning.importers.formats import matpower, pglib
 from planning.importers.series.sheets import joined, unstacked
 from planning.studies import schema_named
 from planning.text.notes import Note

@@ -8,8 +8,8 @@ import planning
 from planning.dashboard.study.demo_leftovers import lent
 from planning.files.columns import Conventions
 from planning.files.raw_sheet import RawSheet
-from planning.importers import currencies
-from planning.importers.uploads import guess_targets
+from planning.importers.assembly import currencies
+from planning.importers.assembly.uploads import guess_targets
 from planning.studies import schema_named
 from tests.dashboard.test_pages import page_of, patient_and_strict  # noqa: F401
 from tests.files.saving import as_csv

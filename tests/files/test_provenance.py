@@ -10,9 +10,9 @@ from planning.cases.provenance import SOME_ASSUMED, Origin, Source
 from planning.files.columns import Conventions
 from planning.files.folder import case_files
 from planning.files.workbook import case_workbook
-from planning.importers.fuels import FIGURES
 from planning.importers.inspection import inspect
 from planning.importers.recognise import read_file
+from planning.importers.units.fuels import FIGURES
 from planning.studies.maintenance.present.plan_editor import _in_force
 from tests.files.saving import as_csv
 from tests.files.test_profiles import LOAD, RAMP, UNITS, Form, timed

@@ -9,10 +9,10 @@ import planning
 from planning.cases.tables import Sheet
 from planning.files.columns import Conventions
 from planning.files.encodings import decode
-from planning.importers.labels import plants_of
-from planning.importers.pieces import SERIES, ImportedTable
+from planning.importers.assembly.imported import SERIES, ImportedTable
+from planning.importers.assembly.uploads import guess_targets, with_imported
 from planning.importers.recognise import read_file
-from planning.importers.uploads import guess_targets, with_pieces
+from planning.importers.units.labels import plants_of
 from planning.studies import schema_named
 from tests.dashboard.test_new_case import applied, data_tab, dropped, labelled, shown
 from tests.dashboard.test_pages import page_of, patient_and_strict  # noqa: F401
@@ -136,7 +136,7 @@ def test_a_load_by_days_converts_a_fleet_in_weeks_and_back():
 
     def by(case, period, count):
         sheet = Sheet(["period", "load_mw"], [[n + 1, 0] for n in range(count)])
-        return with_pieces(case, [ImportedTable("periods", sheet, {"period_name": period})])
+        return with_imported(case, [ImportedTable("periods", sheet, {"period_name": period})])
 
     days = by(weeks, "day", 35)
     assert fields(days, "duration", "earliest_start", "latest_end", "planned_start") == [(14, 8, 28, 15)]

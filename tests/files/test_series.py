@@ -5,7 +5,7 @@ import pytest
 import planning
 from planning.files.columns import Conventions
 from planning.files.layout import lay_out
-from planning.importers import uploads
+from planning.importers.assembly import uploads
 from planning.importers.inspection import inspect
 from planning.importers.recognise import read_file
 from planning.importers.series import resampling
@@ -114,7 +114,7 @@ def test_peaks_of_a_leap_year():
     assert resampling.peaks(series, "load", date(2024, 1, 1), "week") == [*range(7, 358, 7), 366]
     assert resampling.peaks(series, "load", date(2024, 1, 1), "month")[:3] == [31, 60, 91]
     piece = series_piece(series, "reliability", {"load": "load"}, date(2024, 1, 1), "year")
-    assert len(uploads.with_pieces(planning.load_case("rts-1-year"), [piece]).rows("load")) == 8784
+    assert len(uploads.with_imported(planning.load_case("rts-1-year"), [piece]).rows("load")) == 8784
 
 
 def test_a_unit_list_with_a_total_row():

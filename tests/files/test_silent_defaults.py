@@ -15,9 +15,9 @@ from planning.files.columns import Conventions, match, sheet_of
 from planning.files.folder import case_files
 from planning.files.layout import lay_out
 from planning.files.workbook import case_workbook
-from planning.importers import uploads
+from planning.importers.assembly import uploads
+from planning.importers.assembly.imported import ImportedTable
 from planning.importers.inspection import inspect
-from planning.importers.pieces import ImportedTable
 from planning.importers.recognise import read_file
 from tests.files.saving import as_csv
 
@@ -110,7 +110,7 @@ def uploaded(content):
     units, layout = CHOI.schema.table("units"), lay_out(read(content)[0])
     mapping = {name: columns[0] for name, columns in match(units, layout.header).items()}
     piece = ImportedTable("units", sheet_of(layout, units, mapping, {}, Conventions()))
-    return uploads.with_pieces(CHOI, [piece])
+    return uploads.with_imported(CHOI, [piece])
 
 
 def units(heading, one, two, *more):

@@ -7,10 +7,10 @@ from streamlit.testing.v1 import AppTest
 
 import planning
 from planning.files.columns import Conventions
-from planning.importers.fuels import fuel_of
 from planning.importers.inspection import inspect
 from planning.importers.kinds import kind_of
 from planning.importers.recognise import read_file
+from planning.importers.units.fuels import fuel_of
 from tests.support import loads, make_case
 
 SAMPLES = Path(__file__).parents[1] / "samples"

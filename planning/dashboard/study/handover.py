@@ -12,8 +12,8 @@ from planning.dashboard.upload.fuel_form import figures_by_fuel
 from planning.dashboard.upload.money_form import ask_offers, ask_rate
 from planning.dashboard.upload.upload import open_on_its_page
 from planning.handovers.draft import Draft, Handover, is_handed_over, same_system
-from planning.importers import currencies
-from planning.importers.offers import Offer
+from planning.importers.assembly import currencies
+from planning.importers.assembly.defaults import Offer
 from planning.results import Choice, View
 from planning.studies import bundled_cases, study_named
 from planning.text.notes import Severity, texts

@@ -12,8 +12,8 @@ from planning.dashboard.components.text import literal
 from planning.dashboard.study.demo_leftovers import has_demo_table
 from planning.dashboard.upload.profile_form import profile_form
 from planning.files import columns
-from planning.importers.fleet import Fleet
-from planning.importers.pieces import ImportedTable
+from planning.importers.assembly.fleet import Fleet
+from planning.importers.assembly.imported import ImportedTable
 from planning.importers.series import profile_tables, resampling
 from planning.importers.series.alignment import Span, shared_years
 from planning.importers.series.load_tables import FROM_SERIES

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from planning.importers.outage_limits import has_own_timing, limits_piece, usual_limits
-from planning.importers.pieces import ImportedTable
+from planning.importers.assembly.imported import ImportedTable
+from planning.importers.assembly.outage_limits import has_own_timing, limits_piece, usual_limits
 
 MEANING = (
     "Without limits, a plan may take most of a fuel's or a plant's units out together. These are assumed: twice "

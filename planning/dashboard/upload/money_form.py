@@ -5,8 +5,8 @@ from dataclasses import replace
 import streamlit as st
 
 from planning.dashboard.components.text import literal, say
-from planning.importers import currencies
-from planning.importers.offers import Offer
+from planning.importers.assembly import currencies
+from planning.importers.assembly.defaults import Default
 from planning.text.words import titled
 
 PRICED = ("reliability", "cogeneration", "commitment")  # studies that are offered assumed costs
@@ -44,7 +44,7 @@ def ask_rate(currency: str, study: str, key: str) -> float | None:
     )
 
 
-def ask_offers(offered: list[Offer], currency: str, key: str) -> list[Offer]:
+def ask_defaults(offered: list[Default], currency: str, key: str) -> list[Default]:
     if not offered:
         return []
     with st.container(border=True):
@@ -53,7 +53,7 @@ def ask_offers(offered: list[Offer], currency: str, key: str) -> list[Offer]:
             return [replace(offer, value=_ask(offer, currency, key)) for offer in offered]
 
 
-def _ask(offer: Offer, currency: str, key: str) -> float:
+def _ask(offer: Default, currency: str, key: str) -> float:
     field = offer.field
     return st.number_input(
         literal(titled(field.label, field.unit.format(currency=currency or "money"))),

@@ -15,14 +15,14 @@ from planning.dashboard.study.demo_leftovers import demo_behind, has_demo_table,
 from planning.dashboard.study.state import PageState
 from planning.dashboard.upload import sheets
 from planning.dashboard.upload.limits_form import ask_limits
-from planning.dashboard.upload.money_form import PRICED, ask_currency, ask_offers, ask_rate
+from planning.dashboard.upload.money_form import PRICED, ask_currency, ask_defaults, ask_rate
 from planning.files.columns import Conventions
 from planning.files.raw_sheet import RawSheet
-from planning.importers import currencies, uploads
-from planning.importers.matpower import DC_MODEL
-from planning.importers.new_case import is_complete, needs, new_case
-from planning.importers.offers import offers
-from planning.importers.pieces import PROFILES, SERIES, ImportedTable
+from planning.importers.assembly import currencies, uploads
+from planning.importers.assembly.defaults import defaults
+from planning.importers.assembly.imported import PROFILES, SERIES, ImportedTable
+from planning.importers.assembly.new_case import is_complete, needs, new_case
+from planning.importers.formats.matpower import DC_MODEL
 from planning.importers.recognise import read_file
 from planning.importers.series.load_tables import FROM_SERIES
 from planning.text.notes import Note, assumption, warning
@@ -117,7 +117,7 @@ def _from_sheets(
         proposal.wanted = f"Say above what one US dollar is in {currency}."
     else:
         if new:
-            offered = ask_offers(offers(schema, pieces, rate), currency, key)
+            offered = ask_defaults(defaults(schema, pieces, rate), currency, key)
             case, proposal.offered = new_case(schema, pieces, currency, offered), len(offered)
         else:
             case = _changed(state.case, read, any(use.target == "units" for use in uses))
@@ -152,7 +152,7 @@ def _changed(case: Case, read: sheets.Read, new_fleet: bool) -> Case:
         f"Scale the plant to this heat demand (× {factor:g})", value=not 0.67 < factor < 1.5
     )
     lent_costs = new_fleet and _lends_costs(case, pieces)
-    return uploads.with_pieces(case, pieces, factor if scaled else 1.0, lent_costs, demo_behind(case))
+    return uploads.with_imported(case, pieces, factor if scaled else 1.0, lent_costs, demo_behind(case))
 
 
 def _lends_costs(case: Case, pieces: list[ImportedTable]) -> bool:

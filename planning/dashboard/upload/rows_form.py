@@ -8,8 +8,8 @@ from planning.cases import Table
 from planning.dashboard.components.text import literal
 from planning.files import columns
 from planning.files.layout import Layout
-from planning.importers import unit_rows
-from planning.importers.unit_columns import holds_numbers, words_in
+from planning.importers.units import unit_rows
+from planning.importers.units.unit_columns import holds_numbers, words_in
 from planning.text.words import counted
 
 SHORT_LIST = 40  # rows: no choice of rows is offered, unless a status calls for one

@@ -6,7 +6,7 @@ import streamlit as st
 
 from planning.cases import CaseError
 from planning.dashboard.components.text import literal
-from planning.importers.pieces import ImportedTable
+from planning.importers.assembly.imported import ImportedTable
 from planning.importers.series import resampling
 from planning.importers.series.load_tables import FROM_SERIES, series_piece
 from planning.importers.series.time_series import Series

@@ -18,17 +18,17 @@ from planning.files import columns
 from planning.files.columns import Conventions
 from planning.files.layout import Layout, lay_out
 from planning.files.raw_sheet import RawSheet
-from planning.importers import uploads
+from planning.importers.assembly import uploads
+from planning.importers.assembly.imported import PROFILES, SERIES, STARTS, ImportedTable
+from planning.importers.assembly.new_case import years_table
+from planning.importers.assembly.starts import lists_starts, station_sheet_names, with_starts
 from planning.importers.kinds import may_be_output, unit_names
-from planning.importers.new_case import years_piece
-from planning.importers.pieces import PROFILES, SERIES, STARTS, ImportedTable
 from planning.importers.series.load_tables import FROM_SERIES
 from planning.importers.series.profile_tables import at_peak, with_mean_peak
 from planning.importers.series.profiles import WEATHER_KINDS, Profiles, beside_load, is_output, kind_in, read_profiles
 from planning.importers.series.time_series import Series
 from planning.importers.series.values import read_series
-from planning.importers.starts import lists_starts, starts_piece, station_sheet_names
-from planning.importers.unit_columns import UNIT_LIST
+from planning.importers.units.unit_columns import UNIT_LIST
 
 T = TypeVar("T")
 WEATHERED = ("reliability", "commitment")
@@ -165,7 +165,7 @@ def read(
             continue
         found.pieces.append(piece)
         if (schema.study, piece.table) == ("reliability", "load") and all(use.target != "years" for use in uses):
-            found.years = [years_piece(piece, series if use.target == SERIES else None)]
+            found.years = [years_table(piece, series if use.target == SERIES else None)]
             load_box = use.box
     if schema.study in WEATHERED and not found.problems:
         try:
@@ -193,7 +193,7 @@ def _with_starts(
     if fleet is None:
         raise CaseError(f"{grid.file} has starts, but the units' capacities are missing. Add a list of the units.")
     period = {} if known.get("period_name") not in (None, "period") or case else {"period_name": "week"}
-    piece = starts_piece(columns.layout_for(grid, UNIT_LIST), fleet, {**known, **period}, conventions)
+    piece = with_starts(columns.layout_for(grid, UNIT_LIST), fleet, {**known, **period}, conventions)
     piece.settings |= period
     found.pieces = [other for other in found.pieces if other is not fleet]
     return piece

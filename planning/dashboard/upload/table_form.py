@@ -14,15 +14,15 @@ from planning.dashboard.upload.fuel_form import figures_by_fuel
 from planning.files import columns
 from planning.files.columns import Conventions
 from planning.files.layout import Layout
-from planning.importers import unit_rows
-from planning.importers.labels import LABELS, with_labels
-from planning.importers.outage_logs import Dates, find_dates, read_log
-from planning.importers.outage_pieces import LEEWAY, is_brief, outage_piece, period_in
-from planning.importers.pieces import ImportedTable
-from planning.importers.starts import with_station_columns
-from planning.importers.table_pieces import ByFuel, absent, is_by_fuel, table_piece, usual_by_fuel, usual_value
-from planning.importers.unit_columns import UNIT_LIST, Found, find_columns, holds_numbers, lacking
-from planning.importers.unit_extras import EXTRAS, extended, extras_found, with_extras
+from planning.importers.assembly.imported import ImportedTable
+from planning.importers.assembly.outage_table import LEEWAY, is_brief, outage_table, period_in
+from planning.importers.assembly.starts import with_station_columns
+from planning.importers.assembly.study_table import ByFuel, absent, is_by_fuel, study_table, usual_by_fuel, usual_value
+from planning.importers.outages.logs import Dates, find_dates, read_log
+from planning.importers.units import unit_rows
+from planning.importers.units.extras import EXTRAS, extended, extras_found, with_extras
+from planning.importers.units.labels import LABELS, with_labels
+from planning.importers.units.unit_columns import UNIT_LIST, Found, find_columns, holds_numbers, lacking
 from planning.text.words import counted, listing
 
 MANY_BRIEF = 20  # outages: a whole period for each of so many would show shortages that never were
@@ -59,7 +59,7 @@ def table_form(
                 typed = st.text_input(label, as_text(usual), key=f"{key}_{name}_fill_all", width=260)
                 fills[name] = usual if typed == usual else typed
     _say_unused(layout, {*mapping.values(), *labels.values(), fuel})
-    piece = table_piece(layout, table, mapping, fills, by_fuel, settings, conventions)
+    piece = study_table(layout, table, mapping, fills, by_fuel, settings, conventions)
     if modern:
         return extended(piece, layout, labels, size, conventions)
     return with_labels(piece, layout, labels) if is_maintenance else piece
@@ -90,7 +90,7 @@ def _log_form(
         meaning = "It sets each outage's window: so much earlier or later than its dates."
         weeks = st.number_input("Each may move by (weeks)", 0, 52, LEEWAY, key=f"{key}_leeway", help=meaning, width=220)
         keep_brief = not (brief and st.checkbox(label, brief >= MANY_BRIEF, f"{key}_brief"))
-    return with_labels(outage_piece(log, table, settings, keep_brief, weeks), layout, _labels_out_of(mapping))
+    return with_labels(outage_table(log, table, settings, keep_brief, weeks), layout, _labels_out_of(mapping))
 
 
 def _columns_form(found: Found, table: Table, key: str) -> dict[str, int]:

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from planning.cases.tables import Sheet
-from planning.importers.pieces import ImportedTable, Taken
+from planning.importers.assembly.imported import ImportedTable, Taken
 from planning.importers.series import resampling
 from planning.importers.series.time_series import Series
 from planning.text.notes import information

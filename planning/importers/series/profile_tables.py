@@ -10,7 +10,7 @@ from planning.cases import Case
 from planning.cases.cells import as_text
 from planning.cases.tables import Sheet
 from planning.files.numerals import as_number
-from planning.importers.pieces import ImportedTable
+from planning.importers.assembly.imported import ImportedTable
 from planning.importers.series import resampling
 from planning.importers.series.alignment import Span
 from planning.importers.series.load_tables import HOURLY_MEANS, series_piece

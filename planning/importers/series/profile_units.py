@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from planning.files.limits import refuse
-from planning.importers.fuels import fuel_of
 from planning.importers.series.alignment import Span, fitted
 from planning.importers.series.profiles import (
     KW,
@@ -20,7 +19,8 @@ from planning.importers.series.profiles import (
     kind_in,
     name_key,
 )
-from planning.importers.unit_rows import Names
+from planning.importers.units.fuels import fuel_of
+from planning.importers.units.unit_rows import Names
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, number
 

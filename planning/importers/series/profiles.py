@@ -14,12 +14,12 @@ from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.measures import power_unit
 from planning.files.numerals import as_number
-from planning.importers.fuels import fuel_of
 from planning.importers.series import resampling
 from planning.importers.series.headings import ACTUAL, ROLES, TOTAL, role_of, says, total_among
 from planning.importers.series.time_series import Series
 from planning.importers.series.values import CONVERTED, read_series
-from planning.importers.unit_columns import with_column, words_in
+from planning.importers.units.fuels import fuel_of
+from planning.importers.units.unit_columns import with_column, words_in
 from planning.text.notes import Note, Severity, information, warning
 from planning.text.words import listing
 

@@ -8,7 +8,7 @@ from typing import Any
 from planning.cases.case import FORMAT
 from planning.files import limits
 from planning.files.limits import refuse, within
-from planning.importers import matlab
+from planning.importers.formats import matlab
 from planning.solver.scaling import tidy
 from planning.studies.expansion.case import UNLIMITED
 from planning.text.notes import Note, information

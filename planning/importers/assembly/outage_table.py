@@ -15,10 +15,10 @@ from planning.cases.tables import Sheet
 from planning.files.dates import first_day_of
 from planning.files.limits import refuse
 from planning.files.periods import period_of, usual_year
-from planning.importers.outage_logs import Log, Outage
-from planning.importers.pieces import ImportedTable
-from planning.importers.table_pieces import DAYS_IN, within_table
-from planning.importers.unit_rows import Names
+from planning.importers.assembly.imported import ImportedTable
+from planning.importers.assembly.study_table import DAYS_IN, within_table
+from planning.importers.outages.logs import Log, Outage
+from planning.importers.units.unit_rows import Names
 from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import counted, number, spans
 
@@ -71,7 +71,7 @@ def is_brief(outage: Outage, period: str) -> bool:
     return outage.end - outage.start < timedelta(days=DAYS_IN[period] / 2)
 
 
-def outage_piece(
+def outage_table(
     log: Log, table: Table, settings: Mapping[str, Any], keep_brief: bool = True, weeks: int = LEEWAY
 ) -> ImportedTable:
     """The horizon is `settings['horizon']` periods, or else a year. Each outage may move by `weeks` either way."""

@@ -17,7 +17,7 @@ from planning.files.dates import AmbiguousDates, clock, moment, moments
 from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.numerals import as_number
-from planning.importers.unit_columns import (
+from planning.importers.units.unit_columns import (
     CAPACITY,
     POWER,
     Found,

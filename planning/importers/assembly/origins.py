@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from planning.cases import Case
 from planning.cases.provenance import SETTINGS, Origin, Provenance, Source
-from planning.importers.pieces import ImportedTable
+from planning.importers.assembly.imported import ImportedTable
 from planning.text.notes import Note, warning
 
 OUTAGES_IN_LOAD = "outages-in-load"  # the code of a note, whose figures are `count` and `total`

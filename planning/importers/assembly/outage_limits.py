@@ -8,7 +8,7 @@ from typing import Any
 from planning.cases.cells import as_text
 from planning.cases.tables import Sheet
 from planning.files.numerals import as_number
-from planning.importers.pieces import ImportedTable
+from planning.importers.assembly.imported import ImportedTable
 from planning.text.notes import assumption
 from planning.text.words import counted, listing
 

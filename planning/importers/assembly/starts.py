@@ -18,10 +18,10 @@ from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.numerals import as_number
 from planning.files.raw_sheet import RawSheet
-from planning.importers.outage_logs import NO_OUTAGE, START, find_dates, read_log
-from planning.importers.pieces import ImportedTable
-from planning.importers.unit_columns import UNIT_LIST, Found, find_columns, holds_dates, holds_numbers, words_in
-from planning.importers.unit_rows import Names
+from planning.importers.assembly.imported import ImportedTable
+from planning.importers.outages.logs import NO_OUTAGE, START, find_dates, read_log
+from planning.importers.units.unit_columns import UNIT_LIST, Found, find_columns, holds_dates, holds_numbers, words_in
+from planning.importers.units.unit_rows import Names
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, spans
 
@@ -88,7 +88,7 @@ def _is_station_sheet(header: Sequence[str]) -> bool:
     return "Capacity out (MW)" in header and header[0] == "Name"
 
 
-def starts_piece(
+def with_starts(
     layout: Layout, fleet: ImportedTable, settings: Mapping[str, Any], conventions: Conventions
 ) -> ImportedTable:
     """The fleet, with these planned starts. A start is a date, or the number of a period."""

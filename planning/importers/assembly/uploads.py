@@ -12,17 +12,17 @@ from planning.files import columns
 from planning.files.columns import Conventions
 from planning.files.layout import lay_out
 from planning.files.raw_sheet import RawSheet
-from planning.importers import periods
+from planning.importers.assembly import periods
+from planning.importers.assembly.defaults import is_priced, opening_settings, plan_notes, plan_settings
+from planning.importers.assembly.imported import HORIZON, SERIES, STARTS, ImportedTable
+from planning.importers.assembly.origins import provenance_with, replaced_by, with_demo_origins
+from planning.importers.assembly.starts import lists_starts
 from planning.importers.kinds import fixed_tables, is_whole, kind_of
-from planning.importers.offers import is_priced, opening_settings, plan_notes, plan_settings
-from planning.importers.origins import provenance_with, replaced_by, with_demo_origins
-from planning.importers.pieces import HORIZON, SERIES, STARTS, ImportedTable
 from planning.importers.series.load_tables import FROM_SERIES
 from planning.importers.series.profiles import kind_in
 from planning.importers.series.sheets import joined
 from planning.importers.series.stamps import find_stamps
 from planning.importers.series.values import read_series
-from planning.importers.starts import lists_starts
 from planning.studies.maintenance.in_force import with_upload_recorded
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, number
@@ -126,7 +126,7 @@ def _scaled(case: Case, index: int, factor: float) -> dict[str, Any]:
     return cells
 
 
-def with_pieces(
+def with_imported(
     case: Case, pieces: Sequence[ImportedTable], scale_plant: float = 1.0, lent_costs: bool = False, demo: str = ""
 ) -> Case:
     """A new case with these tables in place of the old. The case's goals were for other data, so they are cleared.

@@ -13,10 +13,10 @@ from planning.files.columns import Conventions
 from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.numerals import as_number
-from planning.importers.fuels import COSTS, FIGURES, OTHER, PER_MW, fuel_of, usual_figure
-from planning.importers.heat_rates import own_costs
-from planning.importers.pieces import HORIZON, ImportedTable
-from planning.importers.unit_columns import words_in
+from planning.importers.assembly.imported import HORIZON, ImportedTable
+from planning.importers.units.fuels import COSTS, FIGURES, OTHER, PER_MW, fuel_of, usual_figure
+from planning.importers.units.heat_rates import own_costs
+from planning.importers.units.unit_columns import words_in
 from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import listing
 
@@ -85,7 +85,7 @@ def within_table(file: str, count: int, table: Table) -> None:
         raise refuse(file, f"this is too large: it has {count:,} rows, and the limit is {table.most_rows:,}.{advice}")
 
 
-def table_piece(
+def study_table(
     layout: Layout,
     table: Table,
     mapping: Mapping[str, int],

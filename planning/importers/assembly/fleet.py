@@ -8,13 +8,13 @@ from planning.cases import CaseError
 from planning.cases.cells import as_text
 from planning.cases.tables import Sheet
 from planning.files.numerals import as_number
-from planning.importers.fuels import fuel_of
-from planning.importers.pieces import ImportedTable
+from planning.importers.assembly.imported import ImportedTable
+from planning.importers.assembly.study_table import ENDLESS_WATER
 from planning.importers.series.profile_units import Following, Plant
-from planning.importers.table_pieces import ENDLESS_WATER
-from planning.importers.unit_columns import has_no_value
-from planning.importers.unit_extras import is_store
-from planning.importers.unit_rows import WIND_OR_SUN
+from planning.importers.units.extras import is_store
+from planning.importers.units.fuels import fuel_of
+from planning.importers.units.unit_columns import has_no_value
+from planning.importers.units.unit_rows import WIND_OR_SUN
 from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import counted, listing, number
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from planning.cases import Field, Schema
 from planning.files.numerals import as_number
-from planning.importers.pieces import ImportedTable
+from planning.importers.assembly.imported import ImportedTable
 from planning.text.notes import Note, information
 from planning.text.words import counted, listing
 
@@ -26,7 +26,7 @@ PLANT_SIZES = {"heat_max_mw": 0.6, "boiler_max_mw": 0.6, "tank_max_mwh": 2}  # t
 
 
 @dataclass(frozen=True)
-class Offer:
+class Default:
     """For a setting, or with `table` for a whole column."""
 
     field: Field
@@ -34,14 +34,14 @@ class Offer:
     table: str = ""
 
 
-def offers(schema: Schema, pieces: Sequence[ImportedTable], per_dollar: float) -> list[Offer]:
+def defaults(schema: Schema, pieces: Sequence[ImportedTable], per_dollar: float) -> list[Default]:
     if schema.study == "cogeneration":
         return _plant(schema, pieces[0], per_dollar)
     figures: dict[str, dict[str, float]] = {
         "reliability": {"outage_cost_per_mwh": OUTAGE_COST * per_dollar},
         "commitment": {} if any(any(p.numbers("reserve_mw")) for p in pieces) else {"reserve_pct": RESERVE_PCT},
     }
-    return [Offer(schema.settings[name], _round(value)) for name, value in figures.get(schema.study, {}).items()]
+    return [Default(schema.settings[name], _round(value)) for name, value in figures.get(schema.study, {}).items()]
 
 
 def opening_settings(schema: Schema, pieces: Sequence[ImportedTable]) -> dict[str, Any]:
@@ -91,17 +91,17 @@ def _unplaced(fleet: ImportedTable) -> list[str]:
     ]
 
 
-def _plant(schema: Schema, piece: ImportedTable, per_dollar: float) -> list[Offer]:
+def _plant(schema: Schema, piece: ImportedTable, per_dollar: float) -> list[Default]:
     peak, fuel = max(piece.numbers("heat_mw"), default=0.0), piece.numbers("chp_fuel_price")
     price = sum(fuel) / len(fuel) if any(fuel) else FUEL_PRICE * per_dollar
     figures = {name: share * peak for name, share in PLANT_SIZES.items()}
     figures |= {} if len(fuel) == len(piece.sheet.cells) else {"chp_fuel_price": price}
     figures |= {"boiler_fuel_price": price, **PLANT}
-    offered = [Offer(schema.settings[name], _round(value)) for name, value in figures.items()]
+    offered = [Default(schema.settings[name], _round(value)) for name, value in figures.items()]
     if not any(piece.numbers("buy_price") + piece.numbers("sell_price")):
         fields = schema.table(piece.table).by_name
         prices = {"buy_price": BUY_PRICE, "sell_price": SELL_PRICE}
-        offered[:0] = [Offer(fields[name], _round(usual * per_dollar), piece.table) for name, usual in prices.items()]
+        offered[:0] = [Default(fields[name], _round(usual * per_dollar), piece.table) for name, usual in prices.items()]
     return offered
 
 

@@ -11,10 +11,10 @@ from planning.cases import Case, CaseError, Schema, Table
 from planning.cases.case import build_case
 from planning.cases.provenance import SETTINGS, Origin, Provenance, Source
 from planning.cases.tables import Sheet
-from planning.importers import uploads
-from planning.importers.offers import Offer, opening_settings, plan_notes
-from planning.importers.origins import provenance_with
-from planning.importers.pieces import ImportedTable
+from planning.importers.assembly import uploads
+from planning.importers.assembly.defaults import Default, opening_settings, plan_notes
+from planning.importers.assembly.imported import ImportedTable
+from planning.importers.assembly.origins import provenance_with
 from planning.importers.series import resampling
 from planning.importers.series.time_series import Series
 from planning.text.notes import assumption, information
@@ -52,7 +52,7 @@ def is_complete(schema: Schema, pieces: Sequence[ImportedTable]) -> bool:
     return {table.name for table in schema.tables if not table.optional} <= {piece.table for piece in pieces}
 
 
-def years_piece(load: ImportedTable, series: Series | None) -> ImportedTable:
+def years_table(load: ImportedTable, series: Series | None) -> ImportedTable:
     """A reliability case's years: the one whose shape was taken, and the whole years next to it in the file."""
     shape = load.numbers("load")
     peaks = _peaks_by_year(series, shape) if series and series.dated else {}
@@ -102,7 +102,7 @@ def _own_year(series: Series, year: int, start: date) -> bool:
     return next(y for y in resampling.years_of(series) if resampling.year_start(series, y) == start) == year
 
 
-def new_case(schema: Schema, pieces: Sequence[ImportedTable], currency: str, offered: Sequence[Offer] = ()) -> Case:
+def new_case(schema: Schema, pieces: Sequence[ImportedTable], currency: str, offered: Sequence[Default] = ()) -> Case:
     """All that is not in the pieces is an offer, marked as assumed, or else the field's own default."""
     tables, settings = uploads.sheets_of(pieces), opening_settings(schema, pieces)
     for piece in pieces:

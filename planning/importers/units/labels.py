@@ -8,7 +8,7 @@ from dataclasses import replace
 from planning.cases.cells import Unknown, as_text
 from planning.cases.spellings import OWNER_WORDS, PLANT_WORDS, REGION_WORDS
 from planning.files.layout import Layout
-from planning.importers.pieces import ImportedTable
+from planning.importers.assembly.imported import ImportedTable
 from planning.text.notes import Note, assumption, information
 from planning.text.words import counted, listing
 

@@ -12,10 +12,10 @@ from planning.files.columns import Conventions
 from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.numerals import as_number
-from planning.importers.fuels import fuel_of
-from planning.importers.heat_rates import GJ_IN_MMBTU, full_load_rates
-from planning.importers.pieces import ImportedTable
-from planning.importers.unit_columns import Found, has_no_value, holds_numbers, sample
+from planning.importers.assembly.imported import ImportedTable
+from planning.importers.units.fuels import fuel_of
+from planning.importers.units.heat_rates import GJ_IN_MMBTU, full_load_rates
+from planning.importers.units.unit_columns import Found, has_no_value, holds_numbers, sample
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing
 

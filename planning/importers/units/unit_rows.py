@@ -11,8 +11,8 @@ from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.measures import power_unit
 from planning.files.numerals import as_number
-from planning.importers.fuels import fuel_of
-from planning.importers.unit_columns import has_no_value, sample, words_in
+from planning.importers.units.fuels import fuel_of
+from planning.importers.units.unit_columns import has_no_value, sample, words_in
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, spans
 

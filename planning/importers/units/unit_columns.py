@@ -14,8 +14,8 @@ from planning.files.dates import moment
 from planning.files.layout import Layout
 from planning.files.limits import ROWS, refuse
 from planning.files.numerals import as_number
-from planning.importers.fuels import OTHER, fuel_of
-from planning.importers.labels import LABELS, label_columns
+from planning.importers.units.fuels import OTHER, fuel_of
+from planning.importers.units.labels import LABELS, label_columns
 from planning.text.notes import warning
 from planning.text.words import listing
 

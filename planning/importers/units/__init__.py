@@ -1,0 +1,1 @@
+"""Lists of units: their columns, rows and fuels."""
