@@ -117,7 +117,6 @@ class Export:
     ending: str
     write: Callable[[View], bytes]
     lacking: Callable[[Case], str]
-    compares: bool = False  # with the plan in force; so, of a plan just issued, with the one before
 
 
 @dataclass(frozen=True)

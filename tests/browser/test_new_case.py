@@ -73,7 +73,7 @@ def plan_from_home(server, visit, tmp_path):
         expect(answer(page)).to_be_in_viewport()
         expect(page.get_by_text("some figures are assumed")).to_be_visible()
         if study == "maintenance":  # the largest unit is out alone, off the peak
-            expect(figure(page, "Least reserve")).to_have_text(f"{3000 - 1500 - 900}")
+            expect(figure(page, "Minimum reserve")).to_have_text(f"{3000 - 1500 - 900}")
         stop_searching(page)
         result = json.loads(downloaded(page, "JSON").path().read_bytes())
         assert not [note for note in result["notes"] if "far " in note or "costs nothing" in note]
