@@ -128,6 +128,8 @@ class Report:
     figures: tuple[Figure, ...]
     charts: tuple[Chart, ...]  # the first that applies is the main picture
     equations: Callable[[View], Sequence[Equation]]
+    #: What the plan does, in one sentence. It does not depend on the goals, and is cheap enough to make for every plan.
+    decision: Callable[[View], str]
     decisions: Callable[[Case, Point], Mapping[str, str]]  # a plan in words, item by item, for comparing
     decisions_are: str  # what it is called when they differ
     profile: Callable[[Case, Point], Profile]

@@ -60,6 +60,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def spelt(count: int, noun: str = "") -> str:
+    """A count as a sentence has it: 'four circuits', '16 outages'."""
+    small = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+    word = small[count] if count < len(small) else f"{count:,}"
+    return f"{word} {noun}{'' if count == 1 else 's'}" if noun else word
+
+
 def spans(noun: str, numbers: Iterable[int], most: int = 8) -> str:
     """'week 3', 'weeks 3 and 4', 'weeks 1 to 5 and 9'."""
     ordered = sorted(set(numbers))

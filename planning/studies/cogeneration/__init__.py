@@ -89,6 +89,7 @@ STUDY = Study(
         figures=report.FIGURES,
         charts=charts.CHARTS,
         equations=report.equations,
+        decision=report.decision,
         decisions=report.decisions,
         decisions_are="Periods run differently",
         profile=report.profile,

@@ -59,6 +59,7 @@ STUDY = Study(
         figures=report.FIGURES,
         charts=charts.CHARTS,
         equations=report.equations,
+        decision=report.decision,
         decisions=report.decisions,
         decisions_are="Units with hours switched",
         profile=report.profile,

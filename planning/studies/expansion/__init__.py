@@ -54,6 +54,7 @@ STUDY = Study(
         figures=report.FIGURES,
         charts=charts.CHARTS,
         equations=report.equations,
+        decision=report.decision,
         decisions=report.decisions,
         decisions_are="Corridors and generators built differently",
         profile=report.profile,

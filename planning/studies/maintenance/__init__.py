@@ -64,6 +64,7 @@ STUDY = Study(
         figures=report.FIGURES,
         charts=charts.CHARTS,
         equations=report.equations,
+        decision=report.decision,
         decisions=report.decisions,
         decisions_are="Outages moved",
         profile=report.profile,

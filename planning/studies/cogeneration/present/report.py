@@ -12,7 +12,7 @@ from planning.studies.cogeneration.goals import strictest, weighs
 from planning.studies.cogeneration.present import rated_heat
 from planning.studies.cogeneration.rules import DEVICE_FLOWS, FLOWS, LEVELS, LISTS, points_of
 from planning.text.notes import Note, warning
-from planning.text.words import amount, number
+from planning.text.words import amount, listing, number
 
 MONEY = "{currency}"
 FIGURES = (
@@ -193,6 +193,25 @@ def equations(view: View) -> list[Equation]:
         shown.append(devices)
     shown += [stores, cost]
     return [*shown, co2] if "co2_t" in metrics else shown
+
+
+def decision(view: View) -> str:
+    case = view.case
+    heat = rated_heat.heat(case, view.point.plan)
+    limit = rated_heat.heat_limit(case)
+    if not view.point.metrics["overrun_pct"]:
+        return f"Keep within the heat limits, making up to {number(heat.max(), 3)} MW of heat."
+    hours = case.column("periods", "hours")
+    floor_mw = case.settings["heat_min_mw"]
+    own_heat = view.point.plan["heat"]
+    outside = {
+        f"above the {number(limit)} MW heat limit": heat > limit * (1 + NEAR),
+        f"below the {number(floor_mw)} MW heat minimum": (own_heat > NEAR) & (own_heat < floor_mw * (1 - NEAR)),
+    }
+    parts = [f"{where} for {number(hours[when].sum())}" for where, when in outside.items() if when.any()]
+    if not parts:
+        return "Run some devices above their ratings."
+    return f"Run {listing(parts)} of the {number(hours.sum())} hours."
 
 
 def decisions(case: Case, point: Point) -> dict[str, str]:

@@ -10,7 +10,7 @@ from planning.results import Columns, Equation, Figure, Profile, View
 from planning.studies.commitment.case import RAMP_COLUMNS, couplings, has_column, is_coupled, weighs_emissions
 from planning.studies.commitment.solve.thresholds import ALWAYS_PROVEN
 from planning.text.notes import Note, assumption, information, warning
-from planning.text.words import amount, listing, number, spans
+from planning.text.words import amount, listing, number, spans, spelt
 
 MONEY = "{currency}"
 FIGURES = (
@@ -221,6 +221,23 @@ def equations(view: View) -> list[Equation]:
         )
         rules.append(Equation(words, r"\text{price} \times \sum_t \text{unserved}_t"))
     return rules
+
+
+def decision(view: View) -> str:
+    """Those that run for part of the time are what a plan chooses, so the largest of them are named."""
+    hours_on = view.point.plan.on.sum(axis=1)
+    hours = view.point.plan.on.shape[1]
+    if not hours_on.any():
+        return "Run no unit."
+    throughout = int((hours_on == hours).sum())
+    partly = [(unit, int(on)) for unit, on in zip(view.case.rows("units"), hours_on) if 0 < on < hours]
+    if not partly:
+        return f"Run {spelt(throughout, 'unit')} in every hour."
+    partly.sort(key=lambda each: -each[0].max_mw)
+    names = listing((f"{unit.name} for {on} h" for unit, on in partly), 4)
+    if not throughout:
+        return f"Run {spelt(len(partly), 'unit')} for part of the time: {names}."
+    return f"Run {spelt(throughout, 'unit')} throughout, and {spelt(len(partly))} for part of the time: {names}."
 
 
 def decisions(case: Case, point: Point) -> dict[str, str]:

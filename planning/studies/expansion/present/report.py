@@ -15,7 +15,7 @@ from planning.studies.expansion.present.prices import marginal_prices
 from planning.studies.expansion.present.scene import outage
 from planning.studies.expansion.rules import OperatingState, angle_limits_deg, snapshots
 from planning.text.notes import Note, assumption, information, warning
-from planning.text.words import amount, counted, listing, number
+from planning.text.words import amount, counted, listing, number, spelt
 
 FIGURES = (
     Figure("cost", "Building cost", "{currency}", "Of all new circuits and generators."),
@@ -337,6 +337,16 @@ def _state_equations(view: View) -> Iterator[Equation]:
             f"{amount(view.point.metrics['running_cost'], case.unit('{currency}'))} in all.",
             r"\text{running} = \sum_t h_t \min_g \sum_u c_u\,g_{ut}",
         )
+
+
+def decision(view: View) -> str:
+    plan = view.point.plan
+    if not any(plan):
+        return "Build nothing: the network is adequate as it stands."
+    corridors = len(view.case.rows("branches"))
+    counts = {"circuit": sum(plan[:corridors]), "generator": sum(plan[corridors:])}
+    what = listing(spelt(count, noun) for noun, count in counts.items() if count)
+    return f"Build {what}: {listing(additions(view, plan), 7)}."
 
 
 def decisions(case: Case, point: Point) -> dict[str, str]:

@@ -12,9 +12,9 @@ from planning.studies.maintenance.case import TEXT_COLUMNS
 from planning.studies.maintenance.check import Breach
 from planning.studies.maintenance.dates import date_warnings, day_of, days_out, when
 from planning.studies.maintenance.rows import tables_of
-from planning.studies.maintenance.rules import frozen_start, installed_mw, is_given, outages_of
+from planning.studies.maintenance.rules import frozen_start, given_start, installed_mw, is_given, outages_of
 from planning.text.notes import Note, warning
-from planning.text.words import amount, counted, listing, number, spans
+from planning.text.words import amount, counted, listing, number, spans, spelt
 
 
 def _has_prices(case: Case) -> bool:
@@ -40,6 +40,7 @@ FIGURES = (
     Figure("moves", "Outages moved", "", "Outages that start at another time than planned."),
     Figure("periods_moved", "Moved by", "{period_name}s", "The sum of how far each has moved.", headline=False),
 )
+MOST_NAMED = 4  # outages in the answer's sentence
 RULE_WORDS = {
     "reserve": "the reserve floor",
     "window": "windows",
@@ -235,6 +236,31 @@ def _replanning_equations(view: View) -> Iterator[Equation]:
             f"A move is an outage that starts at another time than planned (now {view.point.metrics['moves']:,.0f}).",
             r"\text{moves} = \sum_i [\,s_i \ne \bar s_i\,], \qquad \text{periods moved} = \sum_i |s_i - \bar s_i|",
         )
+
+
+def decision(view: View) -> str:
+    """What differs from the planned starts, or else from the earliest ones. The largest units are named first."""
+    case = view.case
+    period = case.settings["period_name"]
+    outages = sorted(outages_of(case, view.point.plan), key=lambda outage: -outage[0].capacity_mw)
+    if not outages:
+        return "No unit goes out for maintenance."
+    if is_given(case):
+        return f"The plan as given has {spelt(len(outages), 'outage')}."
+    if any(unit.planned_start is not None for unit, _ in outages):
+        changed = [(unit, start) for unit, start in outages if start != given_start(unit)]
+        if not changed:
+            return "Keep every outage where it is planned."
+        moves = sum(given_start(unit) is not None for unit, _ in changed)
+        counts = {"move {}": moves, "schedule {} with no planned start": len(changed) - moves}
+        what = listing(verb.format(spelt(count, "outage")) for verb, count in counts.items() if count)
+        names = listing((f"{unit.name} to {period} {start}" for unit, start in changed), MOST_NAMED)
+        return f"{what.capitalize()}: {names}."
+    late = [(unit, start) for unit, start in outages if start > unit.earliest_start]
+    if not late:
+        return "Start every outage as early as it can."
+    names = listing((f"{unit.name} to {period} {start}" for unit, start in late), MOST_NAMED)
+    return f"Put off {len(late):,} of {counted(len(outages), 'outage')}: {names}."
 
 
 def decisions(case: Case, point: Point) -> dict[str, str]:

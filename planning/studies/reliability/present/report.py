@@ -287,6 +287,18 @@ def _load_equations(view: View) -> Iterator[Equation]:
         )
 
 
+def decision(view: View) -> str:
+    """The first year's largest outages, which do most to the risk."""
+    plan = view.point.plan
+    if not plan.any():
+        return "No unit goes out for maintenance."
+    year = int(plan.any(axis=0).argmax())
+    out = [(unit, start) for unit, start in zip(view.case.rows("units"), plan[:, year]) if start]
+    out.sort(key=lambda outage: -outage[0].capacity_mw)
+    names = listing((f"{unit.name} from week {start}" for unit, start in out), 4)
+    return f"Maintain {names}." if plan.shape[1] == 1 else f"In {years_of(view)[year]}, maintain {names}."
+
+
 def decisions(case: Case, point: Point) -> dict[str, str]:
     units, years = case.rows("units"), case.rows("years")
     return {
