@@ -9,6 +9,8 @@ from planning.adequacy.net_load import WEEKS, NetLoad, Resource, Weather, net_lo
 
 #: Of a load from 3 standard deviations below the forecast to 3 above, as in Billinton and Allan (1996).
 STEP_CHANCES = (0.006, 0.061, 0.242, 0.382, 0.242, 0.061, 0.006)
+#: What risk may be counted in: days whose peak is lost, hours that are lost, or energy unserved.
+MEASURES = ("days", "hours", "energy")
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from operator import itemgetter
 from types import MappingProxyType, SimpleNamespace
 from typing import TYPE_CHECKING, Any
@@ -31,7 +32,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT = 3  # the newest; a case is written in the oldest that holds it
-PROVENANCE_SINCE = 3
+PROVENANCE_SINCE = SPLITS_SINCE = 3
+ALWAYS_DIGESTED = 2  # what later formats bring joins a digest only once it is used, so that stored cases keep theirs
 NO_PROVENANCE = Provenance()
 
 
@@ -85,22 +87,27 @@ class Case:
     def updated(self, changes: Mapping[str, Any]) -> "Case":
         """With settings changed, or goals: `GOAL.aspiration`, `GOAL.tolerance`, `GOAL.weight`. None clears one."""
         settings = dict(self.settings)
-        goals = {name: dict(goal) for name, goal in self.goals.items()}
+        settings.update((key, value) for key, value in changes.items() if "." not in key)
+        problems: list[Problem] = []
+        settings = read_settings(self.schema, settings, problems)
+        schema = self.schema.under(settings)
+        # A goal that now measures something else loses its levels, which were in another unit.
+        goals = {
+            name: dict(goal)
+            for name, goal in self.goals.items()
+            if schema.catalogue[name] == self.schema.catalogue[name]
+        }
         for key, value in changes.items():
             if "." in key:
                 change_goal(goals, key, value)
-            else:
-                settings[key] = value
-        problems: list[Problem] = []
-        settings = read_settings(self.schema, settings, problems)
-        goals = read_goals(self.schema, goals, settings["use_goals"], problems)
+        goals = read_goals(schema, goals, settings["use_goals"], problems)
         problems += check_goals_in_use(self.schema, self._rows, settings)
         if any(settings[name] != self.settings[name] for name, f in self.schema.settings.items() if f.shapes_front):
             for problem in self.schema.check(self._rows, settings):
                 problems.append(problem if problem.row is None else replace(problem, row=problem.row + 2))
         if problems:
             raise CaseError(problems)
-        return replace(self, settings=MappingProxyType(settings), goals=_frozen(goals))
+        return replace(self, schema=schema, settings=MappingProxyType(settings), goals=_frozen(goals))
 
     def with_tables(self, tables: Mapping[str, Any]) -> "Case":
         """With whole tables replaced, each by a DataFrame or a list of dictionaries.
@@ -198,6 +205,8 @@ class Case:
         for table in self.schema.inputs:
             if self._rows[table.name]:
                 needed.append(table.since)
+            if table.splits and table.splits not in self.table(table.name).by_name:
+                needed.append(SPLITS_SINCE)
             needed += [field.since for field in table.fields if field.since > 1 and self.uses(table.name, field)]
         return max(needed, default=1)
 
@@ -234,10 +243,18 @@ class Case:
         }
         return {**self.header(), "tables": tables}
 
+    @property
+    def _digested_settings(self) -> dict[str, Any]:
+        return {
+            name: self.settings[name]
+            for name, field in self.schema.settings.items()
+            if field.since <= ALWAYS_DIGESTED or self.settings[name] != field.default
+        }
+
     @cached_property
     def front_key(self) -> str:
         """Equal for two cases that have the same efficient plans."""
-        shaping = [self.settings[name] for name, field in self.schema.settings.items() if field.shapes_front]
+        shaping = [value for name, value in self._digested_settings.items() if self.schema.settings[name].shapes_front]
         inputs = self.rows_digest
         if self._records_kept:
             inputs = _rows_digest((self.table(table.name), self._rows[table.name]) for table in self.schema.inputs)
@@ -247,7 +264,7 @@ class Case:
     def key(self) -> str:
         goals = [sorted(goal.items()) for goal in self.goals.values()]
         records = [self.rows_digest] if self._records_kept else []
-        return _digest((self.front_key, self.title, self.source, dict(self.settings), goals, *records))
+        return _digest((self.front_key, self.title, self.source, self._digested_settings, goals, *records))
 
     def same_tables(self, other: "Case") -> bool:
         return self.rows_digest == other.rows_digest
@@ -278,6 +295,7 @@ def build_case(schema: Schema, document: Mapping[str, Any], file: str = "") -> C
         if not isinstance(part, Mapping):
             raise CaseError([Problem(f"'{name}' must be a section, as in [{name}].", "case", file=file)])
     settings = read_settings(schema, parts["settings"], problems)
+    schema = schema.under(settings)
     goals = read_goals(schema, parts["goals"], settings["use_goals"], problems)
     problems = [replace(problem, file=file) for problem in problems]
     readings = _read_tables(schema, parts["tables"], problems)
@@ -338,8 +356,17 @@ def _frozen(goals: Mapping[str, Mapping[str, float]]) -> Goals:
 
 
 def _rows_digest(tables: Iterable[tuple[Table, tuple[Row, ...]]]) -> str:
-    """An empty record is left out, so that stored cases keep their digests."""
-    return _digest([(list(t.by_name), list(map(tuple, rows))) for t, rows in tables if rows or not t.is_record])
+    return _digest([_digested(table, rows) for table, rows in tables if rows or table.since <= ALWAYS_DIGESTED])
+
+
+def _digested(table: Table, rows: tuple[Row, ...]) -> tuple[list[str], list[tuple[Any, ...]]]:
+    kept = [
+        field.since <= ALWAYS_DIGESTED or any(row[place] != field.default for row in rows)
+        for place, field in enumerate(table.fields)
+    ]
+    if all(kept):
+        return list(table.by_name), list(map(tuple, rows))
+    return list(compress(table.by_name, kept)), [tuple(compress(row, kept)) for row in rows]
 
 
 def _digest(value: object) -> str:

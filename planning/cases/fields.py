@@ -55,13 +55,22 @@ class Table:
     counts_within: str = ""  # a text column: the counter starts again for each of its values
     named: Field | None = None  # what any further column holds, under a name of the user's own
     is_record: bool = False  # the program keeps it: it changes no plan, and is not offered for editing or upload
+    splits: str = ""  # a column that may be left out for its parts, each under a name of the user's own
+
+    def for_header(self, names: Sequence[str]) -> "Table":
+        """As a table with `named` columns, if these headings give the column that `splits` in parts."""
+        if not self.splits or self.splits in names or not any(name and name not in self.by_name for name in names):
+            return self
+        kept = tuple(column for column in self.fields if column.name != self.splits)
+        return replace(self, fields=kept, named=self.by_name[self.splits], splits="")
 
     def with_columns(self, names: Sequence[str]) -> "Table":
         """With a field for each of these headings that is not declared, if the table takes such columns."""
-        if self.named is None:
+        table = self.for_header(names)
+        if table.named is None:
             return self
-        own = (replace(self.named, name=name, label=name) for name in names if name not in self.by_name)
-        return replace(self, fields=(*self.fields, *own))
+        own = (replace(table.named, name=name, label=name) for name in names if name not in table.by_name)
+        return replace(table, fields=(*table.fields, *own))
 
     @cached_property
     def by_name(self) -> dict[str, Field]:
@@ -128,6 +137,12 @@ class Schema:
     contradictions: Callable[[Rows], Iterable[Note]] = field(default=lambda rows: ())
     further_goals: tuple[GoalSpec, ...] = ()
     last_tie_break: str = ""  # a metric of which less is preferred, where all goals tie
+    goals_for: Callable[[Settings], tuple[GoalSpec, GoalSpec]] | None = None  # where a setting says what they measure
+
+    def under(self, settings: Settings) -> "Schema":
+        """With the goals that these settings give it."""
+        goals = self.goals_for(settings) if self.goals_for else self.goals
+        return self if goals == self.goals else replace(self, goals=goals)
 
     @cached_property
     def inputs(self) -> tuple[Table, ...]:

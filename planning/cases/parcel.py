@@ -34,4 +34,5 @@ class Parcel:
         }
         goals = MappingProxyType({name: MappingProxyType(goal) for name, goal in self.goals.items()})
         settings = MappingProxyType(self.settings)
+        schema = schema.under(settings)
         return Case(schema, self.title, self.source, settings, goals, MappingProxyType(rows), self.rows_digest)

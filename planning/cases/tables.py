@@ -70,6 +70,7 @@ def read_table(table: Table, sheet: Sheet | None) -> Reading:
         if not table.optional:
             reading.complain("this table is missing." if sheet is None else "this table is empty: it needs a row.")
         return reading
+    table = reading.table = table.for_header(sheet.header)
     header = [" ".join(name.split()) for name in sheet.header] if table.named else sheet.header
     table = reading.table = table.with_columns(_own_headings(reading, header))
     positions = _find_columns(reading, header)

@@ -115,6 +115,8 @@ def read_sheet(
     _within_table(grid, table)
     layout = _as_of_format(layout_for(grid, table), table, case_format)
     found = match(table, layout.header)
+    if table.splits not in found:
+        table = table.for_header(layout.header)
     for name, columns in found.items():
         # Of 'Fuel (main)' and 'Fuel (other)' the first is taken: a case older than the field may have both.
         if len(columns) > 1 and not (table.by_name[name].since > 1 and table.by_name[name].kind == "text"):

@@ -11,14 +11,17 @@ from planning.studies.reliability.fields import (
     GROUPS,
     LOAD,
     LONGEST_YEAR,
+    MOST_AREAS,
+    OUTAGES,
     PLAN,
     PROFILES,
     SETTINGS,
+    TIES,
     UNITS,
     WEEKS,
     YEARS,
 )
-from planning.studies.reliability.rules import in_net_load
+from planning.studies.reliability.rules import areas_in, in_net_load, loads_in
 from planning.text.notes import Note, warning
 from planning.text.words import listing, spans, suggestion
 
@@ -55,7 +58,9 @@ def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
             yield Problem(f"'{unit.name}' {words}", "units", index, column)
     yield from _hour_problems(rows, settings)
     yield from _profile_problems(rows)
-    for table in ("plan", "groups", "durations"):
+    yield from _area_problems(rows)
+    yield from _outage_problems(rows)
+    for table in ("plan", "groups", "durations", "outages"):
         yield from unknown_references(rows, table, "name", (unit.name for unit in rows["units"]), "unit")
     limits: dict[str, int] = {}
     for index, member in enumerate(rows["groups"]):
@@ -80,6 +85,8 @@ def _unit_problems(unit: Row, lengths: dict[int, int]) -> Iterator[tuple[str, st
         yield "derated_mw", "cannot give more when derated than its capacity."
     if (unit.derated_rate or 0) + (unit.forced_outage_rate or 0) > 1 + 1e-12:
         yield "derated_rate", "has a derated_rate and a forced_outage_rate that add up to more than 1."
+    if None not in (unit.initial_mwh, unit.energy_mwh) and unit.initial_mwh > unit.energy_mwh:
+        yield "initial_mwh", f"cannot start with more than the {unit.energy_mwh:g} MWh that it holds."
     if unit.earliest_start and unit.latest_end:
         room = unit.latest_end - unit.earliest_start + 1
         longest = max(lengths.values(), default=0)
@@ -92,8 +99,9 @@ def _unit_problems(unit: Row, lengths: dict[int, int]) -> Iterator[tuple[str, st
 
 def _hour_problems(rows: Rows, settings: Settings) -> Iterator[Problem]:
     load, profiles = (Counter(row.weather for row in rows[table]) for table in ("load", "profiles"))
-    if rows["load"] and all(hour.load == 0 for hour in rows["load"]):
-        yield Problem("every hour is 0, so the shape cannot be scaled to a peak.", "load", column="load")
+    if rows["load"] and all(mw == 0 for hour in rows["load"] for mw in loads_in(hour)):
+        column = next(iter(areas_in(rows["load"])), "load")
+        yield Problem("every hour is 0, so the shape cannot be scaled to a peak.", "load", column=column)
     for weather, count in load.items():
         if count > LONGEST_YEAR:
             which, hint = (f"'{weather}'", "") if weather else ("it", " Name each year in a column 'weather'.")
@@ -111,6 +119,40 @@ def _hour_problems(rows: Rows, settings: Settings) -> Iterator[Problem]:
         if count != (needed := load.get(weather) or max(load.values())):
             which = f"'{weather}'" if weather else "this table"
             yield Problem(f"{which} has {count:,} hours, but the load has {needed:,}. Give both the same.", "profiles")
+
+
+def _area_problems(rows: Rows) -> Iterator[Problem]:
+    areas = areas_in(rows["load"])
+    if not areas:
+        if rows["load"] and rows["ties"]:
+            message = "a tie joins two areas, but the load has none. Give it a column for each area in place of 'load'."
+            yield Problem(message, "ties", 0, "from_area")
+        return
+    if rows["units"] and all(unit.area is None for unit in rows["units"]):
+        message = f"this column is missing. If the load's areas are {listing(areas, 6)}, give each unit its area."
+        yield Problem(message, "load", column="load")
+        return
+    yield from too_large("load", len(areas), MOST_AREAS, "areas")
+    yield from too_large("load", len(areas) * len(rows["load"]), MOST_PROFILE_CELLS, "cells of load")
+    for index, unit in enumerate(rows["units"]):
+        if unit.area is None:
+            yield Problem(f"'{unit.name}' needs an area: {listing(areas, 6, joint='or')}.", "units", index, "area")
+    for table, column in (("units", "area"), ("ties", "from_area"), ("ties", "to_area")):
+        yield from unknown_references(rows, table, column, areas, "area")
+    for index, tie in enumerate(rows["ties"]):
+        if tie.from_area is not None and tie.from_area == tie.to_area:
+            yield Problem(f"'{tie.name}' joins '{tie.to_area}' to itself.", "ties", index, "to_area")
+
+
+def _outage_problems(rows: Rows) -> Iterator[Problem]:
+    capacities = {unit.name: unit.capacity_mw for unit in rows["units"]}
+    for index, outage in enumerate(rows["outages"]):
+        if None not in (outage.first_hour, outage.last_hour) and outage.last_hour < outage.first_hour:
+            yield Problem(f"the outage of '{outage.name}' ends before it begins.", "outages", index, "last_hour")
+        capacity_mw = capacities.get(outage.name)
+        if None not in (capacity_mw, outage.available_mw) and outage.available_mw > capacity_mw:
+            message = f"'{outage.name}' cannot give more than its capacity, {capacity_mw:g} MW."
+            yield Problem(message, "outages", index, "available_mw")
 
 
 def _profile_problems(rows: Rows) -> Iterator[Problem]:
@@ -224,6 +266,13 @@ def contradictions(rows: Rows) -> Iterator[Note]:
                 name=unit.name,
             )
         yield from _passed_over(unit, unit.name in with_lengths)
+    for outage in rows["outages"]:
+        if outage.year is not None and not first <= outage.year <= last:
+            yield warning(
+                "outage-outside-years",
+                "Warning: '{name}' has a fixed outage in a year that is not in the years table, so it is not used.",
+                name=outage.name,
+            )
 
 
 def _passed_over(unit: Row, has_lengths: bool) -> Iterator[Note]:
@@ -232,6 +281,12 @@ def _passed_over(unit: Row, has_lengths: bool) -> Iterator[Note]:
             "efficiency-unused",
             "Warning: '{name}' has an efficiency but no energy_mwh, so it is not a store, and the efficiency is "
             "not used.",
+            name=unit.name,
+        )
+    if unit.initial_mwh is not None and unit.energy_mwh is None:
+        yield warning(
+            "initial-energy-unused",
+            "Warning: '{name}' has an initial_mwh but no energy_mwh, so it is not a store, and that is not used.",
             name=unit.name,
         )
     if in_net_load(unit):
@@ -270,15 +325,20 @@ def _passed_over(unit: Row, has_lengths: bool) -> Iterator[Note]:
         )
 
 
+COST = GoalSpec("cost", "Total cost", "total_cost", "{currency}")
+#: By `risk_measure`.
+RISKS = {
+    "days": GoalSpec("risk", "Worst year's risk", "worst_lole_days", "days a year"),
+    "hours": GoalSpec("risk", "Worst year's risk", "worst_lole_hours", "hours a year"),
+    "energy": GoalSpec("risk", "Worst year's risk", "worst_eens_mwh", "MWh a year"),
+}
 SCHEMA = Schema(
     "reliability",
-    (UNITS, YEARS, LOAD, PLAN, PROFILES, GROUPS, DURATIONS),
+    (UNITS, YEARS, LOAD, PLAN, PROFILES, GROUPS, DURATIONS, OUTAGES, TIES),
     SETTINGS,
-    (
-        GoalSpec("cost", "Total cost", "total_cost", "{currency}"),
-        GoalSpec("risk", "Worst year's risk", "worst_lole_days", "days a year"),
-    ),
+    (COST, RISKS["days"]),
     check,
     default_objective="cost",
     contradictions=contradictions,
+    goals_for=lambda settings: (COST, RISKS[settings["risk_measure"] or "days"]),  # None where it could not be read
 )

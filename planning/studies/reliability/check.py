@@ -64,13 +64,15 @@ def judge(case: Case, plan: np.ndarray) -> Verdict:
             for index, starts in enumerate(plan.T)
         ]
     )
-    days, _, unserved, production, curtailed, co2 = weekly.sum(axis=1).T
+    days, hours, unserved, production, curtailed, co2 = weekly.sum(axis=1).T
     outage_cost = float(unserved.sum() * case.settings["outage_cost_per_mwh"])
     metrics = {
         "total_cost": float(production.sum()) + outage_cost,
         "production_cost": float(production.sum()),
         "outage_cost": outage_cost,
         "worst_lole_days": float(days.max()),
+        "worst_lole_hours": float(hours.max()),
+        "worst_eens_mwh": float(unserved.max()),
         "mean_lole_days": float(days.mean()),
         "lole_variance": float(days.var()),
         "curtailed_mwh": float(curtailed.sum()),

@@ -1,11 +1,13 @@
 """The tables and settings of a reliability case."""
 
 from planning.adequacy.net_load import WEEKS as WEEKS
+from planning.adequacy.weekly_loads import MEASURES
 from planning.cases import Field, Table
 from planning.cases.fields import name_field
 
 LONGEST_YEAR = 8784  # hours
 MOST_WEATHER_YEARS = 50
+MOST_AREAS = 50
 
 UNITS = Table("units", "Units", "One row for each generator.", (
     name_field("The unit."),
@@ -38,6 +40,11 @@ UNITS = Table("units", "Units", "One row for each generator.", (
     Field("fuel", "Fuel", "text", "For the charts.", since=2),
     Field("co2_per_mwh", "CO₂", "number", "Emitted for each MWh. Negative where more is captured.",
           "t/MWh", low=None, since=2),
+    Field("mttr_hours", "Repair time", "number",
+          "The mean time to repair a failure, for the simulation. Blank is assumed by fuel.", "hours", low=1, since=3),
+    Field("initial_mwh", "Energy at the start", "number",
+          "What a store holds in hour 1 of a simulated year. Blank is full.", "MWh", since=3),
+    Field("area", "Area", "text", "Where it stands, if the load has a column for each area.", since=3),
 ), most_rows=1000)  # fmt: skip
 YEARS = Table("years", "Years", "One row for each year, without a gap.", (
     Field("year", "Year", "integer", "The year.", required=True),
@@ -49,9 +56,12 @@ WEATHER = Field("weather", "Weather year", "text",
                 since=2)  # fmt: skip
 LOAD = Table("load", "Load shape", "One year's hours, scaled so that the highest is each year's peak.", (
     HOUR,
-    Field("load", "Load", "number", "In any unit: only the shape counts.", required=True),
+    Field("load", "Load", "number",
+          "In any unit: only the shape counts. A case with areas has a column for each area in its place.",
+          required=True),
     WEATHER,
-), unique=("hour",), counter="hour", counts_within="weather", most_rows=MOST_WEATHER_YEARS * LONGEST_YEAR)  # fmt: skip
+), unique=("hour",), counter="hour", counts_within="weather", most_rows=MOST_WEATHER_YEARS * LONGEST_YEAR,
+    splits="load")  # fmt: skip
 PROFILES = Table(
     "profiles", "Profiles", "The output of wind and sun, for the same hours as the load: a column for each profile.",
     (HOUR, WEATHER), unique=("hour",), optional=True, counter="hour", counts_within="weather",
@@ -74,6 +84,24 @@ PLAN = Table("plan", "Given plan", "The plan that the method 'given' scores: one
     Field("year", "Year", "integer", "The year of the outage.", required=True),
     Field("start_week", "Start week", "integer", "Its first week.", required=True, low=1, high=WEEKS),
 ), unique=("name", "year"), optional=True, most_rows=50_000)  # fmt: skip
+OUTAGES = Table("outages", "Fixed outages",
+                "Hours in which a unit is out or derated, whatever the plan. Where rows overlap, the least holds.", (
+    name_field("The unit."),
+    Field("year", "Year", "integer", "The year of the outage. Blank is every year."),
+    Field("first_hour", "First hour", "integer", "Of that year, counted from 1.", required=True, low=1),
+    Field("last_hour", "Last hour", "integer", "Included. It may lie past the year's end.", required=True, low=1),
+    Field("available_mw", "Available", "number", "Its capacity then.", "MW", default=0.0),
+), unique=(), optional=True, most_rows=20_000, since=3)  # fmt: skip
+TIES = Table("ties", "Ties", "The limits on transfers between areas, for the simulation.", (
+    name_field("The tie."),
+    Field("from_area", "From", "text", "An area: a column of the load.", required=True),
+    Field("to_area", "To", "text", "Another area.", required=True),
+    Field("capacity_mw", "Capacity", "number", "The most that it carries that way.", "MW", required=True),
+    Field("reverse_mw", "Reverse capacity", "number", "The most the other way. Blank is the same.", "MW"),
+    Field("forced_outage_rate", "Forced outage rate", "fraction", "The chance that it has failed in any one hour.",
+          default=0.0),
+    Field("mttr_hours", "Repair time", "number", "The mean time to repair a failure. Blank is 50.", "hours", low=1),
+), optional=True, most_rows=1000, since=3)  # fmt: skip
 
 SETTINGS = (
     Field("outage_cost_per_mwh", "Outage cost", "number", "What a MWh of unserved energy costs society.",
@@ -88,4 +116,10 @@ SETTINGS = (
           "Our search, the paper's iteration, conventional levelling, or scoring the plan table.",
           default="search", choices=("search", "paper", "levelise", "given"),
           choice_labels=("Our search", "The paper's iteration", "Conventional levelling", "Score the given plan")),
+    Field("risk_measure", "Risk is counted in", "choice",
+          "What the risk goal, the search and ELCC count: days whose peak is not met, short hours, or energy unserved.",
+          default="days", choices=MEASURES, choice_labels=("Days", "Hours", "Energy unserved"), since=3),
+    Field("samples", "Samples", "integer",
+          "How often each year is simulated. Blank goes on until the energy unserved is known to 2 %.",
+          low=2, high=10**9, shapes_front=False, since=3),
 )  # fmt: skip

@@ -12,7 +12,7 @@ from planning.cases.tables import runs
 from planning.runtime.caches import LruCache, remembered
 from planning.studies.reliability.fields import LOAD, PROFILES, WEEKS
 from planning.studies.reliability.rows import tables_of
-from planning.studies.reliability.rules import in_net_load, peaks_mw, serves, thermal_mw
+from planning.studies.reliability.rules import areas_in, in_net_load, peaks_mw, serves, thermal_mw
 from planning.text.words import listing
 
 _DEMAND: LruCache[list[list[Week]]] = LruCache(3)
@@ -34,11 +34,16 @@ class Hours:
         return self.load_mw - sum(given)
 
 
+def area_shapes(case: Case) -> np.ndarray:
+    """The load as it is written, by area and row. A case without areas has one."""
+    return np.array([case.column("load", area) for area in areas_in(case.rows("load")) or ["load"]])
+
+
 @remembered(4)  # each can take tens of megabytes
 def weather_years(case: Case) -> dict[str | None, Weather]:
     """By name, in the table's order. A case that names none has one, called None."""
     loads, profiles = runs(LOAD, case.rows("load")), runs(PROFILES, case.rows("profiles"))
-    shape = case.column("load", "load")
+    shape = area_shapes(case).sum(axis=0)
     columns = {name: case.column("profiles", name) for name in {unit.profile for unit in tables_of(case).units} if name}
     mean_peak = np.mean([shape[run].max() for run in loads.values()])
     found = {}

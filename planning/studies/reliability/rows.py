@@ -25,6 +25,9 @@ class UnitsRow(Protocol):
     latest_end: int
     fuel: str | None
     co2_per_mwh: float | None
+    mttr_hours: float | None
+    initial_mwh: float | None
+    area: str | None
 
 
 class YearsRow(Protocol):
@@ -61,6 +64,24 @@ class DurationsRow(Protocol):
     duration: int
 
 
+class OutagesRow(Protocol):
+    name: str
+    year: int | None
+    first_hour: int
+    last_hour: int
+    available_mw: float
+
+
+class TiesRow(Protocol):
+    name: str
+    from_area: str
+    to_area: str
+    capacity_mw: float
+    reverse_mw: float | None
+    forced_outage_rate: float
+    mttr_hours: float | None
+
+
 class Tables(Protocol):
     units: tuple[UnitsRow, ...]
     years: tuple[YearsRow, ...]
@@ -69,6 +90,8 @@ class Tables(Protocol):
     profiles: tuple[ProfilesRow, ...]
     groups: tuple[GroupsRow, ...]
     durations: tuple[DurationsRow, ...]
+    outages: tuple[OutagesRow, ...]
+    ties: tuple[TiesRow, ...]
 
 
 def tables_of(case: Case) -> Tables:
