@@ -76,6 +76,9 @@ def front(
     case: CaseArgument,
     changes: SetOption = None,
     json: JsonOption = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write an .html file in which a reader can move the goals.")
+    ] = None,
     decimal: DecimalOption = "",
     dates: DatesOption = "",
     parallel_cost: ParallelOption = None,
@@ -85,9 +88,14 @@ def front(
     from planning.cli import output
 
     loaded = _load(case, changes, decimal=decimal, dates=dates, parallel_cost=parallel_cost)
-    with output.progress(loaded.updated({"objective": "compromise"})):
+    compromise = loaded.updated({"objective": "compromise"})
+    if out:
+        output.check_destination(loaded, out, only=".html")
+    with output.progress(compromise):
         found = api.trade_off(loaded)
     output.show(found.to_dict() if json else output.describe_front(loaded, found))
+    if out:
+        output.write(api.solve(compromise), out)
     raise typer.Exit(0 if found.points else NO_PLAN)
 
 

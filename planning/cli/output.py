@@ -100,8 +100,10 @@ def _own_export(case: Case, path: Path) -> Export | None:
     return next((export for export in exports if export.ending == path.suffix.lower()), None)
 
 
-def check_destination(case: Case, path: Path) -> None:
+def check_destination(case: Case, path: Path, only: str = "") -> None:
     """Refuse before solving, so that no work is lost."""
+    if only and path.suffix.lower() != only:
+        raise CaseError(f"Here --out writes an {only} file, and '{path.name}' is not one.")
     if (own := _own_export(case, path)) and (lacking := own.lacking(case)):
         raise CaseError(f"--out cannot write '{path.name}', as {lacking}.")
     if not own and path.suffix.lower() not in WRITERS:

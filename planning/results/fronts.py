@@ -77,23 +77,38 @@ def trade_off(
         traces[-1] |= {"mode": "markers+text", "cliponaxis": False, **shown}
     here = view.point.metrics
     look = RING | {"size": 24} if coloured else {}
-    traces.append(
-        d.dots("Chosen plan", [here[across.metric]], [here[up.metric]], d.PLAN, 18, marker=look, hoverinfo="skip")
-    )
+    axes = [view.case.goals_in_use.index(spec) for spec in (across, up)]
+    best = [min(point.loss[axis] for point in view.archive.points) for axis in axes]
+
+    def following(what: str) -> d.Trace:
+        """So that a browser can move the mark while a slider is held (live/js/marks.js)."""
+        return {"meta": {"follows": what, "axes": axes, "best": best}}
+
+    chosen = d.dots("Chosen plan", [here[across.metric]], [here[up.metric]], d.PLAN, 18, marker=look, hoverinfo="skip")
+    traces.append(chosen | following("plan"))
     shapes = []
     if view.goals:
         goals = [goal for spec in (across, up) for goal in view.goals if goal.spec == spec]
         x, y = (goal.aspiration for goal in goals)
         star = {"symbol": "star"}
-        traces.append(d.dots("Your aspirations", [x], [y], d.CHANGED, 16, marker=star, hoverinfo="name"))
+        traces.append(
+            d.dots("Your aspirations", [x], [y], d.CHANGED, 16, marker=star, hoverinfo="name")
+            | following("aspirations")
+        )
         if all(goal.tolerance is not None for goal in goals):
             name = "Within these two tolerances" if coloured else "Within both tolerances"
             (x0, x1), (y0, y1) = (_tolerated(view, goal) for goal in goals)
             area = d.line(name, [x0, x1, x1, x0, x0], [y0, y0, y1, y1, y0], d.CHANGED)
             area["line"] |= {"width": 1, "dash": "dot"}
+            area |= following("tolerances")
             traces.insert(0, area | {"fill": "toself", "fillcolor": d.tint(d.CHANGED, 0.08), "hoverinfo": "skip"})
         else:
-            style = {"type": "line", "layer": "below", "line": {"color": d.CHANGED, "width": 1, "dash": "dot"}}
+            style = {
+                "type": "line",
+                "name": "aspiration",
+                "layer": "below",
+                "line": {"color": d.CHANGED, "width": 1, "dash": "dot"},
+            }
             shapes = [
                 style | {"x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper"},
                 style | {"y0": y, "y1": y, "x0": 0, "x1": 1, "xref": "paper"},

@@ -78,6 +78,11 @@ def figures_for(report: Report, case: Case) -> list[Figure]:
     return [replace(each, headline=True) if each.metric in used else each for each in (*report.figures, *further)]
 
 
+def headlines(report: Report, case: Case) -> list[Figure]:
+    """The figures that stand under the answer, after its satisfaction."""
+    return [figure for figure in figures_for(report, case) if figure.headline]
+
+
 def figures_of(report: Report, case: Case, metrics: Mapping[str, Any]) -> dict[str, str]:
     """A result's figures, labelled and rounded."""
     shown = (figure for figure in (SATISFACTION, *figures_for(report, case)) if metrics.get(figure.metric) is not None)

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from planning.files.workbook import writing
+from planning.live import explorable
 from planning.results import Columns
-from planning.results.result import plain
+from planning.results.result import Result, plain
 from planning.text.words import number
 
 MOST_PRINTED_ROWS = 500
+MOST_FILE_BYTES = 6_900_000  # so that it goes through a mail server
 STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1d2229; max-width: 700px; margin: 2rem auto; padding: 0 1rem; }
 h1 { font-size: 1.6rem; } h2 { font-size: 1.15rem; margin: 1.8rem 0 0.4rem; break-after: avoid; }
@@ -19,6 +21,7 @@ p, h1 { overflow-wrap: anywhere; } .table { overflow-x: auto; } .chart, tr { bre
 table { border-collapse: collapse; font-size: 0.85rem; } .wide { font-size: 0.65rem; }
 th, td { padding: 0.2rem 0.5rem; border-bottom: 1px solid #d5d9de; text-align: left; }
 td.number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
+@media (max-width: 767px) { body { margin-top: 0.5rem; } h1 { font-size: 1.2rem; } }
 @page { margin: 12mm; } @media print { body { margin: 0; padding: 0; } }
 """
 # The page can load nothing from anywhere, whatever is in it.
@@ -35,23 +38,29 @@ class Part:
     table: Columns | None = None
 
 
-def as_html(title: str, parts: Iterable[Part]) -> bytes:
+def as_html(title: str, parts: Iterable[Part | Result]) -> bytes:
+    """Each result among the parts becomes a section with sliders. They share what room the rest of the file leaves."""
     from plotly.offline import get_plotlyjs
 
-    body = []
-    for part in parts:
-        inner = f"<h2>{html.escape(part.heading)}</h2>" if part.heading else ""
-        inner += "".join(f"<p>{html.escape(words)}</p>" for words in part.paragraphs if words)
-        body.append(f'<div class="chart">{inner}{_chart(part.figure)}</div>' if part.figure else inner)
-        body.append(_table(part.table) if part.table else "")
+    parts = list(parts)
+    written = {place: _part(part) for place, part in enumerate(parts) if isinstance(part, Part)}
+    results = {place: part for place, part in enumerate(parts) if isinstance(part, Result)}
     head = f'<meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{POLICY}">'
-    head += (
-        f'<meta name="viewport" content="width=device-width"><title>{html.escape(title)}</title><style>{STYLE}</style>'
-    )
-    page = (
-        f"<head>{head}<script>{get_plotlyjs()}</script></head><body><h1>{html.escape(title)}</h1>{''.join(body)}</body>"
-    )
-    return f'<!DOCTYPE html><html lang="en">{page}</html>'.encode()
+    head += f'<meta name="viewport" content="width=device-width"><title>{html.escape(title)}</title>'
+    head += f"<style>{STYLE}</style><script>{get_plotlyjs()}</script>"
+    if results:
+        head += explorable.head()
+        room = MOST_FILE_BYTES - sum(len(text.encode()) for text in (head, *written.values()))
+        written |= {place: explorable.section(result, room // len(results)) for place, result in results.items()}
+    body = f"<h1>{html.escape(title)}</h1>{''.join(text for _, text in sorted(written.items()))}"
+    return f'<!DOCTYPE html><html lang="en"><head>{head}</head><body>{body}</body></html>'.encode()
+
+
+def _part(part: Part) -> str:
+    words = f"<h2>{html.escape(part.heading)}</h2>" if part.heading else ""
+    words += "".join(f"<p>{html.escape(paragraph)}</p>" for paragraph in part.paragraphs if paragraph)
+    shown = f'<div class="chart">{words}{_chart(part.figure)}</div>' if part.figure else words
+    return shown + (_table(part.table) if part.table else "")
 
 
 def as_workbook(sheets: Mapping[str, Columns]) -> bytes:

@@ -17,9 +17,12 @@ from planning.workspace.documents import Part, as_html, as_workbook
 
 
 def html_report(result: Result, further: Iterable[Part] = ()) -> bytes:
-    """`further` parts, such as a sweep, come between the plan and the assumptions."""
+    """The explorable file: sliders over the known plans, and under them the report.
+
+    `further` parts, such as a sweep, come between the plan and the assumptions.
+    """
     study = study_named(result.study)
-    parts = [*_parts(result), *further, *assumptions(result.case)]
+    parts: list[Part | Result] = [result, *_parts(result), *further, *assumptions(result.case)]
     return as_html(f"{study.title}: {result.case.title}".removesuffix(": "), parts)
 
 

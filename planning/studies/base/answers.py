@@ -1,5 +1,8 @@
 """From a case's Pareto front to its result: the chosen plan, its status and its notes."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from planning.cases import Case, CaseError
 from planning.cases.fields import COMPROMISE
 from planning.fuzzy.goals import satisfaction
@@ -13,7 +16,7 @@ from planning.runtime.allowance import Allowance
 from planning.studies.base.declaration import Study
 from planning.studies.base.idle import idle_notes
 from planning.studies.base.plausibility import size_warnings
-from planning.text.notes import information, warning
+from planning.text.notes import Note, information, warning
 from planning.text.words import lower_first
 
 OUT_OF_TIME = "No plan was found in the time allowed. One may still exist: raise the time limit."
@@ -32,12 +35,27 @@ def aim_of(study: Study, case: Case) -> Aim:
     )
 
 
+def _notes_on(study: Study, case: Case) -> tuple[Note, ...]:
+    return (*case.messages, *size_warnings(study, case), *idle_notes(study.controls.idle, case))
+
+
+def appraise(study: Study, view: View, of_case: Sequence[Note] | None = None) -> tuple[dict[str, Any], list[Note]]:
+    """A plan's metrics and notes, but for those that say how well it meets the goals."""
+    further = view.allowance.attempt("its further figures", lambda: study.report.more_metrics(view))
+    of_plan = view.allowance.attempt(
+        "the notes on this plan, and any warnings in them", lambda: list(study.report.notes(view))
+    )
+    metrics = {name: plain(value) for name, value in {**view.point.metrics, **(further or {})}.items()}
+    of_case = _notes_on(study, view.case) if of_case is None else of_case
+    return metrics, [*of_case, *study.plausibility.costless(view), *(of_plan or ())]
+
+
 def result_of(study: Study, case: Case, front: Front, seconds: float, archive: Archive | None = None) -> Result:
     """The best answer to the case in what the front knows now."""
     archive = archive or front.archive
     aim = aim_of(study, case)
     point = aim.choose(archive)
-    of_case = (*case.messages, *size_warnings(study, case), *idle_notes(study.controls.idle, case))
+    of_case = _notes_on(study, case)
     if point is None:
         status, reason = (
             ("infeasible", archive.reason)
@@ -70,15 +88,9 @@ def result_of(study: Study, case: Case, front: Front, seconds: float, archive: A
                 study.report,
                 None,
             )
-    further = allowance.attempt("its further figures", lambda: study.report.more_metrics(view))
-    of_plan = allowance.attempt(
-        "the notes on this plan, and any warnings in them", lambda: list(study.report.notes(view))
-    )
-    metrics = {**point.metrics, **(further or {})}
-    notes = [*of_case, *study.plausibility.costless(view), *(of_plan or ())]
+    metrics, notes = appraise(study, view, of_case)
     if goals and (aim.objective == COMPROMISE or aim.stated_in_full(archive)):
         metrics["satisfaction"] = satisfaction(goals, point.loss)
-    metrics = {name: plain(value) for name, value in metrics.items()}
     if scored:
         reason = study.method.breaches(view)
         status = "infeasible" if reason else "feasible"

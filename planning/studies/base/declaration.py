@@ -69,6 +69,8 @@ class Method:
     #: Whether the objective may bend no limit at all; and then, if the best plan does, why none keeps them.
     is_crisp: Callable[[Case], bool] = field(default=lambda case: False)
     why_not_crisp: Callable[[View], str] = field(default=lambda view: "")
+    #: Where the front is a curve: the plan at a share of the way from one plan to another, or None if they do not mix.
+    between: Callable[[Any, Any, float], Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,7 @@ class Controls:
     #: The settings, with those left blank filled in where the study has a rule for them.
     settings_in_force: Callable[[Case], Mapping[str, Any]] = field(default=lambda case: case.settings)
     #: For a goal that is usually stated by one setting, that setting. Its slider stands in for the goal's own two.
+    #: The parts that `given_goals` takes from the setting must be linear in it.
     goal_levers: Mapping[str, str] = field(default_factory=dict)
     #: Whether that setting does state the goal, in this case.
     lever_applies: Callable[[Case, str], bool] = field(default=lambda case, goal: True)

@@ -81,6 +81,7 @@ STUDY = Study(
         given_goals=goals.given_goals,
         objective=goals.objective,
         is_crisp=goals.is_crisp,
+        between=goals.between,
         why_not_crisp=reasons.why_not_crisp,
     ),
     report=Report(

@@ -1,0 +1,71 @@
+"""What a browser is told at each change: the goals, the plan that Python chose for them, and the words to use."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from planning.cases import Case
+from planning.cases.fields import COMPROMISE
+from planning.live.bundle import described
+from planning.live.sliders import GoalControl
+from planning.pareto.boxes import is_complete
+from planning.results import View, sentences, verdicts
+from planning.results.labels import SATISFACTION, figure_in_words, headlines, with_labels
+from planning.results.result import Result
+from planning.studies import study_named
+from planning.text.words import titled
+
+BEST_KNOWN = "Best of the plans known"
+BEST_OF_ALL = "✓ Best of the whole Pareto front"
+
+
+def subject_of(case: Case) -> str:
+    """Equal for two cases that differ only in their goals and their aim, and so can share a bundle."""
+    levers = study_named(case.study).controls.goal_levers.values()
+    settings = {**case.settings, **dict.fromkeys(levers, 0.0), "objective": COMPROMISE}
+    return replace(case, settings=settings, goals={name: {} for name in case.goals}).key
+
+
+def state_of(
+    view: View, controls: Sequence[GoalControl], result: Result | None, reference: Result | None = None
+) -> dict[str, Any]:
+    """With no `result`, there are sliders and no plan. Figures that differ from those of `reference` say so."""
+    case = view.case
+    report = study_named(case.study).report
+    figures = headlines(report, case)
+    state = {
+        "subject": subject_of(case),
+        "goals": [control.described() for control in controls],
+        "figures": [
+            {"label": titled(each.relabel(case) or each.label, case.unit(each.unit)), "meaning": each.meaning}
+            for each in (SATISFACTION, *figures)
+        ],
+        "words": {
+            "verdicts": verdicts.verdicts(case.goals_in_use),
+            "misses": [[form._asdict() for form in verdicts.miss_formats(case, spec)] for spec in case.goals_in_use],
+            "ofAll": BEST_OF_ALL if is_complete(view.archive) else BEST_KNOWN,
+            "ofSome": BEST_KNOWN,
+            "changed": report.decisions_are,
+        },
+        "answer": None,
+    }
+    if result is None:
+        return state
+    sound = study_named(case.study).method.only_scores(case) and not result.reason
+    proven = "✓ " if result.status == "optimal" else ""
+    before = [
+        figure_in_words(each.metric, reference.metrics.get(each.metric))
+        if reference and reference.case.unit(each.unit) == case.unit(each.unit)
+        else ""
+        for each in (SATISFACTION, *figures)
+    ]
+    state["answer"] = {
+        "plan": described(view, result.metrics, result.messages),
+        "sentence": "The plan as given breaks no rule."
+        if sound
+        else with_labels(sentences.answer(result), case.schema),
+        "satisfaction": figure_in_words(SATISFACTION.metric, result.metrics.get(SATISFACTION.metric)),
+        "certainty": proven + sentences.certainty(result),
+        "before": before,
+    }
+    return state
