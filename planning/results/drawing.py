@@ -62,6 +62,23 @@ def counting_axis(title: str, first: int, last: int, **more: Any) -> dict[str, A
     return axis(title, range=[first - 0.5, last + 0.5], tickformat="d", showgrid=False, **ticks, **more)
 
 
+def clock_axis(first: int, starts: Sequence[float], **more: Any) -> dict[str, Any]:
+    """For periods from `first` on. `starts` holds the hours from the case's start to each one's, and to the end."""
+    every = next(hours for hours in (3, 6, 24, 48, 168, np.inf) if starts[-1] - starts[0] <= 10 * hours)
+    marks = {first + index - 0.5: round(hour) for index, hour in enumerate(starts[:-1]) if round(hour, 6) % every == 0}
+    last = first + len(starts) - 2
+    if len(marks) < 3:
+        return counting_axis("Period", first, last, **more)
+    if every < 24:
+        title = "Time (the start is taken as 00:00)"
+        names = [f"{hour % 24:02d}:00" for hour in marks.values()]
+    else:
+        title = "Start of each day"
+        names = [f"Day {hour // 24 + 1}" for hour in marks.values()]
+    ticks = {"tickvals": list(marks), "ticktext": names, "ticks": "outside", "ticklabeloverflow": "allow"}
+    return axis(title, range=[first - 0.5, last + 0.5], hoverformat="d", showgrid=False, **ticks, **more)
+
+
 def name_axis(names: Sequence[str], most: int, longest: int = 18, **more: Any) -> dict[str, Any]:
     """Row i is names[i], from the top. Past `most` rows only some are named, and hovering names the rest."""
     rows = list(range(0, len(names), -(-len(names) // most) or 1))
@@ -179,6 +196,7 @@ def _explained(trace: Trace, layout: dict[str, Any]) -> Trace:
     for letter in "xy":
         along = layout.get(trace.get(f"{letter}axis", letter).replace(letter, f"{letter}axis"), {})
         title = along.get("title", {}).get("text", "").replace("%{", "%&#123;")
+        title = "Period" if "hoverformat" in along and "ticktext" in along else title  # under a clock's ticks
         named = (
             "ticktext" in along or "tickformat" in along or any(isinstance(v, str) for v in trace.get(letter, ())[:1])
         )

@@ -10,7 +10,7 @@ from planning.fuzzy.goals import Goal, satisfaction
 from planning.pareto.archive import Point
 from planning.results import drawing as d
 from planning.results.presentation import View
-from planning.text.words import amount, brief, titled
+from planning.text.words import amount, brief, spoken, titled
 
 UNFADED = {"selected": {"marker": {"opacity": 1}}, "unselected": {"marker": {"opacity": 1}}}
 RING = {"symbol": "circle-open", "line": {"width": 4}}
@@ -29,7 +29,14 @@ def title_of(case: Case, spec: GoalSpec) -> str:
 
 
 def goal_axis(case: Case, spec: GoalSpec, values: Sequence[float]) -> dict[str, Any]:
-    return d.axis(title_of(case, spec), **_ticks(spec, values))
+    """Its ticks are in the unit that the answer speaks of, though its values are the case's own."""
+    per, unit = spoken(case.unit(spec.unit))
+    if per == 1 or not values:
+        return d.axis(title_of(case, spec), **_ticks(spec, values))
+    step = 10 ** np.floor(np.log10(np.ptp(values) or abs(values[0]) or 1) - 0.5)
+    step *= next(factor for factor in (1, 2, 5, 10) if np.ptp(values) <= 8 * factor * step)
+    ticks = (step * np.arange(min(values) // step - 8, max(values) // step + 9)).tolist()
+    return d.axis(titled(spec.label, unit), tickvals=ticks, ticktext=[brief(tick / per) for tick in ticks])
 
 
 def front_axes(view: View) -> dict[str, Any]:

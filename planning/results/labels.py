@@ -8,7 +8,7 @@ from typing import Any
 from planning.cases import Case, Schema
 from planning.cases.fields import GOAL_PARTS
 from planning.results.presentation import Columns, Figure, Report
-from planning.text.words import brief, titled
+from planning.text.words import brief, spoken, titled
 
 SATISFACTION = Figure("satisfaction", "Satisfaction", "0 to 1", "The lowest of the goals' scores.", +1)
 STATUS_WORDS = {
@@ -67,12 +67,12 @@ def figure_in_words(metric: str, value: float | None) -> str:
 
 
 def figures_for(report: Report, case: Case) -> list[Figure]:
-    """The study's figures, and one for any further goal that it gives none. A goal in use is always a headline."""
+    """The study's figures, and one for any goal that it gives none. A goal in use is always a headline."""
     used = {goal.metric for goal in case.goals_in_use}
     own = {figure.metric for figure in report.figures}
     further = [
         Figure(goal.metric, goal.label, goal.unit, "", 1 if goal.more_is_better else -1)
-        for goal in case.schema.further_goals
+        for goal in dict.fromkeys((*case.goals_in_use, *case.schema.further_goals))
         if goal.metric not in own
     ]
     return [replace(each, headline=True) if each.metric in used else each for each in (*report.figures, *further)]
@@ -83,10 +83,20 @@ def headlines(report: Report, case: Case) -> list[Figure]:
     return [figure for figure in figures_for(report, case) if figure.headline]
 
 
+def figure_title(figure: Figure, case: Case) -> str:
+    return titled(figure.relabel(case) or figure.label, spoken(case.unit(figure.unit))[1])
+
+
+def figure_value(figure: Figure, case: Case, metrics: Mapping[str, Any]) -> str:
+    """In the unit of its title, and to the digits that mean something. Blank if the result has no such figure."""
+    value = metrics.get(figure.metric)
+    if value is None or figure is SATISFACTION:
+        return figure_in_words(figure.metric, value)
+    value /= spoken(case.unit(figure.unit))[0]
+    return brief(value) if figure.digits is None else brief(float(f"{value:.{figure.digits}g}"))
+
+
 def figures_of(report: Report, case: Case, metrics: Mapping[str, Any]) -> dict[str, str]:
     """A result's figures, labelled and rounded."""
     shown = (figure for figure in (SATISFACTION, *figures_for(report, case)) if metrics.get(figure.metric) is not None)
-    return {
-        titled(figure.label, case.unit(figure.unit)): figure_in_words(figure.metric, metrics[figure.metric])
-        for figure in shown
-    }
+    return {figure_title(figure, case): figure_value(figure, case, metrics) for figure in shown}

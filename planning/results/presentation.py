@@ -30,6 +30,10 @@ class View:
     previous: Point | None = None
     allowance: Allowance = field(default_factory=Allowance, compare=False, repr=False)
 
+    def __post_init__(self) -> None:
+        """Its case is the plain one that the plan was made for. `Result.case` is the case as it was stated."""
+        object.__setattr__(self, "case", self.case.plain)
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -52,8 +56,6 @@ class Chart:
     tab: Literal["plan", "trade-off", "search"] = "plan"
     choice: Callable[[View], Choice | None] | None = None
     applies: Callable[[Case], bool] = field(default=lambda case: True)
-    #: A plain SVG of the same plan, shown while a new browser is still loading Plotly.
-    sketch: Callable[[View], str] | None = None
     #: Names that a reader can search for. `draw` gets the one picked as `found`.
     find: Callable[[View], Choice | None] = field(default=lambda view: None)
 
@@ -89,6 +91,7 @@ class Figure:
     meaning: str
     better: int = -1
     headline: bool = True
+    digits: int | None = None  # that mean something, where the usual four, or a whole sum, would be too many
     #: Another label, for a case in which the figure holds more than its usual one says; else blank.
     relabel: Callable[[Case], str] = field(default=lambda case: "")
 

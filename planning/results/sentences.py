@@ -3,47 +3,35 @@
 import math
 
 from planning.cases.fields import COMPROMISE
-from planning.fuzzy.goals import Goal, rank, satisfaction
+from planning.fuzzy.goals import rank, satisfaction
 from planning.pareto.archive import below, floor
-from planning.results.presentation import View
+from planning.results.presentation import Report, View
 from planning.results.result import Result
+from planning.results.verdicts import every_goal, verdict
 from planning.text.notes import Note, Severity, warning
-from planning.text.words import amount, brief, difference, listing, lower_first, number
-
-
-def every_goal(count: int) -> str:
-    return "both goals" if count == 2 else "all three goals"
+from planning.text.words import amount, listing, lower_first, number
 
 
 def answer(result: Result) -> str:
-    """The decision, and which goal holds it back."""
+    """The decision, and which goal holds it back. The figures stand below it."""
     view = result.view
-    if view is None:
+    if view is None or result.reason:
         return result.reason or ""
     case = view.case
-    objective = view.case.settings["objective"]
-    if result.reason:
-        return result.reason
+    objective = case.settings["objective"]
     if view.goals is None if objective == COMPROMISE else case.settings.get("method") == "given":
-        figures = (
-            f"{lower_first(s.label)} is {amount(result.metrics[s.metric], case.unit(s.unit))}"
-            for s in case.goals_in_use
-        )
-        return f"In this plan, {'; '.join(figures)}."
-    if objective != COMPROMISE:
-        spec = case.schema.objectives[objective]
-        aim = result.report.aims.get(objective)
-        shown = [*([] if aim else [spec]), *(goal for goal in case.goals_in_use if goal is not spec)]
-        parts = [f"{lower_first(s.label)} is {amount(result.metrics[s.metric], case.unit(s.unit))}" for s in shown]
-        return f"With {aim or lower_first(spec.label)} as the only aim, {'; '.join(parts)}."
-    return compromise(view)
+        return result.report.decision(view)
+    if objective == COMPROMISE:
+        return compromise(result.report, view)
+    spec = case.schema.objectives[objective]
+    extreme = "highest" if spec.more_is_better else "fewest" if spec.is_count else "lowest"
+    aim = result.report.aims.get(objective) or f"the {extreme} {lower_first(spec.label)}"
+    return f"{result.report.decision(view)} The only aim is {aim}."
 
 
-def compromise(view: View) -> str:
+def compromise(report: Report, view: View) -> str:
     assert view.goals is not None
-    first, *others = (_standing(view, goal) for goal in view.goals)
-    standings = "; ".join([first, *map(lower_first, others)])
-    return f"Satisfaction {satisfaction(view.goals, view.point.loss):.2f}. {standings}. {_held_back(view)}"
+    return f"{report.decision(view)} {verdict(view.case, view.goals, view.point.loss)}"
 
 
 def certainty(result: Result) -> str:
@@ -127,32 +115,6 @@ def out_of_reach(view: View, proven: bool) -> list[Note]:
     )
     names = listing(goal.spec.name for goal in goals)
     return [warning("goals-out-of-reach", sentence, goals=names, bests=listing(bests))]
-
-
-def _standing(view: View, goal: Goal) -> str:
-    value = view.point.metrics[goal.spec.metric]
-    miss = goal.miss(value)
-    side = "short of" if goal.spec.more_is_better else "over"
-    points = " points" if goal.spec.unit.startswith("%") else ""
-    how = f"{difference(miss, value)}{points} {side} your aspiration" if miss else "which meets your aspiration"
-    if miss and goal.spec.is_count:  # two bare counts in a row would read as one figure
-        how = f"against your aspiration of {brief(goal.aspiration)}"
-    return f"{goal.spec.label} is {amount(value, view.case.unit(goal.spec.unit))}, {how}"
-
-
-def _held_back(view: View) -> str:
-    assert view.goals is not None
-    scores = [goal.satisfaction(view.point.metrics[goal.spec.metric]) for goal in view.goals]
-    if min(scores) == 1:
-        return f"{every_goal(len(scores)).capitalize()} are fully satisfied."
-    if min(scores) == 0:
-        return f"No plan found satisfies {every_goal(len(scores))}, so this is the nearest."
-    holding = [goal.spec.label for goal, score in zip(view.goals, scores) if score < min(scores) + 1e-4]
-    if len(holding) == len(scores):
-        return f"The {'two' if len(scores) == 2 else 'three'} goals are in balance."
-    if len(holding) > 1:
-        return f"{holding[0]} and {lower_first(holding[1])} hold it back together."
-    return f"{view.goals[scores.index(min(scores))].spec.label} is the goal that holds it back."
 
 
 def caveats(result: Result) -> list[Note]:

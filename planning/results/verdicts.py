@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from planning.cases import Case, GoalSpec
 from planning.fuzzy.goals import FADING, Goals, Loss
-from planning.text.words import listing, lower_first, number, unit_of_change
+from planning.text.words import listing, lower_first, number, spoken, unit_of_change
 
 UNSEEN = 0.005  # a score, or a difference of scores, that two decimals do not show
 
@@ -63,10 +63,9 @@ def verdicts(specs: Sequence[GoalSpec]) -> dict[str, str]:
 
 
 def miss_formats(case: Case, spec: GoalSpec) -> list[MissFormat]:
-    factor = 1.0
-    unit = unit_of_change(case.unit(spec.unit))
-    steps = ((0.0, 1.0, ""), (1e6, 1e6, " million"), (1e9, 1e9, " billion"))
-    return [MissFormat(least / factor, size / factor, f"{word} {unit}".rstrip()) for least, size, word in steps]
+    per, unit = spoken(unit_of_change(case.unit(spec.unit)))
+    steps = ((0.0, 1.0, ""), (1e5, 1e6, " million"), (1e9, 1e9, " billion"))
+    return [MissFormat(least * per, size * per, f"{word} {unit}".rstrip()) for least, size, word in steps]
 
 
 def miss_in_words(case: Case, spec: GoalSpec, miss: float) -> str:

@@ -1,8 +1,12 @@
 """Numbers and lists as people write them."""
 
 import math
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+MULTIPLES = {"thousand": 10**3, "million": 10**6, "billion": 10**9, "trillion": 10**12}
+_MULTIPLE_OF = re.compile(rf"(1[0,]+) (?:({'|'.join(MULTIPLES)}) )?(\D.*)")
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -20,19 +24,23 @@ def brief(value: float, digits: int = 4) -> str:
     return number(value, digits) if abs(value) < 1e7 else f"{number(round(value / 1e6, digits - 2), 12)} million"
 
 
-def difference(miss: float, beside: float) -> str:
-    """With no finer digits than `brief` gives the figure that it stands beside, unless it would then vanish."""
-    if abs(beside) >= 1e7 and abs(miss) >= 1e5:
-        return f"{number(round(miss / 1e6, 2), 12)} million"
-    decimals = max(0, 3 - math.floor(math.log10(abs(beside)))) if beside else 12
-    return brief(rounded) if (rounded := round(miss, decimals)) else brief(miss, 1)
+def spoken(unit: str) -> tuple[float, str]:
+    """What to divide a figure by, and its unit then. Nobody says 210 of "100 million won", but 21 "billion won"."""
+    if found := _MULTIPLE_OF.fullmatch(unit):
+        count, multiple, currency = found.groups()
+        worth = float(count.replace(",", "")) * MULTIPLES.get(multiple, 1)
+        for word, size in MULTIPLES.items():
+            if size >= worth:
+                return size / worth, f"{word} {currency}"
+    return 1.0, unit
 
 
 def amount(value: float, unit: str, digits: int = 4) -> str:
-    """A number with its unit. A unit that starts with a figure goes in brackets: 210 (100 million won)."""
+    """A number with its unit. A unit that still starts with a figure goes in brackets: 210 (2024 $)."""
+    size, unit = spoken(unit)
     if unit[:1].isdigit():
         unit = f"({unit})"
-    return f"{brief(value, digits)} {unit}".strip()
+    return f"{brief(value / size, digits)} {unit}".strip()
 
 
 def unit_of_change(unit: str) -> str:

@@ -9,11 +9,11 @@ from planning.cases import Case, CaseError
 from planning.dashboard.components.text import literal, say, say_problems
 from planning.dashboard.study.state import PageState, state_for
 from planning.dashboard.upload.fuel_form import figures_by_fuel
-from planning.dashboard.upload.money_form import ask_offers, ask_rate
+from planning.dashboard.upload.money_form import ask_defaults, ask_rate
 from planning.dashboard.upload.upload import open_on_its_page
 from planning.handovers.draft import Draft, Handover, is_handed_over, same_system
 from planning.importers.assembly import currencies
-from planning.importers.assembly.defaults import Offer
+from planning.importers.assembly.defaults import Default
 from planning.results import Choice, View
 from planning.studies import bundled_cases, study_named
 from planning.text.notes import Severity, texts
@@ -106,5 +106,5 @@ def _typed(usual: Draft, key: str) -> dict[tuple[str, str], float]:
         for name, figures in figures_by_fuel(usual.by_fuel, key).items():
             typed |= {(name, fuel): value for fuel, value in figures.items() if value == value and value is not None}
     settings = study_named(usual.study).schema.settings
-    offered = [Offer(settings[name], value) for name, value in usual.offered_settings.items()]
-    return typed | {(offer.field.name, ""): offer.value for offer in ask_offers(offered, usual.currency, key)}
+    offered = [Default(settings[name], value) for name, value in usual.offered_settings.items()]
+    return typed | {(offer.field.name, ""): offer.value for offer in ask_defaults(offered, usual.currency, key)}

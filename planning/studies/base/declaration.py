@@ -78,6 +78,8 @@ class Controls:
     """For the sidebar."""
 
     presets: tuple[Preset, ...] = ()
+    #: For a page that opens on another case, the label of the button that opens the paper's.
+    papers_case: str = ""
     #: Settings that are shown with the goals, and not folded away.
     levers: Callable[[Case], Sequence[str]] = field(default=lambda case: ())
     #: The settings, with those left blank filled in where the study has a rule for them.
@@ -87,8 +89,8 @@ class Controls:
     goal_levers: Mapping[str, str] = field(default_factory=dict)
     #: Whether that setting does state the goal, in this case.
     lever_applies: Callable[[Case, str], bool] = field(default=lambda case, goal: True)
-    #: Presets in place of Cheapest and Most secure.
-    extremes: tuple[Preset, ...] = ()
+    #: Single aims in place of Cheapest and Most secure: each one's label, by objective.
+    extremes: Mapping[str, str] = field(default_factory=dict)
     #: When a setting cannot act on a case. It is then not offered, and a result or a sweep that sets it says so.
     idle: tuple[Idle, ...] = ()
     #: Choices that some cases lack the data for. They are then not offered.

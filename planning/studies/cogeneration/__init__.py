@@ -14,15 +14,12 @@ from planning.studies.cogeneration.rules import points_of
 from planning.studies.cogeneration.solve import reasons
 from planning.text.notes import Note, warning
 
-
-def _paper_run(label: str, heat_pct: float, saving_pct: float) -> Preset:
-    changes = {"objective": "compromise", "heat_tolerance_pct": heat_pct, "cost_saving_pct": saving_pct}
-    linear = {f"{goal.name}.{part}": None for goal in SCHEMA.goals for part in GOAL_PARTS}
-    return Preset(
-        label,
-        f"The paper's run with a heat tolerance of {heat_pct} % and a saving of {saving_pct} %.",
-        changes | linear,
-    )
+PUBLISHED_GOALS = Preset(
+    "Lee, Jung and Lyu's goals",
+    "The goals as published: a saving of 2.2 %, and a heat tolerance of 4 %.",
+    teaching.PAPER | {f"{goal.name}.{part}": None for goal in SCHEMA.goals for part in GOAL_PARTS},
+    ("lee-8",),
+)
 
 
 def _sizes(case: Case) -> tuple[float, float]:
@@ -98,16 +95,9 @@ STUDY = Study(
         notes=report.notes,
     ),
     controls=Controls(
-        extremes=(
-            Preset(
-                "Hard limits (crisp)", "The cheapest plan that keeps the heat limits exactly.", {"objective": "cost"}
-            ),
-        ),
-        presets=(
-            _paper_run("The paper's goals", 4, 2.2),
-            *(_paper_run(f"Heat {pct} %", pct, 2.2) for pct in (2, 6, 8)),
-            *(_paper_run(f"Saving {pct} %", 4, pct) for pct in (1.1, 3.3)),
-        ),
+        extremes={"cost": "No overrun (crisp)"},
+        presets=(PUBLISHED_GOALS,),
+        papers_case="Lee, Jung and Lyu's plant",
         idle=IDLE,
         goal_levers={"cost": "cost_saving_pct", "overrun": "heat_tolerance_pct"},
         lever_applies=goals.lever_applies,

@@ -7,7 +7,7 @@ import numpy as np
 from planning.cases import Case
 from planning.pareto.archive import Verdict, insist
 from planning.studies.cogeneration.case import EMISSIONS
-from planning.studies.cogeneration.check_devices import overrun_of, starts_of
+from planning.studies.cogeneration.check_devices import overruns_of, starts_of
 from planning.studies.cogeneration.rows import tables_of
 from planning.studies.cogeneration.rules import DEVICE_FLOWS, FLOWS, LEVELS, MOST_OVERRUN_PCT, Operation, points_of
 
@@ -84,11 +84,10 @@ def judge(case: Case, run: Operation) -> Verdict:
     tonnes = run["buy"] / plant["grid_efficiency"] * (plant["grid_co2_per_mwh"] or 0)
     for flow, name in (("heat", "chp"), ("boiler", "boiler"), ("generator", "generator")):
         tonnes = tonnes + fuel[flow] * (plant[f"{name}_co2_per_mwh"] or 0)
-    overrun = _unit_overrun(case, heat)
+    overrun = float(overruns(case, run).max())
     starting = 0.0
     for index, device in enumerate(devices):
         on = run["on"][index] > 0.5
-        overrun = max(overrun, overrun_of(device, on, outputs[:, index]))
         starting += device.start_cost * starts_of(device, on, hours)
         rate = rate + their_fuel[index] * device.fuel_price
         tonnes = tonnes + their_fuel[index] * (device.co2_per_mwh or 0)
@@ -109,10 +108,19 @@ def judge(case: Case, run: Operation) -> Verdict:
     return Verdict(metrics | ({"co2_t": float(hours @ tonnes)} if case.can_weigh(EMISSIONS) else {}), fuel)
 
 
-def _unit_overrun(case: Case, heat: np.ndarray) -> float:
+def overruns(case: Case, run: Operation) -> np.ndarray:
+    """By period, the greatest share by which the unit or any device is past its limits."""
+    shares = [_unit_overruns(case, run["heat"])]
+    for index, device in enumerate(case.rows("devices")):
+        outputs = np.array([run[flow][index] for flow in DEVICE_FLOWS])
+        shares.append(overruns_of(device, run["on"][index] > 0.5, outputs))
+    return np.asarray(np.max(shares, axis=0))
+
+
+def _unit_overruns(case: Case, heat: np.ndarray) -> np.ndarray:
     least, most = case.settings["heat_min_mw"], case.settings["heat_max_mw"]
     insist(most or not heat.any(), "there is no unit to give heat")
-    running = heat[heat > 0] if case.settings["chp_can_stop"] else heat
-    if not most or not len(running):
-        return 0.0
-    return float(max(0.0, running.max() / most - 1, 1 - running.min() / least if least else 0.0))
+    if not most:
+        return np.zeros(len(heat))
+    shares = np.maximum(heat / most - 1, 1 - heat / least if least else 0.0).clip(0)
+    return np.where(heat > 0, shares, 0.0) if case.settings["chp_can_stop"] else shares

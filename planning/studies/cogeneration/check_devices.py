@@ -30,8 +30,8 @@ def _faces(operating_points: bytes) -> tuple[np.ndarray, float]:
     return found, size
 
 
-def overrun_of(device: DevicesRow, on: np.ndarray, outputs: np.ndarray) -> float:
-    """The least share by which its points must be scaled up. `outputs` are heat, power and fuel, by period."""
+def overruns_of(device: DevicesRow, on: np.ndarray, outputs: np.ndarray) -> np.ndarray:
+    """By period, the least share by which its points must be scaled up. `outputs` are heat, power and fuel."""
     insist(not outputs[:, ~on].any(), f"{device.name} is off, and yet gives or takes something")
     faces, size = _faces(points_of(device).tobytes())
     reach = faces[:, :3] @ outputs[:, on] / size
@@ -40,7 +40,9 @@ def overrun_of(device: DevicesRow, on: np.ndarray, outputs: np.ndarray) -> float
     if device.may_overrun and (widens := room[:, 0] > 100 * FLAT).any():
         scale = ((reach[widens] - EXACT) / room[widens]).max(axis=0).clip(1)
     insist((reach <= room * scale + NEAR).all(), f"{device.name} runs outside its operating points")
-    return float(scale.max(initial=1) - 1)
+    shares = np.zeros(len(on))
+    shares[on] = scale - 1
+    return shares
 
 
 def starts_in(device: DevicesRow, on: np.ndarray) -> np.ndarray:

@@ -44,8 +44,8 @@ STUDY = Study(
     opens_on="chun-10",
     opening=(
         "chun-10",
-        {"objective": "compromise", "cost.aspiration": 61_900, "cost.tolerance": 400}
-        | {"reserve.aspiration": 25, "reserve.tolerance": 15},
+        {"objective": "compromise", "cost.aspiration": 61_900, "cost.tolerance": 900}
+        | {"reserve.aspiration": 30, "reserve.tolerance": 12},
     ),
     method=Method(
         engine=CommitmentEngine,
@@ -69,18 +69,18 @@ STUDY = Study(
     controls=Controls(
         presets=(
             Preset(
-                "The paper's method",
-                "The paper's tabu search, at its own settings.",
+                "Chun's tabu search",
+                "The search of Chun and others, at their own settings.",
                 {"objective": "cost", "method": "tabu", "slow_motion": 0, **PAPERS},
             ),
             Preset(
-                "Watch tabu",
+                "Watch the tabu search",
                 "The tabu search in slow motion.",
                 {"objective": "cost", "method": "tabu", "slow_motion": 20},
                 tab="Search",
             ),
         ),
-        levers=lambda case: ("method", *(TABU_LEVERS if case.settings["method"] == "tabu" else ())),
+        levers=lambda case: TABU_LEVERS if case.settings["method"] == "tabu" else (),
         idle=IDLE,
         advised=("shortfall_price",),
         settings_in_force=tabu_settings,

@@ -75,8 +75,8 @@ STUDY = Study(
     controls=Controls(
         presets=(
             Preset(
-                "The paper's goals",
-                "The paper's goals. Its most secure plan costs 370; 290 buys the same 320 MW.",
+                "Choi and Do's goals",
+                "The goals as published, under which their compromise is found.",
                 teaching.GOALS | {"min_reserve_pct": 15, "delay_cost": 10},
                 ("choi-16",),
             ),

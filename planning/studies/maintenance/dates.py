@@ -101,6 +101,20 @@ def when(case: Case, start: int, duration: int = 1) -> str:
     return f"{from_to(case, *days)} ({periods})" if days else periods
 
 
+def month_names(case: Case) -> list[str]:
+    """For twelve months with no first day, which are taken as a calendar year. Else none."""
+    is_year = case.settings["period_name"].lower() == "month" and len(case.rows("periods")) == 12
+    return list(calendar.month_name)[1:] if is_year and not case.settings["first_day"] else []
+
+
+def start_in_words(case: Case, period: int) -> str:
+    """'15 Jan', 'March' or 'week 3'."""
+    if day := day_of(case, period):
+        return f"{day.day} {day:%b}"
+    months = month_names(case)
+    return months[period - 1] if 1 <= period <= len(months) else f"{case.settings['period_name']} {period}"
+
+
 def on_dates(case: Case, drawn: Drawing) -> Drawing:
     """A chart drawn over periods, put on a date axis if the case has dates. Period t spans t ± 0.5."""
     days = [day_of(case, period) for period in range(1, len(case.rows("periods")) + 2)]

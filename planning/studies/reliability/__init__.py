@@ -34,8 +34,12 @@ STUDY = Study(
     question="How should outages be spread, to keep the risk of a shortfall low?",
     paper="a Korean study of multi-year maintenance planning by levelling loss-of-load probability",
     opens_on="rts-10-years",
-    # Its compromise lies inside the front, so that either slider moves the plan both ways.
-    opening=("island-2030-risk", {"cost.aspiration": 783e6, "risk.aspiration": 0.7, "risk.tolerance": 0.5}),
+    # Nearly every plan on its front is both cheaper and safer than the conventional one.
+    opening=(
+        "rts-1-year",
+        {"objective": "compromise", "cost.aspiration": 136.3e6, "cost.tolerance": 1e6}
+        | {"risk.aspiration": 2.5, "risk.tolerance": 0.12},
+    ),
     method=Method(engine=ReliabilityEngine, judge=check.judge, unpack=lambda plan: np.array(plan, dtype=np.int64)),
     report=Report(
         tables=report.tables,
@@ -54,15 +58,16 @@ STUDY = Study(
     controls=Controls(
         presets=(
             Preset(
-                "The paper's method",
-                "The paper's iteration by base year.",
+                "The Korean study's method",
+                "It improves the conventional plan one year at a time, starting from the riskiest.",
                 {"objective": "cost", "method": "paper"},
                 tab="Search",
             ),
         ),
+        papers_case="Over ten years",
         idle=IDLE,
         closed=(Closed("method", "given", lacks_plan),),
-        levers=lambda case: ("outage_cost_per_mwh", "load_growth_pct", "method"),
+        levers=lambda case: ("outage_cost_per_mwh", "load_growth_pct"),
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
     plausibility=Plausibility(report.sizes, _costless),

@@ -9,6 +9,7 @@ from planning.cases import Case
 from planning.results import Chart, View
 from planning.results import drawing as d
 from planning.results.charts import goal_title, trade_off
+from planning.studies.cogeneration.check import overruns
 from planning.studies.cogeneration.goals import strictest, weighs
 from planning.studies.cogeneration.present import device_charts, rated_heat, sweeps
 from planning.studies.cogeneration.present.report import NAMES
@@ -16,6 +17,7 @@ from planning.studies.cogeneration.present.sankey import sankey
 from planning.studies.cogeneration.present.timeline import Timeline, day_choice, part_choice
 from planning.text.words import titled
 
+OVERRUN_AXIS_PCT = 5  # its top is a multiple of this, so that the bars grow as the overrun does
 # The two balances mirror each other, and so share their colours and their legend. Its names are short enough for two
 # columns on a phone.
 PAIRS = (
@@ -30,12 +32,12 @@ PAIRS = (
 )
 
 
-def _heat_limit(view: View, time: Timeline) -> list[d.Trace]:
+def _heat_limit(view: View, time: Timeline, tolerance: bool = True) -> list[d.Trace]:
     limit = rated_heat.heat_limit(view.case)
     ends = [time.x[0] - 0.5, time.x[-1] + 0.5]
     traces = [d.line("Heat limit", ends, [limit] * 2, d.LIMIT, "dot", hoverinfo="skip")]
     for goal in view.goals or ():
-        if goal.spec.name == "overrun" and goal.tolerance:
+        if tolerance and goal.spec.name == "overrun" and goal.tolerance:
             edge = limit * (1 + (goal.aspiration + goal.tolerance) / 100)
             band = {"fill": "tonexty", "fillcolor": d.tint(d.LIMIT, 0.3), "hoverinfo": "skip"}
             traces.append(d.line("Its tolerance", ends, [edge] * 2, d.LIMIT, width=0, **band))
@@ -93,15 +95,21 @@ def balances(view: View, picked: str | None) -> d.Drawing:
             traces.append(
                 d.dots("Just changed", time.x[moved], heat[moved], d.CHANGED, size, marker={"symbol": "diamond"})
             )
+    past = time.highest(100 * overruns(view.case, view.point.plan))
+    note = "Period %{x}: %{y:.2f} % past the heat limits<extra></extra>"
+    note = note.replace("Period", "Day") if time.by_day else note
+    traces.append(d.bars("Overrun", time.x, past, d.LIMIT, yaxis="y3", hovertemplate=note))
+    top = OVERRUN_AXIS_PCT * max(1, np.ceil(past.max() / OVERRUN_AXIS_PCT))
     return d.drawing(
-        [*traces, *_heat_limit(view, time)],
+        [*traces, *_heat_limit(view, time, tolerance=False)],
         d.MAIN_HEIGHT - 20,
         legend_rows=2,
         barmode="relative",
         bargap=0.15 if len(time.x) < 60 else 0.0,
         xaxis=time.axis(anchor="y2"),
-        yaxis=d.axis("Heat (MW)", domain=[0.53, 1]),
-        yaxis2=d.axis("Power (MW)", domain=[0, 0.47]),
+        yaxis3=d.axis("Overrun (%)", domain=[0.76, 1], range=[0, top], nticks=3),
+        yaxis=d.axis("Heat (MW)", domain=[0.33, 0.71]),
+        yaxis2=d.axis("Power (MW)", domain=[0, 0.28]),
     )
 
 
@@ -189,7 +197,8 @@ CHARTS = (
     Chart(
         "balances",
         "Heat and power",
-        "Bars above 0 supply heat and power. Bars below 0 take what the demand does not: stored, sold, used or wasted.",
+        "At the top is how far the plant runs past its heat limits. Below, bars above 0 supply heat and power, and "
+        "bars under 0 are stored, sold, used or wasted.",
         balances,
         choice=day_choice,
     ),

@@ -7,19 +7,28 @@ import numpy as np
 from planning.cases import Case
 from planning.pareto.archive import Point, floor
 from planning.results import Columns, Equation, Figure, Profile, View
+from planning.studies.cogeneration.check import overruns
 from planning.studies.cogeneration.check_devices import NEAR, starts_in, stops_too_soon
 from planning.studies.cogeneration.goals import strictest, weighs
 from planning.studies.cogeneration.present import rated_heat
 from planning.studies.cogeneration.rules import DEVICE_FLOWS, FLOWS, LEVELS, LISTS, points_of
 from planning.text.notes import Note, warning
-from planning.text.words import amount, listing, number
+from planning.text.words import amount, number
 
 MONEY = "{currency}"
 FIGURES = (
     Figure("cost", "Running cost", MONEY, "Fuel and purchases, less sales."),
     Figure("saving", "Saving", MONEY, "On the crisp plan: the cheapest that keeps the heat limits exactly.", +1),
-    Figure("overrun_pct", "Heat overrun", "%", "How far the plant runs outside its heat limits, at worst."),
-    Figure("efficiency_pct", "Efficiency", "%", "Useful heat and power from fuel, as a share of that fuel.", 0),
+    Figure("overrun_pct", "Heat overrun", "%", "How far the plant runs outside its heat limits, at worst.", digits=2),
+    Figure(
+        "efficiency_pct",
+        "Efficiency",
+        "%",
+        "Useful heat and power from fuel, as a share of that fuel.",
+        0,
+        headline=False,
+        digits=3,
+    ),
     Figure("co2_t", "CO₂", "t", "From the fuel burnt and the power bought.", headline=False),
     Figure("crisp_cost", "Crisp cost", MONEY, "The least cost within the heat limits.", headline=False),
     Figure("peak_heat_mw", "Peak heat", "MW", "The unit's greatest heat output.", headline=False),
@@ -196,22 +205,11 @@ def equations(view: View) -> list[Equation]:
 
 
 def decision(view: View) -> str:
-    case = view.case
-    heat = rated_heat.heat(case, view.point.plan)
-    limit = rated_heat.heat_limit(case)
-    if not view.point.metrics["overrun_pct"]:
-        return f"Keep within the heat limits, making up to {number(heat.max(), 3)} MW of heat."
-    hours = case.column("periods", "hours")
-    floor_mw = case.settings["heat_min_mw"]
-    own_heat = view.point.plan["heat"]
-    outside = {
-        f"above the {number(limit)} MW heat limit": heat > limit * (1 + NEAR),
-        f"below the {number(floor_mw)} MW heat minimum": (own_heat > NEAR) & (own_heat < floor_mw * (1 - NEAR)),
-    }
-    parts = [f"{where} for {number(hours[when].sum())}" for where, when in outside.items() if when.any()]
-    if not parts:
-        return "Run some devices above their ratings."
-    return f"Run {listing(parts)} of the {number(hours.sum())} hours."
+    hours = view.case.column("periods", "hours")
+    past = overruns(view.case, view.point.plan) > NEAR
+    if not past.any():
+        return f"Keep within the heat limits in all {number(hours.sum())} hours."
+    return f"Run past the heat limits in {number(hours[past].sum())} of the {number(hours.sum())} hours."
 
 
 def decisions(case: Case, point: Point) -> dict[str, str]:

@@ -42,10 +42,17 @@ class Timeline:
         hours = self.hours[self.shown]
         return np.asarray(np.bincount(self._bar, values[self.shown] * hours) / np.bincount(self._bar, hours)).round(4)
 
+    def highest(self, values: np.ndarray) -> np.ndarray:
+        """Of values that are never below 0."""
+        found = np.zeros(len(self.x))
+        np.maximum.at(found, self._bar, values[self.shown])
+        return found.round(4)
+
     def energy_mwh(self, megawatts: np.ndarray) -> float:
         return float(megawatts[self.shown] @ self.hours[self.shown])
 
     def axis(self, **more: Any) -> dict[str, Any]:
-        return d.counting_axis(
-            "Day (daily means)" if self.by_day else "Period", int(self.x[0]), int(self.x[-1]), **more
-        )
+        if self.by_day:
+            return d.counting_axis("Day (daily means)", int(self.x[0]), int(self.x[-1]), **more)
+        starts = np.append(0, self.hours.cumsum())[self.x[0] - 1 : self.x[-1] + 1]
+        return d.clock_axis(int(self.x[0]), starts.tolist(), **more)

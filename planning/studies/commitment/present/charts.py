@@ -15,7 +15,6 @@ from planning.studies.commitment.engine import KERNEL
 from planning.studies.commitment.present import fuel_charts
 from planning.studies.commitment.present.comparison import LARGEST, compare
 from planning.studies.commitment.present.report import tabu_trace
-from planning.studies.commitment.present.sketch import grid_sketch
 from planning.text.words import number, titled
 
 NAMED_ROWS, STACKED = 22, 7
@@ -28,7 +27,7 @@ def _busiest_first(view: View) -> np.ndarray:
 
 
 def _hours(view: View, **more: Any) -> dict[str, Any]:
-    return d.counting_axis("Hour", 1, view.point.plan.on.shape[1], **more)
+    return d.clock_axis(1, range(view.point.plan.on.shape[1] + 1), **more)
 
 
 def _demand(view: View, **where: Any) -> list[d.Trace]:
@@ -49,11 +48,6 @@ def _demand(view: View, **where: Any) -> list[d.Trace]:
 def _grid_order(view: View) -> np.ndarray:
     count = len(view.case.rows("units"))
     return np.arange(count) if count <= NAMED_ROWS else _busiest_first(view)
-
-
-def sketch(view: View) -> str:
-    units, order = view.case.rows("units"), _grid_order(view)
-    return grid_sketch(view.point.plan.on[order], [units[index].name for index in order], NAMED_ROWS)
 
 
 def grid(view: View) -> d.Drawing:
@@ -209,7 +203,6 @@ CHARTS = (
         "Which units run",
         "Each row is a unit; a blank cell is an hour off. Below is the capacity that this commits.",
         grid,
-        sketch=sketch,
     ),
     Chart("output", "Output by unit", "Units that run longest are at the bottom.", stacked_output),
     Chart(

@@ -17,13 +17,16 @@ FIGURES = (
     Figure("cost", "Total cost", MONEY, "Fuel, starts and stops over all hours, and any price on CO₂ or shortfall."),
     Figure(
         "min_reserve_pct",
-        "Least reserve",
+        "Minimum reserve",
         "%",
         "Spare committed capacity as a share of load, in the tightest hour.",
         +1,
+        digits=3,
     ),
     Figure("co2_t", "CO₂ emitted", "t", "Each unit's output times its emission factor."),
-    Figure("start_cost", "Start cost", MONEY, "The part of the cost that is spent on starting units.", 0),
+    Figure(
+        "start_cost", "Start cost", MONEY, "The part of the cost that is spent on starting units.", 0, headline=False
+    ),
     Figure("fuel_cost", "Fuel cost", MONEY, "The part of the cost that is spent on running units.", headline=False),
     Figure("carbon_cost", "Carbon cost", MONEY, "The part of the cost that is paid for CO₂.", headline=False),
     Figure("shortfall_cost", "Shortfall cost", MONEY, "The part that is paid for unserved load.", headline=False),
@@ -187,7 +190,7 @@ def equations(view: View) -> list[Equation]:
         ),
         Equation(
             f"Committed capacity covers the units' output and the reserve. "
-            f"The least reserve is {number(metrics['min_reserve_pct'])} "
+            f"The minimum reserve is {number(metrics['min_reserve_pct'])} "
             f"% of load.",
             r"\sum_i (u_{it} P_{it}^{\max} - P_{it}) \ge R_t"
             if is_coupled(case)

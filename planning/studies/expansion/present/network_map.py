@@ -81,9 +81,13 @@ class _Map:
         traces = []
         loading = self.operation.loading_pct if self.operation else [None] * len(rows)
         bands = BANDS if self.operation else [("Existing", *BANDS[0][1:])]
+        existing = [index for index, row in enumerate(rows) if row.existing]
+        # One that limits the margin may be lightly loaded today, but to draw it so would belie its cross.
+        full = [index for index in existing if index in self.scene.marked]
         for name, low, high, colour, width in bands:
-            within = [index for index, row in enumerate(rows) if row.existing and low <= (loading[index] or 0) < high]
+            within = [index for index in existing if index not in full and low <= (loading[index] or 0) < high]
             traces += self.lines(name, within, colour, width=width)
+        traces += self.lines("Bottleneck", full, d.LIMIT, width=2.6, showlegend=False)
         new = [index for index in range(len(rows)) if self.plan[index]]
         dropped = [index for index in range(len(rows)) if self.earlier[index] and not self.plan[index]]
         traces += self.lines("Just dropped", dropped, d.tint(d.CHANGED, 0.55), True, dash="dot", width=1.5)

@@ -31,10 +31,13 @@ def _score(cost: float, margin_pct: float, result: "Result") -> float:
 
 
 PRESETS = (
-    Preset("F1 budget", "The paper's goals F1, which weigh cost most.", _goals(300, 20, 15, 5), KIM),
-    Preset("F2 margin", "The paper's goals F2, which weigh margin most.", _goals(370, 5, 17, 20), KIM),
-    Preset("F3 between", "The paper's goals F3, which weigh both alike.", _goals(315, 15, 15, 15), KIM),
+    Preset("Budget first", "Goals from Kim and others (their F1), which weigh cost most.", _goals(300, 20, 15, 5), KIM),
+    Preset(
+        "Margin first", "Goals from Kim and others (their F2), which weigh margin most.", _goals(370, 5, 17, 20), KIM
+    ),
+    Preset("Both alike", "Goals from Kim and others (their F3), which weigh both alike.", _goals(315, 15, 15, 15), KIM),
 )
+IN_THE_PAPER = {preset.label: f"F{place}" for place, preset in enumerate(PRESETS, 1)}
 THINGS_TO_TRY = (
     Preset(
         "Insist on margin", "A heavy weight on margin, as in the paper, builds other circuits.", PRESETS[1].changes, KIM
@@ -74,15 +77,20 @@ PUBLISHED = (
         )
         for row in (
             Published(
-                f"{preset.label[:2]}: satisfaction of the paper's own plan",
+                f"{IN_THE_PAPER[preset.label]}: satisfaction of the paper's own plan",
                 score,
                 "kim-21",
                 preset.changes,
                 partial(_score, cost, margin),
             ),
-            Published(f"{preset.label[:2]}: cost", str(cost), "kim-21", preset.changes, "cost", CONSTRUCTED),
+            Published(f"{IN_THE_PAPER[preset.label]}: cost", str(cost), "kim-21", preset.changes, "cost", CONSTRUCTED),
             Published(
-                f"{preset.label[:2]}: margin (%)", str(margin), "kim-21", preset.changes, "margin_pct", CONSTRUCTED
+                f"{IN_THE_PAPER[preset.label]}: margin (%)",
+                str(margin),
+                "kim-21",
+                preset.changes,
+                "margin_pct",
+                CONSTRUCTED,
             ),
         )
     ),

@@ -10,7 +10,7 @@ from planning.results import View
 from planning.results import drawing as d
 from planning.results.fuels import fuel_colours
 from planning.studies.base.plan_editor import Filter, FilteredView
-from planning.studies.maintenance.dates import on_dates, when
+from planning.studies.maintenance.dates import month_names, on_dates, when
 from planning.studies.maintenance.present import filters
 from planning.studies.maintenance.present.filters import Found
 from planning.studies.maintenance.present.report import tightest_period
@@ -24,6 +24,9 @@ UNDIMMED = {"unselected": {"marker": {"opacity": 1}}}
 
 def time_axis(case: Case, **more: Any) -> dict[str, Any]:
     name = case.settings["period_name"]
+    if months := month_names(case):
+        name = "Month (the first is taken as January)"
+        more |= {"tickmode": "array", "tickvals": list(range(1, 13)), "ticktext": [month[:3] for month in months]}
     return d.counting_axis(name[:1].upper() + name[1:], 1, len(case.rows("periods")), **more)
 
 

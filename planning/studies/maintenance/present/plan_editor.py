@@ -38,9 +38,9 @@ def mending(case: Case, more_mw: float = 0) -> dict[str, Any]:
     The payoff table's goals would meet the most secure plan halfway, and on a large fleet that moves hundreds.
     """
     shares = case.column("periods", "min_reserve_pct", case.settings["min_reserve_pct"])
-    wanted = float((case.column("periods", "load_mw") * shares / 100)[case.settings["today"] - 1 :].min())
+    wanted = float((case.plain.column("periods", "load_mw") * shares / 100)[case.settings["today"] - 1 :].min())
     if more_mw:
-        wanted = check.judge(case.updated(GIVEN), given_plan(case)).metrics["min_reserve_mw"] + more_mw
+        wanted = check.judge(case.updated(GIVEN).plain, given_plan(case.plain)).metrics["min_reserve_mw"] + more_mw
     return {
         "method": "search",
         "objective": "compromise",

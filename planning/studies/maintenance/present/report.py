@@ -10,7 +10,7 @@ from planning.pareto.archive import Point
 from planning.results import Columns, Equation, Figure, Profile, View
 from planning.studies.maintenance.case import TEXT_COLUMNS
 from planning.studies.maintenance.check import Breach
-from planning.studies.maintenance.dates import date_warnings, day_of, days_out, when
+from planning.studies.maintenance.dates import date_warnings, day_of, days_out, start_in_words, when
 from planning.studies.maintenance.rows import tables_of
 from planning.studies.maintenance.rules import frozen_start, given_start, installed_mw, is_given, outages_of
 from planning.text.notes import Note, warning
@@ -241,7 +241,6 @@ def _replanning_equations(view: View) -> Iterator[Equation]:
 def decision(view: View) -> str:
     """What differs from the planned starts, or else from the earliest ones. The largest units are named first."""
     case = view.case
-    period = case.settings["period_name"]
     outages = sorted(outages_of(case, view.point.plan), key=lambda outage: -outage[0].capacity_mw)
     if not outages:
         return "No unit goes out for maintenance."
@@ -254,12 +253,12 @@ def decision(view: View) -> str:
         moves = sum(given_start(unit) is not None for unit, _ in changed)
         counts = {"move {}": moves, "schedule {} with no planned start": len(changed) - moves}
         what = listing(verb.format(spelt(count, "outage")) for verb, count in counts.items() if count)
-        names = listing((f"{unit.name} to {period} {start}" for unit, start in changed), MOST_NAMED)
+        names = listing((f"{unit.name} to {start_in_words(case, start)}" for unit, start in changed), MOST_NAMED)
         return f"{what.capitalize()}: {names}."
     late = [(unit, start) for unit, start in outages if start > unit.earliest_start]
     if not late:
         return "Start every outage as early as it can."
-    names = listing((f"{unit.name} to {period} {start}" for unit, start in late), MOST_NAMED)
+    names = listing((f"{unit.name} to {start_in_words(case, start)}" for unit, start in late), MOST_NAMED)
     return f"Put off {len(late):,} of {counted(len(outages), 'outage')}: {names}."
 
 

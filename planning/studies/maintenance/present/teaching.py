@@ -12,7 +12,7 @@ GOALS = {
     "reserve.tolerance": 120,
 }
 THINGS_TO_TRY = (
-    Preset("Loosen the budget", "With 290 to spend, both goals can be met in full.", GOALS | {"cost.aspiration": 290},
+    Preset("Loosen the budget", "With 29 billion won, both goals can be met in full.", GOALS | {"cost.aspiration": 290},
            CHOI),
     Preset("Make reserve a hard limit", "A tolerance of 0 buys 320 MW, whatever it costs.",
            GOALS | {"reserve.tolerance": 0}, CHOI),
@@ -43,7 +43,8 @@ LESSON = Lesson(
     (
         Experiment(
             "A larger budget",
-            "The cost that you aspire to goes from 100 to 250. What happens to the delay cost of the chosen plan?",
+            "The cost that you aspire to goes from 100 to 250 (10 to 25 billion won). What happens to the "
+            "delay cost of the chosen plan?",
             "choi-16", GOALS, "cost.aspiration", (100, 150, 200, 250), ("cost", "min_reserve_mw", "satisfaction"),
             "trade_off",
             "The Pareto front has only three plans, so one of them wins over a wide range of goals. Its score changes; "

@@ -16,11 +16,12 @@ from planning.studies.reliability.check import durations
 from planning.studies.reliability.fields import WEEKS
 from planning.studies.reliability.net_load import demand, weekly_peaks_mw
 from planning.studies.reliability.present.net_load_charts import FIRM, WEEK, kind_of
-from planning.studies.reliability.present.report import has_net_load_units, years_of
+from planning.studies.reliability.present.report import has_net_load_units, riskiest_year, years_of
 from planning.studies.reliability.rules import in_net_load, peaks_mw, serves
 from planning.text.words import number, spans, titled
 
 RISK_AXIS = "Risk, LOLE (days a year)"
+CALENDAR_ROWS = 16
 
 
 def _years(view: View) -> dict[str, Any]:
@@ -96,15 +97,12 @@ def risk_map(view: View) -> d.Drawing:
     )
 
 
-def gantt(view: View, year: int) -> d.Drawing:
+def _outages(view: View, column: int, rows: Sequence[int]) -> list[d.Outage]:
     units = view.case.rows("units")
-    column = years_of(view).index(year)
-    starts, before = (point.plan[:, column].tolist() for point in (view.point, view.previous or view.point))
-    rows = [row for row, start in enumerate(starts) if start]
+    starts = view.point.plan[:, column].tolist()
+    before = (view.previous or view.point).plan[:, column].tolist()
     lengths = durations(view.case)[column]
-    if len(rows) > 40:
-        rows.sort(key=starts.__getitem__)
-    outages = [
+    return [
         d.Outage(
             starts[row],
             starts[row] + lengths[row] - 1,
@@ -116,6 +114,16 @@ def gantt(view: View, year: int) -> d.Drawing:
         )
         for row in rows
     ]
+
+
+def gantt(view: View, year: int) -> d.Drawing:
+    units = view.case.rows("units")
+    column = years_of(view).index(year)
+    starts = view.point.plan[:, column].tolist()
+    rows = [row for row, start in enumerate(starts) if start]
+    if len(rows) > 40:
+        rows.sort(key=starts.__getitem__)
+    outages = _outages(view, column, rows)
     y_axis = d.name_axis([units[row].name for row in rows], 40, tickfont={"size": 10})
     return d.drawing(
         d.outage_bars(outages),
@@ -123,6 +131,37 @@ def gantt(view: View, year: int) -> d.Drawing:
         xaxis=d.counting_axis("Week", 1, WEEKS),
         yaxis=y_axis,
         barmode="overlay",
+    )
+
+
+def calendar(view: View, year: int) -> d.Drawing:
+    """The largest units keep their rows whatever the plan, so that a bar can be seen to move."""
+    units = view.case.rows("units")
+    column = years_of(view).index(year)
+    rows = sorted(np.flatnonzero(view.point.plan[:, column]).tolist(), key=lambda row: -units[row].capacity_mw)
+    outages = _outages(view, column, rows)
+    named = len(rows) if len(rows) <= CALENDAR_ROWS else CALENDAR_ROWS - 1
+    names = [f"{units[row].name[:16]} ({number(units[row].capacity_mw)} MW)" for row in rows[:named]]
+    traces = d.outage_bars(outages[:named])
+    if others := outages[named:]:
+        names.append(f"{len(others):,} others")
+        first, last, _, lines = zip(*others)
+        notes = d.hover("<br>".join(map(d.text, each)) for each in lines)
+        faint = d.tint(d.PLAN, max(0.05, min(0.4, 5 / len(others))))
+        traces.append(d.spans("Others", [named] * len(others), first, last, faint, showlegend=False, **notes))
+    weeks = range(1, WEEKS + 1)
+    note = {"yaxis": "y2", "hovertemplate": "%{fullData.name}, week %{x}: %{y:.3r} days<extra></extra>"}
+    traces.append(d.bars("Risk", weeks, view.point.detail[column, :, 0], d.tint(d.LIMIT, 0.7), **note))
+    if conventional := view.archive.records.get("conventional"):
+        days = conventional.detail[column, :, 0]
+        traces.append(d.line("Risk of the conventional plan", weeks, days, d.INK, shape="hvh", width=1.2, **note))
+    return d.drawing(
+        traces,
+        d.MAIN_HEIGHT,
+        barmode="overlay",
+        xaxis=d.counting_axis(f"Week of {year}", 1, WEEKS, anchor="y2"),
+        yaxis=d.name_axis(names or [""], CALENDAR_ROWS, 30, domain=[0.29, 1], tickfont={"size": 11}),
+        yaxis2=d.axis("Risk (days)", domain=[0, 0.25], rangemode="tozero", nticks=3),
     )
 
 
@@ -197,10 +236,18 @@ def cost_as_units_are_freed(view: View) -> d.Drawing | None:
 
 
 def _year_choice(view: View) -> Choice:
-    return Choice("Year", years_of(view), years_of(view)[view.point.detail[:, :, 0].sum(axis=1).argmax()])
+    return Choice("Year", years_of(view), years_of(view)[riskiest_year(view)])
 
 
 CHARTS = (
+    Chart(
+        "calendar",
+        "Outage calendar",
+        "Each bar is a unit out for maintenance, the largest first. Below is each week's risk of a shortfall (LOLE), "
+        "beside that of the conventional plan, which levels the risk and ignores cost.",
+        calendar,
+        choice=_year_choice,
+    ),
     Chart(
         "risk",
         "Risk over time",
@@ -210,7 +257,7 @@ CHARTS = (
     ),
     FIRM,
     Chart("risk_map", "Risk by week", "Stronger colour is more risk.", risk_map),
-    Chart("gantt", "Outages of one year", "It opens on the year of the worst risk.", gantt, choice=_year_choice),
+    Chart("gantt", "Every unit's outage", "Each bar is a unit out for maintenance.", gantt, choice=_year_choice),
     WEEK,
     Chart("capacity", "Capacity and peak", "What is in service, against the peak load.", capacity),
     Chart("production", "Production cost", "Maintenance moves little of it; hover to compare.", production),

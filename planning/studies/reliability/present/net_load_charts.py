@@ -11,7 +11,7 @@ from planning.results.fuels import fuel_colours
 from planning.runtime.caches import remembered
 from planning.studies.reliability.elcc import net_load_elcc_mw, net_load_units
 from planning.studies.reliability.net_load import Hours, hours_of, weather_years
-from planning.studies.reliability.present.report import firm_in_words, has_net_load_units, years_of
+from planning.studies.reliability.present.report import firm_in_words, has_net_load_units, riskiest_year, years_of
 from planning.studies.reliability.rules import in_net_load
 
 MOST_BARS = 14
@@ -61,17 +61,13 @@ def _in_every_weather(case: Case, year: int) -> dict[str | None, Hours]:
     return {weather: hours_of(case, year, weather) for weather in weather_years(case)}
 
 
-def _worst_year(view: View) -> int:
-    return int(view.point.detail[:, :, 0].sum(axis=1).argmax())
-
-
 def _week_choice(view: View) -> Choice:
     count = week_of(min(len(weather.load) for weather in weather_years(view.case).values()))[-1] + 1
-    return Choice("Week", range(1, count + 1), int(view.point.detail[_worst_year(view), :count, 0].argmax()) + 1)
+    return Choice("Week", range(1, count + 1), int(view.point.detail[riskiest_year(view), :count, 0].argmax()) + 1)
 
 
 def net_load_week(view: View, week: int) -> d.Drawing:
-    year = years_of(view)[_worst_year(view)]
+    year = years_of(view)[riskiest_year(view)]
     weathers = _in_every_weather(view.case, year)
     inside = {name: week_of(len(hours.load_mw)) == week - 1 for name, hours in weathers.items()}
     weather = max(weathers, key=lambda name: weathers[name].left_mw[inside[name]].max())
@@ -116,7 +112,7 @@ FIRM = Chart(
 WEEK = Chart(
     "week",
     "One week, hour by hour",
-    "It opens on the riskiest week of the worst year, in the weather that leaves the highest load.",
+    "It opens on the plan's riskiest week, in the weather that leaves the highest load.",
     net_load_week,
     choice=_week_choice,
     applies=has_net_load_units,

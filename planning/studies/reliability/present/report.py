@@ -20,26 +20,39 @@ from planning.studies.reliability.elcc import (
 from planning.studies.reliability.net_load import demand, weather_years
 from planning.studies.reliability.rules import in_net_load
 from planning.text.notes import Note, information, warning
-from planning.text.words import amount, counted, listing, number
+from planning.text.words import amount, counted, listing, number, spelt
 
 MONEY, RISK = "{currency}", "days a year"
 MOST_NAMED = 5  # units whose ELCC is told beside the plan
+MOST_OUTAGES_NAMED = 3
 NO_RISK = 1e-4  # days a year: a thousandth of the usual standard, one day in ten years
 FIGURES = (
     Figure("total_cost", "Total cost", MONEY, "Expected production cost, plus the cost of unserved energy."),
     Figure(
         "worst_lole_days",
-        "Worst year's LOLE",
+        "Worst year's risk, LOLE",
         RISK,
-        "Its risk, or loss-of-load expectation: the expected number of days on which the peak load is not met.",
+        "Loss-of-load expectation: the expected number of days on which the peak load is not met.",
+        headline=False,
+        digits=3,
+        relabel=lambda case: "Shortfall risk, LOLE" if len(case.rows("years")) == 1 else "",
+    ),
+    Figure(
+        "saving",
+        "Saving on the conventional plan",
+        MONEY,
+        "The conventional plan levels the risk over the year, and ignores cost. Negative where this plan costs more.",
+        +1,
+        digits=3,
     ),
     Figure(
         "equivalent_mw",
         "Gain over conventional",
         "MW",
-        "The firm new capacity that would improve the conventional, levelled plan's worst year as much. Negative where "
+        "The firm new capacity that would improve the conventional, levelled plan's risk as much. Negative where "
         "this plan is the riskier.",
         +1,
+        headline=False,
     ),
     Figure(
         "shaping_elcc_mw",
@@ -48,13 +61,15 @@ FIGURES = (
         "The load that they carry together in the last year, at no more risk (their ELCC). Each unit's own is in the "
         "chart 'Firm capacity', on the Plan tab.",
         +1,
+        headline=False,
         relabel=lambda case: f"ELCC of {_net_load_kinds(case)}" if has_net_load_units(case) else "",
     ),
     Figure(
         "outage_cost",
         "Cost of unserved energy, EENS",
         MONEY,
-        "Expected energy not served (EENS), times the outage cost.",
+        "Expected energy not served (EENS), times the value of lost load.",
+        headline=False,
     ),
     Figure("production_cost", "Production cost", MONEY, "Each unit's expected energy times its price.", headline=False),
     Figure("mean_lole_days", "Mean risk, LOLE", RISK, "Over all years.", headline=False),
@@ -103,10 +118,20 @@ def prepare(case: Case) -> None:
 
 
 def more_metrics(view: View) -> dict[str, float | None]:
-    metrics = {"equivalent_mw": _equivalent_mw(view)}
+    metrics = {"equivalent_mw": _equivalent_mw(view), "saving": _saving(view)}
     if (joint := view.allowance.attempt("the joint ELCC", lambda: joint_elcc_mw(view.case))) is not None:
         metrics["shaping_elcc_mw"] = joint
     return metrics
+
+
+def _saving(view: View) -> float | None:
+    conventional = view.archive.records.get("conventional")
+    return None if conventional is None else conventional.loss[0] - view.point.loss[0]
+
+
+def riskiest_year(view: View) -> int:
+    """Counted from 0."""
+    return int(view.point.detail[:, :, 0].sum(axis=1).argmax())
 
 
 def _equivalent_mw(view: View) -> float | None:
@@ -158,6 +183,9 @@ def firm_in_words(case: Case, unit: int) -> str:
 def _firm_capacities(case: Case) -> Iterator[Note]:
     units = net_load_units(case)
     each = "; ".join(f"{case.rows('units')[unit].name} {firm_in_words(case, unit)}" for unit in units[:MOST_NAMED])
+    if len(units) > 1 and (joint := joint_elcc_mw(case)) is not None:
+        sentence = "Together, the {kinds} count as {joint_mw} MW of firm capacity (their ELCC) in the last year."
+        yield information("joint-firm-capacity", sentence, kinds=_net_load_kinds(case), joint_mw=number(joint))
     if len(units) > MOST_NAMED:
         sentence = "Firm capacity (ELCC): {each}. The chart of firm capacity has all {count}."
         yield information("firm-capacity", sentence, each=each, count=len(units))
@@ -180,7 +208,7 @@ def notes(view: View) -> Iterator[Note]:
         )
         yield warning("short-load", sentence, hours=hours)
     if not view.case.settings["outage_cost_per_mwh"]:
-        sentence = "Warning: the outage cost is 0, so failing to serve load costs nothing and saves fuel."
+        sentence = "Warning: the value of lost load is 0, so failing to serve load costs nothing and saves fuel."
         yield warning("no-outage-cost", sentence)
     if has_net_load_units(view.case):
         yield information(
@@ -201,7 +229,7 @@ def _risk_taken(view: View) -> Iterator[Note]:
     if saving > 0 and more > 0:
         yield information(
             "risk-taken",
-            "Against the conventional plan, this one saves {saving}, and adds {risk} to the worst year's risk.",
+            "Against the conventional plan, this one saves {saving}, and adds {risk} to the risk.",
             saving=amount(saving, view.case.unit(MONEY), 3),
             risk=amount(more, RISK, 2),
         )
@@ -245,16 +273,15 @@ def equations(view: View) -> list[Equation]:
             r"P_{k}(A) = q_k\,P_{k-1}(A) + (1 - q_k)\,P_{k-1}(A - C_k)",
         ),
         Equation(
-            f"Risk is the expected number of days whose peak is not met. The worst year is "
-            f"{years_of(view)[days.argmax()]}, "
-            f"with {number(days.max())} days.",
+            f"Risk is the expected number of days whose peak is not met. At its highest, "
+            f"in {years_of(view)[days.argmax()]}, it is {number(days.max())} days.",
             r"\text{risk}_y = \sum_{\text{days}} P(A < L_{\text{peak}}), \qquad \text{unserved} = "
             r"\sum_{\text{hours}} E\,[\max(0, L - A)]",
         ),
         Equation(
             f"Units are loaded cheapest first, for {amount(metrics['production_cost'], money)}. Unserved energy adds "
-            f"{amount(metrics['outage_cost'], money)}.",
-            r"\text{cost} = \sum_i \text{price}_i\,E[\text{energy}_i] + \text{outage cost} \times \text{unserved}",
+            f"{amount(metrics['outage_cost'], money)}, at the value of lost load (VOLL).",
+            r"\text{cost} = \sum_i \text{price}_i\,E[\text{energy}_i] + \text{VOLL} \times \text{unserved}",
         ),
     ]
 
@@ -288,15 +315,17 @@ def _load_equations(view: View) -> Iterator[Equation]:
 
 
 def decision(view: View) -> str:
-    """The first year's largest outages, which do most to the risk."""
+    """The riskiest year's largest outages, which do most to the risk."""
     plan = view.point.plan
     if not plan.any():
         return "No unit goes out for maintenance."
-    year = int(plan.any(axis=0).argmax())
+    year = riskiest_year(view) if plan[:, riskiest_year(view)].any() else int(plan.any(axis=0).argmax())
     out = [(unit, start) for unit, start in zip(view.case.rows("units"), plan[:, year]) if start]
     out.sort(key=lambda outage: -outage[0].capacity_mw)
-    names = listing((f"{unit.name} from week {start}" for unit, start in out), 4)
-    return f"Maintain {names}." if plan.shape[1] == 1 else f"In {years_of(view)[year]}, maintain {names}."
+    names = listing((f"{unit.name} from week {start}" for unit, start in out[:MOST_OUTAGES_NAMED]))
+    when = "" if plan.shape[1] == 1 else f" in {years_of(view)[year]}"
+    joint = ", among them" if len(out) > MOST_OUTAGES_NAMED else ":"
+    return f"Schedule {spelt(len(out), 'outage')}{when}{joint} {names}."
 
 
 def decisions(case: Case, point: Point) -> dict[str, str]:
