@@ -15,6 +15,7 @@ from planning.cases import CaseError
 from planning.dashboard.components.text import say, say_problems
 from planning.dashboard.server import access
 from planning.dashboard.server.background import SCHEDULER
+from planning.live import explorable
 from planning.locations import SITE
 from planning.studies import NAMES, study_named
 
@@ -81,6 +82,7 @@ def guarded(title: str, place: DeltaGenerator | None = None) -> Iterator[None]:
 
 def _frame() -> Any:
     st.set_page_config(layout="wide", initial_sidebar_state=330, page_icon=Path(__file__).with_name("icon.svg"))
+    st.html(explorable.STYLE)
     st.html(_STYLE)
     with st.container(key="unseen_script"):
         st.html(f"<script>import(new URL('{SCRIPT.name}', document.baseURI))</script>", unsafe_allow_javascript=True)

@@ -9,10 +9,26 @@ const STILL_PX = 5; // a pointer that moves no further between press and release
 /** @param {number} ms */
 const pause = (ms) => new Promise((done) => setTimeout(done, ms));
 
+/** Whether a slider has chosen a plan that the server does not yet show (live/js/store.js). */
+const moveIsUnheard = () => document.documentElement.hasAttribute("data-unheard");
+
 async function settled() {
   await pause(TYPING_ARRIVES_MS);
   const deadline = Date.now() + LONGEST_WAIT_MS;
-  while (Date.now() < deadline && !document.querySelector('[data-test-script-state="notRunning"]')) await pause(20);
+  const atRest = () => !moveIsUnheard() && document.querySelector('[data-test-script-state="notRunning"]');
+  while (Date.now() < deadline && !atRest()) await pause(20);
+}
+
+/**
+ * A button holds the plan that it was drawn with, so after a move its click waits until it has been drawn again.
+ * @param {Element} button
+ */
+async function clickOnceHeard(button) {
+  const key = button.closest('[class*="st-key-"]')?.className.match(/st-key-\S+/)?.[0];
+  do await settled();
+  while (moveIsUnheard() && button.isConnected);
+  const redrawn = button.isConnected ? button : document.getElementsByClassName(key ?? "")[0];
+  [...(redrawn?.querySelectorAll("button") ?? [])].find((each) => each.offsetParent)?.click();
 }
 
 /** @param {string} token */
@@ -35,9 +51,11 @@ function clicked(event) {
   const second = event.detail > 1;
   if (!second) beganOnButton = Boolean(button && !button.closest('[class*="st-key-repeat_"]'));
   const token = button?.closest('[class*="st-key-download_"]')?.className.match(/st-key-download_(\w+)/)?.[1];
-  if (!token && !(second && beganOnButton)) return;
+  const early = button && !token && !second && moveIsUnheard();
+  if (!token && !early && !(second && beganOnButton)) return;
   event.stopImmediatePropagation();
   event.preventDefault();
+  if (early) clickOnceHeard(button);
   if (button && token && !second) {
     button.setAttribute("aria-busy", "true");
     download(token)

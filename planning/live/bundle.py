@@ -14,7 +14,7 @@ from planning.fuzzy.goals import rank
 from planning.pareto.archive import Archive, BrokenPlan, Point
 from planning.results import View
 from planning.results.drawing import Drawing
-from planning.results.labels import figure_in_words, headlines, with_labels
+from planning.results.labels import figure_value, headlines, with_labels
 from planning.runtime.allowance import Allowance
 from planning.studies import study_named
 from planning.studies.base.answers import appraise
@@ -54,7 +54,7 @@ def described(view: View, metrics: Mapping[str, Any], notes: Sequence[Note]) -> 
         "id": identity(view.point),
         "loss": view.point.loss,
         "decision": report.decision(view),
-        "figures": [figure_in_words(each.metric, metrics.get(each.metric)) for each in headlines(report, case)],
+        "figures": [figure_value(each, case, metrics) for each in headlines(report, case)],
         "warnings": said(Severity.WARNING),
         "caveats": said(Severity.ASSUMPTION),
     }

@@ -10,10 +10,9 @@ from planning.live.bundle import described
 from planning.live.sliders import GoalControl
 from planning.pareto.boxes import is_complete
 from planning.results import View, sentences, verdicts
-from planning.results.labels import SATISFACTION, figure_in_words, headlines, with_labels
+from planning.results.labels import SATISFACTION, figure_title, figure_value, headlines, with_labels
 from planning.results.result import Result
 from planning.studies import study_named
-from planning.text.words import titled
 
 BEST_KNOWN = "Best of the plans known"
 BEST_OF_ALL = "✓ Best of the whole Pareto front"
@@ -36,10 +35,7 @@ def state_of(
     state = {
         "subject": subject_of(case),
         "goals": [control.described() for control in controls],
-        "figures": [
-            {"label": titled(each.relabel(case) or each.label, case.unit(each.unit)), "meaning": each.meaning}
-            for each in (SATISFACTION, *figures)
-        ],
+        "figures": [{"label": figure_title(each, case), "meaning": each.meaning} for each in (SATISFACTION, *figures)],
         "words": {
             "verdicts": verdicts.verdicts(case.goals_in_use),
             "misses": [[form._asdict() for form in verdicts.miss_formats(case, spec)] for spec in case.goals_in_use],
@@ -51,10 +47,11 @@ def state_of(
     }
     if result is None:
         return state
-    sound = study_named(case.study).method.only_scores(case) and not result.reason
+    given = study_named(case.study).method.only_scores(case)
+    sound = given and not result.reason
     proven = "✓ " if result.status == "optimal" else ""
     before = [
-        figure_in_words(each.metric, reference.metrics.get(each.metric))
+        figure_value(each, case, reference.metrics)
         if reference and reference.case.unit(each.unit) == case.unit(each.unit)
         else ""
         for each in (SATISFACTION, *figures)
@@ -64,7 +61,7 @@ def state_of(
         "sentence": "The plan as given breaks no rule."
         if sound
         else with_labels(sentences.answer(result), case.schema),
-        "satisfaction": figure_in_words(SATISFACTION.metric, result.metrics.get(SATISFACTION.metric)),
+        "satisfaction": figure_value(SATISFACTION, case, result.metrics) if controls or given else "",
         "certainty": proven + sentences.certainty(result),
         "before": before,
     }

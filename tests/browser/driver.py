@@ -14,6 +14,7 @@ import psutil
 from playwright.sync_api import Error, expect
 
 ROOT = Path(__file__).parents[2]
+THUMB = 18  # pixels across
 expect.set_options(timeout=40_000)
 
 
@@ -80,11 +81,11 @@ class Server:
 
 def idle(page):
     expect(page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]')).to_be_attached()
-    expect(page.locator('[data-stale="true"]')).to_have_count(0)
+    expect(page.locator('[data-stale="true"], [data-unheard]')).to_have_count(0)
 
 
 def keyed(page, key):
-    return page.locator(f'.st-key-{key}, [class*="st-key-{key}--"]')
+    return page.locator(f'.st-key-{key}, [class*="st-key-{key}--"], [data-key="{key}"]')
 
 
 def answer(page):
@@ -92,7 +93,7 @@ def answer(page):
 
 
 def figure(page, label):
-    return page.get_by_test_id("stMetric").filter(has_text=label).get_by_test_id("stMetricValue")
+    return page.locator(".fgp-figure").filter(has_text=label).locator(".fgp-value")
 
 
 def click(page, text, role="button"):
@@ -119,16 +120,29 @@ def select(page, key, option):
             page.keyboard.press("Escape")
 
 
-def drag(page, key, share):
-    """Drag a slider's thumb to a share of its track."""
-    idle(page)
-    slider = keyed(page, key).get_by_test_id("stSlider")
+def hold(page, key, share, steps=4):
+    """Drag a slider's thumb to a share of its track, and keep hold of it."""
+    slider = keyed(page, key)
     slider.scroll_into_view_if_needed()
-    track, thumb = slider.bounding_box(), slider.get_by_test_id("stSliderThumbValue").locator("..").bounding_box()
-    height = thumb["y"] + thumb["height"] / 2
-    page.mouse.move(thumb["x"] + thumb["width"] / 2, height)
+    track = slider.bounding_box()
+    if slider.get_by_test_id("stSlider").count():  # a setting's, which Streamlit draws
+        thumb = slider.get_by_test_id("stSliderThumbValue").locator("..").bounding_box()
+        track = slider.get_by_test_id("stSlider").bounding_box()
+        left, width = track["x"], track["width"]
+        start, height = thumb["x"] + thumb["width"] / 2, thumb["y"] + thumb["height"] / 2
+    else:
+        now = slider.get_by_role("slider").evaluate("thumb => (thumb.value - thumb.min) / (thumb.max - thumb.min)")
+        left, width = track["x"] + THUMB / 2, track["width"] - THUMB
+        start, height = left + now * width, track["y"] + track["height"] / 2
+    page.mouse.move(start, height)
     page.mouse.down()
-    page.mouse.move(track["x"] + share * track["width"], height, steps=4)
+    page.mouse.move(left + share * width, height, steps=steps)
+
+
+def drag(page, key, share):
+    """Move a slider to a share of its track, and let go."""
+    idle(page)
+    hold(page, key, share)
     page.mouse.up()
 
 

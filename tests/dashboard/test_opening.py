@@ -4,8 +4,8 @@ import pytest
 
 import planning
 from planning.api import opening_case
-from planning.dashboard.components import slider_ranges
 from planning.dashboard.components.text import literal
+from planning.live import scales
 from planning.results import drawing as d
 from planning.results.fronts import front_axes
 from planning.results.sentences import warnings
@@ -39,7 +39,7 @@ def test_large_figures_are_stated_in_millions():
     assert (app.slider[0].label, app.slider[0].value) == (literal("Aspiration (million)"), 15)
     app.slider[0].set_value(20.0).run()
     assert app.session_state["state:maintenance"].case.goals["cost"]["aspiration"] == 20e6
-    assert slider_ranges.multiple([9e6]) == (1, "")
+    assert scales.multiple([9e6]) == (1, "")
 
 
 @pytest.mark.parametrize("name", ["maintenance", "expansion", "cogeneration"])  # whose fronts take only a moment

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import planning
-from planning.dashboard.components import slider_ranges
+from planning.live import scales
 
 VALUES = st.floats(-1e12, 1e12).map(lambda value: round(value, 6))
 
@@ -11,9 +11,9 @@ VALUES = st.floats(-1e12, 1e12).map(lambda value: round(value, 6))
 @given(st.lists(VALUES, max_size=4), VALUES)
 def test_a_sliders_ends_never_meet_and_hold_its_value(attainable, value):
     for scale in (
-        slider_ranges.aspiration_scale(attainable),
-        slider_ranges.tolerance_scale(attainable),
-        slider_ranges.weight_scale(attainable, 1),
+        scales.aspiration_scale(attainable),
+        scales.tolerance_scale(attainable),
+        scales.weight_scale(attainable, 1),
     ):
         held = scale.holding(value)
         assert held.low <= value <= held.high and 0 < held.step < held.high - held.low
@@ -23,6 +23,6 @@ def test_cogeneration_sliders_span_the_saving_and_not_the_whole_curve():
     case = planning.load_case("lee-8").updated({"cost.weight": 40})
     planning.trade_off(case)
     view, crisp = planning.solve(case).view, 43_623.188
-    cost, overrun = (slider_ranges.attainable_in(view, spec) for spec in case.goals_in_use)
+    cost, overrun = (scales.attainable_in(view, spec) for spec in case.goals_in_use)
     assert cost == pytest.approx([crisp * (1 - 2 * 0.022), crisp]) and overrun == [0, 4]
-    assert slider_ranges.aspiration_scale(cost).step <= 20
+    assert scales.aspiration_scale(cost).step <= 20

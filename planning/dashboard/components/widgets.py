@@ -9,8 +9,8 @@ import streamlit as st
 
 from planning.cases import Case, Field
 from planning.cases.cells import as_text
-from planning.dashboard.components.slider_ranges import Scale
 from planning.dashboard.components.text import literal
+from planning.live.scales import Scale
 from planning.text.words import titled
 
 Changed = Callable[[Any], None]

@@ -1,22 +1,30 @@
 """Four short steps on the 16-unit maintenance case, whose three efficient plans fit on one screen."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
-import numpy as np
 import streamlit as st
 
 from planning.api import bundled_case, whole_front
+from planning.cases.fields import GOAL_PARTS
+from planning.dashboard.components import live
 from planning.dashboard.components.display import plot
 from planning.dashboard.components.text import say
 from planning.dashboard.study.batch import work_through
 from planning.dashboard.study.solving import Job
-from planning.fuzzy.goals import Goal, rank
-from planning.pareto.archive import Archive
+from planning.fuzzy.goals import Goal
+from planning.live.scales import Scale
+from planning.live.sliders import LABELS, GoalControl, Slider, controls_for
+from planning.live.state import state_of
 from planning.results import View
 from planning.results import charts as shared
 from planning.results import drawing as d
 
-COSTS = np.arange(100, 401)
+STORE = "lesson"
+COSTS = range(100, 401)
+COST_SCALE = Scale(100, 400, 1)
+TRIED = 250
 GOALS = {"cost.aspiration": 150, "cost.tolerance": 220, "reserve.aspiration": 320, "reserve.tolerance": 120}
 WORDS = {
     "1. Crisp against fuzzy": (
@@ -43,72 +51,83 @@ WORDS = {
 
 def show() -> None:
     case = bundled_case("choi-16").updated(GOALS)
-    cost, reserve = (Goal(spec, **case.goals[spec.name]) for spec in case.goals_in_use)
+    cost = Goal(case.goals_in_use[0], **case.goals["cost"])
     step = st.pills("Step", list(WORDS), default=next(iter(WORDS)), required=True, label_visibility="collapsed")
-    say(WORDS[step], "answer")
+    say(WORDS[step])
     controls, picture = st.columns([1, 2.4], gap="large")
     number = list(WORDS).index(step) + 1
+    if number == 1:
+        state, figure = _crisp_against_fuzzy(cost)
+    elif number == 2:
+        state, figure = _three_sliders(cost)
+    else:
+        job = Job.alone(case, "lesson", whole_front(case))  # the one that the Maintenance page shares
+        if not all(work_through([job], "lesson", stoppable=False)):
+            return
+        result = job.result()
+        view = result.view
+        assert view
+        hopes = [replace(control, sliders=control.sliders[:1]) for control in controls_for(view)]
+        state = live.with_plans(state_of(view, hopes, result), view, None)
+        figure = _scores(view) if number == 3 else shared.trade_off(view)
     with controls:
-        if number == 1:
-            spent = st.slider("The plan's cost", 100, 400, 140)
-            curves = {"Crisp": replace(cost, tolerance=0), "Fuzzy": cost}
-            say("; ".join(f"{name} score: {goal.satisfaction(spent):.2f}" for name, goal in curves.items()), "note")
-            figure = _curves(curves, spent)
-        elif number == 2:
-            cost = replace(
-                cost, aspiration=st.slider("Aspiration", 100, 400, 150), tolerance=st.slider("Tolerance", 0, 300, 220)
-            )
-            figure = _curves(
-                {
-                    "Exponential": replace(cost, tolerance=None, weight=st.slider("Weight", 0.0, 20.0, 3.0, 0.5)),
-                    "Linear": cost,
-                }
-            )
-        else:
-            cost = replace(cost, aspiration=st.slider("Cost aspiration", 100, 300, 150))
-            reserve = replace(reserve, aspiration=st.slider("Reserve aspiration (MW)", 180, 340, 320))
-            job = Job.alone(case, "lesson", whole_front(case))  # the one that the Maintenance page shares
-            if not all(work_through([job], "lesson", stoppable=False)):
-                return
-            archive = job.front.archive
-            best = min(archive.points, key=lambda point: rank((cost, reserve), point.loss))
-            say(f"The compromise costs {best.loss[0]:g}, and keeps {-best.loss[1]:g} MW in reserve.", "note")
-            figure = (
-                _scores(archive, cost, reserve)
-                if number == 3
-                else shared.trade_off(View(case, archive, best, (cost, reserve), "compromise"))
-            )
+        live.controls(STORE, state)
+        live.answer(STORE, state)
     with picture:
-        plot(figure, "lesson", step)
+        live.part(STORE, "figures")
+        plot(figure, "lesson", step, store=STORE, follows="goals")
 
 
-def _curves(goals: dict[str, Goal], spent: float | None = None) -> object:
-    traces = []
-    for (name, goal), colour, dash in zip(goals.items(), (d.CHEAP, d.PLAN), ("dash", "solid")):
-        traces.append(d.line(name, COSTS, map(goal.satisfaction, COSTS.tolist()), colour, dash, width=3))
-    if spent is not None:
-        traces.append(
-            d.dots("This plan", [spent] * 2, (goal.satisfaction(spent) for goal in goals.values()), d.CHANGED, 14)
-        )
-    return d.figure(traces, 380, xaxis=d.axis("Cost"), yaxis=d.axis("Satisfaction", range=[-0.05, 1.05]))
+def _crisp_against_fuzzy(cost: Goal) -> tuple[live.State, d.Drawing]:
+    spent = Slider("spent", "The plan's cost", "What the plan would cost.", 140, COST_SCALE, {"tried": (0, 1)})
+    curves = {"Crisp": (replace(cost, tolerance=0), [spent]), "Fuzzy": (cost, [spent])}
+    return _curves(curves, spent.value, "Crisp score: {0}; Fuzzy score: {1}")
 
 
-def _scores(archive: Archive, cost: Goal, reserve: Goal) -> object:
-    names = [f"Cost {point.loss[0]:g}<br>{-point.loss[1]:g} MW" for point in archive.points]
-    scores = [
-        [goal.satisfaction(point.metrics[goal.spec.metric]) for point in archive.points] for goal in (cost, reserve)
-    ]
-    traces = [d.bars("Cost's score", names, scores[0], d.CHEAP), d.bars("Reserve's score", names, scores[1], d.SECURE)]
-    traces.append(d.dots("The lower of the two", names, map(min, *scores), d.CHANGED, 16, marker={"symbol": "diamond"}))
-    best = min(range(len(names)), key=lambda index: rank((cost, reserve), archive.points[index].loss))
-    winner = {
-        "x": best,
-        "y": 1.1,
-        "text": "<b>Compromise</b>",
-        "showarrow": False,
-        "bgcolor": d.CHANGED,
-        "font": {"color": "black"},
+def _three_sliders(cost: Goal) -> tuple[live.State, d.Drawing]:
+    def slider(part: str, value: float, scale: Scale) -> Slider:
+        return Slider(part, LABELS[part], GOAL_PARTS[part].meaning, value, scale, {part: (0, 1)})
+
+    aspiration = slider("aspiration", cost.aspiration, COST_SCALE)
+    tolerance = slider("tolerance", GOALS["cost.tolerance"], Scale(0, 300, 1))
+    weight = slider("weight", 3.0, Scale(0, 20, 0.5))
+    curves = {
+        "Linear": (cost, [aspiration, tolerance]),
+        "Exponential": (replace(cost, tolerance=None, weight=weight.value), [aspiration, weight]),
     }
-    return d.figure(
-        traces, 380, xaxis=d.axis(type="category"), yaxis=d.axis("Score", range=[-0.05, 1.18]), annotations=[winner]
-    )
+    words = f"A plan that costs {TRIED} scores {{0}} on the linear goal, and {{1}} on the exponential one."
+    return _curves(curves, TRIED, words)
+
+
+def _curves(curves: Mapping[str, tuple[Goal, list[Slider]]], tried: float, words: str) -> tuple[live.State, d.Drawing]:
+    """Two goals, with one value scored on each."""
+    traces = []
+    goals = []
+    for axis, (name, (goal, sliders)) in enumerate(curves.items()):
+        colour, dash = ((d.CHEAP, "dash"), (d.PLAN, "solid"))[axis]
+        follows = {"follows": "curve", "axes": [axis]}
+        traces.append(d.line(name, COSTS, map(goal.satisfaction, COSTS), colour, dash, width=3, meta=follows))
+        goals.append(GoalControl(goal, sliders, COSTS).described() | {"shapes": None, "tried": tried})
+    scores = [goal.satisfaction(tried) for goal, _ in curves.values()]
+    traces.append(d.dots("This plan", [tried] * 2, scores, d.CHANGED, 14, meta={"follows": "tried"}))
+    state = {"subject": words, "goals": goals, "figures": [], "words": {"scores": words}, "answer": None}
+    return state, d.drawing(traces, 380, xaxis=d.axis("Cost"), yaxis=d.axis("Satisfaction", range=[-0.05, 1.05]))
+
+
+def _scores(view: View) -> d.Drawing:
+    points = view.archive.points
+    names = [f"Cost {point.loss[0]:g}<br>{-point.loss[1]:g} MW" for point in points]
+    scores = [[goal.satisfaction(point.metrics[goal.spec.metric]) for point in points] for goal in view.goals or ()]
+
+    def following(what: str, *axes: int) -> dict[str, Any]:
+        return {"follows": what, "axes": axes, "losses": view.archive.losses, "names": names}
+
+    lower = d.dots("The lower of the two", names, map(min, *scores), d.CHANGED, 16, marker={"symbol": "diamond"})
+    winner = d.dots("", [names[points.index(view.point)]], [1.1], d.CLEAR, showlegend=False, hoverinfo="skip")
+    traces = [
+        d.bars("Cost's score", names, scores[0], d.CHEAP, meta=following("scores", 0)),
+        d.bars("Reserve's score", names, scores[1], d.SECURE, meta=following("scores", 1)),
+        lower | {"meta": following("scores", 0, 1)},
+        winner | {"mode": "text", "text": ["<b>▼ Compromise</b>"], "meta": following("winner")},
+    ]
+    return d.drawing(traces, 380, xaxis=d.axis(type="category"), yaxis=d.axis("Score", range=[-0.05, 1.18]))

@@ -43,7 +43,7 @@ def prepare_report(case: Case) -> None:
 
         def work() -> None:
             with suppress(Exception):  # the page meets the same fault, and reports it
-                prepare(case)
+                prepare(case.plain)
             _preparing.release()
 
         threading.Thread(target=work, name="report", daemon=True).start()

@@ -1,4 +1,4 @@
-"""What every request passes before Streamlit sees it: checks of its Host and address, and Plotly's script."""
+"""What every request passes before Streamlit sees it: checks of its Host and address, and our own scripts and files."""
 
 import re
 from urllib.parse import quote, urlencode, urlsplit
@@ -12,12 +12,13 @@ from starlette.websockets import WebSocketClose
 from streamlit import net_util
 
 from planning.dashboard import frame
-from planning.dashboard.components import chart, downloads
+from planning.dashboard.components import chart, downloads, known_plans
 from planning.dashboard.server import access
-from planning.dashboard.server.batching import Batching
+from planning.live.explorable import SCRIPTS
 
 NOT_SHARED = "This server answers only to localhost and 127.0.0.1. To use another name, start it with gridplan --share."
 PATHS = {f"/{name}": f"/{name.capitalize()}" for name in frame.PAGES}  # Streamlit knows a page by one spelling only
+MODULES = {f"{chart.MODULES}/{path.name}": path for path in SCRIPTS.iterdir()}
 KEPT = {"Cache-Control": "public, max-age=31536000, immutable"}
 
 
@@ -51,7 +52,11 @@ class Gate:
                 answer = FileResponse(frame.SCRIPT, headers={"Cache-Control": "no-cache"}, media_type="text/javascript")
             elif is_page and (asked := re.search(r"/download/(\w+)$", scope["path"])):
                 answer = await run_in_threadpool(downloads.response, asked[1])
-        await answer(scope, receive, Batching(send) if scope["type"] == "websocket" else send)
+            elif is_page and (asked := re.search(rf"/{known_plans.ROUTE}/(\w+)$", scope["path"])):
+                answer = await run_in_threadpool(known_plans.response, asked[1])
+            elif is_page and (module := MODULES.get("/".join(scope["path"].split("/")[-2:]))):
+                answer = FileResponse(module, headers=KEPT, media_type="text/javascript")
+        await answer(scope, receive, send)
 
 
 def _host_name(request: HTTPConnection) -> str | None:

@@ -1,12 +1,11 @@
 """Starting the dashboard's server."""
 
 import gc
-import socket
 import sys
 import threading
 import webbrowser
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from importlib import import_module
 
 from planning.locations import SITE
@@ -45,21 +44,8 @@ async def welcome(app: object) -> AsyncIterator[None]:
     if not get_option("server.headless"):
         threading.Thread(target=cli_util.open_browser, args=(url,), daemon=True).start()
     sys.setswitchinterval(SWITCH_INTERVAL)
-    send_without_delay()
     background.start()
     yield
-
-
-def send_without_delay() -> None:
-    """Turn off Nagle's algorithm, under which the end of every answer waits 40 ms or more for an acknowledgement.
-
-    asyncio would do so, but not for a socket made as Streamlit makes its own, which it hands to nobody.
-    Connections inherit the option from the socket that listens.
-    """
-    for found in gc.get_objects():
-        if type(found) is socket.socket and found.family in (socket.AF_INET, socket.AF_INET6):
-            with suppress(OSError):  # it is closed, or not TCP
-                found.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
 
 
 def _share(port: int, browser: bool) -> list[str]:

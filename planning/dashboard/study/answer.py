@@ -5,17 +5,18 @@ from functools import partial
 import streamlit as st
 
 from planning.cases import Case
+from planning.dashboard.components import live
 from planning.dashboard.components.actions import action, attempt
-from planning.dashboard.components.text import literal, say
+from planning.dashboard.components.text import say
 from planning.dashboard.study import default_goals
 from planning.dashboard.study.demo_leftovers import lent
+from planning.dashboard.study.goals import Told
 from planning.dashboard.study.reopened import figures_in_words
 from planning.dashboard.study.state import PageState
-from planning.results import Figure, sentences
-from planning.results.labels import SATISFACTION, figure_in_words, figures_for, with_labels
+from planning.results import sentences
+from planning.results.labels import with_labels
 from planning.results.result import Result
 from planning.text.notes import Note
-from planning.text.words import brief, titled
 from planning.workspace import scenarios
 
 MOST_WARNINGS = 3
@@ -32,27 +33,25 @@ FOCUS_NAME = """<script>(function focus(tries) {
 })(100)</script>"""
 
 
-def show_answer(state: PageState, result: Result, busy: bool) -> None:
+def show_answer(state: PageState, result: Result, told: Told | None, busy: bool) -> None:
     labelled = partial(with_labels, schema=result.case.schema)
     if result.status == "infeasible" and result.view is None:
         say(labelled(f"No plan is possible. {result.reason}"), "error")
     elif result.reason and result.view is None:
         if not busy and state.stopped_on != state.case.key:
             say(labelled(result.reason), "warning")
-    else:
-        sound = state.study.method.only_scores(result.case) and not result.reason
-        say("The plan as given breaks no rule." if sound else labelled(sentences.answer(result)), "answer")
-        with st.container(horizontal=True, vertical_alignment="top", gap="medium", key="figures"):
-            for figure in (SATISFACTION, *figures_for(state.study.report, result.case)):
-                if figure.headline and result.metrics.get(figure.metric) is not None:
-                    _figure(figure, result, state.answers.reference)
-            with st.container(gap=None):
-                proven = result.status == "optimal"
-                say(f"{'✓ ' if proven else ''}{sentences.certainty(result)}", "small")
-                _actions(state, result)
-    _warn(sentences.warnings(result), result.case)
+    elif told:
+        live.answer(state.study.name, told.state)
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="small", key="figures"):
+            live.part(state.study.name, "figures")
+            _actions(state, result)
+        live.part(state.study.name, "warnings")
+    # Those about a plan go with that plan, which may change while a slider is held.
+    fixed = [note for note in result.messages if result.view is None or note in result.case.messages]
+    _warn([note for note in sentences.warnings(result) if note in fixed], result.case)
     for note in sentences.caveats(result):
-        say(labelled(note.text), "small")
+        if note in fixed:
+            say(labelled(note.text), "small")
     if borrowed := lent(result.case):
         say(borrowed, "note")
     default_goals.say_if_moved(state, result)
@@ -73,42 +72,25 @@ def _lines(notes: list[Note], case: Case) -> str:
     return "\n".join(with_labels(note.text, case.schema) for note in notes)
 
 
-def _figure(figure: Figure, result: Result, reference: Result | None) -> None:
-    value = result.metrics[figure.metric]
-    before = reference.metrics.get(figure.metric) if reference else None
-    comparable = reference is not None and reference.case.unit(figure.unit) == result.case.unit(figure.unit)
-    change = value - before if before is not None and comparable else 0.0
-    shown = figure_in_words(figure.metric, value)
-    size = f"{abs(change):.2f}" if figure is SATISFACTION else brief(round(abs(change), 6), 3)
-    st.metric(
-        literal(titled(figure.relabel(result.case) or figure.label, result.case.unit(figure.unit))),
-        shown,
-        f"{'+' if change > 0 else '-'}{size}" if size.strip("0.") else None,
-        "normal" if figure.better > 0 else "inverse" if figure.better else "off",
-        help=literal(figure.meaning) or None,
-        width="content",
-    )
-
-
 def _actions(state: PageState, result: Result) -> None:
     """Each holds the result that was drawn. By the next run, a search may have another."""
-    with st.container(horizontal=True, wrap=False):
-        action(
-            "Unpin" if state.answers.pinned else "Pin",
-            partial(setattr, state.answers, "pinned", None if state.answers.pinned else result),
-            "pin",
-            meaning="Changes are shown against the pinned plan, or else against the last one.",
-            type="tertiary",
-            icon=":material/push_pin:",
-        )
+    with st.container(horizontal=True, wrap=False, width="content"):
         if not state.guest:
             action(
                 "Save",
                 partial(setattr, state, "saving", result),
                 "save_plan",
-                meaning="Keep it as a scenario, to compare.",
+                meaning="Keep this plan as a scenario. Later plans are then compared with it.",
                 type="tertiary",
                 icon=":material/save:",
+            )
+        if state.answers.saved and state.answers.saved.case != result.case:
+            action(
+                "Stop comparing",
+                partial(setattr, state.answers, "saved", None),
+                "stop_comparing",
+                meaning="Changes are shown against the plan that you saved. Show them against the last one instead.",
+                type="tertiary",
             )
 
 
@@ -118,6 +100,7 @@ def save_form(state: PageState, busy: bool) -> None:
     def keep(name: str) -> None:
         if state.saving:
             scenarios.save(name, state.saving)
+            state.answers.saved = state.saving
             if busy or (state.answers.last and state.saving.metrics != state.answers.last.metrics):
                 state.notice = (
                     f"'{name}' holds the plan that was on screen when you pressed Save: "

@@ -1,6 +1,5 @@
-"""The page of any study: sidebar, answer, and five tabs."""
+"""The page of any study: sidebar, answer, and six tabs."""
 
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,20 +13,18 @@ from planning.dashboard.components.text import say, say_problems
 from planning.dashboard.data import tab as data_tab
 from planning.dashboard.frame import SCHEDULER, guarded, page, session_id
 from planning.dashboard.server.background import prepare_report
-from planning.dashboard.study import plan_tab, sidebar, tabs
+from planning.dashboard.study import goals, plan_tab, sidebar, tabs, what_if
 from planning.dashboard.study.address import TABS, follow_address, write_address
 from planning.dashboard.study.answer import save_form, show_answer
 from planning.dashboard.study.reopened import show_reopened
-from planning.dashboard.study.solving import Job, crowding, progress
+from planning.dashboard.study.solving import Job, progress
 from planning.dashboard.study.state import PageState, state_for
 from planning.dashboard.upload import start
 from planning.results import View
 from planning.results.result import Result
 from planning.studies import study_named
 
-REST = 8  # between redraws that nobody asked for, in times a drawing's own time
-LONGEST_REST = 4.0  # seconds
-
+NO_PLAN_YET = "There is no plan to show yet. The Data tab and the assumptions can still be changed."
 TO_THE_TOP = """<script>((upload) => {
   if (window.lastUpload !== upload) document.querySelector('[data-testid="stMain"]').scrollTo(0, 0);
   window.lastUpload = upload;
@@ -45,7 +42,6 @@ class Layout:
     edition: int
     has_plan: bool | None = None  # until the answer has been drawn
     polling: bool = False
-    began: float = 0.0  # when drawing did, after any wait for an answer
 
 
 def show(name: str) -> None:
@@ -62,12 +58,13 @@ def show(name: str) -> None:
             start.show(state)
             return
         with (top := st.container(gap="xsmall")):
-            say(study.question, "title")
+            with (heading := st.container(horizontal=True, vertical_alignment="center", key="heading")):
+                say(study.question, "title")
             say("The sliders are behind » at the top left.", "phone")
         if f"{name}_next_tab" in st.session_state:
             st.session_state[f"{name}_tab"] = st.session_state.pop(f"{name}_next_tab")
             st.session_state["applied"] = st.session_state.get("applied", 0) + 1
-        plan, trade_off, search, data, model = st.tabs(TABS, key=f"{name}_tab", on_change="rerun")
+        plan, trade_off, what, search, data, model = st.tabs(TABS, key=f"{name}_tab", on_change="rerun")
         layout = Layout(top, plan if plan.open else None, bool(search.open), sidebar.assumed(state), state.edition)
         with st.sidebar:
             if plan.open:
@@ -79,17 +76,16 @@ def show(name: str) -> None:
         _to_the_top()
         if layout.has_plan is None:
             return
-        for tab, draw in ((trade_off, tabs.trade_off), (search, tabs.search), (model, tabs.model)):
+        drawn_by = ((trade_off, tabs.trade_off), (what, what_if.show), (search, tabs.search), (model, tabs.model))
+        for tab, draw in drawn_by:
             if tab.open:
                 with tab:
                     _fill(draw, state, result, view)
-        if plan.open and view:
-            with plan:
-                plan_tab.downloads(state)
+        if view:
+            plan_tab.downloads(state, heading, plan if plan.open else None)
         if data.open:
             with data:
                 data_tab.show(state)
-        _rest(state, layout.began)
 
 
 def _to_the_top() -> None:
@@ -112,8 +108,6 @@ def _draw_answer(state: PageState, layout: Layout) -> tuple[Result | None, View 
     with guarded(state.study.title, layout.top):
         job = Job.of(state.case, state.guest)
         busy = _start(state, job)
-        began = time.monotonic()
-        state.pacing.sketch_only = busy and state.answers.last is None and job.compiling()
         scenario = state.on_show
         archive = job.front.archive
         result = found = _result(state, job) if scenario is None or scenario.searching else None
@@ -127,29 +121,31 @@ def _draw_answer(state: PageState, layout: Layout) -> tuple[Result | None, View 
         if result and view:
             state.answers.note(result)
             view = replace(view, previous=state.answers.reference_point(state.case))
-        # The browser draws what it gets as it comes, so this goes from what is looked at first to what is least missed.
+        picture = None
         if layout.plan_tab:
             with guarded(state.study.title, layout.top), layout.plan_tab:
                 plan_tab.actions(state, view)
-                _fill(plan_tab.main_picture, state, result, view)
+                if view:
+                    picture = plan_tab.main_picture(state, view)
+                else:
+                    say(NO_PLAN_YET, "small")
+        told = goals.told(state, result, picture, busy, job.front.resolution.continuous)
         with layout.top.container(gap="xsmall"):
             _messages(state)
             if result:
-                show_answer(state, result, busy)
+                show_answer(state, result, told, busy)
             save_form(state, busy and not scenario)
             show_outcome(state.study.schema)
             if scenario:
                 show_reopened(state, scenario, job, found, busy)
         with layout.top.container():  # a poll is known by its place, which must not change
             progress(state, job, archive, busy, follow_bounds=not scenario and layout.follow_bounds)
-        sidebar.goals(state, view, busy)
+        goals.show(state, told, busy)
         if layout.plan_tab and result and view:
             with layout.plan_tab:
                 plan_tab.more(state, result, view)
         layout.has_plan = view is not None
         layout.polling = busy
-        layout.began = began
-        _rest(state, began)
         return result, view
     return None, None
 
@@ -158,11 +154,7 @@ def _fill(draw: Callable[..., None], state: PageState, result: Result | None, vi
     if result and view:
         draw(state, result, view)
     else:
-        say("There is no plan to show yet. The Data tab and the assumptions can still be changed.", "small")
-
-
-def _rest(state: PageState, began: float) -> None:
-    state.pacing.rests_until = began + min(LONGEST_REST, REST * (time.monotonic() - began)) * crowding()
+        say(NO_PLAN_YET, "small")
 
 
 def _start(state: PageState, job: Job) -> bool:

@@ -10,6 +10,7 @@ import streamlit as st
 
 from planning.dashboard.components.actions import action
 from planning.dashboard.components.display import plot, table
+from planning.dashboard.components.live import Picture
 from planning.dashboard.components.text import literal, say
 from planning.dashboard.components.widgets import bound
 from planning.dashboard.study.state import PageState
@@ -37,7 +38,8 @@ class Selection:
 
 def editor_of(state: PageState) -> PlanEditor | None:
     editor = state.study.plan_editor
-    return editor if editor and editor.applies(state.case) else None
+    is_whole = "without" not in state.case.drivers  # an edit writes back the rows that are on view
+    return editor if editor and is_whole and editor.applies(state.case) else None
 
 
 def selection_of(state: PageState) -> Selection:
@@ -57,7 +59,7 @@ def actions(state: PageState, editor: PlanEditor, view: View | None) -> None:
             action("Undo", state.undo, "repeat_editor_undo", type="tertiary", icon=":material/undo:")
 
 
-def show(state: PageState, editor: PlanEditor, view: View) -> None:
+def show(state: PageState, editor: PlanEditor, view: View) -> Picture:
     selection = selection_of(state)
     facets = editor.facets(view.case)
     main = state.study.report.charts[0]
@@ -73,15 +75,22 @@ def show(state: PageState, editor: PlanEditor, view: View) -> None:
             _placing(state, editor, view, selection.filter.picked)
     with st.container(gap=None, key=f"{state.study.name}_{main.name}"):
         _clickable(
-            selection, shown.drawing, "editor_plan", main.title, lambda name: selection.update(picked=unescape(name))
+            selection,
+            shown.drawing,
+            "editor_plan",
+            main.title,
+            lambda name: selection.update(picked=unescape(name)),
+            state.study.name,
         )
         say(f"{shown.caption} Click a bar to move it by hand.", "small")
     for heading, columns in editor.listings(view).items():
         say(heading, "heading")
         table(columns)
+    chosen = selection.filter
+    return Picture(repr(chosen), lambda other: editor.filtered_view(other, chosen).drawing)
 
 
-def _clickable(selection: Selection, drawing: Any, name: str, description: str, clicked: Any) -> None:
+def _clickable(selection: Selection, drawing: Any, name: str, description: str, clicked: Any, store: str = "") -> None:
     key = f"{name}_{selection.clicks}"
 
     def selected() -> None:
@@ -90,7 +99,15 @@ def _clickable(selection: Selection, drawing: Any, name: str, description: str, 
                 clicked(point["customdata"])
                 selection.clicks += 1
 
-    plot(drawing, key, description, selection_mode="points", on_select=selected)
+    plot(
+        drawing,
+        key,
+        description,
+        selection_mode="points",
+        on_select=selected,
+        store=store,
+        follows="plan" if store else "",
+    )
 
 
 def _choice(label: str, key: str, options: dict[Any, str], value: Any, changed: Any, **more: Any) -> None:

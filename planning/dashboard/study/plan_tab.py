@@ -5,11 +5,13 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from planning.cases import CaseError
 from planning.dashboard.components.display import plot, table
 from planning.dashboard.components.downloads import download, file_stem
-from planning.dashboard.components.text import literal, picture, say
+from planning.dashboard.components.live import Picture
+from planning.dashboard.components.text import literal, say
 from planning.dashboard.study import handover, plan_editor
 from planning.dashboard.study.state import PageState
 from planning.handovers import HANDOVERS
@@ -20,9 +22,8 @@ from planning.results.result import Result
 from planning.workspace import sweep_record
 from planning.workspace.reports import WRITERS, html_report
 
-PLOTLY_LOADS = 3.0  # seconds
 DOWNLOAD_WAITS = 15.0  # seconds, for a first plan
-DOWNLOADS = {".html": "Report", ".xlsx": "Workbook", ".json": "JSON"}
+DOWNLOADS = {".html": "Report", ".xlsx": "Workbook"}
 
 
 def actions(state: PageState, view: View | None) -> None:
@@ -35,11 +36,10 @@ def _charts(state: PageState, view: View) -> list[Chart]:
     return [chart for chart in charts_of(state.study.report) if chart.tab == "plan" and chart.applies(view.case)]
 
 
-def main_picture(state: PageState, result: Result, view: View) -> None:
+def main_picture(state: PageState, view: View) -> Picture | None:
     if declared := plan_editor.editor_of(state):
-        plan_editor.show(state, declared, view)
-    else:
-        chart(state, _charts(state, view)[0], view, heading=False)
+        return plan_editor.show(state, declared, view)
+    return chart(state, _charts(state, view)[0], view, heading=False, main=True)
 
 
 def more(state: PageState, result: Result, view: View) -> None:
@@ -70,8 +70,11 @@ def more(state: PageState, result: Result, view: View) -> None:
         table(labelled(state.study.report, view.case, filled or columns))
 
 
-def downloads(state: PageState) -> None:
-    """They outlast a move, so each writes the plan for the inputs that are on screen when it is pressed."""
+def downloads(state: PageState, heading: DeltaGenerator, plan_tab: DeltaGenerator | None) -> None:
+    """Those for people stand beside the heading, and those for programs at the foot of the Plan tab.
+
+    They outlast a move, so each writes the plan for the inputs that are on screen when it is pressed.
+    """
 
     def write(ending: str) -> bytes:
         result = _present_result(state)
@@ -85,12 +88,16 @@ def downloads(state: PageState) -> None:
         return kind.write(view)
 
     stem = file_stem(state.label)
-    with st.container(horizontal=True):
+    with heading:
+        for ending, label in DOWNLOADS.items():
+            download(label, partial(write, ending), f"{stem}-plan{ending}", type="tertiary")
+    if plan_tab is None:
+        return
+    with plan_tab, st.container(horizontal=True):
         for kind in state.study.report.exports:
             if not kind.lacking(state.case):
                 download(kind.label, partial(export, kind), f"{stem}{kind.ending}")
-        for ending, label in DOWNLOADS.items():
-            download(label, partial(write, ending), f"{stem}-plan{ending}")
+        download("JSON", partial(write, ".json"), f"{stem}-plan.json")
 
 
 def _present_result(state: PageState) -> Result:
@@ -104,9 +111,10 @@ def _present_result(state: PageState) -> Result:
     raise CaseError("The inputs have changed, and the page shows no plan for them.")
 
 
-def chart(state: PageState, chart: Chart, view: View, heading: bool = True) -> None:
+def chart(state: PageState, chart: Chart, view: View, heading: bool = True, main: bool = False) -> Picture | None:
+    """Gives the way to draw it, as the reader has set it, for other plans. The `main` one follows the sliders."""
     if not chart.applies(view.case):
-        return
+        return None
     key = f"{state.study.name}_{chart.name}"
     choice = chart.choice and chart.choice(view)
     picked = None
@@ -133,14 +141,6 @@ def chart(state: PageState, chart: Chart, view: View, heading: bool = True) -> N
         with place:
             if heading:
                 say(chart.title, "heading")
-            if state.pacing.sketch_only or not state.pacing.sketch_until:
-                state.pacing.sketch_until = time.monotonic() + PLOTLY_LOADS
-            if chart.sketch and state.answers.previous is None and time.monotonic() < state.pacing.sketch_until:
-                if state.pacing.sketch is None or state.pacing.sketch[0] is not view.point:
-                    state.pacing.sketch = (view.point, chart.sketch(view))
-                picture(state.pacing.sketch[1], chart.title, "sketch")
-            if chart.sketch and state.pacing.sketch_only:
-                st.space(figure["layout"]["height"])
-            else:
-                plot(figure, key, chart.title)
+            plot(figure, key, chart.title, store=state.study.name, follows="plan" if main else "")
             say(chart.caption, "small")
+    return Picture(repr((chart.name, picked, found)), partial(chart.drawing, picked=picked, found=found))

@@ -140,10 +140,7 @@ def _poll(state: PageState, job: Job, drawn: Archive, follow_bounds: bool) -> No
     limit = job.case.settings["time_limit"]
     news = archive.points is not drawn.points or archive.leaders is not drawn.leaders
     news |= follow_bounds and archive.version != drawn.version
-    due = (news and (time.monotonic() > state.pacing.rests_until or not drawn.points)) or (
-        state.pacing.sketch_only and drawn.points
-    )
-    if is_poll("job", job) and (aim is None or due):
+    if is_poll("job", job) and (aim is None or news):
         st.rerun()
     spent = job.front.spent_on(aim.identity) if aim else limit
     if not archive.points:

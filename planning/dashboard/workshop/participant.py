@@ -1,21 +1,26 @@
 """A participant's page, made for a phone. It only ever looks plans up in the room's candidate plans."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from planning.cases import Case, CaseError
-from planning.dashboard.components.actions import action, attempt, show_outcome
+from planning.dashboard.components import live
+from planning.dashboard.components.actions import action, show_outcome
 from planning.dashboard.components.display import plot
-from planning.dashboard.components.goal_controls import goal_controls
-from planning.dashboard.components.slider_ranges import attainable_in
 from planning.dashboard.components.text import literal, pass_focus_on, say
 from planning.dashboard.frame import guarded
 from planning.dashboard.server import access
+from planning.fuzzy.goals import satisfaction
+from planning.live.sliders import GoalControl, controls_for
+from planning.live.state import state_of
 from planning.results import View, sentences
+from planning.results.result import Result
 from planning.studies import study_named
+from planning.studies.base.answers import appraise
 from planning.text.notes import Severity, texts
 from planning.text.words import counted, listing, lower_first
 from planning.workspace import sweeps
@@ -26,6 +31,7 @@ from planning.workspace.workshop.outcomes import Outcome, in_words, outcome
 from planning.workspace.workshop.room_records import Preferences, Room
 
 POLL = 2.0
+STORE = "own"
 NOBODY = 0  # in place of a person's number, before they join
 
 
@@ -106,18 +112,32 @@ def own_view(candidates: Candidates, stated: Preferences) -> View:
     return candidates.view(sweeps.winner([point.loss for point in candidates.points], goals, {}) or 0, goals)
 
 
-def sliders(room: Room, stated: Preferences, view: View) -> None:
-    def changed(changes: Mapping[str, Any]) -> None:
-        attempt(rooms.set_goals, room.code, stated.person, changes)
+def _controls(room: Room, view: View) -> list[GoalControl]:
+    # The roles' hopes give the sliders their reach before the search has found the front's ends.
+    roles = room.workshop.roles if room.workshop else ()
+    hopes = {spec.name: [role.goals[f"{spec.name}.aspiration"] for role in roles] for spec in room.case.goals_in_use}
+    return controls_for(view, levers=False, reach=hopes)
 
-    for goal in view.goals or ():
-        # The roles' hopes give the sliders their reach before the search has found the front's ends.
-        hopes = [role.goals[f"{goal.spec.name}.aspiration"] for role in (room.workshop.roles if room.workshop else ())]
-        attainable = [*attainable_in(view, goal.spec), *hopes]
-        unit, present = room.case.unit(goal.spec.unit), view.point.metrics[goal.spec.metric]
-        goal_controls(
-            goal, unit, attainable, present, f"own_{goal.spec.name}", changed, compact=len(view.goals or ()) > 2
-        )
+
+def _told(room: Room, stated: Preferences, view: View, pictured: bool) -> live.State:
+    """What the browser needs to choose this person's plan. With `pictured`, that plan's picture is on the page."""
+    assert room.candidates and view.goals
+    study = study_named(room.case.study)
+    metrics, notes = appraise(study, view)
+    metrics["satisfaction"] = satisfaction(view.goals, view.point.loss)
+    result = Result(view.case, "feasible", None, 0.0, metrics, tuple(notes), None, study.report, view)
+    state = state_of(view, _controls(room, view), result)
+    state["answer"] |= {"sentence": sentences.compromise(study_named(view.case.study).report, view), "certainty": ""}
+    state["words"] |= {"lead": "Your best plan: ", "ofAll": "", "ofSome": ""}
+    main = study.report.main_chart(room.case)
+    picture = live.Picture(main.name, main.drawing) if pictured else None
+    state = live.with_plans(state, view, picture, judged=room.candidates.judged)
+    return state | {"subject": f"{room.code} {stated.person} {room.now.number}"}
+
+
+def sliders(room: Room, stated: Preferences, view: View, state: live.State | None = None) -> None:
+    changed = partial(rooms.set_goals, room.code, stated.person)
+    live.controls(STORE, state or _told(room, stated, view, pictured=False), _controls(room, view), changed)
 
 
 def _join(room: Room, cookie: str, removed: bool) -> None:
@@ -169,7 +189,9 @@ def _round(room: Room, candidates: Candidates, stated: Preferences) -> None:
             _plans(room, view, found)
         elif stated.role:
             say(f"{stated.role.brief} {stated.role.gives_way}", "note")
-    say(f"Your best plan: {sentences.compromise(view)}", "answer")
+    state = _told(room, stated, view, pictured=True)
+    live.answer(STORE, state)
+    live.part(STORE, "figures")
     with st.container():
         if not (found or candidates.complete or now.locked):
             say(f"That is the best of the {counted(len(candidates.points), 'plan')} found so far.", "small")
@@ -179,13 +201,14 @@ def _round(room: Room, candidates: Candidates, stated: Preferences) -> None:
         elif now.locked:
             say("This round is locked. Your sliders return with the next one.", "note")
         else:
-            sliders(room, stated, view)
+            sliders(room, stated, view, state)
             say(_receipt(stated, view), "note")
             say(
                 "An aspiration is the level that would satisfy you fully. A tolerance is how far past it your "
                 "satisfaction reaches 0.",
                 "small",
             )
+    live.part(STORE, "warnings")
     caveats(room.case)
     if not found:
         say("Your best plan", "heading")
@@ -208,10 +231,11 @@ def _plans(room: Room, own: View, found: Outcome) -> None:
     if chosen == "Everyone":
         plot(group.satisfaction_chart(found, 260), "everyone", "Each person's satisfaction with the group plan")
     else:
-        _plan(room, found.view if chosen == "Group plan" else own)
+        _plan(room, found.view if chosen == "Group plan" else own, is_own=chosen != "Group plan")
 
 
-def _plan(room: Room, view: View) -> None:
+def _plan(room: Room, view: View, is_own: bool = True) -> None:
     main = study_named(room.case.study).report.main_chart(room.case)
-    plot(main.drawing(view), "own_plan", main.title)
+    key = "own_plan" if is_own else "group_plan"
+    plot(main.drawing(view), key, main.title, store=STORE, follows="plan" if is_own else "")
     say(main.caption, "small")

@@ -40,7 +40,7 @@ export function membershipCurve(parent, store, axis) {
   write(addShape(svg, "text", { x: 4, y: FOOT + 3 }), "0");
   const ends = [addShape(svg, "text", { x: LEFT, y: 52 }), addShape(svg, "text", { x: RIGHT, y: 52, "text-anchor": "end" })];
   const scored = addShape(svg, "text", { x: (LEFT + RIGHT) / 2, y: 52, "text-anchor": "middle" });
-  const dot = addShape(svg, "circle", { class: "fgp-dot", r: 5 });
+  const dot = addShape(svg, "circle", { class: "fgp-dot" });
 
   /** @param {number} value */
   function across(value) {
@@ -89,12 +89,12 @@ export function membershipCurve(parent, store, axis) {
     ends.forEach((end, side) => write(end, goal.ends[side]));
     handles.forEach((handle, place) => {
       const { value, height } = corner(goal, goal.sliders[place]);
-      set(handle, { cx: across(value), cy: up(height) });
+      set(handle, { cx: across(value), cy: up(height), opacity: low <= value && value <= high ? 1 : 0.3 });
     });
     const loss = store.plan?.loss[axis];
     const words = loss === undefined ? "" : `this plan scores ${scoreInWords(score(goal, loss))}`;
     write(scored, words);
     set(svg, { "aria-label": `Satisfaction against ${goal.label}${words && "; "}${words}` });
-    set(dot, loss === undefined ? { r: 0 } : { r: 5, cx: across(goal.sign * loss), cy: up(score(goal, loss)) });
+    set(dot, loss === undefined ? { r: 0 } : { r: 6, cx: across(goal.sign * loss), cy: up(score(goal, loss)) });
   };
 }

@@ -20,7 +20,9 @@ def between(one: Operation, other: Operation, share: float) -> Operation | None:
     """The rules are linear, so plans that have the same devices on can be mixed."""
     if "on" in one and (one["on"] != other["on"]).any():
         return None
-    return {name: one[name] + share * (other[name] - one[name]) for name in one}
+    mixed = {name: one[name] + share * (other[name] - one[name]) for name in one}
+    both_ways = mixed["buy"].clip(max=mixed["sell"])
+    return mixed | {"buy": mixed["buy"] - both_ways, "sell": mixed["sell"] - both_ways}
 
 
 def lever_applies(case: Case, goal: str) -> bool:
