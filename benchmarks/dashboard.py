@@ -1,5 +1,6 @@
-"""The dashboard in a real browser: from letting go of a slider to the last repaint. Also, starting up."""
+"""The dashboard in a real browser: from a slider's move to the last repaint. Also, starting up."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -7,62 +8,65 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import numpy as np
 import pulp
 from playwright.sync_api import sync_playwright
 
 import planning
+from benchmarks import networks
 from benchmarks.harness import Row, duration, slider_move, timed
+from benchmarks.maintenance import national_fleet
 from planning.cases import Case
 from planning.studies import NAMES, study_named
-from tests.browser.driver import Server, drag, launch
+from planning.workspace import library
+from tests.browser.driver import Server, drag, hold, launch
 
-MOVES, BARE = 15, Path(__file__).with_name("bare_page.py")
-#: The slider, and two places on it that choose different plans.
-SLIDERS = {
-    "maintenance": ("cost_aspiration", 0.3, 0.9),
-    "expansion": ("margin_aspiration", 0.3, 0.76),
-    "reliability": ("cost_aspiration", 0.1, 0.8),
-    "cogeneration": ("heat_tolerance_pct", 0.15, 0.6),
-    "commitment": ("cost_aspiration", 0.15, 0.8),
-}
-WATCH = """() => {
-  window.released = window.painted = window.settled = 0;
-  addEventListener('pointerup', () => { window.released = performance.now(); window.painted = 0; }, true);
+MOVES = 15
+BARE = Path(__file__).with_name("bare_page.py")
+ENDS = (0.03, 0.97)  # of a goal's first slider, which choose different plans
+#: A bare page hears of a move when the thumb is let go, and ours as it moves. Each is timed from then.
+WATCH = """(event) => {
+  window.began = window.painted = 0;
+  addEventListener(event, ({timeStamp}) => { window.began = timeStamp; window.painted = 0; }, true);
   new MutationObserver(changes => {
-    const answer = '.js-plotly-plot, .stHtml:has(> .fgp-answer), [data-testid="stMetricValue"]';
-    const answered = changes.some(change => change.target.closest?.(answer));
-    if (answered || changes.some(change => change.type === 'childList' && change.target.closest?.('.stHtml')))
-      requestAnimationFrame(() => setTimeout(() => {
-        window.settled = performance.now();
-        if (answered) window.painted = window.settled;
-      }));
+    if (changes.some(change => change.target.closest?.('.js-plotly-plot:not(.fgp-studio), .fgp-preview, .fgp-answer')))
+      requestAnimationFrame(() => setTimeout(() => { window.painted = performance.now(); }));
   }).observe(document.body, {subtree: true, childList: true, attributes: true});
 }"""
+AT_REST = "window.painted > 0 && performance.now() - window.painted > 500"
 
 
-def repaint_seconds(browser: Any, *sliders: tuple[str, str, Sequence[float]]) -> np.ndarray:
-    """For each address, slider and pair of places: the medians until the answer is painted, and all else too.
+def repaint_seconds(browser: Any, url: str, bare_url: str) -> tuple[list[float], list[float]]:
+    """For our page and the bare one, the seconds from each move to the last repaint of the answer and the picture.
 
     They take turns, since a machine's speed drifts.
     """
-    pages = [browser.new_page(viewport={"width": 1366, "height": 768}) for _ in sliders]
-    for page, (url, _, _) in zip(pages, sliders):
-        page.goto(url)
+    ours, bare = (browser.new_page(viewport={"width": 1366, "height": 768}) for _ in range(2))
+    for page, address, event in ((ours, url, "pointermove"), (bare, bare_url, "pointerup")):
+        page.goto(address)
         page.locator(".js-plotly-plot").first.wait_for(state="attached", timeout=120_000)
         page.get_by_role("button", name="Stop").wait_for(state="detached", timeout=180_000)
-        page.evaluate(WATCH)
-    times: list[list[list[float]]] = [[] for _ in sliders]
-    for move in range(MOVES + 2):
-        for page, (_, key, places), taken in zip(pages, sliders, times):
-            drag(page, key, places[1 - move % 2])
-            page.wait_for_function("window.painted > 0 && performance.now() - window.settled > 500", polling=200)
-            taken.append(page.evaluate("[window.painted, window.settled].map(at => (at - window.released) / 1000)"))
-            page.get_by_role("button", name="Stop").wait_for(state="detached", timeout=180_000)
-    for page in pages:
-        page.close()
-    return np.median(np.array(times)[:, 2:], axis=1)
+        page.evaluate(WATCH, event)
+    ours.wait_for_timeout(6000)  # for the last of the known plans
+    track = ours.locator(".fgp-track").first
+    hold(ours, track.get_attribute("data-key"), ENDS[1])
+    box = track.bounding_box()
+    times: tuple[list[float], list[float]] = ([], [])
+    pictures = set()
+    for move in range(MOVES):
+        ours.mouse.move(box["x"] + ENDS[move % 2] * box["width"], box["y"] + box["height"] / 2)
+        ours.wait_for_function(AT_REST, polling=200)
+        pictures.add(ours.locator(".fgp-preview").get_attribute("data-plan"))
+        drag(bare, "bare", (0.8, 0.2)[move % 2])
+        bare.wait_for_function(AT_REST, polling=200)
+        for page, taken in zip((ours, bare), times):
+            taken.append(page.evaluate("(window.painted - window.began) / 1000"))
+    assert len(pictures) == 2, "The two places must choose two plans."
+    ours.close()
+    bare.close()
+    return times
 
 
 def plain_garver(case: Case) -> float:
@@ -113,8 +117,8 @@ def _opening(playwright: Any, path: str, signs: Sequence[str], **options: Any) -
 
 
 def _first_plan_rows(playwright: Any) -> Iterator[Row]:
-    plan = "document.querySelector('.fgp-sketch')?.naturalWidth && document.body.textContent.includes('Improving the')"
-    thumb = "document.querySelector('[class*=st-key-commitment_cost_aspiration] input[type=range]')"
+    plan = "document.querySelector('.fgp-answer')?.textContent && document.body.textContent.includes('Improving the')"
+    thumb = "document.querySelector('[data-key=commitment_cost_aspiration] input')"
     optimum = f"document.body.textContent.includes('61,839') && {thumb}?.max - {thumb}?.min > 618"  # 1 % of the cost
     signs = plan, "document.querySelector('.legendtext')", optimum
     bare, plans, charts, optima = zip(
@@ -125,7 +129,7 @@ def _first_plan_rows(playwright: Any) -> Iterator[Row]:
         )
     )
     measured = (
-        f"plan drawn, and said to be improving: median {duration(statistics.median(plans))}, "
+        f"plan in words, and said to be improving: median {duration(statistics.median(plans))}, "
         f"worst {duration(max(plans))}; full chart {duration(statistics.median(charts))}"
     )
     baseline = f"bare page's chart {duration(statistics.median(bare))}"
@@ -134,21 +138,33 @@ def _first_plan_rows(playwright: Any) -> Iterator[Row]:
     yield Row("The same, until it shows the optimum and a slider has a range", measured, "", "5 s", max(optima) < 5)
 
 
+def _large_cases(folder: Path) -> Iterator[tuple[str, str]]:
+    """Puts them in the workspace under `folder`, and gives the name and the address of each."""
+    (network := folder / "network.m").write_text(networks.look_alike(118))
+    buses = planning.load_case(network, parallel_cost=1).updated({"load_growth_pct": 35})
+    for name, case in (("430 units", national_fleet()), ("118 buses", buses)):
+        with mock.patch.dict(os.environ, GRIDPLAN_HOME=str(folder / "home")):
+            draft = library.add(case, name, study_named(case.study).opens_on)
+        yield name, f"{case.study.capitalize()}?draft={draft.token}&"
+
+
 def _repaint_rows(playwright: Any) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder, launch(playwright) as browser:
+        pages = [(name.capitalize(), f"{name.capitalize()}?", 1 / 3) for name in NAMES]
+        pages += [(name, address, 1.0) for name, address in _large_cases(Path(folder))]
         bare, server = Server(folder, script=BARE), Server(folder)
         try:
-            for name, (slider, *places) in SLIDERS.items():
-                url = f"{server.url}/{name.capitalize()}?objective=compromise&time_limit=10"
-                (ours, settled), (plain, _) = repaint_seconds(
-                    browser, (url, f"{name}_{slider}", places), (bare.url, "bare", (0.2, 0.8))
-                )
+            for name, address, most in pages:
+                url = f"{server.url}/{address}objective=compromise&time_limit=10"
+                times, bare_times = repaint_seconds(browser, url, bare.url)
+                ours = statistics.median(times)
+                plain = statistics.median(bare_times)
                 yield Row(
-                    f"{name.capitalize()}, slider to repaint",
-                    f"{duration(ours)}: {ours / plain:.2f}×; with the sidebar {duration(settled)}",
+                    f"{name}, from a thumb's move to the repaint",
+                    f"{duration(ours)}: {ours / plain:.2f}×; slowest {duration(max(times))}",
                     f"bare page {duration(plain)}",
-                    "2×",
-                    bool(ours <= 2 * plain),
+                    f"{most:.2f}×",
+                    ours <= most * plain,
                 )
         finally:
             bare.stop()

@@ -1,19 +1,22 @@
 """Thirty websocket clients on loopback, each moving a slider every 5 s: while searches run, and then with none."""
 
+import json
 import random
 import tempfile
+import threading
 import time
+import urllib.request
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 import numpy as np
 import psutil
+from streamlit.components.v2.bidi_component.main import _make_trigger_id
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-from streamlit.proto.RootContainer_pb2 import RootContainer
 from websockets.sync.client import connect
 
 from benchmarks.harness import Row, duration
@@ -22,6 +25,7 @@ from planning.studies import NAMES, study_named
 from tests.browser.driver import Server
 
 PEOPLE, SECONDS, EVERY = 30, 90, 5.0
+FETCHES_APART = 2.0  # seconds, as in live/js/streamlit.js
 LONG_SOLVE = "case=ieee-24&time_limit=600"
 NO_SEARCH = {"time_limit": 1e-9}
 
@@ -32,6 +36,17 @@ def opening(study: str, searching: bool) -> str:
     return urlencode(address_of(declared.opening_name, {**declared.opening[1], **({} if searching else NO_SEARCH)}))
 
 
+class Slider(NamedTuple):
+    """The first of a page's goal controls, and the address of the plans that it chooses among."""
+
+    part: str
+    subject: str
+    key: str
+    low: float
+    high: float
+    plans: str
+
+
 class Client:
     """Speaks Streamlit's protocol as a browser does, the polling of a running job included."""
 
@@ -40,6 +55,8 @@ class Client:
         self.slider: Any = None
         self.polling: Any = None
         self.answered_at = 0.0
+        self.fetched = ""
+        self.fetching = threading.Thread()
         self.answer, self.page_hash, self.slider_fragment, self.errors = "", "", "", 0
 
     def run(self, value: float | None = None, fragment: str = "") -> None:
@@ -54,7 +71,9 @@ class Client:
         state.page_script_hash = self.page_hash
         if value is not None:
             state.fragment_id = self.slider_fragment
-            state.widget_states.widgets.add(id=self.slider.id).double_array_value.data.append(value)
+            move = {"number": time.time_ns() // 1000, "subject": self.slider.subject, "moved": {self.slider.key: value}}
+            trigger = state.widget_states.widgets.add(id=_make_trigger_id(self.slider.part, "events"))
+            trigger.json_trigger_value = json.dumps([{"event": "move", "value": move}])
         self.socket.send(message.SerializeToString())
         sliders: list[Any] = []
         polling = None
@@ -71,18 +90,36 @@ class Client:
                 self.query = reply.page_info_changed.query_string
             elif kind == "delta":
                 self.errors += element.HasField("exception") or 'class="fgp-error"' in element.html.body
-                if 'class="fgp-answer"' in element.html.body:
-                    self.answer, self.answered_at = element.html.body, time.monotonic()
-                # Only the goals are in a fragment. Until there is a plan, the first slider is an assumption's.
-                is_goal = reply.delta.fragment_id and reply.metadata.delta_path[0] == RootContainer.SIDEBAR
-                if element.HasField("slider") and is_goal and not sliders:
-                    sliders, self.slider_fragment = [element.slider], reply.delta.fragment_id
+                sent = json.loads(element.bidi_component.json or "{}")
+                if sent.get("part") == "answer":
+                    self.answer = sent["state"]["answer"]["sentence"]
+                    self.answered_at = time.monotonic()
+                if sent.get("part") == "controls":
+                    told = sent["state"]
+                    track = (told["goals"][0]["sliders"][0][name] for name in ("key", "low", "high"))
+                    sliders = [
+                        Slider._make((element.bidi_component.id, told["subject"], *track, told.get("bundle", "")))
+                    ]
+                    self.slider_fragment = reply.delta.fragment_id
             elif kind == "script_finished" and reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
                 if reply.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:  # the whole page, and not just a poll
                     self.slider, self.polling = sliders[0] if sliders else None, polling
                 elif sliders:
                     self.slider, self.polling = sliders[0], polling or self.polling
-                return
+                return self.fetch_plans()
+
+    def fetch_plans(self) -> None:
+        """As a browser does: beside the page's own runs, one request at a time, and with a pause between them."""
+        if self.slider and self.slider.plans not in ("", self.fetched) and not self.fetching.is_alive():
+            self.fetched = self.slider.plans
+            self.fetching = threading.Thread(target=self._fetch, args=(self.fetched,), daemon=True)
+            self.fetching.start()
+
+    def _fetch(self, address: str) -> None:
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with direct.open(f"http://127.0.0.1:{self.socket.remote_address[1]}/{address}") as plans:
+            plans.read()
+        time.sleep(FETCHES_APART)
 
     def wait_until(self, moment: float) -> None:
         while (left := moment - time.monotonic()) > 0:
@@ -107,7 +144,7 @@ def take_part(port: int, number: int, end: float, searching: bool) -> tuple[list
             client.wait_until(due)
             if client.slider:
                 before = client.answer
-                client.run(chance.uniform(client.slider.min, client.slider.max))
+                client.run(chance.uniform(client.slider.low, client.slider.high))
                 ended = time.monotonic()
                 times.append((ended - due, (client.answered_at if client.answered_at > due else ended) - due))
                 changed += client.answer != before

@@ -22,7 +22,7 @@ def test_back_and_forward_go_by_pages_and_a_download_holds_what_was_just_typed(s
     expect(figure(page, "Delay cost")).to_be_visible()
     steps = page.evaluate("history.length")
     idle(page)
-    box(page, "maintenance_cost_aspiration_typed").fill("400")
+    box(page, "maintenance_cost_aspiration_typed").fill("40")
     assert json.loads(downloaded(page, "JSON"))["metrics"]["satisfaction"] == 1
     assert not page.locator(r'[aria-label*="\\"]').count()
     click(page, "Model", "tab")
@@ -36,7 +36,7 @@ def test_back_and_forward_go_by_pages_and_a_download_holds_what_was_just_typed(s
     assert page.evaluate("history.length") == steps + 1
     for _ in range(2):
         page.go_back()
-        expect(box(page, "maintenance_cost_aspiration_typed")).to_have_value("400")
+        expect(box(page, "maintenance_cost_aspiration_typed")).to_have_value("40")
         expect(page.get_by_role("tab", name="Model")).to_have_attribute("aria-selected", "true")
         idle(page)
         assert page.url == maintenance and not page.locator(".fgp-error").count()

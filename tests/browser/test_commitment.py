@@ -37,20 +37,17 @@ def test_the_trace_grows_and_stop_keeps_the_best_plan(server, visit):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the cache folder is moved by a Linux variable")
 @pytest.mark.long
-def test_before_anything_is_compiled_there_is_a_plan_and_a_sketch_until_plotly_comes(tmp_path, visit):
+def test_before_anything_is_compiled_there_is_a_plan_in_words_until_plotly_comes(tmp_path, visit):
     server = Server(tmp_path, XDG_CACHE_HOME=str(tmp_path / "cache"))
     try:
         page, held = visit("about:blank"), []
         page.route("**/plotly-*.js", lambda route: held.append(route))
         with page.expect_request("**/plotly-*.js"):
             page.goto(f"{server.url}/Commitment?case=kazarlis-100")
-        sketch = page.locator(".fgp-sketch")
-        expect(sketch).to_be_visible()
         expect(page.get_by_text("Improving the plan (preparing the fast search)")).to_be_visible()
         expect(figure(page, "Total cost")).to_contain_text("5,6")
         held[0].continue_()
         expect(page.locator(".legendtext", has_text="Committed")).to_be_visible()
-        expect(sketch).to_be_hidden()
 
         page.goto(f"{server.url}/Commitment?case=chun-10")
         expect(figure(page, "Total cost")).to_have_text("61,839")

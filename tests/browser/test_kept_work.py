@@ -19,8 +19,8 @@ def shown(page):
     assert download.value.suggested_filename == "b-Korea-b-plan.json"
     schedule = json.loads(download.value.path().read_bytes())["tables"]["schedule"]
     goals = [f"maintenance_{goal}_{part}_typed" for goal in ("cost", "reserve") for part in ("aspiration", "tolerance")]
-    expect(page.get_by_test_id("stMetricValue")).to_have_count(3)
-    figures = page.get_by_test_id("stMetricValue").all_inner_texts()
+    expect(page.locator(".fgp-value")).to_have_count(3)
+    figures = page.locator(".fgp-value").all_inner_texts()
     return answer(page).inner_text(), figures, [box(page, key).input_value() for key in goals], schedule
 
 
@@ -34,7 +34,7 @@ def test_a_fleet_priced_in_won_is_kept_and_reopens_as_saved_after_a_crash(server
     upload(page, **{"목록.xlsx": as_xlsx([*units, ["통합", 2961.5, ""]]), "수요.csv": demand})
     click(page, "Apply")
     expect(page.locator(".ytick", has_text="발전#1").first).to_be_visible()
-    choose(page, "Assumptions")
+    choose(page, "Assumptions and method")
     type_in(page, "maintenance_min_reserve_pct_typed", 15)
     type_in(page, "maintenance_delay_cost", PRICE)
     choose(page, "Compromise")

@@ -62,12 +62,12 @@ def test_each_kind_of_slider_changes_the_plan(server, visit):
 @pytest.mark.long
 def test_edits_are_kept_and_a_case_with_no_plan_says_why(server, visit):
     page = visit(f"{server.url}/Maintenance")
-    type_in(page, "maintenance_cost_aspiration_typed", 160)
+    type_in(page, "maintenance_cost_aspiration_typed", 16)
     expect(answer(page)).to_contain_text("50 over")
     click(page, "Data", "tab")
     edit_cell(page, 0, 1, -5)
     expect(page.locator(".fgp-error")).to_contain_text("Outages, row 1, column Capacity: -5 must not be negative")
-    expect(page.get_by_test_id("stMetric")).to_have_count(0)
+    expect(page.locator(".fgp-figure")).to_have_count(0)
     for row, capacity in enumerate((85, 90, 115)):
         edit_cell(page, row, 1, capacity)
     expect(figure(page, "Minimum reserve")).to_have_text("320")
@@ -75,7 +75,7 @@ def test_edits_are_kept_and_a_case_with_no_plan_says_why(server, visit):
     click(page, "Home", "link")
     expect(page.get_by_text("How it works")).to_be_visible()
     click(page, "Maintenance", "link")
-    expect(box(page, "maintenance_cost_aspiration_typed")).to_have_value("160")
+    expect(box(page, "maintenance_cost_aspiration_typed")).to_have_value("16")
     expect(page).to_have_url(re.compile("draft="))
     page.reload()
     click(page, "Data", "tab")
@@ -83,7 +83,7 @@ def test_edits_are_kept_and_a_case_with_no_plan_says_why(server, visit):
         expect(cell(page, row, 1)).to_have_text(str(capacity))
     expect(figure(visit(f"{server.url}/Maintenance"), "Minimum reserve")).to_have_text("300")
 
-    choose(page, "Assumptions")
+    choose(page, "Assumptions and method")
     drag(page, "maintenance_min_reserve_pct", 0.8)
     expect(page.locator(".fgp-error")).to_contain_text(re.compile("No plan is possible.*lower the reserve floor to"))
 

@@ -16,13 +16,13 @@ def test_a_move_leaves_the_rest_of_the_page_alone_and_still_true(server, visit):
     expect(figure(page, "Delay cost")).to_be_visible()
     expect(page.get_by_role("button", name="Stop")).to_have_count(0)
 
-    type_in(page, "maintenance_cost_aspiration_typed", 160)
+    type_in(page, "maintenance_cost_aspiration_typed", 16)
     expect(keyed(page, "maintenance_aim").get_by_role("radio", name="Compromise")).to_be_checked()
     expect(figure(page, "Delay cost")).to_have_text("210")
 
     idle(page)
     sent.clear()
-    type_in(page, "maintenance_cost_aspiration_typed", 400)
+    type_in(page, "maintenance_cost_aspiration_typed", 40)
     expect(figure(page, "Satisfaction")).to_have_text("1.00")
     page.wait_for_url(lambda url: "cost.aspiration=400" in url, timeout=40_000)  # the last that a move sends
     idle(page)

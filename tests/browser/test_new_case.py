@@ -61,7 +61,7 @@ def plan_from_home(server, visit, tmp_path):
         """The link on Home, the files, two clicks for the currency, and Apply."""
         keyed(page, f"new_{study}").get_by_role("link", name="New case from my files").click()
         expect(keyed(page, "checklist")).to_contain_text("○")
-        expect(page.get_by_test_id("stMetric")).to_have_count(0)
+        expect(page.locator(".fgp-figure")).to_have_count(0)
         drop(page, files)
         if currency:
             expect(page.get_by_text("Choose the currency, above.")).to_be_visible()

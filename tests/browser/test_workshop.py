@@ -107,7 +107,7 @@ def test_a_guest_joins_by_code_and_cannot_do_what_the_owner_can(shared, visit):
     expect(ann.get_by_role("button", name="Join")).to_be_disabled()
     click(screen, "Unlock")
     click(ann, "Join")  # enabled by the page itself, which has kept her name
-    type_in(ann, "own_cost_aspiration_typed", 280)
+    type_in(ann, "own_cost_aspiration_typed", 28)
     expect(ann.get_by_text("The room has your goals: delay cost (280, tolerance 220)")).to_be_visible()
     expect(answer(screen)).to_contain_text("1 in this round, of whom 1 has moved a slider")
     expect(ann.get_by_role("button", name=re.compile("Lock|Reveal|Next round|Minutes|More"))).to_have_count(0)
@@ -121,13 +121,13 @@ def test_a_guest_joins_by_code_and_cannot_do_what_the_owner_can(shared, visit):
     expect(page.get_by_text("Saved scenarios belong to this server's owner")).to_be_visible()
     page.goto(f"{shared.url}/Maintenance?min_reserve_pct=30&time_limit=9999")
     expect(page.get_by_text("only its owner can change the assumptions")).to_be_visible()
-    type_in(page, "maintenance_cost_aspiration_typed", 290)
+    type_in(page, "maintenance_cost_aspiration_typed", 29)
     expect(figure(page, "Delay cost")).to_have_text("290")
     click(page, "Data", "tab")
     expect(page.get_by_test_id("stDataFrame")).to_be_visible()
     for absent in (
         page.get_by_role("button", name="Save"),
-        page.get_by_text("Assumptions", exact=True),
+        page.get_by_text("Assumptions and method", exact=True),
         page.locator("input[type=file]"),
     ):
         expect(absent).to_have_count(0)
@@ -140,7 +140,7 @@ def test_on_one_screen_a_double_click_counts_once_and_minutes_hold_what_was_just
     click(screen, "Reveal")
     expect(answer(screen)).to_contain_text("delay cost 210")
     expect(screen.locator(".legendtext").first).to_be_visible()
-    type_in(screen, "own_cost_aspiration_typed", 290)
+    type_in(screen, "own_cost_aspiration_typed", 29)
     expect(answer(screen)).to_contain_text("It satisfies everyone fully")
 
     double_click(screen, "Next round")

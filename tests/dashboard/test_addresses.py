@@ -5,10 +5,11 @@ import pytest
 import planning
 from planning.dashboard.components.text import literal
 from tests.dashboard.test_pages import page_of, patient_and_strict  # noqa: F401
+from tests.live.pages import answer
 
 
 def said(app):
-    return " ".join(element.proto.body for element in app.get("html"))
+    return " ".join(element.proto.body for element in app.get("html")) + answer(app)
 
 
 def test_one_bad_value_is_named_by_its_label_and_the_good_ones_are_kept():

@@ -6,6 +6,7 @@ from planning.dashboard.study import tabs
 from planning.workspace import scenarios
 from tests.dashboard.test_kept_work import press, said, state_of
 from tests.dashboard.test_pages import charts_on, page_of, patient_and_strict  # noqa: F401
+from tests.live.pages import sliders
 from tests.workspace.test_three_goals import FRONT, GIVEN, THREE
 
 
@@ -44,10 +45,10 @@ def test_later_fields_wait_until_more_is_asked_for():
 
 def test_any_two_or_all_three_goals_and_the_aims_follow():
     app = page_with(THREE.updated({"use_goals": None}))
-    assert len(app.sidebar.slider) == 4 and aims(app) == ["Cheapest", "Most secure", "Compromise"]
+    assert len(sliders(app)) == 4 and aims(app) == ["Cheapest", "Most secure", "Compromise"]
     app.sidebar.toggle[0].set_value(True).run()
     assert state_of(app).address["use_goals"] == "cost+reserve+moves" and "Fewest moves" in aims(app)
-    assert [(slider.min, slider.max, slider.step) for slider in app.sidebar.slider[4:]] == [(0, 4, 1), (0, 5, 1)]
+    assert [(each["low"], each["high"], each["step"]) for each in sliders(app).values()][4:] == [(0, 4, 1), (0, 5, 1)]
     assert state_of(page_of("maintenance", **state_of(app).address)).case == THREE
 
     state_of(app).change({"objective": "cost"})
@@ -83,6 +84,6 @@ def test_a_plan_that_is_only_scored_has_no_goals_to_move_when_reopened_too():
     app = page_with(GIVEN)
     scenarios.save("As it stands", state_of(app).answers.last)
     for each in (app, page_of("maintenance", scenario=str(scenarios.entries()[0].id))):
-        assert "no goals to move" in said(each) and not each.sidebar.slider and not each.sidebar.toggle
+        assert "no goals to move" in said(each) and not sliders(each) and not each.sidebar.toggle
         assert state_of(each).answers.last.status == "infeasible" and state_of(each).answers.last.reason
         assert "A search would find" in said(shown(each, tab="Trade-off"))

@@ -14,6 +14,7 @@ from planning.jobs.scheduler import GUEST
 from planning.locations import SITE
 from planning.studies import NAMES
 from planning.workspace import store
+from tests.live.pages import figures
 
 
 @pytest.fixture
@@ -57,7 +58,7 @@ def test_a_guest_starts_no_solve_of_a_studys_lesson_but_follows_the_owners(asked
 def test_a_guests_lesson_shares_the_cases_one_solve_and_gives_way(asked):
     app, case = AppTest.from_file(SITE / "pages" / "Learn.py", default_timeout=120).run(), bundled_case("choi-16")
     app.pills[0].set_value(list(basics.WORDS)[2]).run()
-    assert "The compromise costs 210" in "".join(element.proto.body for element in app.get("html"))
+    assert figures(app)[1:] == ["21", "300"]
     assert set(asked) == {(front_of(case), (whole_front(case),), case.settings["time_limit"], GUEST)}
 
 

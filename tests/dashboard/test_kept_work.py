@@ -11,6 +11,7 @@ from planning.studies import NAMES, study_named
 from planning.studies.base.answers import result_of
 from planning.workspace import library, scenarios, store
 from tests.dashboard.test_pages import page_of, patient_and_strict  # noqa: F401
+from tests.live.pages import answer, figures, sliders
 from tests.support import solve_until
 from tests.workspace.test_store import install
 
@@ -27,7 +28,7 @@ def press(app, label):
 
 
 def said(app):
-    return "".join(element.proto.body for element in app.get("html"))
+    return "".join(element.proto.body for element in app.get("html")) + answer(app)
 
 
 def menu(app):
@@ -85,11 +86,11 @@ def test_a_better_plan_is_offered_and_the_default_goals_stay():
 
     app = page_of("maintenance", scenario=str(scenarios.save("Poor", poor)))
     assert "better plan" not in said(app)
-    assert "delay cost 210" in said(press(app, "Search on")) and app.metric[1].value == "150"
-    assert press(app, "Use the better plan").metric[1].value == "210" and "scenario" not in state_of(app).address
+    assert "delay cost 210" in said(press(app, "Search on")) and figures(app)[1] == "15"
+    assert figures(press(app, "Use the better plan"))[1] == "21" and "scenario" not in state_of(app).address
     assert state_of(app).answers.last.view.goals == poor.view.goals
     state_of(app).undo()
-    assert app.run().metric[1].value == "150"
+    assert figures(app.run())[1] == "15"
 
 
 def test_a_scenario_of_version_1_shows_what_it_holds():
@@ -109,7 +110,7 @@ def test_goals_that_version_1_left_out_are_not_made_up(monkeypatch):
     number = scenarios.save("A", saved)
     forget_everything()
     app = page_of("maintenance", scenario=str(number))
-    assert not app.sidebar.slider[1:] and state_of(app).answers.last.metrics == saved.metrics
+    assert not sliders(app) and state_of(app).answers.last.metrics == saved.metrics
     assert state_of(press(app, "Search on")).answers.last.view.goals == saved.view.goals
 
 
@@ -158,7 +159,7 @@ def test_edits_go_on_when_the_workspace_cannot_be_used():
     store.location().write_text("not a database" * 100)
     app = page_of("maintenance")
     edit(app, 101)
-    assert first_unit(app) == 101 and app.metric and "not being kept" in said(app)
+    assert first_unit(app) == 101 and figures(app) and "not being kept" in said(app)
 
 
 def test_any_name_makes_a_file_name():

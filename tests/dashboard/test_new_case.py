@@ -13,6 +13,7 @@ from planning.importers.assembly.uploads import guess_targets
 from planning.studies import schema_named
 from tests.dashboard.test_pages import page_of, patient_and_strict  # noqa: F401
 from tests.files.saving import as_csv
+from tests.live.pages import answer, figures, sliders
 
 UNITS = [["Unit name", "Fuel", "Capacity (MW)"], ["A", "Coal", 600], ["B", "Gas", 500], ["C", "Gas", 400]]
 
@@ -38,7 +39,7 @@ def data_tab(study, case):
 
 
 def shown(app):
-    return " ".join(element.proto.body for element in app.get("html"))
+    return " ".join(element.proto.body for element in app.get("html")) + answer(app)
 
 
 def labelled(widgets, words):
@@ -79,9 +80,9 @@ def test_the_year_and_peak_are_those_of_the_chosen_zone(monkeypatch):
 def test_the_menu_starts_a_new_case_and_leaves_the_open_one_as_it_was():
     app = page_of("maintenance", **{"case": "choi-16", "cost.aspiration": "180"})
     labelled(app.selectbox, "Case").set_value("new case").run()
-    assert not app.metric and not app.slider and "new" in app.query_params
+    assert not figures(app) and not sliders(app) and "new" in app.query_params
     labelled(app.button, "Back to").click().run()
-    assert app.metric and "new" not in app.query_params
+    assert figures(app) and "new" not in app.query_params
     assert app.session_state["state:maintenance"].case.goals["cost"]["aspiration"] == 180
 
 

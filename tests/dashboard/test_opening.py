@@ -4,13 +4,13 @@ import pytest
 
 import planning
 from planning.api import opening_case
-from planning.dashboard.components.text import literal
 from planning.live import scales
 from planning.results import drawing as d
 from planning.results.fronts import front_axes
 from planning.results.sentences import warnings
 from planning.studies import NAMES, study_named
 from tests.dashboard.test_pages import page_of, patient_and_strict  # noqa: F401
+from tests.live.pages import answer, figures, move, sliders
 from tests.support import solve_until
 
 
@@ -35,19 +35,20 @@ def test_the_papers_case_is_one_click_away_and_old_addresses_still_mean_it():
 
 
 def test_large_figures_are_stated_in_millions():
-    app = page_of("maintenance", delay_cost="1e6", **{"cost.aspiration": "15e6", "cost.tolerance": "22e6"})
-    assert (app.slider[0].label, app.slider[0].value) == (literal("Aspiration (million)"), 15)
-    app.slider[0].set_value(20.0).run()
-    assert app.session_state["state:maintenance"].case.goals["cost"]["aspiration"] == 20e6
+    app = page_of(
+        "maintenance", delay_cost="1e6", currency="$", **{"cost.aspiration": "15e6", "cost.tolerance": "22e6"}
+    )
+    slider = sliders(app)["cost.aspiration"]
+    assert (slider["unit"].split()[0], slider["value"] / slider["size"]) == ("million", 15)
     assert scales.multiple([9e6]) == (1, "")
 
 
 @pytest.mark.parametrize("name", ["maintenance", "expansion", "cogeneration"])  # whose fronts take only a moment
 def test_a_quarter_of_the_first_sliders_track_changes_the_plan(name):
     app = page_of(name)
-    before, moved = app.metric[1].value, app.slider[0]
-    moved.set_value(moved.value + (moved.max - moved.min) / 4).run()
-    assert app.metric[1].value != before
+    before = figures(app)[1]
+    key, slider = next(iter(sliders(app).items()))
+    assert figures(move(app, {key: slider["value"] + (slider["high"] - slider["low"]) / 4}))[1] != before
 
 
 @pytest.mark.long
@@ -65,7 +66,7 @@ def test_reliability_opens_between_a_cheaper_plan_and_a_safer_one_and_counts_in_
 
 def test_a_proven_plan_is_not_put_in_doubt_by_a_front_that_is_a_curve():
     app = page_of("cogeneration", case="lee-8", tab="Trade-off")
-    said = " ".join(element.proto.body for element in app.get("html"))
+    said = " ".join(element.proto.body for element in app.get("html")) + answer(app)
     assert "Proven best" in said and "none that suits your present aim better" in said and "may hold more" not in said
 
 

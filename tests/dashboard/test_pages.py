@@ -15,6 +15,7 @@ from planning.locations import SITE
 from planning.pareto.front import ALL_AIMS
 from planning.runtime import compiled
 from planning.studies import bundled_cases
+from tests.live.pages import figures, move, sent, sliders
 from tests.support import loads, make_case, solve_until
 
 
@@ -36,8 +37,7 @@ def page_of(study, **address):
 
 def charts_on(app):
     """Each chart's figure, by its key."""
-    sent = (element.proto for element in app.get("bidi_component"))
-    return {chart.id.split("-", 2)[2]: json.loads(json.loads(chart.json)["figure"]) for chart in sent}
+    return {key: json.loads(data["figure"]) for key, data in sent(app).items() if "figure" in data}
 
 
 def test_controls_follow_a_case_down_to_one_period():
@@ -48,14 +48,14 @@ def test_controls_follow_a_case_down_to_one_period():
     app.session_state["state:maintenance"].replace(make_case("maintenance", units=units, periods=loads(0)))
     app.run()
     assert not app.exception and not app.select_slider
-    assert [metric.value for metric in app.metric] == ["1.00", "0", "0"]
-    assert len(app.slider) == 4 and all(slider.min < slider.max for slider in app.slider)
+    assert figures(app) == ["1.00", "0", "0"]
+    assert len(sliders(app)) == 4 and all(slider["low"] < slider["high"] for slider in sliders(app).values())
 
 
 def test_many_visitors_to_one_case_cause_one_solve():
     page_of("maintenance")
     asked = front_of(planning.load_case("choi-16")).attempts.total()
-    assert all(page_of("maintenance").metric[0].value == "0.73" for _ in range(5))
+    assert all(figures(page_of("maintenance"))[0] == "0.73" for _ in range(5))
     assert front_of(planning.load_case("choi-16")).attempts.total() == asked > 0
 
 
@@ -65,7 +65,7 @@ def test_a_move_on_a_curve_is_answered_however_many_came_before(monkeypatch, at_
         monkeypatch.setattr(solving.Job, "solve_at_once", lambda job: None)
     app, case = page_of("cogeneration", case="sound-week"), planning.load_case("sound-week")
     front_of(case).spent[ALL_AIMS] += 1e6
-    app.sidebar.slider[0].set_value(2.7).run()
+    move(app, {"cost_saving_pct": 2.7})
     shown = app.session_state["state:cogeneration"].answers.last
     expected = planning.solve(case.updated({"cost_saving_pct": 2.7, "seed": 1}))
     assert shown.status == "optimal" and "Stop" not in [button.label for button in app.button]

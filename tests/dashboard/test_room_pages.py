@@ -13,6 +13,7 @@ from planning.runtime.caches import forget_everything
 from planning.workspace import scenarios
 from planning.workspace.workshop import rooms
 from tests.dashboard.test_pages import patient_and_strict  # noqa: F401
+from tests.live.pages import answer, sliders
 from tests.workspace.test_store import damage, install
 from tests.workspace.test_workshops import CHOI, DOUBTFUL, FINANCE, OPERATIONS, SMALL, ends, room_of
 
@@ -22,7 +23,7 @@ def charts(monkeypatch):
     """What has been drawn, as text by the chart's key."""
     drawn = {}
 
-    def plot(figure, key, description):
+    def plot(figure, key, description, **following):
         drawn[key] = json.dumps(figure if isinstance(figure, dict) else figure.to_dict(), default=str)
 
     for module in (tabs, participant):
@@ -39,7 +40,9 @@ def opened(state=None, **address):
 
 
 def words(app):
-    return " ".join([*(each.proto.body for each in app.get("html")), *(each.value.to_csv() for each in app.dataframe)])
+    return " ".join(
+        [answer(app), *(each.proto.body for each in app.get("html")), *(each.value.to_csv() for each in app.dataframe)]
+    )
 
 
 def press(app, label):
@@ -101,7 +104,7 @@ def test_goals_of_stays_on_its_stakeholder_when_a_phone_joins(charts):
     rooms.join(code, "A", "Finance")
     assert app.run().sidebar.selectbox[0].value == operations and "Keep reserve." in words(app)
     rooms.join(code, "B", "Operations")
-    assert app.run().sidebar.selectbox[0].value is None and not app.slider and "now on a phone" in words(app)
+    assert app.run().sidebar.selectbox[0].value is None and not sliders(app) and "now on a phone" in words(app)
 
 
 def test_the_screen_and_a_phone_keep_the_cases_warnings(charts):

@@ -31,7 +31,8 @@ def told(state: PageState, result: Result | None, picture: live.Picture | None, 
     view = planned.view if planned else _as_it_was(state)
     if view is None:
         return None
-    controls = [] if state.only_scored else controls_for(view)
+    weighs = state.case.settings["objective"] == COMPROMISE and not state.only_scored
+    controls = controls_for(view) if weighs else []
     sent = state_of(view, controls, planned, state.answers.reference)
     if planned and controls:
         sent = live.with_plans(sent, view, picture, busy, curve)

@@ -17,7 +17,7 @@ const FETCHES_APART_MS = 2000; // a search finds plans faster than they are wort
 
 /** @type {Map<string, Store>} */
 const stores = new Map();
-/** @type {WeakMap<Store, { address: string, running: boolean }>} */
+/** @type {WeakMap<Store, { address: string, running: boolean, ended: number }>} */
 const fetches = new WeakMap();
 /** @type {WeakMap<HTMLElement, { chart?: Chart, remove: () => void }>} */
 const mounted = new WeakMap();
@@ -51,7 +51,9 @@ async function fetchPlans(store) {
   const last = fetches.get(store);
   const { bundle: address, subject, picture } = store.state ?? {};
   if (!address || last?.running || last?.address === address) return;
-  const present = { address, running: true };
+  const areAtHand = store.known.length && store.bundle?.picture === picture;
+  if (last && areAtHand && performance.now() < last.ended + FETCHES_APART_MS) return;
+  const present = { address, running: true, ended: 0 };
   fetches.set(store, present);
   try {
     const response = await fetch(address);
@@ -59,13 +61,10 @@ async function fetchPlans(store) {
   } catch (error) {
     console.warn("The known plans did not arrive.", error);
   }
-  const same = store.state?.subject === subject && store.state?.picture === picture;
-  const next = () => {
-    present.running = false;
-    if (!store.held) fetchPlans(store);
-  };
-  if (same && store.state?.bundle !== address) setTimeout(next, FETCHES_APART_MS);
-  else next();
+  present.running = false;
+  present.ended = performance.now();
+  if (!store.held) fetchPlans(store);
+  setTimeout(() => store.held || fetchPlans(store), FETCHES_APART_MS + 1);
 }
 
 /** @type {Record<string, (root: HTMLElement, store: Store, name: string) => () => void>} */
