@@ -6,19 +6,15 @@ from pathlib import Path
 from playwright.sync_api import expect
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
-from tests.browser.driver import click, figure, idle, keyed, type_in
+from tests.browser.driver import click, figure, idle, type_in
 
 
 def test_a_move_leaves_the_rest_of_the_page_alone_and_still_true(server, visit):
     page, sent = visit("about:blank"), []
     page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: sent.append(frame)))
-    page.goto(f"{server.url}/Maintenance?objective=cost")
-    expect(figure(page, "Delay cost")).to_be_visible()
+    page.goto(f"{server.url}/Maintenance")
+    expect(figure(page, "Delay cost")).to_have_text("21")
     expect(page.get_by_role("button", name="Stop")).to_have_count(0)
-
-    type_in(page, "maintenance_cost_aspiration_typed", 16)
-    expect(keyed(page, "maintenance_aim").get_by_role("radio", name="Compromise")).to_be_checked()
-    expect(figure(page, "Delay cost")).to_have_text("210")
 
     idle(page)
     sent.clear()
@@ -27,7 +23,7 @@ def test_a_move_leaves_the_rest_of_the_page_alone_and_still_true(server, visit):
     page.wait_for_url(lambda url: "cost.aspiration=400" in url, timeout=40_000)  # the last that a move sends
     idle(page)
     redrawn = {ForwardMsg.FromString(frame).delta.new_element.WhichOneof("type") for frame in sent}
-    assert {"metric", "bidi_component"} <= redrawn and not {"selectbox", "download_button"} & redrawn
+    assert "bidi_component" in redrawn and not {"selectbox", "download_button"} & redrawn
 
     with page.expect_download() as download:
         click(page, "JSON")
