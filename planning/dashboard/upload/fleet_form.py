@@ -15,10 +15,11 @@ from planning.files import columns
 from planning.importers.assembly.fleet import Fleet
 from planning.importers.assembly.imported import ImportedTable
 from planning.importers.series import profile_tables, resampling
-from planning.importers.series.alignment import Span, shared_years
+from planning.importers.series.alignment import Span, on_clock_of, shared_years
 from planning.importers.series.load_tables import FROM_SERIES
 from planning.importers.series.profile_units import UNUSED, Source, by_name, choices, follow, usual_choice
-from planning.importers.series.profiles import KW, MW, SHARE, Profiles
+from planning.importers.series.profiles import Profiles
+from planning.importers.series.values import KW, MW, SHARE
 from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import counted, listing
 
@@ -45,6 +46,10 @@ def fleet_form(
     file = listing(upload.profiles.file for upload in uploads) or next(iter(pieces)).sheet.file
     units, load = (given.get(name) or _of_case(case, name, file) for name in ("units", hours))
     fleet, panel = Fleet(units, columns.size_field(schema.table("units"))), st.container(key="fleet")
+    span = next(iter(profile_tables.spans_of(load).values()))
+    uploads = [
+        each if each.beside_load else replace(each, profiles=on_clock_of(each.profiles, span)) for each in uploads
+    ]
     sources, peak = _sources(uploads, fleet), None
     fresh = [source for source in sources if source.serves]
     if case and weathered:

@@ -7,8 +7,10 @@ import streamlit as st
 
 from planning.dashboard.components.text import literal, say
 from planning.importers.series import alignment
+from planning.importers.series.headings import WEATHER_KINDS, kind_in
 from planning.importers.series.profile_units import NEW, UNUSED, Plant, Source, choices, usual_choice, usual_scale
-from planning.importers.series.profiles import KW, MW, PER_CENT, SHARE, WEATHER_KINDS, Profiles, kind_in
+from planning.importers.series.profiles import Profiles
+from planning.importers.series.values import KW, MW, PER_CENT, SHARE
 from planning.text.notes import information, warning
 from planning.text.words import counted, listing
 
@@ -57,12 +59,13 @@ def profile_form(
         return Source(replace(profiles, notes=[note]), {}, MW)
     sizes = {plant.name: plant.capacity for plant in plants}
     usual, doubt = usual_scale(profiles, {c: sum(sizes[name] for name in names) for c, names in serves.items()})
-    scales = [MW, *[KW] * (profiles.scale != MW), SHARE, PER_CENT]
-    scale = top.selectbox("Its values are", scales, scales.index(usual), key=f"{key}_scale_{usual}", width=220)
+    scale, scales = usual, [MW, SHARE] if profiles.scale else [MW, KW, SHARE, PER_CENT]
+    if profiles.rated_mw or not profiles.scale:  # it then depends on the units that it serves
+        scale = top.selectbox("Its values are", scales, scales.index(usual), key=f"{key}_scale_{usual}", width=220)
     meaning = "If its clock is not the load's: 9 for a file in UTC beside a load in Korean time."
     hours = top.number_input("Shift by (hours)", -24, 24, 0, key=f"{key}_shift", help=meaning, width=160)
     profiles = alignment.shifted(profiles, hours)
-    notes = [*profiles.notes, *alignment.night_sun(profiles, serves)]
+    notes = [*profiles.notes, *profiles.night_sun()]
     if doubt and scale == usual:
         notes.append(
             warning(

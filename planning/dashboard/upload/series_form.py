@@ -1,6 +1,4 @@
-"""The questions about an uploaded series. Each starts at the reading that is plainly meant."""
-
-from dataclasses import replace
+"""What a study takes of an uploaded series: which hours, and a figure for what the file lacks."""
 
 import streamlit as st
 
@@ -8,10 +6,10 @@ from planning.cases import CaseError
 from planning.dashboard.components.text import literal
 from planning.importers.assembly.imported import ImportedTable
 from planning.importers.series import resampling
-from planning.importers.series.load_tables import FROM_SERIES, series_piece
+from planning.importers.series.load_tables import FROM_SERIES, columns_for, series_piece
 from planning.importers.series.time_series import Series
 from planning.studies import schema_named
-from planning.text.notes import Note, information
+from planning.text.notes import information
 
 SPANS = {
     "maintenance": ("day", "week", "month"),
@@ -23,42 +21,14 @@ SPANS = {
 
 def series_form(series: Series, study: str, key: str) -> ImportedTable:
     name, roles = FROM_SERIES[study]
-    table, chosen, notes = schema_named(study).table(name), dict[str, str | float](), list[Note]()
-    if series.misdated and st.checkbox("Mend the misdated row: put it where the rows around it say", key=f"{key}_mend"):
-        series = series.mended()
-    if series.zones:
-        zone = st.selectbox(
-            "Zone", ["", *series.zones], format_func=lambda name: name or "All together", key=f"{key}_zone", width=220
-        )
-        series, key = (series.in_zone(zone), f"{key}_one") if zone else (series, key)
-    options: list[str | None] = [None, *series.columns]
+    table, chosen = schema_named(study).table(name), dict[str, str | float](columns_for(series, roles))
+    if not chosen:
+        raise CaseError(f"{series.file} holds heat, and this study needs an electric load. Use it in Cogeneration.")
     with st.container(horizontal=True):
-        for field, role in ((table.by_name[field], role) for field, role in roles.items()):
-            fitting = [series.plain_load[0]] if role == "load" else series.with_role(role)
-            usual = fitting[0] if len(fitting) == 1 else None
-            column = st.selectbox(
-                literal(field.label),
-                options,
-                options.index(usual),
-                lambda name: name or "Not in the file",
-                key=f"{key}_{field.name}",
-                width=220,
-            )
-            no_power = role == "load" and series.heat_alone
-            if role == "load" and column in (None, usual) and not no_power:
-                notes += series.choose(None)[1] if usual is None or column else []
-            if column is not None:
-                chosen[field.name] = column
-            elif no_power and "heat" not in roles.values():
-                raise CaseError(
-                    f"{series.file} holds heat, and this study needs an electric load. Use it in Cogeneration."
-                )
-            elif role == "load" and not no_power:
-                raise CaseError("Choose the column that holds the load.")
-            elif field.required or no_power:
-                chosen[field.name] = st.number_input(
-                    literal(f"{field.label}, throughout"), value=0.0, key=f"{key}_{field.name}_all", width=220
-                )
+        for field in (table.by_name[name] for name in roles if name not in chosen):
+            if field.required or field.name == "power_mw":
+                label = literal(f"{field.label}, throughout")
+                chosen[field.name] = st.number_input(label, value=0.0, key=f"{key}_{field.name}_all", width=220)
         spans, words = SPANS[study], "Peak of each" if study == "maintenance" else "Take one"
         first_span = "week" if study == "maintenance" else spans[0]
         span = st.segmented_control(
@@ -72,12 +42,9 @@ def series_form(series: Series, study: str, key: str) -> ImportedTable:
         else:
             first, last = resampling.days_of(series)
             start = st.date_input("From", first, first, last, key=f"{key}_start", format="YYYY-MM-DD", width=150)
-    if not any(isinstance(column, str) for column in chosen.values()):
-        raise CaseError("Choose the column that holds the heat demand.")
-    if series.heat_alone:
-        notes.append(
-            information("no-electric-load", "The file has no electric load, so that is the figure given above.")
-        )
     piece = series_piece(series, study, chosen, start, span)
-    piece.sheet = replace(piece.sheet, notes=[*notes, *piece.sheet.notes])
-    return piece
+    if "load_mw" in series.roles:
+        return piece
+    return piece.noted(
+        [information("no-electric-load", "The file has no electric load, so that is the figure given above.")]
+    )

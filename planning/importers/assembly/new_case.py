@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from itertools import product
 
 import numpy as np
 
@@ -73,18 +72,15 @@ def years_table(load: ImportedTable, series: Series | None) -> ImportedTable:
 
 
 def _peaks_by_year(series: Series, shape: list[float]) -> dict[int, float]:
-    """Of the column and the zone that gave this shape."""
-    whole = series.mended() if series.misdated else series
-    for part, column in product((whole, *map(whole.in_zone, whole.zones)), whole.columns):
-        hours = {year: _hours(part, column, year) for year in resampling.years_of(series)}
-        for year in hours:
-            if np.array_equal(hours[year][: len(shape)], shape):
-                first = last = year
-                while len(hours.get(first - 1, ())) >= WHOLE_YEAR:
-                    first -= 1
-                while len(hours.get(last + 1, ())) >= WHOLE_YEAR:
-                    last += 1
-                return {each: float(hours[each].max()) for each in range(first, last + 1)}
+    hours = {year: _hours(series, series.roles["load_mw"], year) for year in resampling.years_of(series)}
+    for year in hours:
+        if np.array_equal(hours[year][: len(shape)], shape):
+            first = last = year
+            while len(hours.get(first - 1, ())) >= WHOLE_YEAR:
+                first -= 1
+            while len(hours.get(last + 1, ())) >= WHOLE_YEAR:
+                last += 1
+            return {each: float(hours[each].max()) for each in range(first, last + 1)}
     return {}
 
 

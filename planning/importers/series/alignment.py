@@ -1,6 +1,6 @@
 """A profile's values for the hours of a load, whatever its own step, year and length."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import groupby
@@ -8,9 +8,9 @@ from itertools import groupby
 import numpy as np
 
 from planning.files.limits import refuse
-from planning.importers.series import resampling
-from planning.importers.series.profiles import YEAR_HOURS, Profiles, Weather
-from planning.text.notes import Note, assumption, warning
+from planning.importers.series import clocks, resampling
+from planning.importers.series.profiles import YEAR_HOURS, Profiles, Weather, weather_years
+from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import counted, listing
 
 MOST_REPEATED = 48  # hours: a year of 52 weeks beside a leap year
@@ -22,6 +22,7 @@ class Span:
 
     hours: int
     start: date | None = None
+    utc_offset: float | None = None  # of the load's clock, on that day
 
     @property
     def days(self) -> list[date]:
@@ -40,6 +41,22 @@ def shared_years(files: Sequence[Profiles]) -> list[str]:
     return shared
 
 
+def on_clock_of(profiles: Profiles, span: Span) -> Profiles:
+    """Moved to the load's clock where both state theirs, and with a warning where only one is in UTC."""
+    own, wanted, notes = profiles.first.utc_offset, span.utc_offset, list(profiles.notes)
+    names = {"file": profiles.file, "own": clocks.clock_name(own), "wanted": clocks.clock_name(wanted)}
+    if span.start and {own, wanted} == {0, None}:
+        sentence = "Warning: the clock of {file} is {own}, and the load's is {wanted}. State both, or shift its hours."
+        notes.append(warning("clocks-differ", sentence, **names))
+    series = profiles.first
+    if any(year.series is not series for year in profiles.years.values()) or not series.dated:
+        return replace(profiles, notes=notes)
+    if span.start and own is not None and wanted is not None and clocks.offset_on(series, span.start) != wanted:
+        series = clocks.on_clock(series, wanted)
+        notes.append(information("clock-moved", "{file} was moved from {own} to the load's clock, {wanted}.", **names))
+    return replace(profiles, years=weather_years(clocks.from_midnight(series), []), notes=notes)
+
+
 def shifted(profiles: Profiles, hours: int) -> Profiles:
     """So much later. What passes one end comes in at the other."""
 
@@ -55,7 +72,8 @@ def shifted(profiles: Profiles, hours: int) -> Profiles:
         hours=hours,
     )
     years = {label: later(year) for label, year in profiles.years.items()}
-    return replace(profiles, years=years, notes=[*profiles.notes, note]) if hours else profiles
+    notes = [other for other in profiles.notes if other.code != "clocks-differ"]
+    return replace(profiles, years=years, notes=[*notes, note]) if hours else profiles
 
 
 def fitted(profiles: Profiles, column: str, weather: str, span: Span, notes: list[Note]) -> np.ndarray:
@@ -103,7 +121,8 @@ def fitted(profiles: Profiles, column: str, weather: str, span: Span, notes: lis
 
 def _by_row(year: Weather, column: str, span: Span, notes: list[Note]) -> np.ndarray:
     series, days = year.series, span.days
-    values = resampling.hourly(series, column, date(2001, 1, 1), len(series.times) // 24 + 1, notes)
+    first, last = resampling.days_of(series)
+    values = resampling.hourly(series, column, first, (last - first).days + 1, notes)
     values = values[year.first_row :][: year.rows]
     if span.start and days[0].timetuple().tm_yday > 1 and len(values) >= YEAR_HOURS - 24:
         notes.append(
@@ -168,22 +187,3 @@ def _by_date(year: Weather, column: str, span: Span, as_weather: bool, notes: li
     runs = groupby(enumerate(filter(None, taken)), lambda pair: pair[1].toordinal() - pair[0])
     parts = [[day for _, day in run] for _, run in runs]
     return np.concatenate([resampling.hourly(series, column, part[0], len(part), notes) for part in parts])
-
-
-def night_sun(profiles: Profiles, columns: Iterable[str]) -> list[Note]:
-    """A warning if the sun is highest far from noon, as in a file in UTC."""
-    series = next(iter(profiles.years.values())).series
-    hours = (series.times - series.times.astype("datetime64[D]")) / np.timedelta64(1, "h") + series.step_hours / 2
-    for column in (column for column in columns if profiles.kind(column) == "sun"):
-        turn = np.nansum(series.values(column) * np.exp(2j * np.pi * hours / 24))
-        if abs(turn) and not 10 <= (noon := np.angle(turn) * 12 / np.pi % 24) <= 15:
-            return [
-                warning(
-                    "night-sun",
-                    "Warning: in {file}, the sun is highest at about {hour:02}:00. If the load has another "
-                    "clock, shift the file's hours.",
-                    file=profiles.file,
-                    hour=round(noon) % 24,
-                )
-            ]
-    return []

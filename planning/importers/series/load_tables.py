@@ -13,29 +13,27 @@ from planning.text.notes import information
 from planning.text.words import listing
 
 HOURLY_MEANS = "hourly-means"  # the code of a note
+PRICE_FIELDS = {"buy_price": "price", "sell_price": "sell_price", "chp_fuel_price": "fuel_price"}
 #: The table that a series fills in each study, and the role of the column for each of its fields.
 FROM_SERIES = {
-    "maintenance": ("periods", {"load_mw": "load"}),
-    "reliability": ("load", {"load": "load"}),
-    "commitment": ("periods", {"load_mw": "load"}),
-    "cogeneration": (
-        "periods",
-        {
-            "power_mw": "load",
-            "heat_mw": "heat",
-            "buy_price": "price",
-            "sell_price": "price",
-            "chp_fuel_price": "fuel price",
-        },
-    ),
+    "maintenance": ("periods", {"load_mw": "load_mw"}),
+    "reliability": ("load", {"load": "load_mw"}),
+    "commitment": ("periods", {"load_mw": "load_mw"}),
+    "cogeneration": ("periods", {"power_mw": "load_mw", "heat_mw": "heat_mw", **PRICE_FIELDS}),
 }
+
+
+def columns_for(series: Series, fields: Mapping[str, str]) -> dict[str, str]:
+    """Of each field whose role the series has. Power is sold at the price that it is bought at, unless that differs."""
+    roles = {"sell_price": series.roles["price"], **series.roles} if "price" in series.roles else series.roles
+    return {name: roles[role] for name, role in fields.items() if role in roles}
 
 
 def series_piece(
     series: Series, study: str, chosen: Mapping[str, str | float], start: date, span: str
 ) -> ImportedTable:
     """`chosen` gives each field a column or a constant. `span` is each peak's period, or else how much is taken."""
-    notes, settings = series.said_of(map(str, chosen.values())), dict[str, Any]()
+    notes, settings = list(series.notes), dict[str, Any]()
     if study == "maintenance":
         cells: dict[str, Any] = {"load_mw": resampling.peaks(series, str(chosen["load_mw"]), start, span)}
         settings = {"period_name": span, "first_day": start.isoformat() if series.dated else None}

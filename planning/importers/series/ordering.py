@@ -5,7 +5,6 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from planning.cases import CaseError
 from planning.files.limits import refuse
 from planning.importers.series.stamps import Stamps, usual_step
 from planning.importers.series.time_of_day import DAY, HOUR, is_clock_change
@@ -21,10 +20,9 @@ class Order:
     times: np.ndarray  # when each of those begins
     hours: float
     ending: bool
-    misdated: CaseError | None  # if so, `times` has those rows where their neighbours put them
 
 
-def in_order(file: str, stamps: Stamps, table: np.ndarray, rows: np.ndarray, notes: list[Note]) -> Order:
+def in_order(file: str, stamps: Stamps, table: np.ndarray, rows: np.ndarray, mend: bool, notes: list[Note]) -> Order:
     """`table` has a row for each column of the file, and `rows` are the file's row numbers."""
     order = np.flatnonzero(~np.isnan(table).all(axis=0))
     if len(order) < 2:
@@ -37,49 +35,66 @@ def in_order(file: str, stamps: Stamps, table: np.ndarray, rows: np.ndarray, not
         raise refuse(file, f"its rows are {step.days} days apart, and a load series has at least one a day.")
     times, stride = np.array(stamps.times, "datetime64[m]"), np.timedelta64(step).astype("timedelta64[m]")
     first, last = min(stamps.times), max(stamps.times)
-    ending = stamps.ending or (step < DAY and (first - finest).time() == last.time() == datetime.min.time())
+    ending = stamps.ending
+    if ending is None:  # whole days, from one step after midnight
+        ending = step < DAY and (first - finest).time() == last.time() == datetime.min.time()
     lost = int((order[0] + len(times) - 1 - order[-1]) * min(finest / step, 1)) - (len(stamps.slots) == 25)
     if lost > 0:
         notes.append(
             warning("ends-missing", "Warning: {values} missing at the start or the end.", values=counted(lost, "value"))
         )
     order = order[::-1] if (np.diff(times) < np.timedelta64()).mean() > 0.5 and not stamps.slots else order
-    misdated = _mend(file, times, order, stride, rows)
+    _mend(file, times, order, stride, rows, notes if mend else None)
+    if step <= HOUR / 4:
+        order = _on_the_step(times, order, stride, rows, notes)
     if (np.diff(times[order]) < -np.timedelta64(1, "h")).any():
         order = order[np.argsort(times[order], kind="stable")]
         notes.append(information("rows-sorted", "The rows were put in order of time."))
     times, hours = times[order] - stride * int(ending), step / HOUR
     if ending:
-        notes.append(
-            information(
-                "step-ending",
-                "Each value covers {minutes} minutes, ending at its time stamp.",
-                minutes=number(60 * hours),
-            )
-        )
+        sentence = "Each value covers {minutes} minutes, ending at its time stamp."
+        notes.append(information("step-ending", sentence, minutes=number(60 * hours)))
     else:
         notes.append(information("step", "Each value covers {minutes} minutes.", minutes=number(60 * hours)))
     notes += _check_steps(file, times, hours, rows[order], table[:, order], bool(stamps.slots))
-    return Order(order, times, hours, ending, misdated)
+    return Order(order, times, hours, ending)
 
 
-_ADD_TIME = "No column of times (00:00, 01:00, ...) or of numbered hours (1 to 24) was found. Add one."
+_ADD_TIME = "No column of times (00:00, 01:00, ...) or of numbered hours (1 to 24) was found. Choose or add one."
 
 
-def _mend(file: str, times: np.ndarray, order: np.ndarray, step: np.timedelta64, rows: np.ndarray) -> CaseError | None:
-    """Moves each row whose neighbours leave room for just one time, which no other row has."""
+def _on_the_step(
+    times: np.ndarray, order: np.ndarray, step: np.timedelta64, rows: np.ndarray, notes: list[Note]
+) -> np.ndarray:
+    """Without the few extra readings that an operator takes between the regular ones."""
+    phases = ((times[order] - times[order[0]]) % step).astype(int)
+    extra = phases != np.bincount(phases).argmax()
+    if not 0 < extra.mean() < 0.1:
+        return order
+    sentence = "Warning: left out {rows}, stamped between the regular times."
+    notes.append(warning("extra-stamps", sentence, rows=spans("row", rows[order[extra]].tolist(), 4)))
+    return np.asarray(order[~extra])
+
+
+def _mend(
+    file: str, times: np.ndarray, order: np.ndarray, step: np.timedelta64, rows: np.ndarray, notes: list[Note] | None
+) -> None:
+    """Moves each row whose neighbours leave room for just one free time. Without `notes`, it refuses that row."""
     listed = times[order]
     due = listed[:-2] + step
     odd = np.flatnonzero((listed[2:] - step == due) & (listed[1:-1] != due))
     odd = odd[~np.isin(due[odd], listed)]
     if not 0 < len(odd) <= min(MOST_MISDATED, len(order) / 10):
-        return None
+        return
     wrong, right = (f"{time.astype(datetime):%Y-%m-%d %H:%M}" for time in (listed[odd[0] + 1], due[odd[0]]))
     numbers = rows[order[odd + 1]].tolist()
     times[order[odd + 1]] = due[odd]
-    others = f" The same goes for {spans('row', numbers[1:], 4)}." * (len(odd) > 1)
-    message = f"this row is misdated: it reads as {wrong}, and the rows around it put it at {right}.{others}"
-    return refuse(file, f"{message} Correct it in the file, or let the page mend it.", numbers[0])
+    fault = f"is misdated: it reads as {wrong}, and the rows around it put it at {right}."
+    if len(odd) > 1:
+        fault += f" The same goes for {spans('row', numbers[1:], 4)}."
+    if notes is None:
+        raise refuse(file, f"this row {fault} Correct it in the file, or let the page mend it.", numbers[0])
+    notes.append(information("row-mended", "Mended as you asked. Row {row} {fault}", row=numbers[0], fault=fault))
 
 
 def _check_steps(
@@ -106,13 +121,8 @@ def _check_steps(
             missing.append((time, jump))
     notes = list[Note]()
     if changes:
-        notes.append(
-            information(
-                "clock-changes",
-                "Clocks changed on {days}: every hour that was lived counts once.",
-                days=listing(changes),
-            )
-        )
+        sentence = "Clocks changed on {days}: every hour that was lived counts once."
+        notes.append(information("clock-changes", sentence, days=listing(changes)))
     if missing:
         notes.append(
             warning(
@@ -140,7 +150,7 @@ def _why_repeated(times: np.ndarray, hours: float, rows: np.ndarray, table: np.n
             return f"{when} comes twice, as on a 12-hour clock without AM and PM. Write the hours from 0 to 23."
         return (
             f"each time has {len(same)} rows, and no one column of zones or names tells them apart. "
-            "Add one, or keep the rows of one series."
+            "Choose or add one, or keep the rows of one series."
         )
     if (repeats := len(times) - len(distinct)) > 3 and abs(rows[other] - rows[place]) > 1:
         return (

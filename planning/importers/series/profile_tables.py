@@ -11,12 +11,13 @@ from planning.cases.cells import as_text
 from planning.cases.tables import Sheet
 from planning.files.numerals import as_number
 from planning.importers.assembly.imported import ImportedTable
-from planning.importers.series import resampling
+from planning.importers.series import clocks, resampling
 from planning.importers.series.alignment import Span
 from planning.importers.series.load_tables import HOURLY_MEANS, series_piece
 from planning.importers.series.profile_units import Following
-from planning.importers.series.profiles import MW, SHARE, Profiles, Weather
+from planning.importers.series.profiles import Profiles, Weather
 from planning.importers.series.time_series import UNDATED_START, Series
+from planning.importers.series.values import MW, SHARE
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, number
 
@@ -27,7 +28,11 @@ def spans_of(load: ImportedTable) -> dict[str, Span]:
     """By weather year, which is blank where the load has only one."""
     header = list(load.sheet.header)
     if "weather" not in header:
-        return {"": Span(len(load.sheet.cells), load.taken.start if load.taken and load.taken.series.dated else None)}
+        if load.taken is None or not load.taken.series.dated:
+            return {"": Span(len(load.sheet.cells))}
+        return {
+            "": Span(len(load.sheet.cells), load.taken.start, clocks.offset_on(load.taken.series, load.taken.start))
+        }
     labels = [as_text(row[header.index("weather")]).strip() for row in load.sheet.cells]
     return {label: Span(labels.count(label)) for label in dict.fromkeys(labels)}
 

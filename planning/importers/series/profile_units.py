@@ -8,17 +8,9 @@ import numpy as np
 
 from planning.files.limits import refuse
 from planning.importers.series.alignment import Span, fitted
-from planning.importers.series.profiles import (
-    KW,
-    MW,
-    PER_CENT,
-    PER_KW,
-    SHARE,
-    WEATHER_KINDS,
-    Profiles,
-    kind_in,
-    name_key,
-)
+from planning.importers.series.headings import WEATHER_KINDS, kind_in, name_key
+from planning.importers.series.profiles import Profiles
+from planning.importers.series.values import KW, MW, PER_CENT, SHARE
 from planning.importers.units.fuels import fuel_of
 from planning.importers.units.unit_rows import Names
 from planning.text.notes import Note, information, warning
@@ -108,8 +100,8 @@ def usual_scale(profiles: Profiles, capacities: Mapping[str, float]) -> tuple[st
     """And whether that is in doubt. `capacities` are those that some columns serve."""
     peaks = {column: profiles.peak(column) for column in profiles.columns}
     top, sized = max(peaks.values()), [peaks[column] / size for column, size in capacities.items() if size]
-    if profiles.scale:
-        return SHARE if profiles.scale == MW and top <= PER_KW else profiles.scale, False
+    if profiles.scale:  # a plant of 1 kW stands for no real one
+        return SHARE if profiles.rated_mw and (sized or profiles.rated_mw == 1e-3) else profiles.scale, False
     if top <= 1.05:
         return SHARE, bool(sized) and max(sized) > 0.5
     if top <= 100.5 and sized and (max(sized) > 1.05 or (max(sized) < 0.4 and top > 50)):
@@ -135,7 +127,7 @@ def follow(sources: Sequence[Source], plants: Sequence[Plant], spans: Mapping[st
             if not served and (peak := max(float(year.max()) for year in years)):
                 kind = profiles.kind(column)
                 name = column if kind_in(column) != "other" or len(source.serves) > 1 else _stem(profiles.file)
-                added.append(Plant(names.unused(name), peak, kind * (kind != "other")))
+                added.append(Plant(names.unused(name), peak, "" if kind == "other" else kind))
                 served, sizes[added[-1].name] = (added[-1].name,), peak
             if served:
                 groups.setdefault(served, []).append((source, column, years))

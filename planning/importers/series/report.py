@@ -1,91 +1,88 @@
-"""What `gridplan inspect` says of a series: a load, or output."""
+"""What `gridplan inspect` says of a series: a demand, prices, or output."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from planning.files.limits import refuse
-from planning.importers.series.headings import role_of
+from planning.importers.reading import HEAT, LOAD, PRICES, PROFILE, Reading
+from planning.importers.series.clocks import clock_name
+from planning.importers.series.headings import quantity_in
 from planning.importers.series.profile_units import usual_scale
-from planning.importers.series.profiles import MW, Profiles
+from planning.importers.series.profiles import Profiles
 from planning.importers.series.time_series import Series
-from planning.importers.series.values import CONVERTED, TAKEN_AS_MW
-from planning.text.notes import information, warning
+from planning.importers.series.values import CONVERTED, MAIN_ROLE, MW
+from planning.text.notes import Note, information, warning
 
 
-def series_report(series: Series, column: str | None) -> dict[str, Any]:
-    """`column` may also name a zone, or both: 'Load: North'."""
-    zones, asked = list(series.zones), (column or "").strip().casefold()
-    for zone in zones:
-        if column and (asked == zone.casefold() or asked.endswith(f": {zone.casefold()}")):
-            series, column = series.in_zone(zone), column.strip()[: -len(zone)].rstrip(": ") or None
-            break
-    name, why = series.choose(column)
-    if series.zones:
-        why.append(information("zone-option", "To take one zone alone, name it with --column."))
-    values = series.values(name)
-    known, hours = ~np.isnan(values), series.step_hours
-    if not known.any():
-        raise refuse(series.file, "this column has no values.", column=name)
-    notes = [*series.said_of([name]), *why]
-    if missing := int((~known).sum()):
-        notes.append(
-            warning("values-missing", "Warning: {missing} values of '{name}' are missing.", missing=missing, name=name)
-        )
-    lived = round(float(known.sum() * hours), 6)
-    report: dict[str, Any] = {"kind": "load", "column": name, "hours": int(lived) if lived.is_integer() else lived}
-    report |= {"peak_mw": float(values[known].max()), "energy_mwh": round(float(values[known].sum() * hours), 6)}
+def report(found: Series | Profiles, reading: Reading, column: str | None = None) -> dict[str, Any]:
+    """`column` may pick one of several outputs."""
+    if isinstance(found, Profiles):
+        return _of_profiles(found, (column or "").strip().casefold())
+    name, notes = found.roles[MAIN_ROLE[reading.kind]], list(found.notes)
+    values = found.values(name)
+    told = {"kind": PRICES if reading.kind == PRICES else LOAD} | _extent(found, name, values, notes)
+    if reading.kind == PRICES:
+        told |= {"lowest_price": float(np.nanmin(values)), "highest_price": float(np.nanmax(values))}
+        told["mean_price"] = round(float(np.nanmean(values)), 6)
+    else:
+        told |= _power(found, values)
+    if reading.kind == HEAT or quantity_in(name) == "heat":
+        told["heat"] = True
+    if reading.kind == HEAT and "load_mw" not in found.roles:
+        notes.append(information("heat-alone", "'{column}' is heat, and the file has no electric load.", column=name))
+    told |= {key: list(names) for key, names in (("zones", found.zones), ("areas", found.areas)) if names}
+    return told | {"columns": found.offered, "notes": notes}
+
+
+def _extent(series: Series, name: str, values: np.ndarray, notes: list[Note]) -> dict[str, Any]:
+    if missing := int(np.isnan(values).sum()):
+        sentence = "Warning: {missing} values of '{name}' are missing."
+        notes.append(warning("values-missing", sentence, missing=missing, name=name))
+    hours = round(float((len(values) - missing) * series.step_hours), 6)
+    told = {"column": name, "hours": int(hours) if hours.is_integer() else hours}
     if series.dated:
-        report |= {
-            "first": str(series.times[0]),
-            "last": str(series.times[-1]),
-            "peak_at": str(series.times[np.nanargmax(values)]),
-        }
-    report |= {"zones": zones} if zones else {}
-    report |= {"heat": True} if role_of(name) == "heat" else {}
-    return report | {"columns": list(series.columns), "notes": notes}
+        told |= {"first": str(series.times[0]), "last": str(series.times[-1]), "clock": clock_name(series.utc_offset)}
+    return told
+
+
+def _power(series: Series, values: np.ndarray) -> dict[str, Any]:
+    told = {
+        "peak_mw": round(float(np.nanmax(values)), 9),
+        "energy_mwh": round(float(np.nansum(values) * series.step_hours), 6),
+    }
+    return told | {"peak_at": str(series.times[np.nanargmax(values)])} if series.dated else told
+
+
+def _of_profiles(profiles: Profiles, wanted: str) -> dict[str, Any]:
+    """The figures are those of the column that is wanted, or else of all the output."""
+    series, (scale, doubt) = profiles.first, usual_scale(profiles, {})
+    said = {note.code for note in series.notes}
+    notes = [*series.notes, *(note for note in profiles.notes if note.code not in said), *profiles.night_sun()]
+    names = [name for name in profiles.columns if name.casefold() == wanted] or profiles.columns
+    whole = np.sum([series.values(name) for name in names], axis=0)
+    told = {"kind": PROFILE} | _extent(series, names[0] if len(names) == 1 else profiles.total, whole, notes)
+    if scale != MW:
+        means = {name: float(np.nanmean(profiles.values(name))) * profiles.factor(scale) for name in names}
+        told["capacity_factors"] = {name: round(mean, 4) for name, mean in means.items()}
+        notes = [note for note in notes if note.code != CONVERTED]
+    elif not np.isnan(whole).all():
+        told |= _power(series, whole)
+    if doubt:
+        notes.append(warning("may-be-per-cent", "Warning: no value is above 100, so they may be per cent of capacity."))
+    told |= {"columns": profiles.offered, "profiles": profiles.columns, "values": scale}
+    if len(profiles.years) > 1:
+        told["weather_years"] = list(profiles.years)
+    if any(year.series is not series for year in profiles.years.values()):
+        sentence = "The figures are those of the weather year '{year}'."
+        notes.append(information("weather-year-shown", sentence, year=next(iter(profiles.years))))
+    return told | {"notes": notes}
+
+
+# Until the callers read through importers/reader.py:
+def series_report(series: Any, column: str | None) -> dict[str, Any]:
+    kind = next(kind for kind, role in MAIN_ROLE.items() if role in series.roles)
+    return report(series, Reading(kind), column)
 
 
 def profiles_report(profiles: Profiles, column: str | None) -> dict[str, Any]:
-    """The figures are those of `column`, or else of all the output: the file's own sum, if it has one."""
-    each = list({id(year.series): year.series for year in profiles.years.values()}.values())
-    series, (scale, doubt) = each[0], usual_scale(profiles, {})
-    said = {note.code for note in series.notes}
-    notes = [*series.notes, *(note for note in profiles.notes if note.code not in said)]
-    report: dict[str, Any] = {}
-    if scale == MW:
-        whole = np.sum([series.values(name) for name in profiles.columns], axis=0)
-        near = 1e-3 * np.nan_to_num(whole).max()
-        sums = [name for name, own in series.columns.items() if np.allclose(own, whole, 0, near, equal_nan=True)]
-        name = column or (sums[-1] if sums else "Sum of all")
-        report = series_report(series if column or sums else replace(series, columns={name: whole}), name)
-        notes += [note for note in report["notes"] if note.code == "values-missing"]
-        if len(each) > 1:
-            notes.append(
-                information(
-                    "weather-year-shown",
-                    "The figures are those of the weather year '{year}'.",
-                    year=next(iter(profiles.years)),
-                )
-            )
-        if doubt:
-            notes.append(
-                warning("may-be-per-cent", "Warning: no value is above 100, so they may be per cent of capacity.")
-            )
-    else:
-        names = [series.choose(column)[0]] if column else profiles.columns
-        means = {name: float(np.nanmean(profiles.values(name))) * profiles.factor(scale) for name in names}
-        report["hours"] = round(len(series.times) * series.step_hours)
-        report |= {"first": str(series.times[0]), "last": str(series.times[-1])} if series.dated else {}
-        report["capacity_factors"] = {name: round(mean, 4) for name, mean in means.items()}
-        notes = [note for note in notes if note.code not in (CONVERTED, TAKEN_AS_MW)]
-    report |= {"columns": list(series.columns), "profiles": profiles.columns, "values": scale}
-    report |= {"weather_years": list(profiles.years)} if len(profiles.years) > 1 else {}
-    notes.append(
-        information(
-            "profile-use",
-            "Upload it with the units and the load: a column serves the unit that it names, or else a whole fuel.",
-        )
-    )
-    return {"kind": "profile"} | {k: v for k, v in report.items() if k not in ("kind", "notes")} | {"notes": notes}
+    return report(profiles, Reading(PROFILE), column)

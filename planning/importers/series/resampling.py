@@ -46,6 +46,14 @@ def peaks(series: Series, column: str, start: date, period: str) -> list[float]:
     return [round(float(peak), 6) for peak in highest]
 
 
+def hours_lived(times: np.ndarray, step_hours: float) -> np.ndarray:
+    """From the first time to each, whatever the clocks did in between."""
+    steps = np.maximum(np.diff(times) / np.timedelta64(1, "h"), step_hours)
+    for place in np.flatnonzero(np.isclose(steps, step_hours + 1)):
+        steps[place] -= is_clock_change(times[place + 1].astype(datetime))
+    return np.concatenate([[0], steps.cumsum()])
+
+
 def hourly(series: Series, column: str, start: date, days: int, notes: list[Note]) -> np.ndarray:
     """Hourly means over that many days, or as far as the series goes. A day of changing clocks has 23 or 25."""
     if series.step_hours > 1:
@@ -55,10 +63,7 @@ def hourly(series: Series, column: str, start: date, days: int, notes: list[Note
     times, values = series.times[inside], series.values(column)[inside]
     if np.isnan(values).all():
         raise refuse(series.file, f"there is no value from {start}.", column=column)
-    steps = np.maximum(np.diff(times) / np.timedelta64(1, "h"), series.step_hours)
-    for place in np.flatnonzero(np.isclose(steps, series.step_hours + 1)):
-        steps[place] -= is_clock_change(times[place + 1].astype(datetime))
-    elapsed = (times[0] - np.datetime64(start)) / np.timedelta64(1, "h") + np.concatenate([[0], steps.cumsum()])
+    elapsed = (times[0] - np.datetime64(start)) / np.timedelta64(1, "h") + hours_lived(times, series.step_hours)
     hour, known = (elapsed + 1e-6).astype(int), ~np.isnan(values)
     counts = np.bincount(hour[known], minlength=hour[-1] + 1)
     filled = np.flatnonzero(counts)

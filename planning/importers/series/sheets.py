@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from itertools import groupby, pairwise
@@ -12,28 +13,27 @@ from planning.cases.cells import as_text, is_blank
 from planning.files import limits
 from planning.files.columns import Conventions, key_of
 from planning.files.layout import Layout, lay_out
+from planning.files.measures import power_unit
 from planning.files.raw_sheet import RawSheet
-from planning.importers.series.headings import role_of
-from planning.importers.series.stamps import Stamps, find_stamps, usual_step
+from planning.importers.reading import Reading
+from planning.importers.series.headings import quantity_in
+from planning.importers.series.stamps import read_stamps, usual_step
+from planning.importers.series.survey import survey
 from planning.importers.series.time_of_day import DAY
 from planning.text.notes import Severity, information
 from planning.text.words import listing
 
 
-def _stamps(layout: Layout, conventions: Conventions) -> Stamps | None:
-    try:
-        return find_stamps(layout, conventions)
-    except CaseError:
+def _extent(layout: Layout, conventions: Conventions) -> tuple[datetime, datetime] | None:
+    """None unless most rows follow at even steps, which those of an outage log do not."""
+    if not layout.rows or not (seen := survey(layout, Reading())).dated or not seen.figures:
         return None
-
-
-def _extent(stamps: Stamps | None) -> tuple[datetime, datetime] | None:
-    """None unless the rows follow at even steps, which those of an outage log do not."""
-    times = sorted(set(stamps.times)) if stamps else []
+    values = list(map(layout.index_of, seen.slots or seen.figures))
+    times = sorted(set(read_stamps(layout, seen.time, values, conventions)[1].times))
     step = usual_step(times)
-    if step is None or step > DAY or len(times) < 12 or (times[-1] - times[0]) / step > 1.2 * len(times):
+    if step is None or step > DAY or len(times) < 12:
         return None
-    return times[0], times[-1]
+    return (times[0], times[-1]) if sum(two - one == step for one, two in pairwise(times)) > 0.8 * len(times) else None
 
 
 def _keys(layout: Layout) -> list[tuple[str, int]]:
@@ -57,12 +57,12 @@ def joined(file: str, grids: list[RawSheet], conventions: Conventions) -> list[R
     for grid in grids if len(grids) > 1 else ():
         try:
             layout = lay_out(grid)
+            extent = _extent(layout, conventions)
         except CaseError:
             continue
-        if (stamps := _stamps(layout, conventions)) and (extent := _extent(stamps)):
-            loads = [heading for heading in layout.header if role_of(heading) in ("load", "heat")]
-            times = [heading for index, heading in enumerate(layout.header) if index in stamps.used]
-            shared = frozenset(key_of(heading, False) for heading in times + (loads or layout.header) if heading)
+        if extent:
+            loads = [heading for heading in layout.header if quantity_in(heading) in ("load", "heat")]
+            shared = frozenset(key_of(heading, False) for heading in loads or layout.header if heading)
             alike.setdefault(shared, []).append((extent, layout))
     for dated in alike.values():
         dated.sort(key=lambda pair: pair[0])
@@ -77,22 +77,13 @@ def joined(file: str, grids: list[RawSheet], conventions: Conventions) -> list[R
         titles, header = parts[0].titles, {key: h for part in parts for key, h in zip(_keys(part), part.header)}
         limits.within(file, len(header) * sum(len(part.rows) for part in parts), limits.CELLS, "cells")
         rows = [row for part in parts for row in _under(list(header), part)]
-        whole = RawSheet(
-            file,
-            [*([title] for title in titles), list(header.values()), *rows],
-            parts[0].grid.separator,
-            f"{names[0]} to {names[-1]}",
-            (
-                information(
-                    "sheets-joined", "Joined {names}, whose times follow one another.", names=listing(map(repr, names))
-                ),
-                *notes,
-            ),
-            origins=(
-                *[(file, 1)] * (len(titles) + 1),
-                *((part.file, number) for part in parts for number in part.row_numbers),
-            ),
+        note = information(
+            "sheets-joined", "Joined {names}, whose times follow one another.", names=listing(map(repr, names))
         )
+        origins = [(file, 1)] * (len(titles) + 1) + [(part.file, row) for part in parts for row in part.row_numbers]
+        rows = [*([title] for title in titles), list(header.values()), *rows]
+        name = f"{names[0]} to {names[-1]}"
+        whole = RawSheet(file, rows, parts[0].grid.separator, name, (note, *notes), origins=tuple(origins))
         grids = [whole, *(grid for grid in grids if not any(grid is part.grid for part in parts))]
     return grids
 
@@ -102,29 +93,57 @@ def unstacked(grid: RawSheet, conventions: Conventions) -> list[RawSheet]:
     blocks, start = [], 0
     for empty, run in groupby(grid.rows, lambda row: not any(row)):
         rows = list(run)
-        headings = [as_text(cell) for cell in rows[0] if not is_blank(cell)]
-        if not empty and len(rows) > 1 and len(headings) > 1 and not any(re.match(r"[-+]?\d", h) for h in headings):
-            blocks.append((start, tuple(headings), rows))
+        # A table's headings are its last words before the figures; there may be a title above them.
+        for row in reversed([] if empty else rows[: min(2, len(rows) - 1)]):
+            headings = [as_text(cell) for cell in row if not is_blank(cell)]
+            if len(headings) > 1 and not any(re.match(r"[-+]?\d", heading) for heading in headings):
+                blocks.append((start, tuple(headings), _closed_up(rows, row) if grid.separator == "\t" else rows))
+                break
         start += len(rows)
+    if len(blocks) == 1:
+        start, _, rows = blocks[0]
+        return [replace(grid, rows=[*grid.rows[:start], *rows, *grid.rows[start + len(rows) :]])]
     if not 1 < len({headings for _, headings, _ in blocks}) == len(blocks) < 20:
         return [grid]
-    found = []
+    found, layouts = list[RawSheet](), list[Layout]()
     for start, _, rows in blocks:
         name = f"rows {start + 1} to {start + len(rows)}"
-        note = information(
-            "stacked-table",
-            "{file} holds {count} tables, and this one is in {rows}.",
-            file=grid.file,
-            count=len(blocks),
-            rows=name,
-        )
+        sentence = "{file} holds {count} tables, and this one is in {rows}."
+        note = information("stacked-table", sentence, file=grid.file, count=len(blocks), rows=name)
         part = replace(grid, rows=[[]] * start + rows, sheet=name, notes=(*grid.notes, note))
-        try:
-            if _extent(_stamps(lay_out(part), conventions)):
-                found.append(part)
-        except CaseError:
-            continue
+        with suppress(CaseError):
+            layouts.append(lay_out(part))
+            found += [part] if _extent(layouts[-1], conventions) else []
     # Rows that belong to no table may be the rest of the series, after a stray empty line.
     loose = sum(map(any, grid.rows)) - sum(len(rows) for _, _, rows in blocks)
-    last_block_ends = blocks[-1][0] + len(blocks[-1][2])
-    return found if found and loose < 6 and not any(map(any, grid.rows[last_block_ends:])) else [grid]
+    if loose >= 6 or any(map(any, grid.rows[blocks[-1][0] + len(blocks[-1][2]) :])):
+        return [grid]
+    return (len(layouts) == len(blocks) and _side_by_side(grid, layouts)) or found or [grid]
+
+
+def _closed_up(rows: list[list[Any]], header: list[Any]) -> list[list[Any]]:
+    """Without the runs of tabs that line a table up for the eye, which put figures under the wrong headings."""
+    places = {tuple(index for index, cell in enumerate(row) if cell) for row in rows[rows.index(header) :]}
+    filled = set().union(*places)
+    is_padded = len(filled) <= max(filled) - min(filled)
+    if not is_padded or len({(own[0], len(own)) for own in places}) > 1:
+        return rows
+    return [[cell for cell in row if cell] for row in rows]
+
+
+def _side_by_side(grid: RawSheet, layouts: list[Layout]) -> list[RawSheet]:
+    """As one table, if they all have the same times and the same unit."""
+    if not all(layout.rows for layout in layouts) or len({power_unit(each.stated_unit) for each in layouts}) > 1:
+        return []
+    times = [survey(layout, Reading()).time for layout in layouts]
+    if not times[0] or len({tuple(zip(*map(each.column, own))) for each, own in zip(layouts, times)}) > 1:
+        return []
+    first = layouts[0]
+    columns = [[heading, *first.column(index)] for index, heading in enumerate(first.header) if heading]
+    for layout, own in zip(layouts[1:], times[1:]):
+        columns += [[h, *layout.column(index)] for index, h in enumerate(layout.header) if h and index not in own]
+    note = information(
+        "tables-joined", "The tables of {file} have the same times, and were read as one.", file=grid.file
+    )
+    rows = [*grid.rows[: first.header_row - 1], *map(list, zip(*columns))]
+    return [replace(grid, rows=rows, notes=(*grid.notes, note))]

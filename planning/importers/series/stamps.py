@@ -1,10 +1,11 @@
-"""When each row of a series begins. Layouts: one time column; a date and an hour; or one row a day."""
+"""When each row of a series begins, from the columns that are said to tell the time."""
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 from planning.cases.cells import as_text, is_blank
@@ -13,20 +14,19 @@ from planning.files.dates import AmbiguousDates, clock, moment, moments
 from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.numerals import as_number
-from planning.importers.series.time_of_day import DAY, ENDING, time_column, within_days
-from planning.text.notes import information
+from planning.importers.series.time_of_day import DAY, HOUR, are_clocks, within_days
+from planning.importers.series.time_series import UNDATED_START
+from planning.text.notes import Note, information, warning
 from planning.text.words import spans
 
-_TIMELIKE = re.compile(r"(?i)time|dat[aeu]|zeit|hour|stamp|fecha|tarih|дата|일시|날짜|일자|시간|日付|日時|日期|时间")
-_NOT_THE_START = re.compile(r"(?i)utc|gmt|\bend|\bto\b|publish|creat|updat|issue")
+DAY_COLUMNS = (24, 25, 48, 96)
+PACKED = re.compile(r"\d{8}:\d{4}")  # as PVGIS writes its stamps
+_ENDING = re.compile(r"(?i)ending|^he$|\bend\b|_end\b|종료|終了")
+_STARTING = re.compile(r"(?i)start|begin|local_time")
 _PARTS = (
     ("year", "년", "연도", "jahr", "année", "año", "ano", "anno", "jaar", "rok", "år", "год", "年"),
     ("month", "월", "monat", "mois", "mes", "mês", "mese", "maand", "miesiąc", "månad", "месяц", "月"),
     ("day", "일", "tag", "jour", "día", "dia", "giorno", "dag", "dzień", "день", "日"),
-)
-_SLOT = re.compile(
-    r"(?i)(he?|hr|hour( ending)?|p|period|hora|heure|stunde|ora)?[ _]*"
-    r"(\d{1,2})(:\d\d){0,2}\s*(시|時|时|点|h|[ap]m)?(\s*[-~–].*|\s*\(.*\))?"
 )
 
 
@@ -35,35 +35,127 @@ class Stamps:
     """One for each row; or, where `slots` names the columns of a day, one for each row and slot."""
 
     times: list[datetime]
-    used: frozenset[int]  # the columns that tell the time
-    slots: list[int]
-    ending: bool  # each stamp is the end of its interval
+    dated: bool
+    ending: bool | None = None  # whether each stamp is the end of its interval, if the file says
+    slots: Sequence[int] = ()
 
 
-def find_stamps(layout: Layout, conventions: Conventions) -> Stamps | None:
-    return dated_rows(layout, conventions)[1]
+def is_date(cell: Any, serial: bool = False) -> bool:
+    return any(moment(cell, day_first, serial) for day_first in (True, False))
 
 
-def dated_rows(layout: Layout, conventions: Conventions) -> tuple[Layout, Stamps | None]:
-    """The layout without the heading rows between its days, and the times of the rows that are left."""
-    given, layout = layout, _days_from_headings(layout)
+def holds_dates(layout: Layout, index: int, serial: bool = True) -> bool:
+    filled = [row[index] for row in layout.rows[:30] if not is_blank(row[index])]
+    return sum(is_date(cell, serial) for cell in filled) > 0.8 * len(filled)
+
+
+def date_parts(layout: Layout, among: Sequence[int]) -> list[int | None]:
+    """The columns that are headed year, month and day."""
+    return [next((index for index in among if key_of(layout.header[index]) in words), None) for words in _PARTS]
+
+
+def read_stamps(
+    layout: Layout, columns: list[int], values: list[int], conventions: Conventions
+) -> tuple[Layout, Stamps]:
+    """The layout without the heading rows between its days, and the times of the rows that are left.
+
+    `values` are the hours of a day if there are as many as a day has, and the time columns give only dates.
+    """
+    if lost := layout.lost_row(columns):
+        raise lost
+    at = next((index for index in columns if holds_dates(layout, index)), None)
+    if at is None and (headed := with_heading_dates(layout)) is not layout:
+        layout, at = headed, len(layout.header)
+    if at is not None:
+        read, dated = _moments(layout, at, conventions), True
+        within = [index for index in columns if index != at and not holds_dates(layout, index)]
+    elif len(columns) > 1:
+        read, within, dated = _days_from_parts(layout, columns)
+        at = columns[0]
+    else:
+        return _undated(layout, columns)
+    layout, days = _dated_rows(layout, read, at, within, values)
+    if within:
+        midnights = [datetime.combine(day.date(), datetime.min.time()) for day in days]
+        times, ending = within_days(layout, within, midnights)
+        return layout, Stamps(times, dated, ending)
+    if len(values) in DAY_COLUMNS and all(day.time() == datetime.min.time() for day in days):
+        step = DAY / (24 if len(values) == 25 else len(values))
+        # A 25th column holds the extra hour of the day on which clocks go back.
+        times = [day + min(slot * step, DAY - step) for day in days for slot in range(len(values))]
+        return layout, Stamps(times, dated, False, _in_order_of_time(layout, values))
+    texts = [cell for cell in layout.column(at)[:200] if isinstance(cell, str) and " - " not in cell]
+    if _ENDING.search(layout.header[at]) or any(re.search(r"[ T]24(:00|시)(?!.*-)", text) for text in texts):
+        return layout, Stamps(days, dated, True)
+    return layout, Stamps(days, dated, False if _STARTING.search(layout.header[at]) else None)
+
+
+def _moments(layout: Layout, index: int, conventions: Conventions) -> list[datetime | None]:
+    cells = layout.column(index)
+    if PACKED.fullmatch(as_text(cells[0])):
+        cells = [as_text(cell).replace(":", " ") for cell in cells]
     try:
-        dated = _dates(layout, conventions)
+        return moments(cells, conventions.dates, True, in_sequence=True)
     except AmbiguousDates as error:
         raise refuse(layout.file, str(error)) from None
-    if dated is None:
-        return given, None
-    read, used = dated
-    slots, at = _slots(layout), min(used)
-    by_day = not slots and all(day.time() == datetime.min.time() for day in read if day)
-    within = time_column(layout, used) if by_day else None
+
+
+def _days_from_parts(layout: Layout, columns: list[int]) -> tuple[list[datetime | None], list[int], bool]:
+    """Each row's day, the columns left to tell the time within it, and whether the year is given.
+
+    Columns that are not headed month and day are taken in that order.
+    """
+    year, month, day = date_parts(layout, columns)
+    if year is None:
+        year = next((index for index in columns if (as_number(layout.rows[0][index]) or 0) > 1900), None)
+    rest = [index for index in columns if index not in (year, month, day)]
+    if len(rest) < (month is None) + (day is None):
+        raise refuse(layout.file, "the time columns give no date. Choose one of dates, or a year, a month and a day.")
+    month = rest.pop(0) if month is None else month
+    day = rest.pop(0) if day is None else day
+    days = [f"{as_text(row[month]).strip()}-{as_text(row[day]).strip()}" for row in layout.rows]
+    any_year = 2004 if {"2-29", "02-29"} & set(days) else UNDATED_START.year
+    years = [any_year] * len(days) if year is None else layout.column(year)
+    return [moment(f"{as_text(own).strip()}-{text}", True) for own, text in zip(years, days)], rest, year is not None
+
+
+def _undated(layout: Layout, columns: list[int]) -> tuple[Layout, Stamps]:
+    """By a column of clock times, or of counted hours; or else each row is an hour."""
+    layout = layout.with_unknown_rows()  # without them, later hours would move up
+    cells = layout.column(columns[0]) if columns else []
+    notes = [information("undated", "The file has no dates, so it was taken to begin at the start of a year.")]
+    if are_clocks(cells):
+        clocks, ending = within_days(layout, columns, [UNDATED_START] * len(cells))
+        days = accumulate((later < earlier for earlier, later in pairwise(clocks)), initial=0)
+        stamps = Stamps([time + day * DAY for time, day in zip(clocks, days)], False, ending)
+        return _noted(layout, notes), stamps
+    hours = [hour for cell in cells if (hour := as_number(cell)) is not None and abs(hour) < 1e6]
+    if len(hours) < len(cells):
+        raise refuse(layout.file, "this holds no dates, clock times or counted hours.", column=layout.names[columns[0]])
+    if not hours or (hours != sorted(hours) and len(set(hours)) < len(hours)):
+        hours = list(range(len(layout.rows)))
+        notes.append(information("row-an-hour", "Each row was taken as one hour."))
+        if skipped := [above + 1 for above, below in pairwise(layout.row_numbers) if below > above + 1]:
+            sentence = "Warning: {rows} had no value, so the later hours moved up."
+            notes.append(warning("hours-moved-up", sentence, rows=spans("row", skipped, 4)))
+    first = min(hours)
+    return _noted(layout, notes), Stamps([UNDATED_START + (hour - first) * HOUR for hour in hours], False, False)
+
+
+def _noted(layout: Layout, notes: list[Note]) -> Layout:
+    return replace(layout, notes=[*layout.notes, *notes])
+
+
+def _dated_rows(
+    layout: Layout, read: list[datetime | None], at: int, within: list[int], values: list[int]
+) -> tuple[Layout, list[datetime]]:
     kept, days, last = [], [], None
     for place, (day, row) in enumerate(zip(read, layout.rows)):
-        if day is None and within is not None and is_blank(row[at]):
+        if day is None and within and is_blank(row[at]):
             day = last  # the date is written once a day
         last = day or last
-        timeless = day is None or (within is not None and not re.search(r"\d", as_text(row[within])))
-        if timeless and all(as_number(cell) is None for index, cell in enumerate(row) if index not in used):
+        timeless = day is None or (within and not re.search(r"\d", as_text(row[within[0]])))
+        if timeless and all(as_number(row[index]) is None for index in values):
             continue
         if day is None:
             message = f"this row has no date that can be read: '{as_text(row[at])[:40]}'. Write it as 2024-01-31."
@@ -71,52 +163,29 @@ def dated_rows(layout: Layout, conventions: Conventions) -> tuple[Layout, Stamps
         kept.append(place)
         days.append(day)
     if not kept:
-        return given, None
-    if len(kept) < len(read):
-        left = spans("row", set(layout.row_numbers) - {layout.row_numbers[place] for place in kept}, 4)
-        layout = replace(
-            layout.only(kept),
-            notes=[
-                *layout.notes,
-                information("rows-timeless", "Left out {rows}, with no time and no figure.", rows=left),
-            ],
-        )
-    if slots:
-        step = DAY / (24 if len(slots) == 25 else len(slots))
-        # A 25th column holds the extra hour of the day on which clocks go back.
-        times = [day + min(slot * step, DAY - step) for day in days for slot in range(len(slots))]
-        return layout, Stamps(times, frozenset(used), slots, False)
-    if within is not None:
-        times, columns, ending = within_days(layout, within, days)
-        return layout, Stamps(times, frozenset(used | columns), [], ending)
-    ending = any(ENDING.search(layout.header[index]) for index in used) or any(
-        re.search(r"[ T]24(:00|시)(?!.*-)", cell) and " - " not in cell
-        for cell in layout.column(at)[:200]
-        if isinstance(cell, str)
-    )
-    return layout, Stamps(days, frozenset(used), [], ending)
+        raise refuse(layout.file, "no row has both a time and a figure.")
+    if left := set(layout.row_numbers) - {layout.row_numbers[place] for place in kept}:
+        note = information("rows-timeless", "Left out {rows}, with no time and no figure.", rows=spans("row", left, 4))
+        layout = _noted(layout.only(kept), [note])
+    return layout, days
 
 
 def _date_in(cell: Any) -> Any:
     if isinstance(cell, str):
         found = re.search(r"\d{1,4}\W{1,2}\w{1,9}\W{1,2}\d{1,4}.*|\d{4}[年년].*", cell[:100])
-        cell = cell if _is_date(cell) or not found else found[0]
-    return cell if _is_date(cell) else None
+        cell = cell if is_date(cell) or not found else found[0]
+    return cell if is_date(cell) else None
 
 
-def _is_date(cell: Any, serial: bool = False) -> bool:
-    return any(moment(cell, day_first, serial) for day_first in (True, False))
-
-
-def _days_from_headings(layout: Layout) -> Layout:
-    """Where the date stands only in a row of its own above each day, it becomes a column."""
+def with_heading_dates(layout: Layout) -> Layout:
+    """Where the date stands only in a row of its own above each day, it becomes the last column."""
 
     def lone_date(row: list[Any]) -> Any:
         cells = [cell for cell in row if not is_blank(cell)]
         return _date_in(cells[0]) if len(cells) == 1 < len(row) else None
 
     sample = [row for row in layout.rows[:30] if not lone_date(row)]
-    if len(sample) < 12 or any(_is_date(cell) for cell in sample[0]):
+    if len(sample) < 12 or any(is_date(cell) for cell in sample[0]):
         return layout
     day = next(filter(None, map(_date_in, reversed(layout.titles))), None)
     heads = [lone_date(row) for row in layout.rows]
@@ -128,49 +197,25 @@ def _days_from_headings(layout: Layout) -> Layout:
         if not head:
             rows.append([*row, day])
             numbers.append(number)
-    notes = [*layout.notes, information("dates-from-headings", "Each row's date was taken from the heading above it.")]
-    return replace(layout, header=[*layout.header, "Date"], rows=rows, row_numbers=numbers, notes=notes)
+    note = information("dates-from-headings", "Each row's date was taken from the heading above it.")
+    return _noted(replace(layout, header=[*layout.header, "Date"], rows=rows, row_numbers=numbers), [note])
 
 
-def _dates(layout: Layout, conventions: Conventions) -> tuple[list[datetime | None], set[int]] | None:
-    keys, dated = [key_of(heading) for heading in layout.header], []
-    for index, heading in enumerate(layout.header):
-        serial, sample = bool(_TIMELIKE.search(heading)), [row[index] for row in layout.rows[:30]]
-        filled = [cell for cell in sample if not is_blank(cell)]
-        sparse = len(filled) < 0.8 * len(sample)
-        if sum(_is_date(cell, serial) for cell in filled) <= 0.8 * len(filled):
-            continue
-        if not sparse or (index < 2 and not is_blank(sample[0]) and time_column(layout, {index}) is not None):
-            dated.append((sparse, bool(_NOT_THE_START.search(heading)), index, serial))
-    if dated:  # of several, the local time at which the interval starts
-        *_, index, serial = min(dated)
-        return moments(layout.column(index), conventions.dates, serial, in_sequence=True), {index}
-    parts = [next((keys.index(word) for word in words if word in keys), -1) for words in _PARTS]
-    if -1 in parts:
-        return None
-    return [moment("-".join(as_text(row[index]).strip() for index in parts), True) for row in layout.rows], set(parts)
-
-
-def _slots(layout: Layout) -> list[int]:
-    """The columns of a row a day: 24, 48 or 96 headings that count through it."""
-    slots = [
-        index for index, heading in enumerate(layout.header) if _SLOT.fullmatch(heading) or heading.startswith("1 day")
-    ]
-    if len(slots) not in (24, 25, 48, 96):
-        if len(slots) > 20:
-            raise refuse(
-                layout.file, f"there are {len(slots)} columns for the hours of a day, and a day needs 24, 48 or 96."
-            )
-        return []
-    times = {index: clock(layout.header[index]) for index in slots}
-    steps = [two - one for one, two in pairwise(time for time in times.values() if time is not None)]
-    # A last column of 00:00 is the end of the day; any other step backwards means that the columns were shuffled.
-    shuffled = None not in times.values() and any(
-        step < timedelta() for step in steps[:-1] + steps[-1:] * bool(times[slots[-1]])
-    )
-    return sorted(slots, key=lambda index: times[index] or timedelta()) if shuffled else slots
+def _in_order_of_time(layout: Layout, slots: list[int]) -> list[int]:
+    """A day's columns by the hours that head them. A last column of 00:00 is the end of the day."""
+    times = [time for index in slots if (time := clock(layout.header[index])) is not None]
+    if len(set(times)) < len(slots) or (times[:-1] == sorted(times[:-1]) and not times[-1]):
+        return slots
+    return [index for _, index in sorted(zip(times, slots))]
 
 
 def usual_step(times: list[datetime]) -> timedelta | None:
     steps = Counter(abs(two - one) for one, two in pairwise(times) if two != one)
     return min(steps, key=lambda step: (-steps[step], step)) if steps else None
+
+
+# Until the callers read through importers/reader.py:
+def find_stamps(layout: Layout, conventions: Conventions) -> bool:
+    from planning.importers.series import reader
+
+    return reader.is_dated(layout, reader.Reading())

@@ -1,23 +1,16 @@
-"""The column that tells the time within a day, known by its content: clock times, or numbered intervals."""
+"""The time within a day: clock times, or numbered intervals."""
 
 import re
-from collections.abc import Collection, Sequence
-from datetime import datetime, time, timedelta
+from collections.abc import Sequence
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from planning.cases.cells import as_text
-from planning.files.columns import key_of
 from planning.files.dates import clock
 from planning.files.layout import Layout
 from planning.files.limits import refuse
-from planning.importers.series.headings import role_of
 
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
-ENDING = re.compile(r"(?i)ending|^he$|\bend\b|_end\b|종료|終了")
-_NAMED = re.compile(
-    r"(?i)^(hour|hr|he$|h$|time(?!zone)|period|interval|settlementperiod|stunde|uhrzeit|zeit|시간|시각|시$|거래시간"
-    r"|heure|hora|ora$|uur|godz|saat|час|время|時刻|時間|时间|时刻|時$)"
-)
 _CLOCK = re.compile(
     r"(?i)\s*(오전|오후|HE?|hour)?\s*\d{1,2}\s*(:\d\d|[h시時时点]|[ap]m|[-–~]\s*\d\d?\s*$)|\s*HE?\s*\d\d?$"
 )
@@ -31,21 +24,7 @@ def is_clock_change(moment: datetime) -> bool:
     return late.month in (3, 4, 9, 10, 11) and late.weekday() in (4, 5, 6) and late.hour <= 6
 
 
-def time_column(layout: Layout, used: Collection[int]) -> int | None:
-    found = []
-    for index, heading in enumerate(layout.header):
-        named = bool(_NAMED.match(key_of(heading)))
-        if index in used or (not named and role_of(heading) not in ("unknown", "other")):
-            continue
-        cells = [cell for cell in layout.column(index)[:20_000] if as_text(cell).strip()]
-        clocks = _are_clocks(cells[:300]) and len(set(map(as_text, cells))) > 1
-        if clocks or _counts_a_day(cells) or (named and cells and _offset(cells[0]) is not None):
-            later = bool(re.search(r"(?i)utc|gmt|\bend|\b(to|bis|fin)\b", heading))
-            found.append((not clocks and not _counts_a_day(cells), not named, later, index))
-    return min(found)[-1] if found else None
-
-
-def _are_clocks(cells: Sequence[Any]) -> bool:
+def are_clocks(cells: Sequence[Any]) -> bool:
     fit = sum(clock(c) is not None and (not isinstance(c, str) or bool(_CLOCK.match(c))) for c in cells)
     return fit > 0.9 * len(cells)
 
@@ -55,7 +34,7 @@ def _count(cell: Any) -> int | None:
     return int(found[1]) if found else None
 
 
-def _counts_a_day(cells: Sequence[Any]) -> bool:
+def counts_a_day(cells: Sequence[Any]) -> bool:
     if not cells or _count(cells[0]) is None:
         return False
     seen = {count for cell in set(cells) if (count := _count(cell)) is not None}
@@ -63,7 +42,9 @@ def _counts_a_day(cells: Sequence[Any]) -> bool:
     return whole and any(size <= len(seen) <= size + size // 24 for size in _SIZES)
 
 
-def _offset(cell: Any) -> timedelta | None:
+def since_midnight(cell: Any) -> timedelta | None:
+    if type(cell) is date and cell.year < 1905:  # how a spreadsheet keeps 24:00
+        return DAY
     if isinstance(cell, str) and re.fullmatch(r"\s*0[.,]\d{3,}\s*", cell):
         cell = float(cell.replace(",", "."))
     if isinstance(cell, int | float) and 0 <= cell <= 1:  # a spreadsheet's share of a day
@@ -71,12 +52,12 @@ def _offset(cell: Any) -> timedelta | None:
     return timedelta() if (_count(cell) or 9999) <= 2400 and clock(cell) is None else clock(cell)
 
 
-def within_days(layout: Layout, index: int, days: list[datetime]) -> tuple[list[datetime], set[int], bool]:
-    """Each row's time, the columns that tell it, and whether it ends its interval."""
-    cells, heading = layout.column(index), layout.header[index]
+def within_days(layout: Layout, columns: list[int], days: list[datetime]) -> tuple[list[datetime], bool | None]:
+    """Each row's time, and whether it ends its interval, if the file says. A second column has parts of the hour."""
+    cells, heading = layout.column(columns[0]), layout.header[columns[0]]
     counts = [count for cell in cells if (count := _count(cell)) is not None]
     numbered, ending = len(counts) > 0.9 * len(cells), bool(re.search(r"(?i)ending|^he$|_end$", heading))
-    read = [_count(cell) if numbered else _offset(cell) for cell in cells]
+    read = [_count(cell) if numbered else since_midnight(cell) for cell in cells]
     for value, cell, number in zip(read, cells, layout.row_numbers):
         if value is None or (isinstance(value, int) and value > 2400):
             message = f"'{as_text(cell)[:40]}' is no time of day. Write it as in the other rows."
@@ -91,11 +72,14 @@ def within_days(layout: Layout, index: int, days: list[datetime]) -> tuple[list[
         size = min(_SIZES, key=lambda size: abs(size - max(counts)))
         first = int(min(counts) == 1 or (min(counts) > 1 and max(counts) >= size))
         offsets = _numbered([count - first for count in counts], days, size)
-        if size == 24 and (parts := _parts_of_hours(layout, index)):
-            return [day + one + two for day, one, two in zip(days, offsets, parts[1])], {index, parts[0]}, False
+        if len(columns) > 1:
+            minutes = parts_of_hours(layout.column(columns[1]))
+            if minutes is None or size != 24:
+                raise refuse(layout.file, "this holds no parts of an hour.", column=layout.names[columns[1]])
+            return [day + hour + minute for day, hour, minute in zip(days, offsets, minutes)], False
         if first:
             offsets, ending = [offset + DAY / size for offset in offsets], True
-    return [day + offset for day, offset in zip(days, offsets)], {index}, ending
+    return [day + offset for day, offset in zip(days, offsets)], ending or None
 
 
 def _numbered(places: list[int], days: list[datetime], size: int) -> list[timedelta]:
@@ -121,14 +105,13 @@ def _numbered(places: list[int], days: list[datetime], size: int) -> list[timede
     return [moved.get((day, place), place) * step for day, place in zip(days, places)]
 
 
-def _parts_of_hours(layout: Layout, hours: int) -> tuple[int, list[timedelta]] | None:
-    """A column of minutes, or of numbered parts of the hour."""
-    for index, heading in enumerate(layout.header):
-        if index != hours and re.search(r"(?i)^min|interval|quarter|viertel|^(分|분)$", heading):
-            counts = [count for cell in layout.column(index) if (count := _count(cell)) is not None]
-            seen = sorted(set(counts))
-            if len(counts) == len(layout.rows) and len(seen) in (2, 4, 6, 12):
-                step = 60 // len(seen)
-                if seen in (list(range(0, 60, step)), list(range(step, 61, step)), list(range(1, len(seen) + 1))):
-                    return index, [timedelta(minutes=step * seen.index(count)) for count in counts]
-    return None
+def parts_of_hours(cells: Sequence[Any]) -> list[timedelta] | None:
+    """If these are minutes, or numbered parts of the hour: how far into its hour each begins."""
+    counts = [count for cell in cells if (count := _count(cell)) is not None]
+    seen = sorted(set(counts))
+    if len(counts) < len(cells) or len(seen) not in (1, 2, 4, 6, 12):
+        return None
+    step = 60 // len(seen)
+    if seen not in (list(range(0, 60, step)), list(range(step, 61, step)), list(range(1, len(seen) + 1))):
+        return None
+    return [timedelta(minutes=step * seen.index(count)) for count in counts]

@@ -1,276 +1,220 @@
-"""Reading a series from any usual layout."""
+"""Reading a series under a stated reading. Nothing here guesses what a column is."""
 
+import math
 import re
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from planning.cases import CaseError, Problem
+from planning.cases import CaseError
 from planning.cases.cells import Unknown, as_text, is_blank
-from planning.files.columns import Conventions
 from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.measures import power_unit
 from planning.files.numerals import as_number
-from planning.importers.series.headings import TOTAL, role_of, says
-from planning.importers.series.ordering import held, in_order
-from planning.importers.series.stamps import Stamps, dated_rows
-from planning.importers.series.time_of_day import HOUR
-from planning.importers.series.time_series import UNDATED_START, Series
-from planning.importers.series.zones import Zones, find_zones, whole_of
-from planning.text.notes import Note, information, warning
-from planning.text.words import listing, number, spans
+from planning.importers.reading import HEAT, LOAD, PRICES, PROFILE, Reading
+from planning.importers.series import checks, clocks
+from planning.importers.series.ordering import Order, held, in_order
+from planning.importers.series.stamps import Stamps, read_stamps
+from planning.importers.series.time_series import SUM_OF_ALL, Series
+from planning.importers.series.zones import never_whole, total_zone, whole_of, zones_of
+from planning.text.notes import Note, information
 
 NO_VALUE = ("-", "--", "–", "—", "－", "n/e", "n/a", "na", "nan", "null", "none", "#n/a", "nd", "n/d", "n.d.", "n.a.")
 CONVERTED = "converted-to-mw"  # the code of a note
-TAKEN_AS_MW = "taken-as-mw"  # likewise
-CALENDAR = r"dat[eu]|time|zeit|hour|stamp|일시|일자|날짜|시간"
+MW, KW, SHARE, PER_CENT = "MW", "kW", "shares of capacity", "per cent of capacity"
+PRICE_UNITS = {"per MWh": 1.0, "per kWh": 1000.0, "cents per kWh": 10.0}
+MAIN_ROLE = {LOAD: "load_mw", HEAT: "heat_mw", PRICES: "price", PROFILE: "output"}
+PRICE_ROLES = ("price", "sell_price", "fuel_price")
+_SUMMED_ROLES = ("load_mw", "heat_mw")
+_PREFIXES = ("", "k", "M", "G", "T")
 
 
-def read_series(layout: Layout, conventions: Conventions) -> Series | None:
-    """None if the grid is no series at all. Without dates, it is one if it is a few columns of numbers."""
-    try:
-        series = _read(layout, conventions)
-    except CaseError as error:
-        raise _at_origin(layout, error) from None
-    return series and replace(
-        series,
-        refusals={name: _at_origin(layout, error) for name, error in series.refusals.items()},
-        misdated=series.misdated and _at_origin(layout, series.misdated),
-    )
+def unit_in(text: str, is_price: bool = False, file: str = "") -> str:
+    """The unit that a heading or a title states, as a reading names it; or blank."""
+    if is_price:
+        if re.search(r"(?i)(\b(ct?|p|cents?|öre|øre)|¢)\s*(/|per)\s*kwh", text):
+            return "cents per kWh"
+        return next((unit for unit in ("per kWh", "per MWh") if unit[-3:].lower() in text.lower()), "")
+    if not (unit := power_unit(text, file)):
+        return ""
+    exponent = round(math.log10(unit[0])) + 6
+    thousands = min(max(exponent // 3, 0), len(_PREFIXES) - 1)
+    multiple = f"{10.0 ** (exponent - 3 * thousands):.10g} " if exponent != 3 * thousands else ""
+    return f"{multiple}{_PREFIXES[thousands]}{'Wh' if unit[1] else 'W'}"
 
 
-def _at_origin(layout: Layout, error: CaseError) -> CaseError:
-    """In joined sheets, a row is named as its own sheet numbers it."""
-    origins = layout.grid.origins
+def as_figure(cell: Any, decimal: str = "") -> float | None:
+    return as_number(cell.removesuffix("%") if type(cell) is str else cell, decimal)
 
-    def moved(problem: Problem) -> Problem:
-        if not problem.row:
-            return problem
-        message = re.sub(
-            r"(?<=row )\d+", lambda found: "{1} of {0}".format(*origins[int(found[0]) - 1]), problem.message
+
+def is_gap(cell: Any) -> bool:
+    return is_blank(cell) or as_text(cell).strip().lower() in NO_VALUE
+
+
+def read_values(layout: Layout, reading: Reading) -> Series:
+    main = MAIN_ROLE[reading.kind]
+    roles = {role: reading.columns(layout, role) for role in (main, *_SUMMED_ROLES, *PRICE_ROLES, "areas", "output")}
+    if not roles[main]:
+        raise refuse(
+            layout.file, f"no column was found for '{main}'. Choose one (--role {main}=COLUMN, or on the page)."
         )
-        file, row = origins[problem.row - 1]
-        return replace(problem, message=problem.message if problem.column else message, file=file, row=row)
-
-    return CaseError(map(moved, error.problems)) if origins else error
-
-
-def _read(layout: Layout, conventions: Conventions) -> Series | None:
-    layout, stamps = dated_rows(layout, conventions)
-    notes, zones = list(layout.notes), find_zones(layout, stamps) if stamps else None
-    if stamps is None and len(layout.rows) < 24:
-        return None
-    aside = {index for index in range(len(layout.header)) if _is_aside(layout, index)}
-    counted_hours = stamps is None and any(_counts_hours(layout, index) for index in range(len(layout.header)))
-    if stamps is None and len(layout.header) - len(aside) > 3 and not counted_hours:
-        return None
-    taken = aside | (stamps.used if stamps else set()) | ({zones.index} if zones else set())
-    if stamps is None:
-        layout = layout.with_unknown_rows()  # without them, later hours would move up
-    rows, columns = np.array(layout.row_numbers), {}
-    refusals: dict[str, CaseError] = {}
-    if stamps and (lost := layout.lost_row([*stamps.used, *stamps.slots])):
-        raise lost
-    if stamps and stamps.slots:
-        table = np.array([_numbers(layout, index, conventions, notes) for index in stamps.slots])
-        columns["load"], rows = table.T.ravel(), rows.repeat(len(stamps.slots))
-        notes.append(
-            information(
-                "row-a-day",
-                "Each row is a day of {count} columns, the first of which starts at midnight.",
-                count=len(stamps.slots),
-            )
-        )
-    for index, heading in enumerate(layout.header if not columns else ()):
-        if index not in taken and _is_numeric(layout, index):
-            name = heading if heading not in columns else f"{heading} ({index + 1})"
-            if len(layout.header) > 1 and role_of(heading) == "unknown" and _is_counter(layout, index):
-                aside.add(index)
-                continue
-            try:
-                columns[name] = _numbers(layout, index, conventions, notes)
-            except CaseError as error:
-                columns[name], refusals[name] = np.array(list(map(as_number, layout.column(index))), float), error
-    if refusals and len(refusals) == len(columns) and (stamps or len(columns) == len(layout.header)):
-        raise next(iter(refusals.values()))
-    empty = [
-        f"'{name}'"
-        for index, name in enumerate(layout.header)
-        if name and all(is_blank(row[index]) for row in layout.rows)
-    ]
-    if empty:
-        notes.append(warning("columns-empty", "Warning: there are no values under {empty}.", empty=listing(empty)))
-    spoilt = [index for index in range(len(layout.header)) if _all_unknown(layout, index)]
-    for index in spoilt:
-        why = next(cell.why for cell in layout.column(index) if isinstance(cell, Unknown))
-        if not columns if stamps else re.search(CALENDAR, layout.header[index], re.IGNORECASE):
-            raise refuse(layout.file, why, column=layout.header[index])
-        notes.append(
-            warning(
-                "column-unreadable",
-                "Warning: no value under '{column}' can be read: {why}",
-                column=layout.header[index],
-                why=why,
-            )
-        )
-    unused = aside | {index for index in spoilt if layout.header[index] not in columns}
-    if not columns or (stamps is None and not counted_hours and len(columns) + len(unused) < len(layout.header)):
-        return None
-    if stamps is None:
-        if as_number(layout.header[-1]) is not None:
-            raise refuse(layout.file, "the first row holds numbers. Add a header row, such as 'load'.")
-        notes.append(
-            information(
-                "undated", "The file has no dates, so each row was taken as one hour, from the start of a year."
-            )
-        )
-        if len(skipped := rows[:-1][np.diff(rows) > 1] + 1):
-            notes.append(
-                warning(
-                    "hours-moved-up",
-                    "Warning: {rows} had no value, so the later hours moved up.",
-                    rows=spans("row", skipped.tolist(), 4),
-                )
-            )
-        stamps = Stamps([UNDATED_START + hour * HOUR for hour in range(len(rows))], frozenset(), [], False)
-    return _in_megawatts(layout, stamps, zones, columns, rows, notes, refusals)
+    layout, stamps = read_stamps(layout, reading.columns(layout, "time"), roles[main], reading.conventions)
+    notes, refusals = list(layout.notes), dict[str, CaseError]()
+    names = {role: [layout.names[index] for index in indexes] for role, indexes in roles.items() if indexes}
+    rows = np.array(layout.row_numbers)
+    if stamps.slots:
+        names = {main: ["load" if reading.kind == LOAD else main.removesuffix("_mw")]}
+        rows = rows.repeat(len(stamps.slots))
+    zones = zones_of(layout, reading.column(layout, "zone"), stamps)
+    read = _columns(layout, reading, stamps, names, notes, refusals)
+    parts = {name: zones.spread(values) for name, values in read.items()}
+    table = np.array([values for name in names[main] for values in parts[name].values()])
+    order = in_order(layout.file, zones.stamps, table, rows[zones.places.max(axis=0)], reading.mend, notes)
+    for name, unit in _units(layout.file, reading, names, refusals).items():
+        parts[name] = _converted(name, parts[name], unit, order, notes)
+    series = Series(layout.file, order.times, order.hours, {}, stamps.dated, notes, refusals=refusals)
+    series = replace(series, utc_offset=_utc_offset(layout, reading), zones=list(filter(None, zones.names)))
+    return _with_roles(series, main, names, parts)
 
 
-def _is_aside(layout: Layout, index: int) -> bool:
-    """A note or a figure beside the table."""
-    heading = layout.header[index]
-    if role_of(heading) in ("load", "heat") or says(TOTAL, heading) or len(layout.rows) < 24:
-        return False
-    if says(r"^(notes?|comments?|remarks?|bemerkung(en)?|비고|備考|备注)$", heading):
-        return True
-    return sum(not is_blank(row[index]) for row in layout.rows) < min(12, len(layout.rows) / 4)
+def _columns(
+    layout: Layout,
+    reading: Reading,
+    stamps: Stamps,
+    names: Mapping[str, list[str]],
+    notes: list[Note],
+    refusals: dict[str, CaseError],
+) -> dict[str, np.ndarray]:
+    """A fault in a column beside the main ones is put among `refusals`, since a study may not need that column."""
+    main, columns = names[MAIN_ROLE[reading.kind]], {}
+    if stamps.slots:
+        sentence = "Each row is a day of {count} columns, the first of which starts at midnight."
+        notes.append(information("row-a-day", sentence, count=len(stamps.slots)))
+        return {main[0]: np.array([_numbers(layout, index, reading, notes) for index in stamps.slots]).T.ravel()}
+    for name in dict.fromkeys(name for own in names.values() for name in own):
+        try:
+            columns[name] = _numbers(layout, layout.index_of(name), reading, notes)
+        except CaseError as error:
+            if name in main:
+                raise
+            columns[name], refusals[name] = np.full(len(layout.rows), np.nan), error
+    return columns
 
 
-def _is_counter(layout: Layout, index: int) -> bool:
-    first = as_number(layout.rows[0][index])
-    return first in (0, 1) and all(as_number(row[index]) == first + n for n, row in enumerate(layout.rows))
-
-
-def _counts_hours(layout: Layout, index: int) -> bool:
-    named = says(r"^(hours?|hr|h|t|time|stunde|heure|hora|ora|час|시간|時間|小时)\b", layout.header[index])
-    return named and _is_counter(layout, index)
-
-
-def _all_unknown(layout: Layout, index: int) -> bool:
-    unread = all(is_blank(row[index]) or isinstance(row[index], Unknown) for row in layout.rows)
-    return unread and any(isinstance(row[index], Unknown) for row in layout.rows)
-
-
-def _is_numeric(layout: Layout, index: int) -> bool:
-    if _all_unknown(layout, index):  # if it is the load, no other column may be taken in its place
-        return role_of(layout.header[index]) == "load" or bool(re.search(TOTAL, layout.header[index], re.IGNORECASE))
-    cells = [cell for cell in layout.column(index) if not is_blank(cell) and not isinstance(cell, Unknown)]
-    cells = [cell for cell in cells[:: len(cells) // 100 + 1] if as_text(cell).strip().lower() not in NO_VALUE]
-    share = 0.1 if role_of(layout.header[index]) == "load" else 0.7
-    return sum(as_number(cell) is not None for cell in cells) > share * len(cells)
-
-
-def _numbers(layout: Layout, index: int, conventions: Conventions, notes: list[Note]) -> np.ndarray:
-    decimal, cells = layout.decimal_of(index, conventions.decimal, notes), layout.column(index)
-    texts = {cell: as_number(cell, decimal) for cell in {cell for cell in cells if type(cell) is str}}  # they repeat
+def _numbers(layout: Layout, index: int, reading: Reading, notes: list[Note]) -> np.ndarray:
+    decimal, cells = layout.decimal_of(index, reading.decimal, notes), layout.column(index)
+    texts = {cell: as_figure(cell, decimal) for cell in {cell for cell in cells if type(cell) is str}}  # they repeat
     values = np.array([texts[cell] if type(cell) is str else as_number(cell, decimal) for cell in cells], dtype=float)
     for row in np.flatnonzero(np.isnan(values)):
-        if not is_blank(cells[row]) and as_text(cells[row]).strip().lower() not in NO_VALUE:
-            raise refuse(
-                layout.file,
-                cells[row].why if isinstance(cells[row], Unknown) else f"'{as_text(cells[row])[:40]}' is not a number.",
-                layout.row_numbers[row],
-                layout.header[index],
-            )
+        if not is_gap(cell := cells[row]):
+            why = cell.why if isinstance(cell, Unknown) else f"'{as_text(cell)[:40]}' is not a number."
+            raise refuse(layout.file, why, layout.row_numbers[row], layout.header[index])
+    if np.isnan(values).all():
+        raise refuse(layout.file, "this column has no values.", column=layout.names[index])
     return values
 
 
-def _in_megawatts(
-    layout: Layout,
-    stamps: Stamps,
-    zones: Zones | None,
-    columns: dict[str, np.ndarray],
-    rows: np.ndarray,
-    notes: list[Note],
-    refusals: dict[str, CaseError],
-) -> Series:
-    parts = {name: zones.spread(values) if zones else {"": values} for name, values in columns.items()}
-    if zones:
-        stamps, rows = zones.stamps, rows[zones.places.max(axis=0)]
-    table = np.array([values for part in parts.values() for values in part.values()])
-    order, stated, any_unit = in_order(layout.file, stamps, table, rows, notes), _stated_unit(layout, stamps), False
-    for name, part in parts.items():
+def _units(
+    file: str, reading: Reading, names: Mapping[str, list[str]], refusals: dict[str, CaseError]
+) -> dict[str, str]:
+    """Each column's unit is its heading's, or else the reading's. One that overrules a heading holds for its like."""
+    main, own, units = names[MAIN_ROLE[reading.kind]], {}, {}
+    prices = [name for role in PRICE_ROLES for name in names.get(role, ())]
+    stated = _stated_unit(file, reading)
+    for name in (name for columns in names.values() for name in columns):
         try:
-            own = power_unit(name, layout.file)
-            unit = own or (power_unit(stated, layout.file) if "price" not in role_of(name) else None)
+            own[name] = unit_in(name, name in prices, file)
         except CaseError as error:
-            own = unit = None
-            refusals.setdefault(name, error)
-        (factor, energy), every, any_unit = unit or (1.0, False), 1, any_unit or bool(unit)
-        for zone in part:
-            values, every = held(part[zone][order.places], order.hours, order.ending)
-            part[zone] = values * factor / (order.hours * every if energy else 1)
-        if every > 1 and role_of(name) in ("load", "heat"):
-            notes.append(
-                information(
-                    "values-held",
-                    "'{name}' has a value every {minutes} minutes, which holds for them.",
-                    name=name,
-                    minutes=number(60 * order.hours * every),
-                )
-            )
-        if factor != 1 or (energy and order.hours * every != 1):
-            if own:
-                notes.append(information(CONVERTED, "'{name}' was converted to MW.", name=name))
-            else:
-                notes.append(
-                    information(
-                        CONVERTED, "'{name}' was converted to MW, from {stated!r}.", name=name, stated=stated[:60]
-                    )
-                )
-    if not any_unit:
-        notes.append(information(TAKEN_AS_MW, "No unit is stated, so the values were taken as MW."))
-    series = Series(
-        layout.file, order.times, order.hours, {}, bool(stamps.used), notes, refusals, misdated=order.misdated
-    )
-    return _of_zones(series, zones, parts) if zones else replace(series, columns={n: p[""] for n, p in parts.items()})
+            own[name] = ""
+            refusals |= {} if name in main else {name: error}
+    for name, unit in own.items():
+        if (name in prices) != (reading.kind == PRICES):
+            units[name] = unit or "per MWh"
+        else:
+            units[name] = stated if unit in ("", own[main[0]]) or stated in (SHARE, PER_CENT) else unit
+    return units
 
 
-def _stated_unit(layout: Layout, stamps: Stamps) -> str:
-    """For columns without a unit of their own: that of a day's columns, of a column of units, or of a title."""
-    texts = [layout.header[index] for index in stamps.slots[:1]]
-    for index, cell in enumerate(layout.rows[0]):
-        if isinstance(cell, str) and re.fullmatch(r"(?i)\W*[万千]?[kmg]wh?\W*", cell):
-            if len({as_text(other).strip() for other in layout.column(index)} - {""}) > 1:
-                raise refuse(
-                    layout.file, "the rows have different units. Keep those of one.", column=layout.header[index]
-                )
-            texts.append(cell)
-    return next((text for text in texts if power_unit(text, layout.file)), layout.stated_unit)
+def _stated_unit(file: str, reading: Reading) -> str:
+    known = {PRICES: tuple(PRICE_UNITS), PROFILE: (SHARE, PER_CENT)}.get(reading.kind, ())
+    unit = reading.unit if reading.unit in known else unit_in(f"({reading.unit})", reading.kind == PRICES, file)
+    if not unit:
+        advice = "'per MWh' or 'per kWh'" if reading.kind == PRICES else "kW, MW, GW, kWh or the like"
+        raise refuse(file, f"'{reading.unit}' is no unit of this kind of file. Write {advice}.")
+    return unit
 
 
-def _of_zones(series: Series, zones: Zones, parts: dict[str, dict[str, np.ndarray]]) -> Series:
-    if zones.add_up:
-        notes = list[Note]()
-        columns = {name: whole_of(name, part, notes) for name, part in parts.items() if "price" not in role_of(name)}
-        each = {zone: {name: part[zone] for name, part in parts.items()} for zone in zones.names}
-        refusals = {name: zones.never_whole(series.file) for name in columns if np.isnan(columns[name]).all()}
-        series = replace(series, no_whole=refusals)
-        return replace(series, columns=columns or each[zones.names[0]], zones=each, zone_notes=notes)
-    columns, refusals = {}, {}
-    for name, part in parts.items():
-        if len(parts) == 1 and all(role_of(key) == "unknown" for key in part):
-            part = part | {"Sum of all": np.sum(list(part.values()), axis=0)}
-        for key, values in part.items():
-            columns[label := key if len(parts) == 1 else f"{name}: {key}"] = values
-            refusals |= {label: series.refusals[name]} if name in series.refusals else {}
-    notes = [
-        *series.notes,
-        information(
-            "rows-as-columns",
-            "Each time has a row for each '{heading}', and these were taken as columns.",
-            heading=zones.heading,
-        ),
-    ]
-    return replace(series, columns=columns, refusals=refusals, notes=notes)
+def _converted(
+    name: str, part: Mapping[str, np.ndarray], unit: str, order: Order, notes: list[Note]
+) -> dict[str, np.ndarray]:
+    """In order of time, and in MW or for one MWh. Shares and per cent stay as they are."""
+    factor, energy = (PRICE_UNITS[unit], False) if unit in PRICE_UNITS else power_unit(f"({unit})") or (1.0, False)
+    converted, every = {}, 1
+    for zone, raw in part.items():
+        values, every = held(raw[order.places], order.hours, order.ending)
+        converted[zone] = values * factor / (order.hours * every if energy else 1)
+    if factor != 1 and unit in PRICE_UNITS:
+        notes.append(information("price-converted", "'{name}' was converted to a price per MWh.", name=name))
+    elif factor != 1 or (energy and order.hours * every != 1):
+        notes.append(information(CONVERTED, "'{name}' was converted to MW, from {unit}.", name=name, unit=unit))
+    return converted
+
+
+def _utc_offset(layout: Layout, reading: Reading) -> float | None:
+    """A reading that was kept from a winter file is an hour off a summer file's own stamps, which then hold."""
+    offset, column = clocks.offset_of(reading.clock, layout.file), reading.column(layout, "time")
+    own = None if column is None else clocks.stated_offset(layout, column)
+    return own if offset and own and abs(offset - own) <= 1 else offset
+
+
+def _with_roles(
+    series: Series, main: str, names: Mapping[str, list[str]], parts: Mapping[str, dict[str, np.ndarray]]
+) -> Series:
+    """Demands are added up over their zones and columns. Each plant's output stays apart."""
+    columns, roles, notes, refusals = {}, {}, list(series.notes), dict(series.refusals)
+    for role in (role for role in _SUMMED_ROLES if role in names):
+        own = {name: whole_of(name, parts[name], notes) for name in names[role]}
+        notes += checks.of_sum(own)
+        whole = names[role][0]
+        if len(own) > 1:
+            whole = SUM_OF_ALL if role == main else " + ".join(own)
+        roles[role] = whole
+        columns |= own | {whole: np.sum(list(own.values()), axis=0)}
+        if faults := [refusals[name] for name in own if name in refusals]:
+            refusals[whole] = faults[0]
+        elif np.isnan(columns[whole]).all():
+            refusals[whole] = never_whole(series.file, own if len(own) > 1 else parts[whole])
+    for role in (role for role in PRICE_ROLES if role in names):
+        name = roles[role] = names[role][0]
+        columns[name] = next(iter(parts[name].values()))
+        if len(parts[name]) > 1:
+            message = "prices of several zones do not add up. Keep the rows of one (--column ZONE, or on the page)."
+            refusals[name] = refuse(series.file, message, column=name)
+    plants = _by_zone(names.get("output", []), parts)
+    regions = _by_zone([name for name in names.get("areas", names[main]) if name not in refusals], parts)
+    if series.zones:
+        regions.pop(total_zone(regions) or "", None)
+    areas = regions if len(regions) > 1 and main in _SUMMED_ROLES else {}
+    series = replace(series, columns=columns | plants, notes=list(dict.fromkeys(notes)), refusals=refusals)
+    return replace(series, roles=roles, areas=areas, outputs=[name for name in plants if name not in refusals])
+
+
+def _by_zone(names: list[str], parts: Mapping[str, dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
+    return {
+        zone if zone and len(names) == 1 else f"{name}: {zone}".removesuffix(": "): values
+        for name in names
+        for zone, values in parts[name].items()
+    }
+
+
+# Until the callers read through importers/reader.py:
+def read_series(layout: Layout, conventions: Any, kind: str = "") -> Any:
+    from planning.importers.series import reader
+
+    stated = Reading(decimal=conventions.decimal, dates=conventions.dates)
+    if not (kinds := reader.kinds_of(layout, stated)):
+        return None
+    return reader.read(layout, reader.propose(layout, replace(stated, kind=kind or kinds[0].replace(PROFILE, LOAD))))

@@ -1,0 +1,68 @@
+"""Signs of a misread in a series that has been read, whatever its file looked like."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from planning.importers.series.headings import ALTERNATING_CURRENT, DIRECT_CURRENT, kind_in, quantity_in, says
+from planning.importers.series.time_series import Series
+from planning.importers.series.zones import total_among
+from planning.text.notes import Note, warning
+from planning.text.words import listing, number
+
+LARGE_MW = 250_000  # only a few grids on earth peak above this
+SMALL_MW = 0.01
+_BURNT = ("nuclear", "coal", "oil", "gas", "open-cycle gas", "thermal")
+
+
+def of_demand(series: Series, column: str) -> list[Note]:
+    values, notes = series.values(column), []
+    if "price" in quantity_in(column):
+        notes.append(
+            warning(
+                "price-as-load", "Warning: '{column}' was read as a demand, and is headed as a price.", column=column
+            )
+        )
+    if not SMALL_MW <= (peak := float(np.nanmax(values))) <= LARGE_MW:
+        sentence = "Warning: '{column}' peaks at {peak} MW, which is unlikely. Check its unit."
+        notes.append(warning("unit-unlikely", sentence, column=column, peak=number(peak)))
+    if (below := int((values < 0).sum())) > 0:
+        sentence = "Warning: '{column}' is below zero in {count:,} of its intervals. Check that it is a demand."
+        notes.append(warning("demand-negative", sentence, column=column, count=below))
+    return notes
+
+
+def of_sum(parts: Mapping[str, np.ndarray]) -> list[Note]:
+    """Of the columns that were added up into a demand."""
+    if total := total_among(parts):
+        sentence = "Warning: '{total}' is the total of the other columns, so adding them all counts everything twice."
+        return [warning("total-added", sentence, total=total)]
+    quantities = {quantity_in(name) for name in parts} - {"unknown"}
+    if len(quantities) > 1:
+        sentence = "Warning: {names} were added up, but their headings speak of different things."
+        return [warning("unlike-added", sentence, names=listing(map(repr, parts)))]
+    return []
+
+
+def of_outputs(names: Sequence[str]) -> list[Note]:
+    notes = []
+    if burnt := [repr(name) for name in names if kind_in(name) in _BURNT]:
+        sentence = "Warning: by its heading, {names} follows no weather, and should not be added to wind, sun or water."
+        notes.append(warning("fuel-among-output", sentence, names=listing(burnt)))
+    if all(any(says(current, name) for name in names) for current in (DIRECT_CURRENT, ALTERNATING_CURRENT)):
+        notes.append(warning("dc-beside-ac", "Warning: DC and AC output are the same power twice. Use the AC alone."))
+    return notes
+
+
+def night_sun(series: Series, columns: Sequence[str]) -> list[Note]:
+    """A warning if the sun of these columns is highest far from noon, as in a file in UTC."""
+    hours = (series.times - series.times.astype("datetime64[D]")) / np.timedelta64(1, "h") + series.step_hours / 2
+    for column in columns:
+        turn = np.nansum(series.values(column) * np.exp(2j * np.pi * hours / 24))
+        if abs(turn) > 1e-9 and not 10 <= (noon := np.angle(turn) * 12 / np.pi % 24) <= 15:
+            sentence = (
+                "Warning: in {file}, the sun is highest at about {hour:02}:00. If the load has another clock, shift "
+                "the file's hours."
+            )
+            return [warning("night-sun", sentence, file=series.file, hour=round(noon) % 24)]
+    return []
