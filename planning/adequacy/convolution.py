@@ -27,12 +27,18 @@ class Machine(NamedTuple):
     derated_mw: float = 0.0
     derated_rate: float = 0.0
 
+    def limited_to(self, mw: float) -> "Machine":
+        return self._replace(capacity_mw=min(self.capacity_mw, mw), derated_mw=min(self.derated_mw, mw))
 
-def grid_step(machines: Sequence[Machine]) -> tuple[float | None, bool]:
-    """The step of the grid for a fleet, or None where listing its states is shorter; and whether that is exact."""
+
+def grid_step(machines: Sequence[Machine], limits_mw: Sequence[float] = ()) -> tuple[float | None, bool]:
+    """The step of the grid for a fleet, or None where listing its states is shorter; and whether that is exact.
+
+    `limits_mw` are the capacities that its units have in partial outages.
+    """
     capacities = [m.capacity_mw for m in machines]
     derated = [m.derated_mw for m in machines if m.derated_rate]
-    step = common_step(capacities + derated)
+    step = common_step([*capacities, *derated, *limits_mw])
     whole = sum(capacities)
     states = 2 ** (len(machines) - len(derated)) * 3 ** len(derated)
     if step and whole / step <= min(MOST_CELLS, 8 * states):

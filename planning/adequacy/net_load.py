@@ -18,6 +18,15 @@ DUST = 1e-11  # a share of the peak: what rounding leaves of a load that was cut
 class Weather:
     load: np.ndarray  # by hour, as a share of the year's peak
     profiles: dict[str, np.ndarray]
+    by_area: np.ndarray | None = None  # the parts of `load`, by area and hour
+
+
+class Limit(NamedTuple):
+    """From the hour `first` up to but not including `end`, counted from 0, a unit has at most this capacity."""
+
+    first: int
+    end: int
+    available_mw: float = 0.0
 
 
 class Resource(NamedTuple):
@@ -30,7 +39,7 @@ class Resource(NamedTuple):
     weekly_energy_mwh: float | None = None
     energy_mwh: float | None = None
     efficiency: float = 1.0
-    first_week: int = 1
+    limits: tuple[Limit, ...] = ()  # fixed outages, and the hours before it enters service
 
 
 class NetLoad(NamedTuple):
@@ -43,6 +52,14 @@ class NetLoad(NamedTuple):
 def week_of(hours: int) -> np.ndarray:
     """Each hour's week, from 0."""
     return np.minimum(np.arange(hours) // 168, WEEKS - 1)
+
+
+def capacity_by_hour(capacity_mw: float, limits: Iterable[Limit], hours: int) -> np.ndarray:
+    """Where limits overlap, the least holds."""
+    mw = np.full(hours, float(capacity_mw))
+    for first, end, available_mw in limits:
+        mw[first:end] = np.minimum(mw[first:end], available_mw)
+    return mw
 
 
 def net_load(loads: np.ndarray, weather: Weather, resources: Iterable[Resource], ceilings_mw: np.ndarray) -> NetLoad:
@@ -72,7 +89,7 @@ def dispatch(
     weeks = week_of(loads.shape[1])
     days = np.arange(loads.shape[1]) // 24
     for unit in sorted(resources, key=_turn):
-        power = unit.capacity_mw * (1 - unit.forced_outage_rate) * (weeks >= unit.first_week - 1)
+        power = capacity_by_hour(unit.capacity_mw, unit.limits, len(weeks)) * (1 - unit.forced_outage_rate)
         if unit.profile is not None:
             given = (power * weather.profiles[unit.profile])[None]
         else:

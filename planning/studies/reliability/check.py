@@ -10,6 +10,7 @@ from planning.cases import Case
 from planning.pareto.archive import Verdict, insist
 from planning.runtime.caches import remembered
 from planning.studies.reliability.fields import WEEKS
+from planning.studies.reliability.fixed_outages import spells
 from planning.studies.reliability.net_load import demand
 from planning.studies.reliability.rows import UnitsRow, tables_of
 from planning.studies.reliability.rules import in_net_load, serves, thermal_in_service
@@ -23,7 +24,9 @@ def thermal_fleet(case: Case) -> ThermalFleet:
         if not in_net_load(unit)
     }
     prices, co2 = (case.column("units", name, 0) for name in ("cost_per_mwh", "co2_per_mwh"))
-    return ThermalFleet(machines, prices, co2, len(tables_of(case).years))
+    every_spell = [spell for year in spells(case) for week in year for spell in week]
+    limits_mw = {mw for spell in every_spell for mw in spell.limits_mw.values() if mw}
+    return ThermalFleet(machines, prices, co2, len(every_spell) / WEEKS, sorted(limits_mw))
 
 
 @remembered()
@@ -44,7 +47,12 @@ def available(case: Case, starts: np.ndarray, year_index: int) -> np.ndarray:
 @remembered(6000)
 def week_figures(case: Case, year_index: int, week: int, running: bytes) -> tuple[float, ...]:
     """`running` is a row of `available`."""
-    return thermal_fleet(case).week_figures(np.frombuffer(running, bool), demand(case)[year_index][week - 1])
+    loads = demand(case)[year_index][week - 1]
+    parts = [
+        thermal_fleet(case).week_figures(np.frombuffer(running, bool), loads.during(first, end), limits_mw)
+        for first, end, limits_mw in spells(case)[year_index][week - 1]
+    ]
+    return tuple(map(sum, zip(*parts)))
 
 
 def judge(case: Case, plan: np.ndarray) -> Verdict:

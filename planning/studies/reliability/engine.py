@@ -15,7 +15,7 @@ from planning.pareto.subproblems import Resolution
 from planning.runtime import compiled
 from planning.runtime.clocks import Clock, Share
 from planning.studies.reliability.check import judge
-from planning.studies.reliability.net_load import demand
+from planning.studies.reliability.fields import WEEKS
 from planning.studies.reliability.solve import reasons
 from planning.studies.reliability.solve.groups import untangle
 from planning.studies.reliability.solve.problem import OutageProblem
@@ -54,8 +54,8 @@ class ReliabilityEngine(Engine):
         if self.method == "given":
             context.offer(fleet.given_plan())
         elif self.method == "search" and not context.archive.points and not compiled.ready(KERNEL):
-            peaks = [[week.days.mw.max(initial=0) for week in year] for year in demand(self.case)]
-            if not fleet.crowded(rough := fleet.level_reserve(np.array(peaks))):
+            peaks = [week.days.mw.max(initial=0) for week in fleet.weekly_loads()]
+            if not fleet.crowded(rough := fleet.level_reserve(np.reshape(peaks, (-1, WEEKS)))):
                 context.offer(rough + 1)
         if "conventional" in context.archive.records and self._unlisted is not None:
             return self._list(context, self._unlisted)

@@ -11,6 +11,7 @@ from planning.cases import Case, CaseError
 from planning.cases.tables import runs
 from planning.runtime.caches import LruCache, remembered
 from planning.studies.reliability.fields import LOAD, PROFILES, WEEKS
+from planning.studies.reliability.fixed_outages import limits_of
 from planning.studies.reliability.rows import tables_of
 from planning.studies.reliability.rules import areas_in, in_net_load, peaks_mw, serves, thermal_mw
 from planning.text.words import listing
@@ -43,14 +44,16 @@ def area_shapes(case: Case) -> np.ndarray:
 def weather_years(case: Case) -> dict[str | None, Weather]:
     """By name, in the table's order. A case that names none has one, called None."""
     loads, profiles = runs(LOAD, case.rows("load")), runs(PROFILES, case.rows("profiles"))
-    shape = area_shapes(case).sum(axis=0)
+    by_area = area_shapes(case)
+    shape = by_area.sum(axis=0)
     columns = {name: case.column("profiles", name) for name in {unit.profile for unit in tables_of(case).units} if name}
     mean_peak = np.mean([shape[run].max() for run in loads.values()])
     found = {}
     for name in profiles if None in loads and profiles else loads:
         hours = loads.get(name) or loads[None]
         same = np.array((profiles.get(name) or profiles.get(None, []))[: len(hours)], dtype=int)
-        found[name] = Weather(shape[hours] / mean_peak, {key: column[same] for key, column in columns.items()})
+        parts = by_area[:, hours] / mean_peak if len(by_area) > 1 else None
+        found[name] = Weather(shape[hours] / mean_peak, {key: column[same] for key, column in columns.items()}, parts)
     return found
 
 
@@ -73,7 +76,7 @@ def resources(case: Case, year: int) -> list[Resource]:
             unit.weekly_energy_mwh,
             unit.energy_mwh,
             unit.efficiency,
-            unit.first_week if unit.first_year == year else 1,
+            limits_of(case, unit, year),
         )
         for unit in tables_of(case).units
         if in_net_load(unit) and serves(unit, year)

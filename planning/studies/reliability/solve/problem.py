@@ -2,13 +2,18 @@
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from planning.adequacy.net_load import week_of
+from planning.adequacy.weekly_loads import Week
 from planning.cases import Case
 from planning.studies.reliability.case import outage_lengths
-from planning.studies.reliability.fields import WEEKS
+from planning.studies.reliability.fields import LONGEST_YEAR, WEEKS
+from planning.studies.reliability.fixed_outages import thermal_capacities_mw
+from planning.studies.reliability.net_load import demand
 from planning.studies.reliability.rules import in_net_load
 
 
@@ -71,6 +76,21 @@ class OutageProblem:
             return []
         out = self.serving & ~self.running(starts)
         return [group for group in self.groups if out[:, group.members].sum(axis=1).max() > group.max_out]
+
+    def weekly_loads(self) -> Iterator[Week]:
+        """Of the horizon. Here what fixed outages take away is added to the load; the checker counts them exactly."""
+        for index, (row, weeks) in enumerate(zip(self.case.rows("years"), demand(self.case))):
+            capacities = thermal_capacities_mw(self.case, row.year)
+            if not capacities:
+                yield from weeks
+                continue
+            serving = self.serving[WEEKS * index + week_of(LONGEST_YEAR)]
+            lost_mw = np.zeros(LONGEST_YEAR)
+            for unit, mw in capacities.items():
+                lost_mw += (self.capacity_mw[unit] - mw) * (1 - self.rate[unit]) * serving[:, unit]
+            for week in weeks:
+                parts = (week.hours, week.at_risk, week.days)
+                yield Week(*(replace(loads, mw=loads.mw + lost_mw[loads.hour]) for loads in parts))
 
     def given_plan(self) -> np.ndarray:
         given = {(row.name, row.year): row.start_week for row in self.case.rows("plan")}

@@ -16,7 +16,6 @@ from planning.runtime.clocks import Clock
 from planning.solver.scaling import common_step
 from planning.studies.reliability.elcc import convolved_elcc_mw
 from planning.studies.reliability.fields import WEEKS
-from planning.studies.reliability.net_load import demand
 from planning.studies.reliability.solve import kernel, kernel_level
 from planning.studies.reliability.solve.kernel_weeks import RiskTables, tabulate
 from planning.studies.reliability.solve.problem import OutageProblem
@@ -68,8 +67,8 @@ class Planner:
 
     def estimate(self, starts: np.ndarray) -> tuple[float, np.ndarray]:
         """Total cost, and each year's risk."""
-        costs, days = self.walk(starts).figures.reshape(-1, WEEKS, 2).sum(axis=1).T
-        return float(costs.sum()), days
+        costs, risks = self.walk(starts).figures.reshape(-1, WEEKS, 2).sum(axis=1).T
+        return float(costs.sum()), risks
 
     def levelise(self) -> np.ndarray:
         starts = self.fleet.earliest.copy()
@@ -77,10 +76,10 @@ class Planner:
         return starts
 
     def paper(self, starts: np.ndarray) -> Iterator[Freed]:
-        cost, days = self.estimate(starts)
+        cost, risks = self.estimate(starts)
         base = -1
         iteration = 0
-        while base != (base := int(days.argmax())):
+        while base != (base := int(risks.argmax())):
             iteration = iteration + 1
             settled = self._no_outages()
             for rank, unit in enumerate(self.order.tolist()):
@@ -88,11 +87,11 @@ class Planner:
                     trial = starts.copy()
                     weeks = kernel_level.Weeks(*(part.copy() for part in settled))
                     kernel_level.level(self.tables, self.rules, weeks, trial, self.order[rank:], base, self.work)
-                    tried, tried_days = self.estimate(trial)
+                    tried, tried_risks = self.estimate(trial)
                     if tried < cost - 1e-12 * abs(cost) and not self.fleet.crowded(trial):
                         starts = trial
                         cost = tried
-                        days = tried_days
+                        risks = tried_risks
                     yield Freed(iteration, base, unit, tried, cost, starts)
                 for year in np.flatnonzero(starts[unit] >= 0).tolist():
                     kernel_level.take_out(
@@ -105,8 +104,8 @@ class Planner:
         """Better plans, from rounds of 4^k moves for each outage. A round too long for the clock cools faster."""
         random = np.random.default_rng(seed)
         best = starts.copy()
-        cost, days = self.estimate(starts)
-        to_beat = days.max() if for_risk else cost if days.max() <= limit else np.inf
+        cost, risks = self.estimate(starts)
+        to_beat = risks.max() if for_risk else cost if risks.max() <= limit else np.inf
         outages = self.fleet.movable
 
         def moves(walk: kernel.Walk, for_risk: bool, fine: float, heat: float, count: int) -> float:
@@ -176,19 +175,22 @@ def _filled_up(lists: list[list[int]]) -> np.ndarray:
 
 
 def _risk_tables(fleet: OutageProblem) -> RiskTables:
-    weeks = [week for year in demand(fleet.case) for week in year]
+    measure = fleet.case.settings["risk_measure"]
     most = float((fleet.serving @ fleet.capacity_mw).max()) or 1.0
     step = common_step(np.concatenate([fleet.capacity_mw, fleet.derating_mw[fleet.derating_mw > 0]]))
     exact = most * max(int(np.count_nonzero(fleet.serving.any(axis=0))), 32) <= EXACT_WORK * step
     step = step if exact else most / COARSE_CELLS
     top = float(np.ceil(most / step) + 1)
-    unserved, energy_lost, days_lost = np.zeros((3, len(weeks), int(top) + len(fleet.rate) + 4))
-    for week, energy, lost, days in zip(weeks, unserved, energy_lost, days_lost):
+    unserved, energy_lost, risk = np.zeros((3, len(fleet.serving), int(top) + len(fleet.rate) + 4))
+    for week, energy, lost, count in zip(fleet.weekly_loads(), unserved, energy_lost, risk):
         tabulate(week.hours.mw, week.hours.chances, top, step, 0.0, energy)
         tabulate(week.at_risk.mw, week.at_risk.chances, top, step, 0.0, lost)
-        # On an exact grid a peak is lost or not, so its blur is a hair, set just below it.
-        tabulate(week.days.mw * (1 - BELOW), week.days.chances, top, step, 1e-9 if exact else 1.0, days)
+        if measure == "energy":
+            count[:] = lost
+        else:  # on an exact grid a load is lost or not, so its blur is a hair, set just below it
+            loads = week.counted(measure)
+            tabulate(loads.mw * (1 - BELOW), loads.chances, top, step, 1e-9 if exact else 1.0, count)
     merit = np.argsort(fleet.price, kind="stable")
     outage_cost = fleet.case.settings["outage_cost_per_mwh"]
     units = fleet.capacity_mw / step, fleet.rate, fleet.derating_mw / step, fleet.derated_rate, fleet.price
-    return RiskTables(*units, merit, unserved, energy_lost, days_lost, top, outage_cost)
+    return RiskTables(*units, merit, unserved, energy_lost, risk, top, outage_cost)
