@@ -16,7 +16,7 @@ ASPIRATIONS = (0.5, 0.67, 0.67, 0.5, 0.5)  # places on the track
 
 
 def settled(page: Any) -> None:
-    expect(answer(page)).to_contain_text("Satisfaction", timeout=180_000)
+    expect(answer(page)).to_be_visible(timeout=180_000)
     expect(page.get_by_role("button", name="Stop")).to_have_count(0, timeout=180_000)
     expect(page.locator(".main-svg").first).to_be_visible()
     idle(page)

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-MOST_FILES = 20  # in one folder, besides its __init__.py: split a folder at about eighteen
+MOST_FILES = 18  # in one folder, besides its __init__.py
 NAMED_TUPLES = {"_asdict", "_fields", "_replace", "_make"}  # public, despite their look
 
 

@@ -22,7 +22,8 @@ T = TypeVar("T")
 POLL = 0.05
 # How far a worker's priority is below its parent's. A script only waits, and would lose its share of a busy computer.
 NICE = 1
-NICE_BESIDE_PAGES = 15
+# Any lower, and other programs on a lecturer's laptop would starve the search for a page's first plan.
+NICE_BESIDE_PAGES = 3
 _START = """
 import signal, sys
 signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to act on

@@ -107,6 +107,11 @@ def choose(page, text):
     page.get_by_text(text, exact=True).locator("visible=true").first.click()
 
 
+def example(page, label):
+    click(page, "Examples")
+    click(page, label)
+
+
 def select(page, key, option):
     """A redraw that moves the box closes its list, and then a person opens it again."""
     for tries_left in (2, 1, 0):

@@ -13,7 +13,7 @@ def test_a_wider_heat_tolerance_satisfies_more_and_only_lee_8_is_warned_of(serve
     drag(page, "cogeneration_heat_tolerance_pct", 0.5)
     expect(figure(page, "Satisfaction")).not_to_have_text("0.58")
     assert float(figure(page, "Satisfaction").inner_text()) > 0.7
-    select(page, "cogeneration_case", "sound-week")
+    select(page, "cogeneration_case", "A physically sound plant")
     expect(answer(page)).to_contain_text("€")
     expect(warning).to_have_count(0)
 
@@ -39,7 +39,7 @@ def test_a_heat_pump_is_added_from_its_usual_figures_and_weighing_co2_runs_it_mo
     expect(page.locator(".legendtext", has_text="Heat pump 2")).to_be_visible(timeout=60_000)
     before = pumped_mwh()
     choose(page, "Also weigh CO₂")
-    expect(answer(page)).to_contain_text("CO₂")
+    expect(figure(page, "CO₂")).to_be_visible()
     for _ in range(120):
         if pumped_mwh() > 1.2 * before:
             break

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from planning.runtime import compiled
 from planning.studies.commitment.engine import KERNEL
-from tests.browser.driver import Server, box, cell, choose, click, figure, traces, type_in
+from tests.browser.driver import Server, box, cell, choose, click, example, figure, traces
 from tests.jobs.test_scheduler import eventually
 from tests.jobs.test_workers import gone
 
@@ -15,7 +15,7 @@ def test_the_trace_grows_and_stop_keeps_the_best_plan(server, visit):
     compiled.load(KERNEL)
     page = visit(f"{server.url}/Commitment?case=chun-10")
     expect(figure(page, "Total cost")).to_have_text("61,839")
-    page.get_by_role("button", name="Watch tabu").first.click()
+    example(page, "Watch the tabu search")
     expect(page.locator(".legendtext", has_text="Current plan")).to_be_visible()
     drawn = "document.querySelector('.st-key-commitment_convergence .js-plotly-plot')?.data?.[1].x.length"
     length = page.wait_for_function(drawn).json_value()
@@ -30,9 +30,8 @@ def test_the_trace_grows_and_stop_keeps_the_best_plan(server, visit):
     click(page, "Data", "tab")
     expect(cell(page, 6, 1)).to_have_text("250")
     expect(cell(page, 6, 5)).to_have_text("0.0013")
-    choose(page, "Cheapest")
-    type_in(page, "commitment_reserve_aspiration_typed", 12)
-    expect(page.get_by_text("the aim is now the compromise")).to_be_visible()
+    expect(page.get_by_text("One aim alone decides")).to_be_visible()
+    expect(page.locator(".fgp-goal-controls")).to_have_count(0)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the cache folder is moved by a Linux variable")
@@ -51,6 +50,7 @@ def test_before_anything_is_compiled_there_is_a_plan_in_words_until_plotly_comes
 
         page.goto(f"{server.url}/Commitment?case=chun-10")
         expect(figure(page, "Total cost")).to_have_text("61,839")
+        choose(page, "Compromise")
         expect(box(page, "commitment_reserve_tolerance_typed")).not_to_have_value("0")
 
         workers = psutil.Process(server.process.pid).children(recursive=True)

@@ -1,16 +1,16 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import answer, choose, click, figure, traces, type_in
+from tests.browser.driver import choose, example, figure, traces, type_in
 
 
-def test_going_from_f1_to_f2_builds_other_circuits(server, visit):
+def test_putting_the_margin_first_builds_other_circuits(server, visit):
     page = visit(f"{server.url}/Expansion?case=kim-21")
     expect(figure(page, "Building cost")).to_have_text("290")
     expect(page.get_by_text("16 of the 28 branches are constructed")).to_be_visible()
     expect(page.locator(".annotation-text").first).to_be_visible()
     first = traces(page, "expansion_network")["New"]["x"]
-    click(page, "F2")
+    example(page, "Margin first")
     expect(figure(page, "Building cost")).to_have_text("375")
     expect(page.locator(".annotation-text", has_text="★").first).to_be_visible()
     assert traces(page, "expansion_network")["New"]["x"] != first
@@ -24,7 +24,7 @@ def test_sliders_answer_while_a_large_front_is_being_built(server, visit):
     expect(page.get_by_text("Best found so far")).to_be_visible()
     expect(page.locator(".legendtext").first).to_be_visible()
     type_in(page, "expansion_cost_aspiration_typed", 5000)
-    expect(answer(page)).to_contain_text("million $, which meets your aspiration")
+    expect(page.locator(".fgp-goal-controls").first).to_contain_text("this plan scores 1.00")
     expect(page.get_by_role("button", name="Stop")).to_be_visible()
 
 

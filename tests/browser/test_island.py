@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from planning.runtime import compiled
 from planning.studies.reliability.engine import KERNEL
-from tests.browser.driver import answer, choose, click, figure, keyed, traces
+from tests.browser.driver import answer, choose, click, figure, keyed, select, traces
 
 COAL = """() => document.querySelector('.st-key-commitment_fuels .js-plotly-plot')?.data
     ?.find(trace => trace.name == 'Coal')?.y.reduce((sum, mw) => sum + mw)"""
@@ -15,18 +15,18 @@ COAL = """() => document.querySelector('.st-key-commitment_fuels .js-plotly-plot
 def test_a_plan_is_scored_and_its_riskiest_week_run_and_weighing_co2_burns_less_coal(server, visit):
     compiled.load(KERNEL)
     page = visit(f"{server.url}/Maintenance?case=island-2030&time_limit=3")
-    expect(answer(page)).to_contain_text("Satisfaction")
+    expect(answer(page)).to_contain_text("outages")
     expect(page.get_by_role("button", name="Stop")).to_have_count(0)  # a click during a search's redraw can be lost
-    choose(page, "Score its risk")
+    select(page, "maintenance_more", "Score its risk")
     expect(keyed(page, "handover")).to_contain_text("Wind, sun, water and storage (7 units)")
     click(page, "Open in Reliability")
-    expect(answer(page)).to_contain_text("In this plan")
-    assert 0.5 < float(figure(page, "Worst year").inner_text()) < 30
-    expect(page.locator(".legendtext", has_text="Given plan")).to_be_visible()
-    weeks = traces(page, "reliability_risk")["Given plan"]["y"]
+    expect(answer(page)).to_contain_text("Schedule 40 outages")
+    assert 0.5 < float(figure(page, "Shortfall risk").inner_text()) < 30
+    expect(page.locator(".legendtext", has_text="Outage")).to_be_visible()
+    weeks = traces(page, "reliability_calendar")["Risk"]["y"]
 
     expect(page.get_by_role("button", name="Stop")).to_have_count(0)
-    choose(page, "Run this week")
+    select(page, "reliability_more", "Run this week")
     click(page, "Open in Commitment")
     coal = page.wait_for_function(COAL, timeout=90_000).json_value()
     expect(keyed(page, "commitment_case").get_by_role("combobox")).to_have_value(

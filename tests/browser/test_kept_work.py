@@ -4,7 +4,7 @@ from datetime import date, timedelta
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import answer, box, cell, choose, click, edit_cell, keyed, select, type_in
+from tests.browser.driver import answer, box, cell, choose, click, edit_cell, figure, keyed, select, type_in
 from tests.browser.test_scenarios import save
 from tests.browser.test_upload import upload
 from tests.files.saving import as_csv, as_xlsx
@@ -39,7 +39,8 @@ def test_a_fleet_priced_in_won_is_kept_and_reopens_as_saved_after_a_crash(server
     type_in(page, "maintenance_delay_cost", PRICE)
     choose(page, "Compromise")
     # By enumeration, under the offered limit of one unit of a fuel at a time: 23 weeks of delay, leaving 583.5 MW.
-    expect(answer(page)).to_contain_text("Satisfaction 0.48. Delay cost is 155.76 million")
+    expect(figure(page, "Satisfaction")).to_have_text("0.48")
+    expect(figure(page, "Delay cost")).to_have_text("155.76 million")
     expect(page.get_by_text("✓ Proven best")).to_be_visible()
     expect(keyed(page, "job_stop")).to_have_count(0)  # a search's news redraws the page, and ends a download
     click(page, "Manage")
@@ -60,7 +61,7 @@ def test_a_fleet_priced_in_won_is_kept_and_reopens_as_saved_after_a_crash(server
 
     page.goto(address)
     expect(box(page, "maintenance_case")).to_have_value("<b>Korea</b>")
-    select(page, "maintenance_case", "choi-16")
+    select(page, "maintenance_case", "Choi and Do")
     expect(answer(page)).to_contain_text("Delay cost is 210")
     expect(page.get_by_role("button", name="Manage")).to_have_count(0)
     select(page, "maintenance_case", "<b>Korea</b>")

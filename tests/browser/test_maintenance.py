@@ -11,6 +11,7 @@ from tests.browser.driver import (
     click,
     drag,
     edit_cell,
+    example,
     figure,
     idle,
     keyed,
@@ -22,36 +23,37 @@ from tests.browser.driver import (
 
 def test_each_kind_of_slider_changes_the_plan(server, visit):
     page = visit(f"{server.url}/Maintenance")
-    expect(answer(page)).to_contain_text("Satisfaction 0.73. Delay cost is 210")
+    expect(answer(page)).to_contain_text("Delay cost holds it back: 6 billion won over what you hope for.")
     expect(page.get_by_role("link", name="Home")).to_be_visible()
     expect(page.get_by_text("Proven best")).to_be_visible()
     chart = page.locator(".st-key-maintenance_gantt").bounding_box()
     assert chart["y"] + chart["height"] < 768
 
     drag(page, "maintenance_cost_aspiration", 0.95)
-    expect(figure(page, "Delay cost")).to_have_text("290")
+    expect(figure(page, "Delay cost")).to_have_text("29")
     expect(page.locator(".legendtext", has_text="Just moved")).to_be_visible()
-    click(page, "paper's goals")
-    expect(figure(page, "Delay cost")).to_have_text("210")
+    example(page, "Choi and Do's goals")
+    expect(figure(page, "Delay cost")).to_have_text("21")
     drag(page, "maintenance_reserve_tolerance", 0.04)
-    expect(figure(page, "Delay cost")).to_have_text("290")
+    expect(figure(page, "Delay cost")).to_have_text("29")
     idle(page)
     keyed(page, "maintenance_reserve_shape").get_by_text("Exponential").click()
     expect(page).to_have_url(re.compile("reserve.weight="))
     before = page.url
     drag(page, "maintenance_reserve_weight", 0)
-    expect(figure(page, "Delay cost")).to_have_text("150")
+    expect(figure(page, "Delay cost")).to_have_text("15")
     expect(page).not_to_have_url(before)  # the address arrives a moment after the answer
 
     page.reload()
-    expect(figure(page, "Delay cost")).to_have_text("150")
+    expect(figure(page, "Delay cost")).to_have_text("15")
     click(page, "Trade-off", "tab")
     dot = page.locator(".scatterlayer .trace:has(.point:nth-child(3)) .point").nth(1).bounding_box()
     idle(page)
     page.mouse.move(dot["x"] + 4, dot["y"] + 4)
     page.wait_for_timeout(300)
     page.mouse.click(dot["x"] + 5, dot["y"] + 5)
-    expect(answer(page)).to_contain_text("Satisfaction 1.00. Delay cost is 210")
+    expect(answer(page)).to_contain_text("Both goals are fully satisfied.")
+    expect(figure(page, "Delay cost")).to_have_text("21")
     click(page, "Search", "tab")
     expect(page.get_by_text("Solving time (s)")).to_be_visible()
     click(page, "Model", "tab")
@@ -63,7 +65,7 @@ def test_each_kind_of_slider_changes_the_plan(server, visit):
 def test_edits_are_kept_and_a_case_with_no_plan_says_why(server, visit):
     page = visit(f"{server.url}/Maintenance")
     type_in(page, "maintenance_cost_aspiration_typed", 16)
-    expect(answer(page)).to_contain_text("50 over")
+    expect(answer(page)).to_contain_text("5 billion won over")
     click(page, "Data", "tab")
     edit_cell(page, 0, 1, -5)
     expect(page.locator(".fgp-error")).to_contain_text("Outages, row 1, column Capacity: -5 must not be negative")
@@ -101,11 +103,11 @@ def test_stop_keeps_the_best_plan_and_controls_follow_the_case(server, visit):
     expect(page.locator(".legendtext", has_text="Allowed window")).to_be_visible()
     assert len(traces(page, "maintenance_gantt")["Outage"]["x"]) == 32
 
-    choose(page, "Who is out in one period")
+    select(page, "maintenance_more", "Who is out in one period")
     week = page.locator('[class*="st-key-maintenance_period_52"]')
     drag(page, re.search(r"st-key-(\S+)", week.get_attribute("class"))[1], 0.77)
     expect(week.get_by_test_id("stSliderThumbValue")).to_have_text(re.compile("^4[01]$"))
-    select(page, "maintenance_case", "choi-16")
+    select(page, "maintenance_case", "Choi and Do")
     expect(page.locator('[class*="st-key-maintenance_period_12"]')).to_be_visible()
     expect(page.locator(".fgp-error")).to_have_count(0)
 
@@ -113,12 +115,12 @@ def test_stop_keeps_the_best_plan_and_controls_follow_the_case(server, visit):
 @pytest.mark.long
 def test_on_a_phone_the_drawer_answers_a_move_and_no_toolbar_covers_undo(server, visit):
     page = visit(f"{server.url}/Maintenance", 390, 844)
-    expect(answer(page)).to_contain_text("Delay cost is 210")
+    expect(answer(page)).to_contain_text("6 billion won over")
     page.get_by_test_id("stExpandSidebarButton").click()
     drawer = page.get_by_test_id("stSidebar")
     expect(drawer).to_be_in_viewport(ratio=0.99)
     drag(page, "maintenance_cost_aspiration", 0.8)
-    expect(drawer.get_by_text("Delay cost is 290")).to_be_in_viewport()
+    expect(drawer.get_by_text("Both goals are fully satisfied")).to_be_in_viewport()
     page.mouse.click(380, 500)
     expect(drawer).not_to_be_in_viewport()
     click(page, "Data", "tab")

@@ -6,22 +6,20 @@ from playwright.sync_api import expect
 import planning
 from planning.runtime import compiled
 from planning.studies.reliability.engine import KERNEL
-from tests.browser.driver import click, figure, type_in
+from planning.text.words import brief
+from tests.browser.driver import choose, click, figure, type_in
 
 
-def millions(page, label):
-    return float(figure(page, label).inner_text().replace(",", "").removesuffix(" million"))
-
-
-def test_the_figures_follow_the_outage_cost(server, visit):
+def test_the_cost_follows_the_value_of_lost_load(server, visit):
     compiled.load(KERNEL)
-    page = visit(f"{server.url}/Reliability?method=levelise")
-    expect(page.locator(".legendtext", has_text="Conventional plan")).to_be_visible()
-    unserved, whole = (millions(page, label) for label in ("Cost of unserved energy", "Total cost"))
+    page = visit(f"{server.url}/Reliability?case=rts-1-year&method=levelise")
+    expect(page.locator(".legendtext", has_text="Risk of the conventional plan")).to_be_visible()
+    metrics = planning.solve(planning.load_case("rts-1-year").updated({"method": "levelise"})).metrics
+    expect(figure(page, "Total cost")).to_have_text(brief(metrics["total_cost"]))
+    choose(page, "Assumptions and method")
     type_in(page, "reliability_outage_cost_per_mwh_typed", 0)
-    expect(figure(page, "Cost of unserved energy")).to_have_text("0")
-    assert abs(millions(page, "Total cost") - (whole - unserved)) < 0.011  # shown to two decimals
-    expect(page.get_by_text("the outage cost is 0")).to_be_visible()
+    expect(figure(page, "Total cost")).to_have_text(brief(metrics["production_cost"]))
+    expect(page.get_by_text("the value of lost load is 0")).to_be_visible()
 
 
 @pytest.mark.long

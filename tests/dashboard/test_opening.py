@@ -7,6 +7,7 @@ from planning.api import opening_case
 from planning.live import scales
 from planning.results import drawing as d
 from planning.results.fronts import front_axes
+from planning.results.labels import figures_of
 from planning.results.sentences import warnings
 from planning.studies import NAMES, study_named
 from tests.dashboard.test_pages import page_of, patient_and_strict  # noqa: F401
@@ -52,14 +53,14 @@ def test_a_quarter_of_the_first_sliders_track_changes_the_plan(name):
 
 
 @pytest.mark.long
-def test_reliability_opens_between_a_cheaper_plan_and_a_safer_one_and_counts_in_millions():
-    def inside(result):
-        return result.view.point in result.view.archive.points[1:-1] and result.metrics["satisfaction"] >= 0.45
-
-    result = solve_until(opening_case(study_named("reliability")), inside)
-    assert inside(result)
-    riskier = result.metrics["worst_lole_days"] > result.view.archive.records["conventional"].metrics["worst_lole_days"]
-    assert riskier == any("this one saves" in note for note in result.notes)
+def test_reliability_opens_on_a_plan_both_cheaper_and_safer_than_the_conventional_one():
+    result = solve_until(
+        opening_case(study_named("reliability")), lambda result: result.metrics.get("satisfaction", 0) >= 0.55
+    )
+    conventional = result.view.archive.records["conventional"].metrics
+    assert result.metrics["worst_lole_days"] < conventional["worst_lole_days"]
+    assert result.metrics["saving"] == conventional["total_cost"] - result.metrics["total_cost"] > 0
+    assert not any("worst" in title.lower() for title in figures_of(result.report, result.case, result.metrics))
     axes = front_axes(result.view)
     assert (axes["xaxis"]["exponentformat"], axes["yaxis"]["exponentformat"]) == ("B", "none")
 
@@ -76,3 +77,20 @@ def test_no_fuel_has_the_colour_of_outages_or_of_the_reserve():
     traces = study_named("maintenance").report.charts[0].drawing(view)["data"]
     colours = [trace["line"]["color"] for trace in traces if trace.get("stackgroup")]
     assert len(set(colours)) == 6 and not {d.PLAN, d.SKY, d.SECURE, d.CHANGED} & set(colours)
+
+
+def test_cases_are_listed_by_what_they_are_and_one_aim_has_no_goals_to_move():
+    app = page_of("maintenance")
+    assert "16 units over a year (Choi and Do)" in app.selectbox[0].options and len(sliders(app)) == 4
+    assert not sliders(page_of("maintenance", objective="cost"))
+
+
+def test_later_plans_are_compared_with_the_saved_one_until_that_is_stopped():
+    app = page_of("maintenance")
+    app.button("save_plan").click().run()
+    app.button("save_scenario").click().run()
+    answers = app.session_state["state:maintenance"].answers
+    move(move(app, {"cost.aspiration": 290}), {"cost.aspiration": 280})
+    assert answers.reference.metrics["cost"] == 210
+    app.button("stop_comparing").click().run()
+    assert answers.reference.metrics["cost"] == 290

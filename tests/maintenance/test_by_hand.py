@@ -104,4 +104,4 @@ def test_the_equations_count_credit_other_supply_and_prices():
 
 def test_an_even_reserve_is_said_without_its_sum_of_squares():
     words = sentences.answer(planning.solve(OVERRUN.updated({"objective": "level"})))
-    assert words.startswith("With an even reserve as the only aim") and "MW²" not in words
+    assert words.endswith("The only aim is an even reserve.") and "MW²" not in words

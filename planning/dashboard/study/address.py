@@ -14,7 +14,7 @@ from planning.studies import bundled_cases
 from planning.workspace import library, scenarios
 
 NEW = "new"
-TABS = ("Plan", "Trade-off", "Search", "Data", "Model")
+TABS = ("Plan", "Trade-off", "What if", "Search", "Data", "Model")
 
 
 def address_of(case: str, changes: Mapping[str, Any], tab: str = "") -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""The case menu: the user's own cases by name, then the bundled ones."""
+"""The case menu: the user's own cases by name, then the bundled ones by what they are."""
 
 from functools import partial
 
@@ -30,9 +30,7 @@ def case_menu(state: PageState) -> None:
         chosen, labels = UNKEPT, {UNKEPT: f"{'Deleted' if own.deleted else 'Earlier tables'}: {own.name}", **labels}
     elif state.edited:
         chosen, labels = UNKEPT, {UNKEPT: f"Your data: {state.case.title}", **labels}
-    labels |= {
-        name: f"{name}: {it['title']}" for name, it in bundled_cases().items() if it["study"] == state.study.name
-    }
+    labels |= {name: it["title"] for name, it in bundled_cases().items() if it["study"] == state.study.name}
     labels |= {BIN: "Deleted cases…"} if deleted else {}
     labels = labels if state.guest else {NEW: "New case from my files: a blank start", **labels}
     chosen = NEW if state.starting else BIN if state.in_bin and deleted else chosen

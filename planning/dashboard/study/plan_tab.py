@@ -52,11 +52,14 @@ def more(state: PageState, result: Result, view: View) -> None:
     labels |= {f"table:{name}": f"Table: {label_of(state.study.report, view.case, name)}" for name in tables}
     if onward := None if state.guest else HANDOVERS.get(state.study.name):
         labels = {"onward": onward.label, **labels}
-    picked = st.pills(
+    picked = st.selectbox(
         "More of this plan",
         list(labels),
+        None,
+        placeholder=f"{onward.label}, another chart or a table" if onward else "Another chart or a table",
+        width=420,
         persist_state="session",
-        format_func=lambda name: literal(labels[name]),
+        format_func=labels.__getitem__,
         key=f"{state.study.name}_more",
     )
     if onward and picked == "onward":

@@ -1,61 +1,35 @@
-"""A study page's sidebar: the case, the presets, the goals, and the assumptions."""
+"""A study page's sidebar: the case, the aim, the examples, which goals are weighed, and the assumptions."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from planning.cases import CaseError, Field, GoalSpec
-from planning.cases.cells import as_text
+from planning.cases import Case, Field, GoalSpec
+from planning.cases.fields import COMPROMISE
 from planning.dashboard.components.actions import action
-from planning.dashboard.components.goal_controls import goal_controls
-from planning.dashboard.components.slider_ranges import attainable_in
-from planning.dashboard.components.text import say
+from planning.dashboard.components.text import literal, say
 from planning.dashboard.components.widgets import bound, setting_control
-from planning.dashboard.study import default_goals, weighing
 from planning.dashboard.study.case_menu import case_menu
 from planning.dashboard.study.demo_leftovers import is_demo
 from planning.dashboard.study.state import PageState
-from planning.results import View, sentences
-from planning.results.labels import key_label
+from planning.results.verdicts import every_goal
 from planning.studies import bundled_cases
-from planning.studies.base.answers import aim_of
-from planning.studies.base.declaration import Preset
+from planning.studies.base.declaration import Preset, Study
+
+#: How a plan is searched for, and not what is asked of it.
+OF_THE_SEARCH = ("method", "seed", "time_limit")
 
 
 def case_and_aim(state: PageState) -> None:
     case_menu(state)
-    if not state.starting and not state.only_scored:
-        _presets(state)
-        weighing.switch(state)
-
-
-def goals(state: PageState, view: View | None, busy: bool) -> None:
-    study = state.study
-    case = state.case
-    if state.only_scored:
-        return say("This plan is only scored as given, so there are no goals to move.", "small")
-    # On a phone the sidebar covers the page, so the answer is repeated where the sliders are.
-    say(sentences.compromise(view) if view and view.goals and view.objective == "compromise" else "", "phone")
-    shown = view or _as_it_was(state)
-    if shown and shown.goals:
-        for goal in shown.goals:
-            present = view.point.metrics[goal.spec.metric] if view else None
-            attainable = _attainable(state, shown, goal.spec, busy)
-            key = f"{study.name}_{goal.spec.name}"
-            lever = (
-                partial(_goal_lever, state, goal.spec.name) if study.controls.lever_of(case, goal.spec.name) else None
-            )
-            unit = case.unit(goal.spec.unit)
-            compact = len(shown.goals) > 2
-            goal_controls(goal, unit, attainable, present, key, state.change_goal, lever, compact)
-        if busy and default_goals.of(state.study, shown):
-            say("Goals that you have not set follow the plans found, so they may move during the search.", "small")
-    elif state.on_show:
-        say(_stated_goals(state), "small")
-    else:
-        say("The goals appear once there is a plan to judge.", "small")
+    if state.starting or state.only_scored:
+        return
+    with st.container(gap="xxsmall", key="presets"):
+        _aim(state)
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            _examples(state)
+            _further_goal(state)
 
 
 def assumed(state: PageState) -> dict[str, Any]:
@@ -73,93 +47,101 @@ def assumptions(state: PageState) -> None:
     for name in study.controls.levers(case):
         if name in state.settings_shown:
             _setting(state, case.schema.settings[name])
-    with st.expander("Assumptions", key=f"{study.name}_assumptions", on_change="rerun") as folded:
-        for field in state.settings_shown.values() if folded.open else ():
-            if field.name not in (*study.controls.levers(case), *study.controls.goal_levers.values()):
-                _setting(state, field)
+    with st.expander("Assumptions and method", key=f"{study.name}_assumptions", on_change="rerun") as folded:
+        # The aim has its own row, and these have sliders.
+        elsewhere = ("objective", *study.controls.levers(case), *study.controls.goal_levers.values())
+        fields = [field for field in state.settings_shown.values() if field.name not in elsewhere]
+        for field in sorted(fields, key=lambda field: field.name in OF_THE_SEARCH) if folded.open else ():
+            _setting(state, field)
 
 
-def _as_it_was(state: PageState) -> View | None:
-    """With no plan for the present inputs, the sliders stay, with the ranges that they last had."""
-    last = state.answers.last.view if state.answers.last else None
-    if last is None or last.case.goals_in_use != state.case.goals_in_use:
-        return None
-    try:
-        return replace(last, goals=aim_of(state.study, state.case).goals(last.archive))
-    except CaseError:
-        return last
+def _aim(state: PageState) -> None:
+    labels = _aims(state.study, state.case)
+    present = state.case.settings["objective"]
+    st.segmented_control(
+        "Aim",
+        list(labels),
+        default=present,
+        required=True,
+        label_visibility="collapsed",
+        width="stretch",
+        format_func=labels.__getitem__,
+        **bound(f"{state.study.name}_aim", present, partial(_set, state, "objective"), [*labels]),
+    )
 
 
-def _stated_goals(state: PageState) -> str:
-    case = state.case
-    stated = [f"{key_label(case, key)}: {as_text(value)}." for key, value in case.flat().items() if "." in key]
-    missing = "This scenario was saved without the goals that were left at their defaults. Search on works them out."
-    return " ".join([*stated, missing])
+def _aims(study: Study, case: Case) -> dict[str, str]:
+    """By objective: each goal in use on its own, any other that has been chosen, and the compromise."""
+    usual = zip(case.schema.goals, ("Cheapest", "Most secure"))
+    labels = dict(study.controls.extremes) or {goal.name: label for goal, label in usual}
+    labels |= {goal.name: f"{'Fewest' if goal.is_count else 'Least'} {goal.word}" for goal in case.schema.further_goals}
+    present = case.settings["objective"]
+    if present not in (*labels, COMPROMISE):
+        labels[present] = study.report.aims.get(present, case.schema.objectives[present].label).capitalize()
+    labels[COMPROMISE] = "Compromise"
+    return {name: label for name, label in labels.items() if name in case.objectives_in_use}
 
 
-def _presets(state: PageState) -> None:
-    by_objective = {aim.changes["objective"]: aim for aim in weighing.aims(state.study, state.case)}
-    present = state.case.settings["objective"] if state.case.settings["objective"] in by_objective else None
+def _examples(state: PageState) -> None:
+    study = state.study
     original = is_demo(state.case, state.name)
-    with st.container(gap="xxsmall", key="presets"):
-        st.segmented_control(
-            "Aim",
-            list(by_objective),
-            default=present,
-            required=True,
-            label_visibility="collapsed",
-            width="stretch",
-            format_func=lambda objective: by_objective[objective].label,
-            **bound(
-                f"{state.study.name}_aim",
-                present,
-                lambda objective: state.change({"objective": objective}),
-                [*by_objective],
-            ),
-        )
-        with st.container(horizontal=True, gap="xxsmall"):
-            if original and state.name == state.study.opening_name != (papers := state.study.opens_on):
-                meaning = f"Open {papers}: {bundled_cases()[papers]['title']}."
-                action("The paper's case", partial(state.open, papers), f"{state.study.name}_papers", meaning=meaning)
-            for preset in state.study.controls.presets:
-                if not preset.cases or (state.name in preset.cases and original):
-                    key = f"{state.study.name}_preset_{preset.label}"
-                    action(preset.label, partial(_apply, state, preset), key, state.identity, meaning=preset.meaning)
+    if original and state.name == study.opening_name != study.opens_on:
+        meaning = f"Open the case '{bundled_cases()[study.opens_on]['title']}'."
+        papers = partial(state.open, study.opens_on)
+        action(study.controls.papers_case, papers, f"{study.name}_papers", meaning=meaning)
+    presets = [each for each in study.controls.presets if not each.cases or (state.name in each.cases and original)]
+    if presets:
+        with st.popover("Examples", key=f"{study.name}_examples", on_change="rerun"):
+            for preset in presets:
+                key = f"{study.name}_preset_{preset.label}"
+                action(preset.label, partial(_apply, state, preset), key, state.identity)
+                say(preset.meaning, "small")
 
 
 def _apply(state: PageState, preset: Preset) -> None:
     state.change(preset.changes)
+    st.session_state[f"{state.study.name}_examples"] = False
     if preset.tab:
         st.session_state[f"{state.study.name}_tab"] = preset.tab
 
 
-def _attainable(state: PageState, view: View, spec: GoalSpec, busy: bool) -> list[float]:
-    """The goal's range. While plans are still coming it changes only in jumps: a new range resets a held slider."""
-    values = attainable_in(view, spec)
-    metric = spec.metric
-    held = state.scales.get(metric)
-    if busy and held and held[0] < held[1]:
-        room = (held[1] - held[0]) / 2
-        if held[0] - room <= min(values) and max(values) <= held[1] + room and max(values) - min(values) > room / 2:
-            return list(held)
-    state.scales[metric] = (min(values), max(values))
-    return list(state.scales[metric])
+def _further_goal(state: PageState) -> None:
+    """With two goals in use it adds the third. With three it takes the further one away, and a menu any other."""
+    case = state.case
+    name = state.study.name
+    used = case.goals_in_use
+    possible = [goal for goal in case.schema.catalogue.values() if case.can_weigh(goal)]
+    if state.guest or len(possible) < 3:
+        return
+    goal = next((goal for goal in possible if goal not in used), used[-1])
+    on = goal in used
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, width="content", key="weighing"):
+        flipped = bound(f"{name}_weigh", on, lambda new: _weigh(state, goal, new), goal.name)
+        st.toggle(literal(f"Also weigh {goal.word}"), on, **flipped)
+        if on:
+            with st.popover("Leave out", type="tertiary"):
+                for other in used:
+                    left_out = partial(_weigh, state, other, False)
+                    action(other.label, left_out, f"{name}_without_{other.name}", type="tertiary")
+
+
+def _weigh(state: PageState, goal: GoalSpec, on: bool) -> None:
+    case = state.case
+    used = {*case.goals_in_use, goal} if on else {*case.goals_in_use} - {goal}
+    names = "+".join(name for name, each in case.schema.catalogue.items() if each in used)
+    changes = {"use_goals": None if used == set(case.schema.goals) else names}
+    aimless = not on and case.settings["objective"] == goal.name
+    ignored = on and case.settings["objective"] != COMPROMISE and not state.only_scored  # by a single aim
+    state.change(changes | ({"objective": COMPROMISE} if aimless or ignored else {}))
+    if ignored and not state.refusal:
+        state.notice = f"You added a goal, so the aim is now the compromise between {every_goal(len(used))}."
+    if aimless and not state.refusal:
+        state.notice = "You left out the goal that was the aim, so the aim is now the compromise between the other two."
 
 
 def _setting(state: PageState, field: Field) -> None:
     value = state.study.controls.settings_in_force(state.case)[field.name]
     setting_control(state.case, field, value, f"{state.study.name}_{field.name}", partial(_set, state, field.name))
-
-
-def _goal_lever(state: PageState, goal: str) -> bool:
-    """Draw the setting that states a goal, unless the goal has been given parts of its own."""
-    if state.case.goals[goal]:
-        return False
-    field = state.case.schema.settings[state.study.controls.goal_levers[goal]]
-    value = state.case.settings[field.name]
-    key = f"{state.study.name}_{field.name}"
-    setting_control(state.case, field, value, key, lambda new: state.change_goal({field.name: new}))
-    return True
 
 
 def _set(state: PageState, name: str, value: Any) -> None:

@@ -14,10 +14,10 @@ import streamlit as st
 from planning.api import bundled_case, opening_case
 from planning.cases import Case, CaseError, Field
 from planning.cases.case import FORMAT
-from planning.dashboard.study.on_screen import Answers, Pacing
 from planning.dashboard.study.saved_scenario import SavedScenario
+from planning.pareto.archive import Point
 from planning.results.result import Result
-from planning.results.sentences import every_goal
+from planning.results.verdicts import every_goal
 from planning.studies.base.declaration import Study
 from planning.studies.base.idle import Closed, idle_settings
 from planning.workspace import library, scenarios
@@ -27,18 +27,47 @@ from planning.workspace.typed import Records, Typed
 
 
 @dataclass
+class Answers:
+    """The answer on screen, and those to compare it with. They end when another case is opened."""
+
+    last: Result | None = None
+    previous: Result | None = None
+    saved: Result | None = None  # the plan last saved, until the user stops comparing with it
+
+    def note(self, result: Result) -> None:
+        """Record what is on screen. The answer to the inputs before these becomes the one to compare with."""
+        if self.last is not None and self.last.case != result.case:
+            self.previous = self.last
+        if result.view is not None:
+            self.last = result
+
+    @property
+    def reference(self) -> Result | None:
+        return self.saved or self.previous
+
+    def reference_point(self, case: Case) -> Point | None:
+        """The plan to highlight changes against, if it is a plan for the same things as this case has."""
+        other = self.reference
+        if other is None or other.view is None:
+            return None
+        alike = other.case.same_tables(case) or all(
+            [row[0] for row in other.case.rows(table.name)] == [row[0] for row in case.rows(table.name)]
+            for table in case.schema.inputs
+        )
+        return other.view.point if alike else None
+
+
+@dataclass
 class PageState:
     study: Study
     editing: Editing
     answers: Answers = field(default_factory=Answers)
-    pacing: Pacing = field(default_factory=Pacing)
     saving: Result | None = None
     editor_inputs: dict[str, Any] = field(default_factory=dict)
     edition: int = 0  # changes whenever the tables are replaced from outside the editor
     refusal: CaseError | None = None
     notice: str = ""
     stopped_on: str = ""
-    scales: dict[str, Any] = field(default_factory=dict)
     just_deleted: int | None = None
     in_bin: bool = False  # the case menu is showing the deleted cases
     starting: bool = False  # a new case is being made from files, and this one waits behind it
@@ -122,7 +151,8 @@ class PageState:
     @property
     def settings_shown(self) -> dict[str, Field]:
         """Those that can act on the case, but for `use_goals`, which has a switch."""
-        every = self.case.schema.settings
+        schema = self.case.schema
+        every = {name: setting for name, setting in schema.settings.items() if name not in schema.driver_named}
         controls = self.study.controls
         hidden = {"use_goals", *idle_settings(controls.idle, self.case)}
         shown = {
@@ -216,7 +246,6 @@ class PageState:
         self.refusal, self.notice = None, ""
         self.just_deleted = None
         self.in_bin = self.starting = False
-        self.scales = {}
         self.restart_editor()
 
 

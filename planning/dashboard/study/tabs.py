@@ -8,7 +8,6 @@ import streamlit as st
 from planning.cases.fields import COMPROMISE
 from planning.dashboard.components.display import plot
 from planning.dashboard.components.text import literal, say
-from planning.dashboard.study import what_if
 from planning.dashboard.study.address import address_of
 from planning.dashboard.study.plan_tab import chart
 from planning.dashboard.study.state import PageState
@@ -37,6 +36,8 @@ def trade_off(state: PageState, result: Result, view: View) -> None:
             front.title,
             selection_mode="points",
             on_select=lambda: _adopt(state, st.session_state[key]["selection"]["points"]),
+            store=state.study.name,
+            follows="goals",
         )
     if is_complete(view.archive):
         extent = "These are the whole Pareto front."
@@ -47,7 +48,6 @@ def trade_off(state: PageState, result: Result, view: View) -> None:
     say(f"{front.caption} {extent} Click a plan to adopt it.", "small")
     if len(view.archive.points) > 1 or not state.on_show:  # a scenario may have been saved without its neighbours
         say(sentences.why_this_plan(view))
-    what_if.show(state, view)
     for other in others:
         chart(state, other, view)
 

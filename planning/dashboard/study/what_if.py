@@ -1,4 +1,4 @@
-"""Under the trade-off: which plan wins where, and a sweep of any setting or goal."""
+"""The What if tab: which plan wins where, and a sweep of any setting or goal."""
 
 from functools import partial
 from typing import Any
@@ -8,16 +8,17 @@ import streamlit as st
 
 from planning.cases import Case, CaseError, Field
 from planning.cases.cells import as_text
-from planning.dashboard.components import slider_ranges
 from planning.dashboard.components.actions import action
 from planning.dashboard.components.display import plot, table
 from planning.dashboard.components.text import say
 from planning.dashboard.components.widgets import bound
 from planning.dashboard.study.batch import solve_all
 from planning.dashboard.study.state import PageState
+from planning.live import scales
 from planning.results import View
 from planning.results import drawing as d
 from planning.results.labels import key_label, with_labels
+from planning.results.result import Result
 from planning.text.words import brief, listing
 from planning.workspace import sweep_record, sweeps
 from planning.workspace.sweep_record import SweepRecord
@@ -30,14 +31,17 @@ MOST_RUNS = 25
 LABEL = {"bgcolor": "rgba(255,255,255,0.85)", "font": {"color": "black", "size": 13}, "borderpad": 3}
 
 
-def show(state: PageState, view: View) -> None:
+def show(state: PageState, result: Result, view: View) -> None:
+    if state.only_scored:
+        return say("This plan is only scored as given, so no change of a goal or a setting would move it.", "small")
     name = state.study.name
     tools = {MAP: _map} if state.guest else {MAP: _map, SWEEP: _sweep}
     kept = None if state.guest else sweep_record.kept(state.identity)
-    usual = SWEEP if kept and kept.is_of(view.case) else None
+    usual = SWEEP if kept and kept.is_of(view.case) else MAP
     picked = st.session_state.setdefault(f"{name}_what_if", usual)
-    st.pills("What if", list(tools), default=picked, **_remembered(f"{name}_what_if", picked))
-    if picked and view.goals:
+    look: dict[str, Any] = {"required": True, "label_visibility": "collapsed"}
+    st.pills("What if", list(tools), default=picked, **look, **_remembered(f"{name}_what_if", picked))
+    if view.goals:
         tools[picked](state, view)
 
 
@@ -46,11 +50,11 @@ def _remembered(key: str, value: object, looks: object = None) -> dict[str, Any]
     return bound(key, value, partial(st.session_state.__setitem__, key), looks)
 
 
-def _scale(view: View, key: str) -> slider_ranges.Scale:
+def _scale(view: View, key: str) -> scales.Scale:
     assert view.goals is not None
     goal = next(goal for goal in view.goals if goal.spec.name == key.partition(".")[0])
-    attainable = slider_ranges.attainable_in(view, goal.spec)
-    return slider_ranges.of_goal(goal, key.partition(".")[2], attainable).holding(sweeps.slider_values(view.goals)[key])
+    attainable = scales.attainable_in(view, goal.spec)
+    return scales.of_goal(goal, key.partition(".")[2], attainable).holding(sweeps.slider_values(view.goals)[key])
 
 
 def _map(state: PageState, view: View) -> None:
