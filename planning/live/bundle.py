@@ -2,20 +2,27 @@
 
 import json
 import time
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, pairwise, zip_longest
+from itertools import chain, zip_longest
 from typing import Any
 
 import numpy as np
 
+from planning.api import front_of
+from planning.cases import Case
 from planning.cases.fields import COMPROMISE
 from planning.fuzzy.goals import rank
-from planning.pareto.archive import Archive, BrokenPlan, Point
+from planning.pareto.aims import WHOLE_FRONT, Aim
+from planning.pareto.archive import Archive, Point
+from planning.pareto.engine import Workload
+from planning.pareto.front import Front
+from planning.pareto.turns import advance
 from planning.results import View
 from planning.results.drawing import Drawing
 from planning.results.labels import figure_value, headlines, with_labels
 from planning.runtime.allowance import Allowance
+from planning.runtime.caches import remembered
 from planning.studies import study_named
 from planning.studies.base.answers import appraise
 from planning.text.notes import Note, Severity
@@ -23,8 +30,9 @@ from planning.text.notes import Note, Severity
 MOST_BYTES = 2_000_000
 MOST_PLANS = 300  # the browser ranks them all at each move
 DIGITS = 7  # of a number in a picture
-#: Where plans are put between a curve's corners, as shares of its range from the secure end, near which goals lie.
+#: Where a curve is solved between its corners, as shares of its range from the secure end, near which goals lie.
 CURVE_SHARES = tuple(np.geomspace(0.002, 1, 120).tolist())
+CURVE_SECONDS = 5.0  # for solving at those places
 
 Draw = Callable[[View], Drawing | None]
 
@@ -64,18 +72,17 @@ def bundle(
     view: View,
     draw: Draw | None,
     seconds: float,
-    blend: bool = True,
+    along_curve: bool = True,
     most_bytes: int = MOST_BYTES,
     judged: Callable[[Point], Point] = lambda point: point,
 ) -> dict[str, Any]:
-    """As many plans as time and size allow. With `blend`, a curve gets plans between its corners.
+    """As many plans as time and size allow. With `along_curve`, a curve gets plans between its corners.
 
     `judged` gives a plan its detail, where the archive holds plans without.
     A picture is a number for each property of each trace and of the layout. Equal properties share one of `pieces`.
     A plan's `items` number its decisions, and `owners` says which of `names` each such number is a decision about.
     """
     study = study_named(view.case.study)
-    deadline = time.monotonic() + seconds
     pieces = Numbering()
     items = Numbering()
     names = Numbering()
@@ -83,7 +90,8 @@ def bundle(
     plans: list[dict[str, Any]] = []
     size = 0
     kept_pieces = 0
-    ordered = _in_order(view, blend)
+    ordered = _in_order(view, along_curve)
+    deadline = time.monotonic() + seconds
     for point in map(judged, ordered):
         shown = replace(view, point=point, goals=None, objective=COMPROMISE, previous=None, allowance=Allowance())
         metrics, notes = appraise(study, shown)
@@ -133,9 +141,10 @@ def _in_pieces(drawing: Drawing, pieces: Numbering) -> dict[str, Any]:
     return {"data": [numbered(trace) for trace in plain["data"]], "layout": numbered(plain["layout"])}
 
 
-def _in_order(view: View, blend: bool) -> list[Point]:
+def _in_order(view: View, along_curve: bool) -> list[Point]:
     """By turns, the plan next nearest the goals and the next of an ever finer spread, so that a cut leaves both."""
-    points = [*view.archive.points, *(_between_corners(view) if blend else ())]
+    found = (*(_along_the_curve(view.case) if along_curve else ()), *view.archive.points)
+    points = list({point.loss: point for point in found}.values())
     every = Archive(tuple(sorted(points, key=lambda point: point.loss)))
     goals = view.goals or ()
     near = sorted(points, key=lambda point: rank(goals, point.loss)) if goals else points
@@ -144,22 +153,15 @@ def _in_order(view: View, blend: bool) -> list[Point]:
     return list(dict.fromkeys(filter(None, by_turns)))
 
 
-def _between_corners(view: View) -> Iterator[Point]:
-    """Mixes of neighbouring plans. Like any plan, each must pass the study's checker."""
-    method = study_named(view.case.study).method
-    points = view.archive.points
-    if method.between is None or len(view.point.loss) != 2:
-        return
-    least = points[-1].loss[1]
-    for share in CURVE_SHARES:
-        level = least + share * (points[0].loss[1] - least)
-        for looser, stricter in pairwise(points):
-            if stricter.loss[1] < level < looser.loss[1]:
-                mix = (level - stricter.loss[1]) / (looser.loss[1] - stricter.loss[1])
-                plan = method.between(stricter.plan, looser.plan, mix)
-                if plan is None:
-                    continue
-                try:
-                    yield Point.judged(view.case, plan, method.judge(view.case, plan))
-                except BrokenPlan:  # such as one that both buys and sells in a period
-                    continue
+@remembered(most=2)
+def _along_the_curve(case: Case) -> tuple[Point, ...]:
+    """Plans at close steps on a continuous front. They are solved apart, so that the front keeps to its corners."""
+    engine = front_of(case).engine
+    if not engine.resolution.continuous or engine.workload is not Workload.LIGHT:
+        return ()
+    method = study_named(case.study).method
+    front = Front(case, method.engine, method.judge)
+    aim = Aim(case, WHOLE_FRONT, shares=CURVE_SHARES)
+    while advance(front, aim, CURVE_SECONDS, lambda: False):
+        pass
+    return front.archive.points

@@ -7,6 +7,7 @@ import pytest
 
 import planning
 from planning.cases import CaseError
+from planning.fuzzy.goals import satisfaction
 from planning.live.bundle import as_json, bundle, identity, plain_drawing
 from planning.live.sliders import changes_from, controls_for
 from planning.live.state import subject_of
@@ -38,8 +39,10 @@ def test_a_curve_gets_checked_plans_between_its_corners_and_a_cut_keeps_the_near
     result = solved("lee-8")
     main = result.report.main_chart(result.case)
     made = bundle(result.view, main.drawing, 60)
-    overruns = sorted(plan["loss"][1] for plan in made["plans"])
-    assert sum(1 < overrun < 4 for overrun in overruns) > 15
+    for tolerance in (1.5, 4, 9):
+        exact = solved("lee-8", {"heat_tolerance_pct": tolerance})
+        nearest = max(satisfaction(exact.view.goals, plan["loss"]) for plan in made["plans"])
+        assert exact.metrics["satisfaction"] - 0.02 < nearest < exact.metrics["satisfaction"] + 1e-6
     assert all(any("efficiency" in warning for warning in plan["warnings"]) for plan in made["plans"])
     cut = bundle(result.view, main.drawing, 60, most_bytes=40_000)
     assert not cut["whole"] and 2 < len(cut["plans"]) < len(made["plans"]) and len(as_json(cut)) < 41_000

@@ -44,14 +44,14 @@ def with_plans(
 ) -> State:
     """The state, with the address of the known plans. `judged` is for a workshop, whose phones all share one bundle.
 
-    On a `curve` each move finds a new plan, but the plans put between its corners already stand for that.
+    On a `curve` each move finds a new plan, but the plans solved between its corners already stand for that.
     """
     archive = view.archive
     name = picture.name if picture else ""
     losses = archive.payoff_table if curve and not searching else archive.losses
     key = (state["subject"], name, searching, hashlib.sha256(repr(losses).encode()).digest(), judged is None)
     seconds = SECONDS_IN_A_SEARCH if searching else SECONDS
-    make = partial(bundle, view, picture.draw if picture else None, seconds, blend=curve and not searching)
+    make = partial(bundle, view, picture.draw if picture else None, seconds, along_curve=curve and not searching)
     if judged:
         make = partial(make, judged=judged)
     recentres = not (curve or judged or searching) and view.point in archive.points

@@ -15,11 +15,11 @@ function sentenceOf({ state, local, plan, goals }) {
 }
 
 /**
- * While a thumb is held, an element may grow and not shrink, or all below it would jump to and fro.
- * @param {HTMLElement} element @param {boolean} held @param {() => void} change
+ * Until a move is answered, an element may grow and not shrink, or all below it would jump to and fro.
+ * @param {HTMLElement} element @param {boolean} moving @param {() => void} change
  */
-function steadily(element, held, change) {
-  element.style.minHeight = held ? `${element.offsetHeight}px` : "";
+function steadily(element, moving, change) {
+  element.style.minHeight = moving ? `${element.offsetHeight}px` : "";
   change();
 }
 
@@ -27,7 +27,7 @@ function steadily(element, held, change) {
 export function answerSentence(root, store, className = "fgp-answer") {
   const line = add(root, "p", className);
   if (className === "fgp-answer") set(line, { role: "status" });
-  return () => steadily(line, store.held, () => write(line, sentenceOf(store)));
+  return () => steadily(line, store.local, () => write(line, sentenceOf(store)));
 }
 
 /** @param {HTMLElement} root @param {import("./store.js").Store} store */
@@ -67,7 +67,7 @@ export function answerWarnings(root, store) {
   let shown = "";
   return () => {
     const { warnings = [], caveats = [] } = store.plan ?? {};
-    steadily(root, store.held, () => {
+    steadily(root, store.local, () => {
       if (shown === JSON.stringify([warnings, caveats])) return;
       shown = JSON.stringify([warnings, caveats]);
       root.replaceChildren();

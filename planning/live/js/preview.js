@@ -14,6 +14,7 @@ const MOST_COPIES = 150;
 const MOST_NODES = 150_000; // in all the copies
 const HAND_RESTS_MS = 150; // drawing ahead waits this long after a move, so as not to delay the next
 const MOST_CHANGED = 0.7; // of the marks. If more have changed, picking them out would tell nothing.
+const MOST_OUTLINES = 80; // more would hide the picture
 const MOST_NAMES = 6;
 const MARK = ".barlayer .point, .scatterlayer .point";
 
@@ -121,7 +122,7 @@ export class Preview {
     this.#shown = [plan, compared];
     const before = new Set(earlier?.marks.map(({ key }) => key));
     const changed = compared ? copy.marks.filter(({ key }) => !before.has(key)) : [];
-    const picked = new Set(changed.length <= MOST_CHANGED * copy.marks.length ? changed : []);
+    const picked = new Set(changed.length <= Math.min(MOST_OUTLINES, MOST_CHANGED * copy.marks.length) ? changed : []);
     for (const mark of copy.marks) mark.node.classList.toggle("fgp-changed", picked.has(mark));
     this.cover.replaceChildren(copy.node);
     this.cover.dataset.plan = plan.id;

@@ -15,6 +15,8 @@ from planning.results.result import Result
 from planning.studies.base.idle import Closed, Idle
 from planning.studies.base.lesson import Lesson
 from planning.studies.base.plan_editor import PlanEditor
+from planning.studies.base.what_if import WhatIf
+from planning.system.views import SystemView
 from planning.text.notes import Note
 
 
@@ -69,8 +71,6 @@ class Method:
     #: Whether the objective may bend no limit at all; and then, if the best plan does, why none keeps them.
     is_crisp: Callable[[Case], bool] = field(default=lambda case: False)
     why_not_crisp: Callable[[View], str] = field(default=lambda view: "")
-    #: Where the front is a curve: the plan at a share of the way from one plan to another, or None if they do not mix.
-    between: Callable[[Any, Any, float], Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -147,9 +147,11 @@ class Study:
     report: Report
     controls: Controls
     teaching: Teaching
+    what_if: WhatIf
     plausibility: Plausibility = Plausibility()
     plan_editor: PlanEditor | None = None
     kinds: Kinds | None = None
+    system_view: SystemView | None = None  # how it makes its case from a system
     #: What a page with a bare address shows: a bundled case, and changes that put its goals in tension.
     opening: tuple[str, Mapping[str, Any]] = ("", MappingProxyType({}))
 

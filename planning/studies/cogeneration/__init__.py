@@ -12,6 +12,7 @@ from planning.studies.cogeneration.present import charts, report, teaching
 from planning.studies.cogeneration.present.device_form import DEVICE_KINDS
 from planning.studies.cogeneration.rules import points_of
 from planning.studies.cogeneration.solve import reasons
+from planning.studies.cogeneration.what_if import WHAT_IF
 from planning.text.notes import Note, warning
 
 PUBLISHED_GOALS = Preset(
@@ -78,7 +79,6 @@ STUDY = Study(
         given_goals=goals.given_goals,
         objective=goals.objective,
         is_crisp=goals.is_crisp,
-        between=goals.between,
         why_not_crisp=reasons.why_not_crisp,
     ),
     report=Report(
@@ -103,6 +103,7 @@ STUDY = Study(
         lever_applies=goals.lever_applies,
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
+    what_if=WHAT_IF,
     plausibility=Plausibility(_sizes, _costless, "heat demand", "the plant"),
     kinds=DEVICE_KINDS,
 )

@@ -4,7 +4,6 @@ from planning.cases import Case
 from planning.fuzzy.goals import complete_goals
 from planning.pareto.aims import Given
 from planning.pareto.archive import Archive, Point
-from planning.studies.cogeneration.rules import Operation
 
 
 def weighs(case: Case, goal: str) -> bool:
@@ -14,15 +13,6 @@ def weighs(case: Case, goal: str) -> bool:
 def strictest(case: Case, archive: Archive) -> Point:
     """The crisp plan; or where there is none, the best at the least overrun that works."""
     return archive.end(*case.held_axes, 0)
-
-
-def between(one: Operation, other: Operation, share: float) -> Operation | None:
-    """The rules are linear, so plans that have the same devices on can be mixed."""
-    if "on" in one and (one["on"] != other["on"]).any():
-        return None
-    mixed = {name: one[name] + share * (other[name] - one[name]) for name in one}
-    both_ways = mixed["buy"].clip(max=mixed["sell"])
-    return mixed | {"buy": mixed["buy"] - both_ways, "sell": mixed["sell"] - both_ways}
 
 
 def lever_applies(case: Case, goal: str) -> bool:
