@@ -2,13 +2,16 @@
 
 import os
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from planning.cases import Case, CaseError
+from planning.cases.case import build_case
 from planning.cases.fields import COMPROMISE
+from planning.cases.settings import change_goal
 from planning.files.columns import Conventions
-from planning.files.folder import read_folder
+from planning.files.folder import case_files, read_folder
 from planning.files.limits import read_bytes
 from planning.files.raw_sheet import RawSheet
 from planning.fuzzy.goals import satisfaction
@@ -28,9 +31,16 @@ from planning.runtime.caches import LruCache
 from planning.studies import bundled_cases, schema_named, study_named
 from planning.studies.base.answers import OUT_OF_TIME, aim_of, result_of
 from planning.studies.base.declaration import Study
+from planning.studies.base.keeping import start_from
+from planning.system import stored, views
+from planning.system.folder import write_file, write_files
+from planning.system.model import System
 from planning.text.words import suggestion
 
-__all__ = ["Case", "CaseError", "Result", "load_case", "solve", "trade_off"]
+if TYPE_CHECKING:
+    from planning.importers.reading import Reading
+
+__all__ = ["Case", "CaseError", "Result", "System", "load_case", "load_system", "new_case", "solve", "trade_off"]
 
 FRONTS: LruCache[Front] = LruCache(48)
 _BUNDLED: LruCache[Case] = LruCache(100, lasting=True)
@@ -38,14 +48,19 @@ FREE_START = 0.6  # seconds of a worker's start that do not count against the ti
 
 
 def load_case(
-    source: str | os.PathLike[str], *, decimal: str = "", dates: str = "", parallel_cost: float | None = None
+    source: str | os.PathLike[str],
+    *,
+    decimal: str = "",
+    dates: str = "",
+    encoding: str = "",
+    parallel_cost: float | None = None,
 ) -> Case:
     """Read a bundled case by name; or a folder, zip file, workbook, MATPOWER case or pglib-uc case by its path.
 
-    `decimal` ("." or ",") and `dates` ("day" or "month" first) settle what a file leaves ambiguous. `parallel_cost`
-    offers parallel circuits in a MATPOWER case that has no candidates.
+    `decimal` ("." or ","), `dates` ("day" or "month" first) and `encoding` settle what a file leaves ambiguous.
+    `parallel_cost` offers parallel circuits in a MATPOWER case that has no candidates.
     """
-    found = read_source(source, Conventions(decimal, dates), parallel_cost)
+    found = read_source(source, Conventions(decimal, dates, encoding), parallel_cost)
     if not isinstance(found, Case):
         raise CaseError(
             f"'{source}' is a table and not a whole case. Put it in a case's folder, or upload it on a Data tab."
@@ -54,7 +69,10 @@ def load_case(
 
 
 def read_source(
-    source: str | os.PathLike[str], conventions: Conventions, parallel_cost: float | None = None
+    source: str | os.PathLike[str],
+    conventions: Conventions,
+    parallel_cost: float | None = None,
+    readings: Sequence["Reading"] = (),
 ) -> Case | list[RawSheet]:
     path = Path(source)
     if path.name == "case.toml":
@@ -64,14 +82,99 @@ def read_source(
     if str(source) in bundled_cases():
         return bundled_case(str(source))
     if os.path.isdir(path):
-        raise CaseError(f"'{source}' is not a case: a case's folder holds case.toml.")
+        raise CaseError(
+            f"'{source}' is not a case: a case's folder holds case.toml. If it is a system, name a study (--study)."
+        )
     if not os.path.exists(path):
         raise CaseError(
             f"There is no file, folder or bundled case '{source}'. {suggestion(str(source), bundled_cases())}"
         )
     from planning.importers.recognise import read_file
+    from planning.importers.remembered import read_again
 
+    if readings:
+        return read_again(path.name, read_bytes(path), conventions, readings)
     return read_file(path.name, read_bytes(path), conventions, parallel_cost)
+
+
+def new_case(
+    study: str,
+    tables: Mapping[str, Any],
+    *,
+    title: str = "",
+    settings: Mapping[str, Any] | None = None,
+    goals: Mapping[str, Any] | None = None,
+) -> Case:
+    """A case of these tables alone, each a DataFrame or a list of dictionaries.
+
+    A goal is given as `{"cost": {"aspiration": 100}}`, or as `{"cost.aspiration": 100}`.
+    """
+    stated = {name: dict(parts) for name, parts in (goals or {}).items() if isinstance(parts, Mapping)}
+    for key, value in (goals or {}).items():
+        if not isinstance(value, Mapping):
+            change_goal(stated, key, value)
+    return build_case(
+        schema_named(study), {"title": title, "settings": settings or {}, "goals": stated, "tables": tables}
+    )
+
+
+def save_case(case: Case, path: str | os.PathLike[str]) -> None:
+    if Path(path).suffix.lower() == ".xlsx":
+        from planning.files.workbook import case_workbook
+
+        write_file(case_workbook(case), Path(path))
+    else:
+        write_files(case_files(case), Path(path), "case.toml")
+
+
+def load_system(source: str | os.PathLike[str]) -> System:
+    """Read a system of ours, RTS-GMLC or a PyPSA export, as a folder or zip file; or make one from a whole case."""
+    if (system := find_system(source)) is not None:
+        return system
+    if os.path.isdir(source) and not os.path.isfile(Path(source, "case.toml")):
+        raise CaseError(
+            f"'{source}' is not a system: it holds no system.toml, no SourceData/gen.csv as RTS-GMLC does, and no "
+            "network.csv with generators.csv as an export of PyPSA does."
+        )
+    return system_of(load_case(source))
+
+
+def find_system(source: str | os.PathLike[str]) -> System | None:
+    """None if the path holds no whole system."""
+    if not os.path.isdir(source) and not str(source).lower().endswith((".zip", stored.HEADER)):
+        return None
+    from planning.importers.formats.systems import folder_at, system_in
+
+    folder = folder_at(Path(source))
+    return system_in(folder) if folder else None
+
+
+def system_view(study: str) -> views.SystemView:
+    if (view := study_named(study).system_view) is None:
+        raise CaseError(f"The study '{study}' is not a view of a power system. Give it a case of its own.")
+    return view
+
+
+def system_of(case: Case) -> System:
+    """The system that a plain case describes."""
+    return system_view(case.study).system_of(case)
+
+
+def case_of_system(system: System, study: str, choices: Mapping[str, Any]) -> Case:
+    return views.case_of(system, schema_named(study), system_view(study), choices)
+
+
+def system_with_plan(system: System, result: Result) -> System:
+    put_in_force = system_view(result.study).put_in_force
+    if put_in_force is None:
+        raise CaseError(f"A plan of the study '{result.study}' has no outages to put in force.")
+    if result.view is None:
+        raise CaseError(f"This result has no plan to put in force. {result.reason}")
+    return put_in_force(system, result.view)
+
+
+def save_system(system: System, path: str | os.PathLike[str]) -> None:
+    write_files(stored.system_files(system), Path(path), stored.HEADER)
 
 
 def bundled_case(name: str) -> Case:
@@ -127,10 +230,22 @@ def trade_off(case: Case) -> TradeOff:
     return TradeOff(complete, points, None if complete else archive.why_given_up or archive.worker_warning or None)
 
 
-def front_of(case: Case) -> Front:
-    """The front that all cases with these tables and assumptions share, whatever their goals."""
+def front_of(case: Case, seeded: bool = True) -> Front:
+    """The front that all cases with these tables and assumptions share, whatever their goals.
+
+    Under a driver, a new front is `seeded` with the plans known without it.
+    """
     study = study_named(case.study)
-    return FRONTS.remember(_front_key(case), lambda: Front(case, study.method.engine, study.method.judge))
+
+    def new_front() -> Front:
+        front = Front(case, study.method.engine, study.method.judge)
+        if seeded and case.drivers:
+            at_rest = case.updated(dict.fromkeys(case.drivers))
+            if (known := FRONTS.known(_front_key(at_rest))) and known.archive.points:
+                start_from(study, front, known, at_rest)
+        return front
+
+    return FRONTS.remember(_front_key(case), new_front)
 
 
 def remember_plan(case: Case, plan: object) -> None:

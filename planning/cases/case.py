@@ -1,19 +1,24 @@
 """The case: an immutable, checked description of one planning problem."""
 
 import hashlib
+import os
+import threading
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from importlib import import_module
 from itertools import compress
 from operator import itemgetter
 from types import MappingProxyType, SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from planning.cases.cells import as_text
+from planning.cases.drivers import FUTURES
 from planning.cases.errors import CaseError, Problem
-from planning.cases.fields import Field, GoalSpec, Row, Rows, Schema, Settings, Table
+from planning.cases.fields import Field, Figures, GoalSpec, Row, Rows, Schema, Settings, Table
 from planning.cases.provenance import SOME_ASSUMED, Provenance
 from planning.cases.settings import (
     Goals,
@@ -123,6 +128,37 @@ class Case:
         kept = {name: self._reading(name) for name in self._rows if name not in tables}
         return build_case(self.schema, {**self.header(), "tables": {**kept, **tables}})
 
+    @cached_property
+    def drivers(self) -> dict[str, Any]:
+        """The values of the drivers that are not at rest."""
+        fields = (driver.field for driver in self.schema.drivers)
+        return {f.name: self.settings[f.name] for f in fields if self.settings[f.name] != f.default}
+
+    @property
+    def plain(self) -> "Case":
+        """With its drivers applied to its figures, and at rest. Engines, checkers and reports see only this."""
+        return self._plain if self.drivers else self
+
+    @cached_property
+    def _plain(self) -> "Case":
+        rows, changed_settings, digest = _driven(self)
+        settings = MappingProxyType({**self.settings, **changed_settings})
+        return replace(self, settings=settings, _rows=rows, rows_digest=digest)
+
+    def offers(self, driver: str) -> bool:
+        """Whether it has figures for that driver to act on."""
+        return self.schema.driver_named[driver].acts(self._rows, self.settings)
+
+    def names_for(self, driver: str) -> list[str]:
+        """The fuels, units or the like that the driver's value may name."""
+        return list(self.schema.driver_named[driver].names(self._rows))
+
+    @property
+    def _stated_settings(self) -> dict[str, Any]:
+        """Drivers at rest are left out, so that a case without any is stored as an older release stored it."""
+        at_rest = self.schema.driver_named.keys() - self.drivers.keys()
+        return {name: value for name, value in self.settings.items() if name not in at_rest}
+
     def _reading(self, name: str) -> Reading:
         rows = self._rows[name]
         return Reading(self.table(name), rows=list(rows), row_numbers=list(range(2, len(rows) + 2)))
@@ -191,7 +227,8 @@ class Case:
     def format(self) -> int:
         """The oldest case format that holds it. An older release then opens it, or refuses it: none drops a rule."""
         records = (table.since for table in self._records_kept)
-        return max(self.fields_format, PROVENANCE_SINCE if self.provenance else 1, *records)
+        drivers = (self.schema.settings[name].since for name in self.drivers)
+        return max(self.fields_format, PROVENANCE_SINCE if self.provenance else 1, *records, *drivers)
 
     @property
     def _records_kept(self) -> list[Table]:
@@ -199,8 +236,9 @@ class Case:
 
     @cached_property
     def fields_format(self) -> int:
-        """The oldest case format that has every table, column and setting that it uses, records aside."""
-        needed = [field.since for name, field in self.schema.settings.items() if self.settings[name] != field.default]
+        """The oldest case format that has every table, column and setting that it uses, records and drivers aside."""
+        settings = (field for name, field in self.schema.settings.items() if name not in self.schema.driver_named)
+        needed = [field.since for field in settings if self.settings[field.name] != field.default]
         needed += [2 for goal in self.schema.further_goals if self.goals.get(goal.name)]
         for table in self.schema.inputs:
             if self._rows[table.name]:
@@ -212,7 +250,8 @@ class Case:
 
     @property
     def stored_settings(self) -> list[Field]:
-        return [field for field in self.schema.settings.values() if field.since <= self.fields_format]
+        stated = (self.schema.settings[name] for name in self._stated_settings)
+        return [field for field in stated if field.since <= self.fields_format or field.name in self.drivers]
 
     @property
     def stored_tables(self) -> dict[str, list[Field]]:
@@ -254,7 +293,11 @@ class Case:
     @cached_property
     def front_key(self) -> str:
         """Equal for two cases that have the same efficient plans."""
-        shaping = [value for name, value in self._digested_settings.items() if self.schema.settings[name].shapes_front]
+        shaping = [
+            (name, value) if name in self.drivers else value
+            for name, value in self._digested_settings.items()
+            if self.schema.settings[name].shapes_front
+        ]
         inputs = self.rows_digest
         if self._records_kept:
             inputs = _rows_digest((self.table(table.name), self._rows[table.name]) for table in self.schema.inputs)
@@ -265,6 +308,10 @@ class Case:
         goals = [sorted(goal.items()) for goal in self.goals.values()]
         records = [self.rows_digest] if self._records_kept else []
         return _digest((self.front_key, self.title, self.source, self._digested_settings, goals, *records))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """As a folder, a `.zip` or an `.xlsx` file. The writers import this module, so the interface calls them."""
+        import_module("planning.api").save_case(self, path)
 
     def same_tables(self, other: "Case") -> bool:
         return self.rows_digest == other.rows_digest
@@ -321,6 +368,19 @@ def build_case(schema: Schema, document: Mapping[str, Any], file: str = "") -> C
         contradictions=tuple(_warnings(schema, rows)),
     )
     return case.noted(note.about(name) for name, reading in readings.items() for note in reading.notes)
+
+
+@cached(LRUCache(32), key=lambda case: (case.front_key, case.rows_digest), lock=threading.Lock())
+def _driven(case: Case) -> tuple[Rows, dict[str, Any], str]:
+    """The rows under the case's drivers, the settings that differ, and the rows' digest."""
+    figures = Figures({**case._rows, FUTURES: ()}, dict(case.settings))
+    for name, value in case.drivers.items():
+        driver = case.schema.driver_named[name]
+        driver.apply(figures, value)
+        figures.settings[name] = driver.field.default
+    changed = {name: value for name, value in figures.settings.items() if value != case.settings[name]}
+    digest = _rows_digest((case.table(name), rows) for name, rows in figures.rows.items())
+    return MappingProxyType(figures.rows), changed, digest
 
 
 def _is_replaced(before: tuple[Row, ...], after: tuple[Row, ...]) -> bool:

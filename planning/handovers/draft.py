@@ -9,10 +9,10 @@ from planning.cases import Case
 from planning.cases.case import build_case
 from planning.cases.fields import Row
 from planning.cases.provenance import SETTINGS, Origin, Provenance, Source
-from planning.importers.units.fuels import FIGURES, PER_MW, usual_figure
 from planning.results import Choice, View
 from planning.studies import schema_named
 from planning.studies.reliability.rules import in_net_load
+from planning.system.fuels import FIGURES, PER_MW, usual_figure
 from planning.text.notes import Note, Severity, assumption, texts
 from planning.text.words import amount, listing, number
 

@@ -8,11 +8,11 @@ import numpy as np
 from planning.cases.fields import Row
 from planning.handovers.draft import Draft
 from planning.importers.assembly.defaults import RESERVE_PCT
-from planning.importers.units.fuels import fuel_of
 from planning.results import Choice, View
 from planning.studies.reliability.fields import WEEKS
 from planning.studies.reliability.net_load import hours_of, weather_years
 from planning.studies.reliability.rules import in_net_load
+from planning.system.fuels import fuel_of
 from planning.text.notes import information
 from planning.text.words import counted
 

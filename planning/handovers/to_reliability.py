@@ -18,12 +18,12 @@ from planning.importers.assembly.defaults import OUTAGE_COST
 from planning.importers.assembly.fleet import counted_as_firm
 from planning.importers.assembly.origins import OUTAGES_IN_LOAD
 from planning.importers.assembly.study_table import ENDLESS_WATER
-from planning.importers.units.fuels import fuel_of
 from planning.importers.units.unit_rows import WIND_OR_SUN
 from planning.results import Choice, View
 from planning.studies.maintenance.dates import day_of
 from planning.studies.reliability.fields import WEEKS
 from planning.studies.reliability.rules import in_net_load
+from planning.system.fuels import fuel_of
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, number
 

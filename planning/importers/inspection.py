@@ -1,93 +1,127 @@
 """What was understood of a file, and what was assumed: `gridplan inspect`."""
 
+import json
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from planning.cases import Case, CaseError
+from planning.cases import Case, CaseError, Table
 from planning.cases.tables import read_table
 from planning.files import columns
 from planning.files.columns import Conventions
-from planning.files.layout import Layout, lay_out
-from planning.files.limits import refuse
+from planning.files.limits import read_bytes
 from planning.files.raw_sheet import RawSheet
-from planning.importers.kinds import kind_found, study_tables, whole_table
-from planning.importers.outages.logs import Dates, find_dates, read_log
-from planning.importers.series.profiles import as_profiles
-from planning.importers.series.report import profiles_report, series_report
-from planning.importers.series.values import read_series
+from planning.importers import reader, remembered
+from planning.importers.outages.logs import Log
+from planning.importers.reading import OUTAGES, TABLE, UNITS, Reading
+from planning.importers.series import reader as series
+from planning.importers.tables import Rows
 from planning.importers.units import unit_rows
-from planning.importers.units.fuels import fuel_of
-from planning.importers.units.unit_columns import UNIT_LIST, Found, find_columns, holds_numbers, lacking, words_in
+from planning.importers.units.unit_columns import UNIT_LIST
+from planning.importers.units.unit_list import Units
+from planning.system.fuels import fuel_of
 from planning.text.notes import information, texts, warning
 from planning.text.words import listing, suggestion
 
-MAIN_SHEET = 20  # rows, beyond which a sheet's problem must not be hidden by a lesser sheet's success
-
-
-class _Unrecognised(CaseError):
-    def __init__(self, layout: Layout, refusal: CaseError) -> None:
-        super().__init__(refusal.problems)
-        self.has_figures = any(holds_numbers(layout, index) for index in range(len(layout.header)))
+MOST_SHEETS = 40  # of a workbook, that are looked at
+MAIN_SHEET = 20  # rows, beyond which a sheet that is not understood may be the one that was meant
+NOTHING_STATED = Reading()
 
 
 def inspect(
-    found: Case | Sequence[RawSheet], column: str | None, conventions: Conventions, sheet: str | None = None
+    found: Case | Sequence[RawSheet],
+    column: str | None,
+    conventions: Conventions,
+    sheet: str | None = None,
+    stated: Reading = NOTHING_STATED,
+    earlier: Sequence[Reading] = (),
 ) -> dict[str, Any]:
-    """Without `sheet`, the longest one that is understood is read."""
-    report = _report(found, column, conventions, sheet)
+    """Without `sheet`, the longest one that is understood is read. `earlier` are the readings of other files."""
+    if isinstance(found, Case):
+        if sheet is not None or stated != NOTHING_STATED:
+            raise CaseError("This file is a whole case, which is read with all its tables. Leave out --sheet and --as.")
+        report = _of_case(found)
+    else:
+        stated = replace(stated, decimal=conventions.decimal, dates=conventions.dates, encoding=conventions.encoding)
+        sheets = found if sheet is None else [_sheet_named(found, sheet)]
+        report = _of_sheets(sheets, stated, reader.Expected(column=column), earlier)
     notes = report["notes"]
     return report | {"notes": texts(notes), "messages": [note.message() for note in notes]}
 
 
-def _report(
-    found: Case | Sequence[RawSheet], column: str | None, conventions: Conventions, sheet: str | None
+def saved_reading(path: Path) -> Reading:
+    """From what `inspect --json` printed for an earlier file."""
+    try:
+        record = json.loads(read_bytes(path))["reading"]
+    except (json.JSONDecodeError, UnicodeError, LookupError, TypeError, RecursionError):
+        raise CaseError(f"'{path.name}' is neither a case nor what `inspect --json` printed for a table.") from None
+    return remembered.reading_from(record)
+
+
+def _of_sheets(
+    sheets: Sequence[RawSheet], stated: Reading, expected: reader.Expected, earlier: Sequence[Reading]
 ) -> dict[str, Any]:
-    if isinstance(found, Case):
-        if sheet is not None:
-            raise CaseError("This file is a whole case, which is read with all its tables. Leave out --sheet.")
-        return _of_case(found)
-    if sheet is not None:
-        return _of_grid(_sheet_named(found, sheet), column, conventions)
-    refusals, doubt = list[CaseError](), False
-    for grid in sorted(found, key=lambda grid: (unit_rows.is_lapsed(grid.sheet), -len(grid.rows))):
-        try:
-            report = _of_grid(grid, column, conventions)
-        except _Unrecognised as error:
-            refusals.append(error)
-            doubt |= error.has_figures and len(grid.rows) > MAIN_SHEET
-            continue
-        except CaseError as error:
-            refusals.insert(0 if all(isinstance(other, _Unrecognised) for other in refusals) else len(refusals), error)
-            if len(grid.rows) > MAIN_SHEET:
-                break
-            continue
-        if doubt and report["kind"] not in ("units", "outages"):
-            break
-        others = [f"'{other.sheet}'" for other in found if other is not grid]
-        if not others:
-            return report
-        if doubt:
-            note = warning(
-                "sheet-in-doubt",
-                "Warning: read the sheet '{sheet}', and not {others}. --sheet chooses another.",
-                sheet=grid.sheet,
-                others=listing(others),
-            )
+    known = [sheet for sheet in sheets if remembered.recalled(sheet, earlier)]
+    known = [sheet for sheet in known if any(sheet.sheet == reading.sheet for reading in earlier)] or known
+    if earlier and not known:
+        raise CaseError("This file does not have the headings of any that was read earlier. Leave out --like.")
+    sheet, reading = _likeliest(known or sheets, stated, expected, earlier)
+    contents = reader.read(sheet, reading, expected)
+    with reader.saying_kind(sheet, reading):
+        if isinstance(contents, Units):
+            report = _of_units(contents)
+        elif isinstance(contents, Log):
+            report = _of_outages(contents)
+        elif isinstance(contents, Rows):
+            report = _of_table(contents)
         else:
-            note = information(
-                "sheet-read",
-                "Read the sheet '{sheet}', and not {others}. --sheet chooses another.",
-                sheet=grid.sheet,
-                others=listing(others),
-            )
-        return report | {"notes": [note, *report["notes"]]}
-    if len(found) == 1:
-        raise refusals[0]
-    sheets = listing((f"'{grid.sheet}'" for grid in found), 20)
-    raise CaseError([*refusals[0].problems, *CaseError(f"The sheets are {sheets}. Choose one with --sheet.").problems])
+            report = series.report(contents, reading, expected.column)
+    if others := [other for other in sheets if other is not sheet]:
+        figures = {"sheet": sheet.sheet, "others": listing(f"'{other.sheet}'" for other in others)}
+        sentence = "Read the sheet '{sheet}', and not {others}. --sheet chooses another."
+        note = information("sheet-read", sentence, **figures)
+        if not known and any(len(other.rows) > max(MAIN_SHEET, len(sheet.rows)) for other in others):
+            sentence = "Warning: read the sheet '{sheet}', and not {others}. --sheet chooses another."
+            note = warning("sheet-in-doubt", sentence, **figures)
+        report["notes"] = [note, *report["notes"]]
+    record = remembered.record_of(reading, remembered.starting_from(sheet, stated, earlier))
+    return report | {"reading": record}
+
+
+def _likeliest(
+    sheets: Sequence[RawSheet], stated: Reading, expected: reader.Expected, earlier: Sequence[Reading]
+) -> tuple[RawSheet, Reading]:
+    """The longest that is understood. Another of its kind that is nearly as long makes a close call."""
+
+    def is_set_aside(sheet: RawSheet) -> bool:
+        return sheet.is_hidden or unit_rows.is_lapsed(sheet.sheet)
+
+    understood: list[tuple[RawSheet, Reading]] = []
+    for sheet in sorted(sheets, key=lambda sheet: (is_set_aside(sheet), -len(sheet.rows)))[:MOST_SHEETS]:
+        if understood and (is_set_aside(sheet) or len(sheet.rows) < 0.8 * len(understood[0][0].rows)):
+            break
+        try:
+            reading = reader.propose(sheet, remembered.starting_from(sheet, stated, earlier), expected)
+        except CaseError:
+            is_main = len(sheet.rows) > MAIN_SHEET and not (understood or stated.roles or expected.column)
+            if len(sheets) == 1 or is_main:
+                raise
+            continue
+        if len(sheets) == 1 or reader.is_understood(sheet, reading, expected):
+            understood.append((sheet, reading))
+    if not understood:
+        names = listing((f"'{other.sheet}'" for other in sheets), 20)
+        raise CaseError(f"No sheet is understood as it is. The sheets are {names}. Choose one with --sheet.")
+    sheet, reading = understood[0]
+    if rivals := [
+        other.sheet for other, its in understood[1:] if (its.kind, its.table) == (reading.kind, reading.table)
+    ]:
+        reading = replace(reading, sheet="").guessing("sheet", sheet.sheet, rivals, True)
+    return sheet, reading
 
 
 def _sheet_named(grids: Sequence[RawSheet], name: str) -> RawSheet:
@@ -125,84 +159,45 @@ def _of_case(case: Case) -> dict[str, Any]:
     return report | {"notes": list(case.messages)}
 
 
-def _of_grid(grid: RawSheet, column: str | None, conventions: Conventions) -> dict[str, Any]:
-    tables = [UNIT_LIST, *study_tables()]
-    layout = lay_out(grid, lambda header: max(columns.recognised(table, header) for table in tables))
-    units, table = find_columns(layout, UNIT_LIST), whole_table(layout)
-    kind = kind_found(units)
-    if kind == "outages" and (dates := find_dates(units)):
-        return _of_outages(units, dates, column, conventions)
-    if kind:
-        return _of_units(units, column, conventions)
-    is_named = "name" in units.by_heading or ("name" in units.fields and units.fuel is not None)
-    if column and is_named and unit_rows.mostly_differ(units.layout, units.fields["name"][0]):
-        return _of_units(units, column, conventions)
-    if not table and (profiles := as_profiles(layout, conventions)):
-        return profiles_report(profiles, column)
-    series = read_series(layout, conventions)
-    # Undated rows that count weeks or years are a study's table, and not hours.
-    if series and (series.dated or not table or table.name == "load" or len(layout.rows) > table.most_rows):
-        return series_report(series, column)
-    if table is None:
-        raise _Unrecognised(layout, _what_is_missing(layout, is_named, "capacity_mw" in units.by_heading))
-    reading = read_table(table, columns.read_sheet(grid, table, {"period_name": "week"}, conventions))
-    if reading.problems:
-        raise CaseError(reading.problems)
-    return {"kind": "table", "table": table.name, "rows": len(reading.rows), "notes": reading.notes}
+def _of_table(rows: Rows) -> dict[str, Any]:
+    """A column that the study needs and the file lacks is named: the page offers a value for it."""
+    table = rows.table
+    absent = [field.name for field in table.fields if field.required and field.name not in rows.columns]
+    given = tuple(field for field in table.fields if field.name in rows.columns)
+    if not given:
+        raise CaseError(f"No column of {rows.layout.file} is one of {table.name}. Choose them with --role.")
+    if absent:
+        table = Table(table.name, table.label, "", given, unique=(), most_rows=table.most_rows)
+    sheet = columns.sheet_of(rows.layout, table, rows.columns, {"period_name": "week"}, rows.reading.conventions)
+    checked = read_table(table, sheet)
+    if checked.problems:
+        raise CaseError(checked.problems)
+    notes = list(checked.notes)
+    if absent:
+        sentence = "Warning: a table of {table} also needs {columns}."
+        notes.append(warning("columns-absent", sentence, table=table.name, columns=listing(absent)))
+    return {"kind": TABLE, "table": table.name, "rows": len(checked.rows), "notes": notes}
 
 
-def _what_is_missing(layout: Layout, has_names: bool, has_capacities: bool) -> CaseError:
-    if has_names and not has_capacities:
-        return lacking(layout, "capacities", "Name their column with --column, or add one.")
-    if has_capacities and not has_names:
-        return lacking(layout, "names", "Head their column 'name', or add one.")
-    message = (
-        "this is no unit list, outage log, load series or table of a study. Looked for names with capacities, names "
-        "with start and end dates, and times with numbers, and found "
-        f"{f'the columns {listing(filter(None, layout.header), 12)}' if layout.rows else 'no rows under a header'}. "
-        "Keep one table under one row of headings, such as 'name' and 'capacity_mw', or 'time' and 'load_mw'."
-    )
-    return refuse(layout.file, message)
-
-
-def _capacity(found: Found, column: str | None) -> tuple[Layout, int | None]:
-    layout, options = found.layout, found.fields.get("capacity_mw", [])
-    if column:
-        options = [index for index, heading in enumerate(layout.header) if heading.casefold() == column.casefold()][:1]
-        if not options:
-            raise refuse(layout.file, f"there is no column '{column}'. It has {listing(layout.header, 12)}.")
-    if len(options) > 1:
-        headings = listing((f"'{layout.header[index]}'" for index in options), joint="or")
-        raise refuse(layout.file, f"this is ambiguous: the capacity could be {headings}. Choose one with --column.")
-    if options and (unit := unit_rows.doubtful_unit(layout, options[0])):
-        layout = unit_rows.in_unit(layout, options[0], unit)
-    return layout, options[0] if options else None
-
-
-def _of_units(found: Found, column: str | None, conventions: Conventions) -> dict[str, Any]:
-    (layout, size), name = _capacity(found, column), found.fields["name"][0]
-    if size is None:
-        raise lacking(layout, "capacities", "Name their column with --column, or add one.")
-    layout = unit_rows.numbered(unit_rows.warned_of_lapsed(unit_rows.with_capacity(layout, size)), name)
-    layout = unit_rows.firm(layout, name, found.fuel, False)
-    sheet = columns.sheet_of(layout, UNIT_LIST, {"name": name, "capacity_mw": size}, {}, conventions)
-    reading = read_table(UNIT_LIST, sheet)
-    if reading.problems:
-        raise CaseError(reading.problems)
-    sizes = [unit.capacity_mw for unit in reading.rows]
-    report: dict[str, Any] = {"kind": "units", "units": len(sizes), "capacity_mw": _sum(sizes)}
-    if found.fuel is not None:
+def _of_units(units: Units) -> dict[str, Any]:
+    layout = unit_rows.firm(units.layout, units.columns["name"], units.columns.get("fuel"), False)
+    mapping = {role: units.columns[role] for role in ("name", "capacity_mw")}
+    checked = read_table(UNIT_LIST, columns.sheet_of(layout, UNIT_LIST, mapping, {}, units.reading.conventions))
+    if checked.problems:
+        raise CaseError(checked.problems)
+    sizes = [unit.capacity_mw for unit in checked.rows]
+    report: dict[str, Any] = {"kind": UNITS, "units": len(sizes), "capacity_mw": _sum(sizes)}
+    if "fuel" in units.columns:
         by_fuel = Counter[str]()
-        for word, capacity in zip(words_in(layout, found.fuel), sizes):
+        for word, capacity in zip(units.words("fuel"), sizes):
             by_fuel[fuel_of(word).name] += capacity
         report["by_fuel_mw"] = {fuel: round(capacity, 6) for fuel, capacity in by_fuel.most_common()}
-    return report | {"notes": reading.notes}
+    return report | {"notes": checked.notes}
 
 
-def _of_outages(found: Found, dates: Dates, column: str | None, conventions: Conventions) -> dict[str, Any]:
-    layout, size = _capacity(found, column)
-    log = read_log(unit_rows.warned_of_lapsed(layout, True), found.fields["name"][0], size, dates, conventions)
-    units, notes = dict.fromkeys(outage.unit for outage in log.outages), list(log.notes)
+def _of_outages(log: Log) -> dict[str, Any]:
+    units = dict.fromkeys(outage.unit for outage in log.outages)
+    notes = list(log.notes)
     sizes = [log.capacities[unit] for unit in units if unit in log.capacities]
     if len(sizes) < len(units):
         which = listing((f"'{unit}'" for unit in units if unit not in log.capacities), 5)
@@ -214,7 +209,7 @@ def _of_outages(found: Found, dates: Dates, column: str | None, conventions: Con
             )
         )
     return {
-        "kind": "outages",
+        "kind": OUTAGES,
         "outages": len(log.outages),
         "units": len(units),
         "capacity_mw": _sum(sizes) if sizes else None,

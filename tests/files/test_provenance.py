@@ -12,8 +12,8 @@ from planning.files.folder import case_files
 from planning.files.workbook import case_workbook
 from planning.importers.inspection import inspect
 from planning.importers.recognise import read_file
-from planning.importers.units.fuels import FIGURES
 from planning.studies.maintenance.present.plan_editor import _in_force
+from planning.system.fuels import FIGURES
 from tests.files.saving import as_csv
 from tests.files.test_profiles import LOAD, RAMP, UNITS, Form, timed
 from tests.handovers.test_handovers import given, handed_over

@@ -8,9 +8,10 @@ from streamlit.testing.v1 import AppTest
 import planning
 from planning.files.columns import Conventions
 from planning.importers.inspection import inspect
-from planning.importers.kinds import kind_of
+from planning.importers.reader import propose
+from planning.importers.reading import Reading
 from planning.importers.recognise import read_file
-from planning.importers.units.fuels import fuel_of
+from planning.system.fuels import fuel_of
 from tests.support import loads, make_case
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -30,15 +31,17 @@ def _page(grid, study, settings):
     import streamlit as st
 
     from planning.cases import CaseError
+    from planning.dashboard.upload import sheets
     from planning.dashboard.upload.table_form import table_form
-    from planning.files import columns
+    from planning.files.columns import Conventions
     from planning.studies import schema_named
 
-    table = schema_named(study).table("units")
+    schema = schema_named(study)
+    (use,) = sheets.ask_uses({"k": [grid]}, schema, Conventions())
     try:
-        st.session_state["made"] = table_form(
-            columns.layout_for(grid, table), table, settings, columns.Conventions(), "k"
-        )
+        if use.problems:
+            raise CaseError(use.problems)
+        st.session_state["made"] = table_form(use.contents, schema.table("units"), settings, "k")
     except CaseError as error:
         st.session_state["made"] = error
 
@@ -83,11 +86,10 @@ def test_repeated_names_are_numbered():
     assert [name for name, _ in sizes(form("name,MW\nA,1\nA,2\nA (1),3"))] == ["A (2)", "A (3)", "A (1)"]
 
 
-def test_rows_without_a_capacity_can_be_skipped():
+def test_rows_without_a_capacity_are_left_out_with_a_warning():
     page = form("blank_and_repeated.csv")
     assert sizes(page) == [("Alder (1)", 400), ("Alder (2)", 400), ("Row 4", 30), ("Birch", 250)]
-    assert page.checkbox("k_sized").label == "Go on with the 4 rows with a capacity" and "row 5" in notes(page)
-    assert len(made(page.checkbox("k_sized").uncheck().run(), "name")) == 5
+    assert "Warning: left out row 5" in notes(page)
 
 
 def test_outage_lengths_follow_the_fuel():
@@ -181,7 +183,7 @@ def test_a_multiplier_that_is_not_understood_is_asked_about():
     text = "name,capacity (zig kW)\nA,40"
     with pytest.raises(planning.CaseError, match="not understood"):
         inspected(text)
-    assert sizes(form(text).selectbox("k_1_in").select("GW").run()) == [("A", 40_000)]
+    assert sizes(form(text).selectbox("k_0_units_unit").select("GW").run()) == [("A", 40_000)]
 
 
 def test_a_refusal_says_what_is_missing():
@@ -194,7 +196,7 @@ def test_some_rows_of_a_large_register_can_be_kept():
     page = form("name,MW,country,status\n" + "\n".join(rows), "reliability", {})
     with pytest.raises(planning.CaseError, match=r"1,299 rows.*Keep only some rows"):
         made(page)
-    page.multiselect("k_rows").select(2).run().multiselect("k_rows_2").select("A").run()
+    page.multiselect("k_0_units_keep").select("country").run().multiselect("k_0_units_keep:country").select("A").run()
     assert made(page, "name") == [(f"U{n}",) for n in range(0, 1300, 100) if n != 100]
 
 
@@ -219,7 +221,7 @@ def test_a_log_without_capacities():
     assert (report["kind"], report["outages"], report["capacity_mw"]) == ("outages", 4, None)
     assert "capacities are missing" in report["notes"][-1]
     with pytest.raises(planning.CaseError, match="capacities are missing"):
-        made(form("overhaul_history.csv"))
+        made(form("overhaul_history.csv", "reliability", {}))
 
 
 def test_a_log_is_cut_to_the_horizon_and_merged():
@@ -257,4 +259,4 @@ def test_other_logs_with_partial_outages(text):
     ],
 )
 def test_series_and_branches_are_neither_units_nor_outages(text):
-    assert kind_of(grids(text)[0], Conventions()) == ""
+    assert propose(grids(text)[0], Reading()).kind in ("load", "table")

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from planning.importers.units.fuels import FIGURES
+from planning.system.fuels import FIGURES
 
 
 def figures_by_fuel(usual: Mapping[str, Mapping[str, Any]], key: str) -> dict[str, dict[str, Any]]:

@@ -12,9 +12,9 @@ from planning.importers.assembly.imported import ImportedTable
 from planning.importers.assembly.study_table import ENDLESS_WATER
 from planning.importers.series.profile_units import Following, Plant
 from planning.importers.units.extras import is_store
-from planning.importers.units.fuels import fuel_of
 from planning.importers.units.unit_columns import has_no_value
 from planning.importers.units.unit_rows import WIND_OR_SUN
+from planning.system.fuels import fuel_of
 from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import counted, listing, number
 

@@ -14,9 +14,15 @@ from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.numerals import as_number
 from planning.importers.assembly.imported import HORIZON, ImportedTable
-from planning.importers.units.fuels import COSTS, FIGURES, OTHER, PER_MW, fuel_of, usual_figure
+from planning.importers.outages.logs import Log
+from planning.importers.reading import role_for
+from planning.importers.units import unit_rows
+from planning.importers.units.extras import EXTRAS, holds_weeks
 from planning.importers.units.heat_rates import own_costs
-from planning.importers.units.unit_columns import words_in
+from planning.importers.units.labels import LABELS
+from planning.importers.units.unit_columns import lacking, words_in
+from planning.importers.units.unit_list import Units
+from planning.system.fuels import COSTS, FIGURES, OTHER, PER_MW, fuel_of, usual_figure
 from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import listing
 
@@ -81,8 +87,30 @@ def _per_dollar(settings: Mapping[str, Any]) -> float:
 
 def within_table(file: str, count: int, table: Table) -> None:
     if count > table.most_rows:
-        advice = " Keep only some rows, such as one country's or those in service." * bool(columns.size_field(table))
+        advice = " Keep only some rows, such as one country's or those in service." if columns.size_field(table) else ""
         raise refuse(file, f"this is too large: it has {count:,} rows, and the limit is {table.most_rows:,}.{advice}")
+
+
+def unit_fields(units: Units, table: Table) -> dict[str, int]:
+    """The columns of a list that this study's table of units has a field for, but for its labels and extras."""
+    layout = units.layout
+    roles = {field.name: role_for(field).name for field in table.fields} | {columns.size_field(table): "capacity_mw"}
+    found = {name: units.columns[role] for name, role in roles.items() if role in units.columns}
+    for name in ("earliest_start", "latest_end"):  # a register's dates are those of a unit's life, or of one outage
+        is_optional = name in found and not table.by_name[name].required
+        if is_optional and layout.header[found[name]] != name and not holds_weeks(layout, found[name]):
+            del found[name]
+    apart = (*LABELS, *EXTRAS) if table.name == "units" else ()
+    return {name: index for name, index in found.items() if name not in apart}
+
+
+def fleet_of(log: Log) -> Units:
+    """The units that a log names, each as its first row gives it."""
+    rows = log.rows
+    if "capacity_mw" not in rows.columns:
+        raise lacking(rows.layout, "capacities")
+    layout = unit_rows.with_capacity(rows.layout, rows.columns["capacity_mw"])
+    return replace(rows, layout=unit_rows.one_for_each_unit(layout, rows.columns["name"]))
 
 
 def study_table(

@@ -3,15 +3,15 @@
 import re
 
 from planning.files.columns import key_of
-from planning.importers.units.fuels import fuel_of
+from planning.system.fuels import fuel_of
 
 WEATHER_KINDS = ("wind", "sun", "hydro")
 TOTAL = r"total|system|gesamt|합계|合計|合计|всего|итого"
 SUM = rf"^\W*(sum( of all)?|summe|all|({TOTAL})\b.*)\W*$"
-ACTUAL = r"actual|실적|実績|实际|實際|\breal\b|réalis|rzeczywist|факт|gerçekleşen"
+ACTUAL = r"actual|measured|실적|実績|实际|實際|\breal\b|réalis|rzeczywist|факт|gerçekleşen"
 DEMAND = r"(?<![a-z])(load|last)|demand|consu[mo]|consomm|verbrauch|carga|수요|부하|需要|负荷|負荷|потреблен|нагрузк"
 GENERATION = r"generat|generaci|erzeugung|produ[ck]|output|発電|发电|발전|генерац"
-PER_CENT_SIGN = r"%|per.?cent|pct"
+PER_CENT_SIGN = r"%|per.?cent|pct|_perc$"
 DIRECT_CURRENT, ALTERNATING_CURRENT = r"(?<![a-z])dc(?![a-z])", r"(?<![a-z])ac(?![a-z])"
 YEAR = r"^(19|20)\d\d$"
 WORDS = {
@@ -20,10 +20,10 @@ WORDS = {
     r"|가격|단가|가중평균|precio|preço|prezzo|prijs|\bcena|fiyat|цена|価格|单价|电价|tariff|(/|per )\s?[km]wh",
     "heat": r"heat|thermal|w[äa]e?rme|steam|^q(\b|_)|열"
     r"|chaleur|\bcalore?\b|warmte|v[äa]rme|lämpö|ciepł|\btepl[ao]|тепл|熱|热|[kmg]wh?_?th\b",
-    "forecast": r"forecast|day.?ahead|progno[sz]|predict|예측|전망"
+    "forecast": r"forecast|day.?ahead|progno[sz]|predict|\bp[19]0\b|예측|전망"
     r"|pr[ée]vis|pron[oó]stic|programad|tahmin|ennuste|прогноз|план|予測|予想|预测|預測",
     "other": rf"temp|°|%|humid|wind|solar|\bpv\b|residual|{GENERATION}|import|export|capacity"
-    r"|pump|pompage|供給|太陽光|風力|기온|공급|m/s|/m[2²]|hz\b"
+    r"|pump|pompage|供給|太陽光|風力|기온|공급|m/s|/m[2²]|hz\b|frequen|voltage|[km]var|co2|intensity|yield"
     r"|^(index|no|(pt)?id|year|month|day|week|weekday|dst|hour|period|t|순번|시간|per unit)$|^unnamed",
     "load": r"load|demand|actual|consum|last|verbrauch|^p(\b|_)|power|electric|수요|부하|전력"
     r"|^(nd|tsd)$|consomm|carga|carico|fabbisogno|verbruik|f[öo]rbru|kulutus|zapotrzeb|obciąż|zatížen|spotřeb"

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from planning.cases import Field, Table
+from planning.cases import Field
 from planning.cases.cells import Unknown, as_text
 from planning.files import columns
 from planning.files.columns import Conventions
@@ -13,9 +13,9 @@ from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.numerals import as_number
 from planning.importers.assembly.imported import ImportedTable
-from planning.importers.units.fuels import fuel_of
 from planning.importers.units.heat_rates import GJ_IN_MMBTU, full_load_rates
-from planning.importers.units.unit_columns import Found, has_no_value, holds_numbers, sample
+from planning.importers.units.unit_columns import has_no_value, holds_numbers, sample
+from planning.system.fuels import fuel_of
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing
 
@@ -37,31 +37,22 @@ _HEADINGS = {
 }
 
 
-def with_extras(table: Table) -> Table:
-    """A table of units whose study takes them; commitment keeps its stores elsewhere."""
-    if "co2_per_mwh" not in table.by_name or not columns.size_field(table):
-        return table
-    return replace(table, fields=(*table.fields, *(f for f in (ENERGY, EFFICIENCY) if f.name not in table.by_name)))
-
-
-def extras_found(found: Found) -> Found:
-    layout, fields = found.layout, {name: best for name, best in found.fields.items() if name not in EXTRAS}
-    for name in ("earliest_start", "latest_end"):  # a register's dates are those of a unit's life, or of one outage
-        if name in fields and layout.header[fields[name][0]] != name and not _holds_weeks(layout, fields[name][0]):
-            del fields[name]
-    free = [i for i in range(len(layout.header)) if not any(i in best for best in fields.values())]
+def extra_columns(layout: Layout, taken: set[int]) -> dict[str, list[int]]:
+    free = [index for index in range(len(layout.header)) if index not in taken]
+    found: dict[str, list[int]] = {}
     for name, patterns in _HEADINGS.items():
         own = [i for i in free if layout.header[i].strip().casefold() == name]
         for words in patterns if name != "efficiency" else patterns[:1]:
             own = own or [i for i in free if re.search(words, layout.header[i], re.I) and holds_numbers(layout, i)]
-        if name == "efficiency" and ENERGY.name in fields:
+        if name == "efficiency" and found[ENERGY.name]:
             own = own or [i for i in free if re.search(patterns[1], layout.header[i], re.I)]
-        own = own or [i for i in found.fields.get(name, ()) if name == "co2_per_mwh" and "(" not in layout.header[i]]
-        fields |= {name: own[:1]} if own else {}
-    return replace(found, fields=fields)
+        if name == "co2_per_mwh":
+            own = own or [i for i in free if re.fullmatch(r"(?i)co[2₂]( per mwh)?", layout.header[i])]
+        found[name] = own
+    return found
 
 
-def _holds_weeks(layout: Layout, index: int) -> bool:
+def holds_weeks(layout: Layout, index: int) -> bool:
     return all(1 <= (as_number(cell) or 0) <= 52 for cell in sample(layout, index))
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from planning.cases import CaseError, Field, Table
@@ -14,11 +14,12 @@ from planning.files.dates import moment
 from planning.files.layout import Layout
 from planning.files.limits import ROWS, refuse
 from planning.files.numerals import as_number
-from planning.importers.units.fuels import OTHER, fuel_of
-from planning.importers.units.labels import LABELS, label_columns
-from planning.text.notes import warning
+from planning.importers.reading import Reading
+from planning.importers.units.labels import label_columns
+from planning.system.fuels import OTHER, fuel_of, is_pumped
 from planning.text.words import listing
 
+_MAXIMUM = Table("units", "Units", "", (Field("max_mw", "Maximum output", "number", "", "MW"),))
 CAPACITY = Field("capacity_mw", "Capacity", "number", "Its size.", "MW", required=True)
 UNIT_LIST = Table("units", "Units", "", (name_field("The unit."), CAPACITY), unique=(), most_rows=ROWS)
 SAMPLE = 200  # cells, spread over a column, by which it is judged
@@ -26,7 +27,7 @@ POWER = re.compile(r"(?i)(?<![a-z])[kmg]w(?:_?el?|ac|p)?(?![a-z])|[кмг]вт(?
 _NO_CAPACITY = re.compile(
     r"(?i)\bmin|pmin|avail|dispon|verfügbar|mva|wh\b|kv\b|factor|%|/\s*[kmg]w|/\s*(min|h)|cost|price|therm(?!al unit)"
     r"|heat|wärme|mwth|pump|consum|storage|load|demand|peak|ramp|reserve|^year|install\w* year|date|jahr"
-    r"|최소|부하|수요|低下|最低|需要|负荷|теплов|\blast\b|charge|actual|forecast"
+    r"|최소|부하|수요|低下|最低|需要|负荷|теплов|\blast\b|charge|actual|forecast|requir|shunt"
 )
 #: Of several capacities, the one that the grid can count on now.
 _PREFERRED = (
@@ -36,25 +37,16 @@ _PREFERRED = (
 )
 _NO_NAME = re.compile(
     r"(?i)type|typ\b|tipo|fuel|status|state|owner|compan|operator|utility|participant|betreiber|countr|region|area"
-    r"|zone|date|year|jahr|count\b|number of|anzahl|source|categor|technolog|sector|code"
-    r"|コード|형식|形式|类型|тип|^units$"
+    r"|zone|date|year|jahr|count\b|number of|anzahl|source|categor|technolog|sector"
+    r"|형식|形式|类型|тип|^units$"
 )
+_CODE = re.compile(r"(?i)code|コード")
+_SECOND = re.compile(r"(?i)second|altern|back.?up|other|zweit|zusatz|보조")
 _FUEL = re.compile(
     r"(?i)fuel|energy.?source|carrier|energietr|brennstoff|combust|fili[eè]re|fonte|топлив|발전원|연료|燃料|能源"
 )
 _NO_VALUE = re.compile(r"(?i)[-–—.?x]*|n[./]?[ade]\.?|nan|null|none|tb[acd]|unknown|not found|k\.\s?a\.|미정|未定")
 _TECHNOLOGY = re.compile(r"(?i)t[yi]p|te[c]h?nolog|categor|тип|形式|種別|类型|종류")
-
-
-@dataclass(frozen=True)
-class Found:
-    """`fields` has each field's best columns: more than one means that the file leaves it open. The layout may have
-    gained a column, which joins a plant's name to its unit's."""
-
-    layout: Layout
-    fields: dict[str, list[int]]
-    fuel: int | None = None
-    by_heading: frozenset[str] = frozenset()
 
 
 def sample(layout: Layout, index: int) -> list[Any]:
@@ -87,65 +79,80 @@ def with_column(layout: Layout, heading: str, cells: Sequence[Any]) -> Layout:
     )
 
 
-def find_columns(layout: Layout, table: Table) -> Found:
-    fields, size, width = columns.match(table, layout.header), columns.size_field(table), len(layout.header)
-    if not size or not layout.rows:
-        return Found(layout, fields)
-    labels = {name: fields.pop(name)[:1] for name in LABELS if name in fields}  # a plant may yet be part of the name
-    if not all(field.name in fields for field in table.fields if field.required):
-        fields.pop("unit", None)  # in a register, it is the number of a unit within its plant
-    for name in ("cost_per_mwh", "cost_linear"):  # the price of fuel is not that of power
-        if any(re.search(r"(?i)btu|gj|gcal|/\s*t(on|\b)", layout.header[index]) for index in fields.get(name, ())):
-            del fields[name]
-    if size in fields and not holds_numbers(layout, fields[size][0]) and _capacities(layout, set(fields[size])):
-        del fields[size]  # such as a 'size' that is large or small
-    taken = {index for name, found in fields.items() if name != "name" for index in found}
-    if size not in fields and (sizes := _capacities(layout, taken)):
-        fields[size] = sizes
-    taken |= set(fields.get(size, ()))
-    naming = [*fields.get("name", ()), *_naming(layout, taken | set(fields.get("name", ())))]
-    by_heading = {"name"} if naming else set()
-    by_heading |= {size} if size in fields else set()
-    fuel = _fuel(layout, taken | set(naming[:1]))
-    naming = [index for index in naming if index != fuel] or _most_varied(layout, taken | {fuel})
-    if size not in fields and fuel is not None and (sizes := _plain_numbers(layout, taken | set(naming))):
-        fields[size] = sizes
-    if naming and len(fields.get("name", ())) < 2:
-        layout, fields["name"] = _telling_apart(layout, naming)
-    for name in {"name", size} - by_heading:
-        if len(fields.get(name, ())) == 1:
-            heading, what = layout.header[fields[name][0]], "names" if name == "name" else "capacities"
-            note = warning(
-                "column-by-content",
-                "Warning: no heading says which column has the {what}, so '{heading}' was taken, by its content.",
-                what=what,
-                heading=heading,
-            )
-            layout = replace(layout, notes=[*layout.notes, note])
-    if "plant" in table.by_name:
-        used = {index for found in fields.values() for index in found}
-        worded = [
-            i for i in range(width) if i not in {*used, fuel} and sample(layout, i) and not holds_numbers(layout, i)
-        ]
-        labels = label_columns(layout, worded) | ({} if fuel is None else {"fuel": [fuel]}) | labels
-        fields |= {name: labels[name] for name in LABELS if name in labels and labels[name][0] not in used}
-    elif "fuel" in table.by_name and (own := labels.get("fuel") or ([] if fuel is None else [fuel])):
-        fields["fuel"] = own
-    return Found(layout, fields, fuel, frozenset(by_heading))
+def holds_words(layout: Layout, index: int) -> bool:
+    return bool(sample(layout, index)) and not holds_numbers(layout, index) and not holds_dates(layout, index)
 
 
-def lacking(layout: Layout, what: str, advice: str) -> CaseError:
+def holds_sentences(layout: Layout, index: int) -> bool:
+    cells = [as_text(cell) for cell in sample(layout, index)]
+    return sum(len(cell) > 60 or len(re.findall(r" [a-z]{4}", cell)) > 1 for cell in cells) > len(cells) / 2
+
+
+def holds_power_units(layout: Layout, index: int) -> bool:
+    cells = sample(layout, index)
+    return bool(cells) and all(POWER.fullmatch(as_text(cell).strip()) for cell in cells)
+
+
+def with_main_columns(layout: Layout, reading: Reading, other_roles: set[int]) -> Reading:
+    """With the name, the capacity, the fuel and the labels. `other_roles` are columns that hold something else."""
+    matched = columns.match(UNIT_LIST, layout.header)
+    decided = reading.columns_in_use(layout)
+    taken = other_roles | decided
+    sizes = [index for index, heading in enumerate(layout.header) if columns.key_of(heading, False) == "maxmw"]
+    sizes = sizes or matched.get("capacity_mw") or columns.match(_MAXIMUM, layout.header).get("max_mw", [])
+    sizes = [index for index in sizes if index not in decided]
+    others = _capacities(layout, taken | set(sizes))
+    if not sizes or (others and not holds_numbers(layout, sizes[0])):  # such as a 'size' that is large or small
+        sizes = _preferred(layout, others)
+    if sizes:
+        passed_over = [] if len(sizes) > 1 else [index for index in others if index not in sizes]
+        reading = reading.guessing_column(layout, "capacity_mw", sizes + passed_over, is_close=len(sizes) > 1)
+    taken |= set(sizes)
+    named = [i for i in matched.get("name", ()) if i not in decided and not holds_power_units(layout, i)]
+    naming = [*named, *_naming(layout, taken | set(named))]
+    reading = _with_fuel(layout, reading, taken | set(naming[:1]))
+    taken |= reading.columns_in_use(layout)
+    naming = [index for index in naming if index not in reading.columns(layout, "fuel")]
+    if len(named) > 1:
+        reading = reading.guessing_column(layout, "name", named, is_close=True)
+    elif naming:
+        parts = _telling_apart(layout, naming)
+        passed = [layout.names[index] for index in naming if index not in parts]
+        reading = reading.guessing("name", [layout.names[index] for index in parts], passed)
+    else:
+        varied = _most_varied(layout, taken)
+        reading = reading.guessing_column(layout, "name", varied, is_close=len(varied) > 1, by_content=True)
+    if not reading.is_decided("capacity_mw"):
+        numbers = _plain_numbers(layout, taken | reading.columns_in_use(layout)) if reading.roles["fuel"] else []
+        reading = reading.guessing_column(layout, "capacity_mw", numbers, is_close=len(numbers) > 1, by_content=True)
+    return _with_labels(layout, reading)
+
+
+def _with_labels(layout: Layout, reading: Reading) -> Reading:
+    """A plant may be a part of the name, but not the whole of it."""
+    name = reading.columns(layout, "name")
+    used = reading.columns_in_use(layout) - (set(name[:1]) if len(name) > 1 else set())
+    worded = [index for index in range(len(layout.header)) if index not in used and holds_words(layout, index)]
+    for role, fits in label_columns(layout, worded).items():
+        exact = [index for index, heading in enumerate(layout.header) if heading == role and index not in used]
+        reading = reading.guessing_column(layout, role, exact or fits)
+    return reading
+
+
+def lacking(layout: Layout, what: str) -> CaseError:
     """The refusal of a list in which no column of names, or of capacities, was found."""
     sought = {
         "names": "a heading such as 'name', 'unit' or 'plant', or a column of differing words",
         "capacities": "numbers under a heading such as 'capacity' or 'Pmax', or with MW or kW in it",
     }[what]
     headings = listing((f"'{heading}'" for heading in layout.header if heading), 12)
+    role = "name" if what == "names" else "capacity_mw"
+    advice = f"Choose their column (--role {role}=COLUMN, or on the page), or add one."
     return refuse(layout.file, f"the units' {what} are missing. Looked for {sought}, and found {headings}. {advice}")
 
 
 def _capacities(layout: Layout, taken: set[int]) -> list[int]:
-    fits = [
+    return [
         index
         for index, heading in enumerate(layout.header)
         if index not in taken
@@ -153,16 +160,23 @@ def _capacities(layout: Layout, taken: set[int]) -> list[int]:
         and not _NO_CAPACITY.search(heading.replace("_", " "))
         and holds_numbers(layout, index)
     ]
+
+
+def _preferred(layout: Layout, fits: list[int]) -> list[int]:
     for words in (CAPACITY_WORDS.pattern, *_PREFERRED):
         fits = [index for index in fits if re.search(words, layout.header[index], re.IGNORECASE)] or fits
     return fits
 
 
 def _plain_numbers(layout: Layout, taken: set[int]) -> list[int]:
-    """Columns of numbers that are neither years nor a count of the rows."""
+    """Columns of numbers that are neither years nor a count of the rows, and whose headings state no other unit."""
     fits = []
     for index, heading in enumerate(layout.header):
-        if index not in taken and holds_numbers(layout, index) and not _NO_CAPACITY.search(heading):
+        if (
+            index not in taken
+            and holds_numbers(layout, index)
+            and not re.search(rf"{_NO_CAPACITY.pattern}|[(\[]", heading)
+        ):
             values = [value for cell in sample(layout, index) if (value := as_number(cell)) is not None]
             first = [as_number(row[index]) for row in layout.rows[:5]]
             counts = any(first == list(range(start, start + len(first))) for start in (0, 1))
@@ -181,7 +195,9 @@ def _naming(layout: Layout, taken: set[int]) -> list[int]:
         and not any(words.search(heading) for words in (_NO_NAME, POWER, CAPACITY_WORDS, _FUEL))
         and sample(layout, index)
         and not holds_dates(layout, index)
+        and not holds_power_units(layout, index)
     ]
+    fits = [index for index in fits if not _CODE.search(layout.header[index])] or fits
 
     def rank(index: int) -> tuple[bool, bool, int]:
         heading = layout.header[index]
@@ -191,49 +207,58 @@ def _naming(layout: Layout, taken: set[int]) -> list[int]:
     return sorted(fits, key=rank)
 
 
-def _most_varied(layout: Layout, taken: set[Any]) -> list[int]:
-    counts = {
-        index: len(set(words_in(layout, index)))
-        for index in range(len(layout.header))
-        if index not in taken and sample(layout, index)
-        if not holds_numbers(layout, index) and not holds_dates(layout, index)
-    }
-    return [max(counts, key=counts.__getitem__)] if counts else []
+def _most_varied(layout: Layout, taken: set[int]) -> list[int]:
+    """The columns of words that could each be the names. Sentences are no names, unless there is nothing else."""
+    worded = [index for index in range(len(layout.header)) if index not in taken and holds_words(layout, index)]
+    worded = [index for index in worded if not holds_sentences(layout, index)] or worded
+    counts = {index: len(set(words_in(layout, index))) for index in worded}
+    most = max(counts.values(), default=0)
+    return sorted((index for index in worded if counts[index] >= 0.8 * most), key=lambda index: -counts[index])
 
 
-def _telling_apart(layout: Layout, naming: Sequence[int]) -> tuple[Layout, list[int]]:
+def _telling_apart(layout: Layout, naming: Sequence[int]) -> list[int]:
     """Where names repeat, a plant's name and its unit's together may not."""
     best, *others = naming
     own = words_in(layout, best)
     count = len(set(own))
     is_plant = bool(PLANT_WORDS.search(layout.header[best])) or not UNIT_WORDS.search(layout.header[best])
     for index in others if count < len(own) else ():
-        heading, theirs = layout.header[index], words_in(layout, index)
+        heading = layout.header[index]
         fits = UNIT_WORDS.search(heading) if is_plant else PLANT_WORDS.search(heading) or NAME_WORDS.search(heading)
-        if not fits or len(set(zip(own, theirs))) == count:
+        if not fits or len(set(zip(own, words_in(layout, index)))) == count:
             continue
         if count == 1 and not is_plant:
-            return layout, [index]
-        pair = (best, index) if is_plant else (index, best)
-        joined = [
-            unit if plant in unit and len(plant) > 2 else f"{plant} {unit}".strip()
-            for plant, unit in zip(*(words_in(layout, part) for part in pair))
-        ]
-        for place, row in enumerate(layout.rows):  # an error in either cell must still be refused
-            joined[place] = next((row[part] for part in pair if isinstance(row[part], Unknown)), joined[place])
-        return with_column(layout, " + ".join(layout.header[part] for part in pair), joined), [len(layout.header)]
-    return layout, [best]
+            return [index]
+        return [best, index] if is_plant else [index, best]
+    return [best]
 
 
-def _fuel(layout: Layout, taken: set[int]) -> int | None:
+def fuel_columns(layout: Layout, taken: set[int]) -> list[int]:
+    """The best first: by the share of the rows whose fuel it gives, and by its heading."""
     scores = {}
+    rows = layout.rows[:: len(layout.rows) // SAMPLE + 1]
     for index, heading in enumerate(layout.header):
         if index in taken or not sample(layout, index) or holds_numbers(layout, index):
             continue
-        fuels = [fuel_of(as_text(cell)) for cell in sample(layout, index)]
-        known = sum(0 if fuel is OTHER else 0.6 if fuel.name == "thermal" else 1 for fuel in fuels) / len(fuels)
+        # A cell that lists several things is no unit's fuel.
+        fuels = [fuel_of(word) for row in rows if (word := as_text(row[index])).count(",") < 3]
+        known = sum(0 if fuel is OTHER else 0.6 if fuel.name == "thermal" else 1 for fuel in fuels) / len(rows)
         if _FUEL.search(heading):
-            scores[index] = known + 0.3
-        elif known > 0.5 or (known and _TECHNOLOGY.search(heading)):
-            scores[index] = known + 0.1 * bool(_TECHNOLOGY.search(heading))
-    return max(scores, key=scores.__getitem__, default=None)
+            scores[index] = known + (-0.3 if _SECOND.search(heading) else 0.3)
+        elif _TECHNOLOGY.search(heading) and known:
+            scores[index] = known + 0.1
+        elif known > 0.5:
+            scores[index] = known
+    return sorted(scores, key=lambda index: -scores[index])
+
+
+def _with_fuel(layout: Layout, reading: Reading, taken: set[int]) -> Reading:
+    """A second column is taken too if it tells pumped storage from other hydro."""
+    fits = fuel_columns(layout, taken)
+    chosen = fits[:1]
+    for index in fits[1:]:
+        pairs = set(zip(words_in(layout, fits[0]), words_in(layout, index)))
+        if len(chosen) < 2 and any(is_pumped(second) and not is_pumped(first) for first, second in pairs):
+            chosen.append(index)
+    passed_over = [layout.names[index] for index in fits if index not in chosen]
+    return reading.guessing("fuel", [layout.names[index] for index in chosen], passed_over)

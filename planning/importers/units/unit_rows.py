@@ -5,18 +5,14 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from planning.cases import CaseError
 from planning.cases.cells import Unknown
 from planning.files.layout import Layout
 from planning.files.limits import refuse
-from planning.files.measures import power_unit
-from planning.files.numerals import as_number
-from planning.importers.units.fuels import fuel_of
-from planning.importers.units.unit_columns import has_no_value, sample, words_in
+from planning.importers.units.unit_columns import has_no_value, words_in
+from planning.system.fuels import fuel_of
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, spans
 
-POWER_UNITS = {1e-3: "kW", 1.0: "MW", 10.0: "10 MW", 1e3: "GW"}
 _STATUS = re.compile(r"(?i)status|^state of|statut|[ée]tat\b|estado|situa[cç]|stato|статус|состояние|상태|状態|状态")
 _CALLED_OFF = r"cancel|withdrawn|dismiss|inactive|annul|anulad|storn|отмен|취소|中止|取消"
 _NOT_IN_SERVICE = (
@@ -90,16 +86,8 @@ def warned_of_lapsed(layout: Layout, of_outages: bool = False) -> Layout:
     return replace(layout, notes=[*layout.notes, note])
 
 
-def mostly_differ(layout: Layout, name: int) -> bool:
-    return len(set(words_in(layout, name))) >= len(layout.rows) / 10
-
-
-def lack_capacity(layout: Layout, size: int) -> list[bool]:
-    return [has_no_value(cell) for cell in layout.column(size)]
-
-
 def with_capacity(layout: Layout, size: int) -> Layout:
-    lacks = lack_capacity(layout, size)
+    lacks = [has_no_value(cell) for cell in layout.column(size)]
     note = warning(
         "no-capacity",
         "Warning: left out {rows} of {file}, with nothing under '{column}'.",
@@ -110,51 +98,18 @@ def with_capacity(layout: Layout, size: int) -> Layout:
     return _only(layout, [not lack for lack in lacks], note)
 
 
-def doubtful_unit(layout: Layout, size: int) -> str | None:
-    """None if the capacity's unit is plain; else the likely one, or '' if the heading has one that is not understood.
-
-    A title may state it. With none stated, sizes that are mostly above 5,000 can hardly be MW.
-    """
-    try:
-        if power_unit(layout.header[size]):
-            return None
-        titled = power_unit(layout.stated_unit)
-    except CaseError:
-        return ""
-    if titled and not titled[1]:
-        return None if titled[0] == 1 else POWER_UNITS.get(titled[0], f"{titled[0]:g} MW")
-    values = [value for cell in sample(layout, size) if (value := as_number(cell))]
-    return "kW" if sum(value > 5000 for value in values) > len(values) / 2 else None
-
-
-def in_unit(layout: Layout, size: int, unit: str) -> Layout:
-    """With the capacity's unit stated, in place of whatever its heading says."""
-    header = [f"Capacity ({unit})" if index == size else heading for index, heading in enumerate(layout.header)]
-    note = warning(
-        "capacity-unit-assumed",
-        "Warning: '{column}' is assumed to be in {unit}.",
-        column=layout.header[size],
-        unit=unit,
-    )
-    return replace(layout, header=header, notes=[*layout.notes, note])
-
-
-def lack_own_name(layout: Layout, name: int) -> list[bool]:
-    names = words_in(layout, name)
-    counts = Counter(names)
-    return [not word or counts[word] > 1 for word in names]
-
-
 def numbered(layout: Layout, name: int) -> Layout:
     """A repeated name gets a number, and a blank one its row's."""
-    lacks, names = lack_own_name(layout, name), words_in(layout, name)
+    names = words_in(layout, name)
+    counts = Counter(names)
+    lacks = [not word or counts[word] > 1 for word in names]
     if not any(lacks):
         return layout
     rows, fresh = [list(row) for row in layout.rows], Names(names)
     for row, word, number, lack in zip(rows, names, layout.row_numbers, lacks):
         if lack and not isinstance(row[name], Unknown):
             row[name] = fresh.numbered(word) if word else fresh.unused(f"Row {number}")
-    repeated = [f"'{word}'" for word, count in Counter(names).items() if word and count > 1]
+    repeated = [f"'{word}'" for word, count in counts.items() if word and count > 1]
     notes = list[Note]()
     if repeated:
         notes.append(

@@ -15,6 +15,7 @@ from planning.results.result import Result
 from planning.studies.base.idle import Closed, Idle
 from planning.studies.base.lesson import Lesson
 from planning.studies.base.plan_editor import PlanEditor
+from planning.studies.base.simulating import Simulator
 from planning.studies.base.what_if import WhatIf
 from planning.system.views import SystemView
 from planning.text.notes import Note
@@ -151,6 +152,7 @@ class Study:
     plausibility: Plausibility = Plausibility()
     plan_editor: PlanEditor | None = None
     kinds: Kinds | None = None
+    simulator: Simulator | None = None
     system_view: SystemView | None = None  # how it makes its case from a system
     #: What a page with a bare address shows: a bundled case, and changes that put its goals in tension.
     opening: tuple[str, Mapping[str, Any]] = ("", MappingProxyType({}))

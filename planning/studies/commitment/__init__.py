@@ -4,10 +4,11 @@ from planning.cases import Case
 from planning.results import Report, View
 from planning.studies.base.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
 from planning.studies.base.idle import Idle, all_have, lacks
-from planning.studies.commitment import check
+from planning.studies.commitment import check, from_system
 from planning.studies.commitment.case import RAMP_COLUMNS, SCHEMA, has_column, tabu_settings
 from planning.studies.commitment.engine import CommitmentEngine
 from planning.studies.commitment.present import charts, report, teaching
+from planning.studies.commitment.what_if import WHAT_IF
 from planning.text.notes import Note, warning
 
 TABU_LEVERS = ("tabu_size", "iterations", "relink_after", "relink_every", "slow_motion")
@@ -86,5 +87,7 @@ STUDY = Study(
         settings_in_force=tabu_settings,
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
+    what_if=WHAT_IF,
     plausibility=Plausibility(_sizes, _costless),
+    system_view=from_system.VIEW,
 )

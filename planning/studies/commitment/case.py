@@ -5,12 +5,15 @@ from itertools import pairwise
 from typing import Any
 
 from planning.cases import Case, Field, GoalSpec, Problem, Schema, Table
+from planning.cases.drivers import DEMAND, FUEL, RENEWABLES, Cells, by_fuel, removing, scaling, with_drivers
 from planning.cases.fields import Row, Rows, Settings, name_field, too_large, unknown_references
 from planning.studies.commitment.contradictions import contradictions
 
 MONEY = "{currency}"
 SMALL_SYSTEM = 20  # units up to which the paper uses its small neighbourhood
+RENEWABLE_PARTS = {"wind_mw": "Wind", "sun_mw": "Sun", "water_mw": "Water"}
 RAMP_COLUMNS = ("ramp_mw", "ramp_up_mw", "ramp_down_mw", "startup_mw", "shutdown_mw")
+FUEL_COSTS = Cells("units", ("cost_fixed", "cost_linear", "cost_quadratic", "curve_cost"))
 
 UNITS = Table("units", "Units", "One row for each thermal unit.", (
     name_field("The unit."),
@@ -54,6 +57,8 @@ PERIODS = Table("periods", "Hours", "One row for each hour.", (
     Field("reserve_mw", "Reserve", "number", "Spinning reserve needed. Blank uses the setting.", "MW"),
     Field("renewable_min_mw", "Least renewable", "number", "Free output that must be taken.", "MW", default=0.0),
     Field("renewable_max_mw", "Greatest renewable", "number", "Free output that may be taken.", "MW", default=0.0),
+    *(Field(name, label, "number", "Its part of the free output that may be taken, for the charts.", "MW", default=0.0,
+            since=3) for name, label in RENEWABLE_PARTS.items()),
 ), unique=("period",), counter="period", most_rows=750)  # fmt: skip
 STORAGE = Table("storage", "Storage", "One row for each battery, pumped storage plant or reservoir.", (
     name_field("The store."),
@@ -208,16 +213,30 @@ def _list_problems(unit: Row) -> Iterator[tuple[str, str]]:
                 yield "has a curve that is not convex: each step must cost at least as much per MW as the last.", values
 
 
-SCHEMA = Schema(
+_WITHOUT_DRIVERS = Schema(
     "commitment",
     (UNITS, PERIODS, STORAGE, OUTAGES),
     SETTINGS,
     (
         GoalSpec("cost", "Total cost", "cost", MONEY),
-        GoalSpec("reserve", "Least reserve", "min_reserve_pct", "%", more_is_better=True),
+        GoalSpec("reserve", "Minimum reserve", "min_reserve_pct", "%", more_is_better=True),
     ),
     check,
     default_objective="cost",
     contradictions=contradictions,
     further_goals=(GoalSpec("emissions", "CO₂ emitted", "co2_t", "t", needs=("units", "co2_per_mwh"), called="CO₂"),),
+)
+SCHEMA = with_drivers(
+    _WITHOUT_DRIVERS,
+    scaling(DEMAND, Cells("periods", ("load_mw",))),
+    scaling(FUEL, FUEL_COSTS),
+    by_fuel(FUEL_COSTS),
+    scaling(RENEWABLES, Cells("periods", ("renewable_min_mw", "renewable_max_mw")), worse=-1),
+    removing(
+        "unit or store",
+        Cells("units", ("name",)),
+        Cells("storage", ("name",)),
+        members=(Cells("outages", ("name",)),),
+        needed=("units",),
+    ),
 )

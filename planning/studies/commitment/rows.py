@@ -41,6 +41,9 @@ class PeriodsRow(Protocol):
     reserve_mw: float | None
     renewable_min_mw: float
     renewable_max_mw: float
+    wind_mw: float
+    sun_mw: float
+    water_mw: float
 
 
 class StorageRow(Protocol):
@@ -61,11 +64,22 @@ class OutagesRow(Protocol):
     available_mw: float
 
 
+class FuturesRow(Protocol):
+    name: str
+    possibility: float
+    demand_pct: float | None
+    fuel_pct: float | None
+    by_fuel_pct: str | None
+    renewables_pct: float | None
+    without: str | None
+
+
 class Tables(Protocol):
     units: tuple[UnitsRow, ...]
     periods: tuple[PeriodsRow, ...]
     storage: tuple[StorageRow, ...]
     outages: tuple[OutagesRow, ...]
+    futures: tuple[FuturesRow, ...]
 
 
 def tables_of(case: Case) -> Tables:

@@ -6,12 +6,13 @@ from planning.cases import Case
 from planning.results import Report, View
 from planning.studies.base.declaration import Controls, Method, Plausibility, Study, Teaching
 from planning.studies.base.idle import Closed, Idle
-from planning.studies.expansion import check
+from planning.studies.expansion import check, from_system
 from planning.studies.expansion.case import SCHEMA, lacks_reactance
 from planning.studies.expansion.engine import ExpansionEngine
 from planning.studies.expansion.present import charts, report, teaching
 from planning.studies.expansion.rules import OperatingState
 from planning.studies.expansion.solve.problem import Network
+from planning.studies.expansion.what_if import WHAT_IF
 from planning.text.notes import Note, warning
 
 
@@ -62,7 +63,9 @@ STUDY = Study(
         notes=report.notes,
         no_choice=report.no_choice,
     ),
-    controls=Controls(idle=IDLE, closed=CLOSED, presets=teaching.PRESETS, levers=lambda case: ("load_growth_pct",)),
+    controls=Controls(idle=IDLE, closed=CLOSED, presets=teaching.PRESETS),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
+    what_if=WHAT_IF,
     plausibility=Plausibility(_sizes, _costless, fleet="the generators"),
+    system_view=from_system.VIEW,
 )

@@ -6,11 +6,12 @@ from planning.cases import Case
 from planning.results import Report, View
 from planning.studies.base.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
 from planning.studies.base.idle import Closed, Idle, all_have
-from planning.studies.maintenance import check
+from planning.studies.maintenance import check, from_system
 from planning.studies.maintenance.case import SCHEMA
 from planning.studies.maintenance.engine import MaintenanceEngine
 from planning.studies.maintenance.present import charts, issuing, plan_editor, report, teaching
 from planning.studies.maintenance.rules import installed_mw, is_given, lacks_starts
+from planning.studies.maintenance.what_if import WHAT_IF
 from planning.text.notes import Note, assumption, warning
 
 
@@ -86,6 +87,8 @@ STUDY = Study(
         closed=(Closed("method", "given", lacks_starts),),
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
+    what_if=WHAT_IF,
     plausibility=Plausibility(_sizes, _costless),
+    system_view=from_system.VIEW,
     plan_editor=plan_editor.PLAN_EDITOR,
 )

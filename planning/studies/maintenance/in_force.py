@@ -127,9 +127,13 @@ def _in_whole_periods(case: Case, unit: UnitsRow, start: int) -> Outage:
 
 
 def _identifier(case: Case, unit: UnitsRow) -> str:
-    """From what tells one generator from another, so that another station's 'Unit 1' does not overwrite its event."""
     year = days_out(case, 1, 1)
-    parts = [str(year and year[0]), unit.name, unit.plant, unit.owner, unit.region, unit.capacity_mw]
+    return identifier_of(year[0] if year else None, unit.name, unit, unit.region)
+
+
+def identifier_of(first_day: date | None, name: str, unit: UnitsRow, region: str | None) -> str:
+    """From what tells one generator from another, so that another station's 'Unit 1' does not overwrite its event."""
+    parts = [str(first_day), name, unit.plant, unit.owner, region, unit.capacity_mw]
     return f"{hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]}@fuzzy-grid-planner"
 
 

@@ -5,10 +5,12 @@ import numpy as np
 from planning.results import Report, View
 from planning.studies.base.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
 from planning.studies.base.idle import Closed, Idle
-from planning.studies.reliability import check
+from planning.studies.reliability import check, from_system
 from planning.studies.reliability.case import SCHEMA, lacks_plan
 from planning.studies.reliability.engine import ReliabilityEngine
 from planning.studies.reliability.present import charts, report, teaching
+from planning.studies.reliability.simulation import SIMULATOR
+from planning.studies.reliability.what_if import WHAT_IF
 from planning.text.notes import Note, warning
 
 
@@ -24,7 +26,9 @@ IDLE = (
         lambda case: len(case.rows("years")) == 1,
     ),
     Idle(
-        ("seed",), "this method draws nothing at random", lambda case: case.settings["method"] in ("given", "levelise")
+        ("seed",),
+        "this method draws nothing at random, though a simulation of its plan does",
+        lambda case: case.settings["method"] in ("given", "levelise"),
     ),
 )
 
@@ -37,8 +41,8 @@ STUDY = Study(
     # Nearly every plan on its front is both cheaper and safer than the conventional one.
     opening=(
         "rts-1-year",
-        {"objective": "compromise", "cost.aspiration": 136.3e6, "cost.tolerance": 1e6}
-        | {"risk.aspiration": 2.5, "risk.tolerance": 0.12},
+        {"objective": "compromise", "cost.aspiration": 136e6, "cost.tolerance": 1.5e6}
+        | {"risk.aspiration": 2.45, "risk.tolerance": 0.25},
     ),
     method=Method(engine=ReliabilityEngine, judge=check.judge, unpack=lambda plan: np.array(plan, dtype=np.int64)),
     report=Report(
@@ -67,8 +71,10 @@ STUDY = Study(
         papers_case="Over ten years",
         idle=IDLE,
         closed=(Closed("method", "given", lacks_plan),),
-        levers=lambda case: ("outage_cost_per_mwh", "load_growth_pct"),
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
+    what_if=WHAT_IF,
     plausibility=Plausibility(report.sizes, _costless),
+    simulator=SIMULATOR,
+    system_view=from_system.VIEW,
 )

@@ -8,7 +8,7 @@ from planning.cases import Case
 from planning.results import View
 from planning.results import drawing as d
 from planning.results.fuels import fuel_colours
-from planning.studies.commitment.case import has_column
+from planning.studies.commitment.case import RENEWABLE_PARTS, has_column
 
 MOST_BANDS = 8
 
@@ -39,6 +39,20 @@ def _band(name: str, mw: np.ndarray, colour: str) -> list[d.Trace]:
     return [d.bars(name, np.arange(len(mw)) + 1, shown, colour, yhoverformat=",.0f")] if shown.any() else []
 
 
+def _renewable_bands(case: Case, used_mw: np.ndarray) -> list[d.Trace]:
+    """Wind, sun and water apart, where the case tells them. Each is curtailed in proportion to what it offers."""
+    parts = {label: case.column("periods", name) for name, label in RENEWABLE_PARTS.items()}
+    told_mw = np.sum(list(parts.values()), axis=0)
+    if not told_mw.any():
+        return _band("Renewable", used_mw, d.SECURE)
+    offered_mw = np.maximum(told_mw, case.column("periods", "renewable_max_mw"))
+    share_used = used_mw / np.maximum(offered_mw, 1e-9)
+    traces = []
+    for (label, mw), colour in zip(parts.items(), fuel_colours(list(parts))):
+        traces += _band(label, mw * share_used, colour)
+    return traces + _band("Other renewable", ((offered_mw - told_mw) * share_used).round(2), d.tint(d.SECURE, 0.6))
+
+
 def beyond_generation(view: View) -> list[d.Trace]:
     """Storage, and unserved load."""
     plan, traces = view.point.plan, []
@@ -55,7 +69,7 @@ def by_fuel(view: View) -> d.Drawing:
     traces = []
     for (fuel, units), colour in zip(bands.items(), fuel_colours(list(bands))):
         traces += _band(fuel, view.point.plan.output_mw[units].sum(axis=0), colour)
-    traces += _band("Renewable", found.renewable_mw, d.SECURE) + beyond_generation(view)
+    traces += _renewable_bands(view.case, found.renewable_mw) + beyond_generation(view)
     traces += _band("Curtailed", found.curtailed_mw, d.tint(d.SECURE, 0.3))
     traces.append(d.line("Load", np.arange(len(load)) + 1, load, d.GREY, shape="hvh", yhoverformat=",.0f"))
     days = {"tick0": 0, "dtick": 24} if 72 <= len(load) <= 360 else {}

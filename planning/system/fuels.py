@@ -64,12 +64,12 @@ FIGURES = {
     "duration": ("Outage length (weeks)", lambda fuel: fuel.weeks),
     "forced_outage_rate": ("Forced outage rate", lambda fuel: fuel.outage_rate),
     "cost_per_mwh": ("Running cost per MWh", lambda fuel: fuel.per_mwh),
-    "min_mw": ("Least output (%)", lambda fuel: fuel.least_pct),
+    "min_mw": ("Minimum output (%)", lambda fuel: fuel.least_pct),
     "cost_linear": ("Linear cost per MWh", lambda fuel: fuel.per_mwh * (1 - fuel.no_load_share)),
     "cost_fixed": ("Fixed cost per MW, hourly", lambda fuel: fuel.per_mwh * fuel.no_load_share),
     "start_cost": ("Start cost per MW", lambda fuel: fuel.start_per_mw),
-    "min_up": ("Least on (h)", lambda fuel: fuel.up_hours),
-    "min_down": ("Least off (h)", lambda fuel: fuel.down_hours),
+    "min_up": ("Minimum up time (h)", lambda fuel: fuel.up_hours),
+    "min_down": ("Minimum down time (h)", lambda fuel: fuel.down_hours),
     "co2_per_mwh": ("CO₂ (t/MWh)", lambda fuel: CO2.get(fuel.name, 0)),
     "energy_mwh": ("Storage (h)", lambda fuel: 2),
     "efficiency": ("Round trip", lambda fuel: 0.85),
@@ -83,6 +83,10 @@ PER_MW = {"min_mw": 0.01, "cost_fixed": 1.0, "start_cost": 1.0, "energy_mwh": 1.
 def fuel_of(word: str) -> Fuel:
     text = unicodedata.normalize("NFKC", word[:100]).casefold().replace("_", " ").strip()
     return next((fuel for fuel in FUELS if re.search(fuel.words, text)), OTHER)
+
+
+def is_pumped(word: str) -> bool:
+    return fuel_of(word).name == "pumped storage"
 
 
 def usual_figure(word: str, name: str, per_dollar: float = 1.0) -> float:

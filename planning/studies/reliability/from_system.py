@@ -1,0 +1,264 @@
+"""Reliability as a view of a system: one year's risk, under the plan in force or under a plan that is searched for."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from planning.cases import Case
+from planning.cases.fields import Row
+from planning.cases.tables import runs
+from planning.results import View
+from planning.studies.reliability.case import outage_lengths
+from planning.studies.reliability.fields import LOAD, MOST_AREAS, PROFILES, UNITS, WEEKS
+from planning.studies.reliability.rules import peaks_mw
+from planning.system import fields, views
+from planning.system.model import System, build_system, records
+from planning.system.series import TOTAL, Series
+from planning.system.units import described, is_thermal, usable_mw
+from planning.system.views import Choices, Draft, NextView, SystemView
+from planning.system.year import WEEK_HOURS, Outage, Year, load_by_area
+from planning.text.notes import Note, information, warning
+from planning.text.words import counted
+
+LOST_LOAD_VALUE = 10_000  # US dollars for each MWh
+READS = ("forced_outage_rate", "cost_per_mwh", "co2_per_mwh", "duration", "energy_mwh", "efficiency")
+THERMAL_ONLY = ("cost_per_mwh", "co2_per_mwh", "derated_mw", "derated_rate")
+
+
+def draft(system: System, chosen: Choices) -> Draft:
+    year = views.chosen_year(system, chosen)
+    needs = _needs(year)
+    planned = {} if needs else _in_whole_weeks(year)
+    weeks = needs | {name: length for name, (_, _, length) in planned.items()}
+    by_area = [load_by_area(system, series) for series in year.series]
+    has_areas = 0 < len(by_area[0]) <= MOST_AREAS and all((mw >= 0).all() for each in by_area for mw in each.values())
+    loads = by_area if has_areas else [{TOTAL: series.total_mw.clip(0)} for series in year.series]
+    followed = dict.fromkeys(unit.profile for unit in year.units if unit.profile)
+    shares = [{name: series.profiles[name] for name in followed} for series in year.series]
+    tables = {
+        "units": [_unit(unit, weeks.get(unit.name, 0)) for unit in year.units],
+        "years": [{"year": year.number, "peak_mw": year.peak_mw}],
+        "load": views.hourly_table(year.series, loads),
+        "profiles": views.hourly_table(year.series, shares) if followed else [],
+        "plan": [{"name": name, "year": year.number, "start_week": week} for name, (_, week, _) in planned.items()],
+        "outages": [
+            views.hours_out(unit, outage)
+            for unit in year.units
+            for outage in year.outages[unit.name]
+            if unit.name not in planned or outage is not planned[unit.name][0]
+        ],
+        "groups": [row for row in records(system.rows("groups")) if row["name"] in year.outages],
+        "durations": [],
+        "ties": [*_ties(system), *system.rules.get("reliability.ties", ())] if has_areas else [],
+    }
+    settings = {"method": "search" if needs else "given"}
+    if any(unit.energy_mwh for unit in year.units):
+        settings["risk_measure"] = "energy"
+    assumed = {"outage_cost_per_mwh": float(f"{LOST_LOAD_VALUE * system.settings['per_dollar']:.3g}")}
+    notes = [*year.notes(), *views.free_energy_notes(year.units), *_notes(year, needs, has_areas)]
+    return Draft(f"{system.title}: risk in {year.number}", tables, settings, assumed, READS, notes=notes)
+
+
+def _needs(year: Year) -> dict[str, int]:
+    """The weeks of each outage that has yet to be placed. Hours of less than a year hold no such plan."""
+    if year.hours < (WEEKS - 1) * WEEK_HOURS:
+        return {}
+    rules = year.system.rules.get("reliability.durations", ())
+    stated = {rule.get("name"): rule.get("duration") for rule in rules if str(rule.get("year")) == str(year.number)}
+    weeks = {
+        unit.name: math.ceil(round(float(stated.get(unit.name, unit.duration) or 0), 6))
+        for unit in year.units
+        if is_thermal(unit) and not year.outages[unit.name] and unit.first_year != year.number
+    }
+    return {name: length for name, length in weeks.items() if length}
+
+
+def _in_whole_weeks(year: Year) -> dict[str, tuple[Outage, int, int]]:
+    """For each unit, an outage that the study's own plan can hold, with its first week and its length.
+
+    A search can then move it. It must keep the unit's window and its groups; any other is a fixed outage.
+    """
+    found = {}
+    out = Counter[tuple[str, int]]()
+    edges = year.week_edges
+    for unit in year.units:
+        if not is_thermal(unit) or (unit.first_year or 0) >= year.number - 1:
+            continue
+        groups = [row for row in year.system.rows("groups") if row.name == unit.name]
+        for outage in year.outages[unit.name]:
+            if outage.share_left or outage.first not in edges or outage.stop not in edges:
+                continue
+            weeks = range(edges.index(outage.first) + 1, edges.index(outage.stop) + 1)
+            in_window = (unit.earliest_start or 1) <= weeks[0] and weeks[-1] <= (unit.latest_end or WEEKS)
+            if in_window and all(out[row.group, week] < row.max_out for row in groups for week in weeks):
+                out.update((row.group, week) for row in groups for week in weeks)
+                found[unit.name] = (outage, weeks[0], len(weeks))
+                break
+    return found
+
+
+def _unit(unit: Row, duration: int) -> dict[str, Any]:
+    row = views.shared_cells(unit, UNITS, but=() if is_thermal(unit) else THERMAL_ONLY)
+    row |= {"capacity_mw": usable_mw(unit), "duration": duration}
+    return row | {name: row.get(name) or 0 for name in ("forced_outage_rate", "cost_per_mwh")}
+
+
+def _ties(system: System) -> Iterator[dict[str, Any]]:
+    """One for each circuit between two areas."""
+    areas = {bus.name: bus.area for bus in system.rows("buses")}
+    no_limit_mw = sum(unit.capacity_mw for unit in system.units)
+    for branch in system.rows("branches"):
+        if areas[branch.from_bus] == areas[branch.to_bus]:
+            continue
+        capacity_mw = no_limit_mw if branch.capacity_mw == fields.UNLIMITED else branch.capacity_mw
+        for circuit in range(1, branch.existing + 1):
+            yield {
+                "name": branch.name if branch.existing == 1 else f"{branch.name} ({circuit})",
+                "from_area": areas[branch.from_bus],
+                "to_area": areas[branch.to_bus],
+                "capacity_mw": capacity_mw,
+                "reverse_mw": None if branch.min_flow_mw is None else max(0.0, -branch.min_flow_mw),
+                "forced_outage_rate": branch.forced_outage_rate,
+                "mttr_hours": branch.mttr_hours,
+            }
+
+
+def _notes(year: Year, needs: Mapping[str, int], has_areas: bool) -> Iterator[Note]:
+    if year.has_plan:
+        outages = counted(sum(map(len, year.outages.values())), "outage")
+        yield information("plan-in-force", "The plan in force counts as it is dated: {outages}.", outages=outages)
+    if year.hours < (WEEKS - 1) * WEEK_HOURS:
+        sentence = (
+            "Warning: the system has only {hours}, so every figure 'a year' is for those hours alone, and no "
+            "maintenance is planned in them."
+        )
+        yield warning("short-year", sentence, hours=counted(year.hours, "hour"))
+    elif unplanned := [u for u in year.units if u.duration and not is_thermal(u) and not year.outages[u.name]]:
+        sentence = (
+            "Warning: this study cannot place the maintenance of {units}, which follow the weather or store energy. "
+            "It counts once it is in the plan in force."
+        )
+        yield warning("maintenance-not-placed", sentence, units=described(unplanned))
+    if year.has_plan and needs:
+        sentence = "The plan in force has no outage for {units}, so the search places theirs."
+        yield information("starts-lacking", sentence, units=counted(len(needs), "unit"))
+    if year.system.rows("branches"):
+        within = "Branches within an area set no limit here."
+        yield information("network-not-modelled", within if has_areas else "The network sets no limit here.")
+    if fed := [unit for unit in year.units if unit.energy_mwh is not None and (unit.inflow_mw or unit.charge_mw)]:
+        sentence = "Warning: this study leaves out the inflow and the charging limit of {units}."
+        yield warning("inflow-not-modelled", sentence, units=described(fed))
+
+
+def _dated(name: str, year: Year, first: int, stop: int, derate_pct: float = 100.0) -> dict[str, Any]:
+    start, end = year.time_of(first), year.time_of(stop)
+    if start.hour == end.hour == 0:
+        times = {"start": f"{start:%Y-%m-%d}", "end": f"{end - timedelta(days=1):%Y-%m-%d}"}
+    else:
+        times = {"start": f"{start:%Y-%m-%d %H:%M}", "end": f"{end:%Y-%m-%d %H:%M}"}
+    return {"unit": name, **times, "derate_pct": derate_pct}
+
+
+def _in_weeks(name: str, year: Year, week: int, length: int) -> dict[str, Any]:
+    stop = (week - 1 + length) * WEEK_HOURS
+    return _dated(name, year, (week - 1) * WEEK_HOURS, max(stop, year.hours) if week + length > WEEKS else stop)
+
+
+def put_in_force(system: System, view: View) -> System:
+    """The plan's outages take the place of those that the case held in its own plan. Fixed outages stay."""
+    case = view.case
+    lengths = outage_lengths(case.rows("units"), case.rows("years"), case.rows("durations"))
+    fixed = {(row.name, row.first_hour - 1) for row in case.rows("outages")}
+    replaced = set()
+    rows = []
+    for index, row in enumerate(case.rows("years")):
+        year = Year(system, row.year)
+        for unit, week in zip(case.rows("units"), view.point.plan[:, index].tolist()):
+            if week and (length := lengths[unit.name].get(row.year)):
+                old = [each for each in year.outages.get(unit.name, ()) if (unit.name, each.first) not in fixed]
+                replaced |= {outage.row for outage in old}
+                rows.append(_in_weeks(unit.name, year, week, length) | {"name": old[0].row.name if old else None})
+    return system.with_tables({"outages": [*records(r for r in system.rows("outages") if r not in replaced), *rows]})
+
+
+def _series_of(case: Case) -> list[Series]:
+    """In MW, at the first year's peak."""
+    parts = []
+    for table in (LOAD, PROFILES):
+        rows = case.rows(table.name)
+        names = [name for name in (rows[0]._fields if rows else ()) if name not in ("hour", "weather")]
+        columns = {name: case.column(table.name, name) for name in names}
+        columns = {name: values for name, values in columns.items() if not np.isnan(values).all()}
+        parts.append(
+            {w: {name: values[run] for name, values in columns.items()} for w, run in runs(table, rows).items()}
+        )
+    loads, profiles = parts
+    if len(next(iter(loads.values()))) > 1:
+        loads = {weather: {n: mw for n, mw in load.items() if n != TOTAL} for weather, load in loads.items()}
+    factor = peaks_mw(case)[0] / np.mean([np.sum(list(load.values()), axis=0).max() for load in loads.values()])
+    start = datetime(min(max(case.rows("years")[0].year, 1), 9000), 1, 1)
+    found = []
+    for weather in profiles if None in loads and profiles else loads:
+        load = {name: factor * shape for name, shape in (loads.get(weather) or loads[None]).items()}
+        hours = len(next(iter(load.values())))
+        shares = {name: each[:hours] for name, each in (profiles.get(weather) or profiles.get(None, {})).items()}
+        found.append(Series(start, load, shares, weather or ""))
+    return found
+
+
+def system_of(case: Case) -> System:
+    tables: dict[str, Sequence[Any]] = {
+        "units": [views.shared_cells(unit, fields.UNITS) for unit in case.rows("units")],
+        "years": [{"year": row.year, "peak_mw": mw} for row, mw in zip(case.rows("years"), peaks_mw(case).tolist())],
+        "groups": case.records("groups"),
+        "reliability.durations": case.records("durations"),
+        "reliability.ties": case.records("ties"),
+    }
+    kept = ("outage_cost_per_mwh", "load_uncertainty_pct", "risk_measure")
+    system = build_system(
+        case.title,
+        tables,
+        _series_of(case),
+        settings={"currency": case.settings["currency"]},
+        study_settings={case.study: {name: case.settings[name] for name in kept}},
+        files=dict.fromkeys((*tables, "load", "profiles"), case.title),
+        notes=views.carried_notes(case),
+    )
+    years = {row.year: Year(system, row.year) for row in case.rows("years")}
+    lengths = outage_lengths(case.rows("units"), case.rows("years"), case.rows("durations"))
+    capacities = {unit.name: unit.capacity_mw for unit in case.rows("units")}
+    outages = [
+        _in_weeks(row.name, years[row.year], row.start_week, lengths[row.name][row.year])
+        for row in case.rows("plan")
+        if row.year in lengths[row.name]
+    ]
+    outages += [
+        _dated(row.name, year, row.first_hour - 1, min(row.last_hour, year.hours), 100 - 100 * row.available_mw / mw)
+        for row in case.rows("outages")
+        for number, year in years.items()
+        if row.year in (None, number)
+        and row.first_hour <= year.hours
+        and (mw := capacities[row.name]) > row.available_mw
+    ]
+    return system.with_tables({"outages": outages}) if outages else system
+
+
+def _riskiest_week(view: View) -> Choices:
+    days = view.point.detail[:, :, 0]
+    index, week = np.unravel_index(days.argmax(), days.shape)
+    chosen = {"year": view.case.rows("years")[index].year, "week": int(week) + 1 if days.any() else "worst"}
+    return chosen | {"peak_mw": float(peaks_mw(view.case)[index])}
+
+
+VIEW = SystemView(
+    views.year_choices,
+    views.needs_hours,
+    draft,
+    system_of,
+    put_in_force,
+    NextView("Run this week", "commitment", _riskiest_week),
+)

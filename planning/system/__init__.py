@@ -1,0 +1,1 @@
+"""One power system, entered once: its units, network, hours and outages. Each study makes its case from it."""
