@@ -9,6 +9,7 @@ from pathlib import Path
 
 from planning.cases import Field
 from planning.cases.cells import as_text
+from planning.cases.drivers import FUTURES
 from planning.studies import NAMES, schema_named
 
 MARKED = re.compile(r"(<!-- fields: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -28,12 +29,14 @@ def _tables(name: str) -> str:
     if name == "common":
         schema = schema_named(NAMES[0])
         shared = [field for field in schema.settings.values() if field not in schema.own_settings]
+        shared = [field for field in shared if field.name not in schema.driver_named]
         return _table("Setting", (field for field in shared if field.name != "objective"))
     schema = schema_named(name)
     parts = [
         f"**`{table.name}`**{' (optional)' * table.optional}. {table.meaning}\n\n"
         + _table("Column", filter(None, (*table.fields, table.named)))
         for table in schema.tables
+        if table.name != FUTURES
     ]
     return "\n".join([*parts, _table("Setting", [*schema.own_settings, schema.settings["objective"]])])
 

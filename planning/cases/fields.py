@@ -55,6 +55,7 @@ class Table:
     counts_within: str = ""  # a text column: the counter starts again for each of its values
     named: Field | None = None  # what any further column holds, under a name of the user's own
     is_record: bool = False  # the program keeps it: it changes no plan, and is not offered for editing or upload
+    closed: bool = False  # a column that is not declared is refused, and not passed over
     splits: str = ""  # a column that may be left out for its parts, each under a name of the user's own
 
     def for_header(self, names: Sequence[str]) -> "Table":
@@ -117,6 +118,26 @@ class GoalSpec:
 
 
 @dataclass(frozen=True)
+class Figures:
+    """A case's rows and settings, while its drivers change them."""
+
+    rows: dict[str, tuple[Row, ...]]
+    settings: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Driver:
+    """A setting that changes other figures of its case. Its default is its rest. drivers.py makes the usual ones."""
+
+    field: Field
+    apply: Callable[[Figures, Any], None]
+    acts: Callable[[Rows, Settings], bool]  # whether the case has figures for it
+    worse: int = 0  # +1 where more of it makes a harder future, and -1 where less does; 0 if it is no number
+    names: Callable[[Rows], Sequence[str]] = lambda rows: ()  # that its value may refer to
+    check: Callable[[Rows, Any], None] = lambda rows, value: None  # raises a ValueError that says what is wrong
+
+
+@dataclass(frozen=True)
 class Schema:
     """All that a study's cases may hold.
 
@@ -137,6 +158,12 @@ class Schema:
     contradictions: Callable[[Rows], Iterable[Note]] = field(default=lambda rows: ())
     further_goals: tuple[GoalSpec, ...] = ()
     last_tie_break: str = ""  # a metric of which less is preferred, where all goals tie
+    drivers: tuple[Driver, ...] = ()
+
+    @cached_property
+    def driver_named(self) -> dict[str, Driver]:
+        return {driver.field.name: driver for driver in self.drivers}
+
     goals_for: Callable[[Settings], tuple[GoalSpec, GoalSpec]] | None = None  # where a setting says what they measure
 
     def under(self, settings: Settings) -> "Schema":
@@ -199,7 +226,8 @@ class Schema:
             ),
             Field("currency", "Currency", "text", "The unit that costs are stated in.", default=""),
         )
-        return {setting.name: setting for setting in (*self.own_settings, *common)}
+        drivers = (driver.field for driver in self.drivers)
+        return {setting.name: setting for setting in (*self.own_settings, *common, *drivers)}
 
     def table(self, name: str) -> Table:
         return {table.name: table for table in self.tables}[name]

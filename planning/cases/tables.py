@@ -9,7 +9,7 @@ from planning.cases.cells import as_text, is_blank, read_cell
 from planning.cases.errors import Problem
 from planning.cases.fields import Row, Table
 from planning.text.notes import Note, information
-from planning.text.words import listing
+from planning.text.words import listing, suggestion
 
 MISSPELT = 0.82  # how alike a heading must be to a column's name to be taken for a slip
 
@@ -112,6 +112,8 @@ def _find_columns(reading: Reading, header: Sequence[str]) -> dict[str, int]:
     for name in unused:
         if close := get_close_matches(name[:100], sought, n=1, cutoff=MISSPELT):
             reading.complain(f"there is no such column. Did you mean '{close[0]}'?", column=name)
+        elif table.closed:
+            reading.complain(f"there is no such column. {suggestion(name, table.by_name)}", column=name)
     if unused:
         reading.notes.append(
             information(

@@ -141,6 +141,9 @@ def case_workbook(case: Case, blank: bool = False) -> bytes:
     if not blank and case.fields_format == 1:
         further = tuple(f"{goal.name}." for goal in schema.further_goals)
         fields = {key: field for key, field in fields.items() if field.since == 1 and not key.startswith(further)}
+    if not blank:
+        fields = {key: field for key, field in fields.items() if key not in schema.driver_named}
+        fields |= {name: schema.settings[name] for name in case.drivers}
 
     def unit(field: Field) -> str:
         return field.unit.format(currency="currency", period_name="period") if blank else case.unit(field.unit)

@@ -19,16 +19,19 @@ from planning.runtime import workers
 P = ParamSpec("P")
 T = TypeVar("T")
 HEAD_START = 0.5  # seconds that light work has in this process alone; most is over before a worker could start
+LONGEST_START = 30.0  # seconds for a worker to take up a piece
 STOPPED_GRACE = 0.5  # seconds from Stop until the worker of a piece that goes on is killed
 
 #: A long piece may call `STOP_ASKED.get()()`, and return what it has. On another executor the answer is always no.
 STOP_ASKED: ContextVar[Callable[[], bool]] = ContextVar("stop_asked", default=lambda: False)
+#: A piece may say in how many seconds it will have ended. A worker here that is still on it then is ended.
+ENDS_WITHIN: ContextVar[Callable[[float], None]] = ContextVar("ends_within", default=lambda seconds: None)
 
 
 class WorkerExecutor(Executor):
     """Runs `at_once` pieces at a time, by default one for each core. For `light` work, this process does its share.
 
-    A piece whose worker dies, or needs too much memory, raises `workers.WorkerLost`. The other pieces go on.
+    A piece whose worker dies, freezes or needs too much memory raises `workers.WorkerLost`. The other pieces go on.
     """
 
     def __init__(self, at_once: int | None = None, light: bool = False) -> None:
@@ -92,16 +95,25 @@ class WorkerExecutor(Executor):
                     future.set_exception(failure)
 
     def _on_worker(self, piece: Callable[[], T]) -> T:
+        deadline = time.monotonic() + LONGEST_START
+
+        def heard(seconds: float) -> None:
+            nonlocal deadline
+            deadline = time.monotonic() + seconds
+
         with workers.borrowed() as worker:
             try:
                 result, still_busy = worker.call(
                     _run,
                     piece,
+                    heard=heard,
                     cancelled=self._stop_asked,
-                    overdue=lambda: time.monotonic() > self._stopped_at + STOPPED_GRACE,
+                    overdue=lambda: time.monotonic() > min(deadline, self._stopped_at + STOPPED_GRACE),
                 )
             except workers.Overran:
-                raise CancelledError from None
+                if self._stop_asked():
+                    raise CancelledError from None
+                raise
             if still_busy:
                 worker.kill()
         return result
@@ -110,5 +122,7 @@ class WorkerExecutor(Executor):
 def _run(line: workers.Line, piece: Callable[[], T]) -> tuple[T, bool]:
     """In a worker: the result, and whether the piece has abandoned a thread, such as a solver that would not stop."""
     STOP_ASKED.set(line.cancelled.is_set)
+    ENDS_WITHIN.set(line.send)
+    line.send(math.inf)
     result = piece()
     return result, sum(not thread.daemon for thread in threading.enumerate()) > 1

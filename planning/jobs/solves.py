@@ -12,7 +12,7 @@ from typing import Any
 
 from planning.cases.parcel import Parcel
 from planning.jobs import remote
-from planning.jobs.executor import STOP_ASKED
+from planning.jobs.executor import ENDS_WITHIN, STOP_ASKED
 from planning.pareto.aims import WHOLE_FRONT, Aim
 from planning.pareto.archive import Archive
 from planning.pareto.context import Context, Turn
@@ -25,6 +25,8 @@ from planning.studies import study_named
 from planning.studies.base.answers import aim_of
 
 LEAST_SHARE = 0.05  # seconds that a search gets when the shared time is used up
+FROZEN_AFTER = 2.0  # seconds past the grace of its time limit, at which a search loses its worker and its plans
+FROZEN = "A worker did not end its search in time, and was replaced."
 LOOK_EVERY = 0.1  # seconds between looks at whether to stop
 
 _last_engine: dict[str, Engine] = {}  # by its front's token: the next run of a sweep of goals need not build it again
@@ -91,6 +93,9 @@ def solve_each(
             front, aim = wanted[index]
             try:
                 _add(front, aim, future.result())
+            except workers.Overran:
+                front.change(lambda archive: {"worker_warning": FROZEN})
+                front.spent[aim.identity] = limit
             except workers.WorkerLost as loss:
                 if remote.worth_retrying(loss, front):
                     waiting.appendleft(index)
@@ -126,10 +131,12 @@ def _add(front: Front, aim: Aim, found: Found) -> None:
 
 def search(parcel: Parcel, whole_front: bool, known: Known, time_limit: float) -> Found:
     """The piece of work: it runs wherever the executor puts it."""
+    ends_within = ENDS_WITHIN.get()
+    ends_within(remote.LONGEST_START)
     study = study_named(parcel.study)
     case = parcel.opened(study.schema)
     aim = Aim(case, WHOLE_FRONT) if whole_front else aim_of(study, case)
-    engine = _last_engine.pop(known.token, None) or study.method.engine(case)
+    engine = _last_engine.pop(known.token, None) or study.method.engine(case.plain)
     _last_engine.clear()
     front = Front(case, lambda case: engine, study.method.judge)
     front.archive = known.archive
@@ -137,7 +144,9 @@ def search(parcel: Parcel, whole_front: bool, known: Known, time_limit: float) -
     front.answered = dict.fromkeys(known.answered, known.archive.points)
     front.spent[aim.identity] = known.seconds
     for kernel in engine.kernels:
+        ends_within(compiled.LONGEST_COMPILE)
         compiled.load(kernel)
+    ends_within(time_limit - known.seconds + remote.GRACE + FROZEN_AFTER)
     turns: list[tuple[Turn, list[tuple[float, Any]]]] = []
     stop_asked = STOP_ASKED.get()
 

@@ -22,7 +22,7 @@ class Front:
     """Readers take `archive`, an immutable view. Time is by the wall clock: turns that run together count once."""
 
     def __init__(self, case: Case, engine: Callable[[Case], Engine], judge: Callable[[Case, Any], Verdict]) -> None:
-        self.case = case
+        self.case = case.plain
         self.judge = judge
         self._make_engine = engine
         self.token = secrets.token_hex(8)  # by which workers know it

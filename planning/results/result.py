@@ -30,6 +30,8 @@ class Result:
     reason: str | None
     report: Report = field(repr=False)
     view: View | None = field(repr=False)
+    #: None unless its decisions were kept from another result. Then, if they break a rule, they and the breaches.
+    kept: Mapping[str, Columns] | None = field(default=None, repr=False)
 
     @property
     def study(self) -> str:
@@ -60,10 +62,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `gridplan solve --json` prints: plain values, with None for anything that is not finite."""
-        tables = {
-            name: [dict(zip(columns, row)) for row in zip(*(map(plain, values) for values in columns.values()))]
-            for name, columns in self.columns.items()
-        }
+        tables = {name: records(columns) for name, columns in self.columns.items()}
         return {
             "study": self.study,
             "status": self.status,
@@ -81,7 +80,7 @@ class Result:
         """If the study's tables cannot be made, the plan is given as its decisions."""
         view = self.view
         if view is None:
-            return {}
+            return dict(self.kept or {})
         tables = dict(view.allowance.attempt("its usual tables", lambda: self.report.tables(view)) or {})
         if not tables:
             decisions = self.report.decisions(view.case, view.point)
@@ -101,6 +100,11 @@ class TradeOff:
 
     def to_dict(self) -> dict[str, Any]:
         return {"complete": self.complete, "points": [dict(point) for point in self.points], "reason": self.reason}
+
+
+def records(columns: Columns) -> list[dict[str, Any]]:
+    """A table row by row, in plain values."""
+    return [dict(zip(columns, row)) for row in zip(*(map(plain, values) for values in columns.values()))]
 
 
 def plain(value: Any) -> Any:

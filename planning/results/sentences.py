@@ -19,7 +19,8 @@ def answer(result: Result) -> str:
         return result.reason or ""
     case = view.case
     objective = case.settings["objective"]
-    if view.goals is None if objective == COMPROMISE else case.settings.get("method") == "given":
+    is_scored = case.settings.get("method") == "given" or result.kept is not None
+    if view.goals is None if objective == COMPROMISE else is_scored:
         return result.report.decision(view)
     if objective == COMPROMISE:
         return compromise(result.report, view)
@@ -37,6 +38,8 @@ def compromise(report: Report, view: View) -> str:
 def certainty(result: Result) -> str:
     if result.status == "optimal":
         return result.report.no_choice(result.case) or "Proven best"
+    if result.kept is not None:
+        return "Kept as it was decided"
     if result.case.settings.get("method") == "given":
         return "Scored as given"
     if not result.gap or result.gap >= 0.999:

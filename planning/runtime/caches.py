@@ -23,6 +23,10 @@ class LruCache(Generic[T]):
         if not lasting:
             _ALL.append(self)
 
+    def known(self, key: Hashable) -> T | None:
+        with self._guard:
+            return self._values.get(key)
+
     def forget(self, key: Hashable) -> None:
         with self._guard:
             self._values.pop(key, None)

@@ -44,7 +44,7 @@ def compare(scenarios: Sequence[Scenario]) -> Iterator[Part]:
         yield Part("Goals in force", table=_side_by_side("Goal", scenarios, in_force, everything=True))
     if planned:
         plans = _side_by_side(
-            "Decision", [s for s, _ in planned], [study.report.decisions(s.case, point) for s, point in planned]
+            "Decision", [s for s, _ in planned], [study.report.decisions(s.case.plain, point) for s, point in planned]
         )
         count = len(next(iter(plans.values()))) if plans else 0
         yield Part("What differs in the plan", [f"{study.report.decisions_are}: {count:,}."], table=plans)
@@ -55,7 +55,7 @@ def compare(scenarios: Sequence[Scenario]) -> Iterator[Part]:
 def _overlaid(report: Report, planned: Sequence[tuple[Scenario, Point]]) -> Part:
     heading = "The plans, overlaid"
     lines = []
-    profiles = [report.profile(scenario.case, point) for scenario, point in planned]
+    profiles = [report.profile(scenario.case.plain, point) for scenario, point in planned]
     if len(axes := dict.fromkeys(f"{each.y_title} by {lower_first(each.x_title)}" for each in profiles)) > 1:
         return Part(heading, [f"These plans do not go on one chart, as they have {listing(axes)}."])
     for index, ((scenario, _), profile) in enumerate(zip(planned, profiles)):

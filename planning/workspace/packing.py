@@ -67,6 +67,6 @@ def point_from(case: Case, plan: Any) -> Point:
     study = study_named(case.study)
     try:
         plan = study.method.unpack(plan)
-        return Point.judged(case, plan, study.method.judge(case, plan))
+        return Point.judged(case, plan, study.method.judge(case.plain, plan))
     except (BrokenPlan, *MALFORMED) as error:
         raise CaseError(f"The stored plan does not fit its case: {error}.") from None

@@ -14,6 +14,7 @@ from planning.results.result import Result, plain
 from planning.results.sentences import out_of_reach
 from planning.runtime.allowance import Allowance
 from planning.studies.base.declaration import Study
+from planning.studies.base.driver_words import driver_notes
 from planning.studies.base.idle import idle_notes
 from planning.studies.base.plausibility import size_warnings
 from planning.text.notes import Note, information, warning
@@ -35,10 +36,6 @@ def aim_of(study: Study, case: Case) -> Aim:
     )
 
 
-def _notes_on(study: Study, case: Case) -> tuple[Note, ...]:
-    return (*case.messages, *size_warnings(study, case), *idle_notes(study.controls.idle, case))
-
-
 def appraise(study: Study, view: View, of_case: Sequence[Note] | None = None) -> tuple[dict[str, Any], list[Note]]:
     """A plan's metrics and notes, but for those that say how well it meets the goals."""
     further = view.allowance.attempt("its further figures", lambda: study.report.more_metrics(view))
@@ -46,8 +43,14 @@ def appraise(study: Study, view: View, of_case: Sequence[Note] | None = None) ->
         "the notes on this plan, and any warnings in them", lambda: list(study.report.notes(view))
     )
     metrics = {name: plain(value) for name, value in {**view.point.metrics, **(further or {})}.items()}
-    of_case = _notes_on(study, view.case) if of_case is None else of_case
+    of_case = notes_on(study, view.case) if of_case is None else of_case
     return metrics, [*of_case, *study.plausibility.costless(view), *(of_plan or ())]
+
+
+def notes_on(study: Study, case: Case) -> tuple[Note, ...]:
+    """What every answer to the case should say, whatever its plan."""
+    idle = idle_notes(study.controls.idle, case)
+    return (*driver_notes(case), *case.messages, *size_warnings(study, case.plain), *idle)
 
 
 def result_of(study: Study, case: Case, front: Front, seconds: float, archive: Archive | None = None) -> Result:
@@ -55,7 +58,7 @@ def result_of(study: Study, case: Case, front: Front, seconds: float, archive: A
     archive = archive or front.archive
     aim = aim_of(study, case)
     point = aim.choose(archive)
-    of_case = _notes_on(study, case)
+    of_case = notes_on(study, case)
     if point is None:
         status, reason = (
             ("infeasible", archive.reason)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from planning.cases import Field, GoalSpec, Problem, Schema, Table
+from planning.cases.drivers import DEMAND, FUEL, POWER_PRICE, Cells, by_fuel, removing, scaling, with_drivers
 from planning.cases.fields import Rows, Settings, too_large
 from planning.studies.cogeneration import devices
 from planning.studies.cogeneration.rules import MOST_OVERRUN_PCT
@@ -131,7 +132,7 @@ def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
     yield from too_large("devices", runs * count, MOST_RUN_TERMS, "terms for minimum up times")
 
 
-SCHEMA = Schema(
+_WITHOUT_DRIVERS = Schema(
     "cogeneration",
     (PERIODS, devices.DEVICES),
     SETTINGS,
@@ -141,4 +142,17 @@ SCHEMA = Schema(
     ),
     check,
     further_goals=(EMISSIONS,),
+)
+SCHEMA = with_drivers(
+    _WITHOUT_DRIVERS,
+    scaling(DEMAND, Cells("periods", ("heat_mw", "power_mw"))),
+    scaling(
+        FUEL,
+        Cells("periods", ("chp_fuel_price",)),
+        Cells("devices", ("fuel_price",)),
+        settings=("chp_fuel_price", "boiler_fuel_price", "generator_fuel_price"),
+    ),
+    by_fuel(),
+    scaling(POWER_PRICE, Cells("periods", ("buy_price", "sell_price"))),
+    removing("device", Cells("devices", ("name",)), needed=()),
 )

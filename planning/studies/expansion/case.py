@@ -1,14 +1,18 @@
 """The fields and goals of an expansion case."""
 
+import re
 from collections.abc import Iterator
 
 from planning.cases import Case, Field, GoalSpec, Problem, Schema, Table
+from planning.cases.drivers import BUILD, DEMAND, FUEL, RENEWABLES, Cells, by_fuel, removing, scaling, with_drivers
 from planning.cases.fields import Row, Rows, Settings, name_field, too_large, unknown_references
 from planning.studies.expansion.rules import UNLIMITED as UNLIMITED
 from planning.studies.expansion.rules import angle_limits_deg
 from planning.text.notes import Note, warning
 
 STEPWISE = "The first, second and later ones (123+130); the last figure repeats."
+WIND_OR_SUN = re.compile(r"(?i)wind|solar|photovolta|(?<![a-z])(sun|(rt|u|d)?pv|csp|o(n|ff)shore)(?![a-z])|풍력|태양")
+RENEWABLE_CAPACITY = Cells("generators", ("capacity_mw",), lambda row: WIND_OR_SUN.search(row.fuel or row.name))
 
 BUSES = Table("buses", "Buses", "One row for each bus.", (
     name_field("The bus.", "bus", "bus name", "bus id", "node", "모선"),
@@ -178,7 +182,7 @@ def contradictions(rows: Rows) -> Iterator[Note]:
             yield warning("branch-without-capacity", sentence, name=branch.name, word=UNLIMITED)
 
 
-SCHEMA = Schema(
+_WITHOUT_DRIVERS = Schema(
     "expansion",
     (BUSES, GENERATORS, BRANCHES, SNAPSHOTS, AVAILABILITY),
     SETTINGS,
@@ -190,4 +194,23 @@ SCHEMA = Schema(
     contradictions=contradictions,
     further_goals=(RUNNING,),
     last_tie_break="cost",
+)
+SCHEMA = with_drivers(
+    _WITHOUT_DRIVERS,
+    scaling(DEMAND, Cells("buses", ("load_mw",))),
+    scaling(FUEL, Cells("generators", ("cost_per_mwh",))),
+    by_fuel(Cells("generators", ("cost_per_mwh",))),
+    scaling(
+        RENEWABLES,
+        Cells("generators", ("capacity_mw",), lambda row: WIND_OR_SUN.search(row.fuel or row.name)),
+        worse=-1,
+    ),
+    scaling(BUILD, Cells("generators", ("cost",)), Cells("branches", ("cost",))),
+    removing(
+        "generator or corridor",
+        Cells("generators", ("name",)),
+        Cells("branches", ("name",)),
+        members=(Cells("availability", ("generator",)),),
+        needed=("generators", "branches"),
+    ),
 )

@@ -5,6 +5,7 @@ from datetime import date
 from enum import StrEnum
 
 from planning.cases import Field, GoalSpec, Problem, Schema, Table
+from planning.cases.drivers import DEMAND, EXTRA_CREW, Cells, adding, removing, scaling, with_drivers
 from planning.cases.fields import Row, Rows, Settings, name_field, too_large, unknown_references
 from planning.studies.maintenance.rules import frozen_start, given_start
 from planning.text.notes import Note, warning
@@ -214,7 +215,7 @@ def contradictions(rows: Rows) -> Iterator[Note]:
             yield warning(f"limit-without-{limit.by}", sentence, name=limit.by)
 
 
-SCHEMA = Schema(
+_WITHOUT_DRIVERS = Schema(
     "maintenance",
     (UNITS, PERIODS, GROUPS, START_COSTS, LIMITS, ISSUED),
     SETTINGS,
@@ -227,4 +228,16 @@ SCHEMA = Schema(
     contradictions=contradictions,
     further_goals=(GoalSpec("moves", "Outages moved", "moves", "", scale_at_zero=1, needs=("units", "planned_start")),),
     last_tie_break="periods_moved",
+)
+SCHEMA = with_drivers(
+    _WITHOUT_DRIVERS,
+    scaling(DEMAND, Cells("periods", ("load_mw",))),
+    adding(EXTRA_CREW, Cells("periods", ("crew_available",))),
+    removing(
+        "unit",
+        Cells("units", ("unit", "name")),
+        members=(Cells("groups", ("name",)), Cells("start_costs", ("name",))),
+        links=(Cells("units", ("follows",)),),
+        needed=("units",),
+    ),
 )

@@ -1,16 +1,24 @@
 """What makes a reliability case sound, and its goals."""
 
-import re
-from collections import Counter
 from collections.abc import Iterator
 
 from planning.cases import Case, GoalSpec, Problem, Schema
+from planning.cases.drivers import DEMAND, FUEL, RENEWABLES, Cells, by_fuel, removing, scaling, with_drivers
 from planning.cases.fields import Row, Rows, Settings, too_large, unknown_references
+from planning.studies.base.fleet import (
+    MOST_HOURS,
+    MOST_PROFILE_CELLS,
+    areas_in,
+    hour_problems,
+    in_net_load,
+    passed_over,
+    profile_problems,
+    unit_problems,
+)
 from planning.studies.reliability.fields import (
     DURATIONS,
     GROUPS,
     LOAD,
-    LONGEST_YEAR,
     MOST_AREAS,
     OUTAGES,
     PLAN,
@@ -21,17 +29,8 @@ from planning.studies.reliability.fields import (
     WEEKS,
     YEARS,
 )
-from planning.studies.reliability.rules import areas_in, in_net_load, loads_in
 from planning.text.notes import Note, warning
-from planning.text.words import listing, spans, suggestion
-
-NET_LOAD_COLUMNS = ("profile", "weekly_energy_mwh", "energy_mwh")
-MOST_HOURS, MOST_PROFILE_CELLS = 40_000_000, 4_000_000
-_WEATHER_DRIVEN = re.compile(
-    r"(?i)(?<![a-z])(wind ?(farm|park|power|kraft|energie)?s?|solar\w*|sun|(rt|u|d)?pv|photovolta\w+|o(n|ff)shore"
-    r"|[eé]oli\w+|fotovolta\w+|solaire)(?![a-z])|풍력|태양|[风風]力|[风風][电電]|光伏|太陽"
-)
-_STORING = re.compile(r"(?i)(?<![a-z])(batter(y|ies)|b?ess|storage|pumped)(?![a-z])|양수")
+from planning.text.words import listing
 
 Lengths = dict[str, dict[int, int]]
 
@@ -54,10 +53,10 @@ def outage_lengths(units: tuple[Row, ...], years: tuple[Row, ...], durations: tu
 def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
     lengths = outage_lengths(rows["units"], rows["years"], rows["durations"])
     for index, unit in enumerate(rows["units"]):
-        for column, words in _unit_problems(unit, lengths[unit.name]):
+        for column, words in unit_problems(unit, max(lengths[unit.name].values(), default=0)):
             yield Problem(f"'{unit.name}' {words}", "units", index, column)
-    yield from _hour_problems(rows, settings)
-    yield from _profile_problems(rows)
+    yield from hour_problems(rows, settings, len(rows["years"]))
+    yield from profile_problems(rows)
     yield from _area_problems(rows)
     yield from _outage_problems(rows)
     for table in ("plan", "groups", "durations", "outages"):
@@ -69,56 +68,6 @@ def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
             yield Problem(message, "groups", index, "max_out")
     if settings["method"] == "given":
         yield from _plan_problems(rows, lengths, limits)
-
-
-def _unit_problems(unit: Row, lengths: dict[int, int]) -> Iterator[tuple[str, str]]:
-    if None not in (unit.first_year, unit.last_year) and unit.last_year < unit.first_year:
-        yield "last_year", "retires before it enters service."
-    if len(ways := [way for way in NET_LOAD_COLUMNS if getattr(unit, way) is not None]) > 1:
-        yield (
-            ways[-1],
-            f"has {listing(ways)}, but can join the net load in one way only. Keep one, or make it two units.",
-        )
-    if unit.derated_rate and unit.derated_mw is None:
-        yield "derated_mw", "has a derated_rate, so it needs the output that it then gives."
-    if None not in (unit.derated_mw, unit.capacity_mw) and unit.derated_mw > unit.capacity_mw:
-        yield "derated_mw", "cannot give more when derated than its capacity."
-    if (unit.derated_rate or 0) + (unit.forced_outage_rate or 0) > 1 + 1e-12:
-        yield "derated_rate", "has a derated_rate and a forced_outage_rate that add up to more than 1."
-    if None not in (unit.initial_mwh, unit.energy_mwh) and unit.initial_mwh > unit.energy_mwh:
-        yield "initial_mwh", f"cannot start with more than the {unit.energy_mwh:g} MWh that it holds."
-    if unit.earliest_start and unit.latest_end:
-        room = unit.latest_end - unit.earliest_start + 1
-        longest = max(lengths.values(), default=0)
-        if room < 1:
-            yield "latest_end", "has a latest_end before its earliest_start. A window cannot run over the new year."
-        elif room < longest:
-            window = spans("week", range(unit.earliest_start, unit.latest_end + 1))
-            yield "latest_end", f"has an outage of {longest} weeks, which does not fit into {window}."
-
-
-def _hour_problems(rows: Rows, settings: Settings) -> Iterator[Problem]:
-    load, profiles = (Counter(row.weather for row in rows[table]) for table in ("load", "profiles"))
-    if rows["load"] and all(mw == 0 for hour in rows["load"] for mw in loads_in(hour)):
-        column = next(iter(areas_in(rows["load"])), "load")
-        yield Problem("every hour is 0, so the shape cannot be scaled to a peak.", "load", column=column)
-    for weather, count in load.items():
-        if count > LONGEST_YEAR:
-            which, hint = (f"'{weather}'", "") if weather else ("it", " Name each year in a column 'weather'.")
-            message = f"this is too large: {which} has {count:,} hours, and the limit is {LONGEST_YEAR:,}.{hint}"
-            yield Problem(message, "load")
-    hours = max(load.total(), profiles.total()) * len(rows["years"]) * (7 if settings["load_uncertainty_pct"] else 1)
-    yield from too_large("load", hours, MOST_HOURS, "hours, over all years, weather years and forecast steps")
-    if not load or not profiles or any(None in table and len(table) > 1 for table in (load, profiles)):
-        return
-    if None not in load and None not in profiles and load.keys() != profiles.keys():
-        message = f"its weather years are {listing(profiles)}, but the load's are {listing(load)}. Give both the same."
-        yield Problem(message, "profiles", column="weather")
-        return
-    for weather, count in profiles.items():
-        if count != (needed := load.get(weather) or max(load.values())):
-            which = f"'{weather}'" if weather else "this table"
-            yield Problem(f"{which} has {count:,} hours, but the load has {needed:,}. Give both the same.", "profiles")
 
 
 def _area_problems(rows: Rows) -> Iterator[Problem]:
@@ -134,6 +83,8 @@ def _area_problems(rows: Rows) -> Iterator[Problem]:
         return
     yield from too_large("load", len(areas), MOST_AREAS, "areas")
     yield from too_large("load", len(areas) * len(rows["load"]), MOST_PROFILE_CELLS, "cells of load")
+    cells = len(areas) * max(len(rows["load"]), len(rows["profiles"])) * len(rows["years"])
+    yield from too_large("load", cells, MOST_HOURS, "hours, over all areas, years and weather years")
     for index, unit in enumerate(rows["units"]):
         if unit.area is None:
             yield Problem(f"'{unit.name}' needs an area: {listing(areas, 6, joint='or')}.", "units", index, "area")
@@ -153,16 +104,6 @@ def _outage_problems(rows: Rows) -> Iterator[Problem]:
         if None not in (capacity_mw, outage.available_mw) and outage.available_mw > capacity_mw:
             message = f"'{outage.name}' cannot give more than its capacity, {capacity_mw:g} MW."
             yield Problem(message, "outages", index, "available_mw")
-
-
-def _profile_problems(rows: Rows) -> Iterator[Problem]:
-    names = rows["profiles"][0]._fields[len(PROFILES.fields) :] if rows["profiles"] else ()
-    cells = len(rows["profiles"]) * (len(names) + len(PROFILES.fields))
-    yield from too_large("profiles", cells, MOST_PROFILE_CELLS, "cells of profiles")
-    for index, unit in enumerate(rows["units"]):
-        if unit.profile is not None and unit.profile not in names:
-            hint = suggestion(unit.profile, names) if names else "Add it as a column of the table profiles."
-            yield Problem(f"there is no profile named '{unit.profile}'. {hint}".strip(), "units", index, "profile")
 
 
 def _plan_problems(rows: Rows, lengths: Lengths, limits: dict[str, int]) -> Iterator[Problem]:
@@ -265,7 +206,7 @@ def contradictions(rows: Rows) -> Iterator[Note]:
                 "Warning: '{name}' has a duration for its first year, in which a new unit has no outage.",
                 name=unit.name,
             )
-        yield from _passed_over(unit, unit.name in with_lengths)
+        yield from passed_over(unit, unit.name in with_lengths)
     for outage in rows["outages"]:
         if outage.year is not None and not first <= outage.year <= last:
             yield warning(
@@ -275,64 +216,14 @@ def contradictions(rows: Rows) -> Iterator[Note]:
             )
 
 
-def _passed_over(unit: Row, has_lengths: bool) -> Iterator[Note]:
-    if unit.efficiency != 1 and unit.energy_mwh is None:
-        yield warning(
-            "efficiency-unused",
-            "Warning: '{name}' has an efficiency but no energy_mwh, so it is not a store, and the efficiency is "
-            "not used.",
-            name=unit.name,
-        )
-    if unit.initial_mwh is not None and unit.energy_mwh is None:
-        yield warning(
-            "initial-energy-unused",
-            "Warning: '{name}' has an initial_mwh but no energy_mwh, so it is not a store, and that is not used.",
-            name=unit.name,
-        )
-    if in_net_load(unit):
-        if unit.duration or has_lengths:
-            yield warning(
-                "duration-unused",
-                "Warning: '{name}' is taken off the load, so no outage is planned, and its duration is not used.",
-                name=unit.name,
-            )
-        if unit.derated_rate or unit.co2_per_mwh or unit.cost_per_mwh:
-            yield warning(
-                "costs-unused",
-                "Warning: '{name}' is taken off the load, so its energy is free and clean: no running cost, CO₂ or "
-                "derated state is used.",
-                name=unit.name,
-            )
-        return
-    if unit.derated_mw and not unit.derated_rate:
-        yield warning(
-            "never-derated",
-            "Warning: '{name}' has a derated_mw but no derated_rate, so it is never derated.",
-            name=unit.name,
-        )
-    if unit.capacity_mw and _WEATHER_DRIVEN.search(unit.fuel or unit.name):
-        yield warning(
-            "weather-counted-firm",
-            "Warning: '{name}' looks like wind or sun but has no profile, so it counts as firm in every hour, "
-            "and the risk shown is too low. Give it a profile, or remove it.",
-            name=unit.name,
-        )
-    elif unit.capacity_mw and _STORING.search(unit.fuel or unit.name):
-        yield warning(
-            "store-never-empty",
-            "Warning: '{name}' looks like a store but has no energy_mwh, so it counts as if it never ran empty.",
-            name=unit.name,
-        )
-
-
 COST = GoalSpec("cost", "Total cost", "total_cost", "{currency}")
 #: By `risk_measure`.
 RISKS = {
-    "days": GoalSpec("risk", "Worst year's risk", "worst_lole_days", "days a year"),
-    "hours": GoalSpec("risk", "Worst year's risk", "worst_lole_hours", "hours a year"),
-    "energy": GoalSpec("risk", "Worst year's risk", "worst_eens_mwh", "MWh a year"),
+    "days": GoalSpec("risk", "Shortfall risk", "worst_lole_days", "days a year"),
+    "hours": GoalSpec("risk", "Shortfall risk", "worst_lole_hours", "hours a year"),
+    "energy": GoalSpec("risk", "Shortfall risk", "worst_eens_mwh", "MWh a year"),
 }
-SCHEMA = Schema(
+_WITHOUT_DRIVERS = Schema(
     "reliability",
     (UNITS, YEARS, LOAD, PLAN, PROFILES, GROUPS, DURATIONS, OUTAGES, TIES),
     SETTINGS,
@@ -341,4 +232,17 @@ SCHEMA = Schema(
     default_objective="cost",
     contradictions=contradictions,
     goals_for=lambda settings: (COST, RISKS[settings["risk_measure"] or "days"]),  # None where it could not be read
+)
+SCHEMA = with_drivers(
+    _WITHOUT_DRIVERS,
+    scaling(DEMAND, Cells("years", ("peak_mw",))),
+    scaling(FUEL, Cells("units", ("cost_per_mwh",))),
+    by_fuel(Cells("units", ("cost_per_mwh",))),
+    scaling(RENEWABLES, Cells("units", ("capacity_mw",), lambda unit: unit.profile), worse=-1),
+    removing(
+        "unit",
+        Cells("units", ("name",)),
+        members=tuple(Cells(table, ("name",)) for table in ("plan", "groups", "durations", "outages")),
+        needed=("units",),
+    ),
 )

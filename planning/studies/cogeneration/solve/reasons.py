@@ -30,14 +30,18 @@ CYCLING = (
 SECONDS_BESIDE_A_PAGE = 3.0
 
 
+def missed_in(model: Model) -> np.ndarray:
+    """An elastic model's objective. A store's miss costs more, so that a shortfall is named where the demand is."""
+    return model.programme.vector(
+        (columns, model.hours / model.plant.base_mw * (1 if name[:5] in ("heat ", "power") else 1e3))
+        for name, columns in model.misses.items()
+    )
+
+
 def _shortfalls(plant: Plant, clock: Clock) -> list[str] | None:
     """Within the heat limits. None if time runs out."""
     model = Model(plant, elastic=True)
-    # A store's miss costs more, so that a shortfall is named where the demand is.
-    missed = model.programme.vector(
-        (columns, model.hours / plant.base_mw * (1 if name[:5] in ("heat ", "power") else 1e3))
-        for name, columns in model.misses.items()
-    )
+    missed = missed_in(model)
 
     def said(found: Solution) -> list[str]:
         assert found.values is not None
