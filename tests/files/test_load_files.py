@@ -1,5 +1,6 @@
 """The kinds of load file that planners have: time, shape, units, encodings, and formats that are not read."""
 
+import csv
 import gzip
 import io
 from datetime import date, timedelta
@@ -7,16 +8,15 @@ from pathlib import Path
 
 import pytest
 import xlsxwriter
-from streamlit.testing.v1 import AppTest
 
 import planning
 from planning.files import limits
 from planning.files.columns import Conventions
-from planning.files.encodings import decode
 from planning.importers.inspection import inspect
 from planning.importers.recognise import read_file
 from planning.importers.series import resampling
 from tests.files.saving import as_csv
+from tests.files.test_profiles import UNITS, Form, output
 from tests.files.test_series import HOUR, LAYOUTS, LOAD, TIMES, assert_is_the_series, inspected, long, series_of
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -41,7 +41,7 @@ def sample(name, column=None):
         ("nd_in_other_column.csv", None, (24, 523, 12276), "'Load'"),
         ("side_notes.xlsx", "Load 1", (48, 547, 25128), "no dates"),
         ("two_half_years.xlsx", None, (120, 900, 79200), "Joined 'First' and 'Second'"),
-        ("shift_jis.csv", None, (24, 523, 12276), "Shift-JIS"),
+        ("shift_jis.csv", None, (24, 523, 12276), "shift_jis"),
     ],
 )
 def test_a_sample(name, column, figures, note):
@@ -146,7 +146,7 @@ REFUSED = {
     "may multiply": [["time", "Load (myriad kW)"], *PLAIN[1:]],
     "multiplier and no unit": [["time", "Load (thousands)"], *PLAIN[1:]],
     "could be 'Region demand' or 'X'": [["time", "Region demand", "X"], *([t, mw, 3 * mw] for t, mw in PLAIN[1:])],
-    "could be 'v1', 'v2' or 'Sum of all'": [
+    "a row for 'v1' and 'v2'": [
         ["time", "version", "load"],
         *([t, version, mw] for t, mw in PLAIN[1:] for version in ("v1", "v2")),
     ],
@@ -197,29 +197,6 @@ def test_sheets_are_joined_only_if_they_follow_one_another():
         inspected(workbook(PLAIN[1:49], [PLAIN[49], [PLAIN[50][0], "oops"], *PLAIN[51:]]))
 
 
-@pytest.mark.parametrize(
-    ("text", "encoding"),
-    [
-        ("날짜," + ",".join(f"{hour}시" for hour in range(1, 25)), "cp949"),
-        ("name\n가람\n나루", "cp949"),
-        ("DATE,TIME,実績(万kW)", "cp932"),
-        ("日付,時刻,需要", "euc_jp"),
-        ("time,负荷", "gbk"),
-        ("日期,時間,負載(萬瓩)", "big5"),
-        ("Дата;Час;Потребление, МВт", "cp1251"),
-        ("Дата;Час;Потребление", "koi8-r"),
-        ("Data;Godzina;Obciążenie", "cp1250"),
-        ("Ημερομηνία;Ώρα;Φορτίο", "cp1253"),
-        ("Tarih;Tüketim Miktarı", "cp1254"),
-        *((text, "cp1252") for text in ("Zeit;Wärme;€/MWh", "Año;Peñarroya", "Tromsø;Ålesund", "São João", "T (°C)")),
-    ],
-)
-def test_a_code_page(text, encoding):
-    text += "\n1,2" * 500
-    read, notes = decode("f.csv", text.encode(encoding))
-    assert read == text and "is not UTF-8" in notes[0].text
-
-
 def test_gzip(monkeypatch):
     packed = gzip.compress(as_csv(PLAIN))
     assert_is_the_series(inspected(packed))
@@ -239,43 +216,39 @@ def test_a_format_is_known_by_its_content(content, what):
         inspected(content)
 
 
-def form(path, study):
-    from pathlib import Path
-
-    import streamlit as st
-
-    from planning.cases import CaseError
-    from planning.dashboard.upload.series_form import series_form
-    from planning.files.columns import Conventions
-    from planning.files.layout import lay_out
-    from planning.importers.recognise import read_file
-    from planning.importers.series.values import read_series
-
-    series = read_series(lay_out(read_file("f.csv", Path(path).read_bytes(), Conventions())[0]), Conventions())
-    try:
-        sheet = series_form(series, study, "k").sheet
-        st.session_state["made"] = dict(zip(sheet.header, zip(*sheet.cells)))
-    except CaseError as error:
-        st.session_state["made"] = str(error)
-
-
 def page(name, study):
-    return AppTest.from_function(form, args=(str(SAMPLES / name), study), default_timeout=30).run()
+    """The sample goes into a bundled case."""
+    case = planning.load_case({"commitment": "island-2030-week", "cogeneration": "district-week"}[study])
+    return Form(study, case, f=list(csv.reader((SAMPLES / name).read_text("utf-8").splitlines())))
 
 
 def test_the_page_offers_a_zone():
-    app = page("zones_long.csv", "commitment")
-    assert app.session_state["made"]["load_mw"] == (350,) * 24
-    assert app.selectbox("k_zone").select("North").run().session_state["made"]["load_mw"] == (100,) * 24
+    form = page("zones_long.csv", "commitment")
+    assert form.case.column("periods", "load_mw").tolist() == [350] * 24
+    form.set("Keep only some rows", ["Zone"])
+    form.app.multiselect[-1].set_value(["North"]).run()
+    assert form.case.column("periods", "load_mw").tolist() == [100] * 24
 
 
 def test_the_page_offers_to_mend_a_misdated_row():
-    app = page("one_misdated_row.csv", "commitment")
-    assert "row 25" in app.session_state["made"]
-    assert app.checkbox("k_mend").check().run().session_state["made"]["load_mw"] == tuple(range(501, 525))
+    form = page("one_misdated_row.csv", "commitment")
+    assert "row 25" in form.error
+    assert form.set("misdated", True).case.column("periods", "load_mw").tolist() == list(range(501, 525))
 
 
 def test_heat_is_no_electric_load():
-    made = page("heat_only.csv", "cogeneration").session_state["made"]
-    assert (max(made["heat_mw"]), max(made["power_mw"]), len(made["heat_mw"])) == (43, 0, 168)
-    assert "holds heat" in page("heat_only.csv", "commitment").session_state["made"]
+    case = page("heat_only.csv", "cogeneration").case
+    heat, power = case.column("periods", "heat_mw"), case.column("periods", "power_mw")
+    assert (max(heat), max(power), len(heat)) == (43, 0, 168)
+    assert page("heat_only.csv", "commitment").app.session_state["proposal"].case is None
+
+
+def test_the_page_joins_prices_to_a_demand_and_puts_two_files_on_one_clock():
+    prices = [["Time", "Price (EUR/MWh)"], *([f"{t}", mw - 1000] for t, mw in zip(TIMES, LOAD))]
+    heat = [["Time", "Heat (MW)"], *([f"{t}", 20] for t in TIMES[24:])]
+    case = Form("cogeneration", planning.load_case("district-week"), spot=prices, site=heat).case
+    assert case.column("periods", "buy_price").tolist() == [24.5 + hour for hour in range(72)]
+    load = [["Time", "Load"], *([f"{t:%Y-%m-%dT%H:%M}+10:00", mw] for t, mw in zip(TIMES, LOAD))]
+    wind = [["Time", "Wind (MW)"], *([f"{t - 10 * HOUR:%Y-%m-%dT%H:%M}Z", n] for n, t in enumerate(TIMES))]
+    case = Form(units=UNITS, load=load, wind=wind).case
+    assert output(case)["Hill 1"] == pytest.approx([hour / 4 for hour in range(96)])

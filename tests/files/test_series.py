@@ -4,13 +4,13 @@ import pytest
 
 import planning
 from planning.files.columns import Conventions
-from planning.files.layout import lay_out
+from planning.importers import reader
 from planning.importers.assembly import uploads
 from planning.importers.inspection import inspect
+from planning.importers.reading import Reading
 from planning.importers.recognise import read_file
 from planning.importers.series import resampling
-from planning.importers.series.load_tables import series_piece
-from planning.importers.series.values import read_series
+from planning.importers.series.load_tables import series_table
 from tests.files.saving import WAYS, as_csv, as_xlsx
 
 HOUR = timedelta(hours=1)
@@ -24,7 +24,8 @@ def inspected(content, column=None, **conventions):
 
 
 def series_of(rows):
-    return read_series(lay_out(read_file("f.csv", as_csv(rows), Conventions())[0]), Conventions())
+    (sheet,) = read_file("f.csv", as_csv(rows), Conventions())
+    return reader.read(sheet, reader.propose(sheet, Reading()))
 
 
 def long(header, stamp):
@@ -104,7 +105,7 @@ def test_a_gap_is_reported_and_a_repeat_refused():
 
 def test_zones_without_a_total_are_asked_about():
     content = as_csv([[row[0], row[1], row[3]] for row in LAYOUTS["zones"]])
-    with pytest.raises(planning.CaseError, match="could be 'North' or 'South'"):
+    with pytest.raises(planning.CaseError, match=r"could be 'North\+South', 'North' or 'South'"):
         inspected(content)
     assert inspected(content, "north")["energy_mwh"] == 400 * 96
 
@@ -113,7 +114,7 @@ def test_peaks_of_a_leap_year():
     series = series_of([["time", "load"], *([f"{datetime(2024, 1, 1) + n * HOUR}", n // 24 + 1] for n in range(8784))])
     assert resampling.peaks(series, "load", date(2024, 1, 1), "week") == [*range(7, 358, 7), 366]
     assert resampling.peaks(series, "load", date(2024, 1, 1), "month")[:3] == [31, 60, 91]
-    piece = series_piece(series, "reliability", {"load": "load"}, date(2024, 1, 1), "year")
+    piece = series_table(series, "reliability", {"load": "load"}, date(2024, 1, 1), "year")
     assert len(uploads.with_imported(planning.load_case("rts-1-year"), [piece]).rows("load")) == 8784
 
 

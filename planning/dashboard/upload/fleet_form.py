@@ -76,14 +76,14 @@ def fleet_form(
             if ("units" in given or fresh) and st.checkbox(label, key=f"{key}_no_maintenance"):
                 fleet.without_maintenance()
             if following.shares or weathered:
-                given["profiles"] = profile_tables.profiles_piece(following, spans, file)
+                given["profiles"] = profile_tables.profiles_table(following, spans, file)
             else:
                 fleet.notes += following.notes
         else:
             if following.shares:
                 label = "Add this output to the renewables that the hours already have"
                 add = any(load.numbers("renewable_max_mw")) and st.checkbox(label, key=f"{key}_add")
-                given[hours] = profile_tables.renewables_piece(load, following, capacities, add)
+                given[hours] = profile_tables.renewables_table(load, following, capacities, add)
             else:
                 fleet.notes += following.notes
             if (stores := fleet.take_stores()) and "storage" in given:

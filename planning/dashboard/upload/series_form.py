@@ -6,7 +6,7 @@ from planning.cases import CaseError
 from planning.dashboard.components.text import literal
 from planning.importers.assembly.imported import ImportedTable
 from planning.importers.series import resampling
-from planning.importers.series.load_tables import FROM_SERIES, columns_for, series_piece
+from planning.importers.series.load_tables import FROM_SERIES, columns_for, series_table
 from planning.importers.series.time_series import Series
 from planning.studies import schema_named
 from planning.text.notes import information
@@ -42,7 +42,7 @@ def series_form(series: Series, study: str, key: str) -> ImportedTable:
         else:
             first, last = resampling.days_of(series)
             start = st.date_input("From", first, first, last, key=f"{key}_start", format="YYYY-MM-DD", width=150)
-    piece = series_piece(series, study, chosen, start, span)
+    piece = series_table(series, study, chosen, start, span)
     if "load_mw" in series.roles:
         return piece
     return piece.noted(

@@ -26,6 +26,9 @@ def of_demand(series: Series, column: str) -> list[Note]:
     if not SMALL_MW <= (peak := float(np.nanmax(values))) <= LARGE_MW:
         sentence = "Warning: '{column}' peaks at {peak} MW, which is unlikely. Check its unit."
         notes.append(warning("unit-unlikely", sentence, column=column, peak=number(peak)))
+    if says(r"reading|register|cumul|zählerstand", column) and (np.diff(values[~np.isnan(values)]) >= 0).all():
+        sentence = "Warning: '{column}' never falls, as on a meter's dial. A demand is the difference between readings."
+        notes.append(warning("meter-readings", sentence, column=column))
     if (below := int((values < 0).sum())) > 0:
         sentence = "Warning: '{column}' is below zero in {count:,} of its intervals. Check that it is a demand."
         notes.append(warning("demand-negative", sentence, column=column, count=below))

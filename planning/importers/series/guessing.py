@@ -13,7 +13,7 @@ from planning.files.numerals import as_number
 from planning.importers.reading import HEAT, LOAD, PRICES, PROFILE, Reading
 from planning.importers.series import clocks, headings
 from planning.importers.series.headings import ACTUAL, TOTAL, WEATHER_KINDS, kind_in, names_load, quantity_in, says
-from planning.importers.series.stamps import DAY_COLUMNS, PACKED
+from planning.importers.series.stamps import DAY_COLUMNS, PACKED, is_date
 from planning.importers.series.survey import ZONE, Survey, survey
 from planning.importers.series.time_series import SUM_OF_ALL
 from planning.importers.series.values import MAIN_ROLE, MW, PER_CENT, SHARE, unit_in
@@ -27,6 +27,9 @@ _NO_OUTPUT = (
     r"|^(g[bdr]?\(i\)|h_sun|t2m|ws10m|int|index|(pt)?id|year|month|day|week|hour|period)$|^unnamed"
 )
 _FACTOR = r"(capacity|load).?factor|(?<![a-z])cf(?![a-z])|이용률"
+_NO_POWER = (
+    r"[(\[]\s*([km]?va|k?[av]|amps?|n?m[3³](/[hs])?|(kg|t|k?lbs?)(/(s|hr?))?|k?btu(/hr?)?|therms?|[mt]j|°.?|%)\s*[)\]]"
+)
 #: Beside other columns, each of these says the same again.
 _REPEATS = (
     headings.WORDS["forecast"],
@@ -59,7 +62,7 @@ def _kinds(seen: Survey, unit_keys: set[str]) -> list[str]:
     plants = _outputs(seen.figures) if names else []
     for own in (plants, labels):
         named = [name for name in own if headings.name_key(name) in unit_keys and as_number(name) is None]
-        if own and (_is_by_fuel(own) or 2 * len(named) >= len(own)) and not quantities <= {"heat", "fuel price"}:
+        if own and (_is_by_fuel(own) or 2 * len(named) >= len(own)) and quantities not in ({"heat"}, {"fuel price"}):
             return [PROFILE] if named or any(kind_in(name) in WEATHER_KINDS for name in own) else [PROFILE, LOAD]
     if "load" not in quantities and quantities & {"heat", "price", "fuel price"}:
         kind = HEAT if "heat" in quantities else PRICES
@@ -78,6 +81,9 @@ def _kinds(seen: Survey, unit_keys: set[str]) -> list[str]:
             return [PROFILE]
     if any(says(_FACTOR, name) for name in names) or {"wind", "sun"} <= set(map(kind_in, names)):
         return [PROFILE]
+    if "load" in map(quantity_in, labels):
+        return [LOAD]
+    plants = candidates("load_mw", seen.figures) or plants
     values = np.concatenate([seen.figures[name] for name in plants or seen.figures])
     values = values[~np.isnan(values)]
     if (values < 0).sum() > 0.01 * len(values) and not quantities & {"load", "other"}:
@@ -132,13 +138,27 @@ def propose(layout: Layout, stated: Reading) -> Reading:
         reading = reading.guessing(main, tuple(seen.slots), (), is_odd, why if is_odd else "")
     elif stated.kind == PROFILE:
         outputs = _outputs(figures)
-        reading = reading.guessing(main, tuple(outputs), [name for name in figures if name not in outputs])
+        others = [name for name in figures if name not in outputs]
+        if len(set(map(headings.name_key, outputs))) < len(outputs) or _mixes_power_and_energy(outputs):
+            reading = reading.guessing(main, outputs[:1], outputs[1:], True, "They may be the same output twice.")
+        reading = reading.guessing(main, tuple(outputs), others)
     else:
         reading = _with_others(_with_main(reading, main, figures), figures)
     offset = clocks.stated_offset(layout, seen.time[0]) if seen.time and seen.dated else None
     if offset is not None and not reading.clock:
         reading = reading.stating("clock", clocks.clock_name(offset))
-    return _with_unit(_with_zones(reading.guessing("clock", clocks.LOCAL), seen), seen)
+    reading = _with_unit(_with_zones(reading.guessing("clock", clocks.LOCAL), seen), seen)
+    lacks_header = any(is_date(layout.header[index]) for index in seen.time) or (
+        not seen.time and all(as_number(name) is not None and not says(headings.YEAR, name) for name in layout.names)
+    )
+    if lacks_header and "header_row" in reading.guesses:
+        why = "That row holds figures, and 0 means that there is no header."
+        return replace(reading, header_row=None).guessing("header_row", reading.header_row, ["0"], True, why)
+    return reading
+
+
+def _mixes_power_and_energy(names: Collection[str]) -> bool:
+    return all(any(says(unit, name) for name in names) for unit in (r"\b[kmg]w\b", r"\b[kmg]wh\b"))
 
 
 def candidates(role: str, figures: Figures) -> list[str]:
@@ -185,7 +205,7 @@ def _with_main(reading: Reading, role: str, figures: Figures) -> Reading:
     if name is not None:
         return reading.guessing(role, (name,), [other for other in figures if other != name])
     why = f"To add them up, choose several, or --column '{SUM_OF_ALL}'." if len(names) > 1 and role != "price" else ""
-    if why and all(quantity_in(name) == "unknown" or says(ZONE, name) for name in names):
+    if why and all(quantity_in(name) == "unknown" for name in names):
         return reading.guessing(role, tuple(names), names, True, why)
     names = names or list(figures)
     return reading.guessing(role, tuple(names[:1]), names[1:], bool(names), why or "No heading settles it.")
@@ -199,7 +219,7 @@ def _with_others(reading: Reading, figures: Figures) -> Reading:
     """The roles beside the main one. Each is left empty unless one column plainly has it."""
     main = reading.roles[MAIN_ROLE[reading.kind]]
     rest = {name: quantity_in(name) for name in figures if name not in main}
-    prices = [name for name in rest if rest[name] == "price"]
+    prices = [name for name in rest if rest[name] == "price" and not says(r"(cost|amount)[^/]*$", name)]
     found = {
         "price": [name for name in prices if not _is_for_selling(name)],
         "sell_price": list(filter(_is_for_selling, prices)),
@@ -207,7 +227,8 @@ def _with_others(reading: Reading, figures: Figures) -> Reading:
     }
     if reading.kind != PRICES:
         found["heat_mw"] = [name for name in rest if rest[name] == "heat"]
-        found["load_mw"] = [name for name in rest if rest[name] == "load"]
+        # Where one 'load' was declared to be heat, another may be heat too.
+        found["load_mw"] = [name for name in rest if rest[name] == "load" and "load" not in map(quantity_in, main)]
     for role, names in found.items():
         reading = reading.guessing(role, tuple(names) if len(names) == 1 else (), names if len(names) > 1 else ())
     if reading.kind != LOAD:
@@ -271,6 +292,8 @@ def _with_unit(reading: Reading, seen: Survey) -> Reading:
     cells = [as_text(cell) for cell in layout.column(layout.index_of(names[0]))[:48]]
     if reading.kind == PROFILE and says(headings.PER_CENT_SIGN, names[0] + "".join(cell[-1:] for cell in cells)):
         return reading.stating("unit", PER_CENT)
+    if not is_price and says(_NO_POWER, names[0]):
+        return reading.guessing("unit", MW, ["kW"], True, f"The heading '{names[0]}' gives no unit of power.")
     for texts in _unit_texts(layout, names[0]):
         try:
             units = sorted({unit for text in texts if (unit := unit_in(text, is_price))})
@@ -298,7 +321,7 @@ def _unit_texts(layout: Layout, name: str) -> list[Collection[str]]:
     texts: list[Collection[str]] = [[name]]
     texts += [[f"({found[1]})", found[1]] for line in layout.titles + below if (found := legend.search(line[:500]))]
     for index, cell in enumerate(layout.rows[0]):
-        if isinstance(cell, str) and re.fullmatch(r"(?i)\W*(\S{1,4}/)?[万千]?[kmg]wh?\W*", cell):
+        if isinstance(cell, str) and re.fullmatch(r"(?i)\W*(\S{1,4}/)?[万千]?([kmg]wh?|(kilo|mega)watt.*)\W*", cell):
             texts.append(set(map(as_text, layout.column(index))))
     if not says(r"kwp|size|capacity|nominal", layout.stated_unit):  # the plant's rating is not the unit of its output
         texts.append([layout.stated_unit])

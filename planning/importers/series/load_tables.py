@@ -29,7 +29,7 @@ def columns_for(series: Series, fields: Mapping[str, str]) -> dict[str, str]:
     return {name: roles[role] for name, role in fields.items() if role in roles}
 
 
-def series_piece(
+def series_table(
     series: Series, study: str, chosen: Mapping[str, str | float], start: date, span: str
 ) -> ImportedTable:
     """`chosen` gives each field a column or a constant. `span` is each peak's period, or else how much is taken."""

@@ -13,7 +13,7 @@ from planning.files.numerals import as_number
 from planning.importers.assembly.imported import ImportedTable
 from planning.importers.series import clocks, resampling
 from planning.importers.series.alignment import Span
-from planning.importers.series.load_tables import HOURLY_MEANS, series_piece
+from planning.importers.series.load_tables import HOURLY_MEANS, series_table
 from planning.importers.series.profile_units import Following
 from planning.importers.series.profiles import Profiles, Weather
 from planning.importers.series.time_series import UNDATED_START, Series
@@ -65,7 +65,7 @@ def in_weather_years(load: ImportedTable, labels: Sequence[str]) -> tuple[Import
         return load.noted(notes), dict.fromkeys(labels, own), None
     series, chosen = load.taken.series, {"load": load.taken.column}
     years = {
-        label: series_piece(series, "reliability", chosen, starts[label], "year") if label in starts else load
+        label: series_table(series, "reliability", chosen, starts[label], "year") if label in starts else load
         for label in labels
     }
     shapes = {label: piece.numbers("load") for label, piece in years.items()}
@@ -82,7 +82,7 @@ def in_weather_years(load: ImportedTable, labels: Sequence[str]) -> tuple[Import
     return replace(load, sheet=sheet), spans, round(float(np.mean([max(shape) for shape in shapes.values()])), 6)
 
 
-def profiles_piece(following: Following, spans: Mapping[str, Span], file: str) -> ImportedTable:
+def profiles_table(following: Following, spans: Mapping[str, Span], file: str) -> ImportedTable:
     cells, first = list[Sequence[object]](), int(len(spans) == 1)
     for place, (label, span) in enumerate(spans.items() if following.shares else ()):
         table = np.array([years[place] for years in following.shares.values()]).T.tolist()
@@ -92,7 +92,7 @@ def profiles_piece(following: Following, spans: Mapping[str, Span], file: str) -
     )
 
 
-def renewables_piece(
+def renewables_table(
     load: ImportedTable, following: Following, capacities: Mapping[str, float], add: bool
 ) -> ImportedTable:
     """Commitment's hours, with the output as free power that may be curtailed."""

@@ -73,10 +73,6 @@ class Profiles:
 
 def read_profiles(layout: Layout, reading: Reading) -> Profiles:
     """A day's columns, or a column for each year, take the file's name."""
-    if not isinstance(reading, Reading):  # until the callers read through importers/reader.py
-        from planning.importers.series.values import read_series
-
-        return read_series(layout, reading, "profile")
     stem = re.sub(r"(?i)\.(csv|txt|tsv|xlsx?|ods)$", "", layout.grid.sheet or layout.file)
     outputs = reading.roles.get("output", ())
     if len(outputs) > 1 and all(says(YEAR, name) for name in outputs):
@@ -114,7 +110,7 @@ def _by_weather(layout: Layout, index: int | None) -> dict[str, Layout]:
     return {label: replace(layout.only(own), unknown_rows=()) for label, own in places.items()}
 
 
-def beside_load(series: Series, used: object = None) -> Profiles | None:
+def beside_load(series: Series) -> Profiles | None:
     """The wind, sun and water that a load's own file has. They are in the load's unit, unless they are shares."""
     if not series.outputs or series.zones:
         return None
@@ -136,23 +132,3 @@ def weather_years(series: Series, notes: list[Note]) -> dict[str, Weather]:
         return {"": Weather(series)}
     whole = {str(year): Weather(series, start) for year, start in resampling.whole_years(series).items()}
     return whole or {str(resampling.years_of(series)[0]): Weather(series, resampling.days_of(series)[0])}
-
-
-# Until the callers read through importers/reader.py:
-WEATHER_KINDS = ("wind", "sun", "hydro")
-
-
-def hints_at_output(layout: Layout, names: tuple[str, ...] = ()) -> bool:
-    from planning.importers.series.guessing import kinds_of
-
-    return kinds_of(layout, Reading(), names) == ["profile"]
-
-
-def is_output(layout: Layout, profiles: Profiles, names: tuple[str, ...] = ()) -> bool:
-    return hints_at_output(layout, names)
-
-
-def as_profiles(layout: Layout, conventions: object) -> Profiles | None:
-    from planning.importers.series.values import read_series
-
-    return read_series(layout, conventions, "profile") if hints_at_output(layout) else None

@@ -17,7 +17,7 @@ from planning.importers.series.profiles import Profiles, read_profiles
 from planning.importers.series.report import report
 from planning.importers.series.survey import survey
 from planning.importers.series.time_series import SUM_OF_ALL, Series
-from planning.importers.series.values import MAIN_ROLE, PER_CENT, PRICE_UNITS, SHARE, read_values
+from planning.importers.series.values import HEAT_UNITS, MAIN_ROLE, PER_CENT, PRICE_UNITS, SHARE, read_values
 from planning.importers.series.zones import total_among
 
 __all__ = ["ROLES", "UNITS", "drawn", "is_dated", "kinds_of", "propose", "read", "report", "with_column"]
@@ -39,7 +39,7 @@ ROLES = {
     PROFILE: (_OUTPUT, _TIME, _ZONE, Role("weather", "Weather year")),
 }
 _POWER = ("MW", "kW", "W", "GW", "10 MW", "MWh", "kWh", "Wh", "GWh")
-UNITS = {LOAD: _POWER, HEAT: _POWER, PRICES: tuple(PRICE_UNITS), PROFILE: (*_POWER, SHARE, PER_CENT)}
+UNITS = {LOAD: _POWER, HEAT: (*_POWER, *HEAT_UNITS), PRICES: tuple(PRICE_UNITS), PROFILE: (*_POWER, SHARE, PER_CENT)}
 
 
 def is_dated(layout: Layout, reading: Reading) -> bool:
@@ -53,6 +53,7 @@ def with_column(layout: Layout, stated: Reading, column: str) -> Reading:
     for zone in zones:
         if seen.zone is not None and (wanted == zone.casefold() or wanted.endswith(f": {zone.casefold()}")):
             stated = replace(stated, keep={**stated.keep, layout.names[seen.zone]: (zone,)})
+            stated = stated.stating("zone", [layout.names[seen.zone]])
             name = column.strip()[: -len(zone)].rstrip(": ")
             return stated.stating(role, [layout.names[layout.index_of(name)]]) if name else stated
     if wanted in (name.casefold() for name in layout.names):

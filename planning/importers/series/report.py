@@ -76,13 +76,3 @@ def _of_profiles(profiles: Profiles, wanted: str) -> dict[str, Any]:
         sentence = "The figures are those of the weather year '{year}'."
         notes.append(information("weather-year-shown", sentence, year=next(iter(profiles.years))))
     return told | {"notes": notes}
-
-
-# Until the callers read through importers/reader.py:
-def series_report(series: Any, column: str | None) -> dict[str, Any]:
-    kind = next(kind for kind, role in MAIN_ROLE.items() if role in series.roles)
-    return report(series, Reading(kind), column)
-
-
-def profiles_report(profiles: Profiles, column: str | None) -> dict[str, Any]:
-    return report(profiles, Reading(PROFILE), column)

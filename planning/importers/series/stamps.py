@@ -212,10 +212,3 @@ def _in_order_of_time(layout: Layout, slots: list[int]) -> list[int]:
 def usual_step(times: list[datetime]) -> timedelta | None:
     steps = Counter(abs(two - one) for one, two in pairwise(times) if two != one)
     return min(steps, key=lambda step: (-steps[step], step)) if steps else None
-
-
-# Until the callers read through importers/reader.py:
-def find_stamps(layout: Layout, conventions: Conventions) -> bool:
-    from planning.importers.series import reader
-
-    return reader.is_dated(layout, reader.Reading())

@@ -26,6 +26,12 @@ NO_VALUE = ("-", "--", "–", "—", "－", "n/e", "n/a", "na", "nan", "null", "
 CONVERTED = "converted-to-mw"  # the code of a note
 MW, KW, SHARE, PER_CENT = "MW", "kW", "shares of capacity", "per cent of capacity"
 PRICE_UNITS = {"per MWh": 1.0, "per kWh": 1000.0, "cents per kWh": 10.0}
+#: Each one's factor to MW or MWh, and whether it is energy.
+HEAT_UNITS = {
+    unit + per: (mwh, not per)
+    for unit, mwh in (("GJ", 1 / 3.6), ("MMBtu", 0.293071), ("Gcal", 1.163))
+    for per in ("/h", "")
+}
 MAIN_ROLE = {LOAD: "load_mw", HEAT: "heat_mw", PRICES: "price", PROFILE: "output"}
 PRICE_ROLES = ("price", "sell_price", "fuel_price")
 _SUMMED_ROLES = ("load_mw", "heat_mw")
@@ -39,7 +45,7 @@ def unit_in(text: str, is_price: bool = False, file: str = "") -> str:
             return "cents per kWh"
         return next((unit for unit in ("per kWh", "per MWh") if unit[-3:].lower() in text.lower()), "")
     if not (unit := power_unit(text, file)):
-        return ""
+        return next((unit for unit in HEAT_UNITS if re.search(rf"(?i)(?<![a-z]){unit}r?(?![a-z/])", text)), "")
     exponent = round(math.log10(unit[0])) + 6
     thousands = min(max(exponent // 3, 0), len(_PREFIXES) - 1)
     multiple = f"{10.0 ** (exponent - 3 * thousands):.10g} " if exponent != 3 * thousands else ""
@@ -151,7 +157,9 @@ def _converted(
     name: str, part: Mapping[str, np.ndarray], unit: str, order: Order, notes: list[Note]
 ) -> dict[str, np.ndarray]:
     """In order of time, and in MW or for one MWh. Shares and per cent stay as they are."""
-    factor, energy = (PRICE_UNITS[unit], False) if unit in PRICE_UNITS else power_unit(f"({unit})") or (1.0, False)
+    factor, energy = HEAT_UNITS.get(unit) or (PRICE_UNITS.get(unit, 1.0), False)
+    if unit not in PRICE_UNITS:
+        factor, energy = power_unit(f"({unit})") or (factor, energy)
     converted, every = {}, 1
     for zone, raw in part.items():
         values, every = held(raw[order.places], order.hours, order.ending)
@@ -174,7 +182,10 @@ def _with_roles(
     series: Series, main: str, names: Mapping[str, list[str]], parts: Mapping[str, dict[str, np.ndarray]]
 ) -> Series:
     """Demands are added up over their zones and columns. Each plant's output stays apart."""
-    columns, roles, notes, refusals = {}, {}, list(series.notes), dict(series.refusals)
+    columns: dict[str, np.ndarray] = {}
+    roles: dict[str, str] = {}
+    notes = list(series.notes)
+    refusals = dict(series.refusals)
     for role in (role for role in _SUMMED_ROLES if role in names):
         own = {name: whole_of(name, parts[name], notes) for name in names[role]}
         notes += checks.of_sum(own)
@@ -208,13 +219,3 @@ def _by_zone(names: list[str], parts: Mapping[str, dict[str, np.ndarray]]) -> di
         for name in names
         for zone, values in parts[name].items()
     }
-
-
-# Until the callers read through importers/reader.py:
-def read_series(layout: Layout, conventions: Any, kind: str = "") -> Any:
-    from planning.importers.series import reader
-
-    stated = Reading(decimal=conventions.decimal, dates=conventions.dates)
-    if not (kinds := reader.kinds_of(layout, stated)):
-        return None
-    return reader.read(layout, reader.propose(layout, replace(stated, kind=kind or kinds[0].replace(PROFILE, LOAD))))
