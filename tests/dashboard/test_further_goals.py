@@ -36,7 +36,7 @@ def test_later_fields_wait_until_more_is_asked_for():
 
     app, later = page_of("maintenance"), {"Method", "Limits", "Start costs", "planned_start", "Today"}
     assert not offered(app) & {*later, "Goals in use"} and not app.sidebar.toggle
-    assert "Outages moved" not in next(box for box in app.sidebar.selectbox if box.label == "Aim").options
+    assert aims(app) == ["Cheapest", "Most secure", "Compromise"]
     app.main.toggle[0].set_value(True)
     assert offered(app) >= later
     app = page_with(THREE)

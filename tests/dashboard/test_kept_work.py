@@ -7,7 +7,7 @@ from planning.api import front_of, remember_plan
 from planning.dashboard.components.downloads import file_stem
 from planning.dashboard.server import access
 from planning.runtime.caches import forget_everything
-from planning.studies import NAMES, study_named
+from planning.studies import NAMES, bundled_cases, study_named
 from planning.studies.base.answers import result_of
 from planning.workspace import library, scenarios, store
 from tests.dashboard.test_pages import page_of, patient_and_strict  # noqa: F401
@@ -32,7 +32,8 @@ def said(app):
 
 
 def menu(app):
-    return [option for option in app.sidebar.selectbox[0].options if ": " not in option]
+    bundled = {about["title"] for about in bundled_cases().values()}
+    return [option for option in app.sidebar.selectbox[0].options if ": " not in option and option not in bundled]
 
 
 def edit(app, mw):
@@ -86,7 +87,7 @@ def test_a_better_plan_is_offered_and_the_default_goals_stay():
 
     app = page_of("maintenance", scenario=str(scenarios.save("Poor", poor)))
     assert "better plan" not in said(app)
-    assert "delay cost 210" in said(press(app, "Search on")) and figures(app)[1] == "15"
+    assert "delay cost 21 billion won" in said(press(app, "Search on")) and figures(app)[1] == "15"
     assert figures(press(app, "Use the better plan"))[1] == "21" and "scenario" not in state_of(app).address
     assert state_of(app).answers.last.view.goals == poor.view.goals
     state_of(app).undo()

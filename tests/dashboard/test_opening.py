@@ -81,7 +81,7 @@ def test_no_fuel_has_the_colour_of_outages_or_of_the_reserve():
 
 def test_cases_are_listed_by_what_they_are_and_one_aim_has_no_goals_to_move():
     app = page_of("maintenance")
-    assert "16 units over a year (Choi and Do)" in app.selectbox[0].options and len(sliders(app)) == 4
+    assert "16 units over a year (Choi and Do)" in app.sidebar.selectbox[0].options and len(sliders(app)) == 4
     assert not sliders(page_of("maintenance", objective="cost"))
 
 

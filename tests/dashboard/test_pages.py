@@ -15,7 +15,7 @@ from planning.locations import SITE
 from planning.pareto.front import ALL_AIMS
 from planning.runtime import compiled
 from planning.studies import bundled_cases
-from tests.live.pages import figures, move, sent, sliders
+from tests.live.pages import answer, figures, move, sent, sliders
 from tests.support import loads, make_case, solve_until
 
 
@@ -72,6 +72,11 @@ def test_a_move_on_a_curve_is_answered_however_many_came_before(monkeypatch, at_
     assert shown.metrics["cost"] == pytest.approx(expected.metrics["cost"], rel=1e-7)
 
 
+def has_plan_or_reason(app):
+    said = "".join(element.proto.body for element in app.get("html"))
+    return not app.exception and (answer(app) or any(f'class="fgp-{kind}"' in said for kind in ("error", "warning")))
+
+
 #: One or two of each study. The others take minutes.
 TYPICAL = ("choi-16", "rts-32", "kim-21", "garver-wind", "rts-1-year", "lee-8", "district-week", "chun-10")
 
@@ -113,11 +118,17 @@ def test_every_control_at_both_ends_gives_a_plan_or_a_reason(name):
                 else:
                     widget.set_value(state.settings_shown[key.removeprefix(f"{study}_")].choices[end])
                 app.session_state[f"{study}_assumptions"] = True
-                said = "".join(element.proto.body for element in app.run().get("html"))
-                assert not app.exception and any(
-                    f'class="fgp-{kind}"' in said for kind in ("answer", "error", "warning")
-                ), key
+                assert has_plan_or_reason(app.run()), key
                 moves += 1
+    for changes in shapes:
+        controls(changes | {"objective": "compromise"})
+        for key, slider in sliders(app).items():
+            for end in ("low", "high"):
+                if (key, end) not in seen:
+                    seen.add((key, end))
+                    controls(changes | {"objective": "compromise"})
+                    assert has_plan_or_reason(move(app, {key: slider[end]})), key
+                    moves += 1
     assert moves >= 10
 
 
