@@ -65,8 +65,8 @@ def scaling(field: Field, *cells: Cells, settings: tuple[str, ...] = (), worse: 
 
     def apply(figures: Figures, pct: float) -> None:
         for each in cells:
-            each.change(figures, lambda row, value: value * pct / 100)
-        figures.settings.update({name: figures.settings[name] * pct / 100 for name in settings})
+            each.change(figures, lambda row, value: value * (pct / 100))
+        figures.settings.update({name: figures.settings[name] * (pct / 100) for name in settings})
 
     def acts(rows: Rows, given: Settings) -> bool:
         return any(given[name] for name in settings) or any(any(each.values(rows)) for each in cells)
@@ -117,7 +117,7 @@ def by_fuel(*cells: Cells) -> Driver:
         shares = fuel_shares(text)
         for each in cells:
             named = replace(each, where=lambda row: (row.fuel or "").casefold() in shares)
-            named.change(figures, lambda row, value: value * shares[row.fuel.casefold()] / 100)
+            named.change(figures, lambda row, value: value * (shares[row.fuel.casefold()] / 100))
 
     def acts(rows: Rows, settings: Settings) -> bool:
         return bool(fuels(rows)) and any(any(each.values(rows)) for each in cells)

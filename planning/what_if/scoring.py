@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from planning import api
 from planning.cases import Case, CaseError
 from planning.cases.fields import COMPROMISE
 from planning.fuzzy.goals import given_in_full, satisfaction
-from planning.pareto.archive import Archive
+from planning.pareto.archive import Archive, Event
 from planning.results import Columns, View
 from planning.results.result import Result
 from planning.runtime.allowance import Allowance
@@ -54,7 +55,7 @@ def kept_result(
         tables = {study.what_if.table: _table(study.what_if, decisions), "breaches": _listed(rescored.breaches)}
         reason = f"The kept plan does not hold. {breaches_in_words(rescored.breaches)}"
         return Result(case, "infeasible", None, seconds, {}, of_case, reason, study.report, None, tables)
-    archive = rescored.archive or Archive((point,))
+    archive = replace(rescored.archive or Archive((point,)), events=(Event(0.0, point.metrics),))
     aim = aim_of(study, judged)
     goals = aim.goals(archive) if aim.stated_in_full(archive) else None
     view = View(judged, archive, point, goals, aim.objective, allowance=Allowance(case.settings["time_limit"]))

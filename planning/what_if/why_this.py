@@ -81,8 +81,11 @@ def why_this(result: Result, wanted: Decisions, stopped: Stopped = never, where:
     yield replace(answer("feasible"), progress=Progress("Planning the rest again"))
     try:
         forced = what_if.force(case, wanted)
-    except CaseError:  # the case itself refuses it, and the breaches say why
-        yield answer("infeasible" if alone.breaches else "feasible")
+    except CaseError:  # no case can state it, so nothing else can be planned again
+        yield answer("no_solution")
+        return
+    if forced is None:
+        yield answer("infeasible")
         return
     asked = forced.case
     if view.objective == COMPROMISE and view.goals:

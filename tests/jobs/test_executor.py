@@ -63,6 +63,22 @@ def test_results_come_as_they_end_and_stop_ends_the_rest():
             future.result()
 
 
+def frozen_search():
+    executor.ENDS_WITHIN.get()(0.1)
+    psutil.Process().suspend()
+
+
+def test_a_frozen_worker_is_ended_by_its_time_limit():
+    class Freezing(WorkerExecutor):
+        def submit(self, *piece):
+            return super().submit(frozen_search)
+
+    case = planning.load_case("choi-16").updated({"objective": "cost"})
+    with Freezing() as runs:
+        [(_, result)] = sweeps.sweep(case, "min_reserve_pct", [5], 1, runs)
+    assert (result.status, result.reason) == ("no_solution", solves.FROZEN) and not workers._alive
+
+
 def test_light_work_needs_no_worker(monkeypatch):
     monkeypatch.setattr(executor, "HEAD_START", 600)
     with WorkerExecutor(4, light=True) as runs:

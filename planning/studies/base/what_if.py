@@ -67,7 +67,7 @@ class WhatIf:
     #: For "Why this?": how many key columns name an item, and its other choices, each in words.
     item_columns: int
     alternatives: Callable[[Case, Decisions, Key], Mapping[str, Decisions]]
-    force: Callable[[Case, Decisions], Forced]
+    force: Callable[[Case, Decisions], Forced | None]  # None where a rule of the item's own forbids it
     #: For "What would help most?", given the present plan's decisions.
     easings: Callable[[Case, Decisions], Iterable[Easing]]
     #: Goals that measure running. They move with the future's least value, so that no plan is blamed for that.

@@ -29,17 +29,29 @@ def keep(case: Case, decisions: Decisions) -> Kept:
 
 def alternatives(case: Case, decisions: Decisions, item: Key) -> dict[str, Decisions]:
     """In every hour in which the unit is free: its state before hour 1 and its outages still bind it."""
-    fleet = ThermalFleet(case)
-    row = [unit.name for unit in fleet.units].index(item[0])
-    bound_on = fleet.held_on[row] & ~fleet.must_run[row]
-    own = keys(case)[row * fleet.hours : (row + 1) * fleet.hours]
-    choices = {"Off throughout": bound_on, "On throughout": ~fleet.held_off[row]}
+    row = [unit.name for unit in tables_of(case).units].index(item[0])
+    hours = len(tables_of(case).periods)
+    own = keys(case)[row * hours : (row + 1) * hours]
+
+    def held_on(must_run: bool) -> np.ndarray:
+        unit = case.records("units")[row] | {"must_run": must_run}
+        outages = [outage for outage in case.records("outages") if outage["name"] == item[0]]
+        fleet = ThermalFleet(
+            case.updated({"objective": "cost", "use_goals": None}).edited({"units": [unit], "outages": outages})
+        )
+        return np.asarray(fleet.held_on[0] & ~fleet.held_off[0])
+
+    choices = {"Off throughout": held_on(False), "On throughout": held_on(True)}
     wanted = {words: dict(zip(own, on.astype(int).tolist())) for words, on in choices.items()}
     return {words: each for words, each in wanted.items() if any(decisions[key] != on for key, on in each.items())}
 
 
-def force(case: Case, wanted: Decisions) -> Forced:
+def force(case: Case, wanted: Decisions) -> Forced | None:
     """Hours off become outages, and a unit that is wanted on must run in the others."""
+    fleet = ThermalFleet(case)
+    must_run = (fleet.held_on & fleet.must_run[:, None]).ravel().tolist()
+    if any(must and wanted.get(key) == 0 for key, must in zip(keys(case), must_run)):
+        return None
     named = {name for name, _ in wanted}
     running = {name for (name, _), on in wanted.items() if on}
     tables = changed(case, "units", lambda unit: {"must_run": True} if unit.name in running else {})

@@ -7,7 +7,7 @@ from types import MappingProxyType
 from planning.cases import Case
 from planning.studies.base.what_if import Breach, Decisions, Easing, Forced, Kept, Key, WhatIf, changed, roomier_groups
 from planning.studies.maintenance.check import judge
-from planning.studies.maintenance.rows import UnitsRow, tables_of
+from planning.studies.maintenance.rows import tables_of
 from planning.studies.maintenance.rules import frozen_start, outages_of
 from planning.text.words import lower_first, number
 
@@ -51,14 +51,18 @@ def alternatives(case: Case, decisions: Decisions, item: Key) -> dict[str, Decis
     return {f"Start in {period} {start}": {item: start} for start in starts if start != decisions[item]}
 
 
-def force(case: Case, wanted: Decisions) -> Forced:
-    """A pin that the case has already, or a start that has been made, is a rule and stays."""
-
-    def pinned(unit: UnitsRow) -> dict[str, int]:
-        is_free = unit.fixed_start is None and frozen_start(unit, case.settings["today"]) is None
-        return {"fixed_start": wanted[unit.name,]} if (unit.name,) in wanted and is_free else {}
-
-    return Forced(case.edited(changed(case, "units", pinned)))
+def force(case: Case, wanted: Decisions) -> Forced | None:
+    """None for a start outside the window, against a pin, in the past, or of an outage that has begun."""
+    today = case.settings["today"]
+    pins = {name: start for (name,), start in wanted.items()}
+    for unit in (unit for unit in tables_of(case).units if unit.name in pins):
+        start = pins[unit.name]
+        fits = max(today, unit.earliest_start) <= start <= unit.latest_end - unit.duration + 1
+        if not fits or unit.fixed_start not in (None, start) or frozen_start(unit, today) is not None:
+            return None
+    return Forced(
+        case.edited(changed(case, "units", lambda unit: {"fixed_start": pins.get(unit.name, unit.fixed_start)}))
+    )
 
 
 def easings(case: Case, decisions: Decisions) -> Iterator[Easing]:

@@ -54,9 +54,13 @@ def alternatives(case: Case, decisions: Decisions, item: Key) -> dict[str, Decis
     return {f"Start in week {week}": {item: week} for week in weeks if week != decisions[item]}
 
 
-def force(case: Case, wanted: Decisions) -> Forced:
+def force(case: Case, wanted: Decisions) -> Forced | None:
     """A window holds for every year, so over several years this also holds the unit's other outages near that week."""
     weeks = {name: week for (name, _), week in wanted.items()}
+    units = {unit.name: unit for unit in tables_of(case).units}
+    for (name, year), week in wanted.items():
+        if not units[name].earliest_start <= week <= units[name].latest_end - _lengths(case)[name, year] + 1:
+            return None
     own = {name: [length for key, length in _lengths(case).items() if key[0] == name] for name in weeks}
 
     def narrowed(unit: UnitsRow) -> dict[str, int]:

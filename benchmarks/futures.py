@@ -1,0 +1,72 @@
+"""What if: rescoring a kept plan, and nine futures against one front."""
+
+import threading
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import psutil
+
+import planning
+from benchmarks.harness import Row, bundled, duration, public_file, timed
+from benchmarks.maintenance import large_fleet
+from planning.cases import Case
+from planning.runtime.caches import forget_everything
+from planning.studies import NAMES, study_named
+from planning.what_if.triangles import fuzzy_keys, with_triangles
+
+SECONDS = 10  # the time limit of a front, and of the futures
+PAPERS_SECONDS, LARGE_SECONDS = 0.1, 2.0
+MOST_FRONTS, MOST_MB = 5, 2000
+
+
+def rescoring(what: str, case: Case, most_seconds: float) -> Row:
+    """Each time under a new demand, so that nothing is remembered."""
+    approved = planning.solve(case)
+    demands = iter((99.9, 99.8, 99.7))
+    seconds = timed(lambda: planning.score(case.updated({"demand_pct": next(demands)}), approved), 3)
+    baseline = f"solving {duration(approved.seconds)}" if approved.seconds else ""
+    return Row(f"{what}, a kept plan", duration(seconds), baseline, duration(most_seconds), seconds <= most_seconds)
+
+
+def nine_futures(case: Case) -> Case:
+    """`base` and eight more: four of demand, and four of a second driver if there is one, or else of demand too."""
+    rows = with_triangles(case, {"demand_pct": (96, 104)}).records("futures")
+    second = next((key for key in fuzzy_keys(case) if key in ("fuel_pct", "build_pct")), None)
+    rows += with_triangles(case, {second: (80, 130)} if second else {"demand_pct": (94, 106)}).records("futures")
+    return case.with_tables({"futures": rows})
+
+
+def against_one_front(name: str, case: Case) -> Row:
+    forget_everything()
+    front = timed(partial(planning.trade_off, case))
+    forget_everything()
+    megabytes = [0.0]
+    ended = threading.Event()
+
+    def watch() -> None:
+        while not ended.wait(0.25):
+            family = [psutil.Process(), *psutil.Process().children()]
+            megabytes.append(sum(each.memory_info().rss for each in family if each.is_running()) / 1e6)
+
+    threading.Thread(target=watch, daemon=True).start()
+    seconds = timed(partial(planning.futures, nine_futures(case)))
+    ended.set()
+    return Row(
+        f"`{name}`, nine futures",
+        f"{duration(seconds)}, {seconds / front:.1f} fronts, {max(megabytes):,.0f} MB",
+        f"one front {duration(front)}",
+        f"{MOST_FRONTS} fronts, {MOST_MB:,} MB",
+        seconds <= MOST_FRONTS * front and max(megabytes) < MOST_MB,
+    )
+
+
+def run(folder: Path | None = None) -> Iterator[Row]:
+    for name in (study_named(study).opens_on for study in NAMES):
+        case = bundled(name, {"time_limit": SECONDS})
+        yield rescoring(f"`{name}`", case, PAPERS_SECONDS)
+        yield against_one_front(name, case)
+    quickly = {"objective": "cost", "time_limit": SECONDS}
+    yield rescoring("Maintenance of 430 units", large_fleet(430).updated(quickly), LARGE_SECONDS)
+    if path := public_file(folder, "ca_2014-09-01_reserves_3.json"):
+        yield rescoring("Commitment of 610 units", planning.load_case(path).updated(quickly), LARGE_SECONDS)
