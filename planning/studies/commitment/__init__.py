@@ -7,7 +7,7 @@ from planning.studies.base.idle import Idle, all_have, lacks
 from planning.studies.commitment import check, from_system
 from planning.studies.commitment.case import RAMP_COLUMNS, SCHEMA, has_column, tabu_settings
 from planning.studies.commitment.engine import CommitmentEngine
-from planning.studies.commitment.present import charts, report, teaching
+from planning.studies.commitment.present import charts, report, teaching, workshop
 from planning.studies.commitment.what_if import WHAT_IF
 from planning.text.notes import Note, warning
 
@@ -45,8 +45,8 @@ STUDY = Study(
     opens_on="chun-10",
     opening=(
         "chun-10",
-        {"objective": "compromise", "cost.aspiration": 61_900, "cost.tolerance": 900}
-        | {"reserve.aspiration": 30, "reserve.tolerance": 12},
+        {"objective": "compromise", "cost.aspiration": 62_100, "cost.tolerance": 600}
+        | {"reserve.aspiration": 32, "reserve.tolerance": 15},
     ),
     method=Method(
         engine=CommitmentEngine,
@@ -86,7 +86,7 @@ STUDY = Study(
         advised=("shortfall_price",),
         settings_in_force=tabu_settings,
     ),
-    teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
+    teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON, (workshop.WORKSHOP,)),
     what_if=WHAT_IF,
     plausibility=Plausibility(_sizes, _costless),
     system_view=from_system.VIEW,
