@@ -47,6 +47,8 @@ MIGRATIONS = (
     (
         "CREATE TABLE work (subject TEXT NOT NULL, name TEXT NOT NULL, changed REAL NOT NULL, content BLOB NOT NULL,"
         " PRIMARY KEY (subject, name))",
+        "ALTER TABLE rounds ADD COLUMN drivers TEXT",
+        "ALTER TABLE rounds ADD COLUMN menu_before TEXT",
     ),
 )
 LONGEST_NAME = 80

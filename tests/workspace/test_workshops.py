@@ -12,12 +12,12 @@ from planning.api import front_of
 from planning.fuzzy.goals import satisfaction
 from planning.pareto.archive import Archive
 from planning.runtime.caches import forget_everything
+from planning.studies.base.workshop import Role, Workshop
 from planning.text.notes import assumption, warning
 from planning.workspace import scenarios, store
 from planning.workspace.documents import as_html
 from planning.workspace.workshop import group, ready, rooms
 from planning.workspace.workshop.outcomes import group_aim, group_result, joint_goals, own_aims
-from planning.workspace.workshop.ready import Role, Workshop
 from tests.support import random_goals
 from tests.workspace.test_rooms import result_of, room_on
 from tests.workspace.test_three_goals import THREE
@@ -296,8 +296,8 @@ def test_the_islands_roles_pull_apart():
         (12.04e6, 5, 55.4e3),
         (12.91e6, 25, 88.2e3),
     ]
-    island = ready.ISLAND
-    room = rooms.load(rooms.open_room(island.title, island.case, island))
+    island = ready.ready_workshops()[0]
+    room = rooms.load(rooms.open_room(island.title, ready.case_of(island), island))
     assert room.workshop == island and [spec.name for spec in room.case.goals_in_use] == [
         "cost",
         "reserve",

@@ -16,7 +16,7 @@ from planning.dashboard.workshop.search import Search
 from planning.text.words import counted, listing
 from planning.workspace.documents import as_html
 from planning.workspace.workshop import group, rooms
-from planning.workspace.workshop.outcomes import Outcome, in_words, outcome
+from planning.workspace.workshop.outcomes import Outcome, in_words, kept_in_words, outcome
 from planning.workspace.workshop.room_records import Room
 
 POLL = 1.0
@@ -37,6 +37,8 @@ def show(room: Room) -> None:
         _controls(room, search)
     with st.container():
         show_outcome()
+        if now.drivers and room.workshop and room.workshop.surprise:
+            say(f"{room.workshop.surprise.story} {kept_in_words(room)}".strip(), "warning")
         if found and now.revealed:
             say(in_words(found), "answer")
         elif found:
@@ -91,6 +93,15 @@ def _controls(room: Room, search: Search) -> None:
             this_round,
             meaning="Keeps this round for comparing. Goals carry over.",
         )
+        surprise = room.workshop and room.workshop.surprise
+        if surprise and now.revealed and not any(each.drivers for each in room.rounds):
+            action(
+                "Spring the surprise",
+                partial(rooms.next_round, *this_round, surprise.drivers),
+                "surprise",
+                this_round,
+                meaning="Begins the next round with news that changes the case. Your guide says what it is.",
+            )
     download(
         "Minutes", lambda: as_html(f"Minutes: {room.title}", group.minutes(rooms.load(code) or room)), "minutes.html"
     )

@@ -1,11 +1,19 @@
 """What a ready workshop's leader prints."""
 
 from planning.dashboard.components.downloads import download
+from planning.studies.base.workshop import Workshop
 from planning.workspace.documents import as_html
-from planning.workspace.workshop.ready import Workshop, guide, role_cards
+from planning.workspace.workshop.ready import case_of, guide, role_cards
 
 
 def offer(workshop: Workshop) -> None:
-    title, case = workshop.title, workshop.case
-    download("Leader's guide", lambda: as_html(title, guide(workshop, case)), "guide.html", key=f"guide {title}")
-    download("Role cards", lambda: as_html(title, role_cards(workshop, case)), "role-cards.html", key=f"cards {title}")
+    title = workshop.title
+    download(
+        "Leader's guide", lambda: as_html(title, guide(workshop, case_of(workshop))), "guide.html", key=f"guide {title}"
+    )
+    download(
+        "Role cards",
+        lambda: as_html(title, role_cards(workshop, case_of(workshop))),
+        "role-cards.html",
+        key=f"cards {title}",
+    )

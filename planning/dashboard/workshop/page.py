@@ -12,11 +12,12 @@ from planning.dashboard.components.text import pass_focus_on, say
 from planning.dashboard.frame import SCHEDULER, page, session_id
 from planning.dashboard.workshop import facilitator, handouts, participant
 from planning.studies import NAMES, bundled_cases
+from planning.studies.base.workshop import Workshop
 from planning.text.words import listing
 from planning.workspace import scenarios
 from planning.workspace.packing import Unreadable
 from planning.workspace.workshop import rooms
-from planning.workspace.workshop.ready import READY, Workshop
+from planning.workspace.workshop.ready import case_of, ready_workshops
 
 
 def show() -> None:
@@ -68,7 +69,7 @@ def _ready(workshop: Workshop) -> None:
     code = rooms.new_code()
 
     def start() -> None:
-        st.query_params.from_dict({"run": rooms.open_room(workshop.title, workshop.case, workshop, code)})
+        st.query_params.from_dict({"run": rooms.open_room(workshop.title, case_of(workshop), workshop, code)})
 
     say(f"A ready workshop. {workshop.title}", "heading")
     say(workshop.story)
@@ -105,7 +106,7 @@ def _lobby() -> None:
         st.query_params.from_dict({"run": rooms.open_room(title, case, code=new_code)})
 
     own, ready = st.columns(2)
-    for workshop in READY:
+    for workshop in ready_workshops():
         with ready.container(border=True):
             _ready(workshop)
     with own.form("open_room"):

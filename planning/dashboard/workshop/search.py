@@ -64,7 +64,8 @@ class Search:
 
     def hand_over(self) -> None:
         archive = self.mapping.front.archive
-        if self.needed and st.session_state.get("candidates_from") != (self.room.code, archive.version):
-            rooms.set_candidates(self.room.code, archive)
-            st.session_state["candidates_from"] = (self.room.code, archive.version)
+        source = (self.room.code, self.room.since_drivers[0].number, archive.version)
+        if self.needed and (self.room.candidates is None or st.session_state.get("candidates_from") != source):
+            rooms.set_candidates(self.room.code, archive, self.room.case)
+            st.session_state["candidates_from"] = source
             st.session_state["candidates_due"] = time.monotonic() + NEWS_EVERY + len(self.room.now.preferences) / 5

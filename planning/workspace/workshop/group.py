@@ -11,6 +11,7 @@ from planning.results.labels import figures_of, label_of, labelled
 from planning.results.presentation import Chart
 from planning.results.result import Result
 from planning.studies import study_named
+from planning.studies.base.driver_words import driver_in_words
 from planning.text.notes import Severity, texts
 from planning.text.words import counted, listing, lower_first, number
 from planning.workspace.documents import MOST_PRINTED_ROWS, Part
@@ -134,6 +135,8 @@ def _note(stance: Stance) -> str:
 
 def rounds_table(room: Room) -> Columns:
     found = outcomes(room)
+    cases = [each.candidates.case for each in found.values()]
+    drivers = ["; ".join(driver_in_words(case, *driver) for driver in case.drivers.items()) for case in cases]
     return {
         "Round": list(found),
         "People": [len(each.stances) for each in found.values()],
@@ -141,6 +144,7 @@ def rounds_table(room: Room) -> Columns:
         "Least satisfaction": [round(each.least, 2) for each in found.values()],
         "Held back by": [listing(s.name for s in each.stances if s.holds_back) or "nobody" for each in found.values()],
         "Plans to choose from": [len(each.candidates.points) for each in found.values()],
+        **({"What if": drivers} if any(drivers) else {}),
     }
 
 
@@ -178,6 +182,8 @@ def minutes(room: Room) -> Iterator[Part]:
     else:
         yield Part("No decision", [lead, "Nobody has stated any goals.", *texts(room.case.messages, *CAVEATS)])
     for round_ in room.rounds:
+        if round_.drivers and room.workshop and room.workshop.surprise:
+            yield Part(f"The surprise before round {round_.number}", [room.workshop.surprise.story])
         if each := found.get(round_.number):
             yield Part(f"Round {round_.number}", [in_words(each)], choices_chart(each, 340), people_table(each))
         if round_.notes:

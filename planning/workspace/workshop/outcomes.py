@@ -1,7 +1,7 @@
 """A round's outcome: each person's own best plan, and the plan that leaves the least satisfied of them best off."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from planning.cases import Case
@@ -12,6 +12,7 @@ from planning.pareto.archive import Archive
 from planning.results import View
 from planning.results.result import Result, plain
 from planning.studies import study_named
+from planning.studies.base.keeping import breaches_in_words, cheapest_run
 from planning.text.notes import information
 from planning.text.words import amount, listing, lower_first
 from planning.workspace.snapshots import MOST_PLANS
@@ -80,14 +81,34 @@ def _alike(higher: float, lower: float) -> bool:
 
 
 def outcomes(room: Room) -> dict[int, Outcome]:
-    return {each.number: found for each in room.rounds if room.candidates and (found := outcome(room.candidates, each))}
+    found = {}
+    for each in room.rounds:
+        candidates = each.candidates or (room.candidates if each in room.since_drivers else None)
+        if candidates and (chosen := outcome(candidates, each)):
+            found[each.number] = chosen
+    return found
 
 
 def plan_in_words(candidates: Candidates, plan: int) -> str:
-    metrics = candidates.points[plan].metrics
-    return listing(
-        f"{lower_first(s.label)} {amount(metrics[s.metric], candidates.case.unit(s.unit))}"
-        for s in candidates.case.goals_in_use
+    return _figures_in_words(candidates.case, candidates.points[plan].metrics)
+
+
+def _figures_in_words(case: Case, metrics: Mapping[str, float]) -> str:
+    return listing(f"{lower_first(s.label)} {amount(metrics[s.metric], case.unit(s.unit))}" for s in case.goals_in_use)
+
+
+def kept_in_words(room: Room) -> str:
+    """What this round's new drivers do to the last round's group plan, if that was revealed."""
+    if not room.now.drivers or not (last := room.rounds[-2]).revealed:
+        return ""
+    if last.candidates is None or (found := outcome(last.candidates, last)) is None:
+        return ""
+    study = study_named(room.case.study)
+    kept = cheapest_run(study, room.case, study.what_if.decisions(last.candidates.case.plain, found.view.point.plan))
+    if kept.point is None:
+        return f"The group plan of round {last.number} no longer holds. {breaches_in_words(kept.breaches)}"
+    return (
+        f"Kept as it is, the group plan of round {last.number} has {_figures_in_words(room.case, kept.point.metrics)}."
     )
 
 
@@ -159,7 +180,7 @@ def group_result(room: Room, number: int) -> Result:
     found = outcomes(room)[number]
     candidates = found.candidates
     goals = joint_goals(found, found.least)
-    case = room.case.updated(slider_values(goals))
+    case = candidates.case.updated(slider_values(goals))
     chosen = candidates.points[found.plan]
     around = {chosen, *Archive(candidates.points).spread(MOST_PLANS)}
     archive = Archive(tuple(candidates.judged(point) for point in candidates.points if point in around))

@@ -3,18 +3,19 @@
 import json
 import sqlite3
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from planning.cases import Case
 from planning.runtime.caches import LruCache
+from planning.studies.base.workshop import Role, Workshop
 from planning.workspace.packing import case_from, reading
 from planning.workspace.workshop.candidates import Candidates
-from planning.workspace.workshop.ready import Role, Workshop
 
 WAITING = 0  # in place of a round's number, for the goals of someone who is in no round yet
 _CASES: LruCache[Case] = LruCache(8)
-_CANDIDATES: LruCache[Candidates] = LruCache(8)
+_CANDIDATES: LruCache[Candidates | None] = LruCache(8)
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,10 @@ class Preferences:
 
 @dataclass(frozen=True)
 class Round:
-    """`plans` is how many candidates there were when it was locked or left, if more have come since."""
+    """`plans` is how many candidates there were when it was locked or left, if more have come since.
+
+    `drivers` are those that came in with it, and hold from then on. A round before any such keeps its `candidates`.
+    """
 
     number: int
     locked: bool
@@ -49,6 +53,8 @@ class Round:
     preferences: tuple[Preferences, ...]
     notes: str = ""
     plans: int | None = None
+    drivers: Mapping[str, Any] = field(default_factory=dict)
+    candidates: Candidates | None = None
 
     def stand_in(self, role: Role | None) -> Preferences | None:
         """Who holds a role on the facilitator's screen, until someone takes it."""
@@ -57,7 +63,7 @@ class Round:
 
 @dataclass(frozen=True)
 class Room:
-    """`candidates` are those of the present round.
+    """`case` and `candidates` are those of the present round.
 
     `waiting` people joined in a round that was taken back. They take part once a round is open.
     """
@@ -78,6 +84,12 @@ class Room:
         return self.rounds[-1]
 
     @property
+    def since_drivers(self) -> tuple[Round, ...]:
+        """The rounds that have the present round's drivers, and so share its candidates."""
+        first = max((each.number for each in self.rounds if each.drivers), default=1)
+        return self.rounds[first - 1 :]
+
+    @property
     def moved_this_round(self) -> dict[int, str]:
         """The names, by person, of those whose goals are no longer those of the round before."""
         before = {stated.person: stated.goals for each in self.rounds[-2:-1] for stated in each.preferences}
@@ -91,9 +103,19 @@ class Room:
 def read_candidates(database: sqlite3.Connection, code: str, case: Case) -> Candidates | None:
     """All that the room has, whichever round chose among them."""
     version = database.execute("SELECT menu_version FROM rooms WHERE code = ?", (code,)).fetchone()[0]
-    if not version:
-        return None
-    return _CANDIDATES.remember((code, version), lambda: Candidates.of(case, _stored(database, code, "menu")))
+    return _CANDIDATES.remember((code, version), lambda: _candidates(case, _stored(database, code, "menu")))
+
+
+def _candidates(case: Case, menu: Any) -> Candidates | None:
+    return Candidates.of(case, menu) if menu else None
+
+
+def _menu_before(database: sqlite3.Connection, code: str, number: int, case: Case) -> Candidates | None:
+    """The candidates that the room had until this round brought other drivers."""
+    menu = database.execute("SELECT menu_before FROM rounds WHERE room = ? AND number = ?", (code, number)).fetchone()[
+        0
+    ]
+    return _CANDIDATES.remember((code, menu), lambda: _candidates(case, json.loads(menu or "null")))
 
 
 def read_room(database: sqlite3.Connection, code: str) -> Room | None:
@@ -115,16 +137,22 @@ def _room(database: sqlite3.Connection, code: str, row: sqlite3.Row) -> Room:
         stated.setdefault(each["round"], []).append(
             Preferences(each["id"], each["name"], goals, each["key_hash"] is None, role)
         )
-    query = "SELECT number, locked, revealed, notes, plans FROM rounds WHERE room = ? ORDER BY 1"
-    rounds = tuple(
-        Round(number, bool(locked), bool(revealed), tuple(stated.get(number, ())), notes, plans)
-        for number, locked, revealed, notes, plans in database.execute(query, (code,))
-    )
+    query = "SELECT number, locked, revealed, notes, plans, drivers FROM rounds WHERE room = ? ORDER BY 1"
+    rounds: list[Round] = []
+    first = 0  # of the rounds that have this case
+    for number, locked, revealed, notes, plans, stored in database.execute(query, (code,)).fetchall():
+        if drivers := json.loads(stored or "{}"):
+            before = _menu_before(database, code, number, case)
+            rounds[first:] = [replace(each, candidates=before) for each in rounds[first:]]
+            first = len(rounds)
+            case = _CASES.remember((code, case.key, stored), partial(case.updated, drivers))
+        preferences = tuple(stated.get(number, ()))
+        rounds.append(Round(number, bool(locked), bool(revealed), preferences, notes, plans, drivers))
     candidates = read_candidates(database, code, case)
     candidates = candidates and candidates.first(rounds[-1].plans)
     waiting = tuple(stated.get(WAITING, ()))
     title, opened, version, closed = row
-    return Room(code, title, opened, version, case, candidates, rounds, closed, workshop, waiting)
+    return Room(code, title, opened, version, case, candidates, tuple(rounds), closed, workshop, waiting)
 
 
 def _stored(database: sqlite3.Connection, code: str, column: str) -> Any:

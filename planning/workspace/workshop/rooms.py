@@ -15,11 +15,11 @@ from planning.cases import Case, CaseError
 from planning.cases.fields import GOAL_PARTS
 from planning.pareto.archive import Archive
 from planning.studies import study_named
+from planning.studies.base.workshop import Workshop
 from planning.workspace.packing import dumps
 from planning.workspace.store import numbered, tidy_name, transaction
 from planning.workspace.sweeps import slider_values
 from planning.workspace.workshop.candidates import gathered
-from planning.workspace.workshop.ready import Workshop
 from planning.workspace.workshop.room_records import WAITING, Room, read_candidates, read_room
 
 CODE_LETTERS, CODE_LENGTH = "abcdefghjkmnpqrstuvwxyz23456789", 16  # 79 bits, with no letters that look alike
@@ -75,15 +75,18 @@ def pulse(code: str, person: int | None = None) -> tuple[Any, ...]:
     return row if person is None or not row or row[4] else row[1:]
 
 
-def set_candidates(code: str, archive: Archive) -> None:
-    """Add what a search has found. A locked or earlier round goes on choosing among the plans that it had."""
+def set_candidates(code: str, archive: Archive, case: Case | None = None) -> None:
+    """Add what a search has found, unless its `case` is no longer the room's.
+
+    A locked or earlier round goes on choosing among the plans that it had.
+    """
     with transaction(write=True) as database:
         room = read_room(database, code)
-        if room is None or room.closed or not archive.points:
+        if room is None or room.closed or not archive.points or (case and case.front_key != room.case.front_key):
             return
         known = read_candidates(database, code, room.case)
         count = len(known.listed) if known else 0
-        fixed = [each for each in room.rounds if each.locked or each is not room.now]
+        fixed = [each for each in room.since_drivers if each.locked or each is not room.now]
         pinned = max((each.plans or count for each in fixed), default=0)
         people = [known.goals_with(stated.goals) for stated in room.now.preferences] if known else []
         if found := gathered(room.case, known, archive, pinned, people):
@@ -119,8 +122,10 @@ def set_goals(code: str, person: int, changes: Mapping[str, Any]) -> None:
     with transaction(write=True) as database:
         room = _changing(database, code)
         stated = next((stated for stated in room.now.preferences if stated.person == person), None)
-        if stated is None or room.candidates is None:
+        if stated is None:
             raise CaseError("You are not in this room any more.")
+        if room.candidates is None:
+            raise CaseError("This round's plans are on their way. Try again in a moment.")
         if room.now.locked:
             raise CaseError("This round is locked, so goals cannot change.")
         if any(key.partition(".")[2] not in GOAL_PARTS or value is None for key, value in changes.items()):
@@ -153,13 +158,22 @@ def set_notes(code: str, number: int, notes: str) -> None:
         database.execute("UPDATE rounds SET notes = ? WHERE room = ? AND number = ?", (text, code, number))
 
 
-def next_round(code: str, number: int) -> None:
-    """Leave this round as it is. The next begins with everyone's goals as they are."""
+def next_round(code: str, number: int, drivers: Mapping[str, Any] | None = None) -> None:
+    """Leave this round as it is. The next begins with everyone's goals as they are, and with any new `drivers`."""
     with transaction(write=True) as database:
-        now = _changing(database, code).now
+        room = _changing(database, code)
+        now = room.now
         if now.number != number:
             return
         database.execute("INSERT INTO rounds (room, number) VALUES (?, ?)", (code, number + 1))
+        if drivers:
+            room.case.updated(drivers)  # refuses any that do not fit
+            database.execute(
+                "UPDATE rounds SET drivers = ?3, menu_before = (SELECT menu FROM rooms WHERE code = ?1) "
+                "WHERE room = ?1 AND number = ?2",
+                (code, number + 1, dumps(drivers)),
+            )
+            database.execute("UPDATE rooms SET menu = NULL, menu_version = menu_version + 1 WHERE code = ?", (code,))
         database.executemany(
             "INSERT INTO wishes VALUES (?, ?, ?)", [(w.person, number + 1, dumps(w.goals)) for w in now.preferences]
         )
@@ -187,6 +201,12 @@ def take_back(code: str, number: int, losing: Collection[int] = ()) -> None:
         ours = "SELECT id FROM people WHERE room = ?1"
         database.execute(f"DELETE FROM wishes WHERE person IN ({ours}) AND round = ?2", (code, number))
         database.execute("DELETE FROM people WHERE room = ? AND id NOT IN (SELECT person FROM wishes)", (code,))
+        if room.now.drivers:
+            database.execute(
+                "UPDATE rooms SET menu = (SELECT menu_before FROM rounds WHERE room = ?1 AND number = ?2), "
+                "menu_version = menu_version + 1 WHERE code = ?1",
+                (code, number),
+            )
         database.execute("DELETE FROM rounds WHERE room = ? AND number = ?", (code, number))
         notes = "\n".join(each.notes for each in room.rounds[-2:] if each.notes)
         database.execute("UPDATE rounds SET notes = ? WHERE room = ? AND number = ?", (notes, code, number - 1))
