@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Container, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
@@ -13,8 +13,9 @@ from planning.text.notes import Note, Severity, assumption, texts
 from planning.text.words import listing, lower_first
 
 SETTINGS = "settings"  # stands for a table's name, in the origin of the settings
-#: Of the stored table. A row with a `code` is a note, and any other is an origin.
+#: Of the stored table. A row with a `code` is a note, one whose source is READING a reading, and any other an origin.
 COLUMNS = ("table", "source", "name", "assumed", "code", "severity", "text", "figures")
+READING = "reading"
 SOME_ASSUMED = assumption(
     "some-assumed", "Caveat: some figures are assumed, and not from your files. The Data tab lists them."
 )
@@ -59,9 +60,10 @@ class Provenance:
 
     origins: tuple[Origin, ...] = ()
     notes: tuple[Note, ...] = ()  # assumptions and warnings
+    readings: tuple[str, ...] = ()  # how each layout of file was read, as JSON. They outlast the tables
 
     def __bool__(self) -> bool:
-        return bool(self.origins or self.notes)
+        return bool(self.origins or self.notes or self.readings)
 
     def origin(self, table: str) -> Origin | None:
         return next((origin for origin in self.origins if origin.table == table), None)
@@ -80,16 +82,16 @@ class Provenance:
 
     def with_origins(self, origins: Iterable[Origin]) -> "Provenance":
         by_table = {origin.table: origin for origin in (*self.origins, *origins)}
-        return Provenance(tuple(by_table.values()), self.notes)
+        return replace(self, origins=tuple(by_table.values()))
 
     def with_notes(self, notes: Iterable[Note]) -> "Provenance":
         """Mere information is not kept."""
         lasting = (note for note in notes if note.severity is not Severity.INFORMATION)
-        return Provenance(self.origins, tuple(dict.fromkeys((*self.notes, *lasting))))
+        return replace(self, notes=tuple(dict.fromkeys((*self.notes, *lasting))))
 
     def without(self, tables: Container[str]) -> "Provenance":
         origins = tuple(origin for origin in self.origins if origin.table not in tables)
-        return Provenance(origins, tuple(note for note in self.notes if note.table not in tables))
+        return replace(self, origins=origins, notes=tuple(note for note in self.notes if note.table not in tables))
 
     def records(self) -> list[dict[str, str]]:
         """As it is stored."""
@@ -102,7 +104,8 @@ class Provenance:
             }
             for origin in self.origins
         ]
-        return [*origins, *map(note_record, self.notes)]
+        readings = [{"source": READING, "figures": reading} for reading in self.readings]
+        return [*origins, *map(note_record, self.notes), *readings]
 
     def columns(self) -> dict[str, list[str]]:
         """As a workbook holds it."""
@@ -111,19 +114,21 @@ class Provenance:
 
     @classmethod
     def of(cls, records: Any) -> "Provenance":
-        origins, notes = [], []
+        origins, notes, readings = [], [], []
         try:
             for record in records:
                 cells = {column: as_text(record.get(column)) for column in COLUMNS}
                 if cells["code"]:
                     notes.append(note_from(cells))
+                elif cells["source"] == READING:
+                    readings.append(cells["figures"])
                 elif any(cells.values()):
                     assumed = tuple(filter(None, cells["assumed"].split("+")))
                     origins.append(Origin(cells["table"], Source(cells["source"]), cells["name"], assumed))
         except (AttributeError, TypeError, ValueError, RecursionError):
             message = "this record of where the tables came from is damaged. Restore it, or delete all of it."
             raise CaseError([Problem(message, "provenance")]) from None
-        return cls(tuple(origins), tuple(notes))
+        return cls(tuple(origins), tuple(notes), tuple(readings))
 
 
 def note_record(note: Note) -> dict[str, str]:

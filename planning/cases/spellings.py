@@ -8,7 +8,7 @@ _SPELLINGS = {
     "plant name, plant, 발전소명, uid, gen id, id, power station, power plant",
     "capacity_mw": "pmax, p max, installed capacity, net capacity, nameplate capacity, rated capacity, 설비용량, "
     "정격용량, 용량, "
-    "rating, max capacity, maximum capacity, p nom, size, mw, leistung",
+    "rating, max capacity, maximum capacity, p nom, s nom, cont rating, size, mw, leistung",
     "max_mw": "pmax, p max, max output, maximum output, maximum, capacity, installed capacity, 최대출력, "
     "설비용량, 용량",
     "min_mw": "pmin, p min, min output, minimum output, minimum, 최소출력",
@@ -24,7 +24,7 @@ _SPELLINGS = {
     "period": "week, month, hour, time step, step, t, 기간, 주, 주차, 월, 시간",
     "hour": "period, t, 시간",
     "year": "연도, 년도, 년",
-    "load_mw": "load, demand, peak, peak demand, pd, 부하, 수요, 최대부하, 최대수요, 전력수요",
+    "load_mw": "load, demand, peak, peak demand, pd, mw load, 부하, 수요, 최대부하, 최대수요, 전력수요",
     "load": "demand, load mw, 부하, 수요",
     "peak_mw": "peak demand, load, demand, 최대부하, 최대수요, 첨두부하",
     "min_reserve_pct": "minimum reserve, reserve margin, 예비율",
@@ -46,6 +46,7 @@ _SPELLINGS = {
     "min_down": "min down time, minimum down time, mdt, 최소정지시간",
     "initial_hours": "initial status, 초기조건",
     "start_cost": "startup cost, start up cost, 기동비용",
+    "ramp_mw": "ramp rate, ramp rate mw/min, ramp rate mw/h, ramp mw/min, ramp mw/h",
     "hours": "duration",
     "power_mw": "electric load, electricity demand, electricity, 전력부하, 전력수요, 전기부하",
     "heat_mw": "heat load, thermal load, 열부하, 열수요",

@@ -33,6 +33,7 @@ class Conventions:
 
     decimal: str = ""  # "." or ","
     dates: str = ""  # "day" or "month" first
+    encoding: str = ""
 
     def __post_init__(self) -> None:
         if self.decimal not in ("", ".", ",") or self.dates not in ("", "day", "month"):
@@ -274,6 +275,10 @@ def cells_of(layout: Layout, field: Field, index: int, conventions: Conventions,
     ):
         message = "a value below 1 here may be a cell shown as a percentage, which this format hides. Save it as xlsx."
         raise refuse(layout.file, message, column=heading)
+    if field.name.startswith("ramp") and re.search(r"(?i)(/|per)[\s_]*min", heading):
+        factor *= 60
+        sentence = "In {file}, '{heading}' was converted to MW an hour."
+        notes.append(information("ramp-converted", sentence, file=layout.file, heading=heading))
     return cells if factor == 1 else list(map(partial(_scaled, factor), cells))
 
 

@@ -85,7 +85,9 @@ def _read_files(
     content = read(by_lower["case.toml"])
     limits.within("case.toml", len(content), HEADER_BYTES, "bytes")
     try:
-        header = tomllib.loads(decode("case.toml", content)[0].replace("\r\n", "\n").replace("\r", "\n"))
+        header = tomllib.loads(
+            decode("case.toml", content, conventions.encoding)[0].replace("\r\n", "\n").replace("\r", "\n")
+        )
     except (ValueError, RecursionError) as error:
         raise (
             error if isinstance(error, CaseError) else refuse("case.toml", f"this is not valid TOML: {error}.")
@@ -95,7 +97,8 @@ def _read_files(
     def grid_of(files: list[str]) -> RawSheet:
         if len(files) > 1:
             raise refuse(files[0], f"{listing(files)} are the same table. Keep one.")
-        grids = [grid for grid in read_grids(files[0], read(files[0])) if any(map(any, grid.rows))]
+        grids = read_grids(files[0], read(files[0]), conventions.encoding)
+        grids = [grid for grid in grids if any(map(any, grid.rows))]
         named = [grid for grid in grids if grid.sheet.lower() == files[0].lower().rpartition(".")[0]]
         if len(named or grids) > 1:
             raise refuse(files[0], "this has several sheets. Keep one, or name the right one after its table.")

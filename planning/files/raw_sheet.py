@@ -1,6 +1,6 @@
 """A sheet or a text file as rows of raw cells."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from planning.files.merges import Merge
@@ -19,3 +19,6 @@ class RawSheet:
     hides_percentages: bool = False
     merges: tuple[Merge, ...] = ()
     origins: tuple[tuple[str, int], ...] = ()  # of joined sheets: the sheet and number that each row had
+    encoding: str = ""  # of text
+    is_hidden: bool = False
+    layouts: dict[int, Any] = field(default_factory=dict, init=False, repr=False, compare=False)  # by header row

@@ -23,14 +23,14 @@ def is_spreadsheet(content: bytes) -> bool:
     )
 
 
-def read_grids(file: str, content: bytes) -> list[RawSheet]:
+def read_grids(file: str, content: bytes, encoding: str = "") -> list[RawSheet]:
     """One grid for a text file, and one for each sheet of a spreadsheet."""
     within(file, len(content), limits.FILE_BYTES, "bytes")
     if is_spreadsheet(content):
         from planning.files.spreadsheets import read_sheets
 
         return read_sheets(file, content)
-    text, notes = decode(file, content)
+    text, encoding, notes = decode(file, content, encoding)
     within(file, max(text.count("\n"), text.count("\r")), limits.ROWS, "rows")
     separator, declared = _separator(text)
     within(file, text.count(separator), limits.CELLS, "cells")
@@ -44,7 +44,17 @@ def read_grids(file: str, content: bytes) -> list[RawSheet]:
         rows[0] = []
     if ERROR_WORD.search(text):
         rows = [[Unknown(cell.strip()) if ERROR_WORD.fullmatch(cell.strip()) else cell for cell in row] for row in rows]
-    return [RawSheet(file, rows, separator, notes=notes)]
+    return [RawSheet(file, rows, separator, notes=notes, encoding=encoding)]
+
+
+def size_of(file: str, content: bytes) -> tuple[int, int, int]:
+    """Its bytes when unpacked, its rows and its cells, counted without reading it."""
+    if not content.startswith(b"PK"):
+        rows = max(content.count(b"\n"), content.count(b"\r"))
+        return len(content), rows, max(content.count(separator.encode()) for separator in SEPARATORS)
+    parts = limits.unzip(file, content).values()
+    rows = sum(part.count(b"</row>") for part in parts)
+    return sum(map(len, parts)), rows, sum(part.count(b"</c>") for part in parts)
 
 
 def _reader(text: str, separator: str) -> Any:

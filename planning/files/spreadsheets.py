@@ -5,7 +5,7 @@ import re
 import warnings
 from typing import Any
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineWorkbook, CellError, SheetVisibleEnum
 
 from planning.cases import CaseError
 from planning.cases.cells import Unknown
@@ -14,7 +14,8 @@ from planning.files.limits import refuse, within
 from planning.files.merges import Merge, address
 from planning.files.raw_sheet import RawSheet
 from planning.files.unknowns import Marks
-from planning.files.unknowns_xls import in_xls
+from planning.text.notes import Note, warning
+from planning.text.words import listing, spans
 
 
 def read_sheets(file: str, content: bytes) -> list[RawSheet]:
@@ -36,11 +37,13 @@ def read_sheets(file: str, content: bytes) -> list[RawSheet]:
         elif is_ods:
             marks = unknowns.in_ods(file, parts["content.xml"])
         else:
-            marks = dict(zip(book.sheet_names, in_xls(content)))
+            marks = {}
         sheets, merges, room = {}, {}, limits.CELLS
         for name in book.sheet_names:
             sheet = book.get_sheet_by_name(name, load_merged_cells=not is_ods)
-            marked = marks.get(name, Marks())
+            if not parts:
+                marks[name] = _in_xls(sheet.to_python(skip_empty_area=False, preserve_errors=True, empty_as_none=True))
+            marked = marks.setdefault(name, Marks())
             sheets[name] = rows_of = sheet.to_python(skip_empty_area=False)
             room -= _put_unknowns(file, rows_of, marked, room)
             ranges = None if is_ods else sheet.merged_cell_ranges  # the reader has none for ods, and `marked` has
@@ -53,10 +56,47 @@ def read_sheets(file: str, content: bytes) -> list[RawSheet]:
     except BaseException as error:  # the reader's panics are not Exceptions
         raise refuse(file, f"this spreadsheet is damaged or has a password ({str(error)[:100]}).") from None
     hides = not parts or b'value-type="percentage"' in parts.get("content.xml", b"")
+    hidden = {about.name for about in book.sheets_metadata if about.visible != SheetVisibleEnum.Visible}
     return [
-        RawSheet(f"{file}, sheet {name}", rows, sheet=name, hides_percentages=hides, merges=merges[name])
+        RawSheet(
+            f"{file}, sheet {name}",
+            rows,
+            sheet=name,
+            notes=_unseen(f"{file}, sheet {name}", rows, marks[name], name in hidden),
+            hides_percentages=hides,
+            merges=merges[name],
+            is_hidden=name in hidden,
+        )
         for name, rows in sheets.items()
     ]
+
+
+def _in_xls(rows: list[list[Any]]) -> Marks:
+    marks = Marks()
+    for row, cells in enumerate(rows):
+        for column, cell in enumerate(cells):
+            if isinstance(cell, CellError):
+                marks.unknown[row, column] = cell.value
+            elif cell == "":
+                marks.empty_texts.append(address(row, column))
+    return marks
+
+
+def _unseen(file: str, rows: list[list[Any]], marks: Marks, is_hidden: bool) -> tuple[Note, ...]:
+    """Where what is read may differ from what the spreadsheet shows."""
+    notes = []
+    if is_hidden:
+        notes.append(warning("sheet-hidden", "Warning: {file} is hidden in its workbook, and was read.", file=file))
+    if hidden := [row + 1 for row, cells in enumerate(rows) if row in marks.hidden_rows and any(cells)]:
+        sentence = "Warning: {file} hides {rows}. Hidden rows are read like any other, unless you leave them out."
+        notes.append(warning("rows-hidden", sentence, file=file, rows=spans("row", hidden)))
+    if marks.empty_texts:
+        sentence = (
+            "Warning: in {file}, empty text was taken as blank in {cells}. That is also how xls stores a formula "
+            "that was never calculated. If it is one, recalculate and save the file."
+        )
+        notes.append(warning("empty-text", sentence, file=file, cells=listing(marks.empty_texts)))
+    return tuple(notes)
 
 
 def _put_unknowns(file: str, rows: list[list[Any]], marks: Marks, room: int) -> int:
@@ -128,6 +168,6 @@ def _show_percentages(content: bytes, sheets: dict[str, list[list[Any]]]) -> Non
         rows = sheets[sheet.title]
         for row, cells in zip(rows, sheet.iter_rows(1, len(rows), 1, len(rows[0])) if rows else ()):
             for column, cell in enumerate(cells):
-                shown = re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
+                shown = re.sub(r'"[^"]*"|[\\_*].|\[.*?\]', "", cell.number_format or "")
                 if "%" in shown and isinstance(row[column], int | float):
                     row[column] = f"{100 * row[column]:.12g}%"

@@ -1,4 +1,4 @@
-"""Cells of xlsx and ods that hold an error, or a formula with no stored value. The reader gives both as empty."""
+"""What the reader of xlsx and ods passes over: errors, formulas with no stored value, and that a row is hidden."""
 
 import posixpath
 import re
@@ -11,8 +11,8 @@ from planning.files import limits
 from planning.files.merges import Merge
 
 Attributes = dict[str, str]
-_SUSPECT_XLSX = re.compile(rb"""t\s*=\s*["']e["']|[<:]f[\s>/]""")
-_SUSPECT_ODS = re.compile(rb"""formula|["']error["']|-spanned""")
+_SUSPECT_XLSX = re.compile(rb"""t\s*=\s*["']e["']|[<:]f[\s>/]|hidden=["'][1t]""")
+_SUSPECT_ODS = re.compile(rb"""formula|["']error["']|-spanned|:visibility=""")
 
 
 @dataclass
@@ -21,6 +21,8 @@ class Marks:
 
     unknown: dict[tuple[int, int], str] = field(default_factory=dict)
     merges: list[Merge] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    empty_texts: list[str] = field(default_factory=list)  # their addresses, in xls
 
 
 def _walk(xml: bytes, opened: Callable[[str, Attributes], None], closed: Callable[[str, str], None]) -> None:
@@ -66,6 +68,8 @@ class _XlsxSheet:
             self.kind, self.formula, self.value = attributes.get("t", "n"), False, None
         elif tag == "row":
             self.row, self.named, self.since = int(attributes.get("r", self.row + 2)) - 1, "", 0
+            if attributes.get("hidden") in ("1", "true"):
+                self.marks.hidden_rows.add(self.row)
 
     def closed(self, tag: str, text: str) -> None:
         if tag in ("v", "is"):
@@ -115,6 +119,8 @@ class _OdsBook:
                 self.cell["value-type"] = "error"
         elif tag == "table-row":
             self.column, self.height = 0, int(_local(attributes).get("number-rows-repeated", 1))
+            if _local(attributes).get("visibility") in ("collapse", "filter"):
+                self.marks.hidden_rows.update(range(self.row, min(self.row + self.height, limits.ROWS)))
         elif tag == "table":
             self.marks, self.row = self.sheets.setdefault(_local(attributes).get("name", ""), Marks()), 0
 

@@ -3,14 +3,16 @@
 `reader.propose` fills in what has not been stated, and `reader.read` reads under the result and guesses nothing.
 """
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from typing import Any
 
-from planning.cases import CaseError
+from planning.cases import CaseError, Field
 from planning.files.columns import Conventions
 from planning.files.layout import Layout
-from planning.files.limits import refuse
+from planning.files.limits import ROWS, refuse
 from planning.text.words import listing
 
 LOAD, HEAT, PROFILE, PRICES, UNITS, OUTAGES, TABLE = "load", "heat", "profile", "prices", "units", "outages", "table"
@@ -48,6 +50,11 @@ class Role:
     meaning: str = ""
 
 
+def role_for(field: Field) -> Role:
+    name = f"{field.name}_column" if field.name in DECISIONS else field.name
+    return Role(name, field.label, field.required, meaning=field.meaning)
+
+
 @dataclass(frozen=True)
 class Guess:
     """Of one decision. A close call is a question, and the file is not read until the decision is stated."""
@@ -55,6 +62,7 @@ class Guess:
     passed_over: tuple[str, ...] = ()
     is_close: bool = False
     why: str = ""  # a whole sentence, where the user needs one to decide
+    by_content: bool = False  # no heading says so
 
 
 @dataclass(frozen=True)
@@ -73,13 +81,14 @@ class Reading:
     dates: str = ""  # "day" or "month" first
     left_out: tuple[int, ...] | None = None  # rows, as the sheet numbers them
     keep: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by column: only rows with these values are read
+    left_out_labels: tuple[str, ...] = ()  # the first cells of rows that the user left out, to know them next time
     mend: bool = False  # a misdated row is put where the rows around it say
     headings: tuple[str, ...] = ()  # of the file that it was made for
     guesses: Mapping[str, Guess] = field(default_factory=dict)  # by the name of a decision or a role
 
     @property
     def conventions(self) -> Conventions:
-        return Conventions(self.decimal, self.dates)
+        return Conventions(self.decimal, self.dates, self.encoding)
 
     def value(self, name: str) -> Any:
         return getattr(self, name) if name in DECISIONS else self.roles.get(name)
@@ -92,14 +101,39 @@ class Reading:
         change = {name: value} if name in DECISIONS else {"roles": {**self.roles, name: tuple(value)}}
         return replace(self, guesses=guesses, **change)
 
+    def undecided(self, role: str) -> "Reading":
+        """Without the guess for this role, if it has one."""
+        if role not in self.guesses:
+            return self
+        roles = {other: names for other, names in self.roles.items() if other != role}
+        return replace(self, roles=roles, guesses={name: own for name, own in self.guesses.items() if name != role})
+
     def guessing(
-        self, name: str, value: Any, passed_over: Iterable[str] = (), is_close: bool = False, why: str = ""
+        self,
+        name: str,
+        value: Any,
+        passed_over: Iterable[str] = (),
+        is_close: bool = False,
+        why: str = "",
+        by_content: bool = False,
     ) -> "Reading":
         """What is decided already stays as it is."""
         if self.is_decided(name):
             return self
-        guess = Guess(tuple(passed_over), is_close, why)
+        guess = Guess(tuple(passed_over), is_close, why, by_content)
         return replace(self.stating(name, value), guesses={**self.guesses, name: guess})
+
+    def guessing_column(self, layout: Layout, role: str, fits: Sequence[int], **doubts: Any) -> "Reading":
+        """The first that fits is taken, and the others are passed over."""
+        names = [layout.names[index] for index in fits]
+        return self.guessing(role, names[:1], names[1:], **doubts)
+
+    def is_headed(self, role: str) -> bool:
+        """Whether the user or a heading gave this role a column."""
+        return bool(self.roles.get(role)) and not self.guesses.get(role, Guess()).by_content
+
+    def columns_in_use(self, layout: Layout) -> set[int]:
+        return {index for role in self.roles for index in self.columns(layout, role)}
 
     def columns(self, layout: Layout, role: str) -> list[int]:
         return [layout.index_of(name) for name in self.roles.get(role, ())]
@@ -114,6 +148,40 @@ class Reading:
             for name, guess in self.guesses.items()
             if guess.is_close
         ]
+
+
+def stated_in_words(
+    kind: str, header_row: int | None, roles: Iterable[str], unit: str, clock: str, left_out: str | None
+) -> Reading:
+    """As the command line gives it. A kind that is not one of KINDS is the name of a table."""
+    kind = kind.strip().lower()
+    kind = {"output": PROFILE, "price": PRICES, "generators": UNITS}.get(kind, kind)
+    columns: dict[str, tuple[str, ...]] = {}
+    for text in roles:
+        role, sign, column = (part.strip() for part in text.partition("="))
+        if not sign:
+            raise CaseError(f"--role needs FIELD=COLUMN, and '{text}' has no '='.")
+        role = {"max_mw": "capacity_mw", "capacity": "capacity_mw", "unit": "name"}.get(role, role)
+        columns[role] = (*columns.get(role, ()), column) if column else ()
+    rows = None if left_out is None else rows_in(left_out)
+    stated = Reading(header_row=header_row, roles=columns, unit=unit, clock=clock, left_out=rows)
+    return replace(stated, kind=kind) if kind in ("", *KINDS) else replace(stated, kind=TABLE, table=kind)
+
+
+def rows_in(text: str) -> tuple[int, ...]:
+    """Such as '4, 7-9'."""
+    rows: set[int] = set()
+    for part in filter(str.strip, text.split(",")):
+        span = re.fullmatch(r"\s*(\d{1,7})\s*(?:-\s*(\d{1,7})\s*)?", part)
+        if span is None:
+            raise CaseError(f"'{part.strip()}' is no row. Write the rows to leave out as 4, 7-9.")
+        rows.update(range(int(span[1]), min(int(span[2] or span[1]), ROWS) + 1))
+    return tuple(sorted(rows))
+
+
+def rows_in_words(rows: Iterable[int]) -> str:
+    runs = [[row for _, row in run] for _, run in groupby(enumerate(sorted(rows)), lambda pair: pair[1] - pair[0])]
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def _as_options(value: Any) -> Sequence[str]:
@@ -133,6 +201,8 @@ class Question:
     def refusal(self, file: str, label: str = "") -> CaseError:
         """For where there is nobody to ask."""
         name, flag = DECISIONS.get(self.decision, (label or self.decision, f"--role {self.decision}=COLUMN"))
+        if self.decision in ("capacity_mw", "load_mw"):
+            flag = f"--column, {flag}"
         options = listing((f"'{option}'" for option in self.options), 12, "or")
         sentences = (
             f"this is ambiguous: the {name} could be {options}.",

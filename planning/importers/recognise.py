@@ -1,5 +1,6 @@
 """What a file is, by its content; and the case, where it holds a whole one."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -13,9 +14,9 @@ from planning.files.folder import TABLE_ENDINGS, read_zip
 from planning.files.formats import refuse_unread
 from planning.files.limits import refuse
 from planning.files.raw_sheet import RawSheet
-from planning.files.raw_sheets import is_spreadsheet, read_grids
+from planning.files.raw_sheets import is_spreadsheet, read_grids, size_of
 from planning.files.workbook import is_case, read_workbook
-from planning.importers.formats import matpower, pglib
+from planning.importers.formats import entsoe, matpower, pglib
 from planning.importers.series.sheets import joined, unstacked
 from planning.studies import schema_named
 from planning.text.notes import Note
@@ -28,18 +29,20 @@ def read_file(
     limits.within(file, len(content), limits.FILE_BYTES, "bytes")
     if content.startswith(b"\x1f\x8b"):
         file, content = file.removesuffix(".gz"), limits.gunzip(file, content)
+    if entsoe.is_outage_document(content):
+        return [entsoe.outage_sheet(file, {file: content})]
     refuse_unread(file, content)
     if not is_spreadsheet(content):
-        if content.startswith(b"PK\x03\x04") or content.startswith(b"PK\x05\x06"):
-            return _zipped_series(file, content, conventions) or read_zip(file, content, schema_named, conventions)
-        text = decode(file, content)[0]
+        if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            return _unzipped(file, content, conventions, parallel_cost)
+        text = decode(file, content, conventions.encoding)[0]
         if text.lstrip()[:1] == "{" or file.lower().endswith(".json"):
             return _built(file, *pglib.commitment_document(file, text))
         if matpower.is_matpower(text):
             return _built(file, *matpower.expansion_document(file, text.replace("\r\n", "\n"), parallel_cost))
         if file.lower().endswith((".m", ".toml")):
             raise refuse(file, "this is not a MATPOWER case with mpc.bus, nor a case.toml in its folder or zip file.")
-    grids = read_grids(file, content)
+    grids = read_grids(file, content, conventions.encoding)
     if is_case(grids):
         return read_workbook(grids, schema_named, conventions)
     if not (grids := [grid for grid in grids if any(map(any, grid.rows))]):
@@ -47,22 +50,42 @@ def read_file(
     return unstacked(grids[0], conventions) if grids[0].separator else joined(file, grids, conventions)
 
 
-def _zipped_series(file: str, content: bytes, conventions: Conventions) -> list[RawSheet]:
-    """A download: one table in a zip, or the files of one series. Anything else is taken for a case."""
-    if b".toml" in content or b".TOML" in content:
-        return []
-    members = limits.unzip(file, content)
-    tables = {n: data for n, data in members.items() if n.lower().endswith(TABLE_ENDINGS) and "__MACOSX" not in n}
-    limits.within(file, sum(map(len, tables.values())), limits.FILE_BYTES, "bytes when unpacked")
-    limits.within(file, sum(data.count(b"\n") for data in tables.values()), limits.ROWS, "rows")
+def _unzipped(
+    file: str, content: bytes, conventions: Conventions, parallel_cost: float | None
+) -> Case | list[RawSheet]:
+    """A case's folder, or a download: one file of any kind, outage documents, or tables."""
+    if b"case.toml" in content.lower():
+        return read_zip(file, content, schema_named, conventions)
+    members = {name: data for name, data in limits.unzip(file, content).items() if "__MACOSX" not in name}
+    if documents := {name: data for name, data in members.items() if entsoe.is_outage_document(data)}:
+        return [entsoe.outage_sheet(file, documents)]
+    tables = {name: data for name, data in members.items() if name.lower().endswith(TABLE_ENDINGS)}
+    for name, data in members.items() if len(members) == 1 else ():
+        if is_spreadsheet(data) or not data.startswith((b"PK", b"\x1f\x8b")):  # no archive within an archive
+            return read_file(name, data, conventions, parallel_cost)
+    if not tables:
+        raise refuse(file, "this archive holds no case.toml and no table. Unpack it, and use the file that you need.")
+    _within_limits(file, tables)
     grids: list[RawSheet] = []
     for name, data in tables.items():
-        grids += [
-            replace(grid, sheet=grid.sheet or name) for grid in read_grids(name, data) if any(map(any, grid.rows))
-        ]
+        for grid in read_grids(name, data, conventions.encoding):
+            if any(map(any, grid.rows)):
+                grids.append(replace(grid, sheet=f"{name}, {grid.sheet}" if grid.sheet else name))
         limits.within(file, sum(len(grid.rows) * len(grid.rows[0]) for grid in grids), limits.CELLS, "cells")
-    grids = joined(file, grids, conventions)
-    return grids if len(grids) == 1 else []
+    if not grids:
+        raise refuse(file, "the tables in this archive are empty.")
+    return joined(file, grids, conventions)
+
+
+def _within_limits(file: str, tables: Mapping[str, bytes]) -> None:
+    """Together they may be as large as one file, which is known before any is read."""
+    limits.within(file, sum(map(len, tables.values())), limits.FILE_BYTES, "bytes when unpacked")
+    totals = Counter[str]()
+    most = {"bytes when unpacked": limits.UNPACKED_BYTES, "rows": limits.ROWS, "cells": limits.CELLS}
+    for name, data in tables.items():
+        totals.update(dict(zip(most, size_of(name, data))))
+        for things, count in totals.items():
+            limits.within(file, count, most[things], things)
 
 
 def _built(file: str, document: Mapping[str, Any], notes: list[Note]) -> Case:

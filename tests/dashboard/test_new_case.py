@@ -6,10 +6,11 @@ import pytest
 
 import planning
 from planning.dashboard.study.demo_leftovers import lent
-from planning.files.columns import Conventions
 from planning.files.raw_sheet import RawSheet
+from planning.importers import reader, tables
 from planning.importers.assembly import currencies
-from planning.importers.assembly.uploads import guess_targets
+from planning.importers.assembly.uses import likely_uses
+from planning.importers.reading import Reading
 from planning.studies import schema_named
 from tests.dashboard.test_pages import page_of, patient_and_strict  # noqa: F401
 from tests.files.saving import as_csv
@@ -36,6 +37,12 @@ def data_tab(study, case):
     state.starting, state.stopped_on = False, state.case.key
     app.session_state[f"{study}_tab"] = "Data"
     return app.run()
+
+
+def uses_of(sheets, study):
+    schema = schema_named(study)
+    readings = [reader.propose(sheet, Reading(), reader.Expected(tables.fixed_tables(schema))) for sheet in sheets]
+    return likely_uses(sheets, readings, schema)
 
 
 def shown(app):
@@ -73,7 +80,8 @@ def test_the_year_and_peak_are_those_of_the_chosen_zone(monkeypatch):
     zones = [[time, zone, base + n] for time, n in rows for zone, base in (("North", 700), ("South", 300))]
     app = dropped(page_of("reliability", new="1"), units=UNITS, load=[["Time", "Name", "Load (MW)"], *zones])
     labelled(app.selectbox, "Currency").set_value("$")
-    labelled(app.selectbox, "Zone").set_value("North").run()
+    next(box for box in app.multiselect if box.key.endswith("load_keep")).select("Name").run()
+    next(box for box in app.multiselect if box.key.endswith("keep:Name")).select("North").run()
     assert [tuple(row) for row in applied(app, monkeypatch).rows("years")] == [(2021, 747)]
 
 
@@ -116,9 +124,9 @@ def test_the_list_is_found_among_sheets_and_an_outage_log_is_no_load():
     sheets["Changes"] = [["Changes since last year"], *([f"Entry {n}: a unit was renamed"] for n in range(30))]
     sheets["Editions"] = [["Date", "Remark"], *([f"2023-{month:02}-01", "Revised"] for month in range(1, 13))]
     grids = [RawSheet(name, rows, sheet=name) for name, rows in sheets.items()]
-    assert guess_targets(grids, schema_named("commitment"), Conventions()) == ["", "", "units", "", ""]
-    for study, target in (("maintenance", "units"), ("cogeneration", "")):
-        assert guess_targets([RawSheet("log.csv", log, ",")], schema_named(study), Conventions()) == [target]
+    assert uses_of(grids, "commitment") == ["", "", "units", "", ""]
+    for study, target in (("maintenance", "outages"), ("cogeneration", "")):
+        assert uses_of([RawSheet("log.csv", log, ",")], study) == [target]
 
 
 @pytest.mark.parametrize(

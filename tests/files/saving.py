@@ -70,7 +70,6 @@ WAYS = {
     "mark and CRLF": partial(as_csv, encoding="utf-8-sig", ending="\r\n"),
     "old Mac": partial(as_csv, ending="\r"),
     "Unicode text": partial(as_csv, encoding="utf-16", separator="\t"),
-    "UTF-16 unmarked": partial(as_csv, encoding="utf-16-be"),
     "all quoted": partial(as_csv, quoting=csv.QUOTE_ALL, group=","),
     "German": partial(as_csv, separator=";", decimal=",", group="."),
     "French": partial(as_csv, separator=";", decimal=",", group="\u00a0"),

@@ -9,12 +9,11 @@ import planning
 from planning.cases.tables import Sheet
 from planning.files.columns import Conventions
 from planning.files.encodings import decode
-from planning.importers.assembly.imported import SERIES, ImportedTable
-from planning.importers.assembly.uploads import guess_targets, with_imported
+from planning.importers.assembly.imported import ImportedTable
+from planning.importers.assembly.uploads import with_imported
 from planning.importers.recognise import read_file
 from planning.importers.units.labels import plants_of
-from planning.studies import schema_named
-from tests.dashboard.test_new_case import applied, data_tab, dropped, labelled, shown
+from tests.dashboard.test_new_case import applied, data_tab, dropped, labelled, shown, uses_of
 from tests.dashboard.test_pages import page_of, patient_and_strict  # noqa: F401
 from tests.files.test_unit_lists import form, made
 from tests.support import loads, make_case
@@ -148,10 +147,10 @@ def test_a_load_by_days_converts_a_fleet_in_weeks_and_back():
 @pytest.mark.parametrize("study", ["maintenance", "reliability", "commitment", "cogeneration"])
 def test_hours_with_notes_at_the_side_are_a_series(study):
     grids = read_file("notes.xlsx", (Path(__file__).parents[1] / "samples/side_notes.xlsx").read_bytes(), Conventions())
-    assert guess_targets(grids, schema_named(study), Conventions()) == [SERIES]
+    assert uses_of(grids, study) == ["load"]
 
 
 @pytest.mark.parametrize("name", ["한빛", "Müller"])
-def test_a_stray_byte_does_not_change_the_encoding(name):
-    text, (note,) = decode("list.csv", f"name,MW\n{name},5\nB".encode() + b"\xa0,6\n")
+def test_a_byte_that_does_not_fit_the_encoding_is_named_by_its_line(name):
+    text, _, (note,) = decode("list.csv", f"name,MW\n{name},5\nB".encode() + b"\xa0,6\n", "utf-8")
     assert text == f"name,MW\n{name},5\nB\ufffd,6\n" and "line 3" in note.text

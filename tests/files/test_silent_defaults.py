@@ -123,7 +123,7 @@ def whole(tables, *settings):
 
 
 BOOKS = [xlsx, xlsx_by_openpyxl, xls, ods]
-SPOILT = [(save, cell) for save in BOOKS for cell in (ERROR, FORMULA)]
+SPOILT = [(save, cell) for save in BOOKS for cell in (ERROR, FORMULA) if (save, cell) != (xls, FORMULA)]
 
 
 @pytest.mark.parametrize(("name", "words"), [("growth-ref", "#REF!"), ("growth-formula", "no stored value")])
@@ -180,6 +180,11 @@ def test_a_value_that_is_not_available_is_a_stated_gap_in_a_series():
 )
 def test_stored_values_of_formulas_are_read(save, cells, costs):
     assert [unit.delay_cost for unit in uploaded(save(units("delay_cost", *cells))).rows("units")] == costs
+
+
+def test_an_xls_formula_that_was_never_calculated_is_named_in_a_warning():
+    case = uploaded(xls(units("delay_cost", 3, FORMULA)))
+    assert any(note.startswith("Warning") and "F3" in note for note in case.notes)
 
 
 def test_an_xls_formula_whose_stored_value_is_an_error():

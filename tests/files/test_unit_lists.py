@@ -192,12 +192,12 @@ def test_a_refusal_says_what_is_missing():
 
 
 def test_some_rows_of_a_large_register_can_be_kept():
-    rows = (f"U{n},10,{'AB'[n % 100 > 0]},{'retired' if n == 100 else 'operating'}" for n in range(1300))
+    rows = (f"U{n},10,{'AB'[n % 100 > 0]},{'retired' if n == 100 else 'operating'}" for n in range(2300))
     page = form("name,MW,country,status\n" + "\n".join(rows), "reliability", {})
-    with pytest.raises(planning.CaseError, match=r"1,299 rows.*Keep only some rows"):
+    with pytest.raises(planning.CaseError, match=r"2,299 rows.*Keep only some rows"):
         made(page)
     page.multiselect("k_0_units_keep").select("country").run().multiselect("k_0_units_keep:country").select("A").run()
-    assert made(page, "name") == [(f"U{n}",) for n in range(0, 1300, 100) if n != 100]
+    assert made(page, "name") == [(f"U{n}",) for n in range(0, 2300, 100) if n != 100]
 
 
 def test_a_log_of_outages():

@@ -16,15 +16,18 @@ from planning.dashboard.study.state import PageState
 from planning.dashboard.upload import sheets
 from planning.dashboard.upload.limits_form import ask_limits
 from planning.dashboard.upload.money_form import PRICED, ask_currency, ask_defaults, ask_rate
+from planning.dashboard.upload.reading_form import answers, ask_encoding
 from planning.files.columns import Conventions
 from planning.files.raw_sheet import RawSheet
 from planning.importers.assembly import currencies, uploads
 from planning.importers.assembly.defaults import defaults
-from planning.importers.assembly.imported import PROFILES, SERIES, ImportedTable
+from planning.importers.assembly.imported import PROFILES, ImportedTable
 from planning.importers.assembly.new_case import is_complete, needs, new_case
+from planning.importers.assembly.uses import table_filled
 from planning.importers.formats.matpower import DC_MODEL
+from planning.importers.reading import HEAT, LOAD, OUTAGES, PROFILE, UNITS
 from planning.importers.recognise import read_file
-from planning.importers.series.load_tables import FROM_SERIES
+from planning.importers.remembered import read_again, readings_of, with_readings
 from planning.text.notes import Note, assumption, warning
 from planning.text.words import counted, listing, lower_first, number
 
@@ -44,16 +47,26 @@ class Proposal:
 
 def propose(state: PageState, files: list[Any], conventions: Conventions, key: str) -> Proposal:
     proposal, grids = Proposal(), dict[str, list[RawSheet]]()
+    earlier = readings_of(state.case)
+    versions = []
     try:
         for file in files:
-            read = partial(read_file, file.name, file.getvalue(), conventions)
-            found = sheets.once((file.file_id, conventions), read)
+            file_key = f"{key}_{file.file_id}"
+            own = replace(conventions, encoding=answers(file_key).get("encoding", ""))
+            versions.append(own)
+            read = partial(read_file, file.name, file.getvalue(), own)
+            try:
+                found = sheets.once((file_key,), partial(read_again, file.name, file.getvalue(), own, earlier), own)
+            except CaseError:
+                if own.encoding or file.name.lower().endswith((".csv", ".txt", ".tsv")):
+                    ask_encoding(file_key, own.encoding)
+                raise
             if isinstance(found, Case):
                 if len(files) > 1:
                     raise CaseError(f"{file.name} is a whole case, so upload it on its own.")
                 return _whole(found, read, file.name, key)
-            grids[f"{key}_{file.file_id}"] = found
-        grids = sheets.once((*grids, conventions, "joined"), partial(uploads.with_series_joined, grids, conventions))
+            grids[file_key] = found
+        grids = sheets.once((*grids, "joined"), partial(uploads.with_series_joined, grids, conventions), versions)
         _from_sheets(proposal, state, grids, conventions, key)
     except CaseError as error:
         proposal.error = error
@@ -85,23 +98,23 @@ def _from_sheets(
     proposal: Proposal, state: PageState, grids: dict[str, list[RawSheet]], conventions: Conventions, key: str
 ) -> None:
     schema, top = state.study.schema, st.container(horizontal=True, vertical_alignment="bottom", key="money")
-    uses = sheets.ask_uses(grids, schema, conventions, None if state.starting else state.case)
+    uses = sheets.ask_uses(grids, schema, conventions, None if state.starting else state.case, readings_of(state.case))
     named = currencies.named_in(use.grid for use in uses)
     with top:
         new = state.starting or _ask_new(state, uses, key)
         currency = ask_currency(named, schema.study, f"{key}_{named}") if new else state.case.settings["currency"]
-        costs_offered = new or any(use.target == "units" for use in uses)
+        costs_offered = new or any(use.target in (UNITS, OUTAGES) for use in uses)
         rate = ask_rate(currency, schema.study, key) if costs_offered else 1.0
     settings = {name: setting.default for name, setting in schema.settings.items()} if new else state.case.settings
     into = None if new else state.case
     known = {**settings, "currency": currency, "per_dollar": rate or 1.0}
-    read = sheets.read(uses, schema, known, conventions, into, key)
+    read = sheets.read(uses, schema, known, into, key)
     if schema.study == "maintenance" and not read.problems:
         has_limits = bool(into and into.rows("limits") and not uploads.has_assumed_limits(into))
         read.pieces += ask_limits(read.pieces, read.horizon(into), has_limits, key)
     pieces, proposal.currency = [*read.pieces, *read.years], currency
     proposal.has = {p.table: f"{counted(len(p.sheet.cells), 'row')} from {p.sheet.file}" for p in pieces}
-    if outputs := [use.grid.file for use in uses if use.target == PROFILES]:
+    if outputs := [use.grid.file for use in uses if use.target == PROFILE]:
         proposal.has[PROFILES] = listing(outputs)
     if read.problems:
         raise CaseError(read.problems)
@@ -120,19 +133,20 @@ def _from_sheets(
             offered = ask_defaults(defaults(schema, pieces, rate), currency, key)
             case, proposal.offered = new_case(schema, pieces, currency, offered), len(offered)
         else:
-            case = _changed(state.case, read, any(use.target == "units" for use in uses))
+            case = _changed(state.case, read, any(use.target in (UNITS, OUTAGES) for use in uses))
             kept = listing(shared(case, state.case), 6)
             proposal.kept = kept and (lent(case) or f"Kept from {state.label}: {kept}.")
+        case = with_readings(case, (use.record for use in uses))
         proposal.case = case.noted(note.about(pieces[0].table) for note in _other_currency(case, named))
 
 
 def _ask_new(state: PageState, uses: list[sheets.Use], key: str) -> bool:
     """Where the files could stand alone. Downloads take nothing from a demo unless that is asked for."""
     schema = state.study.schema
-    tables = {FROM_SERIES[schema.study][0] if use.target == SERIES else use.target for use in uses}
+    tables = {table_filled(use.target, schema) for use in uses}
     if not {table.name for table in schema.tables if not table.optional} <= tables | {"years"}:
         return False
-    usual = bool(demo_behind(state.case)) and any(use.target == SERIES for use in uses)
+    usual = bool(demo_behind(state.case)) and any(use.target in (LOAD, HEAT) for use in uses)
     labels = {True: "Make a new case", False: literal(f"Go into {state.label}, which keeps its settings")}
     return st.radio("These files", (True, False), int(not usual), labels.__getitem__, key=f"{key}_new_{usual}")
 

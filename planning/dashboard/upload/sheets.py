@@ -1,7 +1,7 @@
 """Uploaded sheets: what each is used as, and the table that it gives."""
 
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -10,39 +10,51 @@ from streamlit.delta_generator import DeltaGenerator
 
 from planning.cases import Case, CaseError, Problem, Schema
 from planning.cases.tables import Sheet
-from planning.dashboard.components.text import literal
+from planning.dashboard.components.text import literal, say
 from planning.dashboard.upload.fleet_form import Upload, fleet_form
+from planning.dashboard.upload.reading_form import answers, outcome_of, reading_form, with_answers
 from planning.dashboard.upload.series_form import series_form
 from planning.dashboard.upload.table_form import table_form
-from planning.files import columns
 from planning.files.columns import Conventions
-from planning.files.layout import Layout, lay_out
 from planning.files.raw_sheet import RawSheet
-from planning.importers.assembly import uploads
-from planning.importers.assembly.imported import PROFILES, SERIES, STARTS, ImportedTable
+from planning.importers import reader, remembered
+from planning.importers.assembly.imported import ImportedTable
 from planning.importers.assembly.new_case import years_table
-from planning.importers.assembly.starts import lists_starts, station_sheet_names, with_starts
-from planning.importers.kinds import may_be_output, unit_names
-from planning.importers.series.load_tables import FROM_SERIES
+from planning.importers.assembly.starts import with_starts
+from planning.importers.assembly.uses import (
+    STARTS,
+    WEATHERED,
+    likely_uses,
+    names_in,
+    table_filled,
+    use_of,
+    used_as,
+    uses_in,
+)
+from planning.importers.reading import HEAT, LOAD, PRICES, PROFILE, Reading
+from planning.importers.series.prices import with_prices
 from planning.importers.series.profile_tables import at_peak, with_mean_peak
-from planning.importers.series.profiles import WEATHER_KINDS, Profiles, beside_load, is_output, kind_in, read_profiles
+from planning.importers.series.profiles import Profiles, beside_load
 from planning.importers.series.time_series import Series
-from planning.importers.series.values import read_series
-from planning.importers.units.unit_columns import UNIT_LIST
+from planning.importers.tables import Rows, fixed_tables
 
 T = TypeVar("T")
-WEATHERED = ("reliability", "commitment")
 MOST_SHEETS, MOST_UNUSED = 40, 8  # of a workbook: that are looked at, and that are listed though they fit nothing
+#: The load comes first: it fixes the calendar that dates are counted by. Starts and prices go into other tables.
+ORDER = {LOAD: 0, HEAT: 0, "table:periods": 1, STARTS: 3, PRICES: 3}
 
 
 @dataclass(frozen=True)
 class Use:
-    """A sheet, what it is used as, and the box for the questions about it."""
+    """A sheet, what it is used as, what came of reading it so, and the box for the questions about it."""
 
     key: str
     grid: RawSheet
     target: str
     box: DeltaGenerator
+    contents: reader.Contents | None
+    problems: Sequence[Problem]
+    record: Mapping[str, Any]  # of its reading, to be kept with the case
 
 
 @dataclass
@@ -58,114 +70,133 @@ class Read:
         return next(counts, len(case.rows("periods")) if case and case.study == "maintenance" else 0)
 
 
-def once(key: tuple[Any, ...], make: Callable[[], T]) -> T:
+def once(key: tuple[Any, ...], make: Callable[[], T], version: object = None) -> T:
     """Kept with this visitor's session, so that nobody else can come by it, and only while the upload waits."""
     parsed = st.session_state.setdefault("parsed", {})
-    if key not in parsed:
-        parsed[key] = make()
-    found: T = parsed[key]
+    if key not in parsed or parsed[key][0] != version:
+        parsed[key] = version, make()
+    found: T = parsed[key][1]
     return found
 
 
 def ask_uses(
-    files: Mapping[str, list[RawSheet]], schema: Schema, conventions: Conventions, case: Case | None = None
+    files: Mapping[str, list[RawSheet]],
+    schema: Schema,
+    conventions: Conventions,
+    case: Case | None = None,
+    earlier: Sequence[Reading] = (),
 ) -> list[Use]:
-    """The sheets that are used. `files` holds each file's sheets, under a key of its own."""
-    targets = {table.name: table.label for table in schema.inputs} | {"": "Not used"}
-    targets |= {PROFILES: "Hourly output of wind, sun or water"} if schema.study in WEATHERED else {}
-    targets |= {SERIES: "A load series"} if schema.study in FROM_SERIES else {}
-    targets |= {STARTS: "Planned starts, for the fleet's outages"} if schema.study == "maintenance" else {}
-    uses: list[Use] = []
+    """The sheets that are used, each with its form. `files` holds each file's sheets, under a key of its own."""
+    offered = uses_in(schema)
     files = {file: grids[:MOST_SHEETS] for file, grids in files.items()}
+    plain = Reading(decimal=conventions.decimal, dates=conventions.dates)
+    encodings = [grid.encoding for grids in files.values() for grid in grids]
     with st.spinner("Reading the files"):
-        guessed = once((*files, conventions, "targets"), partial(_guesses, files, schema, conventions, case))
+        guess = partial(_guesses, files, schema, plain, case, earlier)
+        guessed, expected = once((*files, "uses"), guess, (conventions, encodings))
+    uses: list[Use] = []
     for file, grids in files.items():
-        guesses = guessed[file]
-        for index, (grid, guess) in enumerate(zip(grids, guesses)):
-            if guess or index < MOST_UNUSED:
-                box, key = st.container(border=True), f"{file}_{index}"
-                label, place = literal(f"Use {grid.file} as"), list(targets).index(guess)
-                target = box.selectbox(label, list(targets), place, targets.__getitem__, key=key + guess, width=420)
-                uses += [Use(key, grid, target, box)] if target else []
+        for index, (grid, (likely, first)) in enumerate(zip(grids, guessed[file])):
+            if not likely and index >= MOST_UNUSED:
+                continue
+            key = f"{file}_{index}"
+            with (box := st.container(border=True)):
+                # A close call between kinds has no answer until the user gives one.
+                kinds = [kind for asked in first.questions if asked.decision == "kind" for kind in asked.options]
+                rivals = [offered[kind].lower() for kind in kinds if kind in offered]
+                place = None if len(rivals) > 1 else list(offered).index(likely)
+                label = literal(f"Use {grid.file} as")
+                target = st.selectbox(label, list(offered), place, offered.__getitem__, key=f"{key}_as", width=420)
+                if target is None:
+                    say(f"Which is it: {' or '.join(rivals)}?", "note")
+                    problem = Problem("say above what this file is.", file=grid.file)
+                    uses.append(Use(key, grid, likely, box, None, [problem], {}))
+                elif target:
+                    stated = replace(used_as(plain, target), encoding=answers(file).get("encoding", ""))
+                    stated = remembered.starting_from(grid, stated, earlier)
+                    file_key = file if index == 0 else ""
+                    uses.append(_use(grid, stated, expected, f"{key}_{target.replace(':', '_')}", file_key, box))
     return uses
 
 
-def _guesses(
-    files: Mapping[str, list[RawSheet]], schema: Schema, conventions: Conventions, case: Case | None
-) -> dict[str, list[str]]:
-    """Output is told from load first, and may be known only by the names of the units."""
-    has_units = case and schema.study in WEATHERED
-    names, guesses = {unit.name for unit in case.rows("units")} if case and has_units else set(), {}
-    for file, grids in files.items():
-        names |= once((file, "names"), partial(unit_names, grids))
-    for file, grids in files.items():
-        if schema.study == "maintenance" and (issued := station_sheet_names(grids[0])):
-            is_own = case is not None and any(unit.name in issued for unit in case.rows("units"))
-            guesses[file] = [STARTS if is_own else "units", *("" for _ in grids[1:])]
-            continue
-        output = [
-            schema.study in (*WEATHERED, "maintenance") and _is_output(f"{file}_{index}", grid, conventions, names)
-            for index, grid in enumerate(grids)
-        ]
-        others = [grid for grid, is_one in zip(grids, output) if not is_one]
-        rest = iter(once((file, conventions, *output), partial(uploads.guess_targets, others, schema, conventions)))
-        guesses[file] = [PROFILES * (schema.study in WEATHERED) if is_one else next(rest) for is_one in output]
-    return guesses
-
-
-def _is_output(key: str, grid: RawSheet, conventions: Conventions, names: Collection[str]) -> bool:
-    if not may_be_output(grid, conventions, names):
-        return False
+def _use(
+    grid: RawSheet, stated: Reading, expected: reader.Expected, key: str, file_key: str, box: DeltaGenerator
+) -> Use:
+    problems = []
+    if "header_row" in answers(key):  # an earlier file's columns were under another header
+        stated = replace(stated, roles={}, keep={})
     try:
-        return is_output(_layout(key, grid), _profiles(key, grid, conventions), names)
-    except CaseError:  # reading it as output will say what is wrong with it
-        return len(grid.rows) > 24 and kind_in(grid.sheet or grid.file) in WEATHER_KINDS and not lists_starts(grid)
+        stated = with_answers(stated, key)
+    except CaseError as error:
+        problems += error.problems
+    outcome = once((key, "read"), partial(outcome_of, grid, stated, expected), (stated, grid.encoding, expected))
+    reading_form(grid, outcome, expected, key, file_key)
+    problems += outcome.error.problems if outcome.error else ()
+    record = remembered.record_of(outcome.reading, stated)
+    return Use(key, grid, use_of(stated), box, outcome.contents, problems, record)
 
 
-def _layout(key: str, grid: RawSheet) -> Layout:
-    return once((key, "layout"), partial(lay_out, grid))
+def _guesses(
+    files: Mapping[str, list[RawSheet]], schema: Schema, plain: Reading, case: Case | None, earlier: Sequence[Reading]
+) -> tuple[dict[str, list[tuple[str, Reading]]], reader.Expected]:
+    """Each sheet's likely use and first reading. Output may be known only by the names of the units."""
+
+    def proposed(grid: RawSheet, expected: reader.Expected) -> Reading:
+        try:
+            return reader.propose(grid, remembered.starting_from(grid, plain, earlier), expected)
+        except CaseError:  # its form will say what is wrong with it
+            return plain
+
+    tables = fixed_tables(schema)
+    fleet = (
+        {unit.name for unit in case.rows("units")} if case and schema.study in (*WEATHERED, "maintenance") else set()
+    )
+    expected = reader.Expected(tables, fleet)
+    readings = {file: [proposed(grid, expected) for grid in grids] for file, grids in files.items()}
+    names = fleet.union(*(names_in(*pair) for file in files for pair in zip(files[file], readings[file])))
+    expected = reader.Expected(tables, names)
+    guesses = {}
+    for file, grids in files.items():
+        own = [
+            proposed(grid, expected) if names != fleet and reading.kind in (LOAD, PROFILE) else reading
+            for grid, reading in zip(grids, readings[file])
+        ]
+        guesses[file] = list(zip(likely_uses(grids, own, schema, fleet), own))
+    return guesses, expected
 
 
-def _profiles(key: str, grid: RawSheet, conventions: Conventions) -> Profiles:
-    return once((key, conventions, PROFILES), lambda: read_profiles(_layout(key, grid), conventions))
-
-
-def read(
-    uses: list[Use],
-    schema: Schema,
-    settings: Mapping[str, Any],
-    conventions: Conventions,
-    case: Case | None = None,
-    key: str = "",
-) -> Read:
+def read(uses: list[Use], schema: Schema, settings: Mapping[str, Any], case: Case | None = None, key: str = "") -> Read:
     """Every sheet gets its questions, whatever is wrong with another. `case` is the one that they go into."""
-    found, series, outputs, load_box = Read(), None, list[Upload](), None
-    # The load first: it fixes the calendar that dates are counted by. Starts last: they go into the fleet.
-    for use in sorted(uses, key=lambda use: {SERIES: 0, "periods": 1, STARTS: 3}.get(use.target, 2)):
+    found, outputs, load_box = Read(), list[Upload](), None
+    for use in sorted(uses, key=lambda use: ORDER.get(use.target, 2)):
         known = {**settings, **{k: v for piece in found.pieces for k, v in piece.settings.items()}}
         known["horizon"] = found.horizon(case)
+        contents = use.contents
+        found.problems += use.problems
+        if contents is None or use.problems:
+            continue
         try:
             with use.box:
-                if use.target == SERIES:
-                    series = once((use.key, conventions, SERIES), partial(_series, use.grid, conventions))
-                    piece = series_form(series, schema.study, use.key)
-                    if piece.taken and (beside := beside_load(piece.taken.series, [piece.taken.column])):
-                        outputs.append(Upload(beside, use.box, use.key, True))
-                elif use.target == PROFILES:
-                    outputs.append(Upload(_profiles(use.key, use.grid, conventions), use.box, use.key))
+                if isinstance(contents, Profiles):
+                    outputs.append(Upload(contents, use.box, use.key))
                     continue
-                elif use.target == STARTS:
-                    piece = _with_starts(found, use.grid, case, known, conventions)
+                if isinstance(contents, Series) and use.target == PRICES:
+                    found.pieces = with_prices(found.pieces, contents, case)
+                    continue
+                if isinstance(contents, Series):
+                    piece = series_form(contents, schema.study, use.key)
+                    if beside := beside_load(contents):
+                        outputs.append(Upload(beside, use.box, use.key, True))
+                elif isinstance(contents, Rows) and use.target == STARTS:
+                    piece = _with_starts(found, contents, case, known)
                 else:
-                    table = schema.table(use.target)
-                    layout = once((use.key, use.target), partial(columns.layout_for, use.grid, table))
-                    piece = table_form(layout, table, known, conventions, f"{use.key}_{use.target}")
+                    piece = table_form(contents, schema.table(table_filled(use.target, schema)), known, use.key)
         except CaseError as error:
             found.problems += error.problems
             continue
         found.pieces.append(piece)
-        if (schema.study, piece.table) == ("reliability", "load") and all(use.target != "years" for use in uses):
-            found.years = [years_table(piece, series if use.target == SERIES else None)]
+        if (schema.study, piece.table) == ("reliability", "load") and all(use.target != "table:years" for use in uses):
+            found.years = [years_table(piece, contents if isinstance(contents, Series) else None)]
             load_box = use.box
     if schema.study in WEATHERED and not found.problems:
         try:
@@ -183,24 +214,17 @@ def read(
     return found
 
 
-def _with_starts(
-    found: Read, grid: RawSheet, case: Case | None, known: Mapping[str, Any], conventions: Conventions
-) -> ImportedTable:
+def _with_starts(found: Read, starts: Rows, case: Case | None, known: Mapping[str, Any]) -> ImportedTable:
     """The uploaded fleet, which this then replaces among the pieces, or else the open case's."""
     fleet = next((piece for piece in found.pieces if piece.table == "units"), None)
     if fleet is None and case is not None:
         fleet = ImportedTable("units", Sheet.of(case.records("units")), amends=True)
     if fleet is None:
-        raise CaseError(f"{grid.file} has starts, but the units' capacities are missing. Add a list of the units.")
+        raise CaseError(
+            f"{starts.layout.file} has starts, but the units' capacities are missing. Add a list of the units."
+        )
     period = {} if known.get("period_name") not in (None, "period") or case else {"period_name": "week"}
-    piece = with_starts(columns.layout_for(grid, UNIT_LIST), fleet, {**known, **period}, conventions)
+    piece = with_starts(starts, fleet, {**known, **period})
     piece.settings |= period
     found.pieces = [other for other in found.pieces if other is not fleet]
     return piece
-
-
-def _series(grid: RawSheet, conventions: Conventions) -> Series:
-    series = read_series(lay_out(grid), conventions)
-    if series is None:
-        raise CaseError(f"{grid.file} is not a load series: it needs dates and numbers, or a column of hourly numbers.")
-    return series

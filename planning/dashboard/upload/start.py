@@ -8,9 +8,9 @@ from planning.dashboard.study.state import PageState
 from planning.dashboard.upload import upload
 from planning.dashboard.upload.money_form import PRICED
 from planning.dashboard.upload.proposal import Proposal
-from planning.dashboard.upload.sheets import WEATHERED
 from planning.importers.assembly.imported import PROFILES
 from planning.importers.assembly.new_case import needs
+from planning.importers.assembly.uses import WEATHERED
 
 ALSO = {"reliability": "The cost of unserved energy", "cogeneration": "The plant"}
 

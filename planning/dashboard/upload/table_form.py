@@ -1,88 +1,79 @@
-"""The questions about an uploaded table. Each starts at the reading that is plainly meant."""
+"""What a study takes of an uploaded list, log or table: figures for what it lacks, and how far outages may move."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
-from planning.cases import CaseError, Table
+from planning.cases import Table
 from planning.cases.cells import as_text
 from planning.dashboard.components.text import literal, say
-from planning.dashboard.upload import rows_form
 from planning.dashboard.upload.fuel_form import figures_by_fuel
 from planning.files import columns
-from planning.files.columns import Conventions
-from planning.files.layout import Layout
+from planning.importers.assembly import study_table
 from planning.importers.assembly.imported import ImportedTable
 from planning.importers.assembly.outage_table import LEEWAY, is_brief, outage_table, period_in
-from planning.importers.assembly.starts import with_station_columns
-from planning.importers.assembly.study_table import ByFuel, absent, is_by_fuel, study_table, usual_by_fuel, usual_value
-from planning.importers.outages.logs import Dates, find_dates, read_log
+from planning.importers.outages.logs import Log
+from planning.importers.tables import Rows
 from planning.importers.units import unit_rows
-from planning.importers.units.extras import EXTRAS, extended, extras_found, with_extras
+from planning.importers.units.extras import EXTRAS, extended
 from planning.importers.units.labels import LABELS, with_labels
-from planning.importers.units.unit_columns import UNIT_LIST, Found, find_columns, holds_numbers, lacking
-from planning.text.words import counted, listing
+from planning.importers.units.unit_columns import lacking
+from planning.importers.units.unit_list import Units
+from planning.text.words import counted
 
 MANY_BRIEF = 20  # outages: a whole period for each of so many would show shortages that never were
 
 
-def table_form(
-    layout: Layout, table: Table, settings: Mapping[str, Any], conventions: Conventions, key: str
-) -> ImportedTable:
-    found, size = find_columns(layout, table), columns.size_field(table)
-    dates = find_dates(found) if size else None
-    is_maintenance = "fixed_start" in table.by_name
-    if dates and is_maintenance:
-        meaning = "Otherwise, each row's dates are the window within which its outage is to be planned."
-        if st.checkbox("The dates are those of the outages themselves", True, f"{key}_log", meaning):
-            return _log_form(layout, dates, table, settings, conventions, key)
-    modern = bool(size) and "co2_per_mwh" in table.by_name
-    layout, mapping = found.layout, _columns_form(extras_found(found) if modern else found, with_extras(table), key)
-    labels = _labels_out_of(mapping) | {name: mapping.pop(name) for name in EXTRAS if modern and name in mapping}
-    missing = absent(table, mapping)
-    fuelled, fuel = [name for name in missing if is_by_fuel(table, name)], found.fuel
+def table_form(contents: Units | Log | Rows, table: Table, settings: Mapping[str, Any], key: str) -> ImportedTable:
+    if isinstance(contents, Rows):
+        return _filled(contents, None, settings, key)
+    plans_outages = "fixed_start" in table.by_name
+    if isinstance(contents, Log) and plans_outages:
+        return _log_form(contents, table, settings, key)
+    units = study_table.fleet_of(contents) if isinstance(contents, Log) else contents
+    layout, name, fuel = units.layout, units.columns["name"], units.columns.get("fuel")
+    follows_weather = "co2_per_mwh" in table.by_name  # then fleet_form asks about wind, sun and batteries
+    if not follows_weather and (weak := sum(unit_rows.not_firm(layout, name, fuel))):
+        label = f"Leave out wind, sun and batteries ({counted(weak, 'unit')})"
+        layout = unit_rows.firm(layout, name, fuel, st.checkbox(label, False, f"{key}_firm"))
+    imported = _filled(Rows(layout, table, study_table.unit_fields(units, table), units.reading), fuel, settings, key)
+    if follows_weather:
+        extras = _columns_of(units, (*LABELS, *EXTRAS))
+        return extended(imported, layout, extras, columns.size_field(table), units.reading.conventions)
+    return with_labels(imported, layout, _columns_of(units, LABELS)) if plans_outages else imported
+
+
+def _columns_of(units: Units, roles: tuple[str, ...]) -> dict[str, int]:
+    return {role: units.columns[role] for role in roles if role in units.columns}
+
+
+def _filled(rows: Rows, fuel: int | None, settings: Mapping[str, Any], key: str) -> ImportedTable:
+    table = rows.table
+    missing = study_table.absent(table, rows.columns)
+    fuelled = [name for name in missing if study_table.is_by_fuel(table, name)]
+    by_fuel = study_table.ByFuel()
     if fuelled:
-        fuel = _fuel_column(layout, fuel, key)
-    if size and layout.rows:
-        layout = rows_form.chosen_rows(rows_form.capacity_unit(layout, mapping[size], key), table, key)
-        if dates and not is_maintenance:
-            layout = unit_rows.one_for_each_unit(layout, mapping["name"])
-        layout = rows_form.usable_units(layout, table, mapping, fuel, key)
-    by_fuel = _fuel_form(usual_by_fuel(layout, fuel, fuelled, settings), key) if fuelled else ByFuel()
+        say("These are assumed round figures, for what the file lacks. Type your own over them.", "small")
+        usual_figures = study_table.usual_by_fuel(rows.layout, fuel, fuelled, settings).figures
+        by_fuel = study_table.ByFuel(fuel, figures_by_fuel(usual_figures, key))
     fills = {}
     with st.container(horizontal=True):
         for name in missing:
-            if name not in fuelled and (usual := usual_value(table, name)) is not None:
+            if name not in fuelled and (usual := study_table.usual_value(table, name)) is not None:
                 label = literal(f"{table.by_name[name].label}, for every row")
                 typed = st.text_input(label, as_text(usual), key=f"{key}_{name}_fill_all", width=260)
                 fills[name] = usual if typed == usual else typed
-    _say_unused(layout, {*mapping.values(), *labels.values(), fuel})
-    piece = study_table(layout, table, mapping, fills, by_fuel, settings, conventions)
-    if modern:
-        return extended(piece, layout, labels, size, conventions)
-    return with_labels(piece, layout, labels) if is_maintenance else piece
+    return study_table.study_table(rows.layout, table, rows.columns, fills, by_fuel, settings, rows.reading.conventions)
 
 
-def _labels_out_of(mapping: dict[str, int]) -> dict[str, int]:
-    return {name: mapping.pop(name) for name in LABELS if name in mapping}
-
-
-def _log_form(
-    layout: Layout, dates: Dates, table: Table, settings: Mapping[str, Any], conventions: Conventions, key: str
-) -> ImportedTable:
-    listed = replace(UNIT_LIST, fields=(*UNIT_LIST.fields, *(table.by_name[name] for name in LABELS)))
-    found = with_station_columns(find_columns(layout, listed))
-    mapping, period = _columns_form(found, listed, key), period_in(settings)
-    layout = rows_form.capacity_unit(found.layout, mapping["capacity_mw"], key)
-    layout = rows_form.chosen_rows(layout, table, key, of_outages=True)
-    log = read_log(
-        unit_rows.firm(layout, mapping["name"], found.fuel, False),
-        mapping["name"],
-        mapping["capacity_mw"],
-        dates,
-        conventions,
+def _log_form(log: Log, table: Table, settings: Mapping[str, Any], key: str) -> ImportedTable:
+    rows, period = log.rows, period_in(settings)
+    if "capacity_mw" not in rows.columns:
+        raise lacking(rows.layout, "capacities")
+    warned = unit_rows.firm(
+        replace(rows.layout, notes=log.notes), rows.columns["name"], rows.columns.get("fuel"), False
     )
     brief = sum(is_brief(outage, period) for outage in log.outages)
     label = f"Leave out {counted(brief, 'outage')} of less than half a {period}"
@@ -90,57 +81,5 @@ def _log_form(
         meaning = "It sets each outage's window: so much earlier or later than its dates."
         weeks = st.number_input("Each may move by (weeks)", 0, 52, LEEWAY, key=f"{key}_leeway", help=meaning, width=220)
         keep_brief = not (brief and st.checkbox(label, brief >= MANY_BRIEF, f"{key}_brief"))
-    return with_labels(outage_table(log, table, settings, keep_brief, weeks), layout, _labels_out_of(mapping))
-
-
-def _columns_form(found: Found, table: Table, key: str) -> dict[str, int]:
-    layout, mapping = found.layout, {}
-    usual = st.container(horizontal=True)
-    rare = (
-        usual if all(f.required for f in table.fields) else st.expander("Optional columns").container(horizontal=True)
-    )
-    for field in table.fields:
-        best = found.fields.get(field.name, [])
-        index = (usual if field.required or best else rare).selectbox(
-            literal(field.label),
-            [None, *range(len(layout.header))],
-            best[0] + 1 if len(best) == 1 else 0,
-            lambda i: "Not in the file" if i is None else rows_form.heading(layout, i),
-            key=f"{key}_{field.name}",
-            help=literal(field.meaning),
-            width=170,
-        )
-        if index is not None:
-            mapping[field.name] = index
-    for name, best in found.fields.items():
-        if len(best) > 1 and name not in mapping and table.by_name[name].required:
-            could = listing((f"'{layout.header[index]}'" for index in best), joint="or")
-            raise CaseError(f"{table.by_name[name].label} could be {could}. Choose one above.")
-    if size := columns.size_field(table):
-        for name, what in (("name", "names"), (size, "capacities")):
-            if name not in mapping:
-                raise lacking(layout, what, "Choose the column above, or add one to the file.")
-    return mapping
-
-
-def _fuel_column(layout: Layout, usual: int | None, key: str) -> int | None:
-    options = [None, *(index for index in range(len(layout.header)) if not holds_numbers(layout, index))]
-    return st.selectbox(
-        "Set what is missing by",
-        options,
-        options.index(usual),
-        lambda index: "One value for all" if index is None else rows_form.heading(layout, index),
-        key=f"{key}_by",
-        help="The column of fuels.",
-        width=260,
-    )
-
-
-def _fuel_form(usual: ByFuel, key: str) -> ByFuel:
-    say("These are assumed round figures, for what the file lacks. Type your own over them.", "small")
-    return ByFuel(usual.column, figures_by_fuel(usual.figures, key))
-
-
-def _say_unused(layout: Layout, used: Collection[int | None]) -> None:
-    if unused := [name for index, name in enumerate(layout.header) if index not in used and name]:
-        say(f"Other columns: {listing(unused, 12)}.", "small")
+    imported = outage_table(replace(log, notes=warned.notes), table, settings, keep_brief, weeks)
+    return with_labels(imported, rows.layout, _columns_of(rows, LABELS))

@@ -10,7 +10,8 @@ from planning.files.numerals import as_number
 from planning.importers.series.time_series import Series
 from planning.text.notes import Note
 
-SERIES, STARTS, PROFILES, HORIZON = "series", "starts", "profiles", "the last period"
+PROFILES = "profiles"
+HORIZON = "the last period"
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ def provenance_with(before: Provenance, pieces: Sequence[ImportedTable]) -> Prov
             continue  # most of that table is not from this file
         origin = origin or Origin(piece.table, Source.FILE, piece.sheet.file)
         origins.append(replace(origin, assumed=tuple(dict.fromkeys((*origin.assumed, *piece.assumed)))))
-    return Provenance(kept.origins, tuple(notes)).with_origins(origins)
+    return replace(kept, notes=tuple(notes)).with_origins(origins)
 
 
 def _outages_lost(carried: Note) -> Note:

@@ -1,26 +1,24 @@
 """A list of names and starts, with or without ends, merged into a fleet by name."""
 
-import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any
 
-from planning.cases import CaseError
 from planning.cases.cells import Unknown, as_text, is_blank
 from planning.cases.tables import Sheet
-from planning.files import columns, periods
-from planning.files.columns import Conventions
+from planning.files import periods
 from planning.files.dates import AmbiguousDates, first_day_of, moments
-from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.numerals import as_number
 from planning.files.raw_sheet import RawSheet
 from planning.importers.assembly.imported import ImportedTable
-from planning.importers.outages.logs import NO_OUTAGE, START, find_dates, read_log
-from planning.importers.units.unit_columns import UNIT_LIST, Found, find_columns, holds_dates, holds_numbers, words_in
+from planning.importers.outages.log_columns import Dates, date_cells, is_station_sheet
+from planning.importers.outages.logs import read_log
+from planning.importers.tables import Rows
+from planning.importers.units.checks import bare_name
+from planning.importers.units.unit_list import listed_rows
 from planning.importers.units.unit_rows import Names
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, spans
@@ -35,65 +33,18 @@ class Request:
     days: tuple[date, date | None] | None = None  # its first and last, as far as they were given
 
 
-def start_column(found: Found) -> int | None:
-    layout = found.layout
-    fits = [
-        index
-        for index, heading in enumerate(layout.header)
-        if START.search(heading) and not NO_OUTAGE.search(heading) and index not in found.fields.get("name", ())
-        if holds_dates(layout, index) or holds_numbers(layout, index)
-    ]
-    newer = [index for index in fits if re.search(r"(?i)new|revis|request|변경", layout.header[index])]
-    return next(iter(newer or fits), None)
-
-
-def lists_starts(grid: RawSheet) -> bool:
-    """Names with starts or with outages' dates, and no capacities to make a fleet of."""
-    try:
-        found = find_columns(
-            columns.layout_for(RawSheet(grid.file, grid.rows[:2000], grid.separator), UNIT_LIST), UNIT_LIST
-        )
-    except CaseError:
-        return False
-    layout = found.layout
-    if "name" not in found.by_heading or "capacity_mw" in found.by_heading:
-        return False
-    if find_dates(found):
-        return True
-    names, start = words_in(layout, found.fields["name"][0]), start_column(found)
-    figures = [index for index in range(len(layout.header)) if holds_numbers(layout, index)]
-    is_other = any(re.search(r"(?i)cost|load|demand|[kmg]w", layout.header[index]) for index in figures)
-    return start is not None and not is_other and len(set(names)) >= len(names) / 10
-
-
 def station_sheet_names(grid: RawSheet) -> set[str]:
     """The outages on a station sheet that this program wrote. None for any other sheet."""
-    if not grid.rows or not _is_station_sheet([as_text(cell) for cell in grid.rows[0]]):
+    if not grid.rows or not is_station_sheet([as_text(cell) for cell in grid.rows[0]]):
         return set()
     return {as_text(row[0]) for row in grid.rows[1:] if row}
 
 
-def with_station_columns(found: Found) -> Found:
-    """As a log, a station sheet goes by its machines and their whole capacities, where it gives those."""
-    header = list(found.layout.header)
-    if not _is_station_sheet(header):
-        return found
-    name = "Machine" if "Machine" in header else "Name"
-    capacity = "Capacity (MW)" if "Capacity (MW)" in header else "Capacity out (MW)"
-    own = {"name": [header.index(name)], "capacity_mw": [header.index(capacity)]}
-    return replace(found, fields={**found.fields, **own})
-
-
-def _is_station_sheet(header: Sequence[str]) -> bool:
-    return "Capacity out (MW)" in header and header[0] == "Name"
-
-
-def with_starts(
-    layout: Layout, fleet: ImportedTable, settings: Mapping[str, Any], conventions: Conventions
-) -> ImportedTable:
+def with_starts(starts: Rows, fleet: ImportedTable, settings: Mapping[str, Any]) -> ImportedTable:
     """The fleet, with these planned starts. A start is a date, or the number of a period."""
     notes, changed = list(fleet.sheet.notes), dict(fleet.settings)
-    requests = _requests(find_columns(layout, UNIT_LIST), settings, conventions, notes, changed)
+    layout = starts.layout
+    requests = _requests(starts, settings, notes, changed)
     days = dict(fleet.days)
     rows = _merged(fleet.records(), requests, layout.file, notes, days)
     sheet = replace(Sheet.of(rows), file=fleet.sheet.file or layout.file, notes=notes)
@@ -101,13 +52,11 @@ def with_starts(
     return replace(fleet, sheet=sheet, settings=changed, days=dated, is_request=True)
 
 
-def _requests(
-    found: Found, settings: Mapping[str, Any], conventions: Conventions, notes: list[Note], changed: dict[str, Any]
-) -> list[Request]:
-    layout, dates, period = found.layout, find_dates(found), as_text(settings.get("period_name")).lower()
-    index = dates.start if dates else start_column(found)
-    if index is None or "name" not in found.fields:
-        raise refuse(layout.file, "this needs a column of names and one of starts. Head them 'name' and 'start'.")
+def _requests(starts: Rows, settings: Mapping[str, Any], notes: list[Note], changed: dict[str, Any]) -> list[Request]:
+    layout = starts.layout
+    period = as_text(settings.get("period_name")).lower()
+    if not {"name", "start"} <= starts.columns.keys():
+        raise refuse(layout.file, "this needs a column of names and one of starts. Choose them above.")
 
     def counter(days: Sequence[datetime | None]) -> Any:
         if period not in ("day", "week", "month"):
@@ -125,8 +74,9 @@ def _requests(
         )
         return lambda day: periods.period_of(day, first, period)
 
-    if dates:
-        log = read_log(layout, found.fields["name"][0], None, dates, conventions)
+    index = starts.columns["start"]
+    if any(date_cells(row, Dates(index), True)[1] for row in layout.rows) or starts.columns.keys() & {"end", "days"}:
+        log = read_log(layout, starts.reading)
         notes += log.notes
         place = counter([outage.start for outage in log.outages])
         read = [
@@ -137,11 +87,12 @@ def _requests(
         cells, read = layout.column(index), []
         notes += layout.notes
         try:
-            days = moments(cells, conventions.dates, serial=all((as_number(cell) or 1e9) > 10_000 for cell in cells))
+            days = moments(cells, starts.reading.dates, serial=all((as_number(cell) or 1e9) > 10_000 for cell in cells))
         except AmbiguousDates as error:
             raise refuse(layout.file, str(error)) from None
+        names = listed_rows(layout, starts.reading).words("name")
         period_of = counter(days) if any(days) else None
-        for row, name, cell, day in zip(layout.row_numbers, words_in(layout, found.fields["name"][0]), cells, days):
+        for row, name, cell, day in zip(layout.row_numbers, names, cells, days):
             start = period_of(day) if day and period_of else as_number(cell)
             if start is not None and start == int(start):
                 read.append(Request(row, name, int(start), days=(day.date(), None) if day else None))
@@ -171,10 +122,6 @@ def _inside(requests: list[Request], horizon: int, file: str, notes: list[Note])
     ]
 
 
-def _key(name: Any) -> str:
-    return "".join(unicodedata.normalize("NFKC", as_text(name)).casefold().split())
-
-
 def _merged(
     rows: list[dict[str, Any]], requests: list[Request], file: str, notes: list[Note], days: dict[str, Any]
 ) -> list[dict[str, Any]]:
@@ -183,10 +130,10 @@ def _merged(
     for place, row in enumerate(rows):
         for name in {as_text(row["name"]).strip(), as_text(row.get("unit")).strip()} - {""}:
             exact[name].append(place)
-            loose[_key(name)].append(name)
+            loose[bare_name(name)].append(name)
     names, taken, unmatched, again, idle, nearest = Names(exact), set[int](), [], [], [], []
     for request in requests:
-        alike = set(loose.get(_key(request.name), ()))
+        alike = set(loose.get(bare_name(request.name), ()))
         own = exact.get(request.name) or (exact[alike.pop()] if len(alike) == 1 else [])
         free = [place for place in own if place not in taken]
         if not own:

@@ -4,37 +4,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from planning.cases import Case, CaseError, Schema, Table
+from planning.cases import Case, CaseError
 from planning.cases.case import build_case
 from planning.cases.cells import as_text
 from planning.cases.tables import Sheet
-from planning.files import columns
 from planning.files.columns import Conventions
-from planning.files.layout import lay_out
 from planning.files.raw_sheet import RawSheet
 from planning.importers.assembly import periods
 from planning.importers.assembly.defaults import is_priced, opening_settings, plan_notes, plan_settings
-from planning.importers.assembly.imported import HORIZON, SERIES, STARTS, ImportedTable
+from planning.importers.assembly.imported import HORIZON, ImportedTable
 from planning.importers.assembly.origins import provenance_with, replaced_by, with_demo_origins
-from planning.importers.assembly.starts import lists_starts
-from planning.importers.kinds import fixed_tables, is_whole, kind_of
-from planning.importers.series.load_tables import FROM_SERIES
 from planning.importers.series.profiles import kind_in
 from planning.importers.series.sheets import joined
-from planning.importers.series.stamps import find_stamps
-from planning.importers.series.values import read_series
 from planning.studies.maintenance.in_force import with_upload_recorded
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, number
-
-#: The table that a list of units, or a log of outages, fills in each study.
-TABLE_FOR = {
-    ("maintenance", "units"): "units",
-    ("maintenance", "outages"): "units",
-    ("reliability", "units"): "units",
-    ("commitment", "units"): "units",
-    ("expansion", "units"): "generators",
-}
 
 
 def with_series_joined(files: Mapping[str, list[RawSheet]], conventions: Conventions) -> dict[str, list[RawSheet]]:
@@ -48,64 +32,6 @@ def with_series_joined(files: Mapping[str, list[RawSheet]], conventions: Convent
     return {key: grids for key, grids in files.items() if key not in taken} | {
         f"{'_'.join(taken)}_{index}": [replace(grid, file=grid.sheet)] for index, grid in enumerate(wholes)
     }
-
-
-def guess_targets(grids: Sequence[RawSheet], schema: Schema, conventions: Conventions) -> list[str]:
-    """For the sheets of one file. Of several that look like one thing, the fullest is taken; a cover sheet is not."""
-    guesses = [guess_target(grid, schema, conventions) for grid in grids]
-    if set(guesses) - {SERIES, ""}:  # beside a list, a sheet with dates may be only a log of its changes
-        guesses = ["" if g == SERIES and not _is_series(grid, conventions) else g for g, grid in zip(guesses, grids)]
-
-    def worth(index: int) -> tuple[bool, int, int]:
-        return grids[index].sheet.lower() == guesses[index], len(grids[index].rows), -index
-
-    best = {guesses[index]: index for index in sorted(range(len(grids)), key=worth)}
-    return [guess if best[guess] == index else "" for index, guess in enumerate(guesses)]
-
-
-def guess_target(grid: RawSheet, schema: Schema, conventions: Conventions) -> str:
-    """The table that a grid most looks like; SERIES; or blank for a sheet or a list that the study has no use for."""
-    tables = fixed_tables(schema)
-    try:
-        layout = lay_out(grid, lambda header: max(len(columns.match(table, header)) for table in tables))
-    except CaseError:
-        if grid.sheet:
-            return ""
-        raise
-
-    def fit(table: Table) -> tuple[bool, bool, int]:
-        found = columns.match(table, layout.header)
-        named = table.name in (grid.sheet or grid.file.rpartition(".")[0]).lower()
-        return is_whole(table, layout.header), named and len(found) > 1, len(found)
-
-    best = max(tables, key=fit)
-    whole, _, matched = fit(best)
-    if not whole and schema.study == "maintenance" and lists_starts(grid):
-        return STARTS
-    if not whole and (kind := kind_of(grid, conventions)):
-        return TABLE_FOR.get((schema.study, kind), "")
-    named = columns.match(schema.tables[0], layout.header).get("name")
-    # Names that come again and again are those of zones, and not of units.
-    if schema.study in FROM_SERIES and (not named or 10 * len(set(layout.column(named[0]))) < len(layout.rows)):
-        try:
-            if (
-                find_stamps(layout, conventions)
-                or (len(layout.rows) > 8000 and schema.study in ("maintenance", "commitment"))
-                or (len(layout.header) == 1 and not grid.sheet)
-                or (not whole and (len(layout.header) == 1 or matched < 2) and _is_series(grid, conventions))
-            ):
-                return SERIES
-        except CaseError:  # it has dates, and reading it as a series will say what is wrong with them
-            return SERIES
-    return "" if grid.sheet and not matched else best.name
-
-
-def _is_series(grid: RawSheet, conventions: Conventions) -> bool:
-    try:
-        series = read_series(lay_out(grid), conventions)
-    except CaseError:
-        return False
-    return bool(series and series.columns)
 
 
 def plant_factor(case: Case, piece: ImportedTable) -> float:

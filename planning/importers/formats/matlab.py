@@ -7,7 +7,8 @@ from planning.files.limits import refuse
 
 _TEXT_OR_COMMENT = re.compile(r"""(?<![\w\])}.'])'(?:[^'\n]|'')*+'?|"[^"\n]*"?|[%#][^\n]*|\.\.\.[^\n]*\n?""")
 _CONTROL = {"if", "elseif", "else", "for", "while", "switch", "case", "otherwise", "try", "catch", "return", "function"}
-_HARMLESS = {"end", "endif", "endfor", "endfunction", "define_constants", "disp", "fprintf", "warning", "clc", "format"}
+_HARMLESS = {"end", "endif", "endfor", "endfunction", "define_constants", "clc", "format"}
+_HARMLESS |= {"disp", "fprintf", "warning", "error", "save", "savecase", "printpf"}  # they only write
 _RUNS_TEXT = re.compile(r"\b(eval|evalc|evalin|assignin)\b")
 
 

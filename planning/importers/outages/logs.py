@@ -1,63 +1,40 @@
 """An outage log: a row for each outage, with its unit and the dates on which it starts and ends."""
 
-import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
-from itertools import combinations
-from statistics import median
-from typing import Any
+from itertools import pairwise
 
 from planning.cases import CaseError, Problem
 from planning.cases.cells import Unknown, as_text
 from planning.files import columns, periods
 from planning.files.columns import Conventions
-from planning.files.dates import AmbiguousDates, clock, moment, moments
+from planning.files.dates import AmbiguousDates, clock, moments
 from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.numerals import as_number
-from planning.importers.units.unit_columns import (
-    CAPACITY,
-    POWER,
-    Found,
-    has_no_value,
-    holds_dates,
-    holds_numbers,
-    sample,
-    with_column,
-    words_in,
-)
+from planning.importers.outages.log_columns import DAY, Dates, are_intervals, date_cells, days_after
+from planning.importers.reading import Reading, Role
+from planning.importers.units import checks
+from planning.importers.units.unit_columns import CAPACITY, POWER, has_no_value, lacking, words_in
+from planning.importers.units.unit_list import MAIN_ROLES, Units, in_unit, listed_rows
+from planning.importers.units.unit_rows import warned_of_lapsed
 from planning.text.notes import Note, information, warning
-from planning.text.words import listing, spans
+from planning.text.words import counted, listing, spans
 
-DAY = timedelta(days=1)
-START = re.compile(
-    r"(?i)start|begin|first day"
-    r"|from|\bvon\b|d[ée]but|inicio|início|inizio|desde|начал|시작|착수|開始|停止日|开始|开工"
+MINUTE = timedelta(minutes=1)
+ROLES = (
+    MAIN_ROLES[0],
+    Role("start", "Start", True, True, "Its date, and its time if that has a column of its own."),
+    Role("end", "End", several=True, meaning="With no end and no length, each row is one interval of an outage."),
+    Role("days", "Length in days"),
+    replace(MAIN_ROLES[1], required=False),
+    Role("lost_mw", "Capacity lost"),
+    Role("left_mw", "Capacity left"),
+    Role("outage_type", "Type of outage", meaning="It tells apart a unit's outages that run at the same time."),
+    *MAIN_ROLES[2:],
 )
-_END = re.compile(
-    r"(?i)\bend|end\b|finish|last day"
-    r"|\bto\b|until|return|\bbis\b|\bfi[nm]e?\b|hasta|оконч|конец|종료|終了|復旧|结束|竣工"
-)
-NO_OUTAGE = re.compile(
-    r"(?i)earliest|latest|window|최조|최지|가능|기한|commission|retire|closure|betriebnahme|stilllegung|publi|updat|creat"
-    r"|更新|運転開始|稼働|licen[cs]|valid|effective|cost|[kmg]w"
-)
-_LENGTH = re.compile(r"(?i)duration|\bdays\b|dauer|dur[ée]e|duraci|기간|일수|日数|天数|工期|длительн|продолжит")
-_DAYS = re.compile(r"(?i)days|tage|jours|d[ií]as|giorni|일수|\(일\)|日|天|сут|дн")
-_INTERVAL = re.compile(r"\s+(?:-|–|to)\s+|\s*[~～]\s*")
-_LOST = re.compile(r"(?i)unavail|capacity out|indispon|nicht.?verf|reduction|低下量|감소|снижен")
-_LEFT = re.compile(r"(?i)avail|dispon|verfügbar|restante")
-
-
-@dataclass(frozen=True)
-class Dates:
-    """The columns that date the outages. Without an `end`, `days` has their lengths; or `start` holds both."""
-
-    start: int
-    end: int | None = None
-    days: int | None = None
 
 
 @dataclass(frozen=True)
@@ -67,6 +44,7 @@ class Outage:
     start: datetime
     end: datetime  # the last moment out
     lost_pct: float = 100.0
+    lost_mw: float | None = None  # where the log gives it
 
 
 @dataclass(frozen=True)
@@ -77,87 +55,24 @@ class Log:
     outages: list[Outage]
     capacities: dict[str, float]
     notes: list[Note]
+    rows: Units  # the log's own, with each one's unit and labels
 
 
-def find_dates(found: Found) -> Dates | None:
-    """None unless the rows are outages: windows to plan within, units' lives and a series' intervals are not."""
-    layout = found.layout
-    if "name" not in found.fields:
-        return None
-    dated = [
-        index
-        for index, text in enumerate(layout.header)
-        if not NO_OUTAGE.search(text) and holds_dates(layout, index, bool(START.search(text) or _END.search(text)))
-    ]
-    headed = bool(found.by_heading) or found.fuel is not None
-    lengths = [i for i, text in enumerate(layout.header) if _LENGTH.search(text) and holds_numbers(layout, i)]
-    pairs = sorted(
-        [*combinations(dated[:6], 2), *combinations(dated[5::-1], 2)],
-        key=lambda pair: -bool(START.search(layout.header[pair[0]])) - bool(_END.search(layout.header[pair[1]])),
-    )
-    options = [Dates(index) for index in dated if _INTERVAL.search(as_text(sample(layout, index)[0]))]
-    options += [Dates(*pair) for pair in pairs]
-    options += [
-        Dates(index, days=length)
-        for index in dated[: len(dated) == 1]
-        for length in lengths
-        if START.search(layout.header[index]) and _DAYS.search(layout.header[length])
-    ]
-    return next((dates for dates in options if _are_outages(layout, dates, lengths, headed)), None)
-
-
-def _are_outages(layout: Layout, dates: Dates, lengths: Sequence[int], headed: bool) -> bool:
-    rows = layout.rows[:: len(layout.rows) // 200 + 1]
-    for day_first in (True, False):
-        ends = [[moment(cell, day_first, serial=True) for cell in _cells(row, dates, day_first)] for row in rows]
-        timed = [(row, (end - start) / DAY) for row, (start, end) in zip(rows, ends) if start and end]
-        days = [span for _, span in timed]
-        if len(days) < 0.5 * len(rows) or sum(span >= 0 for span in days) < 0.6 * len(days) or median(days) > 400:
-            continue
-        usual, count = Counter(days).most_common(1)[0]
-        if (usual <= 1 and count > max(0.9 * len(days), 11)) or (not headed and max(days) - min(days) <= 3):
-            return False
-        if not lengths or any(_agrees(timed, index, layout.header[index]) for index in lengths):
-            return True
-    return False
-
-
-def _agrees(timed: Sequence[tuple[list[Any], float]], index: int, heading: str) -> bool:
-    """Whether a stated length is the time between the dates. If it is shorter, they are a window."""
-    stated = [(length, days) for row, days in timed if (length := as_number(row[index])) is not None]
-    return any(
-        sum(abs(length * unit - days) <= max(1.5, unit) for length, days in stated) >= 0.7 * len(stated)
-        for unit in ((1,) if _DAYS.search(heading) else (1 / 24, 1, 7))
-    )
-
-
-def _cells(row: Sequence[Any], dates: Dates, day_first: bool) -> tuple[Any, Any]:
-    cell = row[dates.start]
-    if dates.end is not None:
-        return cell, row[dates.end]
-    if dates.days is None:
-        start, end, *_ = [*_INTERVAL.split(as_text(cell)), ""]
-        return start, end
-    return cell, cell if as_number(row[dates.days]) is None else _after(
-        moment(cell, day_first, serial=True), row[dates.days]
-    )
-
-
-def _after(start: datetime | None, days: Any) -> datetime | None:
-    length = as_number(days)
-    if start is None or length is None or not 0 < length < 40_000:
-        return None
-    return start + timedelta(days=length) - timedelta(minutes=1)
-
-
-def read_log(layout: Layout, name: int, capacity: int | None, dates: Dates, conventions: Conventions) -> Log:
-    notes = list(layout.notes)
-    if refusal := layout.lost_row([name, dates.start]):
+def read_log(layout: Layout, reading: Reading) -> Log:
+    if not reading.roles.get("name"):
+        raise lacking(layout, "names")
+    if not reading.roles.get("start"):
+        raise refuse(layout.file, "the outages' starts are missing. Choose their column (--role start=COLUMN).")
+    if refusal := layout.lost_row(reading.columns(layout, "start")):
         raise refusal
-    starts, ends = _moments(layout, dates, conventions)
-    sizes = _megawatts(layout, capacity, conventions, notes)
+    rows = listed_rows(warned_of_lapsed(layout, True), reading)
+    name = rows.columns["name"]
+    layout = _spelt_alike(rows.layout, name)
+    notes = [*layout.notes, *checks.of_log_names(layout, reading, name), *checks.of_spellings(layout, name)]
+    starts, ends, by_interval = _moments(layout, rows.columns, reading)
+    sizes = _megawatts(layout, rows.columns.get("capacity_mw"), reading.conventions, notes)
+    losses = _losses(rows, sizes, notes)
     outages, undated, backwards, problems = [], [], [], []
-    shares = _lost_pct(layout, capacity, sizes, conventions, notes)
     for place, (number, unit) in enumerate(zip(layout.row_numbers, words_in(layout, name))):
         start, end, cell = starts[place], ends[place], layout.rows[place][name]
         if not unit or isinstance(cell, Unknown):
@@ -168,7 +83,9 @@ def read_log(layout: Layout, name: int, capacity: int | None, dates: Dates, conv
         else:
             if end < start:
                 backwards.append(number)
-            outages.append(Outage(number, unit, start, max(start, end), shares[place]))
+            lost, size = losses[place], sizes[place]
+            share = 100.0 if lost is None or not size else round(min(lost / size, 1) * 100, 4)
+            outages.append(Outage(number, unit, start, max(start, end), share, lost))
     if problems:
         raise CaseError(problems)
     if not outages:
@@ -190,6 +107,8 @@ def read_log(layout: Layout, name: int, capacity: int | None, dates: Dates, conv
                 rows=spans("row", backwards),
             )
         )
+    if by_interval:
+        outages = _joined(outages, rows, notes)
     days = [day for outage in outages for day in (outage.start, outage.end)]
     if strays := periods.stray_dates(days):
         by_row = defaultdict(list)
@@ -204,43 +123,91 @@ def read_log(layout: Layout, name: int, capacity: int | None, dates: Dates, conv
                 rows=named,
             )
         )
-    return Log(layout.file, outages, _capacities(words_in(layout, name), sizes, notes), notes)
+    capacities = _capacities(words_in(layout, name), sizes, notes)
+    notes += checks.of_sizes(layout, sizes)
+    return Log(layout.file, outages, capacities, notes, replace(rows, layout=layout))
+
+
+def _spelt_alike(layout: Layout, name: int) -> Layout:
+    """A unit goes by the first of its spellings."""
+    names = words_in(layout, name)
+    first = checks.first_spellings(names, checks.plain_name)
+    if not first:
+        return layout
+    rows = [
+        [*row[:name], first[word], *row[name + 1 :]] if word in first else row for row, word in zip(layout.rows, names)
+    ]
+    sentence = "Warning: names that differ only in their spelling were taken as one unit: {pairs}."
+    note = warning("names-joined", sentence, pairs=checks.spellings_in_words(layout, names, first))
+    return replace(layout, rows=rows, notes=[*layout.notes, note])
 
 
 def _moments(
-    layout: Layout, dates: Dates, conventions: Conventions
-) -> tuple[list[datetime | None], list[datetime | None]]:
-    """An end with no time of day includes its day; one at 00:00, where times are given, does not."""
-    count, cells = len(layout.rows), [_cells(row, dates, True) for row in layout.rows]
+    layout: Layout, places: Mapping[str, int], reading: Reading
+) -> tuple[list[datetime | None], list[datetime | None], bool]:
+    """The starts, the ends, and whether each row is one interval of an outage.
+
+    An end with no time of day includes its day; one at 00:00, where times are given, does not.
+    """
+    count = len(layout.rows)
+    dates = Dates(places["start"], places.get("end"), None if "end" in places else places.get("days"))
+    cells = [date_cells(row, dates, True) for row in layout.rows]
+    has_ends = dates.days is None and (dates.end is not None or any(end for _, end in cells))
+    written = [pair[side] for side in ((0, 1) if has_ends else (0,)) for pair in cells]
     try:
-        read = moments(
-            [pair[side] for side in ((0, 1) if dates.days is None else (0,)) for pair in cells],
-            conventions.dates,
-            serial=True,
-        )
+        read = moments(written, reading.dates, serial=True, in_sequence=not has_ends and dates.days is None)
     except AmbiguousDates as error:
         raise refuse(layout.file, str(error)) from None
-    starts = _with_times(layout, dates.start, read[:count])
+    starts = _with_times(layout, reading.roles["start"], read[:count])
     if dates.days is not None:
-        return starts, list(map(_after, starts, layout.column(dates.days)))
-    ends = read[count:] if dates.end is None else _with_times(layout, dates.end, read[count:])
-    timed = any(end and end.time() != time() for end in ends) or (
-        any(start and start.time() != time() for start in starts)
-        and any(isinstance(end, str) and ":" in end for _, end in cells)
-    )
-    minute = timedelta(minutes=1)
-    return starts, [
-        end and (end if timed and end == start else end - minute if timed else end + DAY - minute)
+        return starts, list(map(days_after, starts, layout.column(dates.days))), False
+    if not has_ends:
+        step = _step(layout, starts)
+        return starts, [start and start + step - MINUTE for start in starts], True
+    ends = _with_times(layout, reading.roles.get("end", ()), read[count:])
+    clocked = [end for _, end in cells if isinstance(end, str) and ":" in end]
+    timed = any(end and end.time() != time() for end in ends) or any(end.endswith("Z") for end in clocked)
+    timed = timed or (bool(clocked) and any(start and start.time() != time() for start in starts))
+    lengths = [(end - start) / DAY for start, end in zip(starts, ends) if start and end]
+    last_moments = [
+        end and (end if timed and end == start else end - MINUTE if timed else end + DAY - MINUTE)
         for start, end in zip(starts, ends)
     ]
+    return starts, last_moments, are_intervals(lengths)
 
 
-def _with_times(layout: Layout, index: int, days: list[datetime | None]) -> list[datetime | None]:
-    """With the times of day, if the next column has them."""
-    cells = sample(layout, index + 1) if index + 1 < len(layout.header) else []
-    if not cells or not all(isinstance(c, time | timedelta) or re.match(r"\s*\d\d?:\d\d", as_text(c)) for c in cells):
+def _with_times(layout: Layout, names: Sequence[str], days: list[datetime | None]) -> list[datetime | None]:
+    if len(names) < 2:
         return days
-    return [day and day + (clock(cell) or timedelta()) for day, cell in zip(days, layout.column(index + 1))]
+    times = layout.column(layout.index_of(names[1]))
+    return [day and day + (clock(cell) or timedelta()) for day, cell in zip(days, times)]
+
+
+def _step(layout: Layout, starts: Sequence[datetime | None]) -> timedelta:
+    steps = Counter(two - one for one, two in pairwise(sorted(set(filter(None, starts)))))
+    if not steps or (step := steps.most_common(1)[0][0]) > DAY:
+        advice = "Choose the column of their ends or lengths (--role end=COLUMN, or on the page)."
+        raise refuse(layout.file, f"the outages have no ends, and the rows are not intervals of one length. {advice}")
+    return step
+
+
+def _joined(intervals: Sequence[Outage], rows: Units, notes: list[Note]) -> list[Outage]:
+    """A unit's intervals that follow one another, with the same type and loss, are one outage."""
+    types = dict(zip(rows.layout.row_numbers, rows.words("outage_type")))
+    outages: list[Outage] = []
+    latest: dict[tuple[str, str, float | None], int] = {}
+    for interval in sorted(intervals, key=lambda interval: interval.start):
+        key = interval.unit, types[interval.row], interval.lost_mw
+        if key in latest and interval.start <= outages[latest[key]].end + 2 * MINUTE:
+            outages[latest[key]] = replace(outages[latest[key]], end=interval.end)
+        elif interval.lost_mw != 0:
+            latest[key] = len(outages)
+            outages.append(interval)
+    if not outages:
+        raise refuse(rows.layout.file, "no capacity is lost in any row. Check the column of the capacity lost.")
+    sentence = "Each row is one interval. Those that follow one another were joined, into {outages}."
+    notes.append(information("intervals-joined", sentence, outages=counted(len(outages), "outage")))
+    return outages
 
 
 def _megawatts(layout: Layout, index: int | None, conventions: Conventions, notes: list[Note]) -> list[float | None]:
@@ -255,40 +222,22 @@ def _megawatts(layout: Layout, index: int | None, conventions: Conventions, note
     return values
 
 
-def _lost_pct(
-    layout: Layout, capacity: int | None, sizes: Sequence[float | None], conventions: Conventions, notes: list[Note]
-) -> list[float]:
-    """From a column of the MW that are lost, or that are left."""
-    others = [i for i in range(len(layout.header)) if i != capacity and holds_numbers(layout, i)]
-    fits = [
-        (index, words is _LOST)
-        for words in (_LOST, _LEFT)
-        for index in others
-        if words.search(layout.header[index]) and not re.search(r"(?i)%|wh\b|\bid\b|hours|days", layout.header[index])
-    ]
-    if not fits or capacity is None:
-        return [100.0] * len(sizes)
-    index, is_lost = fits[0]
-    notes.append(
-        information(
-            "partial-outages",
-            "'{column}' was read as the capacity that is {meaning}.",
-            column=layout.header[index],
-            meaning="lost" if is_lost else "left",
-        )
-    )
-    same_unit = (
-        layout
-        if POWER.search(layout.header[index])
-        else with_column(layout, layout.header[capacity], layout.column(index))
-    )
-    values = _megawatts(same_unit, index if same_unit is layout else len(layout.header), conventions, [])
-    return [
-        100.0
-        if value is None or not size
-        else round(min(max(value if is_lost else size - value, 0) / size, 1) * 100, 4)
-        for value, size in zip(values, sizes)
-    ]
+def _losses(rows: Units, sizes: Sequence[float | None], notes: list[Note]) -> list[float | None]:
+    """From a column of the MW that are lost, or that are left. With no unit of its own, it has the capacity's."""
+    layout = rows.layout
+    is_lost = "lost_mw" in rows.columns
+    index = rows.columns.get("lost_mw", rows.columns.get("left_mw"))
+    if index is None:
+        return [None] * len(sizes)
+    sentence = "'{column}' was read as the capacity that is {meaning}."
+    meaning = "lost" if is_lost else "left"
+    notes.append(information("partial-outages", sentence, column=layout.header[index], meaning=meaning))
+    if not POWER.search(layout.header[index]):
+        layout = in_unit(layout, index, rows.reading.unit)
+    values = _megawatts(layout, index, rows.reading.conventions, [])
+    if is_lost:
+        return values
+    return [None if left is None or size is None else max(size - left, 0) for left, size in zip(values, sizes)]
 
 
 def _capacities(units: Sequence[str], sizes: Sequence[float | None], notes: list[Note]) -> dict[str, float]:

@@ -20,12 +20,11 @@ _NO_PLANT = re.compile(r"(?i)gen(erator)?|plant|outage|row|coal|gas|oil|hydro|nu
 
 
 def label_columns(layout: Layout, worded: Collection[int]) -> dict[str, list[int]]:
-    """Among the columns of words that are not otherwise used, the first whose heading fits each."""
+    """Among the columns of words that are not otherwise used, those whose heading fits each label."""
     free, found = [index for index in sorted(worded) if not _NO_LABEL.search(layout.header[index])], {}
     for name, words in _WORDS.items():
-        if fits := [index for index in free if words.search(layout.header[index])]:
-            found[name] = fits[:1]
-            free = [index for index in free if index not in fits]
+        found[name] = [index for index in free if words.search(layout.header[index])]
+        free = [index for index in free if index not in found[name]]
     return found
 
 

@@ -14,7 +14,7 @@ from planning.files.dates import moment
 from planning.files.layout import Layout
 from planning.files.limits import ROWS, refuse
 from planning.files.numerals import as_number
-from planning.importers.reading import Reading
+from planning.importers.reading import OUTAGES, Reading
 from planning.importers.units.labels import label_columns
 from planning.system.fuels import OTHER, fuel_of, is_pumped
 from planning.text.words import listing
@@ -120,7 +120,7 @@ def with_main_columns(layout: Layout, reading: Reading, other_roles: set[int]) -
         passed = [layout.names[index] for index in naming if index not in parts]
         reading = reading.guessing("name", [layout.names[index] for index in parts], passed)
     else:
-        varied = _most_varied(layout, taken)
+        varied = _most_varied(layout, taken, 0 if reading.kind == OUTAGES else 0.8)
         reading = reading.guessing_column(layout, "name", varied, is_close=len(varied) > 1, by_content=True)
     if not reading.is_decided("capacity_mw"):
         numbers = _plain_numbers(layout, taken | reading.columns_in_use(layout)) if reading.roles["fuel"] else []
@@ -192,7 +192,8 @@ def _naming(layout: Layout, taken: set[int]) -> list[int]:
         for index, heading in enumerate(layout.header)
         if index not in taken
         and names_units(heading)
-        and not any(words.search(heading) for words in (_NO_NAME, POWER, CAPACITY_WORDS, _FUEL))
+        and not any(words.search(heading) for words in (_NO_NAME, POWER, _FUEL))
+        and not (CAPACITY_WORDS.search(heading) and holds_numbers(layout, index))
         and sample(layout, index)
         and not holds_dates(layout, index)
         and not holds_power_units(layout, index)
@@ -207,13 +208,16 @@ def _naming(layout: Layout, taken: set[int]) -> list[int]:
     return sorted(fits, key=rank)
 
 
-def _most_varied(layout: Layout, taken: set[int]) -> list[int]:
-    """The columns of words that could each be the names. Sentences are no names, unless there is nothing else."""
+def _most_varied(layout: Layout, taken: set[int], share: float) -> list[int]:
+    """The columns with at least this share of the most different words. A log's names repeat, so it takes all.
+
+    Sentences are no names, unless there is nothing else.
+    """
     worded = [index for index in range(len(layout.header)) if index not in taken and holds_words(layout, index)]
     worded = [index for index in worded if not holds_sentences(layout, index)] or worded
     counts = {index: len(set(words_in(layout, index))) for index in worded}
     most = max(counts.values(), default=0)
-    return sorted((index for index in worded if counts[index] >= 0.8 * most), key=lambda index: -counts[index])
+    return sorted((index for index in worded if counts[index] >= share * most), key=lambda index: -counts[index])
 
 
 def _telling_apart(layout: Layout, naming: Sequence[int]) -> list[int]:
