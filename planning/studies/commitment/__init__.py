@@ -43,10 +43,11 @@ STUDY = Study(
     question="Which units should run in each hour?",
     paper="Chun, Kim, Hwang, Mun and Park, Thermal Unit Commitment using Tabu Search",
     opens_on="chun-10",
+    # The whole front spans under 1 % of the cost, so these goals let the reserve be what holds the plan back.
     opening=(
         "chun-10",
-        {"objective": "compromise", "cost.aspiration": 62_100, "cost.tolerance": 600}
-        | {"reserve.aspiration": 32, "reserve.tolerance": 15},
+        {"objective": "compromise", "cost.aspiration": 62_000, "cost.tolerance": 300}
+        | {"reserve.aspiration": 30, "reserve.tolerance": 25},
     ),
     method=Method(
         engine=CommitmentEngine,
