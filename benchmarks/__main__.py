@@ -18,6 +18,7 @@ SUITES = (
     "replanning",
     "expansion",
     "reliability",
+    "simulation",
     "cogeneration",
     "commitment",
     "futures",

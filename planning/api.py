@@ -113,9 +113,11 @@ def new_case(
     for key, value in (goals or {}).items():
         if not isinstance(value, Mapping):
             change_goal(stated, key, value)
-    return build_case(
-        schema_named(study), {"title": title, "settings": settings or {}, "goals": stated, "tables": tables}
-    )
+    document = {"title": title, "settings": settings or {}, "goals": stated, "tables": tables}
+    case = build_case(schema_named(study), document)
+    usual = case.schema.starts_with(vars(case.row_tables))
+    # Goals that are stated are in the units of the settings that are stated with them.
+    return case if stated else case.updated({name: usual[name] for name in usual if name not in (settings or {})})
 
 
 def save_case(case: Case, path: str | os.PathLike[str]) -> None:

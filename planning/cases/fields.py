@@ -166,6 +166,9 @@ class Schema:
 
     goals_for: Callable[[Settings], tuple[GoalSpec, GoalSpec]] | None = None  # where a setting says what they measure
 
+    #: Settings that a new case with these rows starts with, in place of their defaults.
+    starts_with: Callable[[Rows], Settings] = field(default=lambda rows: {})
+
     def under(self, settings: Settings) -> "Schema":
         """With the goals that these settings give it."""
         goals = self.goals_for(settings) if self.goals_for else self.goals

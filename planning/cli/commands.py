@@ -263,7 +263,8 @@ def inspect(
     from planning.importers.reading import stated_in_words
 
     if system := api.find_system(file):
-        notes = {"notes": [note.text for note in system.notes], "messages": [note.message() for note in system.notes]}
+        said = system.messages
+        notes = {"notes": [note.text for note in said], "messages": [note.message() for note in said]}
         output.show(system.summary() | notes if json else output.describe_file(system.summary() | notes))
         return
     conventions = Conventions(decimal, dates, encoding)

@@ -85,10 +85,12 @@ def _offer_more(state: PageState) -> None:
 
 def _with_own_columns(state: PageState, table: Table) -> Table:
     """Where the user names columns, a control adds and removes them."""
-    if table.named is None:
+    if table.named is None and not table.splits:
         return table
     unsound = state.editing.now.unsound.get(table.name)
     own = table.with_columns(list(unsound[0])) if unsound else state.case.table(table.name)
+    if table.splits:
+        return own
     names = [name for name in own.by_name if name not in table.by_name]
     key = f"{state.study.name}_columns_{table.name}_{state.edition}_{hash(tuple(names))}"
 

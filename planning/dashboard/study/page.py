@@ -8,6 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from planning.cases import CaseError
+from planning.dashboard.components import simulation
 from planning.dashboard.components.actions import show_outcome
 from planning.dashboard.components.text import say, say_problems
 from planning.dashboard.data import tab as data_tab
@@ -144,6 +145,7 @@ def _draw_answer(state: PageState, layout: Layout) -> tuple[Result | None, View 
         if layout.plan_tab and result and view:
             with layout.plan_tab:
                 plan_tab.more(state, result, view)
+                simulation.show(view, state.guest)
         layout.has_plan = view is not None
         layout.polling = busy
         return result, view

@@ -158,7 +158,7 @@ class PageState:
         shown = {
             name: _with_open_choices(controls.closed, self.case, setting)
             for name, setting in every.items()
-            if name not in hidden and (setting.since <= self.format_shown or name in controls.advised)
+            if name not in hidden and (setting.since <= self.format_shown or name in controls.advised(self.case))
         }
         return shown | {"objective": replace(every["objective"], choices=self.case.objectives_in_use)}
 

@@ -127,6 +127,7 @@ def new_case(schema: Schema, pieces: Sequence[ImportedTable], currency: str, off
         "provenance": provenance.records(),
     }
     built = build_case(schema, header | {"settings": settings, "tables": tables})
+    built = built.updated(schema.starts_with(vars(built.row_tables)))
     return uploads.with_plan_recorded(built, None, pieces).noted(plan_notes(pieces))
 
 

@@ -17,6 +17,7 @@ from planning.studies.base.lesson import Lesson
 from planning.studies.base.plan_editor import PlanEditor
 from planning.studies.base.simulating import Simulator
 from planning.studies.base.what_if import WhatIf
+from planning.studies.base.workshop import Workshop
 from planning.system.views import SystemView
 from planning.text.notes import Note
 
@@ -96,8 +97,8 @@ class Controls:
     idle: tuple[Idle, ...] = ()
     #: Choices that some cases lack the data for. They are then not offered.
     closed: tuple[Closed, ...] = ()
-    #: Settings that a reason for no plan advises. They are offered even while the advanced ones are out of sight.
-    advised: tuple[str, ...] = ()
+    #: Settings that a note or a reason for no plan advises. They are offered even while the advanced ones are not.
+    advised: Callable[[Case], Sequence[str]] = field(default=lambda case: ())
 
     def lever_of(self, case: Case, goal: str) -> str | None:
         return self.goal_levers.get(goal) if self.lever_applies(case, goal) else None
@@ -105,11 +106,12 @@ class Controls:
 
 @dataclass(frozen=True)
 class Teaching:
-    """For the Learn page."""
+    """For the Learn and Workshop pages."""
 
     things_to_try: tuple[Preset, ...] = ()
     published: tuple[Published, ...] = ()
     lesson: Lesson | None = None
+    workshops: tuple[Workshop, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -84,7 +84,7 @@ STUDY = Study(
         ),
         levers=lambda case: TABU_LEVERS if case.settings["method"] == "tabu" else (),
         idle=IDLE,
-        advised=("shortfall_price",),
+        advised=lambda case: ("shortfall_price",),
         settings_in_force=tabu_settings,
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON, (workshop.WORKSHOP,)),

@@ -70,6 +70,7 @@ STUDY = Study(
         ),
         papers_case="Over ten years",
         idle=IDLE,
+        advised=lambda case: ("risk_measure",) if report.has_net_load_units(case) else (),
         closed=(Closed("method", "given", lacks_plan),),
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),

@@ -231,6 +231,7 @@ _WITHOUT_DRIVERS = Schema(
     check,
     default_objective="cost",
     contradictions=contradictions,
+    starts_with=lambda rows: {"risk_measure": "energy"} if any(unit.energy_mwh for unit in rows["units"]) else {},
     goals_for=lambda settings: (COST, RISKS[settings["risk_measure"] or "days"]),  # None where it could not be read
 )
 SCHEMA = with_drivers(

@@ -8,12 +8,12 @@ import numpy as np
 from planning.adequacy.net_load import Resource, Weather, dispatch, week_of
 from planning.adequacy.weekly_loads import LoadModel, Week
 from planning.cases import Case, CaseError
-from planning.cases.tables import runs
 from planning.runtime.caches import LruCache, remembered
-from planning.studies.reliability.fields import LOAD, PROFILES, WEEKS
+from planning.studies.base.fleet import read_weather_years
+from planning.studies.reliability.fields import WEEKS
 from planning.studies.reliability.fixed_outages import limits_of
 from planning.studies.reliability.rows import tables_of
-from planning.studies.reliability.rules import areas_in, in_net_load, peaks_mw, serves, thermal_mw
+from planning.studies.reliability.rules import in_net_load, peaks_mw, serves, thermal_mw
 from planning.text.words import listing
 
 _DEMAND: LruCache[list[list[Week]]] = LruCache(3)
@@ -35,26 +35,10 @@ class Hours:
         return self.load_mw - sum(given)
 
 
-def area_shapes(case: Case) -> np.ndarray:
-    """The load as it is written, by area and row. A case without areas has one."""
-    return np.array([case.column("load", area) for area in areas_in(case.rows("load")) or ["load"]])
-
-
 @remembered(4)  # each can take tens of megabytes
 def weather_years(case: Case) -> dict[str | None, Weather]:
     """By name, in the table's order. A case that names none has one, called None."""
-    loads, profiles = runs(LOAD, case.rows("load")), runs(PROFILES, case.rows("profiles"))
-    by_area = area_shapes(case)
-    shape = by_area.sum(axis=0)
-    columns = {name: case.column("profiles", name) for name in {unit.profile for unit in tables_of(case).units} if name}
-    mean_peak = np.mean([shape[run].max() for run in loads.values()])
-    found = {}
-    for name in profiles if None in loads and profiles else loads:
-        hours = loads.get(name) or loads[None]
-        same = np.array((profiles.get(name) or profiles.get(None, []))[: len(hours)], dtype=int)
-        parts = by_area[:, hours] / mean_peak if len(by_area) > 1 else None
-        found[name] = Weather(shape[hours] / mean_peak, {key: column[same] for key, column in columns.items()}, parts)
-    return found
+    return read_weather_years(case, (unit.profile for unit in tables_of(case).units))
 
 
 def weekly_peaks_mw(case: Case) -> np.ndarray:

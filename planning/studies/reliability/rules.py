@@ -1,34 +1,13 @@
 """Which units serve when, and each year's peak. The checker and the search share this, `net_load` and `adequacy`."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from planning.cases import Case
-from planning.cases.fields import Row
 from planning.runtime.caches import remembered
-from planning.studies.reliability.fields import LOAD, WEEKS
-from planning.studies.reliability.rows import UnitsRow, tables_of
-
-
-def in_net_load(unit: UnitsRow) -> bool:
-    """Whether it is wind, sun, a reservoir or a store, and so is taken off the load. The other units are thermal."""
-    return unit.profile is not None or unit.weekly_energy_mwh is not None or unit.energy_mwh is not None
-
-
-def areas_in(load: Sequence[Row]) -> tuple[str, ...]:
-    """The names of the load's own columns. There are none if it has the one column `load`."""
-    return () if not load or "load" in load[0]._fields else load[0]._fields[len(LOAD.fields) - 1 :]
-
-
-def loads_in(hour: Row) -> Sequence[float]:
-    """One row's load, or that of each area."""
-    return hour[1:2] if hour._fields[1] == "load" else hour[len(LOAD.fields) - 1 :]
-
-
-def serves(unit: UnitsRow, year: int) -> bool:
-    """Whether it is in service at the end of that year."""
-    return (unit.first_year is None or unit.first_year <= year) and (unit.last_year is None or year <= unit.last_year)
+from planning.studies.base.fleet import in_net_load as in_net_load
+from planning.studies.base.fleet import serves as serves
+from planning.studies.reliability.fields import WEEKS
+from planning.studies.reliability.rows import tables_of
 
 
 def peaks_mw(case: Case) -> np.ndarray:

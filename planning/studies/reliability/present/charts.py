@@ -16,16 +16,26 @@ from planning.studies.reliability.check import durations
 from planning.studies.reliability.fields import WEEKS
 from planning.studies.reliability.net_load import demand, weekly_peaks_mw
 from planning.studies.reliability.present.net_load_charts import FIRM, WEEK, kind_of
-from planning.studies.reliability.present.report import has_net_load_units, riskiest_year, years_of
+from planning.studies.reliability.present.report import (
+    has_net_load_units,
+    measure_of,
+    riskiest_year,
+    weekly_risk,
+    years_of,
+)
 from planning.studies.reliability.rules import in_net_load, peaks_mw, serves
 from planning.text.words import number, spans, titled
 
-RISK_AXIS = "Risk, LOLE (days a year)"
 CALENDAR_ROWS = 16
 
 
 def _years(view: View) -> dict[str, Any]:
     return d.counting_axis("Year", years_of(view)[0], years_of(view)[-1])
+
+
+def _risk_axis(case: Case, period: str = "a year") -> dict[str, Any]:
+    measure = measure_of(case)
+    return d.axis(f"Risk, {measure.name} ({measure.unit} {period})")
 
 
 def _one_year(case: Case) -> bool:
@@ -52,11 +62,12 @@ def _both_plans(view: View, figure: str) -> list[d.Trace]:
 
 
 def risk(view: View) -> d.Drawing:
-    traces = _both_plans(view, "lole_days")
+    figure = measure_of(view.case).figure
+    traces = _both_plans(view, figure)
     years = years_of(view)
     weekly = _one_year(view.case)
     if view.previous and view.previous is not view.point:
-        before = _over_time(view, view.previous, "lole_days")
+        before = _over_time(view, view.previous, figure)
         look = {"symbol": "diamond"}
         traces.append(d.dots("Just before", *before, d.CHANGED, 6 if weekly else 9, marker=look, yhoverformat=",.4r"))
     if view.goals and (view.objective == "compromise" or "aspiration" in view.case.goals["risk"]):
@@ -68,15 +79,16 @@ def risk(view: View) -> d.Drawing:
             ends = [0.5, WEEKS + 0.5]
             target = target / WEEKS
         traces.append(d.line(name, ends, [target] * 2, d.LIMIT, "dot", hoverinfo="skip"))
-    y_axis = d.axis("Risk, LOLE (days in the week)" if weekly else RISK_AXIS)
+    y_axis = _risk_axis(view.case, "in the week" if weekly else "a year")
     return d.drawing(traces, d.MAIN_HEIGHT - 40, xaxis=_time_axis(view), yaxis=y_axis, hovermode="x unified")
 
 
 def risk_map(view: View) -> d.Drawing:
     years = years_of(view)
+    unit = measure_of(view.case).unit
     cells = {
         "type": "heatmap",
-        "z": view.point.detail[:, :, 0].tolist(),
+        "z": weekly_risk(view.case, view.point).tolist(),
         "x0": 1,
         "dx": 1,
         "y": years,
@@ -84,8 +96,8 @@ def risk_map(view: View) -> d.Drawing:
         "ygap": 1,
         "colorscale": [[0, d.tint(d.LIMIT, 0.04)], [1, d.LIMIT]],
         "zmin": 0,
-        "colorbar": {"title": {"text": "Days"}, "thickness": 12},
-        "hovertemplate": "%{y}, week %{x}: %{z:.3r} days<extra></extra>",
+        "colorbar": {"title": {"text": f"Risk ({unit})"}, "thickness": 12},
+        "hovertemplate": "%{y}, week %{x}: %{z:.3r} " + unit + "<extra></extra>",
     }
     y_axis = _years(view) | {"range": [years[-1] + 0.5, years[0] - 0.5]}
     return d.drawing(
@@ -150,18 +162,19 @@ def calendar(view: View, year: int) -> d.Drawing:
         faint = d.tint(d.PLAN, max(0.05, min(0.4, 5 / len(others))))
         traces.append(d.spans("Others", [named] * len(others), first, last, faint, showlegend=False, **notes))
     weeks = range(1, WEEKS + 1)
-    note = {"yaxis": "y2", "hovertemplate": "%{fullData.name}, week %{x}: %{y:.3r} days<extra></extra>"}
-    traces.append(d.bars("Risk", weeks, view.point.detail[column, :, 0], d.tint(d.LIMIT, 0.7), **note))
+    unit = measure_of(view.case).unit
+    note = {"yaxis": "y2", "hovertemplate": "%{fullData.name}, week %{x}: %{y:.3r} " + unit + "<extra></extra>"}
+    traces.append(d.bars("Risk", weeks, weekly_risk(view.case, view.point)[column], d.tint(d.LIMIT, 0.7), **note))
     if conventional := view.archive.records.get("conventional"):
-        days = conventional.detail[column, :, 0]
-        traces.append(d.line("Risk of the conventional plan", weeks, days, d.INK, shape="hvh", width=1.2, **note))
+        levelled = weekly_risk(view.case, conventional)[column]
+        traces.append(d.line("Risk of the conventional plan", weeks, levelled, d.INK, shape="hvh", width=1.2, **note))
     return d.drawing(
         traces,
         d.MAIN_HEIGHT,
         barmode="overlay",
         xaxis=d.counting_axis(f"Week of {year}", 1, WEEKS, anchor="y2"),
         yaxis=d.name_axis(names or [""], CALENDAR_ROWS, 30, domain=[0.29, 1], tickfont={"size": 11}),
-        yaxis2=d.axis("Risk (days)", domain=[0, 0.25], rangemode="tozero", nticks=3),
+        yaxis2=d.axis(f"Risk ({unit})", domain=[0, 0.25], rangemode="tozero", nticks=3),
     )
 
 
@@ -210,13 +223,13 @@ def risk_by_iteration(view: View) -> d.Drawing | None:
         d.bars(
             f"Iteration {index}" if index else "Conventional plan",
             years_of(view),
-            point.detail[:, :, 0].sum(axis=1),
+            weekly_risk(view.case, point).sum(axis=1),
             d.tint(d.PLAN, min(1, 0.25 + 0.25 * index)) if index else d.GREY,
             yhoverformat=".4r",
         )
         for index, point in enumerate(view.archive.records["paper"][0])
     ]
-    return d.drawing(traces, xaxis=_years(view), yaxis=d.axis(RISK_AXIS), hovermode="x unified")
+    return d.drawing(traces, xaxis=_years(view), yaxis=_risk_axis(view.case), hovermode="x unified")
 
 
 def cost_as_units_are_freed(view: View) -> d.Drawing | None:
@@ -243,7 +256,7 @@ CHARTS = (
     Chart(
         "calendar",
         "Outage calendar",
-        "Each bar is a unit out for maintenance, the largest first. Below is each week's risk of a shortfall (LOLE), "
+        "Each bar is a unit out for maintenance, the largest first. Below is each week's risk of a shortfall, "
         "beside that of the conventional plan, which levels the risk and ignores cost.",
         calendar,
         choice=_year_choice,
@@ -251,8 +264,8 @@ CHARTS = (
     Chart(
         "risk",
         "Risk over time",
-        "The days on which the peak load is expected not to be met. Lower is safer. A conventional plan levels the "
-        "risk and ignores cost.",
+        "The expected shortfall, in days, hours or energy as the axis says. Lower is safer. A conventional plan "
+        "levels the risk and ignores cost.",
         risk,
     ),
     FIRM,

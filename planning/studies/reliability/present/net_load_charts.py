@@ -11,7 +11,14 @@ from planning.results.fuels import fuel_colours
 from planning.runtime.caches import remembered
 from planning.studies.reliability.elcc import net_load_elcc_mw, net_load_units
 from planning.studies.reliability.net_load import Hours, hours_of, weather_years
-from planning.studies.reliability.present.report import firm_in_words, has_net_load_units, riskiest_year, years_of
+from planning.studies.reliability.present.report import (
+    firm_in_words,
+    has_net_load_units,
+    measure_of,
+    riskiest_year,
+    weekly_risk,
+    years_of,
+)
 from planning.studies.reliability.rules import in_net_load
 
 MOST_BARS = 14
@@ -45,7 +52,7 @@ def firm_capacity(view: View, page: str | None) -> d.Drawing:
     label = {"text": labels, "textposition": "outside", "cliponaxis": False, "constraintext": "none"}
     traces = [
         d.bars("Capacity", sizes, rows, d.FAINT, **look, **label, textfont={"size": 13}),
-        d.bars("Firm capacity (ELCC)", firm_mw, rows, d.SECURE, **look),
+        d.bars(f"Firm capacity (ELCC), by {measure_of(case).counts}", firm_mw, rows, d.SECURE, **look),
     ]
     return d.drawing(
         traces,
@@ -63,7 +70,9 @@ def _in_every_weather(case: Case, year: int) -> dict[str | None, Hours]:
 
 def _week_choice(view: View) -> Choice:
     count = week_of(min(len(weather.load) for weather in weather_years(view.case).values()))[-1] + 1
-    return Choice("Week", range(1, count + 1), int(view.point.detail[riskiest_year(view), :count, 0].argmax()) + 1)
+    return Choice(
+        "Week", range(1, count + 1), int(weekly_risk(view.case, view.point)[riskiest_year(view), :count].argmax()) + 1
+    )
 
 
 def net_load_week(view: View, week: int) -> d.Drawing:

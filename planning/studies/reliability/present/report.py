@@ -1,6 +1,7 @@
 """The tables, figures, notes and equations that a reliability result shows."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from planning.adequacy import production
 from planning.cases import Case
 from planning.pareto.archive import Point
 from planning.results import Columns, Equation, Figure, Profile, View
+from planning.studies.base.fleet import areas_in
 from planning.studies.reliability.check import thermal_fleet
 from planning.studies.reliability.elcc import (
     elcc_mw,
@@ -62,7 +64,9 @@ FIGURES = (
         "chart 'Firm capacity', on the Plan tab.",
         +1,
         headline=False,
-        relabel=lambda case: f"ELCC of {_net_load_kinds(case)}" if has_net_load_units(case) else "",
+        relabel=lambda case: (
+            f"ELCC of {_net_load_kinds(case)}, by {measure_of(case).counts}" if has_net_load_units(case) else ""
+        ),
     ),
     Figure(
         "outage_cost",
@@ -89,6 +93,47 @@ LABELS = {
     "co2_t": "CO₂ (t a year)",
     "elcc_mw": "Firm capacity, ELCC (MW)",
 }
+
+
+class Measure(NamedTuple):
+    """A `risk_measure`, as it is shown."""
+
+    figure: str
+    name: str
+    unit: str
+    counts: str
+    meaning: str
+    latex: str
+
+
+MEASURES = {
+    "days": Measure(
+        "lole_days",
+        "LOLE",
+        "days",
+        "days",
+        "the expected number of days whose peak is not met",
+        r"\sum_{\text{days}} P(A < L_{\text{peak}})",
+    ),
+    "hours": Measure(
+        "lole_hours",
+        "LOLE",
+        "hours",
+        "hours",
+        "the expected number of hours whose load is not met",
+        r"\sum_{\text{hours}} P(A < L)",
+    ),
+    "energy": Measure("eens_mwh", "EENS", "MWh", "energy unserved", "the expected energy unserved", r"\text{unserved}"),
+}
+
+
+def measure_of(case: Case) -> Measure:
+    return MEASURES[case.settings["risk_measure"]]
+
+
+def weekly_risk(case: Case, point: Point) -> np.ndarray:
+    """By year and week, in the case's measure."""
+    return point.detail[:, :, production.FIGURES.index(measure_of(case).figure)]
 
 
 def has_net_load_units(case: Case) -> bool:
@@ -131,17 +176,16 @@ def _saving(view: View) -> float | None:
 
 def riskiest_year(view: View) -> int:
     """Counted from 0."""
-    return int(view.point.detail[:, :, 0].sum(axis=1).argmax())
+    return int(weekly_risk(view.case, view.point).sum(axis=1).argmax())
 
 
 def _equivalent_mw(view: View) -> float | None:
     conventional = view.archive.records.get("conventional")
     if conventional is None or np.array_equal(conventional.plan, view.point.plan):
         return None if conventional is None else 0.0
-    worst = int(conventional.detail[:, :, 0].sum(axis=1).argmax())
+    worst = int(weekly_risk(view.case, conventional).sum(axis=1).argmax())
     starts = tuple(conventional.plan[:, worst].tolist())
-    days = float(view.point.detail[worst, :, 0].sum())
-    return firm_capacity_for(view.case, worst, starts, days)
+    return firm_capacity_for(view.case, worst, starts, float(weekly_risk(view.case, view.point)[worst].sum()))
 
 
 def tables(view: View) -> dict[str, Columns]:
@@ -168,6 +212,7 @@ def tables(view: View) -> dict[str, Columns]:
             "base_year": [bases.get(iteration) for iteration in range(len(points)) for _ in years],
             "year": years * len(points),
             "lole_days": np.concatenate([point.detail[:, :, 0].sum(axis=1) for point in points]),
+            measure_of(case).figure: np.concatenate([weekly_risk(case, point).sum(axis=1) for point in points]),
         }
     return found
 
@@ -182,19 +227,40 @@ def firm_in_words(case: Case, unit: int) -> str:
 
 def _firm_capacities(case: Case) -> Iterator[Note]:
     units = net_load_units(case)
+    by = measure_of(case).counts
     each = "; ".join(f"{case.rows('units')[unit].name} {firm_in_words(case, unit)}" for unit in units[:MOST_NAMED])
     if len(units) > 1 and (joint := joint_elcc_mw(case)) is not None:
-        sentence = "Together, the {kinds} count as {joint_mw} MW of firm capacity (their ELCC) in the last year."
-        yield information("joint-firm-capacity", sentence, kinds=_net_load_kinds(case), joint_mw=number(joint))
+        sentence = (
+            "Together, the {kinds} count as {joint_mw} MW of firm capacity (their ELCC, by {by}) in the last year."
+        )
+        yield information("joint-firm-capacity", sentence, kinds=_net_load_kinds(case), joint_mw=number(joint), by=by)
+    if case.settings["risk_measure"] != "energy" and any(unit.energy_mwh for unit in case.rows("units")):
+        sentence = "Counted in {by}, a short store can look firmer than it is. Counting risk in energy avoids that."
+        yield information("stores-flattered", sentence, by=by)
     if len(units) > MOST_NAMED:
-        sentence = "Firm capacity (ELCC): {each}. The chart of firm capacity has all {count}."
-        yield information("firm-capacity", sentence, each=each, count=len(units))
+        sentence = "Firm capacity (ELCC): {each}. That is by {by}, in the convolution. Its chart has all {count}."
+        yield information("firm-capacity", sentence, each=each, by=by, count=len(units))
     elif units:
-        yield information("firm-capacity", "Firm capacity (ELCC): {each}.", each=each)
+        sentence = "Firm capacity (ELCC): {each}. That is by {by}, in the convolution."
+        yield information("firm-capacity", sentence, each=each, by=by)
+
+
+def _areas(case: Case) -> Iterator[Note]:
+    areas = areas_in(case.rows("load"))
+    if len(areas) > 1:
+        sentence = (
+            "The search and these figures take the {areas} areas as one, with no limit on transfers. Only the "
+            "simulation has the ties."
+        )
+        yield information("search-saw-one-area", sentence, areas=len(areas))
+    elif not areas and len({unit.area for unit in case.rows("units")} - {None}) > 1:
+        sentence = "The units name their areas, but the load has no column for each, so all count as one area."
+        yield information("areas-unused", sentence)
 
 
 def notes(view: View) -> Iterator[Note]:
     yield from _risk_taken(view)
+    yield from _areas(view.case)
     yield from view.allowance.attempt("the note on ELCC", lambda: list(_firm_capacities(view.case))) or ()
     if not (fleet := thermal_fleet(view.case)).exact:
         sentence = (
@@ -231,7 +297,7 @@ def _risk_taken(view: View) -> Iterator[Note]:
             "risk-taken",
             "Against the conventional plan, this one saves {saving}, and adds {risk} to the risk.",
             saving=amount(saving, view.case.unit(MONEY), 3),
-            risk=amount(more, RISK, 2),
+            risk=amount(more, f"{measure_of(view.case).unit} a year", 2),
         )
 
 
@@ -259,7 +325,8 @@ def _next_to_no_risk(view: View) -> Iterator[Note]:
 def equations(view: View) -> list[Equation]:
     metrics = view.point.metrics
     money = view.case.unit(MONEY)
-    days = view.point.detail[:, :, 0].sum(axis=1)
+    measure = measure_of(view.case)
+    risks = weekly_risk(view.case, view.point).sum(axis=1)
     return [
         Equation(
             "Each unit has one unbroken outage a year, whose start s moves only so far from year to year. A new unit's "
@@ -273,9 +340,9 @@ def equations(view: View) -> list[Equation]:
             r"P_{k}(A) = q_k\,P_{k-1}(A) + (1 - q_k)\,P_{k-1}(A - C_k)",
         ),
         Equation(
-            f"Risk is the expected number of days whose peak is not met. At its highest, "
-            f"in {years_of(view)[days.argmax()]}, it is {number(days.max())} days.",
-            r"\text{risk}_y = \sum_{\text{days}} P(A < L_{\text{peak}}), \qquad \text{unserved} = "
+            f"Risk is {measure.meaning}. At its highest, "
+            f"in {years_of(view)[risks.argmax()]}, it is {number(risks.max())} {measure.unit}.",
+            rf"\text{{risk}}_y = {measure.latex}, \qquad \text{{unserved}} = "
             r"\sum_{\text{hours}} E\,[\max(0, L - A)]",
         ),
         Equation(
@@ -338,5 +405,8 @@ def decisions(case: Case, point: Point) -> dict[str, str]:
 
 def profile(case: Case, point: Point) -> Profile:
     return Profile(
-        "Year", f"Risk ({RISK})", [row.year for row in case.rows("years")], point.detail[:, :, 0].sum(axis=1)
+        "Year",
+        f"Risk ({measure_of(case).unit} a year)",
+        [row.year for row in case.rows("years")],
+        weekly_risk(case, point).sum(axis=1),
     )
