@@ -25,7 +25,7 @@ from tests.browser.driver import Server, drag, hold, launch
 
 MOVES = 15
 BARE = Path(__file__).with_name("bare_page.py")
-ENDS = (0.03, 0.97)  # of a goal's first slider, which choose different plans
+ENDS = (0.03, 0.97)  # of a slider's track
 #: A bare page hears of a move when the thumb is let go, and ours as it moves. Each is timed from then.
 WATCH = """(event) => {
   window.began = window.painted = 0;
@@ -50,7 +50,8 @@ def repaint_seconds(browser: Any, url: str, bare_url: str) -> tuple[list[float],
         page.get_by_role("button", name="Stop").wait_for(state="detached", timeout=180_000)
         page.evaluate(WATCH, event)
     ours.wait_for_timeout(6000)  # for the last of the known plans
-    track = ours.locator(".fgp-track").first
+    switching = ours.locator(".fgp-track:has(.fgp-switches i)")  # a track with very many switches shows none
+    track = (switching if switching.count() else ours.locator(".fgp-track")).first
     hold(ours, track.get_attribute("data-key"), ENDS[1])
     box = track.bounding_box()
     times: tuple[list[float], list[float]] = ([], [])

@@ -1,5 +1,6 @@
 """The plan follows the hand: on a page with no request, and in the explorable file with no server."""
 
+import json
 import re
 import subprocess
 import sys
@@ -76,8 +77,8 @@ def test_the_answer_and_the_picture_follow_a_held_thumb_and_save_keeps_what_was_
 
 def test_the_file_works_from_a_disk_by_touch_and_reads_as_the_report_with_no_script(browser, tmp_path):
     case = planning.load_case("choi-16")
-    units = [unit | {"name": f"{HOSTILE}{place}"} for place, unit in enumerate(case.records("units"))]
-    case = case.with_tables({"units": units})
+    tables = {table: case.records(table) for table in ("units", "groups")}
+    case = case.with_tables(json.loads(json.dumps(tables).replace("GAV", HOSTILE)))
     planning.trade_off(case)
     file = tmp_path / "plan.html"
     file.write_bytes(html_report(planning.solve(case)))
@@ -93,6 +94,7 @@ def test_the_file_works_from_a_disk_by_touch_and_reads_as_the_report_with_no_scr
             touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
         expect(figure(page, "Delay cost")).to_have_text("29")
         expect(page.locator(".fgp-preview")).to_contain_text(HOSTILE)
+        expect(page.locator(".fgp-changes").first).to_contain_text(f"{HOSTILE}1")
         expect(answer(page)).to_be_in_viewport()
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
         assert page.locator("b").count() == 0 and sent == [file.as_uri()]
@@ -100,12 +102,13 @@ def test_the_file_works_from_a_disk_by_touch_and_reads_as_the_report_with_no_scr
         page = plain.new_page()
         page.goto(file.as_uri())
         words = page.locator("body").inner_text()
-        assert "The decision" in words and f"{HOSTILE}3" in words and "The sliders" not in words
+        assert "The decision" in words and f"{HOSTILE}2" in words and "The sliders" not in words
 
 
 def seen_at_both_ends(page):
-    """Holds the first slider at each end in turn. Gives the answers and the pictures that were seen."""
-    key = page.locator(".fgp-track").first.get_attribute("data-key")
+    """Holds at each end a slider that can switch the plan. Gives the answers and the pictures that were seen."""
+    switching = page.locator(".fgp-track:has(.fgp-switches i)")
+    key = (switching if switching.count() else page.locator(".fgp-track")).first.get_attribute("data-key")
     answers, pictures = set(), set()
     for share in (0.02, 0.98):
         hold(page, key, share)
@@ -130,9 +133,12 @@ def test_every_study_follows_the_hand_on_its_page_and_in_its_file(name, server, 
     command = [sys.executable, "-m", "planning", "front", study_named(name).opening_name, "--out", file]
     subprocess.run([*command, "--set", "time_limit=3"], cwd=ROOT, check=True, capture_output=True)
     assert file.stat().st_size < 7e6
-    assert [len(seen) for seen in seen_at_both_ends(visit(file.as_uri(), 390, 800))] == [2, 2]
+    page = visit(file.as_uri(), 390, 800)
+    page.wait_for_timeout(1000)
+    assert [len(seen) for seen in seen_at_both_ends(page)] == [2, 2]
 
 
+@pytest.mark.long
 def test_the_steps_of_learn_follow_a_held_thumb(server, visit):
     page = visit(f"{server.url}/Learn")
     expect(answer(page)).to_have_text("Crisp score: 1.00; Fuzzy score: 1.00")

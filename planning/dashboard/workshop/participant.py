@@ -14,7 +14,7 @@ from planning.dashboard.components.display import plot
 from planning.dashboard.components.text import literal, pass_focus_on, say
 from planning.dashboard.frame import guarded
 from planning.dashboard.server import access
-from planning.fuzzy.goals import satisfaction
+from planning.fuzzy.goals import Goal, satisfaction
 from planning.live.sliders import GoalControl, controls_for
 from planning.live.state import state_of
 from planning.results import View, sentences
@@ -22,9 +22,8 @@ from planning.results.result import Result
 from planning.studies import study_named
 from planning.studies.base.answers import appraise
 from planning.text.notes import Severity, texts
-from planning.text.words import counted, listing, lower_first
+from planning.text.words import amount, counted, listing, lower_first, unit_of_change
 from planning.workspace import sweeps
-from planning.workspace.reports import goal_in_words
 from planning.workspace.workshop import group, rooms
 from planning.workspace.workshop.candidates import Candidates
 from planning.workspace.workshop.outcomes import Outcome, in_words, outcome
@@ -91,6 +90,9 @@ def _take_part(code: str, person: int) -> None:
         if room is None or (stated := _stated_by(room, person)) is None:
             st.rerun()
         with _phone(room):
+            with st.container():  # always there, so that the sliders below keep their place
+                if room.now.drivers and room.workshop and room.workshop.surprise:
+                    say(room.workshop.surprise.story, "warning")
             if room.candidates is None:
                 say(
                     "This room is closed." if room.closed else f"Welcome, {stated.name}. The plans are on their way.",
@@ -219,8 +221,14 @@ def _receipt(stated: Preferences, view: View) -> str:
     """From what the store holds, and not from the sliders."""
     if not stated.moved:
         return "You count with these goals until you move a slider. There is nothing to send."
-    goals = listing(f"{lower_first(goal.spec.label)} ({goal_in_words(goal)})" for goal in view.goals or ())
-    return f"The room has your goals: {goals}."
+
+    def stated_goal(goal: Goal) -> str:
+        unit = view.case.unit(goal.spec.unit)
+        tolerance = f"tolerance {amount(goal.tolerance or 0, unit_of_change(unit), 6)}"
+        shape = tolerance if goal.weight is None else f"weight {goal.weight:.6g}"
+        return f"{lower_first(goal.spec.label)} ({amount(goal.aspiration, unit, 6)}, {shape})"
+
+    return f"The room has your goals: {listing(map(stated_goal, view.goals or ()))}."
 
 
 def _plans(room: Room, own: View, found: Outcome) -> None:
