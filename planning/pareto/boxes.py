@@ -110,7 +110,8 @@ def for_front(
         wide = [axis != whole.axis and side > 1 / COARSE_STEPS for axis, side in enumerate(sides)]
         middle = tuple(np.where(wide, np.minimum((low + high) / 2, corner), corner).tolist())
         halved = any(wide) and _holds_any(middle, ideals)
-        found.append((not halved, -float((sides + 0.01).prod()), Subproblem(whole.axis, middle) if halved else whole))
+        size = np.delete(sides, whole.axis) if resolution.spread_by_limits else sides
+        found.append((not halved, -float((size + 0.01).prod()), Subproblem(whole.axis, middle) if halved else whole))
     return list(dict.fromkeys(subproblem for *_, subproblem in sorted(found, key=lambda each: each[:2])))
 
 

@@ -75,6 +75,8 @@ class Resolution:
     least_price: float = INF
     gridded: tuple[int, ...] = ()
     divisible: bool = False
+    #: Whether to map it evenly over the goals that are limited, since a very dear end would draw all the work.
+    spread_by_limits: bool = False
     screen: Callable[[Archive, Point], dict[str, Any] | None] | None = None
 
     @property

@@ -9,7 +9,7 @@ from planning.locations import BUNDLED
 from planning.studies.base.declaration import Study
 from planning.text.words import suggestion
 
-NAMES = ("maintenance", "expansion", "reliability", "cogeneration", "commitment")
+NAMES = ("maintenance", "expansion", "reliability", "cogeneration", "commitment", "investment")
 
 
 def study_named(name: str) -> Study:

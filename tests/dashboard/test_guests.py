@@ -12,9 +12,11 @@ from planning.dashboard.server import access, launch
 from planning.dashboard.study import batch
 from planning.jobs.scheduler import GUEST
 from planning.locations import SITE
-from planning.studies import NAMES
+from planning.studies import NAMES, study_named
 from planning.workspace import store
 from tests.live.pages import figures
+
+WITH_A_PAPER = [name for name in NAMES if study_named(name).teaching.published]
 
 
 @pytest.fixture
@@ -36,7 +38,7 @@ def papers(study, **cookies):
 
 
 def test_a_guest_starts_no_solve_of_the_papers_figures_but_sees_the_owners(asked):
-    assert {figure for study in NAMES for figure in papers(study)} == {"…"}
+    assert {figure for study in WITH_A_PAPER for figure in papers(study)} == {"…"}
     assert not asked
     owners = papers("maintenance", gridplan_owner=store.owner_key())
     assert asked and "…" not in owners

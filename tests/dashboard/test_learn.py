@@ -23,7 +23,9 @@ EXPLAINED = {
     "reliability": ["rises", "rises", "rises"],
     "cogeneration": ["rises", "falls", "falls"],
     "commitment": ["falls, then rises", "falls", "rises"],
+    "investment": ["rises", "rises", "rises"],
 }
+SLOW_LESSONS = ("investment",)  # seven searches of several seconds each
 
 
 def runs_of(study):
@@ -46,7 +48,9 @@ def learn(app, tab):
     return app.run()
 
 
-@pytest.mark.parametrize("study", NAMES)
+@pytest.mark.parametrize(
+    "study", [pytest.param(n, marks=[pytest.mark.long] if n in SLOW_LESSONS else []) for n in NAMES]
+)
 def test_a_lesson_explains_what_in_fact_happens(study):
     _, runs = runs_of(study)
     assert [run.answer for run in runs] == EXPLAINED[study]

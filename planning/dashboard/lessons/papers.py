@@ -15,6 +15,8 @@ AGREE = "They agree"
 
 
 def show(study: Study, owner: bool) -> None:
+    if not study.teaching.published:
+        return say(f"After {study.paper}. It has no published figures to compare with.", "note")
     when = "as you watch" if owner else "when this server's owner opens this table"
     say(f"After {study.paper}. Our figures are computed {when}.", "small")
     rows = study.teaching.published

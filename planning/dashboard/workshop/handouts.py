@@ -8,12 +8,6 @@ from planning.workspace.workshop.ready import case_of, guide, role_cards
 
 def offer(workshop: Workshop) -> None:
     title = workshop.title
-    download(
-        "Leader's guide", lambda: as_html(title, guide(workshop, case_of(workshop))), "guide.html", key=f"guide {title}"
-    )
-    download(
-        "Role cards",
-        lambda: as_html(title, role_cards(workshop, case_of(workshop))),
-        "role-cards.html",
-        key=f"cards {title}",
-    )
+    case = case_of(workshop)
+    download("Leader's guide", lambda: as_html(title, guide(workshop, case)), "guide.html", key=f"guide {title}")
+    download("Role cards", lambda: as_html(title, role_cards(workshop, case)), "role-cards.html", key=f"cards {title}")

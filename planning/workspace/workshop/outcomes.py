@@ -107,9 +107,8 @@ def kept_in_words(room: Room) -> str:
     kept = cheapest_run(study, room.case, study.what_if.decisions(last.candidates.case.plain, found.view.point.plan))
     if kept.point is None:
         return f"The group plan of round {last.number} no longer holds. {breaches_in_words(kept.breaches)}"
-    return (
-        f"Kept as it is, the group plan of round {last.number} has {_figures_in_words(room.case, kept.point.metrics)}."
-    )
+    figures = _figures_in_words(room.case, kept.point.metrics)
+    return f"Kept as it is, the group plan of round {last.number} has {figures}."
 
 
 def in_words(found: Outcome) -> str:

@@ -1,0 +1,3 @@
+from planning.dashboard.study.page import show
+
+show("investment")

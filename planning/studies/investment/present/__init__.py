@@ -1,0 +1,1 @@
+"""How an investment plan is shown and taught."""

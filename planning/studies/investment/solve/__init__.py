@@ -1,0 +1,1 @@
+"""Choosing what stands in each stage: dynamic programming, over every configuration or along a tunnel."""
