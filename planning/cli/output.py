@@ -91,7 +91,9 @@ def describe_file(report: dict[str, Any]) -> str:
             return ", ".join(f"{name} {number(count, 9)}" for name, count in value.items())
         return ", ".join(value) if isinstance(value, list) else value if isinstance(value, str) else number(value, 9)
 
-    lines = [f"{name}: {shown(value)}" for name, value in report.items() if name not in ("notes", "messages")]
+    lines = [
+        f"{name}: {shown(value)}" for name, value in report.items() if name not in ("notes", "messages", "reading")
+    ]
     return "\n".join([*lines, *(f"- {note}" for note in report["notes"])])
 
 
