@@ -23,7 +23,7 @@ _TOTAL = re.compile(r"(?i)((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|합\s*계
 _TOTAL_OF = re.compile(rf"{_TOTAL.pattern}\W.*|.*\W{_TOTAL.pattern.removeprefix('(?i)')}|.*(합계|소계|合計|合计|小計)")
 _SUMMARY = re.compile(r"(?i)(average|mean|avg|max(imum)?|min(imum)?|평균|최대|최소)\s*:?")
 _UNIT = re.compile(
-    r"(?i)[(\[]?\s*(([$€£₩원]|eur|usd|won)\s*/?\s*)?([万萬千만천]?[kmg]wh?|万?千瓦时?|[кмг]вт|%|h|hours?|weeks?|months?|days?|p\.?u\.?|people|-|주|월)?\s*[)\]]?"
+    r"(?i)[(\[]?\s*(([$€£₩원]|eur|usd|won)\s*/?\s*)?([万萬千만천]?[kmg]?wh?|万?千瓦时?|[кмг]вт|%|h|hours?|weeks?|months?|days?|p\.?u\.?|people|-|주|월)?\s*[)\]]?"
 )
 _STATES_UNIT = re.compile(
     r"(?i)([(\[,]|\b(in|en|unit[sé]?|einheit|в)\b|単位|单位|單位|단위).{0,12}([kmg]w|[千兆]瓦|瓩|[кмг]вт)"

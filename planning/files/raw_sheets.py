@@ -76,8 +76,9 @@ def _separator(text: str) -> tuple[str, bool]:
             return 0
         width, count = widths.most_common(1)[0]
         # Decimal commas split numbers evenly too, but leave no heading of that width.
-        headed = any(len(row) == width and sum(not re.search(r"\d", cell) for cell in row) for row in rows[:30])
-        return count * (1.5 if headed else 1) * (1 if separator == "," else 1.2)
+        worded = [[not re.search(r"\d", cell) for cell in row] for row in rows[:30] if len(row) == width]
+        heading = 2 if any(map(all, worded)) else 1.5 if any(map(any, worded)) else 1
+        return count * heading * (1 if separator == "," else 1.2)
 
     scores = {separator: regularity(separator) for separator in SEPARATORS}
     return max(scores, key=scores.__getitem__) if any(scores.values()) else ",", False

@@ -177,7 +177,7 @@ def _ask_rows(layout: Layout, reading: Reading, key: str) -> None:
         _control(key, "keep", by, st.multiselect, "Keep only some rows, by", list(choices), as_answer=with_columns)
     for name in by:
         kept = [word for word in reading.keep.get(name, ()) if word in choices[name]]
-        look = {"format_func": lambda word: word or "(blank)", "placeholder": "All"}
+        look: dict[str, Any] = {"format_func": lambda word: word or "(blank)", "placeholder": "All"}
         arguments = st.multiselect, literal(name), choices[name]
         _control(key, f"keep:{name}", kept, *arguments, as_answer=partial(with_values, name), **look)
     if reading.kind in SERIES_KINDS:

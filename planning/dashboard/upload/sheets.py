@@ -122,7 +122,7 @@ def ask_uses(
 def _use(
     grid: RawSheet, stated: Reading, expected: reader.Expected, key: str, file_key: str, box: DeltaGenerator
 ) -> Use:
-    problems = []
+    problems: list[Problem] = []
     if "header_row" in answers(key):  # an earlier file's columns were under another header
         stated = replace(stated, roles={}, keep={})
     try:
