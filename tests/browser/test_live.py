@@ -105,6 +105,17 @@ def test_the_file_works_from_a_disk_by_touch_and_reads_as_the_report_with_no_scr
         assert "The decision" in words and f"{HOSTILE}2" in words and "The sliders" not in words
 
 
+@pytest.mark.long
+def test_an_exponential_goal_stops_short_of_hoping_for_nothing(visit, tmp_path):
+    case = planning.load_case("kim-21").updated({"objective": "compromise", "cost.aspiration": 200, "cost.weight": 5})
+    planning.trade_off(case)
+    (file := tmp_path / "plan.html").write_bytes(html_report(planning.solve(case)))
+    page = visit(file.as_uri())
+    hold(page, "file_cost_aspiration", 0)
+    expect(answer(page)).to_contain_text("Lower the weight on building cost")
+    assert 0 < float(box(page, "file_cost_aspiration_typed").input_value()) < 10
+
+
 def seen_at_both_ends(page):
     """Holds at each end a slider that can switch the plan. Gives the answers and the pictures that were seen."""
     switching = page.locator(".fgp-track:has(.fgp-switches i)")

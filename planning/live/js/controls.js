@@ -16,12 +16,11 @@ const MOVING_KEYS = /^(Arrow|Page|Home|End)/;
  */
 function switches(store, slider) {
   const plans = store.candidates;
-  const values = stops(slider);
   const shares = [];
   let before;
-  for (const [index, value] of values.entries()) {
+  for (const value of stops(store, slider)) {
     const plan = choose(store.goalsWith(slider.key, value), plans);
-    if (before && plan !== before) shares.push((index - 0.5) / (values.length - 1));
+    if (before && plan !== before) shares.push((value - slider.step / 2 - slider.low) / (slider.high - slider.low));
     if (shares.length > MOST_MARKS) return [];
     before = plan;
   }
@@ -74,15 +73,18 @@ function sliderRow(parent, store, prefix, axis, place) {
   thumb.addEventListener("keyup", rest);
   thumb.addEventListener("input", () => {
     clearTimeout(resting);
-    store.move(key, Number(thumb.valueAsNumber.toPrecision(12)));
+    const value = Number(thumb.valueAsNumber.toPrecision(12));
+    store.move(key, store.allows(key, value) ? value : value + present().step);
     if (!pressed) rest(); // a screen reader's move
   });
   box.addEventListener("input", () => (typed = true));
   const enter = () => {
     if (!typed) return;
     typed = false;
-    if (Number.isFinite(box.valueAsNumber)) {
-      store.move(key, Number((box.valueAsNumber * present().size).toPrecision(12)));
+    const value = Number((box.valueAsNumber * present().size).toPrecision(12));
+    // A server says why it refuses a value. In a file, the box goes back to what it held.
+    if (Number.isFinite(value) && (store.send || store.allows(key, value))) {
+      store.move(key, value);
       store.release();
     }
     draw();

@@ -11,10 +11,14 @@ const FOOT = 38;
 const WIDTH = 294;
 const BENDS = 60; // of an exponential curve
 
-/** @param {import("./store.js").Slider} slider The values at which its thumb can stand. */
-export function stops({ low, high, step }) {
+/**
+ * The values at which a slider's thumb can stand.
+ * @param {import("./store.js").Store} store @param {import("./store.js").Slider} slider
+ */
+export function stops(store, { key, low, high, step }) {
   const count = Math.round((high - low) / step);
-  return Array.from({ length: count + 1 }, (_, index) => Number((low + index * step).toPrecision(12)));
+  const values = Array.from({ length: count + 1 }, (_, index) => Number((low + index * step).toPrecision(12)));
+  return values.filter((value) => value !== 0 || store.allows(key, 0));
 }
 
 /**
@@ -65,7 +69,7 @@ export function membershipCurve(parent, store, axis) {
       const distance = (stop) => Math.abs(across(corner(store.goalsWith(slider.key, stop)[axis], slider).value) - pointer);
       store.move(
         slider.key,
-        stops(slider).reduce((best, stop) => (distance(stop) < distance(best) ? stop : best), store.valueOf(slider)),
+        stops(store, slider).reduce((best, stop) => (distance(stop) < distance(best) ? stop : best), store.valueOf(slider)),
       );
     });
     handle.addEventListener("lostpointercapture", () => store.release());

@@ -155,7 +155,7 @@ export class Preview {
     const { store } = this;
     const places = store.goals.flatMap(({ sliders }) =>
       sliders.flatMap((slider) =>
-        stops(slider).map((stop) => ({
+        stops(store, slider).map((stop) => ({
           goals: store.goalsWith(slider.key, stop),
           distance: Math.abs(stop - store.valueOf(slider)) / (slider.high - slider.low),
         })),

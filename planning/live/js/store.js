@@ -189,6 +189,14 @@ export class Store {
     });
   }
 
+  /**
+   * Whether a slider can stand at this value. An exponential goal cannot hope for 0, since its miss is a share of that.
+   * @param {string} key @param {number} value
+   */
+  allows(key, value) {
+    return this.goalsWith(key, value).every((goal, axis) => goal !== this.state?.goals[axis]);
+  }
+
   /** Every message holds all the moves not yet answered, so one that is lost or overtaken does no harm. */
   #tell() {
     clearTimeout(this.#resend);
