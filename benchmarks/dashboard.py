@@ -12,7 +12,7 @@ from unittest import mock
 
 import numpy as np
 import pulp
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 import planning
 from benchmarks import networks
@@ -47,7 +47,7 @@ def repaint_seconds(browser: Any, url: str, bare_url: str) -> tuple[list[float],
     for page, address, event in ((ours, url, "pointermove"), (bare, bare_url, "pointerup")):
         page.goto(address)
         page.locator(".js-plotly-plot").first.wait_for(state="attached", timeout=120_000)
-        page.get_by_role("button", name="Stop").wait_for(state="detached", timeout=180_000)
+        expect(page.get_by_role("button", name="Stop")).to_have_count(0, timeout=180_000)
         page.evaluate(WATCH, event)
     ours.wait_for_timeout(6000)  # for the last of the known plans
     switching = ours.locator(".fgp-track:has(.fgp-switches i)")  # a track with very many switches shows none
