@@ -21,6 +21,7 @@ SUITES = (
     "simulation",
     "cogeneration",
     "commitment",
+    "investment",
     "futures",
     "workers",
     "files",

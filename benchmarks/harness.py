@@ -90,6 +90,18 @@ def alone(make: Callable[..., Case], *arguments: Any) -> dict[str, Any]:
         return pool.submit(_measure, make, arguments).result()
 
 
+def with_peak_memory(work: Callable[[], Any]) -> tuple[Any, float]:
+    """What it gives, and the megabytes that it took, in a process of its own and that one's workers."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_with_peak_memory, work).result()
+
+
+def _with_peak_memory(work: Callable[[], Any]) -> tuple[Any, float]:
+    with _peaks_of_workers() as in_workers:
+        found = work()
+    return found, peak_megabytes(os.getpid()) + sum(in_workers.values())
+
+
 def _measure(make: Callable[..., Case], arguments: tuple[Any, ...]) -> dict[str, Any]:
     case = make(*arguments)
     setting_up = timed(lambda: front_of(case).engine)
@@ -110,11 +122,11 @@ def _measure(make: Callable[..., Case], arguments: tuple[Any, ...]) -> dict[str,
         "wall": wall,
         "plans": plans,  # each with its time by the wall clock, the workers' start included
         "first": setting_up + first_plan_seconds(result),
-        "mb": _peak_megabytes(os.getpid()) + sum(in_workers.values()),
+        "mb": peak_megabytes(os.getpid()) + sum(in_workers.values()),
     }
 
 
-def _peak_megabytes(pid: int) -> float:
+def peak_megabytes(pid: int) -> float:
     """0 for a process that has ended."""
     with suppress(OSError, psutil.Error):
         if sys.platform == "linux":  # where getrusage would report the parent's peak
@@ -133,7 +145,7 @@ def _peaks_of_workers() -> Iterator[dict[int, float]]:
 
     def read() -> None:
         for child in psutil.Process().children():
-            peaks[child.pid] = max(peaks.get(child.pid, 0.0), _peak_megabytes(child.pid))
+            peaks[child.pid] = max(peaks.get(child.pid, 0.0), peak_megabytes(child.pid))
 
     def watch() -> None:
         while not done.wait(0.2):

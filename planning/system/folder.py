@@ -74,7 +74,7 @@ class Folder:
         try:
             if text:
                 return _text_table(name, content.decode("utf-8-sig"), needs)
-            frame = pd.read_csv(io.BytesIO(content), float_precision="round_trip", index_col=False, low_memory=False)
+            frame = pd.read_csv(io.BytesIO(content), index_col=False, low_memory=False)
         except UnicodeDecodeError:
             raise refuse(name, "this is not a CSV file in UTF-8. Export it again.") from None
         except pd.errors.EmptyDataError:

@@ -16,9 +16,10 @@ from planning.cases.tables import Reading, Sheet, read_table
 from planning.system import units as unit_rows
 from planning.system.checks import problems_among
 from planning.system.fields import ASSUMED, SETTINGS, TABLES
+from planning.system.fuels import FIGURES
 from planning.system.series import SERIES_TABLES, Series, frame_of, series_of, series_problems
-from planning.text.notes import Note
-from planning.text.words import suggestion
+from planning.text.notes import Note, assumption
+from planning.text.words import listing, number, suggestion
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -150,6 +151,18 @@ class System:
             else:
                 found.append(ColumnOrigin(table, column, fuel, "file", file))
         return tuple(sorted(found))
+
+    def assumptions(self, columns: Iterable[str] = FIGURES) -> Iterator[Note]:
+        """A note for each of these columns that is assumed for some fuel."""
+        for column in columns:
+            if figures := [f"{fuel} {number(v)}".strip() for (name, fuel), v in self.figures.items() if name == column]:
+                sentence = "{label} is assumed: {figures}."
+                yield assumption("figures-by-fuel", sentence, label=FIGURES[column][0], figures=listing(figures, 40))
+
+    @property
+    def messages(self) -> tuple[Note, ...]:
+        """All that a reader should know of it."""
+        return (*self.notes, *self.assumptions())
 
     def noted(self, notes: Iterable[Note]) -> "System":
         return replace(self, notes=tuple(dict.fromkeys((*self.notes, *notes))))

@@ -28,13 +28,12 @@ def system_files(system: System) -> dict[str, bytes]:
     """The files of its folder, by name. The units keep their blanks, and `assumed.csv` holds what stands in."""
     files = {}
     for name, table in TABLES.items():
-        if rows := system.rows(name) if name == "assumed" else system.given[name]:
-            files[f"{name}.csv"] = _csv(list(table.by_name), rows)
+        files[f"{name}.csv"] = _csv(list(table.by_name), system.rows(name) if name == "assumed" else system.given[name])
     for name, rules in system.rules.items():
         files[f"{name}.csv"] = _csv(list(rules[0]), (rule.values() for rule in rules))
     for name in SERIES_TABLES:
-        if not (frame := frame_of(system.series, name)).empty:
-            files[f"{name}.csv"] = frame.to_csv(index=False, date_format="%Y-%m-%d %H:%M").encode("utf-8-sig")
+        text = frame_of(system.series, name).to_csv(index=False, date_format="%Y-%m-%d %H:%M")
+        files[f"{name}.csv"] = text.encode("utf-8-sig")
     header = {
         "format": FORMAT,
         "title": system.title,

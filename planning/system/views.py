@@ -15,13 +15,13 @@ from planning.cases.provenance import SETTINGS, Origin, Provenance, Source
 from planning.cases.settings import change_goal
 from planning.cases.tables import Sheet
 from planning.results import View
-from planning.system.fuels import FIGURES, fuel_of
+from planning.system.fuels import fuel_of
 from planning.system.model import System
 from planning.system.series import Series
 from planning.system.units import described, is_thermal, kind_of, usable_mw
 from planning.system.year import Outage, Year, first_year
 from planning.text.notes import Note, assumption, warning
-from planning.text.words import amount, listing, lower_first, number, suggestion
+from planning.text.words import amount, lower_first, suggestion
 
 Choices = Mapping[str, Any]
 DECIMALS = 7  # of a share of capacity: a tenth of a kW in a GW, and half the digits to store
@@ -113,7 +113,8 @@ def case_of(system: System, schema: Schema, view: SystemView, given: Choices) ->
         "tables": {**rules, **draft.tables},
     }
     case = build_case(schema, document)
-    notes = [*system.notes, *draft.notes, *_assumed_figures(system, draft), *_counted_in_full(system.units)]
+    by_fuel = (note.about(draft.units_table) for note in system.assumptions(draft.reads))
+    notes = [*system.notes, *draft.notes, *by_fuel, *_counted_in_full(system.units)]
     for name, value in assumed.items():
         setting = schema.settings[name]
         figure = amount(value, case.unit(setting.unit))
@@ -145,14 +146,6 @@ def _origins(system: System, draft: Draft, assumed_settings: Iterable[str]) -> P
     assumed = {draft.units_table: columns, SETTINGS: tuple(assumed_settings)}
     parts = [*(name for name, rows in draft.tables.items() if rows), SETTINGS]
     return Provenance(tuple(Origin(part, Source.FILE, system.title, assumed.get(part, ())) for part in parts))
-
-
-def _assumed_figures(system: System, draft: Draft) -> Iterator[Note]:
-    for column in draft.reads:
-        if by_fuel := [f"{fuel} {number(v)}".strip() for (name, fuel), v in system.figures.items() if name == column]:
-            sentence = "{label} is assumed: {figures}."
-            note = assumption("figures-by-fuel", sentence, label=FIGURES[column][0], figures=listing(by_fuel, 40))
-            yield note.about(draft.units_table)
 
 
 def _counted_in_full(units: Sequence[Row]) -> Iterator[Note]:
