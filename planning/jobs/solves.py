@@ -12,7 +12,7 @@ from typing import Any
 
 from planning.cases.parcel import Parcel
 from planning.jobs import remote
-from planning.jobs.executor import ENDS_WITHIN, STOP_ASKED
+from planning.jobs.executor import ENDS_WITHIN, HEAD_START, STOP_ASKED
 from planning.pareto.aims import WHOLE_FRONT, Aim
 from planning.pareto.archive import Archive
 from planning.pareto.context import Context, Turn
@@ -75,7 +75,10 @@ def solve_each(
                     with suppress(CancelledError, workers.WorkerLost):
                         _add(*wanted[index], future.result())
             return
-        if waiting and len(running) < at_once:
+        # Light searches go one at a time at first. Beside this thread's work they would only wait for the GIL.
+        is_early = time.monotonic() < began + HEAD_START
+        is_light = all(wanted[index][0].engine.workload is Workload.LIGHT for index, _ in running.values())
+        if waiting and len(running) < (1 if is_early and is_light else at_once):
             rounds = math.ceil(len(waiting) / at_once)
             index = waiting.popleft()
             front, aim = wanted[index]
