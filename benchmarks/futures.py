@@ -12,9 +12,9 @@ from benchmarks.harness import Row, bundled, duration, public_file, timed
 from benchmarks.maintenance import large_fleet
 from planning.cases import Case
 from planning.runtime.caches import forget_everything
-from planning.studies import NAMES, study_named
 from planning.what_if.triangles import fuzzy_keys, with_triangles
 
+PAPERS_CASES = ("choi-16", "kim-21", "rts-10-years", "lee-8", "chun-10")
 SECONDS = 10  # the time limit of a front, and of the futures
 PAPERS_SECONDS, LARGE_SECONDS = 0.1, 2.0
 MOST_FRONTS, MOST_MB = 5, 2000
@@ -62,7 +62,7 @@ def against_one_front(name: str, case: Case) -> Row:
 
 
 def run(folder: Path | None = None) -> Iterator[Row]:
-    for name in (study_named(study).opens_on for study in NAMES):
+    for name in PAPERS_CASES:
         case = bundled(name, {"time_limit": SECONDS})
         yield rescoring(f"`{name}`", case, PAPERS_SECONDS)
         yield against_one_front(name, case)

@@ -57,11 +57,13 @@ def solve_each(
     at_once: int,
     shared_seconds: float | None = None,
     stopped: Callable[[], bool] = lambda: False,
+    last_start: float = math.inf,
 ) -> Iterator[int]:
     """Gives the place in `wanted` of each search as it ends. An aim is a case's own, or its whole front.
 
     Each has its case's time limit, unless all share `shared_seconds`: then what one leaves over goes to the next.
     Only `at_once` are sent at a time, so that later ones start from what earlier ones found.
+    None is begun after `last_start`, by `time.monotonic`.
     Once `stopped`, it shuts the executor down, and keeps the plans that the running searches hand in.
     """
     began = time.monotonic()
@@ -85,7 +87,7 @@ def solve_each(
             limit = aim.case.settings["time_limit"]
             if shared_seconds is not None:
                 limit = max((began + shared_seconds - time.monotonic()) / rounds, LEAST_SHARE)
-            if pending(front, aim, limit):
+            if time.monotonic() < last_start and pending(front, aim, limit):
                 whole = aim.objective == WHOLE_FRONT
                 running[executor.submit(search, Parcel.of(aim.case), whole, _known(front, aim), limit)] = index, limit
             else:

@@ -31,6 +31,7 @@ from planning.what_if.runs import HERE, Progress, Runs, Stopped, Where, last, ne
 
 #: The share of the time limit by which each part ends. What one leaves over goes to the next.
 BASE_BY, FRONTS_BY, LEAST_BY, BEST_BY, DENSE_FRONTS_BY = 0.15, 0.35, 0.45, 0.65, 0.8
+OVERTIME = 1.5  # times as long as the other plans, in which each future's best may still be scored
 REACHED = 2e-6  # of satisfaction: a compromise between two plans is solved no nearer than this
 PIECE_SECONDS = 0.3  # that a batch of plans should take in one future, so that progress shows and Stop is heard
 TABLE_SHARE = 0.05  # of the time, at most, goes to making the partial tables
@@ -127,7 +128,9 @@ class _Search:
 
     def _solve(self, runs: Runs, doing: str, wanted: list[tuple[Front, Aim]], by: float) -> Iterator[Progress]:
         yield Progress(doing, 0, len(wanted))
-        for done, _ in enumerate(runs.solve(wanted, self._left(by)), 1):
+        # Even the shortest search of a large case takes seconds, so none is begun once there is a plan and no time.
+        last_start = time.monotonic() + self._left(DENSE_FRONTS_BY) if self.fronts[0].archive.points else math.inf
+        for done, _ in enumerate(runs.solve(wanted, self._left(by), last_start), 1):
             yield Progress(doing, done, len(wanted))
 
     @property
@@ -151,7 +154,7 @@ class _Search:
         return aim_of(self.study, with_goals(self.cases[index], self._goals(index)))
 
     def _candidates(self) -> Iterator[tuple[int, bool]]:
-        """Each plan's number, and whether it must be scored: the present plan, and each future's best."""
+        """Each plan's number, and whether it is some future's best. The present plan is first."""
         what_if = self.study.what_if
         ranked = []
         for index, front in enumerate(self.fronts):
@@ -187,9 +190,9 @@ class _Search:
         taken: set[int] = set()
         while not runs.stopped():
             batch = []
-            for number, is_needed in waiting:
+            for number, is_best in waiting:
                 done += 1
-                if not is_needed and self._left(by) <= 0:
+                if number != self.present_number and self._left(by * OVERTIME if is_best else by) <= 0:
                     break
                 if number not in taken:
                     taken.add(number)

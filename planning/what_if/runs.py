@@ -1,5 +1,6 @@
 """The many runs behind one question, on this computer's cores or on a cluster, with one way to stop them all."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from contextlib import contextmanager, nullcontext
@@ -48,10 +49,10 @@ class Runs:
     at_once: int
     stopped: Stopped
 
-    def solve(self, wanted: Sequence[tuple[Front, Aim]], seconds: float) -> Iterator[int]:
+    def solve(self, wanted: Sequence[tuple[Front, Aim]], seconds: float, last_start: float = math.inf) -> Iterator[int]:
         """The place of each search as it ends. They share the seconds."""
         if not self.stopped():
-            yield from solve_each(self.executor, wanted, self.at_once, seconds, self.stopped)
+            yield from solve_each(self.executor, wanted, self.at_once, seconds, self.stopped, last_start)
 
     def each(self, function: Callable[..., T], pieces: Iterable[tuple[Any, ...]]) -> Iterator[tuple[int, T]]:
         """The place and the result of each piece as it ends. One whose worker is lost is left out."""
