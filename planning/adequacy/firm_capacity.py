@@ -13,7 +13,7 @@ from planning.runtime.allowance import OutOfTime
 from planning.runtime.clocks import Clock
 
 FIRST_SAMPLES, MOST_SAMPLES = 2000, 200_000
-PRECISION = 0.01  # the standard error at which to stop, as a share of the capacity
+PRECISION = 0.015  # the standard error at which to stop, as a share of the capacity
 SLOPE_STEP = 0.02  # likewise, the load that is added to find how fast the energy unserved rises
 MOST_TRIALS = 20
 

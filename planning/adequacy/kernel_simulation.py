@@ -214,10 +214,10 @@ def _spread_over_hours(outages: Outages, day: int, lost: Array) -> None:
 
 
 @inlined
-def _rank(stores: Stores, work: Work) -> None:
-    """Put the stores in the order of how long they would last, the longest first. Equals keep their own order."""
+def _rank(stores: Stores, work: Work, sign: float) -> None:
+    """Order the stores by how long they would last: the longest first, or with -1 last. Equals keep their order."""
     for store in range(len(work.order)):
-        lasts = work.energy[store] / stores.capacity_mw[store]
+        lasts = sign * work.energy[store] / stores.capacity_mw[store]
         place = store
         while place and work.lasts[place - 1] < lasts:
             work.order[place] = work.order[place - 1]
@@ -229,7 +229,7 @@ def _rank(stores: Stores, work: Work) -> None:
 
 @inlined
 def _discharge(stores: Stores, network: Network, flows: Flows, work: Work, dust: float) -> None:
-    _rank(stores, work)
+    _rank(stores, work, 1.0)
     for store in work.order:
         given = min(work.power[store], work.energy[store], flows.short[stores.area[store]])
         flows.short[stores.area[store]] -= given
@@ -265,10 +265,9 @@ def _discharge(stores: Stores, network: Network, flows: Flows, work: Work, dust:
 @inlined
 def _charge(stores: Stores, network: Network, flows: Flows, work: Work, dust: float) -> bool:
     """Returns whether some store is still not full."""
-    _rank(stores, work)
+    _rank(stores, work, -1.0)
     unfilled = False
-    for place in range(len(work.order) - 1, -1, -1):
-        store = work.order[place]
+    for store in work.order:
         efficiency = stores.efficiency[store]
         if efficiency and work.energy[store] < stores.energy_mwh[store] - dust:
             taken = min(work.power[store], (stores.energy_mwh[store] - work.energy[store]) / efficiency)

@@ -175,7 +175,10 @@ def to_within(value: float, error: float) -> str:
 
 
 def with_error(value: float, error: float | None) -> str:
-    return f"{to_within(value, error)} ± {to_within(error, error)}" if error else number(value)
+    if not error:
+        return number(value)
+    error = float(f"{error:.0e}")
+    return f"{to_within(value, error)} ± {to_within(error, error)}"
 
 
 def firm_in_words(firm: Firm) -> str:
@@ -226,7 +229,7 @@ def _cut_short(outline: Outline, tally: Tally) -> Iterator[Note]:
     if tally.is_enough(outline.samples):
         return
     if outline.samples:
-        sentence = "Warning: the simulation ended after {done:,} of the {asked:,} samples. Raise the time limit."
+        sentence = "Warning: the simulation has {done:,} of the {asked:,} samples. It was stopped, or out of time."
         yield warning("simulation-cut-short", sentence, done=tally.samples, asked=outline.samples)
     elif tally.short_years:
         yield warning(

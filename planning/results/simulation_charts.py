@@ -83,17 +83,18 @@ def areas(simulation: Simulation) -> d.Drawing:
         colour = d.LIMIT if full else d.GREY
         traces.append(d.line("", x[both], y[both], colour, width=1.5 + 5 * full, hoverinfo="skip"))
         words = f"{number(mw)} MW<br>full in {number(100 * full, 2)} % of short hours" if full else f"{number(mw)} MW"
-        shown = {"mode": "text", "text": [words]} if len(corridors) <= 8 else {}
+        beside = "middle right" if np.ptp(x[both]) < 0.5 else "top left" if y[both].mean() >= 0 else "bottom left"
+        shown = {"mode": "markers+text", "text": [words], "textposition": beside} if len(corridors) <= 8 else {}
         traces.append(d.dots("", [x[both].mean()], [y[both].mean()], colour, 5, **d.hover([words]), **shown))
     most = max(row["eens_mwh"] for row in rows) or 1
     labels = [f"<b>{d.short(row['area'])}</b><br>{_area_risk(row)}" for row in rows]
     sizes = [14 + 40 * math.sqrt(row["eens_mwh"] / most) for row in rows]
     text = labels if len(rows) <= 8 else [d.short(row["area"]) for row in rows]
-    places = ["top center" if height >= 0 else "bottom center" for height in y]
+    places = ["middle left", *("top center" if height >= 0 else "bottom center" for height in y[1:])]
     look = {"mode": "markers+text", "text": text, "textposition": places, "cliponaxis": False, "marker": {"opacity": 1}}
     traces.append(d.dots("Areas", x, y, d.PLAN, sizes, **look, **d.hover(labels)))
     unseen = {"visible": False, "range": [-1.75, 1.75], "fixedrange": True}
-    return d.drawing(traces, HEIGHT, xaxis=unseen, yaxis=unseen, showlegend=False)
+    return d.drawing(traces, HEIGHT, xaxis=unseen | {"range": [-2.4, 2.4]}, yaxis=unseen, showlegend=False)
 
 
 def _area_risk(row: dict[str, Any]) -> str:
@@ -106,12 +107,20 @@ def _area_risk(row: dict[str, Any]) -> str:
 def event(replay: Replay) -> d.Drawing:
     hours = replay.hours - replay.hours[replay.event.start]
     unserved = replay.unserved_mw.sum(axis=1)
-    from_stores = (replay.load_mw - replay.available_mw - unserved).clip(0)
+    from_stores = np.zeros(len(hours))
+    for mwh in replay.stored_mwh.values():
+        from_stores -= np.diff(mwh, prepend=mwh[0]).clip(None, 0)
+    # The fall in stored energy misses the first hour, and one in which a reservoir is filled.
+    from_stores = np.maximum(from_stores, replay.load_mw - replay.available_mw - unserved)
+    lacking = unserved + from_stores
+    held_back = np.where(lacking > 0, replay.available_mw + lacking - replay.load_mw, 0).round(6).clip(0)
     whole = {"yhoverformat": ",.0f"}
-    traces = [d.bars("Available", hours, replay.available_mw, d.tint(d.GREY, 0.4), **whole)]
+    traces = [d.bars("Available", hours, replay.available_mw - held_back, d.tint(d.GREY, 0.4), **whole)]
     if replay.stored_mwh:
         traces.append(d.bars("From stores", hours, from_stores, d.SKY, **whole))
     traces.append(d.bars("Unserved", hours, unserved, d.LIMIT, **whole))
+    if held_back.any():
+        traces.append(d.bars("Held back by ties", hours, held_back, d.FAINT, **whole))
     traces.append(d.line("Load", hours, replay.load_mw, d.INK, shape="hvh", width=1.5, **whole))
     stores = sorted(replay.stored_mwh.items(), key=lambda store: -np.ptp(store[1]))[:MOST_STORES_DRAWN]
     for (name, mwh), colour in zip(stores, d.SERIES):

@@ -51,11 +51,11 @@ def one_hour(margins, ties, stores, powers, energies):
                 short[area] -= min(fraction, 1) * short[area]
             waiting -= set(group)
 
-    def longest_first():
-        return sorted(range(len(stores)), key=lambda s: -energies[s] / stores[s].capacity_mw)
+    def lasts(s):
+        return energies[s] / stores[s].capacity_mw
 
     share()
-    order = longest_first()
+    order = sorted(range(len(stores)), key=lasts, reverse=True)
     can_give = [min(pair) for pair in zip(powers, energies)]
     for s in order:
         given = min(can_give[s], short[stores[s].area])
@@ -69,7 +69,7 @@ def one_hour(margins, ties, stores, powers, energies):
         left[stores[s].area] -= can_give[s] - given
         energies[s] -= given
     share()
-    for s in reversed(longest_first()):
+    for s in sorted(range(len(stores)), key=lasts):
         store = stores[s]
         if store.energy_mwh is not None:
             room = (store.energy_mwh - energies[s]) / store.efficiency

@@ -186,6 +186,6 @@ def test_firm_capacity_is_the_load_that_gives_the_same_exact_energy_unserved():
     assert (
         exact.expectations(less)[0][2] < exact.expectations(year_of(load, fleet))[0][2] < exact.expectations(more)[0][2]
     )
-    assert 0 < firm.error <= 0.03
+    assert 0 < firm.error <= 0.045
     endless = store._replace(energy_mwh=1000)
     assert firm_capacity(year_of(load, [*fleet, endless]), endless, 0, Unhurried()).mw == pytest.approx(3, abs=0.01)
