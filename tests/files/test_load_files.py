@@ -237,7 +237,7 @@ def test_the_page_offers_to_mend_a_misdated_row():
 
 
 def test_heat_is_no_electric_load():
-    case = page("heat_only.csv", "cogeneration").case
+    case = page("heat_only.csv", "cogeneration").set("Currency", "$").case
     heat, power = case.column("periods", "heat_mw"), case.column("periods", "power_mw")
     assert (max(heat), max(power), len(heat)) == (43, 0, 168)
     assert page("heat_only.csv", "commitment").app.session_state["proposal"].case is None
@@ -246,7 +246,7 @@ def test_heat_is_no_electric_load():
 def test_the_page_joins_prices_to_a_demand_and_puts_two_files_on_one_clock():
     prices = [["Time", "Price (EUR/MWh)"], *([f"{t}", mw - 1000] for t, mw in zip(TIMES, LOAD))]
     heat = [["Time", "Heat (MW)"], *([f"{t}", 20] for t in TIMES[24:])]
-    case = Form("cogeneration", planning.load_case("district-week"), spot=prices, site=heat).case
+    case = Form("cogeneration", spot=prices, site=heat).case
     assert case.column("periods", "buy_price").tolist() == [24.5 + hour for hour in range(72)]
     load = [["Time", "Load"], *([f"{t:%Y-%m-%dT%H:%M}+10:00", mw] for t, mw in zip(TIMES, LOAD))]
     wind = [["Time", "Wind (MW)"], *([f"{t - 10 * HOUR:%Y-%m-%dT%H:%M}Z", n] for n, t in enumerate(TIMES))]

@@ -39,12 +39,14 @@ def _form():
 
     import streamlit as st
 
+    from planning.api import opening_case
     from planning.dashboard.upload.proposal import propose
     from planning.files.columns import Conventions
     from planning.studies import study_named
 
     study, case, files = st.session_state["given"]
-    state = SimpleNamespace(study=study_named(study), starting=case is None, case=case, label="the case")
+    shown = case or opening_case(study_named(study))
+    state = SimpleNamespace(study=study_named(study), starting=case is None, case=shown, label="the case")
     files = [SimpleNamespace(name=n, file_id=n, getvalue=lambda content=content: content) for n, content in files]
     st.session_state["proposal"] = propose(state, files, Conventions(), "up")
 

@@ -159,6 +159,7 @@ ASKED = {
     "unit could be 'MW' or 'kW'. The file states no unit": timed(["Load"], lambda t: [6e7]),
     "gives no unit of power": timed(["Load (A)"], lambda t: [demand(t)]),
     "same output twice": timed(["Wind (MW)", "Wind (MWh)"], lambda t: [40, 40]),
+    "header row could be '1' or '2'": [["Issued", "Monday"], ["When", "2 x (kW)"], *timed(["x"], lambda t: [9])[1:]],
     "no header": timed(["Load"], lambda t: [demand(t)])[1:],
 }
 
@@ -196,3 +197,10 @@ def test_of_a_row_for_each_fuel_only_the_weather_is_kept():
 def test_undated_clock_times_give_the_step():
     rows = [["Time", "Load"], *([f"{n // 4 % 24:02}:{n % 4 * 15:02}", 100] for n in range(192))]
     assert told(rows)["energy_mwh"] == 4800
+
+
+def test_a_second_clock_is_no_output_and_an_empty_line_keeps_the_titles():
+    days = [(time - datetime(1899, 12, 30)) / (24 * HOUR) for time in TIMES]
+    titles = [["# Wind"], ["# Units: time in UTC", "electricity in kW"], ["Site", ""], []]
+    report = told([*titles, ["time", "local_time", "electricity"], *([day, day + 0.25, 500] for day in days)])
+    assert (report["profiles"], report["peak_mw"]) == (["electricity"], 0.5)

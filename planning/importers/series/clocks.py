@@ -57,8 +57,9 @@ def stated_offset(layout: Layout, index: int) -> float | None:
     in_stamp = _IN_STAMP.search(stamp) if re.search(r"\dT\d|:\d\d:\d\d|\+|Z$", stamp) else None
     if found := in_stamp or _IN_WORDS.search(stamp) or _IN_WORDS.search(heading):
         return _hours(found)
-    zone = re.search(rf'\b{re.escape(heading)}(?:"*:| in)[ "]*(UTC|\w+/[\w/]+)', " ".join(layout.titles)[:5000])
-    zone = zone or re.search(r"\b([CEW]ET)/[CEW]EST\b", f"{heading} {stamp}")
+    words = ".".join(re.findall(r"[^\W_]+", heading)) or "time"
+    zone = re.search(rf'(?i)\b{words}(?:"*:| in)[ "]*(UTC|\w+/[\w/]+)', " ".join(layout.titles)[:5000])
+    zone = zone or re.search(r"\b([CEW]ET)/[CEW]EST\b", f"{heading} {stamp}".upper())
     with suppress(ZoneInfoNotFoundError, ValueError, OSError, OverflowError):
         return (ZoneInfo(zone[1]).utcoffset(first) or timedelta()) / HOUR if zone else None
     return None

@@ -16,7 +16,7 @@ from planning.importers.series.headings import ACTUAL, TOTAL, WEATHER_KINDS, kin
 from planning.importers.series.stamps import DAY_COLUMNS, PACKED, is_date
 from planning.importers.series.survey import ZONE, Survey, survey
 from planning.importers.series.time_series import SUM_OF_ALL
-from planning.importers.series.values import MAIN_ROLE, MW, PER_CENT, SHARE, unit_in
+from planning.importers.series.values import MAIN_ROLE, MW, PER_CENT, SHARE, as_figure, is_gap, unit_in
 from planning.importers.series.zones import total_among
 from planning.text.words import listing
 
@@ -24,7 +24,7 @@ Figures = Mapping[str, np.ndarray]
 BEYOND_ANY_GRID_MW = 2e6
 _NO_OUTPUT = (
     r"speed|m/s|temp|°|radia|/m[2²]|humid|direction|capacity(?!.?factor)|installed|curtail|consum|albedo|풍속|일사"
-    r"|^(g[bdr]?\(i\)|h_sun|t2m|ws10m|int|index|(pt)?id|year|month|day|week|hour|period)$|^unnamed"
+    r"|^(g[bdr]?\(i\)|h.sun|t2m|ws10m|int|index|(pt)?id|year|month|day|week|hour|period)$|^unnamed"
 )
 _FACTOR = r"(capacity|load).?factor|(?<![a-z])cf(?![a-z])|이용률"
 _NO_POWER = (
@@ -63,7 +63,10 @@ def _kinds(seen: Survey, unit_keys: set[str]) -> list[str]:
     for own in (plants, labels):
         named = [name for name in own if headings.name_key(name) in unit_keys and as_number(name) is None]
         if own and (_is_by_fuel(own) or 2 * len(named) >= len(own)) and quantities not in ({"heat"}, {"fuel price"}):
-            return [PROFILE] if named or any(kind_in(name) in WEATHER_KINDS for name in own) else [PROFILE, LOAD]
+            if named or any(kind_in(name) in WEATHER_KINDS for name in own):
+                return [PROFILE]
+            if not any(quantity_in(name) == "load" and kind_in(name) == "other" for name in names):
+                return [PROFILE, LOAD]
     if "load" not in quantities and quantities & {"heat", "price", "fuel price"}:
         kind = HEAT if "heat" in quantities else PRICES
         others = [name for name in names if quantity_in(name) in ("unknown", "forecast")]
@@ -97,9 +100,13 @@ def _kinds(seen: Survey, unit_keys: set[str]) -> list[str]:
 def _surroundings(layout: Layout) -> list[str]:
     """The words round the table: the name of the sheet or file, then the titles."""
     texts = [layout.grid.sheet, layout.file, *layout.titles[:50]]
-    if layout.rows and PACKED.fullmatch(as_text(layout.rows[0][0])):
+    if _is_from_pvgis(layout):
         texts.insert(0, "PV")
     return [text.replace("_", " ") for text in texts]
+
+
+def _is_from_pvgis(layout: Layout) -> bool:
+    return any(PACKED.fullmatch(as_text(cell)) for row in layout.rows[:1] for cell in row)
 
 
 def weather_in(layout: Layout) -> str:
@@ -139,7 +146,8 @@ def propose(layout: Layout, stated: Reading) -> Reading:
     elif stated.kind == PROFILE:
         outputs = _outputs(figures)
         others = [name for name in figures if name not in outputs]
-        if len(set(map(headings.name_key, outputs))) < len(outputs) or _mixes_power_and_energy(outputs):
+        keys = {headings.name_key(layout.header[layout.index_of(name)] or name) for name in outputs}
+        if len(keys) < len(outputs) or _mixes_power_and_energy(outputs):
             reading = reading.guessing(main, outputs[:1], outputs[1:], True, "They may be the same output twice.")
         reading = reading.guessing(main, tuple(outputs), others)
     else:
@@ -147,14 +155,25 @@ def propose(layout: Layout, stated: Reading) -> Reading:
     offset = clocks.stated_offset(layout, seen.time[0]) if seen.time and seen.dated else None
     if offset is not None and not reading.clock:
         reading = reading.stating("clock", clocks.clock_name(offset))
-    reading = _with_unit(_with_zones(reading.guessing("clock", clocks.LOCAL), seen), seen)
-    lacks_header = any(is_date(layout.header[index]) for index in seen.time) or (
+    return _with_header_checked(_with_unit(_with_zones(reading.guessing("clock", clocks.LOCAL), seen), seen), seen)
+
+
+def _with_header_checked(reading: Reading, seen: Survey) -> Reading:
+    """Figures in the header, or words in the row below it, suggest that it was guessed wrongly."""
+    layout, other = seen.layout, None
+    first = [layout.rows[0][index] for index in reading.columns(layout, MAIN_ROLE[reading.kind])]
+    if any(is_date(layout.header[index]) for index in seen.time) or (
         not seen.time and all(as_number(name) is not None and not says(headings.YEAR, name) for name in layout.names)
-    )
-    if lacks_header and "header_row" in reading.guesses:
-        why = "That row holds figures, and 0 means that there is no header."
-        return replace(reading, header_row=None).guessing("header_row", reading.header_row, ["0"], True, why)
-    return reading
+    ):
+        other = 0
+    elif not all(map(is_gap, first)) and not any(
+        as_figure(cell) is not None or is_date(cell) for cell in layout.rows[0]
+    ):
+        other = layout.row_numbers[0]
+    if other is None or "header_row" not in reading.guesses:
+        return reading
+    why = "Both rows hold words." if other else "That row holds figures, and 0 means that there is no header."
+    return replace(reading, header_row=None).guessing("header_row", reading.header_row, [str(other)], True, why)
 
 
 def _mixes_power_and_energy(names: Collection[str]) -> bool:
@@ -317,8 +336,8 @@ def _with_unit(reading: Reading, seen: Survey) -> Reading:
 def _unit_texts(layout: Layout, name: str) -> list[Collection[str]]:
     """Where a unit may stand, nearest first: the heading, a line that explains it, a column of units, a title."""
     below = [" ".join(map(as_text, row)) for row in layout.grid.rows[layout.row_numbers[-1] :][:40]]
-    legend = re.compile(rf"(?<!\w){re.escape(name)}(?::| in )([^,]*)")
-    texts: list[Collection[str]] = [[name]]
+    legend = re.compile(rf"(?i)(?<!\w){re.escape(name)}(?::| in )([^,]*)")
+    texts: list[Collection[str]] = [[name], ["(W)"] if _is_from_pvgis(layout) else []]
     texts += [[f"({found[1]})", found[1]] for line in layout.titles + below if (found := legend.search(line[:500]))]
     for index, cell in enumerate(layout.rows[0]):
         if isinstance(cell, str) and re.fullmatch(r"(?i)\W*(\S{1,4}/)?[万千]?([kmg]wh?|(kilo|mega)watt.*)\W*", cell):

@@ -1,6 +1,7 @@
 """What a series' column holds, by its heading in the main European and East Asian languages."""
 
 import re
+import unicodedata
 
 from planning.files.columns import key_of
 from planning.system.fuels import fuel_of
@@ -33,7 +34,7 @@ _PLACES = r"(?i)wind(sor|ow|ham)|water(loo|ford|town)|riverside|hydro.?(one|qu[e
 
 
 def says(words: str, heading: str) -> bool:
-    return bool(re.search(words, heading[:200], re.IGNORECASE))
+    return bool(re.search(words, unicodedata.normalize("NFKC", heading[:200]), re.IGNORECASE))
 
 
 def quantity_in(heading: str) -> str:

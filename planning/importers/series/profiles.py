@@ -85,6 +85,7 @@ def read_profiles(layout: Layout, reading: Reading) -> Profiles:
     where = information("in-file", "That is in {file}.", file=layout.file)
     notes = [*first.notes, *checks.of_outputs(first.outputs)]
     notes = [note.followed_by(where) for note in notes if note.severity is Severity.WARNING]
+    notes += [note for note in first.notes if note.code in ("guessed", "no-role")]
     if any(note.code == CONVERTED for note in first.notes):
         notes.append(information(CONVERTED, "In {file}, values were converted to MW.", file=layout.file))
     years = {label: Weather(each) for label, each in read.items()} if len(read) > 1 else weather_years(first, notes)

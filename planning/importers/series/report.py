@@ -9,7 +9,7 @@ from planning.importers.series.clocks import clock_name
 from planning.importers.series.headings import quantity_in
 from planning.importers.series.profile_units import usual_scale
 from planning.importers.series.profiles import Profiles
-from planning.importers.series.time_series import Series
+from planning.importers.series.time_series import SUM_OF_ALL, Series
 from planning.importers.series.values import CONVERTED, MAIN_ROLE, MW
 from planning.text.notes import Note, information, warning
 
@@ -67,7 +67,7 @@ def _of_profiles(profiles: Profiles, wanted: str) -> dict[str, Any]:
         notes = [note for note in notes if note.code != CONVERTED]
     elif not np.isnan(whole).all():
         told |= _power(series, whole)
-    if doubt:
+    if doubt and profiles.total == SUM_OF_ALL:  # nobody adds up per cent
         notes.append(warning("may-be-per-cent", "Warning: no value is above 100, so they may be per cent of capacity."))
     told |= {"columns": profiles.offered, "profiles": profiles.columns, "values": scale}
     if len(profiles.years) > 1:

@@ -14,6 +14,7 @@ from planning.files import limits
 from planning.files.columns import Conventions, key_of
 from planning.files.layout import Layout, lay_out
 from planning.files.measures import power_unit
+from planning.files.numerals import as_number
 from planning.files.raw_sheet import RawSheet
 from planning.importers.reading import Reading
 from planning.importers.series.headings import quantity_in
@@ -91,12 +92,13 @@ def joined(file: str, grids: list[RawSheet], conventions: Conventions) -> list[R
 def unstacked(grid: RawSheet, conventions: Conventions) -> list[RawSheet]:
     """The series of a text file that has several tables, with empty lines between them."""
     blocks, start = [], 0
-    for empty, run in groupby(grid.rows, lambda row: not any(row)):
+    for _, run in groupby(grid.rows, lambda row: not any(row)):
         rows = list(run)
         # A table's headings are its last words before the figures; there may be a title above them.
-        for row in reversed([] if empty else rows[: min(2, len(rows) - 1)]):
+        has_figures = any(as_number(cell) is not None for row in rows[1:4] for cell in row)
+        for row in reversed(rows[: min(2, len(rows) - 1)]):
             headings = [as_text(cell) for cell in row if not is_blank(cell)]
-            if len(headings) > 1 and not any(re.match(r"[-+]?\d", heading) for heading in headings):
+            if has_figures and len(headings) > 1 and not any(re.match(r"[-+]?\d", heading) for heading in headings):
                 blocks.append((start, tuple(headings), _closed_up(rows, row) if grid.separator == "\t" else rows))
                 break
         start += len(rows)

@@ -22,7 +22,7 @@ from planning.text.words import spans
 DAY_COLUMNS = (24, 25, 48, 96)
 PACKED = re.compile(r"\d{8}:\d{4}")  # as PVGIS writes its stamps
 _ENDING = re.compile(r"(?i)ending|^he$|\bend\b|_end\b|종료|終了")
-_STARTING = re.compile(r"(?i)start|begin|local_time")
+_STARTING = re.compile(r"(?i)start|begin|local.time$")
 _PARTS = (
     ("year", "년", "연도", "jahr", "année", "año", "ano", "anno", "jaar", "rok", "år", "год", "年"),
     ("month", "월", "monat", "mois", "mes", "mês", "mese", "maand", "miesiąc", "månad", "месяц", "月"),
@@ -113,10 +113,14 @@ def _days_from_parts(layout: Layout, columns: list[int]) -> tuple[list[datetime 
         raise refuse(layout.file, "the time columns give no date. Choose one of dates, or a year, a month and a day.")
     month = rest.pop(0) if month is None else month
     day = rest.pop(0) if day is None else day
-    days = [f"{as_text(row[month]).strip()}-{as_text(row[day]).strip()}" for row in layout.rows]
+    days = [f"{_whole(row[month])}-{_whole(row[day])}" for row in layout.rows]
     any_year = 2004 if {"2-29", "02-29"} & set(days) else UNDATED_START.year
     years = [any_year] * len(days) if year is None else layout.column(year)
-    return [moment(f"{as_text(own).strip()}-{text}", True) for own, text in zip(years, days)], rest, year is not None
+    return [moment(f"{_whole(own)}-{text}", True) for own, text in zip(years, days)], rest, year is not None
+
+
+def _whole(cell: Any) -> str:
+    return as_text(cell).strip().removesuffix(".0")
 
 
 def _undated(layout: Layout, columns: list[int]) -> tuple[Layout, Stamps]:

@@ -142,11 +142,13 @@ def _counts_rows(layout: Layout, index: int) -> bool:
 
 
 def _is_aside(layout: Layout, index: int) -> bool:
-    """Row numbers, or a note or a figure beside the table."""
+    """Row numbers, another clock's times, or a note or a figure beside the table."""
     heading = layout.header[index]
     if quantity_in(heading) in ("load", "heat") or says(TOTAL, heading):
         return False
     if says(r"^(notes?|comments?|remarks?|bemerkung(en)?|비고|備考|备注)$", heading):
+        return True
+    if says(_TIMELIKE, heading) and not says("[kmg]w|wind|solar", heading) and holds_dates(layout, index):
         return True
     if len(layout.header) > 1 and quantity_in(heading) == "unknown" and _counts_rows(layout, index):
         return True
