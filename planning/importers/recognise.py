@@ -35,6 +35,8 @@ def read_file(
     if not is_spreadsheet(content):
         if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             return _unzipped(file, content, conventions, parallel_cost)
+        if b"{" not in content[:10]:  # finding a large table's encoding takes seconds
+            _within_limits(file, {file: content})
         text = decode(file, content, conventions.encoding)[0]
         if text.lstrip()[:1] == "{" or file.lower().endswith(".json"):
             return _built(file, *pglib.commitment_document(file, text))
