@@ -101,6 +101,7 @@ def bundle(
         decisions = study.report.decisions(view.case, point)
         plan["items"] = [items[decision] for decision in decisions.items()]
         known_owners = len(owners)
+        size += len(as_json([name for name in decisions if name not in names]))
         owners |= {item: names[name] for item, name in zip(plan["items"], decisions)}
         size += len(as_json(plan)) + sum(len(str(piece)) + 1 for piece in list(pieces)[kept_pieces:])
         size += 4 * (len(owners) - known_owners)
@@ -113,6 +114,7 @@ def bundle(
     return {
         "plans": plans,
         "whole": len(plans) == len(ordered),
+        "curve": along_curve and bool(_along_the_curve(view.case)),
         "pieces": [json.loads(str(piece)) for piece in list(pieces)[:kept_pieces]],
         "names": list(names),
         "owners": list(owners.values()),

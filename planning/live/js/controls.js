@@ -15,6 +15,7 @@ const MOVING_KEYS = /^(Arrow|Page|Home|End)/;
  * @param {import("./store.js").Store} store @param {import("./store.js").Slider} slider
  */
 function switches(store, slider) {
+  if (store.bundle?.curve) return []; // the plan changes all along the track
   const plans = store.candidates;
   const shares = [];
   let before;

@@ -51,6 +51,7 @@ import { choose, measure } from "./ranking.js";
  * @typedef {object} Bundle
  * @property {Plan[]} plans
  * @property {boolean} whole
+ * @property {boolean} curve Whether the plans are steps along a curve.
  * @property {unknown[]} pieces
  * @property {string[]} names
  * @property {number[]} owners
