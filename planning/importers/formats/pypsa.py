@@ -240,7 +240,8 @@ def _extension(record: Record, size: str, usable: float = 1.0) -> dict[str, Any]
 
 def _plant(record: Record) -> dict[str, Any]:
     row = {"name": record.text("name"), "bus": record.text("bus"), "fuel": record.text("carrier")}
-    return row | {"capacity_mw": record.number("p_nom", 0), **_extension(record, "p_nom")}
+    figures = {"capacity_mw": record.number("p_nom", 0), "cost_per_mwh": record.number("marginal_cost", 0)}
+    return {**row, **figures, **_extension(record, "p_nom")}
 
 
 def _generator(
@@ -250,7 +251,7 @@ def _generator(
     shares: Sequence[Mapping[str, np.ndarray]],
     profiles: dict[str, np.ndarray],
 ) -> dict[str, Any]:
-    row = _plant(record) | {"cost_per_mwh": record.number("marginal_cost", 0)}
+    row = _plant(record)
     name, size_mw = row["name"], row["capacity_mw"]
     if (emitted := co2.get(row["fuel"])) is not None:
         row["co2_per_mwh"] = emitted / (record.number("efficiency", 1) or 1)
@@ -295,7 +296,7 @@ def _generator(
 
 def _store(export: Export, record: Record, inflows: Mapping[str, np.ndarray]) -> dict[str, Any]:
     """Our stores lose on charging alone, so what one holds is counted as it comes out."""
-    row = _plant(record) | {"cost_per_mwh": record.number("marginal_cost", 0)}
+    row = _plant(record)
     size_mw, out = row["capacity_mw"], record.number("efficiency_dispatch", 1)
     inflow = inflows.get(row["name"])
     inflow_mw = out * (record.number("inflow", 0) if inflow is None else float(export.hourly(inflow).mean()))

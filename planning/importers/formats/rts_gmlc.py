@@ -167,7 +167,7 @@ def _unit(record: Record) -> dict[str, Any]:
 def _operation(record: Record) -> dict[str, Any]:
     """The limits and costs of a thermal unit. Heat rates are in BTU for each kWh, and start heat is in MMBTU."""
     ramp = record.optional("Ramp Rate MW/Min")
-    row = {
+    row: dict[str, Any] = {
         "min_mw": record.optional("PMin MW"),
         "min_up": record.optional("Min Up Time Hr"),
         "min_down": record.optional("Min Down Time Hr"),
@@ -209,7 +209,7 @@ def _heat_curve(record: Record) -> tuple[np.ndarray, np.ndarray]:
 def _starts(record: Record, price: float) -> dict[str, Any]:
     """No start comes sooner than the minimum down time. Of two kinds that begin together, the colder holds."""
     down = math.ceil(record.number("Min Down Time Hr", 0))
-    by_lag = {}
+    by_lag: dict[int, float] = {}
     for kind in ("Hot", "Warm", "Cold"):
         if (heat := record.optional(f"Start Heat {kind} MBTU")) is not None:
             lag = max(down, math.ceil(record.number(f"Start Time {kind} Hr", 0)))
@@ -242,8 +242,9 @@ def _add_profiles(
     cut = []
     for _, row in units:
         name, capacity_mw = row["name"], row["capacity_mw"]
-        if not capacity_mw or not (pointer := greatest.get(name) or inflows.get(name)):
+        if not capacity_mw or (name not in greatest and name not in inflows):
             continue
+        pointer = greatest.get(name) or inflows[name]
         mw = pointers.values(pointer, name, pointer.text("Object"))
         if name in greatest and mw.max() > 1.01 * capacity_mw:
             cut.append(f"'{name}'")

@@ -14,6 +14,7 @@ from planning.cases.tables import runs
 from planning.results import View
 from planning.studies.reliability.case import outage_lengths
 from planning.studies.reliability.fields import LOAD, MOST_AREAS, PROFILES, UNITS, WEEKS
+from planning.studies.reliability.present.report import weekly_risk
 from planning.studies.reliability.rules import peaks_mw
 from planning.system import fields, views
 from planning.system.model import System, build_system, records
@@ -248,9 +249,9 @@ def system_of(case: Case) -> System:
 
 
 def _riskiest_week(view: View) -> Choices:
-    days = view.point.detail[:, :, 0]
-    index, week = np.unravel_index(days.argmax(), days.shape)
-    chosen = {"year": view.case.rows("years")[index].year, "week": int(week) + 1 if days.any() else "worst"}
+    risk = weekly_risk(view.case, view.point)
+    index, week = np.unravel_index(risk.argmax(), risk.shape)
+    chosen = {"year": view.case.rows("years")[index].year, "week": int(week) + 1 if risk.any() else "worst"}
     return chosen | {"peak_mw": float(peaks_mw(view.case)[index])}
 
 
