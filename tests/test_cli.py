@@ -79,7 +79,21 @@ def test_no_plan_exits_3_with_the_reason():
 
 
 def test_the_public_names():
-    assert dir(planning) == ["Case", "CaseError", "Result", "load_case", "solve", "trade_off"]
+    assert dir(planning) == [
+        "Case",
+        "CaseError",
+        "Result",
+        "System",
+        "futures",
+        "load_case",
+        "load_system",
+        "new_case",
+        "score",
+        "simulate",
+        "solve",
+        "trade_off",
+        "why",
+    ]
 
 
 def test_a_sweep_and_every_kind_of_output(tmp_path):

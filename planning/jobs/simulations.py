@@ -17,6 +17,7 @@ from planning.results.simulation import Simulation
 from planning.runtime import compiled
 from planning.runtime.caches import LruCache
 from planning.runtime.clocks import Within
+from planning.runtime.workers import WorkerLost
 from planning.studies import schema_named, study_named
 from planning.studies.base import simulating
 
@@ -90,6 +91,8 @@ class SimulationRun:
             with WorkerExecutor(1) as executor, suppress(CancelledError):
                 while self._is_watched() and not self.is_over:
                     self._go_on(executor, parcel)
+        except WorkerLost as failure:
+            self.failure = failure
         except Exception as failure:  # the page that watches says so, and the log has the cause
             self.failure = failure
             raise

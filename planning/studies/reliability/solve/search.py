@@ -189,7 +189,7 @@ def _risk_tables(fleet: OutageProblem) -> RiskTables:
             count[:] = lost
         else:  # on an exact grid a load is lost or not, so its blur is a hair, set just below it
             loads = week.counted(measure)
-            tabulate(loads.mw * (1 - BELOW), loads.chances, top, step, 1e-9 if exact else 1.0, count)
+            tabulate(loads.mw * (1 - BELOW), loads.chances, top, step, 1e-12 if exact else 1.0, count)
     merit = np.argsort(fleet.price, kind="stable")
     outage_cost = fleet.case.settings["outage_cost_per_mwh"]
     units = fleet.capacity_mw / step, fleet.rate, fleet.derating_mw / step, fleet.derated_rate, fleet.price
