@@ -8,6 +8,7 @@ import pytest
 
 import planning
 from planning.adequacy.production import FIGURES
+from planning.api import front_of
 from planning.pareto.archive import BrokenPlan
 from planning.studies.investment import check, rules
 from planning.studies.investment.what_if import WHAT_IF
@@ -162,3 +163,11 @@ def test_with_maintenance_the_figures_are_reliabilitys_and_the_risk_is_near_that
 @pytest.mark.long
 def test_the_bundled_case_is_what_its_script_makes():
     assert island_2045.cases()["island-2045"] == planning.load_case("island-2045")
+
+
+@pytest.mark.long
+def test_a_search_on_workers_gives_a_front():
+    small = with_candidates(TWO_STAGES, max_new=80).updated({"time_limit": 10})
+    assert front_of(small).engine.workload and front_of(small).engine.parallel
+    planning.trade_off(small)
+    assert len(front_of(small).archive.points) > 2

@@ -12,12 +12,12 @@ from planning.api import front_of
 from planning.fuzzy.goals import satisfaction
 from planning.pareto.archive import Archive
 from planning.runtime.caches import forget_everything
-from planning.studies.base.workshop import Role, Workshop
+from planning.studies.base.workshop import Role, Surprise, Workshop
 from planning.text.notes import assumption, warning
 from planning.workspace import scenarios, store
 from planning.workspace.documents import as_html
 from planning.workspace.workshop import group, ready, rooms
-from planning.workspace.workshop.outcomes import group_aim, group_result, joint_goals, own_aims
+from planning.workspace.workshop.outcomes import group_aim, group_result, joint_goals, kept_in_words, own_aims
 from tests.support import random_goals
 from tests.workspace.test_rooms import result_of, room_on
 from tests.workspace.test_three_goals import THREE
@@ -325,3 +325,34 @@ def test_the_islands_roles_pull_apart():
     assert 0.3 < max(map(min, zip(*table))) < 0.6
     cards = {part.heading: part.table for part in ready.role_cards(island, room.case)}
     assert cards["System operator"]["Not at all at"] == ["15,500,000 $", "5 %", "165,000 t"]
+
+
+def test_a_surprise_gives_its_round_other_plans_and_leaves_earlier_rounds_as_they_were():
+    workshop = replace(SMALL, surprise=Surprise("Demand is up.", {"demand_pct": 103}))
+    code = room_of(workshop=workshop)
+    rooms.set_round(code, 1, locked=True, revealed=True)
+    before = rooms.load(code)
+    rooms.next_round(code, 1, workshop.surprise.drivers)
+    rooms.next_round(code, 1, workshop.surprise.drivers)  # a double click
+    rooms.set_candidates(code, whole_front(), CHOI)  # a search that was under way
+    room = rooms.load(code)
+    assert (room.workshop, len(room.rounds), room.candidates) == (workshop, 2, None)
+    assert room.case.drivers == {"demand_pct": 103}
+    kept = planning.score(room.case, group_result(room, 1)).metrics["min_reserve_mw"]
+    assert kept < 300 and f"minimum reserve {kept:.4g} MW" in kept_in_words(room)
+
+    planning.trade_off(room.case)
+    rooms.set_candidates(code, front_of(room.case).archive, room.case)
+    rooms.next_round(code, 2)
+    room = rooms.load(code)
+    table = group.rounds_table(room)
+    assert table["What if"] == ["", "demand at 103 %", "demand at 103 %"]
+    assert table["Group plan"][0] == group.rounds_table(before)["Group plan"][0] != table["Group plan"][1]
+    assert [group_result(room, number).case.drivers for number in (1, 3)] == [{}, {"demand_pct": 103}]
+    minutes = as_html("", group.minutes(room)).decode()
+    assert "Demand is up." in minutes and "What if: demand at 103 %" in minutes
+
+    rooms.take_back(code, 3)
+    rooms.take_back(code, 2)
+    room = rooms.load(code)
+    assert room.case == before.case and group.rounds_table(room) == group.rounds_table(before)

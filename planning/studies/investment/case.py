@@ -175,6 +175,7 @@ _WITHOUT_DRIVERS = Schema(
     check,
     contradictions=contradictions,
     further_goals=(EMISSIONS,),
+    starts_with=lambda rows: {"risk_measure": "energy"} if any(row.energy_mwh for row in rows["candidates"]) else {},
     goals_for=lambda settings: (COST, RISKS[settings["risk_measure"] or "days"]),  # None where it could not be read
 )
 _PLANT = ("units", "candidates")

@@ -62,7 +62,8 @@ class InvestmentEngine(Engine):
     def best(self, context: Context) -> Outcome:
         limits = {name: limit + noise(limit) for name, limit in context.limits.items()}
         limits["risk"] = min(limits.get("risk", np.inf), highest_risk_allowed(self.case))
-        for point in context.archive.points:  # those of other workers, and of earlier runs
+        # Other workers' plans, and those of earlier runs. A worker is sent only some of them in full.
+        for point in (point for point in context.archive.points if point.plan is not None):
             for stage, blocks, year in zip(self._stages, point.plan.tolist(), point.detail):
                 stage.learn(tuple(blocks), year)
         if not self._provable:

@@ -15,7 +15,7 @@ from planning.system import fields, views
 from planning.system.fuels import fuel_of, usual_figure
 from planning.system.model import System, build_system
 from planning.system.series import TOTAL, Series
-from planning.system.units import is_thermal, usable_mw
+from planning.system.units import described, is_thermal, usable_mw
 from planning.system.views import Choices, Draft, SystemView
 from planning.system.year import Year
 from planning.text.notes import Note, assumption, information
@@ -177,6 +177,9 @@ def _candidate_notes(possible: Sequence[Technology]) -> Iterator[Note]:
 def _notes(year: Year, chosen: Choices) -> Iterator[Note]:
     sentence = "The hours of {source} stand for every stage. Where the system gives no peak, it grows {pct} % a year."
     yield assumption("growth-assumed", sentence, source=year.hours_from, pct=number(chosen["growth_pct"]))
+    if unplanned := [unit for unit in year.system.units if unit.duration and not is_thermal(unit)]:
+        sentence = "This study leaves out the maintenance of {units}, which follow the weather or store energy."
+        yield assumption("maintenance-not-placed", sentence, units=described(unplanned))
     if year.system.rows("outages"):
         sentence = "The plan in force is not used: each stage places its own maintenance, from each unit's duration."
         yield information("plan-in-force-not-used", sentence)

@@ -12,6 +12,7 @@ from planning.pareto.archive import Archive
 from planning.results import View
 from planning.results.result import Result, plain
 from planning.studies import study_named
+from planning.studies.base.driver_words import driver_notes
 from planning.studies.base.keeping import breaches_in_words, cheapest_run
 from planning.text.notes import information
 from planning.text.words import amount, listing, lower_first
@@ -197,5 +198,5 @@ def group_result(room: Room, number: int) -> Result:
     )
     status, gap = ("optimal", 0.0) if candidates.complete else ("feasible", None)
     figures = {name: plain(value) for name, value in metrics.items()}
-    notes = (origin, *case.messages, *study.report.notes(view))
+    notes = (origin, *driver_notes(case), *case.messages, *study.report.notes(view))
     return Result(case, status, gap, 0.0, figures, notes, None, study.report, view)

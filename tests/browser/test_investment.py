@@ -1,0 +1,60 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import answer, click, idle, keyed
+
+PATIENT = {"timeout": 180_000}
+
+
+@pytest.mark.long
+def test_the_page_says_what_to_build_draws_it_and_simulates_it(server, visit):
+    page = visit(f"{server.url}/Investment?objective=cost&close=coal:2035")
+    expect(answer(page)).to_contain_text(re.compile(r"Build [\d,]+ MW of .* by 2030, and a further"), **PATIENT)
+    expect(page.get_by_role("button", name="Stop")).to_have_count(0, **PATIENT)
+    expect(page.locator(".textpoint", has_text="−1,400 retired").first).to_be_attached()
+    expect(page.get_by_text(re.compile("simulated years")).first).to_be_attached(**PATIENT)
+
+
+@pytest.mark.long
+def test_the_ready_workshop_is_played_through_its_surprise(server, visit):
+    screen = visit(f"{server.url}/Workshop")
+    idle(screen)
+    keyed(screen, "open_workshop").last.get_by_role("button").click()
+    expect(answer(screen)).to_contain_text("4 in this round", **PATIENT)
+    phone = visit(screen.url.replace("run=", "room="), 390, 844)
+    phone.get_by_label("Your name").fill("Ann")
+    phone.get_by_text("Treasury", exact=True).click()
+    click(phone, "Join")
+    expect(answer(phone)).to_contain_text("Your best plan", **PATIENT)
+    expect(screen.get_by_role("button", name="Spring the surprise")).to_have_count(0)
+    expect(screen.get_by_text(re.compile(r"Still improving: \d\d+ plans"))).to_be_visible(**PATIENT)
+    click(screen, "Lock")
+    expect(phone.get_by_text("This round is locked")).to_be_visible()
+    click(screen, "Reveal")
+    expect(answer(screen)).to_contain_text("The group plan has total cost")
+    before = answer(screen).inner_text()
+
+    click(screen, "Spring the surprise")
+    news = screen.get_by_text("gas will cost twice as much")
+    expect(news).to_contain_text("Kept as it is, the group plan of round 1 has total cost", **PATIENT)
+    costs = [
+        float(re.search(r"total cost ([\d,.]+)", text)[1].replace(",", "")) for text in (before, news.inner_text())
+    ]
+    assert costs[1] > 1.05 * costs[0]
+    expect(phone.get_by_text("gas will cost twice as much")).to_be_visible(**PATIENT)
+    expect(answer(phone)).to_contain_text("Your best plan", **PATIENT)
+    click(screen, "Reveal")
+    expect(answer(screen)).to_contain_text("The group plan has total cost", **PATIENT)
+    expect(screen.get_by_role("button", name="Spring the surprise")).to_have_count(0)
+    click(screen, "Lock")
+    with screen.expect_download(**PATIENT) as download:
+        click(screen, "Minutes")
+    minutes = download.value.path().read_text("utf-8")
+    assert "The surprise before round 2" in minutes and "gas at 200 %" in minutes
+
+    click(screen, "More")
+    click(screen, "Take back round 2")
+    expect(answer(screen)).to_have_text(before)
+    expect(news).to_have_count(0)
