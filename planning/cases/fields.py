@@ -135,6 +135,7 @@ class Driver:
     worse: int = 0  # +1 where more of it makes a harder future, and -1 where less does; 0 if it is no number
     names: Callable[[Rows], Sequence[str]] = lambda rows: ()  # that its value may refer to
     check: Callable[[Rows, Any], None] = lambda rows, value: None  # raises a ValueError that says what is wrong
+    in_words: Callable[[Any], str] | None = None  # its value, where 'label at value' would read badly
 
 
 @dataclass(frozen=True)

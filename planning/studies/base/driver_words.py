@@ -11,6 +11,8 @@ from planning.text.words import amount, listing, lower_first, number
 def driver_in_words(case: Case, name: str, value: Any) -> str:
     """'demand at 105 %', 'gas at 200 %', 'without Unit 1'."""
     field = case.schema.settings[name]
+    if in_words := case.schema.driver_named[name].in_words:
+        return in_words(value)
     if name == BY_FUEL.name:
         return ", ".join(f"{fuel} at {number(pct, 6)} %" for fuel, pct in fuel_shares(value).items())
     if name == WITHOUT.name:

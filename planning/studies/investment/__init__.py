@@ -4,12 +4,15 @@ import numpy as np
 
 from planning.results import Report
 from planning.studies.base.declaration import Controls, Method, Plausibility, Study, Teaching
+from planning.studies.base.idle import Idle
 from planning.studies.investment import check, from_system
 from planning.studies.investment.case import SCHEMA
 from planning.studies.investment.engine import InvestmentEngine
 from planning.studies.investment.present import charts, report, teaching, workshop
 from planning.studies.investment.simulation import SIMULATOR
 from planning.studies.investment.what_if import WHAT_IF
+
+IDLE = (Idle(("seed",), "the search draws nothing at random, though a simulation of its plan does", lambda case: True),)
 
 STUDY = Study(
     schema=SCHEMA,

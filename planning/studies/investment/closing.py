@@ -48,4 +48,5 @@ CLOSE = Driver(
     lambda rows, settings: bool(_fuels(rows)),
     names=_fuels,
     check=_check,
+    in_words=lambda text: ", ".join(f"{fuel} closed by {year}" for fuel, year in closing_years(text).items()),
 )

@@ -13,7 +13,7 @@ from planning.adequacy.net_load import WEEKS, Resource, Weather
 from planning.adequacy.production import ThermalFleet
 from planning.adequacy.weekly_loads import LoadModel, Loads, Week
 from planning.cases import Case
-from planning.runtime.caches import remembered
+from planning.runtime.caches import LruCache, remembered
 from planning.studies.base.fleet import in_net_load, read_weather_years, serves
 from planning.studies.investment.case import as_unit
 from planning.studies.investment.maintenance import MaintainedFleet
@@ -34,6 +34,9 @@ class Year(NamedTuple):
     curtailed_mwh: float
     co2_t: float
     thermal_mwh: float
+
+
+_SCORED: LruCache[Year] = LruCache(40_000)
 
 
 def stage_years(case: Case) -> list[range]:
@@ -124,9 +127,10 @@ def maintained(thermal: list[UnitsRow], weeks: list[Week]) -> MaintainedFleet:
     return MaintainedFleet(thermal, list(map(machine_of, thermal)), weeks)
 
 
-@remembered(40_000)
 def year_figures(case: Case, stage: int, blocks: Configuration) -> Year:
-    return _figures(*thermal_and_loads(case, stage, blocks))
+    """Remembered across cases that differ only in their goals, their risk limit, and how they price and discount."""
+    key = (case.rows_digest, case.settings["load_uncertainty_pct"], stage, blocks)
+    return _SCORED.remember(key, lambda: _figures(*thermal_and_loads(case, stage, blocks)))
 
 
 def firm_mw_lacking(case: Case, stage: int, blocks: Configuration) -> float:
