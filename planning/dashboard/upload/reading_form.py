@@ -68,7 +68,7 @@ def outcome_of(sheet: RawSheet, stated: Reading, expected: reader.Expected) -> O
 def ask_encoding(key: str, chosen: str) -> None:
     """`key` is the file's, since its text is decoded before it has any sheet."""
     options = list(dict.fromkeys([chosen, *USUAL_ENCODINGS]))
-    _control(key, "encoding", chosen, st.selectbox, "Encoding", options, format_func=_encoding_name, width=200)
+    _control(key, "encoding", chosen, st.selectbox, "Encoding", options, format_func=_encoding_name, width=180)
 
 
 def _encoding_name(encoding: str) -> str:
@@ -126,7 +126,7 @@ def _ask_roles(layout: Layout, reading: Reading, roles: Collection[Role], key: s
             [] if _is_open(reading, role.name) else [n for n in reading.roles.get(role.name, ()) if n in layout.names]
         )
         is_usual = role.required or role.name in ("time", "end", "capacity_mw", "fuel") or reading.roles.get(role.name)
-        ask = partial(_control, key, role.name, placeholder="Not in the file", help=literal(role.meaning), width=200)
+        ask = partial(_control, key, role.name, placeholder="Not in the file", help=literal(role.meaning), width=180)
         with in_view if is_usual else folded:
             if role.several:
                 ask(chosen, st.multiselect, literal(role.label), layout.names, as_answer=tuple)
@@ -144,17 +144,17 @@ def _ask_sheet(sheet: RawSheet, reading: Reading, key: str, file_key: str) -> No
         if units:
             unit = None if _is_open(reading, "unit") else reading.unit or None
             options = list(filter(None, dict.fromkeys([*units, unit])))
-            _control(key, "unit", unit, st.selectbox, "Values in", options, width=200)
+            _control(key, "unit", unit, st.selectbox, "Values in", options, width=180)
         if reading.kind in SERIES_KINDS:
             clock = reading.clock or CLOCKS[0]
-            _control(key, "clock", clock, st.selectbox, "Clock", list(dict.fromkeys([*CLOCKS, clock])), width=200)
+            _control(key, "clock", clock, st.selectbox, "Clock", list(dict.fromkeys([*CLOCKS, clock])), width=180)
         row = None if _is_open(reading, "header_row") else reading.header_row
         meaning = "0 if the table has no header."
         _control(
-            key, "header_row", row, st.number_input, "Header row", 0, len(sheet.rows), None, help=meaning, width=200
+            key, "header_row", row, st.number_input, "Header row", 0, len(sheet.rows), None, help=meaning, width=180
         )
         typed = answers(key).get("left_out", rows_in_words(reading.left_out or ()))
-        _control(key, "left_out", typed, st.text_input, "Rows left out", placeholder="Such as 4, 7-9", width=200)
+        _control(key, "left_out", typed, st.text_input, "Rows left out", placeholder="Such as 4, 7-9", width=180)
         if sheet.encoding and file_key:
             ask_encoding(file_key, sheet.encoding)
 
