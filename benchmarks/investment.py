@@ -5,6 +5,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from importlib.util import find_spec
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -126,7 +127,6 @@ def by_pypsa(case: Case) -> np.ndarray | None:
 
     def further_rules(network: Any, snapshots: Any) -> None:
         model = network.model
-        before = None
         for stage in case.rows("stages"):
             existing = [unit for unit in case.rows("units") if serves(unit, stage.year)]
             given = sum(unit.capacity_mw * weather.profiles[unit.profile] for unit in existing if unit.profile)
@@ -134,9 +134,8 @@ def by_pypsa(case: Case) -> np.ndarray | None:
             firm_mw = sum(unit.capacity_mw * _credit(unit, weather, hardest) for unit in existing)
             new = sum(_credit(as_unit(b), weather, hardest) * built(model, b, stage.year) for b in candidates)
             model.add_constraints(new >= (1 + RESERVE_MARGIN) * stage.peak_mw - firm_mw)
-            for block in candidates if before else ():
-                model.add_constraints(built(model, block, stage.year) - built(model, block, before) >= 0)
-            before = stage.year
+        for (earlier, later), block in product(pairwise(case.rows("stages")), candidates):
+            model.add_constraints(built(model, block, later.year) - built(model, block, earlier.year) >= 0)
 
     options = HIGHS | {"time_limit": PYPSA_SECONDS}
     network.optimize(solver_name="highs", solver_options=options, extra_functionality=further_rules, progress=False)

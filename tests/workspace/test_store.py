@@ -37,7 +37,7 @@ def test_migration_keeps_every_row_and_every_scenario_reopens_as_saved(name):
     (was, before), (now, after) = contents(STORED / name), contents(store.location())
     added = {
         "rooms": {"closed": None, "workshop": None},
-        "rounds": {"notes": "", "plans": None},
+        "rounds": {"notes": "", "plans": None, "drivers": None, "menu_before": None},
         "people": {"role": None},
     }
     widened = {table: [row | added.get(table, {}) for row in rows] for table, rows in before.items()}

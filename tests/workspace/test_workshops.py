@@ -324,7 +324,7 @@ def test_the_islands_roles_pull_apart():
     assert all(min(table[a][favourites[b]], table[b][favourites[a]]) < 0.6 for a, b in combinations(range(4), 2))
     assert 0.3 < max(map(min, zip(*table))) < 0.6
     cards = {part.heading: part.table for part in ready.role_cards(island, room.case)}
-    assert cards["System operator"]["Not at all at"] == ["15,500,000 $", "5 %", "165,000 t"]
+    assert cards["System operator"]["Not at all at"] == ["15.5 million $", "5 %", "165,000 t"]
 
 
 def test_a_surprise_gives_its_round_other_plans_and_leaves_earlier_rounds_as_they_were():

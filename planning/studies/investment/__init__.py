@@ -33,7 +33,7 @@ STUDY = Study(
         profile=report.profile,
         notes=report.notes,
     ),
-    controls=Controls(advised=lambda case: ("risk_limit",)),
+    controls=Controls(idle=IDLE, advised=lambda case: ("risk_limit",)),
     what_if=WHAT_IF,
     teaching=Teaching(teaching.THINGS_TO_TRY, lesson=teaching.LESSON, workshops=(workshop.WORKSHOP,)),
     plausibility=Plausibility(report.sizes),

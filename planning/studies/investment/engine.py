@@ -47,6 +47,11 @@ def is_provable(case: Case) -> bool:
     return max(configurations(case)) <= MOST_LISTED and work(case) <= PROVABLE
 
 
+def _maps_the_front(context: Context) -> bool:
+    aim = context.turn.aim
+    return isinstance(aim, tuple) and aim[0] == WHOLE_FRONT
+
+
 class InvestmentEngine(Engine):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
@@ -86,7 +91,7 @@ class InvestmentEngine(Engine):
         found: list[np.ndarray] = []
         outcome = Outcome.CONVERGED
         # A front is mapped from its cheap end, so that is found in full before anything else.
-        is_cheap_end = context.goal == "cost" and not context.limits and WHOLE_FRONT in (context.turn.aim or ())
+        is_cheap_end = context.goal == "cost" and not context.limits and _maps_the_front(context)
         clock = context.overtime() if is_cheap_end else context
         tunnel = Tunnel(self._stages, clock.stopped, found.append if context.limits else context.offer)
         try:

@@ -135,7 +135,7 @@ def _candidate(system: System, technology: Technology, peak_mw: float) -> dict[s
     mw = _rounded(min(wanted_mw, technology.most_mw), 1)
     alike = _alike(system, technology)
     taken = {unit.name for unit in system.units}
-    row = {
+    row: dict[str, Any] = {
         "name": f"{technology.name} (candidate)" if technology.name in taken else technology.name,
         "fuel": next((unit.fuel for unit in alike if unit.fuel), technology.fuel),
         "capacity_mw": mw,

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,7 @@ def _colours(case: Case) -> dict[str, str]:
     return dict(zip(fuels, fuel_colours(fuels)))
 
 
-def _stage_axis(case: Case, **more: object) -> dict[str, object]:
+def _stage_axis(case: Case, **more: Any) -> dict[str, Any]:
     return d.axis(type="category", categoryarray=_stage_names(case), showgrid=False, **more)
 
 

@@ -67,8 +67,8 @@ def spread_of_plans(layers: Sequence[Layer], goals: Sequence[str], most_risk: fl
         shares = RISK_SHARES[::3] if "emissions" in goals else RISK_SHARES
         risks += (loss_of(layers, cheapest, "risk") * shares[1:]).tolist()
     if "emissions" in goals:
-        ends = (loss_of(layers, plan, "emissions") for plan in (cheapest, cleanest))
-        emissions += np.linspace(*ends, EMISSION_LEVELS)[1:-1].tolist()
+        most, least = (loss_of(layers, plan, "emissions") for plan in (cheapest, cleanest))
+        emissions += np.linspace(most, least, EMISSION_LEVELS)[1:-1].tolist()
     for risk, emitted in product(risks, emissions):
         if (plan := best_plan(layers, "cost", {"risk": risk, "emissions": emitted})) is not None:
             yield plan
