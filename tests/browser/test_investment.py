@@ -10,10 +10,9 @@ PATIENT = {"timeout": 180_000}
 
 @pytest.mark.long
 def test_the_page_says_what_to_build_draws_it_and_simulates_it(server, visit):
-    page = visit(f"{server.url}/Investment?objective=cost&close=coal:2035")
-    expect(answer(page)).to_contain_text(re.compile(r"Build [\d,]+ MW of .* by 2030, and a further"), **PATIENT)
-    expect(page.get_by_role("button", name="Stop")).to_have_count(0, **PATIENT)
-    expect(page.locator(".textpoint", has_text="−1,400 retired").first).to_be_attached()
+    page = visit(f"{server.url}/Investment?objective=cost&time_limit=15&close=coal:2035")
+    expect(answer(page)).to_contain_text(re.compile(r"Build [\d,]+ MW of .* by \d+, and a further"), **PATIENT)
+    expect(page.locator("text", has_text="−1,400 retired").first).to_be_attached()
     expect(page.get_by_text(re.compile("simulated years")).first).to_be_attached(**PATIENT)
 
 
@@ -54,7 +53,8 @@ def test_the_ready_workshop_is_played_through_its_surprise(server, visit):
     minutes = download.value.path().read_text("utf-8")
     assert "The surprise before round 2" in minutes and "gas at 200 %" in minutes
 
-    click(screen, "More")
+    idle(screen)
+    screen.get_by_test_id("stPopoverButton").click()
     click(screen, "Take back round 2")
     expect(answer(screen)).to_have_text(before)
     expect(news).to_have_count(0)

@@ -120,6 +120,8 @@ def test_a_template_has_notes_and_drop_downs_and_can_be_filled_in(study, tmp_pat
     assert book["case"].data_validations.count and book[case.schema.tables[0].name]["A1"].comment
     for table in case.schema.tables:
         assert book[table.name].max_row == 1
+        for place, name in list(enumerate(case.table(table.name).by_name, 1))[len(table.fields) :]:
+            book[table.name].cell(1, place, name)  # a column under a name of the user's own
         for record in case.records(table.name):
             book[table.name].append(list(record.values()))
     book.save(tmp_path / "filled.xlsx")

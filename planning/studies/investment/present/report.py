@@ -105,8 +105,10 @@ def decision(view: View) -> str:
     if first == last:
         return f"Build {now} by {years[first]}."
     fuels, further_mw = zip(*_by_fuel(view.case, plan[last] - plan[first]))
-    later = f"{number(sum(further_mw))} MW of {listing(fuels, 4)}"
-    return f"Build {now} by {years[first]}, and a further {later} by {years[last]}."
+    later = number(sum(further_mw))
+    if len(fuels) == 1:
+        return f"Build {now} by {years[first]}, and a further {later} MW of {fuels[0]} by {years[last]}."
+    return f"Build {now} by {years[first]}, and a further {later} MW by {years[last]}, led by {fuels[0]}."
 
 
 def _by_fuel(case: Case, blocks: np.ndarray) -> list[tuple[str, float]]:

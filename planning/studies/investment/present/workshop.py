@@ -14,7 +14,7 @@ WORKSHOP = Workshop(
             "Treasury",
             "Every dollar ends up on a bill or in a tax. Keep the cost of the next twenty years down.",
             "You may pay more, if someone shows you what it insures against.",
-            linear_goals(cost=(12e9, 5e9), risk=(2000, 2000), emissions=(130e6, 60e6)),
+            linear_goals(cost=(12e9, 6e9), risk=(2000, 2000), emissions=(130e6, 60e6)),
         ),
         Role(
             "System operator",
@@ -33,7 +33,7 @@ WORKSHOP = Workshop(
             "Your factories lose a day's output in a power cut, and orders when power is dear. You want it both firm "
             "and cheap.",
             "You may pay more for firm supply, but hardly for a cut in CO₂.",
-            linear_goals(cost=(13e9, 4e9), risk=(400, 1600), emissions=(130e6, 60e6)),
+            linear_goals(cost=(13e9, 5e9), risk=(400, 1600), emissions=(130e6, 60e6)),
         ),
     ),
     (
