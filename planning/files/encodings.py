@@ -2,7 +2,7 @@
 
 import re
 
-import cchardet
+from bs4 import UnicodeDammit
 
 from planning.files.limits import refuse
 from planning.text.notes import Note, information, warning
@@ -21,12 +21,14 @@ USUAL_ENCODINGS = {
     "gb18030": "Simplified Chinese",
     "cp950": "Traditional Chinese",
 }
+#: Text seldom fits these by chance, and a detector takes a few Korean names among many figures for Thai or Chinese.
+TRIED_FIRST = ("utf-8", "euc-kr")
 _ADVICE = "choose the encoding (--encoding, or on the page), or save it as xlsx or as CSV in UTF-8"
 
 
 def decode(file: str, content: bytes, stated: str = "") -> tuple[str, str, tuple[Note, ...]]:
     """The text, its encoding, and what the user should check."""
-    encoding = (stated or cchardet.detect(content)["encoding"] or "utf-8").lower()
+    encoding = (stated or UnicodeDammit(content, user_encodings=TRIED_FIRST).original_encoding or "utf-8").lower()
     try:
         text = content.decode(encoding, "replace").lstrip("\ufeff").rstrip("\x1a\x00")
     except (LookupError, ValueError):

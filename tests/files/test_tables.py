@@ -53,6 +53,9 @@ def test_every_table_saved_every_way_reads_the_same_or_asks(name, way, tmp_path)
     ("text", "encoding", "name"),
     [
         ("발전기명,설비용량(MW),정비기간,시작가능,종료기한\n보령1,500,2,1,9", "cp949", "보령1"),
+        ("name,capacity_mw,duration,earliest,latest\n가람,500,2,1,9", "cp949", "가람"),
+        ("name,capacity_mw,duration,earliest,latest\nCO₂ 1,500,2,1,9", "utf-8", "CO₂ 1"),
+        ("name,capacity_mw,duration,earliest,latest\nA – B,500,2,1,9", "cp1252", "A – B"),
         ("Unit;Capacity [kW];Duration;Earliest;Latest\nMüller Süd;500 000;2;1;9", "cp1252", "Müller Süd"),
         ("Name,Pmax,Duration,From,To\n,GW,weeks,week,week\n007,0.5,2,1,9", "utf-8", "007"),
     ],
