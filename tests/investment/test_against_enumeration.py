@@ -47,7 +47,7 @@ def test_every_aim_equals_enumeration(seed):
         front = efficient(losses)
         changes = {"use_goals": use_goals}
         for name, values in zip(names, zip(*front)):
-            changes[f"{name}.aspiration"] = min(values)
+            changes[f"{name}.aspiration"] = min(plan[name] for plan in plans.values())
             changes[f"{name}.tolerance"] = rng.uniform(0.7, 1.5) * (max(values) - min(values)) + 0.01
         best = max(
             min(1 - (part - changes[f"{n}.aspiration"]) / changes[f"{n}.tolerance"] for n, part in zip(names, loss))

@@ -15,7 +15,7 @@ from planning.studies.investment.what_if import WHAT_IF
 from planning.studies.reliability.check import judge as judge_outages
 from scripts import island_2045
 from tests.investment.oracle import as_reliability
-from tests.support import validated_charts
+from tests.support import make_case, validated_charts
 
 TWO_STAGES = planning.load_case(Path(__file__).parents[1] / "samples" / "investment-two-stages")
 STANDING = {"never": (0, 0), 2035: (0, 1), 2030: (1, 1)}
@@ -137,6 +137,16 @@ def test_a_kept_plan_is_scored_under_other_figures_and_a_forced_choice_holds():
     json.dumps(cheapest.to_dict())
 
 
+def test_futures_need_no_code_of_the_studys_own():
+    """Were coal gone from the start, both stages would be short whenever gas fails."""
+    case = TWO_STAGES.with_tables({"futures": [{"name": "Early", "close": "coal:2030"}]})
+    found = planning.futures(case)
+    outcomes = found.to_dict()["outcomes"]
+    robust = {row["future"]: row for row in outcomes if row["plan"] == found.robust}
+    assert robust["Early"]["worst_lole_days"] == pytest.approx(0.1)
+    assert found.score == pytest.approx(min(row["satisfaction"] for row in robust.values())) and found.score > 0.5
+
+
 def test_each_block_fails_on_its_own_in_the_simulation():
     case = with_candidates(TWO_STAGES, max_new=3).updated({"objective": "risk", "samples": 20_000})
     result = planning.solve(case)
@@ -158,6 +168,17 @@ def test_with_maintenance_the_figures_are_reliabilitys_and_the_risk_is_near_that
     assert ours[:6] == pytest.approx(judge_outages(year, starts).detail.sum(axis=(0, 1)), rel=1e-6)
     levelled = planning.solve(year).tables["years"].iloc[0]
     assert ours[:3] == pytest.approx([levelled[name] for name in FIGURES[:3]], rel=0.1)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("peak_mw", [2400, 2650, 2850, 3050])
+def test_on_the_ieee_test_system_the_risk_is_within_a_tenth_of_levelling(peak_mw):
+    rts = planning.load_case("rts-1-year")
+    columns = ("name", "capacity_mw", "forced_outage_rate", "cost_per_mwh", "duration")
+    units = [{name: unit[name] for name in columns} for unit in rts.records("units")]
+    case = make_case("investment", units=units, load=rts.records("load"), stages=[{"year": 2030, "peak_mw": peak_mw}])
+    levelled = planning.solve(as_reliability(case, case.rows("stages")[0], (), method="levelise")).tables["years"]
+    assert rules.year_figures(case, 0, ())[:4] == pytest.approx([levelled[name][0] for name in FIGURES[:4]], rel=0.1)
 
 
 @pytest.mark.long

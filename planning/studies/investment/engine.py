@@ -82,9 +82,12 @@ class InvestmentEngine(Engine):
                 if context.stopped():
                     return Outcome.UNFINISHED
                 stage.score(blocks)
+        self._offer_best_scored(context, limits)
+        return Outcome.PROVEN
+
+    def _offer_best_scored(self, context: Context, limits: dict[str, float]) -> None:
         if (plan := best_plan([stage.scored() for stage in self._stages], context.goal, limits)) is not None:
             context.offer(plan)
-        return Outcome.PROVEN
 
     def _search(self, context: Context, limits: dict[str, float]) -> Outcome:
         """Under limits, only the last plan is offered: those on the way to it would crowd the front."""
@@ -98,6 +101,8 @@ class InvestmentEngine(Engine):
             tunnel.search(context.goal, limits)
         except Interrupted:
             outcome = Outcome.UNFINISHED
+            if not context.archive.points and all(stage.known for stage in self._stages):
+                self._offer_best_scored(context, limits)
         if found:
             context.offer(found[-1])
         if context.limits and not self._provable:
