@@ -130,13 +130,13 @@ def save_case(case: Case, path: str | os.PathLike[str]) -> None:
 
 
 def load_system(source: str | os.PathLike[str]) -> System:
-    """Read a system of ours, RTS-GMLC or a PyPSA export, as a folder or zip file; or make one from a whole case."""
+    """Read a system of ours, RTS-GMLC, a PyPSA export or loose files, as a folder or zip file; or a whole case."""
     if (system := find_system(source)) is not None:
         return system
     if os.path.isdir(source) and not os.path.isfile(Path(source, "case.toml")):
         raise CaseError(
-            f"'{source}' is not a system: it holds no system.toml, no SourceData/gen.csv as RTS-GMLC does, and no "
-            "network.csv with generators.csv as an export of PyPSA does."
+            f"'{source}' is not a system: it holds no system.toml, no SourceData/gen.csv as RTS-GMLC does, no "
+            "network.csv with generators.csv as an export of PyPSA does, and no list of units."
         )
     return system_of(load_case(source))
 
@@ -145,10 +145,12 @@ def find_system(source: str | os.PathLike[str]) -> System | None:
     """None if the path holds no whole system."""
     if not os.path.isdir(source) and not str(source).lower().endswith((".zip", stored.HEADER)):
         return None
-    from planning.importers.formats.systems import folder_at, system_in
+    from planning.importers.formats.systems import folder_at, loose_system_in, system_in
 
     folder = folder_at(Path(source))
-    return system_in(folder) if folder else None
+    if folder is None:
+        return None
+    return system_in(folder) or loose_system_in(folder, is_download=not os.path.isdir(source))
 
 
 def system_view(study: str) -> views.SystemView:

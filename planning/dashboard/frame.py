@@ -19,7 +19,7 @@ from planning.live import explorable
 from planning.locations import SITE
 from planning.studies import NAMES, study_named
 
-PAGES = (*NAMES, "compare", "workshop", "learn")
+PAGES = ("system", *NAMES, "compare", "workshop", "learn")
 _STYLE = Path(__file__).with_name("style.css")
 SCRIPT = Path(__file__).with_name("page.js")
 log = logging.getLogger(__name__)
@@ -32,6 +32,11 @@ def script_of(name: str) -> Path:
 def session_id() -> str:
     identity: str = st.session_state.setdefault("session_id", secrets.token_hex(8))
     return identity
+
+
+def is_leaving() -> bool:
+    """Whether a button has asked for another page, which a callback cannot open itself."""
+    return "next_page" in st.session_state
 
 
 def run() -> None:
@@ -51,6 +56,8 @@ def page(title: str) -> Iterator[bool]:
         if "reframed" not in st.session_state:
             st.session_state["reframed"] = True
             st.rerun()
+    if is_leaving():
+        st.switch_page(script_of(st.session_state.pop("next_page")))
     st.set_page_config(page_title=f"{title} · Fuzzy Grid Planner")
     if st.session_state.get("showing", "").lower() != title.lower():
         SCHEDULER.release(session_id())

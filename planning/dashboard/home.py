@@ -16,6 +16,10 @@ def show() -> None:
             "State your goals as you would say them: “about 300 million, and at least 15 % margin if we can”.", "answer"
         )
         say("Move a slider, and see at once the plan that best satisfies them all, and why.", "answer")
+        if owner:
+            with st.container(key="new_system"):
+                label = "**Bring my own power system**, once, for every study"
+                st.page_link(script_of("system"), label=label, icon=":material/upload_file:", query_params={NEW: "1"})
         st.space("xsmall")
         with st.container(horizontal=True):
             for study in map(study_named, NAMES):
@@ -26,7 +30,7 @@ def show() -> None:
                     )
                     st.page_link(script_of(study.name), label=f"**{study.title}** →")
                     say(study.question)
-                    if owner:
+                    if owner and study.system_view is None:
                         with st.container(height="stretch", vertical_alignment="bottom", key=f"new_{study.name}"):
                             st.page_link(
                                 script_of(study.name),

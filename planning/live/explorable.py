@@ -57,7 +57,7 @@ def section(result: Result, most_bytes: int = MOST_BYTES) -> str:
 <div class="fgp-plan"><div data-part="figures"></div><div data-part="warnings"></div>{"".join(of_data)}
 <div data-part="picture"></div><p class="fgp-small">{html.escape(main.caption)}</p>
 <h3>{html.escape(front.title)}</h3><div data-part="front"></div><p class="fgp-small">{html.escape(front.caption)}</p>
-</div><p class="fgp-note">The report below is for the goals that this file opens with. The sliders do not change it.</p>
+</div><p class="fgp-note">The sliders do not change the report below, which is of the plan that was chosen.</p>
 </section>"""
 
 

@@ -19,7 +19,7 @@ from planning.system.fields import ASSUMED, SETTINGS, TABLES
 from planning.system.fuels import FIGURES
 from planning.system.series import SERIES_TABLES, Series, frame_of, series_of, series_problems
 from planning.text.notes import Note, assumption
-from planning.text.words import listing, number, suggestion
+from planning.text.words import counted, listing, number, suggestion
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -184,6 +184,20 @@ class System:
             "energy_mwh": round(float(sum(load.sum() for load in loads)) / max(1, len(loads)), 6),
             "outages": len(self.rows("outages")),
         }
+
+    @property
+    def described(self) -> str:
+        """Its size, in a sentence."""
+        size = self.summary()
+        parts = [f"{counted(size['units'], 'unit')} of {number(size['capacity_mw'])} MW"]
+        if size["buses"]:
+            parts += [f"{size['buses']:,} {'bus' if size['buses'] == 1 else 'buses'}"]
+            parts += [f"{size['branches']:,} {'branch' if size['branches'] == 1 else 'branches'}"]
+        if size["hours"]:
+            parts.append(f"{counted(size['hours'], 'hour')} of load with a peak of {number(size['peak_mw'])} MW")
+        if size["outages"]:
+            parts.append(f"{counted(size['outages'], 'outage')} in the plan in force")
+        return f"It has {listing(parts)}."
 
     # The studies and the stored format are built on this module, so these three reach them through the interface.
     def case(self, study: str, /, **choices: Any) -> Case:

@@ -12,10 +12,11 @@ from typing import Any
 from planning.api import bundled_case
 from planning.cases import Case, CaseError
 from planning.studies import bundled_cases, study_named
-from planning.workspace import library, work
+from planning.workspace import library, systems, work
 from planning.workspace.library import Draft
 from planning.workspace.packing import reading
 from planning.workspace.store import location
+from planning.workspace.systems import Viewpoint
 from planning.workspace.typed import Records, Typed, as_shown, checked, unchecked
 
 UNDO_DEPTH = 30
@@ -32,24 +33,31 @@ class Version:
     imported: bool = False  # it is neither that bundled case nor an edit of it
     unsound: Typed = field(default_factory=dict)  # tables that do not make a valid case yet
     saved_scenario: Any = None  # that a page shows with it; this is not stored
+    viewpoint: Viewpoint | None = None  # if it is a view of a system; with a draft, one whose plan was moved by hand
 
     @classmethod
-    def of(cls, origin: str, case: Case, draft: Draft | None) -> "Version":
+    def of(cls, origin: str, case: Case, draft: Draft | None, viewpoint: Viewpoint | None = None) -> "Version":
         if draft:
-            return cls(origin, case, draft, draft.imported, draft.unsound)
+            return cls(origin, case, draft, draft.imported, draft.unsound, viewpoint=viewpoint)
+        if viewpoint:
+            return cls(origin, case, imported=True, viewpoint=viewpoint)
         return cls(origin, case, imported=not case.same_tables(bundled_case(origin)))
 
     @property
     def is_bundled(self) -> bool:
-        return not (self.draft or self.unsound) and self.case.same_tables(bundled_case(self.origin))
+        is_own = self.draft or self.unsound or self.viewpoint
+        return not is_own and self.case.same_tables(bundled_case(self.origin))
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        """The settings and goals that differ from those of its draft, its view or its bundled case."""
+        return library.changes_between(_base(self.origin, self.draft, self.viewpoint), self.case)
 
     @property
     def address(self) -> "Address | None":
         """None if the workspace has not taken it."""
-        if self.draft:
-            return Address(self.origin, self.draft.token, library.changes_between(self.draft.case, self.case))
-        if self.is_bundled:
-            return Address(self.origin, "", library.changes_between(bundled_case(self.origin), self.case))
+        if self.draft or self.viewpoint or self.is_bundled:
+            return Address(self.origin, self.draft.token if self.draft else "", self.changes, self.viewpoint)
         return None
 
 
@@ -60,17 +68,26 @@ class Address:
     origin: str
     token: str  # of its draft, unless it is the bundled case
     changes: dict[str, Any]
+    viewpoint: Viewpoint | None = None
 
     @property
     def subject(self) -> str:
+        if self.viewpoint and not self.token:
+            return f"view {self.viewpoint.token} {self.viewpoint.study}"
         return self.token or f"bundled {self.origin}"
 
     def read(self) -> Version:
         draft = library.find(self.token) if self.token else None
         if self.token and draft is None:
             raise CaseError("The case of that step is no longer there.")
-        case = draft.case if draft else bundled_case(self.origin)
-        return Version.of(self.origin, case.updated(self.changes), draft)
+        case = _base(self.origin, draft, self.viewpoint)
+        return Version.of(self.origin, case.updated(self.changes), draft, self.viewpoint)
+
+
+def _base(origin: str, draft: Draft | None, viewpoint: Viewpoint | None) -> Case:
+    if draft:
+        return draft.case
+    return viewpoint.case if viewpoint else bundled_case(origin)
 
 
 @dataclass(frozen=True)
@@ -107,6 +124,8 @@ class Editing:
         """It lasts through edits and reloads. A bundled case shares it with its edits."""
         if not self.now.imported:
             return self.now.origin
+        if (viewpoint := self.now.viewpoint) and not self.now.draft:
+            return f"view {viewpoint.token} {viewpoint.study} {sorted(viewpoint.choices.items())}"
         return library.subject_of(self.now.draft.entry) if self.now.draft else "not kept"
 
     @property
@@ -129,9 +148,15 @@ class Editing:
         if keep and self.now.draft:
             with self._keeping():
                 library.leave(self.now.draft, self.now.draft, self.now.case)
+        elif keep and self.now.viewpoint:
+            with self._keeping():
+                systems.leave(self.now.viewpoint, self.now.changes)
 
-    def edit(self, tables: Typed, changes: Mapping[str, Any] | None = None) -> None:
-        """One step, sound or not. Undo takes `changes` back with it."""
+    def edit(self, tables: Typed, changes: Mapping[str, Any] | None = None, of_plan: bool = False) -> None:
+        """One step, sound or not. Undo takes `changes` back with it.
+
+        It parts a view from its system, unless it is only `of_plan`, as moving an outage by hand is.
+        """
         if self.guest:
             return
         before = self.now
@@ -141,6 +166,8 @@ class Editing:
         if edited.case == before.case and as_shown(edited.unsound) == as_shown(before.unsound):
             return
         self._remember(Step(before, True, tuple(changes or ())))
+        if not of_plan:
+            edited = replace(edited, viewpoint=None)
         self.now, self.error, self.unkept = edited, error, ""
         self._keep_edit()
 
@@ -288,4 +315,7 @@ def _records(steps: list[Step]) -> list[dict[str, Any]]:
 
 
 def _step_from(record: Mapping[str, Any]) -> Step:
-    return Step(Address(**record["to"]), record["edit"], tuple(record["settings"]))
+    address = Address(**record["to"])
+    if viewpoint := record["to"].get("viewpoint"):
+        address = replace(address, viewpoint=Viewpoint(**viewpoint))
+    return Step(address, record["edit"], tuple(record["settings"]))

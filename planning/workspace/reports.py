@@ -1,7 +1,7 @@
 """A result to take home: as a report, a workbook or JSON."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from planning.cases import Case
 from planning.cases.cells import as_text
@@ -12,6 +12,7 @@ from planning.results.charts import charts_of
 from planning.results.labels import figures_of, label_of, labelled
 from planning.results.result import Result
 from planning.studies import study_named
+from planning.system.model import System
 from planning.text.words import number, titled
 from planning.workspace.documents import Part, as_html, as_workbook
 
@@ -24,6 +25,20 @@ def html_report(result: Result, further: Iterable[Part] = ()) -> bytes:
     study = study_named(result.study)
     parts: list[Part | Result] = [result, *_parts(result), *further, *assumptions(result.case)]
     return as_html(f"{study.title}: {result.case.title}".removesuffix(": "), parts)
+
+
+def system_report(system: System, results: Sequence[Result], compromises: Sequence[Result]) -> bytes:
+    """One explorable file for several views of a system: their answers first, and then each study in full.
+
+    The sliders of each study choose among the plans of its compromise, since a single aim has no goals to move.
+    """
+    answers = [f"{study_named(result.study).title}: {sentences.answer(result)}" for result in results]
+    parts: list[Part | Result] = [Part("The answers", answers)]
+    parts.append(Part("The system", [system.described, *(note.text for note in system.messages)]))
+    for result, compromise in zip(results, compromises):
+        parts.append(Part(f"{study_named(result.study).title}: {result.case.title}"))
+        parts += [compromise, *_parts(result), *assumptions(result.case)]
+    return as_html(system.title, parts)
 
 
 def result_workbook(result: Result) -> bytes:

@@ -49,6 +49,10 @@ MIGRATIONS = (
         " PRIMARY KEY (subject, name))",
         "ALTER TABLE rounds ADD COLUMN drivers TEXT",
         "ALTER TABLE rounds ADD COLUMN menu_before TEXT",
+        "CREATE TABLE systems (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL, latest TEXT,"
+        " removed INTEGER NOT NULL DEFAULT 0)",
+        "CREATE TABLE versions (token TEXT PRIMARY KEY, system INTEGER NOT NULL REFERENCES systems, before TEXT,"
+        " digest TEXT NOT NULL, content BLOB NOT NULL)",
     ),
 )
 LONGEST_NAME = 80

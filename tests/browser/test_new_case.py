@@ -58,8 +58,11 @@ def plan_from_home(server, visit, tmp_path):
     page = visit(server.url)
 
     def steps(study, files, currency=None):
-        """The link on Home, the files, two clicks for the currency, and Apply."""
-        keyed(page, f"new_{study}").get_by_role("link", name="New case from my files").click()
+        """The link or address, the files, two clicks for the currency, and Apply."""
+        if study == "cogeneration":
+            keyed(page, f"new_{study}").get_by_role("link", name="New case from my files").click()
+        else:
+            page.goto(f"{server.url}/{study.capitalize()}?new=1")
         expect(keyed(page, "checklist")).to_contain_text("○")
         expect(page.locator(".fgp-figure")).to_have_count(0)
         drop(page, files)

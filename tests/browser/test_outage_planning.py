@@ -45,8 +45,7 @@ def click_bar(page, name):
 
 @pytest.mark.long
 def test_requests_are_checked_mended_moved_by_hand_and_issued(server, visit, tmp_path):
-    page = visit(server.url)
-    keyed(page, "new_maintenance").get_by_role("link", name="New case from my files").click()
+    page = visit(f"{server.url}/Maintenance?new=1")
     expect(keyed(page, "checklist")).to_be_visible()
     drop(page, {"requests.csv": as_csv(REQUESTS), "demand.csv": as_csv(LOAD)})
     expect(keyed(page, "checklist")).to_contain_text("Ready")

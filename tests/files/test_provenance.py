@@ -16,7 +16,6 @@ from planning.studies.maintenance.present.plan_editor import _in_force
 from planning.system.fuels import FIGURES
 from tests.files.saving import as_csv
 from tests.files.test_profiles import LOAD, RAMP, UNITS, Form, timed
-from tests.handovers.test_handovers import given, handed_over
 
 #: With the headings of RTS-GMLC's gen.csv.
 FLEET = [
@@ -94,22 +93,6 @@ def test_a_log_does_not_keep_the_limits_that_were_assumed_for_another_fleet(flee
     assert "plan-redated" not in codes(Form("maintenance", case, load=daily(2021)).case)
     redated = figures(Form("maintenance", case, load=daily(2023)).case, "plan-redated")
     assert redated == {"before": "2021-01-01", "first_day": "2023-01-01", "outages": "2 outages"}
-
-
-def test_a_handover_counts_the_outages_that_it_moves_or_drops():
-    outages = [
-        {"name": "A1", "unit": "A", "fuel": "coal", "capacity_mw": 900, "duration": 3, "planned_start": 2},
-        {"name": "A2", "unit": "A", "fuel": "coal", "capacity_mw": 900, "duration": 1, "planned_start": 9},
-        {"name": "Cell", "fuel": "battery", "capacity_mw": 10, "duration": 1, "planned_start": 5},
-        {"name": "Roof", "fuel": "solar", "capacity_mw": 1000, "duration": 0},
-    ]
-    case = handed_over(given("week", [500] * 52, outages))
-    assert figures(case, "outages-in-load") == {"count": 1, "total": 3, "mw": "900"}
-    assert figures(case, "outages-dropped") == {"count": 1, "total": 3, "names": "'Cell'"}
-    assert figures(case, "counted-as-firm") == {"units": "1 unit of 1,000 MW ('Roof')"}
-    with_load = Form(into=case, load=LOAD).case
-    assert figures(with_load, "outages-lost")["count"] == 1
-    assert not {"outages-in-load", "hourly-load-assumed"} & codes(with_load)
 
 
 def _lengths():

@@ -6,11 +6,11 @@ import planning
 from planning.files.columns import Conventions
 from planning.importers import reader
 from planning.importers.assembly import uploads
+from planning.importers.assembly.load_tables import series_table
 from planning.importers.inspection import inspect
 from planning.importers.reading import Reading
 from planning.importers.recognise import read_file
 from planning.importers.series import resampling
-from planning.importers.series.load_tables import series_table
 from tests.files.saving import WAYS, as_csv, as_xlsx
 
 HOUR = timedelta(hours=1)

@@ -10,14 +10,14 @@ import pytest
 import planning
 from planning.files.columns import Conventions
 from planning.importers import reader
+from planning.importers.assembly.load_tables import series_table
+from planning.importers.assembly.prices import with_prices
 from planning.importers.assembly.uploads import with_imported
 from planning.importers.reading import Reading
 from planning.importers.recognise import read_file
 from planning.importers.series import reader as series
 from planning.importers.series.alignment import Span, fitted, on_clock_of
 from planning.importers.series.clocks import offset_on
-from planning.importers.series.load_tables import series_table
-from planning.importers.series.prices import with_prices
 from tests.files.saving import as_csv
 
 SAMPLES = Path(__file__).parents[1] / "samples" / "series"

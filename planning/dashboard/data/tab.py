@@ -10,6 +10,7 @@ from planning.dashboard.components.downloads import download, file_stem
 from planning.dashboard.components.text import literal, say
 from planning.dashboard.components.widgets import bound
 from planning.dashboard.data import kind_form, table_editor
+from planning.dashboard.study import system_view
 from planning.dashboard.study.state import PageState
 from planning.dashboard.upload import upload
 from planning.files.folder import case_zip
@@ -20,6 +21,7 @@ from planning.text.words import listing
 def show(state: PageState) -> None:
     if not state.guest and upload.show(state):
         return
+    system_view.say_if_view(state)
     editing = state.editing
     # What needs mending stays in sight after a reload, though only an unsound table may use it.
     format_shown = max(state.format_shown, editing.for_download.fields_format)

@@ -1,17 +1,18 @@
-"""A study page's address: the case, its changed settings, the saved scenario on show, and the open tab."""
+"""A study page's address: the case or the view, its changed settings, the scenario on show, and the open tab."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
 
-from planning.api import bundled_case
 from planning.cases import CaseError, Problem
-from planning.cases.cells import as_text
+from planning.cases.cells import as_text, read_cell
 from planning.cases.settings import keys_of
+from planning.dashboard.components.actions import attempt
 from planning.dashboard.study.state import PageState
 from planning.studies import bundled_cases
-from planning.workspace import library, scenarios
+from planning.workspace import library, scenarios, systems
+from planning.workspace.systems import Viewpoint
 
 NEW = "new"
 TABS = ("Plan", "Trade-off", "What if", "Search", "Data", "Model")
@@ -35,10 +36,13 @@ def follow_address(state: PageState) -> None:
 
 
 def _open(state: PageState) -> None:
-    keys = {"case", "draft", "scenario", *keys_of(state.study.schema)}
+    keys = {"case", "draft", "scenario", "system", *keys_of(state.study.schema)}
     asked = {key: value for key, value in st.query_params.to_dict().items() if key in keys}
-    if not asked or asked == state.address:
+    if not asked:
+        _follow_system(state)
+    if not asked or {key: value for key, value in st.query_params.items() if key != "tab"} == state.address:
         return
+    system = asked.pop("system", "")
     name = asked.pop("case", state.study.opens_on)
     token = asked.pop("draft", "")
     number = asked.pop("scenario", "")
@@ -55,15 +59,46 @@ def _open(state: PageState) -> None:
         stated = {key: as_text(value) for key, value in state.case.flat().items()}
         asked = {key: value for key, value in asked.items() if value != stated.get(key, "")}
     else:
-        state.arrive(name, draft)
+        viewpoint = _viewpoint(state, system, asked, problems) if system and not state.guest else None
+        state.arrive(name, draft, viewpoint)
     problems += _change_what_is_valid(state, asked)
     state.refusal = CaseError(problems) if problems else None
-    if state.guest and (token or number):
+    if state.guest and (token or number or system):
         state.notice = "This address points at work that belongs to the server's owner, so this is the bundled case."
     elif token and not draft and not entry:
         state.notice = "The case in this address is not in the workspace, so this is the bundled case."
     elif number and not entry:
         state.notice = "The scenario in this address is not among the saved ones, so its case is solved afresh."
+
+
+def _follow_system(state: PageState) -> None:
+    """An address that names nothing means the newest version of the system that the page was showing."""
+    if state.viewpoint and not state.draft and not (version := state.viewpoint.version).is_newest:
+        attempt(state.open_view, systems.newest(version))
+
+
+def _viewpoint(state: PageState, token: str, asked: dict[str, str], problems: list[Problem]) -> Viewpoint | None:
+    """It takes the view's choices out of what is `asked`, and adds to the `problems`."""
+    version = systems.find(token)
+    declared = state.study.system_view
+    if version is None or declared is None:
+        problems.append(Problem("The system in this address is not in the workspace, so this is the bundled case."))
+        return None
+    choices = {}
+    for choice in () if declared.missing(version.system) else declared.choices(version.system):
+        asked.pop(choice.name, None)
+        try:
+            if text := st.query_params.get(choice.name):
+                choices[choice.name] = read_cell(choice, text)
+        except ValueError as error:
+            problems.append(Problem(f"{choice.label}: {error}"))
+    for stated in (choices, {}):
+        try:
+            viewpoint = Viewpoint(token, state.study.name, stated)
+            return viewpoint if viewpoint.case else None
+        except CaseError as error:
+            problems += [problem for problem in error.problems if problem not in problems]
+    return None
 
 
 def _change_what_is_valid(state: PageState, changes: Mapping[str, str]) -> list[Problem]:
@@ -83,12 +118,13 @@ def _change_what_is_valid(state: PageState, changes: Mapping[str, str]) -> list[
 
 def write_address(state: PageState) -> None:
     address = {"case": state.name}
+    if viewpoint := state.viewpoint:
+        address = {"system": viewpoint.token, **{key: as_text(value) for key, value in viewpoint.choices.items()}}
     if state.draft:
         address["draft"] = state.draft.token
-    if held := state.on_show:
+    if (held := state.on_show) and held.entry:
         address["scenario"] = str(held.entry.id)
-    base = state.draft.case if state.draft else bundled_case(state.name)
-    address |= {key: as_text(value) for key, value in library.changes_between(base, state.case).items()}
+    address |= {key: as_text(value) for key, value in state.editing.now.changes.items()}
     state.address = address
     tab = st.session_state.get(f"{state.study.name}_tab")
     if state.starting:

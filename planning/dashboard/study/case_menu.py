@@ -1,5 +1,6 @@
-"""The case menu: the user's own cases by name, then the bundled ones by what they are."""
+"""The case menu: the user's systems and own cases by name, then the bundled ones by what they are."""
 
+from contextlib import suppress
 from functools import partial
 
 import streamlit as st
@@ -10,12 +11,13 @@ from planning.dashboard.components.text import say
 from planning.dashboard.components.widgets import bound
 from planning.dashboard.study.state import PageState
 from planning.studies import bundled_cases
-from planning.workspace import library
+from planning.workspace import library, systems
 from planning.workspace.library import Entry
 from planning.workspace.store import LONGEST_NAME
 
-# Beside these, an option is a bundled case's name or an entry's number.
+# Beside these, an option is a bundled case's name, an entry's number, or SYSTEM and a version's token.
 UNKEPT, BIN, NEW = "", "deleted cases", "new case"
+SYSTEM = "system "
 
 
 def case_menu(state: PageState) -> None:
@@ -28,8 +30,11 @@ def case_menu(state: PageState) -> None:
         chosen = own.id
     elif own:
         chosen, labels = UNKEPT, {UNKEPT: f"{'Deleted' if own.deleted else 'Earlier tables'}: {own.name}", **labels}
+    elif state.viewpoint:
+        chosen = SYSTEM + state.viewpoint.token
     elif state.edited:
         chosen, labels = UNKEPT, {UNKEPT: f"Your data: {state.case.title}", **labels}
+    labels = {**_systems(state), **labels}
     labels |= {name: it["title"] for name, it in bundled_cases().items() if it["study"] == state.study.name}
     labels |= {BIN: "Deleted cases…"} if deleted else {}
     labels = labels if state.guest else {NEW: "New case from my files: a blank start", **labels}
@@ -61,10 +66,24 @@ def _entries(state: PageState) -> list[Entry]:
         return []
 
 
+def _systems(state: PageState) -> dict[str | int, str]:
+    """The newest version of each, and the one on view, which goes by the title of its view."""
+    labels: dict[str | int, str] = {}
+    if state.study.system_view and not state.guest:
+        with suppress(CaseError):  # listing the cases has said what is wrong with the workspace
+            labels = {SYSTEM + version.token: f"System: {version.name}" for version in systems.entries()}
+    if state.viewpoint and not state.draft:
+        labels[SYSTEM + state.viewpoint.token] = state.case.title
+    return labels
+
+
 def _choose(state: PageState, option: str | int) -> None:
     state.in_bin, state.starting = option == BIN, option == NEW
     if isinstance(option, int):
         attempt(state.open_own, option)
+    elif option.startswith(SYSTEM):
+        if version := systems.find(option.removeprefix(SYSTEM)):
+            attempt(state.open_view, systems.newest(version))
     elif option not in (UNKEPT, BIN, NEW):
         state.open(option)
 

@@ -12,15 +12,17 @@ from planning.dashboard.components import simulation
 from planning.dashboard.components.actions import show_outcome
 from planning.dashboard.components.text import say, say_problems
 from planning.dashboard.data import tab as data_tab
-from planning.dashboard.frame import SCHEDULER, guarded, page, session_id
+from planning.dashboard.frame import SCHEDULER, guarded, is_leaving, page, session_id
 from planning.dashboard.server.background import prepare_report
-from planning.dashboard.study import goals, plan_tab, sidebar, tabs, what_if
+from planning.dashboard.study import goals, plan_tab, sidebar, tabs
 from planning.dashboard.study.address import TABS, follow_address, write_address
 from planning.dashboard.study.answer import save_form, show_answer
 from planning.dashboard.study.reopened import show_reopened
 from planning.dashboard.study.solving import Job, progress
 from planning.dashboard.study.state import PageState, state_for
 from planning.dashboard.upload import start
+from planning.dashboard.what_if import held_plan
+from planning.dashboard.what_if import tab as what_if_tab
 from planning.results import View
 from planning.results.result import Result
 from planning.studies import study_named
@@ -51,6 +53,7 @@ def show(name: str) -> None:
         state = state_for(study)
         state.guest = not owner
         follow_address(state)
+        held_plan.take_up(state)
         with st.sidebar:
             sidebar.case_and_aim(state)
         if state.starting:
@@ -77,11 +80,14 @@ def show(name: str) -> None:
         _to_the_top()
         if layout.has_plan is None:
             return
-        drawn_by = ((trade_off, tabs.trade_off), (what, what_if.show), (search, tabs.search), (model, tabs.model))
+        drawn_by = ((trade_off, tabs.trade_off), (search, tabs.search), (model, tabs.model))
         for tab, draw in drawn_by:
             if tab.open:
                 with tab:
                     _fill(draw, state, result, view)
+        if what.open:
+            with what:
+                what_if_tab.show(state, result, view)
         if view:
             plan_tab.downloads(state, heading, plan if plan.open else None)
         if data.open:
@@ -98,7 +104,7 @@ def _to_the_top() -> None:
 
 def _move(state: PageState, layout: Layout) -> tuple[Result | None, View | None]:
     """All that moving a goal can change. If it has changed more than that, the whole page is drawn again."""
-    if sidebar.assumed(state) != layout.assumptions or state.edition != layout.edition:
+    if sidebar.assumed(state) != layout.assumptions or state.edition != layout.edition or is_leaving():
         st.rerun()
     drawn = _draw_answer(state, layout)
     write_address(state)  # last, since a new address makes the browser go over the whole page

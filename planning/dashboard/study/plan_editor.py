@@ -13,7 +13,9 @@ from planning.dashboard.components.display import plot, table
 from planning.dashboard.components.live import Picture
 from planning.dashboard.components.text import literal, say
 from planning.dashboard.components.widgets import bound
+from planning.dashboard.study import system_view
 from planning.dashboard.study.state import PageState
+from planning.dashboard.what_if import why
 from planning.results import View
 from planning.studies.base.plan_editor import Action, Filter, FilteredView, PlanEditor
 
@@ -61,6 +63,11 @@ def actions(state: PageState, editor: PlanEditor, view: View | None) -> None:
 
 def show(state: PageState, editor: PlanEditor, view: View) -> Picture:
     selection = selection_of(state)
+
+    def pick(mark: str) -> None:
+        selection.update(picked=unescape(mark))
+        why.clicked(state, main.name, unescape(mark))
+
     facets = editor.facets(view.case)
     main = state.study.report.charts[0]
     only, by = selection.filter.only, selection.filter.by
@@ -72,17 +79,12 @@ def show(state: PageState, editor: PlanEditor, view: View) -> Picture:
     _finder(selection, editor, facets, shown)
     with st.container():
         if selection.filter.picked:
+            with st.container():
+                why.beside_picture(state, main.name)
             _placing(state, editor, view, selection.filter.picked)
     with st.container(gap=None, key=f"{state.study.name}_{main.name}"):
-        _clickable(
-            selection,
-            shown.drawing,
-            "editor_plan",
-            main.title,
-            lambda name: selection.update(picked=unescape(name)),
-            state.study.name,
-        )
-        say(f"{shown.caption} Click a bar to move it by hand.", "small")
+        _clickable(selection, shown.drawing, "editor_plan", main.title, pick, state.study.name)
+        say(f"{shown.caption} Click a bar to ask why it is there, or to move it by hand.", "small")
     for heading, columns in editor.listings(view).items():
         say(heading, "heading")
         table(columns)
@@ -193,9 +195,12 @@ def _buttons(state: PageState, offered: Sequence[Action]) -> None:
 
 def _apply(state: PageState, offer: Action) -> None:
     selection = selection_of(state)
+    if offer.in_force and state.viewpoint:
+        system_view.put_in_force(state, offer.in_force)
+        return
     edit = offer.edit((selection.asked or 0) if offer.asks else 0)
     if edit.tables:
-        state.edit_tables(edit.tables, edit.changes)
+        state.edit_tables(edit.tables, edit.changes, of_plan=True)
         selection.update(picked=None)
         selection.asked = None
     else:

@@ -2,7 +2,8 @@
 
 import time
 from functools import partial
-from typing import Any
+from html import unescape
+from typing import Any, Literal
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -12,11 +13,12 @@ from planning.dashboard.components.display import plot, table
 from planning.dashboard.components.downloads import download, file_stem
 from planning.dashboard.components.live import Picture
 from planning.dashboard.components.text import literal, say
-from planning.dashboard.study import handover, plan_editor
+from planning.dashboard.study import plan_editor, system_view
 from planning.dashboard.study.state import PageState
-from planning.handovers import HANDOVERS
+from planning.dashboard.what_if import findings, why
 from planning.results import Chart, Export, View, sentences
 from planning.results.charts import charts_of
+from planning.results.drawing import DECISIONS
 from planning.results.labels import label_of, labelled
 from planning.results.result import Result
 from planning.workspace import sweep_record
@@ -50,20 +52,17 @@ def more(state: PageState, result: Result, view: View) -> None:
     tables = [name for name in result.columns if name != "trace"]
     labels = {c.name: c.title for c in others}
     labels |= {f"table:{name}": f"Table: {label_of(state.study.report, view.case, name)}" for name in tables}
-    if onward := None if state.guest else HANDOVERS.get(state.study.name):
-        labels = {"onward": onward.label, **labels}
+    system_view.onward(state, view, offers_in_force=state.study.plan_editor is None)
     picked = st.selectbox(
         "More of this plan",
         list(labels),
         None,
-        placeholder=f"{onward.label}, another chart or a table" if onward else "Another chart or a table",
+        placeholder="Another chart or a table",
         width=420,
         persist_state="session",
         format_func=labels.__getitem__,
         key=f"{state.study.name}_more",
     )
-    if onward and picked == "onward":
-        handover.show(state, onward, view)
     for other in others:
         if other.name == picked:
             chart(state, other, view, heading=False)
@@ -82,7 +81,8 @@ def downloads(state: PageState, heading: DeltaGenerator, plan_tab: DeltaGenerato
     def write(ending: str) -> bytes:
         result = _present_result(state)
         if ending == ".html":
-            return html_report(result, sweep_record.report_parts(state.identity, result.case))
+            asked = () if state.guest else findings.report_parts(state.identity, result)
+            return html_report(result, [*asked, *sweep_record.report_parts(state.identity, result.case)])
         return WRITERS[ending](result)
 
     def export(kind: Export) -> bytes:
@@ -114,6 +114,10 @@ def _present_result(state: PageState) -> Result:
     raise CaseError("The inputs have changed, and the page shows no plan for them.")
 
 
+def _names_items(trace: dict[str, Any]) -> bool:
+    return trace.get("meta") == DECISIONS
+
+
 def chart(state: PageState, chart: Chart, view: View, heading: bool = True, main: bool = False) -> Picture | None:
     """Gives the way to draw it, as the reader has set it, for other plans. The `main` one follows the sliders."""
     if not chart.applies(view.case):
@@ -140,10 +144,20 @@ def chart(state: PageState, chart: Chart, view: View, heading: bool = True, main
         kept = {"key": f"{key}_find", "placeholder": "Type its name", "width": 220}
         found = controls.selectbox(literal(names.label), names.options, None, **kept)
     figure = chart.drawing(view, picked, found)
+
+    def clicked() -> None:
+        for point in st.session_state[key]["selection"]["points"]:
+            if isinstance(mark := point.get("customdata"), str):
+                why.clicked(state, chart.name, unescape(mark))
+
     if figure is not None:
         with place:
             if heading:
                 say(chart.title, "heading")
-            plot(figure, key, chart.title, store=state.study.name, follows="plan" if main else "")
-            say(chart.caption, "small")
+            with st.container():
+                why.beside_picture(state, chart.name)
+            asks = not state.guest and any(_names_items(trace) for trace in figure["data"])
+            follows: Literal["", "plan"] = "plan" if main else ""
+            plot(figure, key, chart.title, on_select=clicked if asks else None, store=state.study.name, follows=follows)
+            say(f"{chart.caption} Click one to ask why." if asks else chart.caption, "small")
     return Picture(repr((chart.name, picked, found)), partial(chart.drawing, picked=picked, found=found))

@@ -10,6 +10,7 @@ from planning.cases.fields import COMPROMISE
 from planning.dashboard.components.actions import action
 from planning.dashboard.components.text import literal, say
 from planning.dashboard.components.widgets import bound, setting_control
+from planning.dashboard.study import system_view
 from planning.dashboard.study.case_menu import case_menu
 from planning.dashboard.study.demo_leftovers import is_demo
 from planning.dashboard.study.state import PageState
@@ -23,6 +24,7 @@ OF_THE_SEARCH = ("method", "seed", "time_limit")
 
 def case_and_aim(state: PageState) -> None:
     case_menu(state)
+    system_view.choices(state)
     if state.starting or state.only_scored:
         return
     with st.container(gap="xxsmall", key="presets"):
@@ -113,8 +115,8 @@ def _further_goal(state: PageState) -> None:
     possible = [goal for goal in case.schema.catalogue.values() if case.can_weigh(goal)]
     if state.guest or len(possible) < 3:
         return
-    goal = next((goal for goal in possible if goal not in used), used[-1])
-    on = goal in used
+    on = len(used) == 3
+    goal, *others = [used[-1]] if on else [goal for goal in possible if goal not in used]
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, width="content", key="weighing"):
         flipped = bound(f"{name}_weigh", on, lambda new: _weigh(state, goal, new), goal.name)
         st.toggle(literal(f"Also weigh {goal.word}"), on, **flipped)
@@ -123,6 +125,9 @@ def _further_goal(state: PageState) -> None:
                 for other in used:
                     left_out = partial(_weigh, state, other, False)
                     action(other.label, left_out, f"{name}_without_{other.name}", type="tertiary")
+    for other in others:
+        added = bound(f"{name}_also_{other.name}", False, partial(_weigh, state, other))
+        st.toggle(literal(f"Also weigh {other.word}"), False, **added)
 
 
 def _weigh(state: PageState, goal: GoalSpec, on: bool) -> None:

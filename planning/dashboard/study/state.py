@@ -20,9 +20,10 @@ from planning.results.result import Result
 from planning.results.verdicts import every_goal
 from planning.studies.base.declaration import Study
 from planning.studies.base.idle import Closed, idle_settings
-from planning.workspace import library, scenarios
+from planning.workspace import library, scenarios, systems
 from planning.workspace.editing import Editing, Step, Version
 from planning.workspace.library import Draft
+from planning.workspace.systems import SystemVersion, Viewpoint
 from planning.workspace.typed import Records, Typed
 
 
@@ -98,6 +99,10 @@ class PageState:
     @property
     def draft(self) -> Draft | None:
         return self.editing.now.draft
+
+    @property
+    def viewpoint(self) -> Viewpoint | None:
+        return self.editing.now.viewpoint
 
     @property
     def imported(self) -> bool:
@@ -176,10 +181,10 @@ class PageState:
     def edit(self, table: str, rows: Records, changes: Mapping[str, Any] | None = None) -> None:
         self.edit_tables({table: rows}, changes)
 
-    def edit_tables(self, tables: Typed, changes: Mapping[str, Any] | None = None) -> None:
+    def edit_tables(self, tables: Typed, changes: Mapping[str, Any] | None = None, of_plan: bool = False) -> None:
         """One step made outside the table editor, with any settings that belong to it."""
         with self._refusing():
-            self.editing.edit(tables, changes)
+            self.editing.edit(tables, changes, of_plan)
         self.restart_editor()
 
     def restart_editor(self) -> None:
@@ -191,10 +196,18 @@ class PageState:
         with self._changing_tables():
             self.editing.open(Version.of(name or self.name, case, draft))
 
-    def arrive(self, name: str, draft: Draft | None = None) -> None:
+    def arrive(self, name: str, draft: Draft | None = None, viewpoint: Viewpoint | None = None) -> None:
         """Open the tables that an address names. After a reload, Undo and Redo are as they were."""
+        case = draft.case if draft else viewpoint.case if viewpoint else bundled_case(name)
         with self._changing_tables():
-            self.editing.arrive(Version.of(name, draft.case if draft else bundled_case(name), draft))
+            self.editing.arrive(Version.of(name, case, draft, viewpoint))
+
+    def open_view(self, version: SystemVersion, choices: Mapping[str, Any] | None = None) -> None:
+        """With the settings and goals that it was left with; and with its choices, unless others are given."""
+        viewpoint, case = systems.as_left(version, self.study.name, choices)
+        with self._changing_tables():
+            self.editing.open(Version.of(self.study.opens_on, case, None, viewpoint))
+        systems.leave(viewpoint, self.editing.now.changes)
 
     def open(self, name: str) -> None:
         self.replace(bundled_case(name), name)

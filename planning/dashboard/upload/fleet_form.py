@@ -12,11 +12,12 @@ from planning.dashboard.components.text import literal
 from planning.dashboard.study.demo_leftovers import has_demo_table
 from planning.dashboard.upload.profile_form import profile_form
 from planning.files import columns
+from planning.importers.assembly import profile_tables
 from planning.importers.assembly.fleet import Fleet
 from planning.importers.assembly.imported import ImportedTable
-from planning.importers.series import profile_tables, resampling
+from planning.importers.assembly.load_tables import FROM_SERIES
+from planning.importers.series import resampling
 from planning.importers.series.alignment import Span, on_clock_of, shared_years
-from planning.importers.series.load_tables import FROM_SERIES
 from planning.importers.series.profile_units import UNUSED, Source, by_name, choices, follow, usual_choice
 from planning.importers.series.profiles import Profiles
 from planning.importers.series.values import KW, MW, SHARE

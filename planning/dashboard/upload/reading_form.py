@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,11 +11,12 @@ import streamlit as st
 from planning.cases import CaseError
 from planning.dashboard.components.text import literal, say
 from planning.dashboard.upload import preview
+from planning.files.columns import Conventions
 from planning.files.encodings import USUAL_ENCODINGS
 from planning.files.layout import Layout, under_header
 from planning.files.raw_sheet import RawSheet
 from planning.importers import reader
-from planning.importers.assembly.uses import in_service
+from planning.importers.assembly.loose.sheets import Outcome
 from planning.importers.reading import DECISIONS, OUTAGES, SERIES_KINDS, UNITS, Reading, Role, rows_in, rows_in_words
 from planning.importers.series import reader as series
 from planning.importers.units.unit_columns import holds_words, words_in
@@ -25,15 +26,6 @@ from planning.text.words import listing, lower_first
 MOST_CHOICES = 300  # different words in a column by which rows can be chosen
 MOST_IN_VIEW = 7  # roles; of more, the optional ones with no column are folded away
 CLOCKS = ["local", *(f"UTC{hours:+03}:00" for hours in range(-12, 15))]
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """A reading, as far as one could be proposed, and what came of it."""
-
-    reading: Reading
-    contents: reader.Contents | None = None
-    error: CaseError | None = None
 
 
 def answers(key: str) -> dict[str, Any]:
@@ -55,14 +47,13 @@ def with_answers(reading: Reading, key: str) -> Reading:
     return reading
 
 
-def outcome_of(sheet: RawSheet, stated: Reading, expected: reader.Expected) -> Outcome:
-    reading = stated
-    try:
-        reading = reader.with_layout(sheet, stated)
-        reading = in_service(sheet, reader.propose(sheet, reading, expected))
-        return Outcome(reading, reader.read(sheet, reading, expected))
-    except CaseError as error:
-        return Outcome(reading, error=error)
+def ask_conventions() -> Conventions:
+    with st.expander("Numbers and dates"):
+        marks = {"": "As the file shows", ".": "Point", ",": "Comma"}
+        decimal = st.radio("Decimal mark", list(marks), format_func=marks.__getitem__, horizontal=True)
+        orders = {"": "As the file shows", "day": "1 February", "month": "2 January"}
+        dates = st.radio("01/02/2024 is", list(orders), format_func=orders.__getitem__, horizontal=True)
+    return Conventions(decimal, dates)
 
 
 def ask_encoding(key: str, chosen: str) -> None:

@@ -5,8 +5,8 @@ import streamlit as st
 from planning.cases import CaseError
 from planning.dashboard.components.text import literal
 from planning.importers.assembly.imported import ImportedTable
+from planning.importers.assembly.load_tables import FROM_SERIES, columns_for, series_table
 from planning.importers.series import resampling
-from planning.importers.series.load_tables import FROM_SERIES, columns_for, series_table
 from planning.importers.series.time_series import Series
 from planning.studies import schema_named
 from planning.text.notes import information

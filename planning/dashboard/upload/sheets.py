@@ -12,14 +12,17 @@ from planning.cases import Case, CaseError, Problem, Schema
 from planning.cases.tables import Sheet
 from planning.dashboard.components.text import literal, say
 from planning.dashboard.upload.fleet_form import Upload, fleet_form
-from planning.dashboard.upload.reading_form import answers, outcome_of, reading_form, with_answers
+from planning.dashboard.upload.reading_form import answers, reading_form, with_answers
 from planning.dashboard.upload.series_form import series_form
 from planning.dashboard.upload.table_form import table_form
 from planning.files.columns import Conventions
 from planning.files.raw_sheet import RawSheet
 from planning.importers import reader, remembered
 from planning.importers.assembly.imported import ImportedTable
+from planning.importers.assembly.loose.sheets import outcome_of
 from planning.importers.assembly.new_case import years_table
+from planning.importers.assembly.prices import with_prices
+from planning.importers.assembly.profile_tables import at_peak, with_mean_peak
 from planning.importers.assembly.starts import with_starts
 from planning.importers.assembly.uses import (
     STARTS,
@@ -32,8 +35,6 @@ from planning.importers.assembly.uses import (
     uses_in,
 )
 from planning.importers.reading import HEAT, LOAD, PRICES, PROFILE, Reading
-from planning.importers.series.prices import with_prices
-from planning.importers.series.profile_tables import at_peak, with_mean_peak
 from planning.importers.series.profiles import Profiles, beside_load
 from planning.importers.series.time_series import Series
 from planning.importers.tables import Rows, fixed_tables

@@ -4,6 +4,8 @@ import streamlit as st
 
 from planning.cases import Schema
 from planning.dashboard.components.text import literal, say
+from planning.dashboard.frame import script_of
+from planning.dashboard.study.address import NEW
 from planning.dashboard.study.state import PageState
 from planning.dashboard.upload import upload
 from planning.dashboard.upload.money_form import PRICED
@@ -17,6 +19,9 @@ ALSO = {"reliability": "The cost of unserved energy", "cogeneration": "The plant
 
 def show(state: PageState) -> None:
     say(f"New {state.study.name} case from my files", "title")
+    if state.study.system_view:
+        label = "With an hourly load, bring the files to **System** instead, once for every study"
+        st.page_link(script_of("system"), label=label, query_params={NEW: "1"})
     checklist = st.container(border=True, gap="xxsmall", key="checklist")
     proposal = upload.show(state, "Your files, as they are: spreadsheets or text; or one file that holds a whole case")
     with checklist:

@@ -10,7 +10,7 @@ from planning.dashboard.components.text import say, say_problems
 from planning.dashboard.frame import script_of
 from planning.dashboard.study.state import PageState, state_for
 from planning.dashboard.upload.proposal import Proposal, propose
-from planning.files.columns import Conventions
+from planning.dashboard.upload.reading_form import ask_conventions
 from planning.studies import study_named
 from planning.studies.base.plausibility import size_warnings
 from planning.text.notes import Severity, texts
@@ -30,21 +30,9 @@ def show(state: PageState, label: str = INTO_THIS_CASE) -> Proposal | None:
         st.session_state.pop("parsed", None)
         return None
     form, outcome = st.container(), st.container()
-    with st.expander("Numbers and dates"):
-        decimal = st.radio(
-            "Decimal mark",
-            ("", ".", ","),
-            format_func={"": "As the file shows", ".": "Point", ",": "Comma"}.get,
-            horizontal=True,
-        )
-        dates = st.radio(
-            "01/02/2024 is",
-            ("", "day", "month"),
-            format_func={"": "As the file shows", "day": "1 February", "month": "2 January"}.get,
-            horizontal=True,
-        )
+    conventions = ask_conventions()
     with form:
-        proposal = propose(state, files, Conventions(decimal, dates), key)
+        proposal = propose(state, files, conventions, key)
     with outcome:
         if proposal.error:
             say_problems("Nothing has been changed, because:", proposal.error)

@@ -8,9 +8,9 @@ from planning.cases import CaseError, Schema
 from planning.files import columns
 from planning.files.raw_sheet import RawSheet
 from planning.importers import reader, tables
+from planning.importers.assembly.load_tables import FROM_SERIES
 from planning.importers.assembly.starts import station_sheet_names
 from planning.importers.reading import HEAT, KINDS, LOAD, OUTAGES, PRICES, PROFILE, TABLE, UNITS, Reading
-from planning.importers.series.load_tables import FROM_SERIES
 from planning.importers.units import unit_rows
 from planning.importers.units.unit_columns import words_in
 from planning.importers.units.unit_list import listed_rows

@@ -1,9 +1,14 @@
-"""Which whole system a folder or a zip file holds: one of ours, RTS-GMLC's layout, or an export of PyPSA."""
+"""Which whole system a folder or a zip file holds: one of ours, RTS-GMLC's layout, PyPSA's, or loose files."""
 
 from pathlib import Path
 
+from planning.cases import CaseError
+from planning.files.columns import Conventions
 from planning.files.limits import read_bytes
+from planning.importers.assembly.loose.sheets import loose_files, table_files
+from planning.importers.assembly.loose.system import NoUnits, assemble
 from planning.importers.formats import pypsa, rts_gmlc
+from planning.importers.reading import OUTAGES, UNITS
 from planning.system import stored
 from planning.system.folder import Folder
 from planning.system.model import System
@@ -20,6 +25,29 @@ def system_in(folder: Folder) -> System | None:
     if (home := pypsa.home_of(folder)) is not None:
         return pypsa.read_pypsa(folder, home)
     return None
+
+
+def loose_system_in(folder: Folder, is_download: bool) -> System | None:
+    """With the usual answer to every question. None if the folder holds a case, or no units.
+
+    A zip file may be a download of one thing, such as a series in parts. It is a system only with units and more.
+    """
+    if folder.homes("case.toml") or len(table_files(folder)) < (2 if is_download else 1):
+        return None
+    try:
+        files = loose_files(folder, Conventions())
+    except CaseError:
+        if is_download:  # reading it as one file says what is wrong
+            return None
+        raise
+    outcomes = files.outcomes()
+    kinds = {outcome.reading.kind for outcome in outcomes.values()}
+    if is_download and not files.cases and (len(kinds) < 2 or kinds.isdisjoint((UNITS, OUTAGES))):
+        return None
+    assembly = assemble(files, outcomes)
+    if assembly.error and not isinstance(assembly.error, NoUnits):
+        raise assembly.error
+    return assembly.system
 
 
 def folder_at(path: Path) -> Folder | None:

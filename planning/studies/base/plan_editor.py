@@ -28,6 +28,7 @@ class Action:
     asks: str = ""
     primary: bool = False
     about: object = None  # the plan or the place that it acts on, beyond the case's tables
+    in_force: View | None = None  # the plan that it puts in force; a view of a system writes that to the system
 
 
 @dataclass(frozen=True)

@@ -86,7 +86,8 @@ def actions(case: Case, view: View | None) -> list[Action]:
             offered.append(Action("Show the plan as given", meaning, lambda _: Edit(GIVEN), primary=view is None))
     if view and not _is_in_force(view):
         meaning = "Record these dates as agreed. Later moves and changes are counted from them."
-        offered.append(Action("Make this the plan in force", meaning, lambda _: _in_force(view), about=view.point.plan))
+        label = "Make this the plan in force"
+        offered.append(Action(label, meaning, lambda _: _in_force(view), about=view.point.plan, in_force=view))
     return offered
 
 

@@ -11,9 +11,9 @@ from planning.cases.cells import as_text
 from planning.cases.tables import Sheet
 from planning.files.numerals import as_number
 from planning.importers.assembly.imported import ImportedTable
+from planning.importers.assembly.load_tables import HOURLY_MEANS, series_table
 from planning.importers.series import clocks, resampling
 from planning.importers.series.alignment import Span
-from planning.importers.series.load_tables import HOURLY_MEANS, series_table
 from planning.importers.series.profile_units import Following
 from planning.importers.series.profiles import Profiles, Weather
 from planning.importers.series.time_series import UNDATED_START, Series

@@ -6,10 +6,10 @@ from dataclasses import replace
 from planning.cases import Case, CaseError
 from planning.cases.tables import Sheet
 from planning.importers.assembly.imported import ImportedTable
+from planning.importers.assembly.load_tables import PRICE_FIELDS, columns_for
+from planning.importers.assembly.profile_tables import spans_of
 from planning.importers.series import resampling
 from planning.importers.series.alignment import fitted, on_clock_of
-from planning.importers.series.load_tables import PRICE_FIELDS, columns_for
-from planning.importers.series.profile_tables import spans_of
 from planning.importers.series.profiles import Profiles, weather_years
 from planning.importers.series.time_series import Series
 from planning.text.notes import assumption, information

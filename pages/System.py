@@ -1,0 +1,3 @@
+from planning.dashboard.system.page import show
+
+show()

@@ -1,0 +1,1 @@
+"""The page System: a power system is brought in, looked over and corrected here."""
