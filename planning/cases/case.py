@@ -237,9 +237,11 @@ class Case:
     @cached_property
     def fields_format(self) -> int:
         """The oldest case format that has every table, column and setting that it uses, records and drivers aside."""
-        settings = (field for name, field in self.schema.settings.items() if name not in self.schema.driver_named)
+        settings = [field for name, field in self.schema.settings.items() if name not in self.schema.driver_named]
         needed = [field.since for field in settings if self.settings[field.name] != field.default]
-        needed += [2 for goal in self.schema.further_goals if self.goals.get(goal.name)]
+        needed += [since for f in settings for choice, since in f.choices_since if self.settings[f.name] == choice]
+        further = self.schema.further_goals
+        needed += [goal.since for goal in further if self.goals.get(goal.name) or goal in self.goals_in_use]
         for table in self.schema.inputs:
             if self._rows[table.name]:
                 needed.append(table.since)

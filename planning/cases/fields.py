@@ -38,6 +38,7 @@ class Field:
     slider: tuple[float, float, float] | None = None  # usual least, greatest and step
     shapes_front: bool = True  # False where the value cannot change which plans are efficient
     since: int = 1  # the case format that brought it
+    choices_since: tuple[tuple[str, int], ...] = ()  # the same for each of a setting's choices that came later
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,7 @@ class GoalSpec:
     or_settings: tuple[str, ...] = ()  # any of which would do in place of that column
     called: str = ""  # what follows "Also weigh", if not its name
     held_at_best: bool = False  # while it is in use, every single objective first holds this goal at its best
+    since: int = 2  # the case format that brought it, if it is a further goal
 
     @property
     def word(self) -> str:

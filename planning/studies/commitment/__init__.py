@@ -5,13 +5,14 @@ from planning.results import Report, View
 from planning.studies.base.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
 from planning.studies.base.idle import Idle, all_have, lacks
 from planning.studies.commitment import check, from_system
-from planning.studies.commitment.case import RAMP_COLUMNS, SCHEMA, has_column, tabu_settings
-from planning.studies.commitment.engine import CommitmentEngine
+from planning.studies.commitment.case import METHOD_NAMES, RAMP_COLUMNS, RIVALS, SCHEMA, has_column, tabu_settings
+from planning.studies.commitment.engine import STEPWISE, CommitmentEngine
 from planning.studies.commitment.present import charts, report, teaching, workshop
 from planning.studies.commitment.what_if import WHAT_IF
 from planning.text.notes import Note, warning
 
 TABU_LEVERS = ("tabu_size", "iterations", "relink_after", "relink_every", "slow_motion")
+LEVERS = {"tabu": TABU_LEVERS, **dict.fromkeys(RIVALS, ("iterations",))}
 PAPERS = dict.fromkeys(("tabu_size", "iterations", "neighbourhood"), None) | {"relink_after": 50, "relink_every": 6}
 
 
@@ -30,7 +31,14 @@ def _costless(view: View) -> list[Note]:
 
 IDLE = (
     Idle(
-        (*TABU_LEVERS, "neighbourhood"), "the method is not tabu search", lambda case: case.settings["method"] != "tabu"
+        ("tabu_size", "relink_after", "relink_every", "slow_motion", "neighbourhood"),
+        "the method is not tabu search",
+        lambda case: case.settings["method"] != "tabu",
+    ),
+    Idle(
+        ("iterations",),
+        "the method is not tabu search, Lagrangian relaxation or the genetic algorithm",
+        lambda case: case.settings["method"] not in STEPWISE,
     ),
     Idle(("reserve_pct",), "every hour has a reserve of its own", all_have("periods", "reserve_mw")),
     Idle(("carbon_price",), "no unit has a figure for CO₂", lacks("units", "co2_per_mwh")),
@@ -53,7 +61,7 @@ STUDY = Study(
         engine=CommitmentEngine,
         judge=check.judge,
         unpack=check.Schedule.of,
-        demonstrates=lambda case: case.settings["method"] in ("tabu", "priority"),
+        demonstrates=lambda case: case.settings["method"] in METHOD_NAMES,
     ),
     report=Report(
         tables=report.tables,
@@ -82,7 +90,7 @@ STUDY = Study(
                 tab="Search",
             ),
         ),
-        levers=lambda case: TABU_LEVERS if case.settings["method"] == "tabu" else (),
+        levers=lambda case: LEVERS.get(case.settings["method"], ()),
         idle=IDLE,
         advised=lambda case: ("shortfall_price",),
         settings_in_force=tabu_settings,

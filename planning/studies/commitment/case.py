@@ -11,6 +11,13 @@ from planning.studies.commitment.contradictions import contradictions
 
 MONEY = "{currency}"
 SMALL_SYSTEM = 20  # units up to which the paper uses its small neighbourhood
+METHOD_NAMES = {
+    "tabu": "Tabu search",
+    "priority": "Priority list",
+    "lagrangian": "Lagrangian relaxation",
+    "genetic": "Genetic algorithm",
+}  # those that the paper compares
+RIVALS = ("lagrangian", "genetic")
 RENEWABLE_PARTS = {"wind_mw": "Wind", "sun_mw": "Sun", "water_mw": "Water"}
 RAMP_COLUMNS = ("ramp_mw", "ramp_up_mw", "ramp_down_mw", "startup_mw", "shutdown_mw")
 FUEL_COSTS = Cells("units", ("cost_fixed", "cost_linear", "cost_quadratic", "curve_cost"))
@@ -82,16 +89,19 @@ OUTAGES = Table("outages", "Outages", "Hours in which a unit is out or derated. 
 
 SETTINGS = (
     Field("method", "Method", "choice",
-          "Our search, the paper's tabu search, its priority list, or the integer programme.",
-          default="auto", choices=("auto", "tabu", "priority", "milp"),
-          choice_labels=("Our search", "Tabu search (the paper's)", "Priority list", "Integer programme")),
+          "Our search, the paper's tabu search, its priority list, the integer programme, or the paper's other rivals.",
+          default="auto", choices=("auto", "tabu", "priority", "milp", *RIVALS),
+          choice_labels=("Our search", "Tabu search (the paper's)", "Priority list", "Integer programme",
+                         *(METHOD_NAMES[method] for method in RIVALS)),
+          choices_since=tuple((method, 3) for method in RIVALS)),
     Field("reserve_pct", "Reserve needed", "number", "No plan may have less spinning reserve.", "% of load",
           default=0.0,
           high=1000, slider=(0, 30, 0.5)),
     Field("tabu_size", "Tabu list size", "integer",
           "How many recent flips may not be undone. Blank is 12 (small) or 3 (large).",
           high=1000, choices=("adaptive",), slider=(0, 40, 1)),
-    Field("iterations", "Iterations", "integer", "Of the tabu search. Blank is 600 (small) or 800 (large).",
+    Field("iterations", "Iterations", "integer",
+          "Of the tabu search or a rival. Blank is 600 (small) or 800 (large).",
           high=1_000_000,
           slider=(0, 3000, 50)),
     Field("relink_after", "Relink from iteration", "integer", "Path relinking starts here.", default=50, slider=(0, 600,

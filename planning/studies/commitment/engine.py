@@ -1,4 +1,4 @@
-"""Choosing the method for a commitment case: priority list, tabu search, annealing or integer programme."""
+"""Choosing the method for a commitment case: tabu search or one of its rivals, annealing, or an integer programme."""
 
 import time
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from planning.pareto.context import Context, Outcome
 from planning.pareto.engine import Engine, Workload
 from planning.runtime import compiled
 from planning.runtime.clocks import Share
-from planning.studies.commitment.case import tabu_settings
+from planning.studies.commitment.case import METHOD_NAMES, RIVALS, tabu_settings
 from planning.studies.commitment.check import judge
 from planning.studies.commitment.solve import coupled, reasons
 from planning.studies.commitment.solve.coupled import CoupledSolver
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from planning.studies.commitment.solve.heuristics.search_data import LagrangianRelaxation, SearchData
 
 KERNEL = "planning.studies.commitment.solve.kernels.kernel"
+STEPWISE = ("tabu", *RIVALS)  # the methods that go from the priority list by iterations
 PROOF_SECONDS, TIE_SECONDS = 20.0, 1.0  # how long `auto` waits for those proofs
 PATIENCE, BRIEF_PATIENCE = 900, 18  # idle rounds for each 2,400 unit-hours: for the cheapest plan, and along the front
 
@@ -39,7 +40,7 @@ class CommitmentEngine(Engine):
         self.method = "milp" if fleet.coupled and self.size <= ALWAYS_PROVEN else case.settings["method"]
         if not fleet.coupled:
             self.kernels = (KERNEL,)
-        elif self.method == "tabu":
+        elif self.method in STEPWISE:
             self.kernels = (coupled.KERNEL, KERNEL)
         elif self.method == "priority" or self.size > QUICK_TO_PROVE:
             self.kernels = (coupled.KERNEL,)
@@ -51,7 +52,7 @@ class CommitmentEngine(Engine):
     def best(self, context: Context) -> Outcome:
         if not context.archive.points and reasons.plain_clash(self.fleet):
             return Outcome.PROVEN
-        if self.coupled and self.method in ("tabu", "priority"):
+        if self.coupled and self.method in METHOD_NAMES:
             return self._demonstrate(context, self.coupled)
         if self.coupled:
             return self.coupled.best(context)
@@ -92,7 +93,7 @@ class CommitmentEngine(Engine):
         plain, needed = stand_in(lp, listed)
         data, start = SearchData(plain, needed), plain.stretched(listed.on | (plain.priority_list(needed) > 0))
         unseen = listed.loss - data.state(start)[1] if plain.covers(start, needed) else 0.0
-        return Outcome.CONVERGED if self._tabu(context, data, start, offer, unseen) else Outcome.UNFINISHED
+        return Outcome.CONVERGED if self._iterate(context, data, start, offer, unseen) else Outcome.UNFINISHED
 
     def _cheapest(self, context: Context) -> Outcome:
         needed = self.fleet.needed_mw(context.limit)
@@ -113,7 +114,7 @@ class CommitmentEngine(Engine):
         context.bound(relaxation.bound)
         if self.method == "milp":
             return self.prover.cheapest(context, context, context.limit)
-        if self.method == "tabu" and not self._tabu(context, data, start, partial(self.prover.offer, context)):
+        if self.method in STEPWISE and not self._iterate(context, data, start, partial(self.prover.offer, context)):
             return Outcome.UNFINISHED
         if self.method != "auto":
             if context.incumbent():
@@ -141,7 +142,7 @@ class CommitmentEngine(Engine):
         outcome = self.prover.cheapest(context, clock, context.limit)
         return Outcome.CONVERGED if outcome is Outcome.UNFINISHED and not context.stopped() else outcome
 
-    def _tabu(
+    def _iterate(
         self,
         context: Context,
         data: "SearchData",
@@ -153,16 +154,16 @@ class CommitmentEngine(Engine):
 
         The search is the same every time. So after a stop, it retraces its steps at full speed and goes on from there.
         """
-        from planning.studies.commitment.solve.heuristics.tabu import tabu_search
+        from planning.studies.commitment.solve.heuristics.rivals import SEARCHES
 
         settings, traced = tabu_settings(self.case), context.limit is None
         steps = list(context.archive.records.get("tabu", ())) if traced else []
-        pace = settings["slow_motion"] / max(1, settings["iterations"]) if traced else 0.0
+        pace = settings["slow_motion"] / max(1, settings["iterations"]) if traced and self.method == "tabu" else 0.0
         began = time.perf_counter()
         told = 0.0
         fresh = None
         finished = True
-        for step in tabu_search(data, start, settings):
+        for step in SEARCHES[self.method](data, start, settings):
             fresh = fresh if step.new_best is None else step.new_best
             if step.iteration < len(steps):
                 if context.stopped():

@@ -10,9 +10,9 @@ from planning.results import Chart, View
 from planning.results import drawing as d
 from planning.results.charts import convergence, goal_title
 from planning.runtime import compiled
-from planning.studies.commitment.case import is_coupled
+from planning.studies.commitment.case import METHOD_NAMES, is_coupled
 from planning.studies.commitment.engine import KERNEL
-from planning.studies.commitment.present import fuel_charts
+from planning.studies.commitment.present import fuel_charts, search_charts
 from planning.studies.commitment.present.comparison import LARGEST, compare
 from planning.studies.commitment.present.report import tabu_trace
 from planning.text.words import number, titled
@@ -73,6 +73,7 @@ def grid(view: View) -> d.Drawing:
     }
     if on.size <= 5000:
         cells["text"] = [[d.text(name)] * on.shape[1] for name in names]
+        cells |= {"meta": d.DECISIONS, "customdata": cells["text"]}
         cells["hovertemplate"] = "%{text}, hour %{x}: %{z} % of capacity<extra></extra>"
     traces = [d.dots("On (bolder at higher output)", [None], [None], d.PLAN, 12, marker={"symbol": "square"}), cells]
     if (out := view.point.detail.out[order]).any():
@@ -140,13 +141,19 @@ def live_convergence(view: View) -> d.Drawing:
         current < 1.5 * abs(best[0]) + 1, current, np.nan
     )  # a schedule that breaks a rule has no true cost
     marked, escaped = np.array(rows["relinked"]), escapes(best)
+    method = view.case.settings["method"]
+    name = "Median plan of the generation" if method == "genetic" else "Current plan"
     traces = [
-        d.line("Current plan", iteration, current, d.SKY, width=1.2),
+        d.line(name, iteration, current, d.SKY, width=1.2),
         d.line("Best so far", iteration, best, d.PLAN, shape="hv", width=3),
-        d.dots("Path relinking", iteration[marked], current[marked], d.CHANGED, 6, marker={"symbol": "diamond"}),
-        d.dots("Escape from a local minimum", iteration[escaped], best[escaped], d.SECURE, 13, marker=STAR),
-        d.line("Bound: no plan does better", [0, max(1, iteration[-1])], rows["bound"][:1] * 2, d.LIMIT, "dash"),
     ]
+    if method == "tabu":
+        traces += [
+            d.dots("Path relinking", iteration[marked], current[marked], d.CHANGED, 6, marker={"symbol": "diamond"}),
+            d.dots("Escape from a local minimum", iteration[escaped], best[escaped], d.SECURE, 13, marker=STAR),
+        ]
+    ends = [0, max(1, iteration[-1])]
+    traces.append(d.line("Bound: no plan does better", ends, rows["bound"][:1] * 2, d.LIMIT, "dash"))
     return d.drawing(traces, 340, xaxis=d.axis("Iteration"), yaxis=d.axis(goal_title(view, 0), tickformat=",.0f"))
 
 
@@ -219,6 +226,26 @@ CHARTS = (
         "Each step of the best so far is a better plan.",
         live_convergence,
         "search",
+    ),
+    Chart(
+        "race",
+        "Tabu search against its rivals",
+        "The best plan so far, from the same start and at the reserve floor. An iteration is more work in one method "
+        "than in another, so the legend gives each one's processor time.",
+        search_charts.race_chart,
+        "search",
+        applies=lambda case: _can_compare(case) and case.settings["method"] in METHOD_NAMES,
+    ),
+    Chart(
+        "tabu_step",
+        "One step of the tabu search",
+        "Each coloured cell is a neighbour: the plan with that unit flipped in that hour. A blank one breaks a rule. "
+        "The search takes the cheapest that is not tabu, or a tabu one that beats the best plan so far. When it "
+        "stalls, it relinks instead, by copying units from a guiding plan.",
+        search_charts.tabu_step_chart,
+        "search",
+        choice=search_charts.iteration_choice,
+        applies=lambda case: _can_compare(case) and case.settings["method"] == "tabu",
     ),
     Chart(
         "methods",

@@ -7,7 +7,14 @@ import numpy as np
 from planning.cases import Case
 from planning.pareto.archive import Point, floor
 from planning.results import Columns, Equation, Figure, Profile, View
-from planning.studies.commitment.case import RAMP_COLUMNS, couplings, has_column, is_coupled, weighs_emissions
+from planning.studies.commitment.case import (
+    METHOD_NAMES,
+    RAMP_COLUMNS,
+    couplings,
+    has_column,
+    is_coupled,
+    weighs_emissions,
+)
 from planning.studies.commitment.solve.thresholds import ALWAYS_PROVEN
 from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import amount, listing, number, spans, spelt
@@ -140,7 +147,7 @@ def _on_co2(view: View) -> Iterator[Note]:
 
 def _on_the_method(view: View) -> Iterator[Note]:
     case = view.case
-    if is_coupled(case) and case.settings["method"] in ("tabu", "priority"):
+    if is_coupled(case) and case.settings["method"] in METHOD_NAMES:
         has = listing(couplings(case), 9)
         if view.point.plan.on.size <= ALWAYS_PROVEN:
             yield information("other-method", "This case has {has}, so the integer programme solves it.", has=has)
@@ -150,7 +157,7 @@ def _on_the_method(view: View) -> Iterator[Note]:
                 "search."
             )
             yield information("method-for-cheapest", sentence, has=has)
-        elif case.settings["method"] == "tabu":
+        elif case.settings["method"] != "priority":
             sentence = (
                 "This case has {has}, so the search's trace is an estimate. Each plan that it found was costed exactly."
             )

@@ -13,6 +13,9 @@ FLAT = (
 )
 UNSTATED = "It does not print its initial states or reserve, so ours are assumed: context, not a contest."
 TABU, LISTED, OURS = ({"objective": "cost", "method": method} for method in ("tabu", "priority", "auto"))
+LAGRANGIAN, GENETIC = ({"objective": "cost", "method": method} for method in ("lagrangian", "genetic"))
+RIVAL = " It does not describe this rival, so ours is a plain form of the method."
+HYBRID = " Our genetic algorithm starts from the priority list, so it stands beside the paper's hybrid one."
 ESCAPES = TABU | {"reserve_pct": 10, "tabu_size": 15, "iterations": 600, "relink_after": 50, "relink_every": 6}
 MEMORY_ALONE = ESCAPES | {"relink_after": 600}
 THINGS_TO_TRY = (
@@ -25,6 +28,8 @@ THINGS_TO_TRY = (
 )  # fmt: skip
 PUBLISHED = (
     Published("10 units: priority list", "48,698", "chun-10-flat", LISTED, "cost", FLAT),
+    Published("10 units: genetic algorithm", "47,576", "chun-10-flat", GENETIC, "cost", FLAT + RIVAL),
+    Published("10 units: Lagrangian relaxation", "47,511", "chun-10-flat", LAGRANGIAN, "cost", FLAT + RIVAL),
     *(
         Published(f"10 units: tabu search, list of {size}", printed, "chun-10-flat", TABU | {"tabu_size": size}, "cost",
                   FLAT)
@@ -33,6 +38,8 @@ PUBLISHED = (
     Published("10 units: best plan (its dynamic programming)", "47,261", "chun-10-flat", OURS | {"time_limit": 2},
               "cost", FLAT),
     Published("110 units: priority list", "3,854,821", "orero-110", LISTED, "cost", UNSTATED),
+    Published("110 units: genetic algorithm", "3,826,775 (hybrid); 3,834,467 (plain)", "orero-110", GENETIC, "cost",
+              UNSTATED + HYBRID),
     Published("110 units: tabu search", "3,816,900", "orero-110", TABU, "cost", UNSTATED),
 )  # fmt: skip
 

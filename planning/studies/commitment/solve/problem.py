@@ -183,31 +183,34 @@ class ThermalFleet:
 
     def priority_list(self, needed_mw: np.ndarray, merit: np.ndarray | None = None) -> np.ndarray:
         """In each hour, units in order of merit until the need is met; then runs are stretched where too short."""
+        return self.topped_up(self.held_on, needed_mw, merit)
+
+    def topped_up(self, wanted: np.ndarray, needed_mw: np.ndarray, merit: np.ndarray | None = None) -> np.ndarray:
+        """The priority list's plan, if it begins with these units on. `wanted` may be a stack of commitments."""
         order = np.argsort(self.average_cost if merit is None else merit, kind="stable")
         resting = self.held_off.copy()
         for unit, hour in np.argwhere(np.diff(self.out.astype(np.int8), prepend=0) > 0):
             resting[unit, hour : hour + self.min_down[unit]] = True
-        free = (~(self.held_on | resting) * self.available_mw)[order]
+        on = ((wanted > 0) & ~resting) | self.held_on
+        free = (~(on | resting) * self.available_mw)[..., order, :]
         renewable = np.minimum(self.renewable_mw[1], self.load_mw)  # a surplus is no reserve
-        lacking = needed_mw - renewable - (self.available_mw * self.held_on).sum(axis=0)
-        on = self.held_on.astype(np.int8)
-        on[order] |= (free > 0) & (free.cumsum(axis=0) - free < lacking - self.tiny_mw)
+        lacking = needed_mw - renewable - (self.available_mw * on).sum(axis=-2, keepdims=True)
+        on[..., order, :] |= (free > 0) & (free.cumsum(axis=-2) - free < lacking - self.tiny_mw)
         return self.stretched(on)
 
     def stretched(self, wanted: np.ndarray) -> np.ndarray:
         """A commitment that keeps the minimum times: short runs go on, and short rests are bridged if possible."""
-        on = ((wanted.astype(bool) | self.held_on) & ~self.held_off).astype(np.int8)
+        on = (wanted.astype(bool) | self.held_on) & ~self.held_off
+        back = _next_hour(on)
+        bridged = (back - np.arange(self.hours) < self.min_down[:, None]) & (back < _next_hour(self.out))
         since = -np.abs(self.initial)  # the hour of each unit's last switch
         running = self.initial > 0
         for hour in range(self.hours):
-            on[~running & (hour - since < self.min_down), hour] = 0
-            for unit in np.flatnonzero(running & (on[:, hour] == 0) & ~self.out[:, hour]):
-                soon = on[unit, hour : hour + self.min_down[unit]]
-                bridged = soon.any() and not self.out[unit, hour : hour + soon.argmax()].any()
-                on[unit, hour] = bridged or hour - since[unit] < self.min_up[unit]
-            since[on[:, hour] != running] = hour
-            running = on[:, hour] == 1
-        return on
+            stays = ~self.out[:, hour] & (bridged[..., hour] | (hour - since < self.min_up))
+            now = np.where(running, on[..., hour] | stays, on[..., hour] & (hour - since >= self.min_down))
+            since = np.where(now == running, since, hour)
+            running = on[..., hour] = now
+        return on.astype(np.int8, order="C")
 
     def switches(self, on: np.ndarray) -> np.ndarray:
         """By unit and hour: 1 at a start, and -1 at a stop."""
@@ -233,3 +236,9 @@ class ThermalFleet:
                 category = (np.searchsorted(unit.start_lags, hours_off[index], side="right") - 1).clip(0)
                 costs[index] += np.array(unit.start_costs)[category]
         return np.asarray(costs)
+
+
+def _next_hour(marked: np.ndarray) -> np.ndarray:
+    """For each hour, the first from then on that is marked; or the number of hours, if none is."""
+    hours = marked.shape[-1]
+    return np.minimum.accumulate(np.where(marked, np.arange(hours), hours)[..., ::-1], axis=-1)[..., ::-1]

@@ -7,6 +7,7 @@ The paper leaves most of relinking open, and in one place says only "every 6 ite
 when no move has led down to a new schedule, so that a cycle is broken but a fresh descent is never cut short.
 """
 
+import inspect
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +16,7 @@ import numpy as np
 
 from planning.studies.commitment.solve.heuristics.search_data import SearchData
 from planning.studies.commitment.solve.kernels import kernel, kernel_anneal
-from planning.studies.commitment.solve.kernels.kernel_state import ScheduleState, adopt
+from planning.studies.commitment.solve.kernels.kernel_state import ScheduleState, adopt, stretch
 
 NEVER = -(10**9)
 RELINKED_SHARE = 0.05  # of a large system's units, at each relinking; the paper does not say how many
@@ -28,6 +29,8 @@ class Step:
     best: float
     relinked: bool
     new_best: np.ndarray | None
+    on: np.ndarray | None = None  # the tabu search's current schedule
+    tabu: np.ndarray | None = None  # its unit-hours that the next iteration may not flip
 
 
 def guide(data: SearchData) -> np.ndarray:
@@ -53,7 +56,7 @@ def tabu_search(data: SearchData, start: np.ndarray, settings: Mapping[str, Any]
     flips = stalled = turn = 0
     best = cost
     seen = set()
-    yield Step(0, cost, best, False, start)
+    yield Step(0, cost, best, False, start, start, np.zeros(start.shape, bool))
     for iteration in range(1, settings["iterations"] + 1):
         relinked, before = False, cost
         if iteration > settings["relink_after"] and stalled >= settings["relink_every"]:
@@ -79,7 +82,23 @@ def tabu_search(data: SearchData, start: np.ndarray, settings: Mapping[str, Any]
         improving = gained if large else cost < before - 1e-9 * abs(before) and not again
         best = cost if gained else best
         stalled = 0 if improving else stalled + 1
-        yield Step(iteration, cost, best, relinked, state.on.copy() if gained else None)
+        on = state.on.copy()
+        yield Step(iteration, cost, best, relinked, on if gained else None, on, flips - flipped_at < int(size))
+
+
+def neighbours(data: SearchData, on: np.ndarray, large: bool) -> np.ndarray:
+    """By unit and hour, what flipping it would add to the cost, as `tabu_step` sees it; NaN if that breaks a rule."""
+    state, _ = data.state(on)
+    changes = np.zeros(on.shape)
+    for unit, hour in np.ndindex(on.shape):
+        row = on[[unit]]
+        value = 1 - row[0, hour]
+        if large:  # in plain Python, since it is compiled only inside other kernels
+            inspect.unwrap(stretch)(data.units, unit, row, 0, hour, hour, value, False)
+        row[0, hour] = value
+        changes[unit, hour] = adopt(data.units, data.system, state, unit, row, 0)
+        adopt(data.units, data.system, state, unit, on, unit)
+    return np.where(changes < data.system.fine / 2, changes, np.nan)
 
 
 def _relink(data: SearchData, state: ScheduleState, guiding: np.ndarray, order: np.ndarray, wanted: int) -> float:
