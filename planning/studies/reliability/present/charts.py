@@ -17,6 +17,7 @@ from planning.studies.reliability.fields import WEEKS
 from planning.studies.reliability.net_load import demand, weekly_peaks_mw
 from planning.studies.reliability.present.net_load_charts import FIRM, WEEK, kind_of
 from planning.studies.reliability.present.report import (
+    deferred_mw,
     has_net_load_units,
     measure_of,
     riskiest_year,
@@ -123,6 +124,7 @@ def _outages(view: View, column: int, rows: Sequence[int]) -> list[d.Outage]:
                 f"{units[row].name}: {number(units[row].capacity_mw)} MW",
                 spans("week", range(starts[row], starts[row] + lengths[row])),
             ),
+            f"{units[row].name}, {years_of(view)[column]}",
         )
         for row in rows
     ]
@@ -157,8 +159,8 @@ def calendar(view: View, year: int) -> d.Drawing:
     traces = d.outage_bars(outages[:named])
     if others := outages[named:]:
         names.append(f"{len(others):,} others")
-        first, last, _, lines = zip(*others)
-        notes = d.hover("<br>".join(map(d.text, each)) for each in lines)
+        first, last, _, lines, items = zip(*others)
+        notes = d.hover("<br>".join(map(d.text, each)) for each in lines) | d.decided(items)
         faint = d.tint(d.PLAN, max(0.05, min(0.4, 5 / len(others))))
         traces.append(d.spans("Others", [named] * len(others), first, last, faint, showlegend=False, **notes))
     weeks = range(1, WEEKS + 1)
@@ -248,6 +250,19 @@ def cost_as_units_are_freed(view: View) -> d.Drawing | None:
     return d.drawing(traces, xaxis=d.axis("Units freed, over all iterations"), yaxis=y_axis)
 
 
+def plant_deferred(view: View) -> d.Drawing | None:
+    if "paper" not in view.archive.records:
+        return None
+    years = years_of(view)
+    worst = weekly_risk(view.case, view.archive.records["conventional"]).sum(axis=1).argmax()
+    deferred = [deferred_mw(view, year) for year in range(len(years))]
+    colours = [d.PLAN if year == worst else d.GREY for year in range(len(years))]
+    labels = [f"{number(round(mw, 1))} MW" for mw in deferred]
+    look = {"textposition": "outside", "cliponaxis": False, "hovertemplate": "%{x}: %{text}<extra></extra>"}
+    bars = d.bars("Plant deferred", years, deferred, colours, text=labels, **look)
+    return d.drawing([bars], xaxis=_years(view), yaxis=d.axis("Firm capacity (MW)"), showlegend=False)
+
+
 def _year_choice(view: View) -> Choice:
     return Choice("Year", years_of(view), years_of(view)[riskiest_year(view)])
 
@@ -294,5 +309,14 @@ CHARTS = (
         "Each iteration takes the year of worst risk as its base.",
         risk_by_iteration,
         "search",
+    ),
+    Chart(
+        "deferred",
+        "The gain as plant deferred",
+        "The new plant, never failing, that the conventional plan would need to be as safe as this one. Blue is its "
+        "worst year, for which plant would be built. A bar below zero is a year that this plan makes riskier.",
+        plant_deferred,
+        "search",
+        applies=lambda case: case.settings["method"] == "paper",
     ),
 )

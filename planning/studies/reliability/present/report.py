@@ -183,9 +183,13 @@ def _equivalent_mw(view: View) -> float | None:
     conventional = view.archive.records.get("conventional")
     if conventional is None or np.array_equal(conventional.plan, view.point.plan):
         return None if conventional is None else 0.0
-    worst = int(weekly_risk(view.case, conventional).sum(axis=1).argmax())
-    starts = tuple(conventional.plan[:, worst].tolist())
-    return firm_capacity_for(view.case, worst, starts, float(weekly_risk(view.case, view.point)[worst].sum()))
+    return deferred_mw(view, int(weekly_risk(view.case, conventional).sum(axis=1).argmax()))
+
+
+def deferred_mw(view: View, year: int) -> float:
+    """The firm capacity that the conventional plan needs to be as safe as this one, in a year counted from 0."""
+    starts = tuple(view.archive.records["conventional"].plan[:, year].tolist())
+    return firm_capacity_for(view.case, year, starts, float(weekly_risk(view.case, view.point)[year].sum()))
 
 
 def tables(view: View) -> dict[str, Columns]:

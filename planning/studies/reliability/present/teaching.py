@@ -14,6 +14,10 @@ CONSTRUCTED = (
     "The paper's unit data are missing, so our fleet is constructed at its size. Compare the kind of "
     "gain, never the figures."
 )
+SMALL = (
+    "Ours is on small-4-years, which was constructed to show the gain, and is about a fortieth of the paper's size. "
+    "On rts-10-years the method gains nothing."
+)
 
 
 def _production_change_pct(result: Result) -> float:
@@ -85,6 +89,9 @@ PUBLISHED = (
         )
     ),
     Published("Change in production cost (%)", "-0.04", NATIONAL, PAPER, _production_change_pct, CONSTRUCTED),
+    Published("Small fleet: worst year, conventional", "1.91", "small-4-years", LEVELISE, "worst_lole_days", SMALL),
+    Published("Small fleet: worst year, improved", "1.72", "small-4-years", PAPER, "worst_lole_days", SMALL),
+    Published("Small fleet: plant deferred (MW)", "about 150", "small-4-years", PAPER, "equivalent_mw", SMALL),
 )
 LESSON = Lesson(
     "Risk is not a straight line",
