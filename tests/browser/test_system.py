@@ -7,7 +7,9 @@ import planning
 from planning.system.folder import zipped
 from tests.browser import driver
 from tests.browser.driver import answer, idle, keyed
+from tests.browser.test_new_case import drop
 from tests.system.look_alikes import rts_files
+from tests.system.test_loose_files import FILES, contents
 
 
 def whole_request(page, content, folder, seen=lambda name: None):
@@ -66,3 +68,28 @@ def test_the_whole_request_takes_one_upload_and_a_few_steps(server, visit, tmp_p
     text = report.read_text("utf-8")
     assert all(f"<h2>{study}: " in text for study in ("Maintenance", "Reliability", "Commitment", "Expansion"))
     assert '<section class="fgp-explorable"' in text
+
+
+@pytest.mark.long
+def test_a_corrected_unit_reaches_a_view_and_can_be_undone(server, visit):
+    page = visit(f"{server.url}/System")
+    drop(page, contents(FILES))
+    driver.click(page, "Apply")
+    expect(answer(page)).to_contain_text("3 units of 200 MW")
+    expect(driver.cell(page, 0, 0)).to_be_attached()
+    page.get_by_test_id("stDataFrame").click(position={"x": 60, "y": 50})
+    for key in ("ArrowRight", "Enter"):
+        page.wait_for_timeout(300)
+        page.keyboard.press(key)
+    page.locator(".gdg-input").fill("150")
+    page.wait_for_timeout(200)
+    page.keyboard.press("Enter")
+    expect(answer(page)).to_contain_text("3 units of 250 MW")
+    driver.click(page, "Open Maintenance")
+    expect(page.locator(".ytick", has_text="150 MW")).to_be_visible()
+    page.reload()
+    expect(page.locator(".ytick", has_text="150 MW")).to_be_visible()
+    driver.click(page, "The system", "link")
+    expect(answer(page)).to_contain_text("3 units of 250 MW")
+    driver.click(page, "Undo")
+    expect(answer(page)).to_contain_text("3 units of 200 MW")

@@ -41,7 +41,8 @@ def test_migration_keeps_every_row_and_every_scenario_reopens_as_saved(name):
         "people": {"role": None},
     }
     widened = {table: [row | added.get(table, {}) for row in rows] for table, rows in before.items()}
-    assert (str(was), now) == (name[10], 4) and after == {"cases": [], "drafts": [], "work": []} | widened
+    added = {table: [] for table in ("cases", "drafts", "work", "systems", "versions")}
+    assert (str(was), now) == (name[10], 4) and after == added | widened
     for code, *_ in rooms.listed():
         assert next(group.minutes(rooms.load(code))).heading == "The decision"
     for entry in scenarios.entries():

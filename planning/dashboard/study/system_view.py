@@ -27,7 +27,7 @@ def choices(state: PageState) -> None:
     version = viewpoint.version
     if not version.is_newest:
         say("This is not the newest version of the system.", "note")
-        action("Open the newest", lambda: state.open_view(systems.newest(version)), "open_newest", version.token)
+        action("Open the newest", partial(_reopen, state, systems.newest(version)), "open_newest", version.token)
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         if state.draft is None:
             with st.popover("Year and other choices", key=f"{state.study.name}_choices"):
@@ -41,7 +41,14 @@ def choices(state: PageState) -> None:
 def _choose(state: PageState, name: str, value: Any) -> None:
     if viewpoint := state.viewpoint:
         chosen = {**viewpoint.choices, name: value}
-        state.open_view(viewpoint.version, {key: each for key, each in chosen.items() if each not in (None, "")})
+        _reopen(state, viewpoint.version, {key: each for key, each in chosen.items() if each not in (None, "")})
+
+
+def _reopen(state: PageState, version: SystemVersion, chosen: Mapping[str, Any] | None = None) -> None:
+    """With the settings and goals that are on the page, which may have come with its address."""
+    if state.viewpoint and not state.draft:
+        systems.leave(state.viewpoint, state.editing.now.changes)
+    state.open_view(version, chosen)
 
 
 def onward(state: PageState, view: View, offers_in_force: bool) -> None:
