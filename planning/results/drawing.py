@@ -31,6 +31,7 @@ CLEAR = "rgba(0,0,0,0)"
 INK = "rgb(68, 68, 68)"  # of labels and lines; style.css turns it into the page's own colour, light or dark
 SERIES = (PLAN, CHANGED, SECURE, CHEAP, SKY, LIMIT, YELLOW, GREY)
 MAIN_HEIGHT = 410
+DECISIONS = "decisions"  # the `meta` of a trace whose marks can be asked about
 #: For an axis of sums: from ten million on, a tick reads 782M. Not for risks, of which a tiny one would read 50n.
 IN_MILLIONS: dict[str, Any] = {"exponentformat": "B", "minexponent": 6}
 
@@ -128,6 +129,7 @@ class Outage(NamedTuple):
     last: int
     moved: bool
     lines: Sequence[str]  # what hovering says, as plain text
+    item: str  # as "Why this?" lists it
 
 
 def outage_bars(outages: Sequence[Outage]) -> list[Trace]:
@@ -135,10 +137,15 @@ def outage_bars(outages: Sequence[Outage]) -> list[Trace]:
     traces = []
     for name, colour, moved in (("Outage", PLAN, False), ("Just moved", CHANGED, True)):
         if shown := {row: outage for row, outage in enumerate(outages) if outage.moved == moved}:
-            first, last, _, lines = zip(*shown.values())
+            first, last, _, lines, items = zip(*shown.values())
             notes = hover("<br>".join(map(text, each)) for each in lines)
-            traces.append(spans(name, list(shown), first, last, colour, **notes))
+            traces.append(spans(name, list(shown), first, last, colour, **notes, **decided(items)))
     return traces
+
+
+def decided(names: Iterable[str]) -> dict[str, Any]:
+    """For marks that stand for decisions, so that a click can ask why. Each is named as "Why this?" lists it."""
+    return {"meta": DECISIONS, "customdata": [text(name) for name in names]}
 
 
 def hover(lines: Iterable[str]) -> dict[str, Any]:

@@ -6,9 +6,10 @@ from dataclasses import asdict, dataclass
 from planning.cases import Case
 from planning.results import Columns
 from planning.results import drawing as d
-from planning.results.fronts import goal_axis, title_of
+from planning.results.fronts import goal_axis
 from planning.results.labels import figure_in_words, key_label, status_in_words
 from planning.results.result import Result
+from planning.text.words import spoken, titled
 from planning.workspace import work
 from planning.workspace.documents import Part
 from planning.workspace.packing import reading
@@ -49,10 +50,12 @@ class SweepRecord:
     def table(self, case: Case) -> Columns:
         columns = {key_label(case, self.key): [run.value for run in self.runs]}
         columns["Answer"] = [run.answer for run in self.runs]
+        sizes = {goal.metric: spoken(case.unit(goal.unit))[0] for goal in case.goals_in_use}
         for title, metric in _figures(case).items():
             # A setting may have the name of the figure that it limits.
             heading = f"{title}, in the plan" if title in columns else title
-            columns[heading] = [figure_in_words(metric, run.metrics.get(metric)) for run in self.runs]
+            values = (run.metrics.get(metric) for run in self.runs)
+            columns[heading] = [figure_in_words(metric, value and value / sizes.get(metric, 1)) for value in values]
         return columns
 
     def charts(self, case: Case) -> dict[str, d.Drawing]:
@@ -90,11 +93,12 @@ def report_parts(subject: str, case: Case) -> list[Part]:
         return []
     heading = f"Sweep of {key_label(case, record.key)}"
     if not record.is_of(case):
-        return [Part(heading, ["It is left out, because the inputs have changed. The Trade-off tab runs it again."])]
+        return [Part(heading, ["It is left out, because the inputs have changed. The What if tab runs it again."])]
     words = [] if record.complete else [f"Only these had been solved, of the values {record.typed}."]
     charts = [Part("", figure=d.as_figure(drawing)) for drawing in record.charts(case).values()]
     return [Part(heading, words, table=record.table(case)), *charts]
 
 
 def _figures(case: Case) -> dict[str, str]:
-    return {title_of(case, goal): goal.metric for goal in case.goals_in_use} | {"Satisfaction": "satisfaction"}
+    goals = {titled(goal.label, spoken(case.unit(goal.unit))[1]): goal.metric for goal in case.goals_in_use}
+    return goals | {"Satisfaction": "satisfaction"}

@@ -48,15 +48,16 @@ def test_back_and_forward_go_by_pages_and_a_download_holds_what_was_just_typed(s
 
 @pytest.mark.long
 def test_a_sweep_outlasts_a_tab_and_a_reload_and_downloads_work_during_a_search(server, visit):
-    page = visit(f"{server.url}/Maintenance?case=choi-16&tab=Trade-off")
+    page = visit(f"{server.url}/Maintenance?case=choi-16&tab=What+if")
+    choose(page, "Sweep a setting, or see which plan wins where")
     choose(page, "Sweep a setting")
     select(page, "maintenance_vary", "Reserve floor")
     expect(finding := page.get_by_text("No plan at 37.5 and 50.")).to_be_visible()
     click(page, "Model", "tab")
     expect(finding).to_have_count(0)
-    click(page, "Trade-off", "tab")
+    click(page, "What if", "tab")
     expect(finding).to_be_visible()
-    expect(page).to_have_url(re.compile("tab=Trade-off"))
+    expect(page).to_have_url(re.compile("tab=What"))
     page.reload()
     expect(finding).to_be_visible()
     click(page, "Plan", "tab")

@@ -73,8 +73,8 @@ def test_a_click_adopts_all_of_a_plans_values():
 @pytest.mark.parametrize("use_goals", ["cost+reserve+moves", "moves+reserve"])
 def test_the_map_the_sweep_and_the_model_take_the_goals_in_use(use_goals):
     app, count = page_with(THREE.updated({"use_goals": use_goals})), use_goals.count("+") + 1
-    assert len(shown(app, tab="What if", what_if="Which plan wins where").dataframe[0].value) == 2 * count
-    runs = shown(app, tab="What if", what_if="Sweep a setting", vary="moves.tolerance").dataframe[0].value
+    assert len(shown(app, tab="What if", sweeps=True, what_if="Which plan wins where").dataframe[0].value) == 2 * count
+    runs = shown(app, tab="What if", sweeps=True, what_if="Sweep a setting", vary="moves.tolerance").dataframe[0].value
     assert list(runs.iloc[:, 0]) == ["0", "1", "2", "4", "5"]
     assert sum("_sweep_" in key for key in charts_on(app)) == count + 1  # and satisfaction
     assert shown(app, tab="Model").latex[-1].value.count(r"\mu") == count

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 import streamlit as st
 
 from planning.cases import CaseError, Problem, Schema
+from planning.cases.drivers import FUTURES
 from planning.results.labels import with_labels
 
 MOST_PROBLEMS = 12
@@ -66,6 +67,8 @@ def say_problems(lead: str, error: CaseError, schema: Schema | None = None) -> N
         f"• {with_labels(_in_editor(p, schema), schema) if schema else p}" for p in error.problems[:MOST_PROBLEMS]
     )
     more = len(error.problems) - MOST_PROBLEMS
+    if any(problem.table == FUTURES for problem in error.problems):
+        lines = [*lines, "A future is removed on the What if tab, under Remove a future."]
     say("\n".join([lead, *lines, *([f"… and {more:,} more."] if more > 0 else [])]), "error")
 
 

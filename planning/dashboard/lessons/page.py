@@ -1,4 +1,4 @@
-"""The Learn page: fuzzy goals, a lesson for each study, things to try, and our figures beside the papers'."""
+"""The Learn page: fuzzy goals and load, a lesson for each study, things to try, and our figures beside the papers'."""
 
 from functools import partial
 
@@ -7,12 +7,12 @@ import streamlit as st
 from planning.dashboard.components.text import literal, say
 from planning.dashboard.components.widgets import bound
 from planning.dashboard.frame import page, script_of
-from planning.dashboard.lessons import basics, experiments, papers
+from planning.dashboard.lessons import basics, experiments, fuzzy_load, papers
 from planning.dashboard.study.address import address_of
 from planning.studies import NAMES, study_named
 from planning.studies.base.declaration import Study
 
-TABS = ("Fuzzy goals", "Lessons", "Things to try", "Against the papers")
+TABS = ("Fuzzy goals", "Fuzzy load", "Lessons", "Things to try", "Against the papers")
 STUDY_TABS = {"lesson": "Lessons", "paper": "Against the papers"}  # by the key that names their study in an address
 
 
@@ -22,11 +22,14 @@ def show() -> None:
         say("Learn", "title")
         if arriving:
             _follow_address()
-        first, lessons, trying, against = st.tabs(TABS, key="learn_tab", on_change="rerun")
+        first, load, lessons, trying, against = st.tabs(TABS, key="learn_tab", on_change="rerun")
         _write_address()
         if first.open:
             with first:
                 basics.show()
+        if load.open:
+            with load:
+                fuzzy_load.show(owner)
         if lessons.open:
             with lessons:
                 study = _pick("lesson")

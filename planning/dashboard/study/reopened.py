@@ -10,11 +10,17 @@ from planning.dashboard.components.text import say
 from planning.dashboard.study.saved_scenario import SavedScenario
 from planning.dashboard.study.solving import Job
 from planning.dashboard.study.state import PageState
+from planning.dashboard.what_if import held_plan
 from planning.results.result import Result
 from planning.text.words import amount, lower_first
 
 
 def show_reopened(state: PageState, scenario: SavedScenario, job: Job, found: Result | None, busy: bool) -> None:
+    if scenario.entry is None:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            say(scenario.why_held, "note")
+            action("Let it go", partial(held_plan.let_go, state), "let_go", meaning="Show the search's own plan again.")
+        return
     better, view = scenario.beaten_by(found), scenario.saved.view
     words = [f"This is '{scenario.entry.name}', as saved on {scenario.entry.saved[:10]}."]
     if scenario.early and not scenario.searching and scenario.saved.status == "optimal":

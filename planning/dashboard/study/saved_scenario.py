@@ -1,4 +1,4 @@
-"""A reopened scenario. Its plan and goals stay as saved, whatever a search finds meanwhile."""
+"""A reopened scenario, or a held plan. Its plan and goals stay as saved, whatever a search finds meanwhile."""
 
 from dataclasses import dataclass, replace
 
@@ -13,9 +13,10 @@ from planning.workspace.snapshots import improves_on, with_goals_from
 
 @dataclass
 class SavedScenario:
-    entry: Entry
+    entry: Entry | None  # None for a plan that is only held
     saved: Result
     early: bool  # stored in version 1, without its default goals or the plans around it
+    why_held: str = ""
     searching: bool = False
     shared: bool = False  # its plans have been given to the front
 

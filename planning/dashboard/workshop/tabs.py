@@ -5,11 +5,13 @@ from functools import partial
 
 import streamlit as st
 
+from planning.cases.drivers import FUTURES
 from planning.dashboard.components.actions import action, attempt, subject_box
 from planning.dashboard.components.display import plot, table
 from planning.dashboard.components.downloads import download
 from planning.dashboard.components.text import say
 from planning.dashboard.components.widgets import bound
+from planning.dashboard.what_if import futures
 from planning.studies import study_named
 from planning.workspace import scenarios
 from planning.workspace.reports import result_workbook
@@ -74,6 +76,10 @@ def _plan(room: Room, found: Outcome) -> None:
         download("Workbook", lambda: result_workbook(group_result(room, number)), "group-plan.xlsx")
     plot(main.drawing(found.view), "room_plan", main.title)
     say(main.caption, "small")
+    if room.case.rows(FUTURES):
+        with st.expander("The group plan in the case's futures", key="room_futures", on_change="rerun") as folded:
+            if folded.open:
+                futures.show_for(None, group_result(room, number))
 
 
 def _people(room: Room, found: Outcome) -> None:

@@ -155,9 +155,8 @@ class _Map:
                     self.call_out(spot, d.short(self.network.branches[index].name), index, d.LIMIT)
             if chosen:
                 marker = {"symbol": "x", "opacity": float(narrow)}
-                traces.append(
-                    _dots(name, np.array(spots), d.LIMIT, 10, marker=marker, showlegend=narrow, **d.hover(notes))
-                )
+                told = d.hover(notes) | d.decided(self.network.branches[index].name for index in chosen)
+                traces.append(_dots(name, np.array(spots), d.LIMIT, 10, marker=marker, showlegend=narrow, **told))
         return traces
 
     def outage(self) -> list[d.Trace]:

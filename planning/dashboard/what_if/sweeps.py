@@ -1,4 +1,4 @@
-"""The What if tab: which plan wins where, and a sweep of any setting or goal."""
+"""Which plan wins where, and a sweep of any setting, driver or goal."""
 
 from functools import partial
 from typing import Any
@@ -18,8 +18,7 @@ from planning.live import scales
 from planning.results import View
 from planning.results import drawing as d
 from planning.results.labels import key_label, with_labels
-from planning.results.result import Result
-from planning.text.words import brief, listing
+from planning.text.words import amount, brief, listing, spoken, titled
 from planning.workspace import sweep_record, sweeps
 from planning.workspace.sweep_record import SweepRecord
 
@@ -31,13 +30,17 @@ MOST_RUNS = 25
 LABEL = {"bgcolor": "rgba(255,255,255,0.85)", "font": {"color": "black", "size": 13}, "borderpad": 3}
 
 
-def show(state: PageState, result: Result, view: View) -> None:
+def has_sweep(state: PageState) -> bool:
+    kept = None if state.guest else sweep_record.kept(state.identity)
+    return bool(kept and kept.is_of(state.case))
+
+
+def show(state: PageState, view: View) -> None:
     if state.only_scored:
         return say("This plan is only scored as given, so no change of a goal or a setting would move it.", "small")
     name = state.study.name
     tools = {MAP: _map} if state.guest else {MAP: _map, SWEEP: _sweep}
-    kept = None if state.guest else sweep_record.kept(state.identity)
-    usual = SWEEP if kept and kept.is_of(view.case) else MAP
+    usual = SWEEP if has_sweep(state) else MAP
     picked = st.session_state.setdefault(f"{name}_what_if", usual)
     look: dict[str, Any] = {"required": True, "label_visibility": "collapsed"}
     st.pills("What if", list(tools), default=picked, **look, **_remembered(f"{name}_what_if", picked))
@@ -57,10 +60,19 @@ def _scale(view: View, key: str) -> scales.Scale:
     return scales.of_goal(goal, key.partition(".")[2], attainable).holding(sweeps.slider_values(view.goals)[key])
 
 
+def _as_spoken(case: Case, key: str) -> tuple[float, str]:
+    """What to divide a slider's value by, and its label then."""
+    name, _, part = key.partition(".")
+    goal = case.schema.objectives[name]
+    size, unit = spoken("" if part == "weight" else case.unit(goal.unit))
+    return size, titled(f"{goal.label}: {part}", unit)
+
+
 def _map(state: PageState, view: View) -> None:
     assert view.goals is not None
     now = sweeps.slider_values(view.goals)
-    label = partial(key_label, view.case)
+    sizes = {key: _as_spoken(view.case, key)[0] for key in now}
+    label = {key: _as_spoken(view.case, key)[1] for key in now}.__getitem__
     with st.container(horizontal=True):
         across = st.selectbox("Across", list(now), 0, label, width=330)
         up = st.selectbox("Up", [key for key in now if key != across], 1, label, width=330)
@@ -71,13 +83,16 @@ def _map(state: PageState, view: View) -> None:
     losses = [point.loss for point in points]
     winners = np.array([[sweeps.winner(losses, view.goals, {across: x, up: y}) for x in xs] for y in ys], dtype=float)
     names = [
-        "<br>".join(f"{goal.spec.label} {brief(point.metrics[goal.spec.metric])}" for goal in view.goals)
+        "<br>".join(
+            d.text(f"{spec.label} {amount(point.metrics[spec.metric], view.case.unit(spec.unit))}")
+            for spec in view.case.goals_in_use
+        )
         for point in points
     ]
     cells = {
         "type": "heatmap",
-        "x": xs,
-        "y": ys,
+        "x": [x / sizes[across] for x in xs],
+        "y": [y / sizes[up] for y in ys],
         "z": winners.tolist(),
         "showscale": False,
         "zmin": 0,
@@ -90,9 +105,16 @@ def _map(state: PageState, view: View) -> None:
     for index, name in enumerate(names):
         if len(region := np.argwhere(winners == index)) > MAP_CELLS**2 / 25:
             row, column = region[np.abs(region - region.mean(axis=0)).sum(axis=1).argmin()]
-            labels.append({"x": xs[column], "y": ys[row], "text": name, "showarrow": False} | LABEL)
+            labels.append(
+                {"x": xs[column] / sizes[across], "y": ys[row] / sizes[up], "text": name, "showarrow": False} | LABEL
+            )
     here = d.dots(
-        "Your sliders", [now[across]], [now[up]], d.CHANGED, 16, marker={"symbol": "star", "line": {"width": 1}}
+        "Your sliders",
+        [now[across] / sizes[across]],
+        [now[up] / sizes[up]],
+        d.CHANGED,
+        16,
+        marker={"symbol": "star", "line": {"width": 1}},
     )
     layout = {"xaxis": d.axis(label(across)), "yaxis": d.axis(label(up)), "annotations": labels}
     plot(
@@ -104,8 +126,11 @@ def _map(state: PageState, view: View) -> None:
     stretches = [sweeps.leeway(view, key, _scale(view, key).low, _scale(view, key).high) for key in now]
     say("The compromise stays the same while one slider alone moves within its stretch:")
     table(
-        {"Slider": [label(key) for key in now], "Now": [brief(value) for value in now.values()]}
-        | {end: [brief(stretch[index]) for stretch in stretches] for index, end in enumerate(("From", "To"))}
+        {"Slider": [label(key) for key in now], "Now": [brief(value / sizes[key]) for key, value in now.items()]}
+        | {
+            end: [brief(stretch[index] / sizes[key]) for key, stretch in zip(now, stretches)]
+            for index, end in enumerate(("From", "To"))
+        }
     )
 
 
@@ -132,12 +157,13 @@ def _usual_values(view: View, key: str, field: Field | None) -> str:
 
 def _sweep(state: PageState, view: View) -> None:
     assert view.goals is not None
-    case = view.case
+    case = state.case
     name = state.study.name
+    fields = {
+        key: each.field for key, each in case.schema.driver_named.items() if case.offers(key)
+    } | state.settings_shown
     settings = [
-        key
-        for key, field in state.settings_shown.items()
-        if field.kind != "text" and key not in ("time_limit", "slow_motion")
+        key for key, field in fields.items() if field.kind != "text" and key not in ("time_limit", "slow_motion")
     ]
     keys = [*sweeps.slider_values(view.goals), *settings]
     kept = sweep_record.kept(state.identity)
@@ -149,7 +175,7 @@ def _sweep(state: PageState, view: View) -> None:
         st.selectbox("Vary", keys, index, partial(key_label, case), width=330, **_remembered(asked, key, keys))
         if key is None:
             return
-        usual = kept.typed if kept and kept.key == key else _usual_values(view, key, state.settings_shown.get(key))
+        usual = kept.typed if kept and kept.key == key else _usual_values(view, key, fields.get(key))
         box = f"{name}_over_{key}_{state.identity}"
         text = st.session_state.get(box, usual)
         st.text_input("Over these values", text, help="A, B, C; or FIRST:LAST:STEP", **_remembered(box, text))
