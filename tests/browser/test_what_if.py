@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import choose, click, figure, idle, keyed, select, type_in
+from tests.browser.test_outage_planning import click_bar
 
 
 def shot(page, name):
@@ -82,8 +83,9 @@ def test_a_plan_is_kept_tested_in_futures_made_robust_and_explained(server, visi
     shot(page, "adopted")
     click(page, "Plan", "tab")
     assert json.loads(downloaded(page, "JSON"))["metrics"]["cost"] == 10 * float(cost)
-    bar = page.locator('[class*="st-key-editor_plan"] .trace.bars').nth(1).locator(".point").first
-    bar.click(force=True, delay=100)
+    expect(keyed(page, "maintenance_gantt").get_by_text("COL2").first).to_be_attached()
+    idle(page)
+    click_bar(page, "COL2")
     expect(keyed(page, "why_this")).to_contain_text(re.compile("allows"))
     expect(keyed(page, "why_this").get_by_role("button", name="Stop")).to_have_count(0)
     shot(page, "why")

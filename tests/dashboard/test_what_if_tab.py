@@ -5,11 +5,14 @@ import pytest
 import planning
 from planning.dashboard.what_if import findings
 from planning.studies import NAMES
+from planning.workspace.workshop import rooms
 from tests.dashboard.test_pages import charts_on, page_of
+from tests.dashboard.test_room_pages import opened
+from tests.workspace.test_workshops import CHOI, FINANCE, room_of
 
 
 def words(app):
-    return " ".join(element.proto.body for element in app.get("html"))
+    return " ".join(element.proto.body for element in app.get("html") if "<style>" not in element.proto.body)
 
 
 def settled(app):
@@ -45,6 +48,28 @@ def test_a_kept_plan_is_not_planned_again_and_its_futures_outlast_a_reload():
     assert not any(part.table for part in findings.report_parts(state.identity, other))
 
 
+def test_a_future_that_blocks_an_edit_can_be_removed():
+    app = page_of("maintenance", case="choi-16", tab="What if")
+    state = app.session_state["state:maintenance"]
+    first, *others = state.case.records("units")
+    settled(labelled(app.multiselect, "Without").select(first["name"]).run())
+    settled(labelled(app.button, "Add as a future").click().run())
+    state.edit("units", others)
+    assert "under Remove a future" in words(app.run())
+    labelled(app.button, f"Without {first['name']}").click().run()
+    assert not app.exception and not state.table_error and state.case.records("units") == others
+
+
+def test_a_workshops_leader_sees_the_group_plan_in_the_futures():
+    code = room_of(case=CHOI.edited({"futures": [{"name": "Boom", "demand_pct": 130}]}), Finance=FINANCE)
+    rooms.set_round(code, 1, revealed=True)
+    app = opened({"room_tab": "Group plan", "room_futures": True}, run=code)
+    app.session_state["room_tab"] = "Group plan"
+    app.session_state["room_futures"] = True
+    table = settled(app).table[0].value
+    assert table["Future"][1] == "Boom" and table["Verdict"][1].startswith("The plan breaks a rule")
+
+
 def test_a_driver_that_leaves_no_plan_can_be_reset():
     app = page_of("maintenance", case="choi-16", tab="What if", demand_pct="300")
     labelled(app.button, "Reset").click().run()
@@ -71,17 +96,9 @@ def test_every_study_answers_every_question(study):
         settled(box.select_index(0).run())
     settled(labelled(app.button, "What would help most?").click().run())
     assert "steps tried" in words(app) and "fgp-error" not in words(app)
-    print(
-        study,
-        [
-            (part.heading, part.paragraphs, part.table)
-            for part in findings.report_parts(state.identity, state.answers.last)
-        ],
-    )
 
 
 @pytest.mark.long
 def test_the_lesson_on_fuzzy_load_finds_a_robust_schedule():
     app = settled(page_of("learn", tab="Fuzzy load"))
     assert "is the most robust" in words(app) and {"lesson_triangle", "futures_map"} <= charts_on(app).keys()
-    print(words(app), charts_on(app)["futures_map"]["data"][0]["text"])

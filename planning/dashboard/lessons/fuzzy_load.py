@@ -20,7 +20,7 @@ from planning.what_if.futures_table import futures_of
 from planning.what_if.triangles import with_triangles
 
 STUDY = "maintenance"
-LOW_PCT, FIRST_HIGH_PCT, MOST_PCT = 95.0, 104.0, 115.0
+LOW_PCT, FIRST_HIGH_PCT, MOST_PCT = 95.0, 106.0, 115.0
 
 
 def show(owner: bool) -> None:

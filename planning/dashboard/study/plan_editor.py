@@ -79,9 +79,9 @@ def show(state: PageState, editor: PlanEditor, view: View) -> Picture:
     _finder(selection, editor, facets, shown)
     with st.container():
         if selection.filter.picked:
+            _placing(state, editor, view, selection.filter.picked)
             with st.container():
                 why.beside_picture(state, main.name)
-            _placing(state, editor, view, selection.filter.picked)
     with st.container(gap=None, key=f"{state.study.name}_{main.name}"):
         _clickable(selection, shown.drawing, "editor_plan", main.title, pick, state.study.name)
         say(f"{shown.caption} Click a bar to ask why it is there, or to move it by hand.", "small")

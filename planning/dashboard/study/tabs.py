@@ -56,7 +56,7 @@ def search(state: PageState, result: Result, view: View) -> None:
     if not state.guest:
         _other_searches(state)
     if state.on_show:
-        say("A scenario keeps its plan, and not the course of the search that found it.", "small")
+        say("This plan is kept as it was, without the course of the search that found it.", "small")
     for each in charts_of(state.study.report):
         if each.tab == "search" and not state.on_show:
             chart(state, each, view)

@@ -36,7 +36,7 @@ class Question:
 
 
 class _Run(threading.Thread):
-    """It goes on while its page is closed, and ends within its time limit."""
+    """It goes on while its page is closed, so that the answer is there on return."""
 
     def __init__(self, question: Question) -> None:
         super().__init__(name="what if", daemon=True)

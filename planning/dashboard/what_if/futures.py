@@ -148,8 +148,11 @@ def _remove(state: PageState, result: Result | None, name: str) -> None:
 
 def _write(state: PageState, result: Result | None, named: Sequence[Row], triangles: Triangles) -> None:
     """The plan on the page stays, since futures do not change the case that it was made for."""
+    for name in (VERDICTS, ROBUST):  # first, so that their work does not slow the edit
+        asking.drop(name, state.identity)
     taken = {row["name"] for row in named}
-    written = [row for row in with_triangles(state.case, triangles).records(FUTURES) if row["name"] not in taken]
+    fuzzy = with_triangles(state.case, triangles).records(FUTURES) if triangles else []
+    written = [row for row in fuzzy if row["name"] not in taken]
     rows = state.case.edited({FUTURES: [*named, *written]}).records(FUTURES)
     held_plan.hold_for_testing(state, result)
     held = state.on_show
@@ -157,8 +160,6 @@ def _write(state: PageState, result: Result | None, named: Sequence[Row], triang
     if held and not state.table_error:
         why = f"This is the plan of '{held.entry.name}'." if held.entry else held.why_held
         held_plan.hold(state, held.saved, why)
-    for name in (VERDICTS, ROBUST):
-        asking.drop(name, state.identity)
 
 
 def _adopt(state: PageState, present: Result, grid: Mapping[str, Any], number: int) -> None:

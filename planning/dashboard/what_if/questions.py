@@ -150,6 +150,7 @@ def most_help(case: Case, stopped: Stopped) -> Steps:
             words = [f"There is no plan to improve on. {found.result.reason or ''}"]
         elif helpful and helpful[0].gain:
             words = [f"Of the {len(found.rules)} steps tried, this helps most: {helpful[0].what}."]
+            words.append("Each gain is over the best plan found without that step.")
         else:
             words = [f"No gain was found from any of the {len(found.rules)} steps tried."]
         notes = [note for note in found.messages if note not in found.result.messages]

@@ -69,7 +69,7 @@ def _outage_bars(view: View, found: Found, top: int, picked: str | None) -> list
 
     def bars(name: str, starts: dict[int, int], colour: str, **more: Any) -> d.Trace:
         ends = [start + units[row].duration - 1 for row, start in starts.items()]
-        more |= {"customdata": [d.text(units[row].name) for row in starts], **d.hover(notes[row] for row in starts)}
+        more |= d.decided(units[row].name for row in starts) | d.hover(notes[row] for row in starts)
         return d.spans(name, [line_of[row] for row in starts], list(starts.values()), ends, colour, **UNDIMMED, **more)
 
     def outlines(name: str, starts: dict[int, int], colour: str, width: float) -> list[d.Trace]:
