@@ -81,6 +81,7 @@ class Pattern:
             fill, draw = (up_to(s[f"tank_{way}_max_mw"] if s["tank_max_mwh"] else 0) for way in ("fill", "draw"))
             if unit_on[t]:
                 h.addConstrs(heat >= s["heat_min_mw"] * (1 - g), heat <= s["heat_max_mw"] * (1 + g))
+                h.addConstrs(power >= s["power_min_mw"], power <= (s["power_max_mw"] or 1e3))
             h.addConstrs(power >= s["power_ratio_min"] * heat, power <= s["power_ratio_max"] * heat)
             share = waste - s["waste_share"] * (heat - waste)
             h.addConstrs(share >= 0 if s["dump_heat"] else share == 0, back <= s["recovery_share"] * (heat + back))

@@ -57,7 +57,10 @@ IDLE = (
     _absent("battery", "battery_max_mwh"),
     _absent("tank", "tank_max_mwh"),
     Idle(
-        ("heat_min_mw", "power_ratio_min", "power_ratio_max", "chp_efficiency", "chp_fuel_price", "chp_can_stop"),
+        (
+            *("heat_min_mw", "power_min_mw", "power_max_mw", "power_ratio_min", "power_ratio_max"),
+            *("chp_efficiency", "chp_fuel_price", "chp_can_stop"),
+        ),
         "the plant has no cogeneration unit, as heat_max_mw is 0",
         lambda case: not case.settings["heat_max_mw"],
     ),

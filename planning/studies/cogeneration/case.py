@@ -108,7 +108,25 @@ SETTINGS = (
                 low=0 if name == "grid" else None)
           for name, label in EMITTERS.items()),
     )),
+    Field("power_max_mw", "Unit: greatest power", "number", "It holds whatever the overrun. Blank is unlimited.", "MW",
+          since=3),
+    Field("power_min_mw", "Unit: minimum power output", "number", "It never runs lower while on, whatever the overrun.",
+          "MW", default=0.0, since=3),
 )  # fmt: skip
+
+
+def _power_limit_problems(settings: Settings) -> Iterator[Problem]:
+    least, most = settings["power_min_mw"] or 0.0, settings["power_max_mw"]
+    reached = settings["heat_max_mw"] * (settings["power_ratio_max"] or 0.0)
+    forced = (settings["heat_min_mw"] or 0.0) * (settings["power_ratio_min"] or 0.0)
+    if most is not None and least > most:
+        yield Problem(f"power_min_mw ({least:g}) is above power_max_mw ({most:g}).", "settings")
+    if least > reached * (1 + 1e-9):
+        message = f"power_min_mw ({least:g}) is above the {reached:g} MW that heat_max_mw and power_ratio_max allow."
+        yield Problem(message, "settings")
+    if most is not None and most < forced * (1 - 1e-9):
+        message = f"power_max_mw ({most:g}) is below the {forced:g} MW that heat_min_mw and power_ratio_min require."
+        yield Problem(message, "settings")
 
 
 def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
@@ -121,6 +139,8 @@ def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
         absent = settings.get(low.split("_")[0] + ("_max_mw" if low.startswith("heat") else "_max_mwh")) == 0
         if not absent and None not in (settings[low], settings[high]) and settings[low] > settings[high]:
             yield Problem(f"{low} ({settings[low]:g}) is above {high} ({settings[high]:g}).", "settings")
+    if settings["heat_max_mw"]:
+        yield from _power_limit_problems(settings)
     if settings["recovery_share"] == 1:
         yield Problem("recovery_share: 1 would make recovered heat unlimited. It must be below 1.", "settings")
     yield from devices.problems(rows["devices"])

@@ -23,6 +23,7 @@ UNIT = "The cogeneration unit"  # its name among the devices' decisions
 LARGER = 1.1
 SIZES = (
     "heat_max_mw",
+    "power_max_mw",
     "boiler_max_mw",
     "generator_max_mw",
     "tank_max_mwh",
@@ -141,6 +142,8 @@ def easings(case: Case, decisions: Decisions) -> Iterator[Easing]:
             yield Easing(words, {name: size * LARGER})
     if case.settings["heat_max_mw"] and (least := case.settings["heat_min_mw"]):
         yield Easing("Unit: minimum heat output a tenth lower", {"heat_min_mw": least * 0.9})
+    if case.settings["heat_max_mw"] and (least := case.settings["power_min_mw"]):
+        yield Easing("Unit: minimum power output a tenth lower", {"power_min_mw": least * 0.9})
     for device in case.rows("devices"):
         if device.size_mw:
             rows = [

@@ -15,7 +15,7 @@ from planning.studies.cogeneration.present import device_charts, rated_heat, swe
 from planning.studies.cogeneration.present.report import NAMES
 from planning.studies.cogeneration.present.sankey import sankey
 from planning.studies.cogeneration.present.timeline import Timeline, day_choice, part_choice
-from planning.text.words import titled
+from planning.text.words import number, titled
 
 OVERRUN_AXIS_PCT = 5  # its top is a multiple of this, so that the bars grow as the overrun does
 # The two balances mirror each other, and so share their colours and their legend. Its names are short enough for two
@@ -161,7 +161,8 @@ def stores(view: View, picked: str | None) -> d.Drawing:
 
 
 def _swept(setting: str, view: View) -> d.Drawing:
-    runs = np.array(sweeps.sweep(view.case, setting)).reshape(-1, 3)
+    found = sweeps.sweep(view.case, setting)
+    runs = np.array([(value, score, point.metrics["cost"]) for value, score, point in found]).reshape(-1, 3)
     field = view.case.schema.settings[setting]
     style: d.Trace = {"mode": "lines+markers", "showlegend": False}
     traces = [
@@ -175,6 +176,20 @@ def _swept(setting: str, view: View) -> d.Drawing:
     cost_axis = d.axis(goal_title(view, 0), anchor="x2", side="right")  # between the panels, a phone has no room
     y_axes = {"yaxis": d.axis("Satisfaction", range=[0, 1]), "yaxis2": cost_axis}
     return d.drawing(traces, 260, xaxis=left, xaxis2=right | {"anchor": "y2"}, **y_axes)
+
+
+def _heat_overlaid(setting: str, view: View, picked: str | None) -> d.Drawing:
+    """The plans differ by a few per cent at the heat limit, so the axis opens there, as the paper's figures do."""
+    time = Timeline(view.case, picked)
+    traces = []
+    for (value, score, point), colour in zip(sweeps.sweep(view.case, setting), d.SERIES):
+        heat = time.of(rated_heat.heat(view.case, point.plan))
+        traces.append(d.line(f"{number(value)} % ({score:.2f})", time.x, heat, colour, shape="hvh"))
+    limit = rated_heat.heat_limit(view.case)
+    above = max((max(trace["y"]) for trace in traces), default=limit) - limit
+    near_limit = {"range": [limit - above, limit + 1.2 * above]} if limit and above > 1e-6 * limit else {}
+    traces += _heat_limit(view, time, tolerance=False)
+    return d.drawing(traces, 300, xaxis=time.axis(), yaxis=d.axis("Heat (MW)", **near_limit), hovermode="x unified")
 
 
 def _is_short(case: Case) -> bool:
@@ -248,6 +263,24 @@ CHARTS = (
         "The compromise at each saving hoped for, with linear goals and your heat tolerance.",
         partial(_swept, "cost_saving_pct"),
         "trade-off",
+        applies=_is_short,
+    ),
+    Chart(
+        "heat_by_tolerance",
+        "Heat at each heat tolerance",
+        "As in the paper's figure 8, close to the heat limit. Each plan's satisfaction is in brackets.",
+        partial(_heat_overlaid, "heat_tolerance_pct"),
+        "trade-off",
+        choice=day_choice,
+        applies=_is_short,
+    ),
+    Chart(
+        "heat_by_saving",
+        "Heat at each saving hoped for",
+        "As in the paper's figure 9, close to the heat limit. Each plan's satisfaction is in brackets.",
+        partial(_heat_overlaid, "cost_saving_pct"),
+        "trade-off",
+        choice=day_choice,
         applies=_is_short,
     ),
 )

@@ -144,6 +144,14 @@ def _too_efficient(view: View) -> Iterator[Note]:
         yield warning("too-efficient", sentence, pct=number(efficiency, 3))
 
 
+def _power_limits(case: Case) -> str:
+    """A further sentence, where the unit has electric limits."""
+    least, most = case.settings["power_min_mw"], case.settings["power_max_mw"]
+    if most is not None:
+        return f" While on, it gives {number(least)} to {number(most)} MW of power, whatever the overrun."
+    return f" While on, it gives at least {number(least)} MW of power, whatever the overrun." if least else ""
+
+
 def equations(view: View) -> list[Equation]:
     plant = view.case.settings
     metrics = view.point.metrics
@@ -167,7 +175,7 @@ def equations(view: View) -> list[Equation]:
             f"The unit's heat stays from {number(plant['heat_min_mw'])} to {number(plant['heat_max_mw'])} MW, but "
             f"for the "
             f"overrun g, now {number(metrics['overrun_pct'])} %. Its power is {number(plant['power_ratio_min'])} to "
-            f"{number(plant['power_ratio_max'])} times its heat.",
+            f"{number(plant['power_ratio_max'])} times its heat.{_power_limits(view.case)}",
             r"H_{\min}(1 - g) \le \text{heat} \le H_{\max}(1 + g), \qquad r_{\min}\,\text{heat} \le \text{power} "
             r"\le r_{\max}\,\text{heat}",
         ),

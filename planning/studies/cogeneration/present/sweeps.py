@@ -6,6 +6,7 @@ from planning.cases import Case
 from planning.cases.fields import COMPROMISE, GOAL_PARTS
 from planning.fuzzy.goals import satisfaction
 from planning.pareto.aims import Aim
+from planning.pareto.archive import Point
 from planning.pareto.front import Front
 from planning.pareto.turns import advance
 from planning.runtime.caches import remembered
@@ -29,8 +30,8 @@ def _own_front(case: Case) -> Front:
     return Front(case, CogenerationEngine, judge)
 
 
-def sweep(case: Case, setting: str) -> list[tuple[float, float, float]]:
-    """For each value of the setting: that value, satisfaction and cost, under the paper's linear goals."""
+def sweep(case: Case, setting: str) -> list[tuple[float, float, Point]]:
+    """For each value of the setting: that value, the satisfaction and the plan, under the paper's linear goals."""
     front = _own_front(case)
     runs = []
     linear = case.updated({f"{goal}.{part}": None for goal in case.goals for part in GOAL_PARTS})
@@ -41,5 +42,5 @@ def sweep(case: Case, setting: str) -> list[tuple[float, float, float]]:
             pass
         archive = front.archive
         if point := aim.choose(archive):
-            runs.append((value, satisfaction(aim.goals(archive), point.loss), point.metrics["cost"]))
+            runs.append((value, satisfaction(aim.goals(archive), point.loss), point))
     return runs

@@ -21,6 +21,11 @@ PUBLISHED = (
               PAPER | {"cost_saving_pct": 1.1}, "cost",
               "Under this reading of its model, to ask for more leans further on the heat limit, which saves money. "
               "Its numbers are in figures that the copy at hand lacks.", then={"cost_saving_pct": 3.3}),
+    Published("Peak heat, as the heat tolerance goes from 2 to 8 % (its figure 8)", "rises", "lee-8",
+              PAPER | {"heat_tolerance_pct": 2}, "peak_heat_mw", then={"heat_tolerance_pct": 8}),
+    Published("Cost, with the unit's power held between 5 and 30 MW", "not given", "lee-8",
+              PAPER | {"power_min_mw": 5, "power_max_mw": 30}, "cost",
+              "The paper names both electric limits, and prints only the lower. The 30 MW is constructed."),
     Published("Periods in which power is bought", "1", "lee-8", PAPER,
               lambda result: (result.tables["operation"]["buy_mw"] > 1e-6).sum(),
               "The paper remarks that power is bought in one period. Under this reading of its model, it is not so."),

@@ -110,6 +110,9 @@ class Model:
             for name in ("power", "recovered", "waste")[: 3 - dumps]:
                 self.programme.bound(self.flow[name], 0, 0)
             return
+        self.programme.bound(self.flow["power"], 0 if plant.unit_switched else plant.least_power, plant.most_power)
+        if plant.unit_switched and plant.least_power:
+            rows([(self.flow["power"], 1), (self.unit_on, -plant.least_power)], low=0)
         wasted, recovered = self.settings["waste_share"], self.settings["recovery_share"]
         rows(self._terms(power=1, heat=-self.settings["power_ratio_min"]), low=0)
         rows(self._terms(power=1, heat=-self.settings["power_ratio_max"]), high=0)

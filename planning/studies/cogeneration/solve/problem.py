@@ -57,7 +57,9 @@ class Plant:
         self.devices = [Device(row) for row in case.rows("devices")]
         self.most_heat = plant["heat_max_mw"]
         self.least_heat = min(self.most_heat, plant["heat_min_mw"])
-        self.unit_switched = bool(plant["chp_can_stop"] and self.least_heat)
+        self.least_power = plant["power_min_mw"] if self.most_heat else 0.0
+        self.most_power = np.inf if plant["power_max_mw"] is None else plant["power_max_mw"]
+        self.unit_switched = bool(plant["chp_can_stop"] and (self.least_heat or self.least_power))
         self.switches = self.unit_switched + sum(device.switched for device in self.devices)
         self.most_overrun_pct = MOST_OVERRUN_PCT * weighs(case, "overrun")
         #: Whether the front may have steps, or is not the paper's curve of cost against overrun.
