@@ -138,6 +138,8 @@ class Driver:
     names: Callable[[Rows], Sequence[str]] = lambda rows: ()  # that its value may refer to
     check: Callable[[Rows, Any], None] = lambda rows, value: None  # raises a ValueError that says what is wrong
     in_words: Callable[[Any], str] | None = None  # its value, where 'label at value' would read badly
+    #: For a value such as gas:200+coal:90, the control for one name's number. Its label has a place for the `{name}`.
+    per_name: Callable[[Rows], Field] | None = None
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,7 @@ def check_goals_in_use(schema: Schema, rows: Rows, settings: Settings) -> Iterat
         yield Problem(
             f"use_goals: there is no goal '{unknown[0]}'. {suggestion(unknown[0], schema.catalogue)}", "settings"
         )
-    elif len(used) < 2 or len(set(names)) < len(names):
+    elif len(used) not in (2, 3) or len(set(names)) < len(names):
         message = "name two or three different goals, joined by +. For one goal alone, set objective."
         yield Problem(f"use_goals: {message}", "settings")
     aimed = schema.catalogue.get(settings["objective"])

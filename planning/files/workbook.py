@@ -138,10 +138,10 @@ def case_workbook(case: Case, blank: bool = False) -> bytes:
     )
     fields = {key: schema.settings.get(key) or GOAL_PARTS[key.partition(".")[2]] for key in keys_of(schema)}
     tables = {table.name: list(table.fields) for table in schema.tables} if blank else case.stored_tables
-    if not blank and case.fields_format == 1:
-        further = tuple(f"{goal.name}." for goal in schema.further_goals)
-        fields = {key: field for key, field in fields.items() if field.since == 1 and not key.startswith(further)}
     if not blank:
+        since = case.fields_format
+        later = tuple(f"{goal.name}." for goal in schema.further_goals if goal.since > since)
+        fields = {key: field for key, field in fields.items() if field.since <= since and not key.startswith(later)}
         fields = {key: field for key, field in fields.items() if key not in schema.driver_named}
         fields |= {name: schema.settings[name] for name in case.drivers}
 

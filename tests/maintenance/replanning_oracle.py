@@ -23,7 +23,7 @@ def figures(case, starts):
     installed = sum({u.unit or u.name: u.capacity_mw * u.credit_pct / 100 for u in units}.values())
     cost = sum(row.cost for row in case.rows("start_costs") for u, s in plan.items() if (u.name, s) == row[:2])
     cost += sum(max(0, s - u.earliest_start) * (1 if u.delay_cost is None else u.delay_cost) for u, s in plan.items())
-    reserves = []
+    reserves, overtime = [], 0
     for period in periods:
         out = {u: u.capacity_mw * u.derate_pct / 100 for u, s in plan.items() if s <= period.period < s + u.duration}
         cost += period.outage_price * sum(out.values())
@@ -32,7 +32,11 @@ def figures(case, starts):
         margin, credited = installed + period.other_mw - period.load_mw, {u: out[u] * u.credit_pct / 100 for u in out}
         reserves.append(margin - sum(credited.values()))
         rules = [(credited, margin - period.load_mw * case.settings["min_reserve_pct"] / 100)]
-        rules += [({u: u.crew[0] for u in out if u.crew}, period.crew_available)]
+        crews = {u: u.crew[0] for u in out if u.crew}
+        if period.crew_available is not None:
+            overtime = max(overtime, sum(crews.values()) - period.crew_available)
+        if "overtime" not in (case.settings["use_goals"] or ""):
+            rules += [(crews, period.crew_available)]
         rules += [({u: 1 for u in out if (u.unit or u.name) == machine.name}, 1) for machine in units]
         members = {row.name for row in case.rows("groups")}
         rules += [({u: 1 for u in out if {u.name, u.unit} & members}, 1)]
@@ -45,7 +49,8 @@ def figures(case, starts):
             if most is not None and sum(drawn.values()) > (max(most, old) if old else most) + 1e-7:
                 return None
     moved = [abs(start - unit.planned_start) for unit, start in plan.items() if unit.planned_start is not None]
-    return {"cost": cost, "reserve": min(reserves), "moves": sum(map(bool, moved)), "periods_moved": sum(moved)}
+    goals = {"cost": cost, "reserve": min(reserves), "moves": sum(map(bool, moved)), "overtime": overtime}
+    return goals | {"periods_moved": sum(moved)}
 
 
 def every_plan(case):

@@ -215,6 +215,10 @@ def contradictions(rows: Rows) -> Iterator[Note]:
             yield warning(f"limit-without-{limit.by}", sentence, name=limit.by)
 
 
+MOVES = GoalSpec("moves", "Outages moved", "moves", "", scale_at_zero=1, needs=("units", "planned_start"))
+OVERTIME = GoalSpec(
+    "overtime", "Overtime", "most_overtime", "people", scale_at_zero=1, needs=("periods", "crew_available"), since=3
+)
 _WITHOUT_DRIVERS = Schema(
     "maintenance",
     (UNITS, PERIODS, GROUPS, START_COSTS, LIMITS, ISSUED),
@@ -226,7 +230,7 @@ _WITHOUT_DRIVERS = Schema(
     check,
     other_objectives=(GoalSpec("level", "Sum of squared reserves", "sum_squared_reserve", "MW²"),),
     contradictions=contradictions,
-    further_goals=(GoalSpec("moves", "Outages moved", "moves", "", scale_at_zero=1, needs=("units", "planned_start")),),
+    further_goals=(MOVES, OVERTIME),
     last_tie_break="periods_moved",
 )
 SCHEMA = with_drivers(

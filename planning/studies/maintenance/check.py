@@ -9,8 +9,10 @@ from typing import NamedTuple
 from planning.cases import Case
 from planning.pareto.archive import Verdict, insist
 from planning.solver.scaling import base_of, tidy
+from planning.studies.maintenance.case import OVERTIME
 from planning.studies.maintenance.rows import UnitsRow, tables_of
 from planning.studies.maintenance.rules import (
+    allows_overtime,
     frozen_start,
     has_planned_starts,
     installed_mw,
@@ -87,6 +89,7 @@ def judge(case: Case, starts: Sequence[int]) -> Verdict:
     decimals = 8 - round(math.log10(base_mw))
     slack_mw = SLACK * base_mw
     reserve, floors = [], []
+    overtime = 0.0
     found = [(breach, False) for breach in _misplaced(case, outages, started)]
     for row in tables.periods:
         period = row.period
@@ -100,9 +103,11 @@ def judge(case: Case, starts: Sequence[int]) -> Verdict:
             found.append((Breach("reserve", period, "", floor - left, words), credited.inherited(period, slack_mw)))
         people = crew.drawn[period]
         if period >= today and row.crew_available is not None and people > row.crew_available + SLACK:
-            words = f"{number(people)} people are needed, and {number(row.crew_available)} are at hand."
-            breach = Breach("crew", period, "", people - row.crew_available, words)
-            found.append((breach, crew.inherited(period, SLACK)))
+            overtime = max(overtime, people - row.crew_available)
+            if not allows_overtime(case):
+                words = f"{number(people)} people are needed, and {number(row.crew_available)} are at hand."
+                breach = Breach("crew", period, "", people - row.crew_available, words)
+                found.append((breach, crew.inherited(period, SLACK)))
     found += _crowded(case, outages, started, slack_mw)
     breaches = _merged([breach for breach, is_inherited in found if not is_inherited])
     inherited = _merged([breach for breach, is_inherited in found if is_inherited])
@@ -116,6 +121,8 @@ def judge(case: Case, starts: Sequence[int]) -> Verdict:
     if has_planned_starts(case):
         moved = [abs(span.start - u.planned_start) for u, span in outages.items() if u.planned_start is not None]
         metrics |= {"moves": sum(map(bool, moved)), "periods_moved": sum(moved)}
+    if case.can_weigh(OVERTIME):
+        metrics["most_overtime"] = round(overtime, 8)
     at_work = [crew.drawn[row.period] for row in tables.periods]
     return Verdict(metrics, Periods(out, reserve, floors, at_work, breaches, inherited))
 

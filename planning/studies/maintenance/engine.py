@@ -31,7 +31,13 @@ class MaintenanceEngine(Engine):
         self.goals = tuple(goal.name for goal in case.goals_in_use)
         self.steps = {"cost": problem.prices.resolution, "moves": 0.5}
         self.steps["reserve"] = max(problem.reserve_step_mw, 1e-5 * problem.base_mw) / 2
-        spacings = {"cost": problem.prices.step, "moves": 1.0, "reserve": problem.reserve_step_mw}
+        self.steps["overtime"] = max(problem.crew_step, 1e-4) / 2
+        spacings = {
+            "cost": problem.prices.step,
+            "moves": 1.0,
+            "reserve": problem.reserve_step_mw,
+            "overtime": problem.crew_step,
+        }
         self.resolution = Resolution(
             tuple(self.steps[name] for name in self.goals),
             least_price=problem.prices.least if "cost" in self.goals else np.inf,
@@ -67,7 +73,9 @@ class MaintenanceEngine(Engine):
             return Outcome.PROVEN
         if not context.archive.points and infeasibility.plain_clash(problem):
             return Outcome.PROVEN
-        limits = problem.limits_with(context.limits.get("reserve"))
+        if context.limits.get("overtime", np.inf) < problem.least_overtime:
+            return Outcome.PROVEN
+        limits = problem.limits_with(context.limits.get("reserve"), context.limits.get("overtime"))
         if problem.is_replanning and self._mend(context, limits):
             return Outcome.PROVEN
         start = None if context.archive.points else self._first_plan(context, limits)
@@ -161,6 +169,8 @@ class MaintenanceEngine(Engine):
             context.bound(problem.least[context.goal])
         elif context.goal == "reserve":
             context.bound(self.most_reserve_mw)
+        elif context.goal == "overtime":
+            context.bound(problem.least_overtime)
         else:  # outages poured, like water, into the periods with most margin
             margins = np.sort(problem.margin_mw)[::-1]
             lost = sum(block.energy for block in problem.blocks)

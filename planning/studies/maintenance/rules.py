@@ -14,6 +14,11 @@ def is_given(case: Case) -> bool:
     return bool(case.settings["method"] == "given")
 
 
+def allows_overtime(case: Case) -> bool:
+    """Whether the crew limit is a fuzzy goal, and so no rule."""
+    return any(goal.name == "overtime" for goal in case.goals_in_use)
+
+
 def has_planned_starts(case: Case) -> bool:
     return any(unit.planned_start is not None for unit in tables_of(case).units)
 

@@ -9,11 +9,18 @@ from planning.cases import Case
 from planning.pareto.archive import Point
 from planning.results import Columns, Equation, Figure, Profile, View
 from planning.studies.maintenance.case import TEXT_COLUMNS
-from planning.studies.maintenance.check import Breach
+from planning.studies.maintenance.check import SLACK, Breach
 from planning.studies.maintenance.dates import date_warnings, day_of, days_out, start_in_words, when
 from planning.studies.maintenance.rows import tables_of
-from planning.studies.maintenance.rules import frozen_start, given_start, installed_mw, is_given, outages_of
-from planning.text.notes import Note, warning
+from planning.studies.maintenance.rules import (
+    allows_overtime,
+    frozen_start,
+    given_start,
+    installed_mw,
+    is_given,
+    outages_of,
+)
+from planning.text.notes import Note, assumption, warning
 from planning.text.words import amount, counted, listing, number, spans, spelt
 
 
@@ -39,6 +46,13 @@ FIGURES = (
     Figure("sum_squared_reserve", "Sum of squared reserves", "MW²", "Lower means a more even reserve.", headline=False),
     Figure("moves", "Outages moved", "", "Outages that start at another time than planned."),
     Figure("periods_moved", "Moved by", "{period_name}s", "The sum of how far each has moved.", headline=False),
+    Figure(
+        "most_overtime",
+        "Overtime",
+        "people",
+        "The most people at work above those available, in any period from today on.",
+        headline=False,
+    ),
 )
 MOST_NAMED = 4  # outages in the answer's sentence
 RULE_WORDS = {
@@ -116,7 +130,20 @@ def breaches(view: View) -> str | None:
 
 
 def notes(view: View) -> list[Note]:
-    return [*date_warnings(view.case), *_inherited(view), *_beyond_any_move(view)]
+    return [*date_warnings(view.case), *_inherited(view), *_beyond_any_move(view), *_overtime(view)]
+
+
+def _overtime(view: View) -> list[Note]:
+    case = view.case
+    if not allows_overtime(case) or not (most := view.point.metrics["most_overtime"]):
+        return []
+    above = np.array(view.point.detail.crew) - case.column("periods", "crew_available", np.inf)
+    periods = [period for period in (np.flatnonzero(above > SLACK) + 1).tolist() if period >= case.settings["today"]]
+    sentence = (
+        "Caveat: overtime is a goal, so the crew limit is no rule. This plan needs more people than are available in "
+        "{periods}: at most {people} more."
+    )
+    return [assumption("overtime", sentence, periods=spans(case.settings["period_name"], periods), people=number(most))]
 
 
 def _inherited(view: View) -> list[Note]:
@@ -171,14 +198,22 @@ def equations(view: View) -> list[Equation]:
             r"\sum_{s=e_i}^{l_i-d_i+1} x_{is} = 1, \qquad \text{out}_{it} = \sum_{s=t-d_i+1}^{t} x_{is}",
         ),
         _reserve_equation(view),
-        Equation(
-            "An outage that follows another starts right after it. Groups and crews have limits in every period, and "
-            "two outages of one machine never overlap.",
-            r"s_j = s_i + d_i, \qquad \sum_{i \in g} \text{out}_{it} \le m_g, \qquad \sum_i \text{crew}_{it} \le M_t",
-        ),
+        _limits_equation(view),
         *_replanning_equations(view),
         _goals_equation(view),
     ]
+
+
+def _limits_equation(view: View) -> Equation:
+    words = (
+        "An outage that follows another starts right after it. Groups and crews have limits in every period, and two "
+        "outages of one machine never overlap."
+    )
+    latex = r"s_j = s_i + d_i, \qquad \sum_{i \in g} \text{out}_{it} \le m_g, \qquad \sum_i \text{crew}_{it} \le M_t"
+    if not allows_overtime(view.case):
+        return Equation(words, latex)
+    people = number(view.point.metrics["most_overtime"])
+    return Equation(f"{words} The crew limit is fuzzy: it gives way by the overtime v, now {people}.", f"{latex} + v")
 
 
 def _reserve_equation(view: View) -> Equation:

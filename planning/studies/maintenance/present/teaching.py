@@ -11,6 +11,11 @@ GOALS = {
     "reserve.aspiration": 320,
     "reserve.tolerance": 120,
 }
+FUZZY_CREW = GOALS | {"use_goals": "cost+reserve+overtime", "overtime.aspiration": 0, "overtime.tolerance": 4}
+CONSTRUCTED_CREWS = (
+    "The paper states fuzzy constraints (its equation 2), but its example has none. The crews here are constructed: "
+    "20 people, or 24 at a stretch."
+)
 THINGS_TO_TRY = (
     Preset("Loosen the budget", "With 29 billion won, both goals can be met in full.", GOALS | {"cost.aspiration": 290},
            CHOI),
@@ -18,6 +23,10 @@ THINGS_TO_TRY = (
            GOALS | {"reserve.tolerance": 0}, CHOI),
     Preset("Ask for too much", "A reserve margin of 40 % has no plan. Read why, and what would do.",
            GOALS | {"min_reserve_pct": 40}, CHOI),
+    Preset("Score the paper's own plan", "Its most secure plan (Table 3), as given. It costs 370, where 290 would do.",
+           {"method": "given"}, ("choi-16-table-3",)),
+    Preset("Let the crew stretch", "20 people, or 24 at a stretch: the crew limit becomes a third goal.", FUZZY_CREW,
+           ("choi-16-crews",)),
 )  # fmt: skip
 PUBLISHED = (
     Published("Compromise: satisfaction", "0.727", "choi-16", GOALS, "satisfaction"),
@@ -28,6 +37,15 @@ PUBLISHED = (
     Published("Most secure plan: minimum reserve (MW)", "320", "choi-16", {"objective": "reserve"}, "min_reserve_mw"),
     Published("Most secure plan: cost", "370", "choi-16", {"objective": "reserve"}, "cost",
               "The paper maximises reserve alone. Breaking the tie by cost buys the same 320 MW for less."),
+    Published("Its plan of Table 3, scored as given: cost", "370", "choi-16-table-3", {}, "cost"),
+    Published("Its plan of Table 3, scored as given: minimum reserve (MW)", "320", "choi-16-table-3", {},
+              "min_reserve_mw"),
+    Published("Crisp crew limit: satisfaction", "not given", "choi-16-crews", GOALS | {"use_goals": "cost+reserve"},
+              "satisfaction", CONSTRUCTED_CREWS),
+    Published("Fuzzy crew limit: satisfaction", "not given", "choi-16-crews", FUZZY_CREW, "satisfaction",
+              CONSTRUCTED_CREWS),
+    Published("Fuzzy crew limit: overtime (people)", "not given", "choi-16-crews", FUZZY_CREW, "most_overtime",
+              CONSTRUCTED_CREWS),
 )  # fmt: skip
 LESSON = Lesson(
     "What a fuzzy goal decides",

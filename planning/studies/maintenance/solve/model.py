@@ -11,8 +11,8 @@ import numpy as np
 
 from planning.pareto.archive import Point
 from planning.pareto.context import Context, Outcome
-from planning.solver.highs import Expression, Programme, Solution, Variable, total
-from planning.studies.maintenance.solve.problem import CAPACITY, MEASURES, Block, Problem
+from planning.solver.highs import Expression, Programme, Range, Solution, Variable, total
+from planning.studies.maintenance.solve.problem import CAPACITY, CREW, MEASURES, Block, Problem
 
 SMALL = 150  # choices of start up to which branching alone is quicker than any heuristic, ours or HiGHS's
 LARGEST = 3_000_000  # factors, beyond which the programme would take too long even to build: 2,400 outages by days
@@ -68,6 +68,9 @@ class Model(Placements):
         self.least_reserve = self.programme.variable(None)
         self.squares: list[Variable] = []
         self.every_period_keeps_the_least_reserve()
+        if problem.allows_overtime:
+            self.overtime = self.programme.variable(base=1)
+            self.overtime_covers_every_period()
 
     def _terms(self, measure: str) -> Iterator[tuple[Variable, float]]:
         for block, choices in zip(self.blocks, self.starts_at):
@@ -79,6 +82,11 @@ class Model(Placements):
     def every_period_keeps_the_least_reserve(self) -> None:
         for period in range(len(self.problem.margin_mw)):
             self.programme.require(self.reserve(period) >= self.least_reserve)
+
+    def overtime_covers_every_period(self) -> None:
+        for period, spare in enumerate(self.problem.spare_crew.tolist()):
+            if spare < np.inf:
+                self.programme.require(self.drawn(CREW, period) - self.overtime <= spare)
 
     def squares_lie_above_tangents(self, reserves_mw: Sequence[float], scale_mw: float) -> None:
         for period, (square, at) in enumerate(zip(self.squares, reserves_mw)):
@@ -93,11 +101,18 @@ class Model(Placements):
             "cost": (problem.prices.base, problem.prices.step),
             "moves": (1.0, 1.0),
             "reserve": (problem.base_mw, problem.reserve_step_mw),
+            "overtime": (1.0, problem.crew_step),
         }[goal]
-        objective = self.extra[goal] + problem.least[goal] if goal in MEASURES else -self.least_reserve
+        if goal in MEASURES:
+            objective = self.extra[goal] + problem.least[goal]
+        else:
+            objective = -self.least_reserve if goal == "reserve" else total([(self.overtime, 1)])
         # A fixed floor lets presolve turn each period's row into a knapsack. The rules alone keep the lowest one.
         lowest = float((problem.margin_mw - problem.limits[CAPACITY]).min() - problem.base_mw)
         floor = context.limits.get("reserve", lowest)
+        within: dict[Variable, Range] = {} if goal == "reserve" else {self.least_reserve: (floor, floor)}
+        if (overtime := context.limits.get("overtime")) is not None:
+            within[self.overtime] = (overtime, overtime)
         budgets = [(self.extra[n], most - problem.least[n]) for n, most in context.limits.items() if n in MEASURES]
 
         def on_bound(bound: float) -> None:
@@ -108,7 +123,7 @@ class Model(Placements):
                 objective,
                 context,
                 base=base,
-                within={self.least_reserve: (floor, floor)} if goal in MEASURES else {},
+                within=within,
                 budgets=budgets,
                 cutoff=context.loss_to_beat(),
                 on_bound=on_bound,

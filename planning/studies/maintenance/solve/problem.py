@@ -14,7 +14,7 @@ import numpy as np
 
 from planning.cases import Case
 from planning.solver.scaling import Prices, base_of, common_step
-from planning.studies.maintenance.rules import frozen_start
+from planning.studies.maintenance.rules import allows_overtime, frozen_start
 
 CAPACITY, CREW = 0, 1
 SLACK = 1e-7  # people, outages, or per unit of power
@@ -100,9 +100,12 @@ class Problem:
         self.margin_mw = self.installed_mw + other_mw - self.load_mw
         self.resources = [("reserve", ""), ("crew", "")]
         bases = [self.base_mw, 1.0]
+        at_hand = case.column("periods", "crew_available", np.inf)[ahead]
+        self.allows_overtime = allows_overtime(case)
+        self.crew_step = common_step([*at_hand, *(people for unit in self.units for people in unit.crew or ())])
         limits = [
             self.margin_mw - self.load_mw * self.floor_pct / 100,
-            case.column("periods", "crew_available", np.inf)[ahead],
+            np.full(len(at_hand), np.inf) if self.allows_overtime else at_hand,
         ]
         self._counted_in: dict[int, list[tuple[int, float]]] = defaultdict(list)
         for kind, name, rows, most, in_mw in self._groups():
@@ -119,6 +122,8 @@ class Problem:
         # Where started outages break a rule by themselves, nothing may be added.
         self.limits = np.where(drawn > 0, (limits - drawn).clip(0), limits)
         self.margin_mw = self.margin_mw - drawn[CAPACITY]
+        self.spare_crew = at_hand - drawn[CREW]
+        self.least_overtime = max(0.0, float(-self.spare_crew.min()))
         self.blocks = [self._block(members) for members in self._chains()]
 
     @cached_property
@@ -152,11 +157,17 @@ class Problem:
         """What each start adds to the least."""
         return np.asarray(block.measures[measure] - block.measures[measure].min())
 
-    def limits_with(self, least_reserve_mw: float | None) -> np.ndarray:
+    def limits_with(self, least_reserve_mw: float | None, most_overtime: float | None = None) -> np.ndarray:
         limits = self.limits.copy()
         if least_reserve_mw is not None:
             limits[CAPACITY] = np.minimum(limits[CAPACITY], self.margin_mw - least_reserve_mw)
+        if most_overtime is not None:
+            limits[CREW] = self.spare_crew + most_overtime
         return limits
+
+    def overtime_of(self, starts: np.ndarray) -> float:
+        room = self.room_after(self.limits_with(None, 0.0), starts) - self.slack
+        return max(0.0, float(-room[CREW].min()))
 
     def room_after(self, limits: np.ndarray, starts: Sequence[int] | np.ndarray) -> np.ndarray:
         """With the slack added, so that a rule is broken where it is below 0."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from planning.runtime.clocks import Clock, Share
 from planning.solver.highs import Programme, Range, Variable, total
-from planning.studies.maintenance.solve.problem import CAPACITY, Problem
+from planning.studies.maintenance.solve.problem import CAPACITY, MEASURES, Problem
 
 ATTEMPTS = 25  # at choosing the leavers, each without those that found no room before
 
@@ -129,7 +129,8 @@ def nearer_planned_starts(problem: Problem, starts: np.ndarray, goals: tuple[str
     """Each outage as near its planned start as it can be, with none of the goals the worse for it."""
     starts = starts.copy()
     floor = float(reserve_of(problem, starts).min()) if "reserve" in goals else None
-    room = problem.room_after(problem.limits_with(floor), starts)
+    overtime = problem.overtime_of(starts) if "overtime" in goals else None
+    room = problem.room_after(problem.limits_with(floor, overtime), starts)
     for _ in range(3):
         before = starts.copy()
         for index, block in enumerate(problem.blocks):
@@ -137,7 +138,7 @@ def nearer_planned_starts(problem: Problem, starts: np.ndarray, goals: tuple[str
             at = starts[index] - block.first
             if (nearer := distance < distance[at]).any():
                 block.draw(room, starts[index], -1)
-                for values in (block.measures[name] for name in goals if name != "reserve"):
+                for values in (block.measures[name] for name in goals if name in MEASURES):
                     nearer &= values <= values[at]
                 if (nearer := nearer & (block.left_by(room) >= 0).all(axis=0)).any():
                     starts[index] = block.first + np.where(nearer, distance, np.inf).argmin()

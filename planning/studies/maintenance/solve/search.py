@@ -49,7 +49,7 @@ class Annealer:
         self.problem = problem
         blocks = problem.blocks
         self.bases = {"cost": 1.0, "moves": 1.0, "reserve": problem.base_mw, "level": problem.base_mw**2}
-        self.steps = {name: step / self.bases[name] for name, step in steps.items()} | {"level": 1e-3}
+        self.steps = {name: steps[name] / self.bases[name] for name in (*MEASURES, "reserve")} | {"level": 1e-3}
         resources, offsets, amounts = map(np.concatenate, zip(*(block.cells for block in blocks)))
         amounts = amounts / problem.bases[resources, 0]
         first, last, home = map(np.array, zip(*((b.first, b.last, -1 if b.home is None else b.home) for b in blocks)))
@@ -73,15 +73,20 @@ class Annealer:
     def improve(
         self, context: Context, start: np.ndarray, offer: Callable[[np.ndarray], object], rounds: int | None = None
     ) -> Outcome:
-        """Each round reheats the best plan known, which may be the integer programme's."""
+        """Each round reheats the best plan known, which may be the integer programme's.
+
+        The least overtime is sought as any plan within a crew limit, which is lowered whenever it is met. Evening out
+        the reserve spreads the outages, and so leads towards such a plan.
+        """
         from planning.studies.maintenance.solve import kernel
 
         problem = self.problem
-        goal = context.goal
+        goal = "level" if context.goal == "overtime" else context.goal
+        floor = context.limits.get("reserve")
         random = np.random.default_rng(context.seed)
         task = kernel.Task(
             (*MEASURES, "reserve", "level").index(goal),
-            problem.limits_with(context.limits.get("reserve")) / problem.bases,
+            problem.limits_with(floor, context.limits.get("overtime")) / problem.bases,
             problem.margin_mw / problem.base_mw,
             np.array([context.limits.get(name, np.inf) - problem.least[name] for name in MEASURES]),
             self.steps[goal],
@@ -101,6 +106,9 @@ class Annealer:
                 if context.stopped():
                     return Outcome.UNFINISHED
                 to_beat = (context.loss_to_beat() - problem.least.get(goal, 0.0)) / self.bases[goal]
+                if context.goal == "overtime":
+                    task = task._replace(limits=problem.limits_with(floor, context.loss_to_beat()) / problem.bases)
+                    to_beat = np.inf
                 cooling = heat[call], heat[call + 1], MOVES_PER_CALL, int(random.integers(2**31))
                 beaten, price = kernel.anneal(self.blocks, task, starts, best, to_beat, price, cooling)
                 if beaten < to_beat:
