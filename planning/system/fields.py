@@ -97,6 +97,7 @@ BRANCHES = Table("branches", "Branches", "One row for each line, transformer or 
     Field("mttr_hours", "Repair time", "number", "The mean time to repair.", "h", low=1),
     Field("max_new", "Most new", "integer", "How many more circuits may be built.", default=0, high=100),
     Field("cost", "Cost", "numbers", "The cost of each new circuit.", MONEY),
+    Field("step_mw", "Capacity of each step", "numbers", "Of each new circuit. Blank is the capacity.", "MW"),
     *EXTENSION,
 ), optional=True, most_rows=40_000)  # fmt: skip
 OUTAGES = Table("outages", "Outages", "The plan in force: one row for each outage, and any number for a unit.", (

@@ -18,9 +18,9 @@ def operated(case, circuits, units, snapshot):
     load = case.column("buses", "load_mw") * (1 + case.settings["load_growth_pct"] / 100) * load_pct / 100
     incidence = np.array([[(r.to_bus == bus.name) - (r.from_bus == bus.name) for r in rows] for bus in buses], float)
     programme, flows, drops = Programme(), [], {}
-    for index, (row, n) in enumerate(zip(rows, circuits)):
-        most = 1e7 if row.capacity_mw == "unlimited" else row.capacity_mw
-        flows.append(programme.variable(n * (-most if row.min_flow_mw is None else row.min_flow_mw), n * most))
+    for index, (row, sizes) in enumerate(zip(rows, circuits)):
+        n, most = len(sizes), sum(1e7 if mw == "unlimited" else mw for mw in sizes)
+        flows.append(programme.variable(-most if row.min_flow_mw is None else n * row.min_flow_mw, most))
         if n and not row.controllable and case.settings["network"] == "dc":
             drops[index] = flows[-1] * (row.reactance_pu / n) + case.settings["base_mva"] * math.radians(row.shift_deg)
             per_degree = case.settings["base_mva"] * math.pi / 180
@@ -52,16 +52,27 @@ def operated(case, circuits, units, snapshot):
     return -100 * programme.minimise(-margin, Unhurried()).objective if load_pct else math.inf, cheapest.objective
 
 
+def _sizes(row, new):
+    """Of each circuit or unit."""
+    steps = getattr(row, "step_mw", None) or (row.capacity_mw,)
+    return (row.capacity_mw,) * row.existing + (steps + steps[-1:] * new)[:new]
+
+
 def scored_plans(case):
     """The cost, the margin and the running cost of each plan that serves the load."""
     branches, security = case.rows("branches"), case.settings["security"]
     rows, first = (*branches, *case.rows("generators")), len(branches)
     snapshots = case.rows("snapshots") or [("", 8760, 100)]
-    run = functools.cache(lambda counts, snapshot: operated(case, counts[:first], counts[first:], snapshot))
+    run = functools.cache(
+        lambda counts, snapshot: operated(case, counts[:first], list(map(len, counts[first:])), snapshot)
+    )
     for plan in itertools.product(*(range(row.max_new + 1) for row in rows)):
-        intact = tuple(row.existing + new for row, new in zip(rows, plan))
+        intact = tuple(_sizes(row, new) for row, new in zip(rows, plan))
         lost = range({"none": 0, "n-1": first, "n-1-all": len(rows)}[security])
-        states = [intact, *(tuple(n - (i == out) for i, n in enumerate(intact)) for out in lost if intact[out])]
+        states = [intact]
+        for out in lost:
+            for one in range(len(intact[out])):
+                states.append((*intact[:out], intact[out][:one] + intact[out][one + 1 :], *intact[out + 1 :]))
         if all(run(state, snapshot) for state in states for snapshot in snapshots):
             yield (
                 sum(sum((row.cost + row.cost[-1:] * 3)[:new]) for row, new in zip(rows, plan) if new),

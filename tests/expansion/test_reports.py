@@ -75,7 +75,8 @@ def test_lifting_every_limit_but_those_crossed_gains_no_margin(network):
         free = {"capacity_mw": "unlimited", "min_flow_mw": None, "min_angle_deg": None, "max_angle_deg": None}
         branches = [row if i in crossed else row | free for i, row in enumerate(case.records("branches"))]
         lifted = case.with_tables({"branches": branches})
-        found = operated(lifted, counts[:6], counts[6:], case.rows("snapshots")[state.snapshot])
+        circuits = [(row.capacity_mw,) * count for row, count in zip(lifted.rows("branches"), counts)]
+        found = operated(lifted, circuits, counts[6:], case.rows("snapshots")[state.snapshot])
         assert found[0] == pytest.approx(100 * margin, abs=1e-4) and all(counts[i] for i in crossed)
         seen += bool(crossed)
 
@@ -116,7 +117,8 @@ def test_a_diagnosis_that_fails_loses_no_plan(monkeypatch):
     with pytest.warns(ReportWarning):
         result = planning.solve(garver())
     assert (result.status, result.metrics["cost"], result.tables["additions"]["cost"].sum()) == ("optimal", 110, 110)
-    assert b"as working that out failed" in html_report(result)
+    with pytest.warns(ReportWarning):  # the file's sliders appraise each plan again
+        assert b"as working that out failed" in html_report(result)
 
 
 def test_every_part_of_a_report_may_fail():

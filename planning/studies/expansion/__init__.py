@@ -10,7 +10,7 @@ from planning.studies.expansion import check, from_system
 from planning.studies.expansion.case import SCHEMA, lacks_reactance
 from planning.studies.expansion.engine import ExpansionEngine
 from planning.studies.expansion.present import charts, report, teaching
-from planning.studies.expansion.rules import OperatingState
+from planning.studies.expansion.rules import OperatingState, has_unlike_circuits
 from planning.studies.expansion.solve.problem import Network
 from planning.studies.expansion.what_if import WHAT_IF
 from planning.text.notes import Note, warning
@@ -37,8 +37,12 @@ def _has_no_angles(case: Case) -> bool:
     return case.settings["network"] != "dc" or not any(case.uses("branches", field) for field in angles)
 
 
+def _needs_transport(case: Case) -> bool:
+    return any(lacks_reactance(row) or has_unlike_circuits(row) for row in case.rows("branches"))
+
+
 IDLE = (Idle(("base_mva",), "it acts only on phase shifts and angle limits in the DC model", _has_no_angles),)
-CLOSED = (Closed("network", "dc", lambda case: any(map(lacks_reactance, case.rows("branches")))),)
+CLOSED = (Closed("network", "dc", _needs_transport),)
 
 STUDY = Study(
     schema=SCHEMA,

@@ -7,7 +7,7 @@ from planning.cases import Case, Field, GoalSpec, Problem, Schema, Table
 from planning.cases.drivers import BUILD, DEMAND, FUEL, RENEWABLES, Cells, by_fuel, removing, scaling, with_drivers
 from planning.cases.fields import Row, Rows, Settings, name_field, too_large, unknown_references
 from planning.studies.expansion.rules import UNLIMITED as UNLIMITED
-from planning.studies.expansion.rules import angle_limits_deg
+from planning.studies.expansion.rules import angle_limits_deg, has_unlike_circuits
 from planning.text.notes import Note, warning
 
 STEPWISE = "The first, second and later ones (123+130); the last figure repeats."
@@ -36,7 +36,7 @@ GENERATORS = Table("generators", "Generators", "One row for each generator.", (
     Field("max_intake_mw", "Most intake", "number", "The most that one unit can take in, as a pump does. It can be "
           "turned down to 0, and is no part of the load.", "MW", default=0.0, since=3),
 ))  # fmt: skip
-BRANCHES = Table("branches", "Branches", "One row for each corridor of identical circuits.", (
+BRANCHES = Table("branches", "Branches", "One row for each corridor of parallel circuits.", (
     name_field("The corridor.", "branch", "line", "corridor", "선로", "선로명"),
     Field("from_bus", "From bus", "text", "One end.", required=True),
     Field("to_bus", "To bus", "text", "The other end.", required=True),
@@ -56,6 +56,8 @@ BRANCHES = Table("branches", "Branches", "One row for each corridor of identical
           "the second's by, while it has a circuit in service. Blank is no limit.", "°", low=None, since=2),
     Field("min_angle_deg", "Least angle", "number", "The least of that difference. Blank is minus max_angle_deg.", "°",
           low=None, choices=(UNLIMITED,), since=3),
+    Field("step_mw", "Capacity of each step", "numbers", "Of the first, second and later new circuits (60+200); the "
+          "last figure repeats. Blank is capacity_mw. It needs the transport network.", "MW", since=3),
 ))  # fmt: skip
 SNAPSHOTS = Table("snapshots", "Snapshots", "One row for each kind of hour. With none, the year is 8,760 hours at the "
                   "buses' loads.", (
@@ -159,6 +161,12 @@ def _branch_problems(branch: Row, settings: Settings) -> Iterator[tuple[str, str
         yield "needs an angle limit above 0, since it holds both ways unless min_angle_deg is given.", "max_angle_deg"
     elif least > most:
         yield "has a least angle above its angle limit.", "min_angle_deg"
+    if has_unlike_circuits(branch):
+        remedy = "Give each size of circuit a row of its own"
+        if settings["network"] == "dc":
+            yield f"has steps of other sizes, whose reactances are unknown. {remedy}, or use transport.", "step_mw"
+        elif branch.capacity_mw == UNLIMITED or branch.min_flow_mw is not None:
+            yield f"has steps of other sizes, so it cannot be unlimited or have a least flow. {remedy}.", "step_mw"
     if branch.min_flow_mw is None:
         return
     if not branch.controllable:
@@ -175,7 +183,7 @@ def contradictions(rows: Rows) -> Iterator[Note]:
             sentence = "Warning: '{name}' may be built, yet its capacity_mw is 0, so a new one would produce nothing."
             yield warning("generator-without-capacity", sentence, name=generator.name)
     for branch in rows["branches"]:
-        if (branch.existing or branch.max_new) and branch.capacity_mw == 0:
+        if (branch.existing or branch.max_new) and branch.capacity_mw == 0 and not has_unlike_circuits(branch):
             sentence = (
                 "Warning: '{name}' has a capacity_mw of 0, so it can carry nothing. For no limit, write '{word}'."
             )

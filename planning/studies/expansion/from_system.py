@@ -9,6 +9,7 @@ import numpy as np
 from planning.cases import Case, Field
 from planning.cases.fields import Row
 from planning.studies.expansion.case import BRANCHES, BUSES, lacks_reactance
+from planning.studies.expansion.rules import has_unlike_circuits
 from planning.system import fields, views
 from planning.system.model import System, build_system
 from planning.system.snapshots import choose_snapshots
@@ -71,7 +72,11 @@ def draft(system: System, chosen: Choices) -> Draft:
     if without:
         sentence = "With no reactance for {count} of the branches, power is assumed to take any path."
         notes.append(assumption("no-reactances", sentence, count=number(len(without))))
-    settings = {"network": "transport" if without else "dc", "security": "n-1", "objective": "cost"}
+    unlike = [branch for branch in system.rows("branches") if has_unlike_circuits(branch)]
+    if unlike:
+        sentence = "With new circuits of other sizes in {count} of the branches, power is assumed to take any path."
+        notes.append(assumption("unlike-circuits", sentence, count=number(len(unlike))))
+    settings = {"network": "transport" if without or unlike else "dc", "security": "n-1", "objective": "cost"}
     settings["base_mva"] = system.settings["base_mva"]
     title = f"{system.title}: the network in {year.number}" if year else f"{system.title}: the network"
     return Draft(title, tables, settings, reads=("cost_per_mwh",), units_table="generators", notes=notes)

@@ -15,7 +15,15 @@ from planning.runtime.allowance import OutOfTime, ReportClock
 from planning.solver.highs import Expression, Programme, Range, Solution, Variable, total
 from planning.solver.scaling import base_of
 from planning.studies.expansion.rows import tables_of
-from planning.studies.expansion.rules import UNLIMITED, OperatingState, Plan, angle_limits_deg, snapshots
+from planning.studies.expansion.rules import (
+    UNLIMITED,
+    OperatingState,
+    Plan,
+    angle_limits_deg,
+    has_unlike_circuits,
+    snapshots,
+    steps_mw,
+)
 
 Terms = list[tuple[Variable, float]]
 FREE, NOTHING = (None, None), (0.0, 0.0)
@@ -80,6 +88,13 @@ class BuiltNetwork:
     def _read_circuits(self) -> None:
         case, rows = self.case, self.branches
         self.most = np.array([math.inf if row.capacity_mw == UNLIMITED else row.capacity_mw for row in rows])
+        #: By corridor of unlike circuits: the largest, which is the worst to lose, and the mean of the others.
+        self._unlike: dict[int, tuple[float, float]] = {}
+        for index, (row, circuits) in enumerate(zip(rows, self.circuits.tolist())):
+            if circuits and has_unlike_circuits(row):
+                sizes = [self.most[index]] * row.existing + steps_mw(row, circuits - row.existing)
+                self._unlike[index] = max(sizes), (sum(sizes) - max(sizes)) / max(1, circuits - 1)
+                self.most[index] = sum(sizes) / circuits
         least = case.column("branches", "min_flow_mw")
         self.least = np.where(np.isnan(least), -self.most, least)
         self.tied = np.array([case.settings["network"] == "dc" and not row.controllable for row in rows])
@@ -103,7 +118,12 @@ class BuiltNetwork:
         for count, may_fail in ((circuits - apart, False), (apart, True)):
             if not count:
                 continue
-            flow = programme.variable(self.least[index], self.most[index])
+            least, most = self.least[index], self.most[index]
+            if apart and index in self._unlike:
+                largest, others = self._unlike[index]
+                most = largest if may_fail else others
+                least = -most
+            flow = programme.variable(least, most)
             terms.append((flow, float(count)))
             drop = [*across, (flow, -self.reactance[index])]
             if may_fail:
@@ -138,6 +158,15 @@ class BuiltNetwork:
             counts[state.out] -= 1
         units = counts[len(self.circuits) :]
         return counts[: len(self.circuits)], -units * self.intake, units * self.snapshots[state.snapshot].unit_mw
+
+    def ratings(self, state: OperatingState) -> tuple[np.ndarray, np.ndarray]:
+        """By corridor, the least and the most flow of a mean circuit in service."""
+        if state.out not in self._unlike:
+            return self.least, self.most
+        least, most = self.least.copy(), self.most.copy()
+        most[state.out] = self._unlike[state.out][1]
+        least[state.out] = -most[state.out]
+        return least, most
 
     def bounds(self, state: OperatingState, served: float = 1.0) -> dict[Variable, Range]:
         """For this state, with that share of its own load served."""
@@ -199,10 +228,11 @@ class BuiltNetwork:
         each = flows / circuits.clip(1)
         angles = solution.of(self.angle)
         live = circuits > 0
+        lowest, most = self.ratings(state)
         across = angles[self.one] - angles[self.two]
         astray = abs(across - self.shift - self.reactance * each) > slack * abs(self.reactance).clip(1)
         for broken, words in (
-            (np.where(live, (each < self.least - slack) | (each > self.most + slack), abs(flows) > slack), "capacity"),
+            (np.where(live, (each < lowest - slack) | (each > most + slack), abs(flows) > slack), "capacity"),
             (live & self.tied & astray, "reactance"),
             (live & ((across < self.least_angle - slack) | (across > self.most_angle + slack)), "angle limit"),
         ):
@@ -213,8 +243,8 @@ class BuiltNetwork:
         net -= np.bincount(self.one, flows, buses) + self.fixed + solution.value(self.level) * self.load
         net[list(self.extra)] -= solution.of(self.extra.values())
         insist(abs(net).max() <= slack, f"power does not balance at bus {self.names[abs(net).argmax()]}")
-        rated = live & (self.most > 0)
-        shares = 100 * abs(each) / np.where(rated, self.most, 1)
+        rated = live & (most > 0)
+        shares = 100 * abs(each) / np.where(rated, most, 1)
         at_angle = np.isclose(across, self.least_angle) | np.isclose(across, self.most_angle)
         full = live & ((shares > 99.999) & rated | at_angle)
         loading = [share if has else None for share, has in zip(shares.tolist(), rated.tolist())]

@@ -40,6 +40,7 @@ class BranchesRow(Protocol):
     shift_deg: float
     max_angle_deg: float | None
     min_angle_deg: float | str | None
+    step_mw: tuple[float, ...] | None
 
 
 class SnapshotsRow(Protocol):

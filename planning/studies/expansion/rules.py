@@ -55,6 +55,17 @@ def states(case: Case, plan: Plan) -> list[OperatingState]:
     return found
 
 
+def has_unlike_circuits(branch: BranchesRow) -> bool:
+    """Whether `step_mw` gives a new circuit another capacity than `capacity_mw`."""
+    return any(mw != branch.capacity_mw for mw in branch.step_mw or ())
+
+
+def steps_mw(branch: BranchesRow, new: int) -> list[float]:
+    """The capacities of the first so many new circuits."""
+    given = branch.step_mw or (float("inf" if branch.capacity_mw == UNLIMITED else branch.capacity_mw),)
+    return [given[min(step, len(given) - 1)] for step in range(new)]
+
+
 def angle_limits_deg(branch: BranchesRow) -> tuple[float, float]:
     """The least and the most of the angle at its first bus less that at its second."""
     most = math.inf if branch.max_angle_deg is None else branch.max_angle_deg

@@ -11,7 +11,7 @@ from planning.studies.base.what_if import Breach, Decisions, Easing, Forced, Kep
 from planning.studies.expansion import check
 from planning.studies.expansion.power_flow import BuiltNetwork, Limit
 from planning.studies.expansion.rows import tables_of
-from planning.studies.expansion.rules import Plan, snapshots
+from planning.studies.expansion.rules import Plan, has_unlike_circuits, snapshots, steps_mw
 from planning.text.words import listing, number, spelt
 
 TABLE_OF = {"circuit": "branches", "generator": "generators"}
@@ -92,6 +92,14 @@ def force(case: Case, wanted: Decisions) -> Forced:
             for row in case.records(table)
         ]
     projects = _projects(case)
+    for index, branch in enumerate(tables_of(case).branches):
+        if ("circuit", branch.name) in wanted and has_unlike_circuits(branch):
+            # The existing circuits of a row are all alike, so each of these needs a row of its own.
+            row = tables["branches"][index]
+            row["existing"] = branch.existing
+            for step, mw in enumerate(steps_mw(branch, wanted["circuit", branch.name]), 1):
+                name = unused_name(case, "branches", f"{branch.name}, new circuit {step}")
+                tables["branches"].append(row | {"name": name, "capacity_mw": mw, "existing": 1})
     spent = sum(check.stepwise_cost(projects[key].cost or (0.0,), count) for key, count in wanted.items())
     return Forced(case.edited(tables), {"cost": spent})
 

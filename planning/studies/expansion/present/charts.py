@@ -9,6 +9,7 @@ from planning.results import Chart, View
 from planning.results import drawing as d
 from planning.results.charts import TRADE_OFF_CAPTION, trade_off
 from planning.studies.expansion.case import RUNNING
+from planning.studies.expansion.present import source_and_sink
 from planning.studies.expansion.present.diagnosis import flows
 from planning.studies.expansion.present.network_map import bus_choice, network_map
 from planning.studies.expansion.present.report import additions
@@ -139,6 +140,16 @@ CHARTS = (
         f"{TRADE_OFF_CAPTION} Labels name the circuits added (+) and dropped (−).",
         staircase,
         "trade-off",
+    ),
+    Chart(
+        "minimum_cut",
+        "Source, sink and minimum cut",
+        "Generators hang from one source, and loads from one sink. No more can flow between them than crosses the "
+        "dashed line. A network that serves its load is shown where a growing load first meets such a cut.",
+        source_and_sink.picture,
+        "search",
+        choice=source_and_sink.choice,
+        applies=source_and_sink.applies,
     ),
     Chart(
         "tree",

@@ -38,7 +38,7 @@ def operate(case: Case, plan: Plan, state: OperatingState) -> Operation | None:
     busiest = programme.variable(base=1)
     loadings = []
     spared = np.count_nonzero(built.circuits) <= LARGE
-    for flow, each, circuits in zip(built.flow, built.most, built.in_service(state)[0]):
+    for flow, each, circuits in zip(built.flow, built.ratings(state)[1], built.in_service(state)[0]):
         if spared and circuits and 0 < each < math.inf:
             loadings.append(programme.variable(base=1))
             for sign in (1, -1):

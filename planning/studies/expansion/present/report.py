@@ -13,7 +13,7 @@ from planning.studies.expansion.power_flow import Limit, Operation
 from planning.studies.expansion.present.diagnosis import Diagnosis, after, before, flows, operate
 from planning.studies.expansion.present.prices import marginal_prices
 from planning.studies.expansion.present.scene import outage
-from planning.studies.expansion.rules import OperatingState, angle_limits_deg, snapshots
+from planning.studies.expansion.rules import OperatingState, angle_limits_deg, has_unlike_circuits, snapshots
 from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import amount, counted, listing, number, spelt
 
@@ -291,6 +291,9 @@ def equations(view: View) -> list[Equation]:
         f"Power balances at every bus. The margin m is {meaning}: now {number(metrics['margin_pct'])} % of "
         f"{number(load, 6)} MW."
     )
+    capacity = r"\bar f_c\,\bigl(n_c + \textstyle\sum_k y_{ck}\bigr)"
+    if any(map(has_unlike_circuits, case.rows("branches"))):
+        capacity = r"\bar f_c\,n_c + \textstyle\sum_k \bar f_{ck}\,y_{ck}"
     rules = [
         Equation(
             "y is 1 if the k-th new circuit of corridor c is built. Circuits are built in order, each at its own "
@@ -300,9 +303,7 @@ def equations(view: View) -> list[Equation]:
         ),
         Equation(
             "A corridor carries no more than its circuits can, and no generator exceeds its capacity.",
-            r"|f_c| \le \bar f_c\,\bigl(n_c + \textstyle\sum_k y_{ck}\bigr), \qquad "
-            + least
-            + r" \le g_b \le \bar g_b",
+            rf"|f_c| \le {capacity}, \qquad {least} \le g_b \le \bar g_b",
         ),
         Equation(
             f"{balance} F is a fixed withdrawal." if fixed else balance,

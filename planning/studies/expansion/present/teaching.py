@@ -13,6 +13,10 @@ if TYPE_CHECKING:
 KIM = ("kim-21",)
 BY_CUTS = {"objective": "cost", "network": "transport", "method": "cutset"}
 CONSTRUCTED = "16 of the paper's 28 branches are missing from the copy at hand, and are constructed here."
+OTHER_SEARCH = (
+    "The networks differ, and so do the searches. The paper counts one tree; we count all the trees that find the "
+    "compromise and prove it."
+)
 
 
 def _goals(cost: int, cost_weight: int, margin: int, margin_weight: int) -> dict[str, object]:
@@ -56,6 +60,13 @@ THINGS_TO_TRY = (
         "Search",
     ),
     Preset(
+        "Build in unequal steps",
+        "On Garver's buses, a corridor's first new circuit carries 60 MW and its second 200. See the minimum cut.",
+        {"objective": "cost"},
+        ("garver-6-steps",),
+        "Search",
+    ),
+    Preset(
         "Survive any one outage",
         "Garver's cheapest plan rises from 110 to 180.",
         {"objective": "cost", "network": "dc", "security": "n-1"},
@@ -93,6 +104,27 @@ PUBLISHED = (
                 CONSTRUCTED,
             ),
         )
+    ),
+    *(
+        # The search draws no random numbers. A seed of its own gives each a front, and so a count, from nothing.
+        Published(
+            f"{IN_THE_PAPER[preset.label]}: nodes of the branch and bound",
+            nodes,
+            "kim-21",
+            {**preset.changes, "method": "cutset", "seed": seed},
+            "nodes",
+            OTHER_SEARCH,
+        )
+        for seed, (preset, nodes) in enumerate(zip(PRESETS, ("201", "1,018", "316")), 1)
+    ),
+    Published(
+        "Least cost with a capacity for each step (its equation 13)",
+        "not given",
+        "garver-6-steps",
+        {"objective": "cost"},
+        "cost",
+        "The paper lets each step have its own capacity, but a corridor's printed steps are all alike. These, of 60 "
+        "and then 200 MW on Garver's buses, are constructed.",
     ),
 )
 LESSON = Lesson(

@@ -34,8 +34,9 @@ def minimum_cut(network: Network, plan: Plan, demand_mw: np.ndarray, wanted_mw: 
         room[two][one] = room[two].get(one, 0.0) + backward
 
     for index, (one, two) in enumerate(network.ends):
-        if (circuits := network.branches[index].existing + plan[index] - (index == state.out)) > 0:
-            join(one, two, circuits * network.capacity_mw[index], circuits * max(0.0, -network.least_flow_mw[index]))
+        least, most = network.corridor_mw(index, plan[index], state.out)
+        if least or most:
+            join(one, two, most, max(0.0, -least))
     for bus, available in zip(network.generator_bus, network.available_mw(plan, state).tolist()):
         join(source, bus, available)
     for bus in np.flatnonzero(network.fixed_mw < 0).tolist():

@@ -55,7 +55,7 @@ def branch_and_bound(network: Network, context: Context, step_pct: float) -> tup
                 break
         if cut is not None:
             options = [p for p in cut.projects if p not in barred and plan[p] < network.everything[p]]
-            options.sort(key=lambda project: network.prices[project][plan[project]] / _size(network, project))
+            options.sort(key=lambda project: _steps(network, project)[plan[project]][0])
             least = _least_to_mend(network, plan, cut, options)
             if least < inf and least <= budget - cost:
                 fate = fate if fate == "adequate" else "branched"
@@ -76,14 +76,15 @@ def _first_shortfall(network: Network, plan: Plan, margin_pct: float) -> Cut | N
     return next((cut for cut in cuts if cut.missing_mw > 1e-7 * network.base_mw), None)
 
 
-def _size(network: Network, project: int) -> float:
-    branch = project < len(network.branches)
-    return max(1e-9, network.capacity_mw[project] if branch else network.projects[project].capacity_mw)
+def _steps(network: Network, project: int) -> list[tuple[float, float]]:
+    """The price of a MW, and the MW, of each new circuit or unit."""
+    sizes = (max(1e-9, mw) for mw in network.steps_mw[project])
+    return [(price / mw, mw) for price, mw in zip(network.prices[project], sizes)]
 
 
 def _least_to_mend(network: Network, plan: Plan, cut: Cut, options: list[int]) -> float:
     """A lower bound on what widening the cut costs: its cheapest megawatts first, in fractions of a circuit."""
-    offers = [(price / _size(network, p), _size(network, p)) for p in options for price in network.prices[p][plan[p] :]]
+    offers = [step for project in options for step in _steps(network, project)[plan[project] :]]
     missing = cut.missing_mw - 1e-7 * network.base_mw
     cost = 0.0
     for per_mw, size in sorted(offers):

@@ -107,17 +107,21 @@ class Model:
                     index, existing[index], new[index], (angles[one], angles[two]), spans[index]
                 )
             else:
-                flow = self.flow_is_free_within_capacity(index, existing[index], new[index])
+                flow = self.flow_is_free_within_capacity(index, out)
             arriving[one] += [(variable, -factor) for variable, factor in flow]
             arriving[two] += flow
 
-    def flow_is_free_within_capacity(self, index: int, existing: int, new: list[Variable]) -> Terms:
-        least, most = self.network.least_flow_mw[index], self.network.capacity_mw[index]
-        if not new:
-            return [(self.programme.variable(least * existing, most * existing), 1)]
+    def flow_is_free_within_capacity(self, index: int, out: int | None) -> Terms:
+        """Circuits are built in order, so each adds a known amount to what the corridor can carry."""
+        steps = self.built[index]
+        ranges = [self.network.corridor_mw(index, new, out) for new in range(len(steps) + 1)]
+        if not steps:
+            return [(self.programme.variable(*ranges[0]), 1)]
+        least, most = ranges[0]
+        less, more = np.diff(ranges, axis=0).T
         flow = self.programme.variable(None)
-        self.programme.require(total([(flow, 1), *((step, -most) for step in new)]) <= most * existing)
-        self.programme.require(total([(flow, 1), *((step, -least) for step in new)]) >= least * existing)
+        self.programme.require(total([(flow, 1), *zip(steps, (-more).tolist())]) <= most)
+        self.programme.require(total([(flow, 1), *zip(steps, (-less).tolist())]) >= least)
         return [(flow, 1)]
 
     def flows_follow_angles(self, index: int, existing: int, new: list[Variable], angles: tuple, span: float) -> Terms:

@@ -6,7 +6,15 @@ import numpy as np
 
 from planning.cases import Case
 from planning.solver.scaling import Prices, base_of
-from planning.studies.expansion.rules import UNLIMITED, YEAR_HOURS, OperatingState, Plan, angle_limits_deg
+from planning.studies.expansion.rules import (
+    UNLIMITED,
+    YEAR_HOURS,
+    OperatingState,
+    Plan,
+    angle_limits_deg,
+    has_unlike_circuits,
+    steps_mw,
+)
 
 #: Near resonance nothing bounds the flow on an unrated series capacitor. It is taken to be within this many times
 #: all the power that enters the network.
@@ -47,6 +55,10 @@ class Network:
         rated = [math.inf if row.capacity_mw == UNLIMITED else row.capacity_mw for row in self.branches]
         ample = self._most_flow_mw(rated)
         self.capacity_mw = [min(most, ample) for most in rated]
+        #: By project, the capacity of each new circuit or unit.
+        self.steps_mw = [[min(mw, ample) for mw in steps_mw(row, row.max_new)] for row in self.branches]
+        self.steps_mw += [[row.capacity_mw] * row.max_new for row in self.generators]
+        self.unlike = [has_unlike_circuits(row) for row in self.branches]
         self.least_flow_mw = [
             -most if row.min_flow_mw is None else row.min_flow_mw for row, most in zip(self.branches, self.capacity_mw)
         ]
@@ -90,6 +102,16 @@ class Network:
                 capacitors.append(circuits * max(map(abs, self._range(index, -most, most))))
                 entering += 2 * circuits * abs(self.shift[index] / row.reactance_pu)
         return entering + sum(RESONANCE * entering if most == math.inf else most for most in capacitors)
+
+    def corridor_mw(self, index: int, new: int, out: int | None) -> tuple[float, float]:
+        """The least and the most flow, with so many new circuits. If it has one out, that is its largest."""
+        existing = self.branches[index].existing
+        if self.unlike[index]:
+            sizes = sorted([self.capacity_mw[index]] * existing + self.steps_mw[index][:new])
+            most = sum(sizes[:-1] if index == out else sizes)
+            return -most, most
+        circuits = max(0, existing + new - (index == out))
+        return circuits * self.least_flow_mw[index], circuits * self.capacity_mw[index]
 
     def cost(self, plan: Plan) -> float:
         return sum(sum(prices[:new]) for prices, new in zip(self.prices, plan) if new)
