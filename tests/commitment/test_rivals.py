@@ -91,3 +91,9 @@ def test_the_step_chart_opens_on_a_relinking():
     marks = {trace.name: trace for trace in result.charts()["tabu_step"].data}
     assert len(marks["Copied by relinking"].x) > 0
     assert len(marks["On the tabu list"].x) > 0
+
+
+def test_the_charts_load_the_search_if_the_plan_came_from_another_process(monkeypatch):
+    result = planning.solve(planning.load_case("chun-10").updated({"method": "tabu", "iterations": 20}))
+    monkeypatch.setattr(compiled, "ready", lambda module: False)
+    assert {"race", "tabu_step", "methods", "list_sizes"} <= set(result.charts())

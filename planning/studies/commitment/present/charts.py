@@ -9,11 +9,9 @@ from planning.cases import Case
 from planning.results import Chart, View
 from planning.results import drawing as d
 from planning.results.charts import convergence, goal_title
-from planning.runtime import compiled
 from planning.studies.commitment.case import METHOD_NAMES, is_coupled
-from planning.studies.commitment.engine import KERNEL
 from planning.studies.commitment.present import fuel_charts, search_charts
-from planning.studies.commitment.present.comparison import LARGEST, compare
+from planning.studies.commitment.present.comparison import LARGEST, can_run, compare
 from planning.studies.commitment.present.report import tabu_trace
 from planning.text.words import number, titled
 
@@ -184,14 +182,14 @@ def _above_bound(view: View, costs: Mapping[Any, float | None], bound: float, ti
 
 
 def methods(view: View) -> d.Drawing | None:
-    if not compiled.ready(KERNEL):
+    if not can_run():
         return None
     found = compare(view.case)
     return _above_bound(view, {**found.by_method, "The plan on this page": view.point.metrics["cost"]}, found.bound, "")
 
 
 def list_sizes(view: View) -> d.Drawing | None:
-    if not compiled.ready(KERNEL):
+    if not can_run():
         return None
     found = compare(view.case)
     return _above_bound(view, found.by_list_size, found.bound, "Tabu list size")

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from planning.cases import Case
+from planning.runtime import compiled
 from planning.runtime.allowance import OutOfTime, ReportClock
 from planning.runtime.caches import remembered
 from planning.studies.commitment.case import tabu_settings
 from planning.studies.commitment.check import judge
+from planning.studies.commitment.engine import KERNEL
 from planning.studies.commitment.solve.problem import ThermalFleet
 
 if TYPE_CHECKING:
@@ -54,6 +56,14 @@ class Move:
     tabu: np.ndarray
     relinked: bool
     change: float  # in the cost; NaN if either schedule breaks a rule
+
+
+def can_run() -> bool:
+    """False while the search is being compiled. A plan from a worker or from disk leaves it to be loaded here."""
+    if not compiled.soon(KERNEL):
+        return False
+    compiled.load(KERNEL)
+    return True
 
 
 def _start(case: Case) -> tuple["SearchData", np.ndarray, dict[str, Any]]:

@@ -5,10 +5,8 @@ import numpy as np
 from planning.results import Choice, View
 from planning.results import drawing as d
 from planning.results.charts import goal_title
-from planning.runtime import compiled
 from planning.studies.commitment.case import METHOD_NAMES, tabu_settings
-from planning.studies.commitment.engine import KERNEL
-from planning.studies.commitment.present.comparison import MOST_ITERATIONS, race, tabu_move
+from planning.studies.commitment.present.comparison import MOST_ITERATIONS, can_run, race, tabu_move
 from planning.studies.commitment.present.report import tabu_trace
 from planning.text.words import number
 
@@ -17,7 +15,7 @@ NAMED_ROWS = 22
 
 
 def race_chart(view: View) -> d.Drawing | None:
-    if not compiled.ready(KERNEL):
+    if not can_run():
         return None
     found = race(view.case)
     last = max(1, *(len(run.best) - 1 for run in found.runs.values()))
@@ -39,7 +37,7 @@ def race_chart(view: View) -> d.Drawing | None:
 def iteration_choice(view: View) -> Choice | None:
     """It opens on the first relinking, if there is one."""
     last = min(tabu_settings(view.case)["iterations"], MOST_ITERATIONS)
-    if not last:
+    if not last or not can_run():
         return None
     trace = tabu_trace(view)
     relinkings = np.flatnonzero(trace["relinked"][: last + 1]).tolist() if trace else []
@@ -47,7 +45,7 @@ def iteration_choice(view: View) -> Choice | None:
 
 
 def tabu_step_chart(view: View, iteration: int | None) -> d.Drawing | None:
-    if iteration is None or not compiled.ready(KERNEL):
+    if iteration is None:
         return None
     move = tabu_move(view.case, iteration)
     names = [unit.name for unit in view.case.rows("units")]
