@@ -229,7 +229,7 @@ CHARTS = (
         "race",
         "Tabu search against its rivals",
         "The best plan so far, from the same start and at the reserve floor. An iteration is more work in one method "
-        "than in another, so the legend gives each one's processor time.",
+        "than in another, so the legend gives processor time. That favours tabu search, as more of it is compiled.",
         search_charts.race_chart,
         "search",
         applies=lambda case: _can_compare(case) and case.settings["method"] in METHOD_NAMES,

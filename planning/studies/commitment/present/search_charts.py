@@ -78,7 +78,7 @@ def tabu_step_chart(view: View, iteration: int | None) -> d.Drawing | None:
     for name, marked, symbol, colour, size in marks:
         rows, columns = np.nonzero(marked)
         look = {"symbol": symbol, "line": {"width": 2 if symbol.endswith("open") else 0}}
-        size = size if len(names) <= NAMED_ROWS else size / 2
+        size = size if len(names) <= NAMED_ROWS else size // 2
         traces.append(d.dots(name, columns + 1, rows, colour, size, marker=look, hoverinfo="skip"))
     title = f"Hour (iteration {iteration} changes the cost by {number(move.change)})"
     return d.drawing(
