@@ -122,7 +122,8 @@ def by_fuel(*cells: Cells) -> Driver:
     def acts(rows: Rows, settings: Settings) -> bool:
         return bool(fuels(rows)) and any(any(each.values(rows)) for each in cells)
 
-    return Driver(BY_FUEL, apply, acts, names=fuels, check=check)
+    one_fuel = replace(FUEL, label="Price of {name}", meaning="On top of all fuel prices.", default=200.0)
+    return Driver(BY_FUEL, apply, acts, names=fuels, check=check, per_name=lambda rows: one_fuel)
 
 
 def names_in(text: str | None, known: list[str]) -> list[str]:

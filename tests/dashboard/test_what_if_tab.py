@@ -51,12 +51,13 @@ def test_a_kept_plan_is_not_planned_again_and_its_futures_outlast_a_reload():
 def test_a_future_that_blocks_an_edit_can_be_removed():
     app = page_of("maintenance", case="choi-16", tab="What if")
     state = app.session_state["state:maintenance"]
-    first, *others = state.case.records("units")
-    settled(labelled(app.multiselect, "Without").select(first["name"]).run())
+    *others, last = state.case.records("units")
+    settled(labelled(app.multiselect, "Without").select(last["name"]).run())
     settled(labelled(app.button, "Add as a future").click().run())
-    state.edit("units", others)
+    groups = [row for row in state.case.records("groups") if row["name"] != last["name"]]
+    state.edit_tables({"units": others, "groups": groups})
     assert "under Remove a future" in words(app.run())
-    labelled(app.button, f"Without {first['name']}").click().run()
+    labelled(app.button, f"Without {last['name']}").click().run()
     assert not app.exception and not state.table_error and state.case.records("units") == others
 
 
@@ -96,6 +97,17 @@ def test_every_study_answers_every_question(study):
         settled(box.select_index(0).run())
     settled(labelled(app.button, "What would help most?").click().run())
     assert "steps tried" in words(app) and "fgp-error" not in words(app)
+
+
+@pytest.mark.long
+def test_a_fuel_is_repriced_or_closed_by_a_box_and_a_slider():
+    app = page_of("investment", tab="What if", time_limit="2")
+    state = app.session_state["state:investment"]
+    app.main.get("button_group")[0].set_value("Plan again").run()
+    labelled(app.multiselect, "Closing").select("coal").run()
+    labelled(app.main.slider, "Close coal by").set_value(2036.0).run()
+    labelled(app.multiselect, "Price by fuel").select("coal").run()
+    assert not app.exception and state.case.drivers == {"by_fuel_pct": "coal:200", "close": "coal:2036"}
 
 
 @pytest.mark.long

@@ -159,5 +159,5 @@ def chart(state: PageState, chart: Chart, view: View, heading: bool = True, main
             asks = not state.guest and any(_names_items(trace) for trace in figure["data"])
             follows: Literal["", "plan"] = "plan" if main else ""
             plot(figure, key, chart.title, on_select=clicked if asks else None, store=state.study.name, follows=follows)
-            say(f"{chart.caption} Click one to ask why." if asks else chart.caption, "small")
+            say(f"{chart.caption} Click a decision to ask why." if asks else chart.caption, "small")
     return Picture(repr((chart.name, picked, found)), partial(chart.drawing, picked=picked, found=found))

@@ -3,22 +3,21 @@
 While the plan is kept, the drivers are only tried: the case does not have them, so nothing is planned again.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from planning.cases import Case, CaseError
-from planning.cases.drivers import BY_FUEL, FUEL, WITHOUT, fuel_shares, names_in
+from planning.cases import Case, CaseError, Field
+from planning.cases.drivers import WITHOUT, fuel_shares, names_in
 from planning.dashboard.components.actions import action, attempt
 from planning.dashboard.components.text import say, say_problems
-from planning.dashboard.components.widgets import bound, setting_control, slider_with_box
+from planning.dashboard.components.widgets import bound, setting_control
 from planning.dashboard.study.state import PageState
 from planning.dashboard.what_if import asking, futures, held_plan, questions
 from planning.dashboard.what_if.findings import KEPT, basis_of
-from planning.live.scales import Scale
 from planning.results.result import Result
 from planning.studies.base.driver_words import driver_in_words
 from planning.what_if.triangles import fuel_text
@@ -27,7 +26,6 @@ from planning.workspace.packing import reading
 
 KEEP, AGAIN = "Keep this plan", "Plan again"
 NAME = "drivers tried"  # among the work in hand
-FIRST_FUEL_PCT = 200.0  # of a fuel that has just been picked
 ACROSS = 3
 
 
@@ -69,42 +67,44 @@ def show(state: PageState, result: Result | None) -> None:
 
 
 def _controls(case: Case, change: Callable[[str, Any], None]) -> None:
-    fields = [
-        each.field for each in case.schema.drivers if case.offers(each.field.name) or each.field.name in case.drivers
-    ]
-    shares = fuel_shares(case.settings.get(BY_FUEL.name))
-    count = len(fields) + len(shares)
+    named = case.schema.driver_named
+    offered = [driver for name, driver in named.items() if case.offers(name) or name in case.drivers]
+    count = len(offered) + sum(len(fuel_shares(case.settings[each.field.name])) for each in offered if each.per_name)
     cells = iter([cell for _ in range(0, count, ACROSS) for cell in st.columns(ACROSS, gap="medium")])
-
-    def reprice(new: Mapping[str, float]) -> None:
-        change(BY_FUEL.name, fuel_text(new) or None)
-
-    for each in sorted(fields, key=lambda each: (each.kind == "text", each.name == BY_FUEL.name)):
-        key = f"driver_{each.name}"
-        value = case.settings[each.name]
+    for driver in sorted(offered, key=lambda each: (each.field.kind == "text", each.per_name is not None)):
+        name = driver.field.name
+        value = case.settings[name]
+        if driver.per_name:
+            one = driver.per_name({table.name: case.rows(table.name) for table in case.schema.tables})
+            _per_name(case, driver.field, one, cells, partial(change, name))
+            continue
         with next(cells):
-            if each.name == WITHOUT.name:
-                known = case.names_for(each.name)
+            if name == WITHOUT.name:
+                known = case.names_for(name)
                 lost = names_in(value, known)
-                _several(each.label, key, known, lost, lambda names: change(WITHOUT.name, "+".join(names) or None))
-            elif each.name == BY_FUEL.name:
-                fuels = list(dict.fromkeys(fuel.casefold() for fuel in case.names_for(each.name)))
-                label = "Change the price of one fuel"
-                _several(
-                    label,
-                    key,
-                    fuels,
-                    list(shares),
-                    lambda new: reprice({f: shares.get(f, FIRST_FUEL_PCT) for f in new}),
-                )
+                key = f"driver_{name}"
+                _several(WITHOUT.label, key, known, lost, lambda names: change(WITHOUT.name, "+".join(names) or None))
             else:
-                setting_control(case, each, value, key, partial(change, each.name))
-    assert FUEL.slider
-    for fuel, pct in shares.items():
+                setting_control(case, driver.field, value, f"driver_{name}", partial(change, name))
+
+
+def _per_name(case: Case, whole: Field, one: Field, cells: Iterator[Any], changed: Callable[[Any], None]) -> None:
+    """A box to pick the names, and a slider for each that is picked."""
+    numbers = fuel_shares(case.settings[whole.name])
+    known = list(dict.fromkeys(name.casefold() for name in case.names_for(whole.name)))
+
+    def picked(names: list[str]) -> None:
+        changed(fuel_text({name: numbers.get(name, one.default) for name in names}) or None)
+
+    def moved(name: str, number: float) -> None:
+        changed(fuel_text(numbers | {name: number}))
+
+    with next(cells):
+        _several(whole.label, f"driver_{whole.name}", known, list(numbers), picked)
+    for place, (name, number) in enumerate(numbers.items()):
         with next(cells):
-            moved = partial(lambda fuel, pct: reprice(shares | {fuel: pct}), fuel)
-            key = f"driver_fuel_{list(shares).index(fuel)}"
-            slider_with_box(f"Price of {fuel} (%)", key, pct, Scale(*FUEL.slider), moved, "On top of all fuel prices.")
+            own = replace(one, label=one.label.format(name=name))
+            setting_control(case, own, number, f"driver_{whole.name}_{place}", partial(moved, name))
 
 
 def _several(label: str, key: str, names: list[str], chosen: list[str], changed: Callable[[list[str]], None]) -> None:

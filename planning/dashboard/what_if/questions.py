@@ -17,7 +17,7 @@ from planning.text.words import amount, number, unit_of_change
 from planning.what_if import verdicts
 from planning.what_if.futures_table import futures_of
 from planning.what_if.help_most import help_most
-from planning.what_if.judging import running_axes
+from planning.what_if.judging import goals_of, running_axes
 from planning.what_if.robust_search import search_futures
 from planning.what_if.robustness import Robustness
 from planning.what_if.runs import Progress, Stopped
@@ -58,7 +58,9 @@ def in_each_future(approved: Result, stopped: Stopped) -> Steps:
         table = {title: [*cells, *["…"] * (len(futures) - len(cells))] for title, cells in table.items()}
         holding = sum(standing.verdict is not Verdict.BREAKS for standing in standings)
         words = f"The plan keeps every rule in {holding} of these {len(futures)} futures."
-        if running_axes(case):
+        if goals_of(approved) is None:
+            words += " One aim alone has no tolerance to miss: choose Compromise to see where a goal gives way."
+        elif running_axes(case):
             words += " These verdicts take a rise in running cost as unavoidable. The robust search tests that too."
         notes = [note for each in standings for note in each.kept.messages if note not in approved.messages]
         return Finding([words] if len(standings) == len(futures) else [], "plain", _warnings(notes, case), table)

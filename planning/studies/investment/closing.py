@@ -42,11 +42,19 @@ def _apply(figures: Figures, text: str) -> None:
     figures.rows["units"] = tuple(units)
 
 
+def _year(rows: Rows) -> Field:
+    years = [stage.year for stage in rows["stages"]]
+    meaning = "The first year with no existing unit of this fuel."
+    span = (min(years), max(years) + 1, 1)
+    return Field("year", "Close {name} by", "number", meaning, default=float(years[len(years) // 2]), slider=span)
+
+
 CLOSE = Driver(
     Field("close", "Closing", "text", "The first year with no existing unit of a fuel: coal:2035.", since=SINCE),
     _apply,
     lambda rows, settings: bool(_fuels(rows)),
     names=_fuels,
     check=_check,
+    per_name=_year,
     in_words=lambda text: ", ".join(f"{fuel} closed by {year}" for fuel, year in closing_years(text).items()),
 )
