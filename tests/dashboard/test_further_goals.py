@@ -87,3 +87,14 @@ def test_a_plan_that_is_only_scored_has_no_goals_to_move_when_reopened_too():
         assert "no goals to move" in said(each) and not sliders(each) and not each.sidebar.toggle
         assert state_of(each).answers.last.status == "infeasible" and state_of(each).answers.last.reason
         assert "A search would find" in said(shown(each, tab="Trade-off"))
+
+
+def test_either_of_two_further_goals_can_be_the_third():
+    periods = [row | {"crew_available": 20} for row in THREE.records("periods")]
+    app = page_with(THREE.with_tables({"periods": periods}).updated({"use_goals": None}))
+    assert [toggle.label for toggle in app.sidebar.toggle] == ["Also weigh moves", "Also weigh overtime"]
+    app.sidebar.toggle[1].set_value(True)
+    assert [(toggle.label, toggle.value) for toggle in shown(app).sidebar.toggle] == [("Also weigh overtime", True)]
+    assert state_of(app).case.settings["use_goals"] == "cost+reserve+overtime"
+    app.sidebar.toggle[0].set_value(False)
+    assert [toggle.value for toggle in shown(app).sidebar.toggle] == [False, False]

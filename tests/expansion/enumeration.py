@@ -12,13 +12,17 @@ from tests.support import make_case
 
 
 def operated(case, circuits, units, snapshot):
-    """The margin in per cent and an hour's least cost, or None if the load itself is not served."""
+    """The margin in per cent and an hour's least cost, or None if the load itself is not served.
+
+    `circuits` has, for each corridor, their capacities; or their number, if they are alike.
+    """
     buses, rows, generators = case.rows("buses"), case.rows("branches"), case.rows("generators")
     name, _, load_pct = snapshot
     load = case.column("buses", "load_mw") * (1 + case.settings["load_growth_pct"] / 100) * load_pct / 100
     incidence = np.array([[(r.to_bus == bus.name) - (r.from_bus == bus.name) for r in rows] for bus in buses], float)
     programme, flows, drops = Programme(), [], {}
     for index, (row, sizes) in enumerate(zip(rows, circuits)):
+        sizes = sizes if isinstance(sizes, tuple) else (row.capacity_mw,) * sizes
         n, most = len(sizes), sum(1e7 if mw == "unlimited" else mw for mw in sizes)
         flows.append(programme.variable(-most if row.min_flow_mw is None else n * row.min_flow_mw, most))
         if n and not row.controllable and case.settings["network"] == "dc":

@@ -75,8 +75,7 @@ def test_lifting_every_limit_but_those_crossed_gains_no_margin(network):
         free = {"capacity_mw": "unlimited", "min_flow_mw": None, "min_angle_deg": None, "max_angle_deg": None}
         branches = [row if i in crossed else row | free for i, row in enumerate(case.records("branches"))]
         lifted = case.with_tables({"branches": branches})
-        circuits = [(row.capacity_mw,) * count for row, count in zip(lifted.rows("branches"), counts)]
-        found = operated(lifted, circuits, counts[6:], case.rows("snapshots")[state.snapshot])
+        found = operated(lifted, counts[:6], counts[6:], case.rows("snapshots")[state.snapshot])
         assert found[0] == pytest.approx(100 * margin, abs=1e-4) and all(counts[i] for i in crossed)
         seen += bool(crossed)
 
