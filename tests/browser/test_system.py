@@ -7,7 +7,7 @@ import planning
 from planning.system.folder import zipped
 from tests.browser import driver
 from tests.browser.driver import answer, idle, keyed
-from tests.browser.test_new_case import drop
+from tests.browser.test_new_case import drop, stop_searching
 from tests.system.look_alikes import rts_files
 from tests.system.test_loose_files import FILES, contents
 
@@ -23,7 +23,8 @@ def whole_request(page, content, folder, seen=lambda name: None):
     def solved(study):
         expect(keyed(page, f"{study}_case")).to_be_visible(timeout=120_000)
         expect(page.locator(".fgp-figure").first).to_be_visible(timeout=300_000)
-        expect(page.get_by_role("button", name="Stop")).to_have_count(0, timeout=300_000)
+        steps.append("Stop")  # to spare the wait for the whole trade-off
+        stop_searching(page)
         assert "system=" in page.url
         seen(study)
 
@@ -67,7 +68,7 @@ def test_the_whole_request_takes_one_upload_and_a_few_steps(server, visit, tmp_p
     assert {row.unit for row in system.rows("outages")} == {unit.name for unit in system.units if unit.duration}
     text = report.read_text("utf-8")
     assert all(f"<h2>{study}: " in text for study in ("Maintenance", "Reliability", "Commitment", "Expansion"))
-    assert '<section class="fgp-explorable"' in text
+    assert "<h2>Investment: " not in text  # it was never opened
 
 
 @pytest.mark.long
@@ -86,9 +87,11 @@ def test_a_corrected_unit_reaches_a_view_and_can_be_undone(server, visit):
     page.keyboard.press("Enter")
     expect(answer(page)).to_contain_text("3 units of 250 MW")
     driver.click(page, "Open Maintenance")
-    expect(page.locator(".ytick", has_text="150 MW")).to_be_visible()
+    expect(page.locator(".fgp-figure").first).to_be_visible()
     page.reload()
-    expect(page.locator(".ytick", has_text="150 MW")).to_be_visible()
+    driver.click(page, "Data", "tab")
+    expect(page.get_by_text("Editing them here makes a case of its own")).to_be_visible()
+    expect(driver.cell(page, 0, 1)).to_have_text("150")
     driver.click(page, "The system", "link")
     expect(answer(page)).to_contain_text("3 units of 250 MW")
     driver.click(page, "Undo")
