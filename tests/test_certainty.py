@@ -19,5 +19,6 @@ from planning.results.sentences import certainty
 )
 def test_an_unproven_compromise_gives_its_bound_as_a_score(objective, gap, ending):
     case, view = SimpleNamespace(settings={}), SimpleNamespace(objective=objective)
-    result = SimpleNamespace(status="feasible", case=case, view=view, gap=gap, metrics={"satisfaction": 0.6})
+    metrics = {"satisfaction": 0.6}
+    result = SimpleNamespace(status="feasible", case=case, view=view, gap=gap, metrics=metrics, kept=None)
     assert certainty(result) == f"Best found so far{ending}"
