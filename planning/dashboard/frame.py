@@ -94,5 +94,6 @@ def _frame() -> Any:
     with st.container(key="unseen_script"):
         st.html(f"<script>import(new URL('{SCRIPT.name}', document.baseURI))</script>", unsafe_allow_javascript=True)
     pages = [st.Page(Path(__file__).with_name("home.py"), title="Home", default=True)]
-    pages += [st.Page(script_of(name), title=name.capitalize()) for name in PAGES]
-    return st.navigation(pages, position="top")
+    pages += [st.Page(script_of(name), title=name.capitalize()) for name in PAGES if name not in NAMES]
+    studies = [st.Page(script_of(name), title=name.capitalize()) for name in NAMES]
+    return st.navigation({"": pages, "Studies": studies}, position="top")

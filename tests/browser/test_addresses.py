@@ -30,7 +30,8 @@ def test_back_and_forward_go_by_pages_and_a_download_holds_what_was_just_typed(s
     assert page.evaluate("history.length") == steps
     maintenance = page.url
 
-    click(page, "Expansion", "link")
+    click(page, "Studies")
+    click(page, "Expansion", "menuitem")
     expect(page).to_have_url(re.compile(r"/Expansion\?case="))
     expansion = page.url
     assert page.evaluate("history.length") == steps + 1
