@@ -62,8 +62,12 @@ def in_each_future(approved: Result, stopped: Stopped) -> Steps:
             words += " One aim alone has no tolerance to miss: choose Compromise to see where a goal gives way."
         elif running_axes(case):
             words += " These verdicts take a rise in running cost as unavoidable. The robust search tests that too."
-        notes = [note for each in standings for note in each.kept.messages if note not in approved.messages]
-        return Finding([words] if len(standings) == len(futures) else [], "plain", _warnings(notes, case), table)
+        warnings = [
+            f"{_future_name(future.name)}. {warning}"
+            for future, standing in zip(futures, standings)
+            for warning in _warnings((n for n in standing.kept.messages if n not in approved.messages), case)
+        ]
+        return Finding([words] if len(standings) == len(futures) else [], "plain", warnings, table)
 
     for future in futures:
         yield so_far(), Progress("Keeping the plan in each future", len(standings), len(futures))
