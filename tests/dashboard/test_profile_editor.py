@@ -1,11 +1,11 @@
-from tests.dashboard.test_kept_work import desk_of
+from tests.dashboard.test_kept_work import state_of
 from tests.dashboard.test_pages import page_of, patient_and_strict  # noqa: F401
 from tests.reliability.test_modern_fleets import sunny_day
 
 
 def test_the_editor_adds_a_profile_and_keeps_one_that_a_unit_follows():
     app = page_of("reliability", case="rts-given-plan")
-    state = desk_of(app, "reliability")
+    state = state_of(app, "reliability")
     state.take_upload(sunny_day())
 
     def columns_after(names=None):

@@ -71,7 +71,7 @@ def onward(state: PageState, view: View, offers_in_force: bool) -> None:
 
 
 def put_in_force(state: PageState, view: View) -> None:
-    state.open_view(_with_plan(state, view), state.viewpoint and state.viewpoint.choices)
+    state.open_view(_with_plan(state, view), state.viewpoint.choices if state.viewpoint else None)
     state.notice = "This is now the system's plan in force, so the other studies see it."
 
 
