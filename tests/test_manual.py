@@ -29,24 +29,21 @@ def blocks(language):
     ]
 
 
-@pytest.mark.parametrize(
-    "command",
-    [
-        command
-        for block in blocks("sh")
-        for line in block.splitlines()
-        if re.match("gridplan (?!test|  )", command := line.replace("python run.py ", "gridplan "))
-    ],
-)
-def test_each_command(command, tmp_path):
-    arguments = [
-        str(ROOT / word) if word.startswith("data/") else word for word in shlex.split(command, comments=True)[1:]
-    ]
+def commands_in(block):
+    lines = block.replace("python run.py ", "gridplan ").splitlines()
+    return [line for line in lines if re.match("gridplan (?!test|  )", line)]
+
+
+@pytest.mark.parametrize("commands", list(filter(None, map(commands_in, blocks("sh")))), ids=lambda lines: lines[0])
+def test_each_block_of_commands_runs_in_order(commands, tmp_path):
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
-    done = subprocess.run(
-        [sys.executable, "-m", "planning", *arguments], cwd=tmp_path, env=environment, capture_output=True
-    )
-    assert done.returncode == 0 and done.stdout, done.stderr
+    for command in commands:
+        words = shlex.split(command, comments=True)[1:]
+        arguments = [str(ROOT / word) if word.startswith("data/") else word for word in words]
+        done = subprocess.run(
+            [sys.executable, "-m", "planning", *arguments], cwd=tmp_path, env=environment, capture_output=True
+        )
+        assert done.returncode == 0 and done.stdout, (command, done.stdout, done.stderr)
 
 
 @pytest.mark.parametrize("example", blocks("python"), ids=lambda example: example.split("\n")[0])
