@@ -145,3 +145,28 @@ def test_fixed_outages_count_hour_by_hour(seed, monkeypatch):
     forget_everything()
     found = planning.solve(case).tables["years"].iloc[0]
     assert list(found[list(production.FIGURES[:4])]) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("duration", "words"),
+    [
+        (1, "Schedule one outage: A from week 2. The risk also includes one fixed outage, making 2 in all."),
+        (0, "There is nothing to schedule. The risk includes one fixed outage."),
+    ],
+)
+def test_fixed_outages_are_told_and_drawn(duration, words):
+    case = make_case(
+        "reliability",
+        {"method": "given"},
+        units=f"{HEAD}; A,60,0.1,10,{duration}; B,40,0.05,30,0",
+        years=[{"year": 2030, "peak_mw": 50}],
+        load=[{"hour": hour, "load": 50} for hour in range(1, 505)],
+        plan=[{"name": "A", "year": 2030, "start_week": 2}] if duration else [],
+        outages="name,year,first_hour,last_hour; B,2030,337,420; B,2031,1,24",
+    )
+    result = planning.solve(case)
+    assert result.report.decision(result.view) == words
+    charts = validated_charts(result)
+    for name in ("calendar", "gantt"):
+        (bars,) = (trace for trace in charts[name].data if trace.name == "Fixed outage")
+        assert (list(bars.base), list(bars.x)) == ([2.5], [0.5])  # the first half of week 3

@@ -10,7 +10,7 @@ from planning.cases import Case
 from planning.runtime.caches import remembered
 from planning.studies.reliability.fields import LONGEST_YEAR, WEEKS
 from planning.studies.reliability.rows import UnitsRow, tables_of
-from planning.studies.reliability.rules import in_net_load
+from planning.studies.reliability.rules import in_net_load, serves
 
 
 class Spell(NamedTuple):
@@ -38,6 +38,12 @@ def _by_unit(case: Case) -> dict[str, list[tuple[int | None, Limit]]]:
 
 def fixed_outages(case: Case, unit: UnitsRow, year: int) -> tuple[Limit, ...]:
     return tuple(limit for when, limit in _by_unit(case).get(unit.name, ()) if when in (None, year))
+
+
+def fixed_in_year(case: Case, year: int) -> list[tuple[UnitsRow, Limit]]:
+    """Every fixed outage of the units that are then in service."""
+    units = [unit for unit in tables_of(case).units if serves(unit, year)]
+    return [(unit, limit) for unit in units for limit in fixed_outages(case, unit, year)]
 
 
 def limits_of(case: Case, unit: UnitsRow, year: int) -> tuple[Limit, ...]:

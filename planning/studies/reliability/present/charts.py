@@ -14,6 +14,7 @@ from planning.results.charts import goal_title
 from planning.results.fuels import fuel_colours
 from planning.studies.reliability.check import durations
 from planning.studies.reliability.fields import WEEKS
+from planning.studies.reliability.fixed_outages import fixed_in_year
 from planning.studies.reliability.net_load import demand, weekly_peaks_mw
 from planning.studies.reliability.present.net_load_charts import FIRM, WEEK, kind_of
 from planning.studies.reliability.present.report import (
@@ -25,6 +26,7 @@ from planning.studies.reliability.present.report import (
     years_of,
 )
 from planning.studies.reliability.rules import in_net_load, peaks_mw, serves
+from planning.system.year import WEEK_HOURS
 from planning.text.words import number, spans, titled
 
 CALENDAR_ROWS = 16
@@ -130,6 +132,21 @@ def _outages(view: View, column: int, rows: Sequence[int]) -> list[d.Outage]:
     ]
 
 
+def _fixed_bars(case: Case, year: int, row: int) -> d.Trace | None:
+    """The fixed outages share one row, and are drawn to the hour. Week 1 runs from 0.5 to 1.5."""
+    fixed = fixed_in_year(case, year)
+    if not fixed:
+        return None
+    first = [limit.first / WEEK_HOURS + 1 for _, limit in fixed]
+    last = [limit.end / WEEK_HOURS for _, limit in fixed]
+    notes = d.hover(
+        f"{d.text(unit.name)}: {number(unit.capacity_mw - limit.available_mw)} MW out<br>"
+        f"hours {limit.first + 1:,} to {limit.end:,}"
+        for unit, limit in fixed
+    )
+    return d.spans("Fixed outage", [row] * len(fixed), first, last, d.tint(d.GREY, 0.6), **notes)
+
+
 def gantt(view: View, year: int) -> d.Drawing:
     units = view.case.rows("units")
     column = years_of(view).index(year)
@@ -137,14 +154,14 @@ def gantt(view: View, year: int) -> d.Drawing:
     rows = [row for row, start in enumerate(starts) if start]
     if len(rows) > 40:
         rows.sort(key=starts.__getitem__)
-    outages = _outages(view, column, rows)
-    y_axis = d.name_axis([units[row].name for row in rows], 40, tickfont={"size": 10})
+    traces = d.outage_bars(_outages(view, column, rows))
+    names = [units[row].name for row in rows]
+    if fixed := _fixed_bars(view.case, year, len(names)):
+        names.append(f"{len(fixed['y']):,} fixed")
+        traces.append(fixed)
+    y_axis = d.name_axis(names, 40, tickfont={"size": 10})
     return d.drawing(
-        d.outage_bars(outages),
-        min(600, 160 + 12 * len(rows)),
-        xaxis=d.counting_axis("Week", 1, WEEKS),
-        yaxis=y_axis,
-        barmode="overlay",
+        traces, min(600, 160 + 12 * len(rows)), xaxis=d.counting_axis("Week", 1, WEEKS), yaxis=y_axis, barmode="overlay"
     )
 
 
@@ -154,7 +171,8 @@ def calendar(view: View, year: int) -> d.Drawing:
     column = years_of(view).index(year)
     rows = sorted(np.flatnonzero(view.point.plan[:, column]).tolist(), key=lambda row: -units[row].capacity_mw)
     outages = _outages(view, column, rows)
-    named = len(rows) if len(rows) <= CALENDAR_ROWS else CALENDAR_ROWS - 1
+    room = CALENDAR_ROWS - 1 if fixed_in_year(view.case, year) else CALENDAR_ROWS
+    named = len(rows) if len(rows) <= room else room - 1
     names = [f"{units[row].name[:16]} ({number(units[row].capacity_mw)} MW)" for row in rows[:named]]
     traces = d.outage_bars(outages[:named])
     if others := outages[named:]:
@@ -163,6 +181,9 @@ def calendar(view: View, year: int) -> d.Drawing:
         notes = d.hover("<br>".join(map(d.text, each)) for each in lines) | d.decided(items)
         faint = d.tint(d.PLAN, max(0.05, min(0.4, 5 / len(others))))
         traces.append(d.spans("Others", [named] * len(others), first, last, faint, showlegend=False, **notes))
+    if fixed := _fixed_bars(view.case, year, len(names)):
+        names.append(f"{len(fixed['y']):,} fixed")
+        traces.append(fixed)
     weeks = range(1, WEEKS + 1)
     unit = measure_of(view.case).unit
     note = {"yaxis": "y2", "hovertemplate": "%{fullData.name}, week %{x}: %{y:.3r} " + unit + "<extra></extra>"}

@@ -19,6 +19,7 @@ from planning.studies.reliability.elcc import (
     net_load_elcc_mw,
     net_load_units,
 )
+from planning.studies.reliability.fixed_outages import fixed_in_year
 from planning.studies.reliability.net_load import demand, weather_years
 from planning.studies.reliability.rules import in_net_load
 from planning.text.notes import Note, information, warning
@@ -386,17 +387,25 @@ def _load_equations(view: View) -> Iterator[Equation]:
 
 
 def decision(view: View) -> str:
-    """The riskiest year's largest outages, which do most to the risk."""
+    """The riskiest year's largest outages, which do most to the risk, and how many more are fixed."""
     plan = view.point.plan
+    year = riskiest_year(view)
+    if plan.any() and not plan[:, year].any():
+        year = int(plan.any(axis=0).argmax())
+    when = "" if plan.shape[1] == 1 else f" in {years_of(view)[year]}"
+    fixed = len(fixed_in_year(view.case, years_of(view)[year]))
     if not plan.any():
+        if fixed:
+            return f"There is nothing to schedule. The risk{when} includes {spelt(fixed, 'fixed outage')}."
         return "No unit goes out for maintenance."
-    year = riskiest_year(view) if plan[:, riskiest_year(view)].any() else int(plan.any(axis=0).argmax())
     out = [(unit, start) for unit, start in zip(view.case.rows("units"), plan[:, year]) if start]
     out.sort(key=lambda outage: -outage[0].capacity_mw)
     names = listing((f"{unit.name} from week {start}" for unit, start in out[:MOST_OUTAGES_NAMED]))
-    when = "" if plan.shape[1] == 1 else f" in {years_of(view)[year]}"
     joint = ", among them" if len(out) > MOST_OUTAGES_NAMED else ":"
-    return f"Schedule {spelt(len(out), 'outage')}{when}{joint} {names}."
+    scheduled = f"Schedule {spelt(len(out), 'outage')}{when}{joint} {names}."
+    if fixed:
+        return f"{scheduled} The risk also includes {spelt(fixed, 'fixed outage')}, making {len(out) + fixed:,} in all."
+    return scheduled
 
 
 def decisions(case: Case, point: Point) -> dict[str, str]:
