@@ -9,6 +9,8 @@ from planning.fuzzy.goals import Goal
 from planning.results import View
 from planning.studies import study_named
 
+MOST_OF_TRACK = 0.8  # how far along a widened track its thumb may lie
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -26,6 +28,21 @@ class Scale:
             return self
         wider = rounded(min(self.low, value), max(self.high, value), self.whole)
         return Scale(min(wider.low, value), max(wider.high, value), wider.step, self.whole)
+
+    def with_room_for(self, value: float) -> "Scale":
+        """Where a value lies past an end, the track doubles that way until the thumb can move to either side.
+
+        Doubling keeps the track the same for most values nearby, so the thumb stays where it is let go.
+        """
+        if self.low <= value <= self.high:
+            return self
+        length = self.high - self.low
+        needed = max(value - self.low, self.high - value) / MOST_OF_TRACK
+        length *= 2 ** math.ceil(math.log2(needed / length))
+        if value > self.high:
+            return rounded(self.low, self.low + length, self.whole)
+        low = self.high - length
+        return rounded(max(low, 0.0) if value >= 0 else low, self.high, self.whole)
 
 
 def rounded(low: float, high: float, whole: bool = False, steps: int = 100) -> Scale:

@@ -135,7 +135,7 @@ def changes_from(controls: Sequence[GoalControl], moved: Mapping[str, Any]) -> d
 
 def _own_slider(goal: Goal, part: str, unit: str, attainable: Sequence[float]) -> Slider:
     key = f"{goal.spec.name}.{part}"
-    scale = scales.of_goal(goal, part, attainable)
+    scale = scales.of_goal(goal, part, attainable).with_room_for(getattr(goal, part))
     slider = Slider(key, LABELS[part], GOAL_PARTS[part].meaning, getattr(goal, part), scale, {part: (0.0, 1.0)})
     if part == "weight":
         return slider

@@ -41,6 +41,7 @@ function sliderRow(parent, store, prefix, axis, place) {
   add(row, "span", "fgp-label", label).title = meaning;
   const unit = add(row, "span", "fgp-unit");
   const track = add(row, "div", "fgp-track");
+  track.title = "An orange mark shows where the plan changes.";
   const marks = add(track, "div", "fgp-switches");
   const thumb = add(track, "input");
   const typing = add(row, "span");
