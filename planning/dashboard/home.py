@@ -23,7 +23,7 @@ def show() -> None:
         st.space("xsmall")
         with st.container(horizontal=True):
             for study in map(study_named, NAMES):
-                with st.container(border=True, width=248, height="stretch", key=f"card_{study.name}"):
+                with st.container(border=True, width=204, height="stretch", key=f"card_{study.name}"):
                     picture(
                         (PACKAGE / "studies" / study.name / "picture.svg").read_text("utf-8"),
                         f"A sketch of a {study.name} plan",

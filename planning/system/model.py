@@ -189,7 +189,7 @@ class System:
     def described(self) -> str:
         """Its size, in a sentence."""
         size = self.summary()
-        parts = [f"{counted(size['units'], 'unit')} of {number(size['capacity_mw'])} MW"]
+        parts = [f"{counted(size['units'], 'unit')} of {number(size['capacity_mw'])} MW in all"]
         if size["buses"]:
             parts += [f"{size['buses']:,} {'bus' if size['buses'] == 1 else 'buses'}"]
             parts += [f"{size['branches']:,} {'branch' if size['branches'] == 1 else 'branches'}"]

@@ -19,7 +19,7 @@ from planning.studies.investment.case import RISKS, as_unit
 from planning.studies.investment.check import yearly_costs
 from planning.studies.investment.present.report import COST_LABELS, MONEY, added, years_of
 from planning.studies.investment.rows import tables_of
-from planning.text.words import brief, number, titled
+from planning.text.words import number, titled
 
 HATCHED = {"pattern": {"shape": "/", "fillmode": "overlay", "fgcolor": "white", "fgopacity": 0.55, "size": 7}}
 CHARGING, CURTAILED, THERMAL = "Charging", "Curtailed", "Left for thermal units"
@@ -112,7 +112,8 @@ def capacity(view: View) -> d.Drawing:
     headings = []
     for place, title, values, colour in panels:
         left = 0.53 * (place - 2)
-        labels = [brief(value, 3).replace(" million", "M") for value in values]
+        in_millions = max(values) >= 1e6
+        labels = [f"{number(value / 1e6, 3)} M" if in_millions else number(value, 3) for value in values]
         look = {"text": labels, "textposition": "outside", "cliponaxis": False, "showlegend": False}
         look |= d.hover(f"{title}, {year}: {label}" for year, label in zip(x, labels))
         traces.append(d.bars(title, x, values, colour, xaxis=f"x{place}", yaxis=f"y{place}", **look))

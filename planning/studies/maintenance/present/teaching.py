@@ -23,7 +23,7 @@ THINGS_TO_TRY = (
            GOALS | {"reserve.tolerance": 0}, CHOI),
     Preset("Ask for too much", "A reserve margin of 40 % has no plan. Read why, and what would do.",
            GOALS | {"min_reserve_pct": 40}, CHOI),
-    Preset("Score the paper's own plan", "Its most secure plan (Table 3), as given. It costs 370, where 290 would do.",
+    Preset("Score the paper's own plan", "Its most secure plan (Table 3) costs 37 billion won, where 29 would do.",
            {"method": "given"}, ("choi-16-table-3",)),
     Preset("Let the crew stretch", "20 people, or 24 at a stretch: the crew limit becomes a third goal.", FUZZY_CREW,
            ("choi-16-crews",)),
