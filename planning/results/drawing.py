@@ -118,7 +118,9 @@ def bars(name: str, x: Iterable[Any], y: Iterable[Any], colour: Any, **more: Any
     return {"type": "bar", "name": text(name), "x": _values(x), "y": _values(y), "marker": marker, **more}
 
 
-def spans(name: str, rows: Sequence[int], first: Sequence[int], last: Sequence[int], colour: str, **more: Any) -> Trace:
+def spans(
+    name: str, rows: Sequence[int], first: Sequence[float], last: Sequence[float], colour: str, **more: Any
+) -> Trace:
     """Gantt bars: each covers its row from the start of period `first` to the end of period `last`."""
     lengths = [end - start + 1 for start, end in zip(first, last)]
     return bars(name, lengths, rows, colour, base=[start - 0.5 for start in first], orientation="h", width=0.72, **more)
