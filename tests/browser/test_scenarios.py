@@ -23,7 +23,8 @@ def test_a_double_click_on_delete_hits_only_the_scenario_just_renamed(server, vi
         scenarios.save(name, result)
     page = visit(f"{server.url}/Compare")
     select(page, "scenario", "Second")
-    expect(page.get_by_label("Rename it")).to_have_value("Second")
+    expect(page.get_by_label("Rename it").first).to_have_value("Second")
+    expect(page.get_by_label("Rename it")).to_have_count(1)  # the box of the scenario before has gone
     page.get_by_label("Rename it").fill("Renamed")
     page.keyboard.press("Enter")
     expect(box(page, "scenario").first).to_have_value("Renamed")

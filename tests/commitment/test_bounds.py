@@ -27,7 +27,7 @@ from tests.commitment.test_modern import random_fleet
 from tests.commitment.test_rules import CHEAP, DEAR, pair
 from tests.support import loads
 
-SEEDS = range(int(os.environ.get("GRIDPLAN_TEST_SEEDS", 3)))
+SEEDS = range(int(os.environ.get("GRIDPLAN_SEEDS", 3)))
 
 
 def plain(case):

@@ -25,7 +25,7 @@ from planning.studies.commitment.solve.large.restricted_lp import RestrictedLp
 from planning.studies.commitment.solve.problem import ThermalFleet
 from tests.support import make_case
 
-SEEDS = range(int(os.environ.get("GRIDPLAN_TEST_SEEDS", 9)))
+SEEDS = range(int(os.environ.get("GRIDPLAN_SEEDS", 9)))
 
 
 def random_unit(rng, name, quadratic=False):

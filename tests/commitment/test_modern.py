@@ -20,7 +20,7 @@ from tests.support import make_case, validated_charts
 
 WORKED = Path(__file__).parents[1] / "samples"
 METRICS = {"cost": ("cost", 1), "reserve": ("min_reserve_pct", -1), "emissions": ("co2_t", 1)}
-SEEDS = range(int(os.environ.get("GRIDPLAN_TEST_SEEDS", 16)))
+SEEDS = range(int(os.environ.get("GRIDPLAN_SEEDS", 16)))
 
 
 def worked(name, **changes):

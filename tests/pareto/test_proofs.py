@@ -1,6 +1,6 @@
 """Each study's random cases: every bound and gap is true, and every proven plan efficient, wherever solving stops.
 
-PROOF_SEEDS asks for more of them.
+GRIDPLAN_SEEDS asks for more of them.
 """
 
 import itertools
@@ -40,7 +40,7 @@ from tests.reliability import oracle as reliability
 from tests.reliability import test_outage_rules as outage_rules
 
 SAMPLES = Path(__file__).parents[1] / "samples"
-SEEDS = range(int(os.environ.get("PROOF_SEEDS", 4)))
+SEEDS = range(int(os.environ.get("GRIDPLAN_SEEDS", 4)))
 
 
 def some_goals(case, rng, names):
