@@ -16,7 +16,7 @@ def test_a_chart_keeps_its_node_and_follows_its_figure_the_window_and_the_theme(
     expect(page.get_by_role("button", name="Stop")).to_have_count(0)
     node = plot.element_handle()
     type_in(page, "maintenance_cost_aspiration_typed", 40)
-    expect(figure(page, "Delay cost")).to_have_text("290")
+    expect(figure(page, "Delay cost")).to_have_text("29")
     expect(page.locator(".legendtext", has_text="Just moved")).to_be_visible()
     assert node.evaluate("plot => plot.isConnected")
 

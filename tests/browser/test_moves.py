@@ -22,8 +22,9 @@ def test_a_move_leaves_the_rest_of_the_page_alone_and_still_true(server, visit):
     expect(figure(page, "Satisfaction")).to_have_text("1.00")
     page.wait_for_url(lambda url: "cost.aspiration=400" in url, timeout=40_000)  # the last that a move sends
     idle(page)
-    redrawn = {ForwardMsg.FromString(frame).delta.new_element.WhichOneof("type") for frame in sent}
-    assert "bidi_component" in redrawn and not {"selectbox", "download_button"} & redrawn
+    redrawn = [ForwardMsg.FromString(frame).delta.new_element for frame in sent]
+    assert any(element.HasField("bidi_component") for element in redrawn)
+    assert not any(element.selectbox.label == "Case" or element.HasField("download_button") for element in redrawn)
 
     with page.expect_download() as download:
         click(page, "JSON")

@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import Server, answer, click, figure, idle, keyed, select, type_in
+from tests.browser.driver import Server, answer, click, figure, hold, idle, keyed, select, type_in
 from tests.support import score
 
 FRONT = [(150, 200), (210, 300), (290, 320)]
@@ -54,10 +54,10 @@ def test_three_people_reach_the_group_plan_and_a_restart_loses_nothing(shared, v
     screen, code = open_room(visit, shared.private)
     phones = {name: join(visit, shared, code, name) for name in WISHES}
     for name, (cost, reserve) in WISHES.items():
-        type_in(phones[name], "own_cost_aspiration_typed", cost)
-        expect(answer(phones[name])).to_contain_text("Delay cost is 290")
+        type_in(phones[name], "own_cost_aspiration_typed", cost / 10)  # in billions
+        expect(figure(phones[name], "Delay cost")).to_have_text("29")
         type_in(phones[name], "own_reserve_aspiration_typed", reserve)
-    expect(answer(phones["=1+1"])).to_contain_text("Delay cost is 210")
+    expect(figure(phones["=1+1"], "Delay cost")).to_have_text("21")
     least, (cost, reserve) = max(
         (
             min(min(score({"tolerance": 220}, c - a), score({"tolerance": 120}, b - r)) for a, b in WISHES.values()),
@@ -66,7 +66,8 @@ def test_three_people_reach_the_group_plan_and_a_restart_loses_nothing(shared, v
         for c, r in FRONT
     )
     decision = re.compile(
-        rf"delay cost {cost} .* minimum reserve {reserve} MW. The least satisfaction is {least:.2f}, held back by =1\+1"
+        rf"delay cost {cost // 10} .* minimum reserve {reserve} MW. "
+        rf"The least satisfaction is {least:.2f}, held back by =1\+1"
     )
     expect(answer(screen)).to_contain_text("3 have moved a slider. The group plan is hidden")
     click(screen, "Lock")
@@ -107,8 +108,17 @@ def test_a_guest_joins_by_code_and_cannot_do_what_the_owner_can(shared, visit):
     expect(ann.get_by_role("button", name="Join")).to_be_disabled()
     click(screen, "Unlock")
     click(ann, "Join")  # enabled by the page itself, which has kept her name
+    expect(keyed(ann, "own_cost_aspiration").locator(".fgp-switches i").first).to_be_attached()
+    hold(ann, "own_cost_aspiration", 0.95)
+    expect(figure(ann, "Delay cost")).to_have_text("29")
+    expect(ann.locator(".fgp-preview")).to_have_attribute("data-plan", "290.0 -320.0")
+    expect(answer(ann)).to_be_in_viewport()
+    expect(ann.get_by_text("The room has your goals")).to_have_count(0)
+    ann.mouse.up()
     type_in(ann, "own_cost_aspiration_typed", 28)
-    expect(ann.get_by_text("The room has your goals: delay cost (280, tolerance 220)")).to_be_visible()
+    expect(
+        ann.get_by_text("The room has your goals: delay cost (28 billion won, tolerance 22 billion won)")
+    ).to_be_visible()
     expect(answer(screen)).to_contain_text("1 in this round, of whom 1 has moved a slider")
     expect(ann.get_by_role("button", name=re.compile("Lock|Reveal|Next round|Minutes|More"))).to_have_count(0)
     expect(ann.get_by_text("group plan")).to_have_count(0)
@@ -122,7 +132,7 @@ def test_a_guest_joins_by_code_and_cannot_do_what_the_owner_can(shared, visit):
     page.goto(f"{shared.url}/Maintenance?min_reserve_pct=30&time_limit=9999")
     expect(page.get_by_text("only its owner can change the assumptions")).to_be_visible()
     type_in(page, "maintenance_cost_aspiration_typed", 29)
-    expect(figure(page, "Delay cost")).to_have_text("290")
+    expect(figure(page, "Delay cost")).to_have_text("29")
     click(page, "Data", "tab")
     expect(page.get_by_test_id("stDataFrame")).to_be_visible()
     for absent in (
@@ -138,7 +148,7 @@ def test_on_one_screen_a_double_click_counts_once_and_minutes_hold_what_was_just
     screen.get_by_label("Enter a stakeholder here").fill("Operations")
     click(screen, "Add")
     click(screen, "Reveal")
-    expect(answer(screen)).to_contain_text("delay cost 210")
+    expect(answer(screen)).to_contain_text("delay cost 21 billion")
     expect(screen.locator(".legendtext").first).to_be_visible()
     type_in(screen, "own_cost_aspiration_typed", 29)
     expect(answer(screen)).to_contain_text("It satisfies everyone fully")

@@ -97,7 +97,8 @@ def test_the_search_tab_leads_to_the_tree_and_the_link_opens_that_tab(patient):
 
     link = opened(case="kim-21", tab="Search").get("link_button")[0].proto
     there = opened(**dict(parse_qsl(urlsplit(link.url).query)))
-    assert "The branch-and-bound tree" in words(there) and not there.get("link_button")
+    assert "The branch-and-bound tree" in words(there)
+    assert [button.proto.label for button in there.get("link_button")] == ["Build in unequal steps"]
 
 
 @pytest.mark.parametrize(
@@ -110,7 +111,12 @@ def test_figures_agree_to_the_digits_printed(printed, values, same):
 
 def test_unlike_figures_point_to_their_reason(patient):
     app = learn(AppTest.from_file(SITE / "pages" / "Learn.py", default_timeout=120), "Against the papers")
-    assert list(app.table[0].value["Verdict"]) == ["They agree"] * 6 + ["See note 1"]
+    assert list(app.table[0].value["Verdict"]) == [
+        *["They agree"] * 6,
+        "See note 1",
+        *["They agree"] * 2,
+        *["See note 2"] * 3,
+    ]
     app.pills[0].set_value("cogeneration")
     assert list(learn(app, "Against the papers").table[0].value["Verdict"])[:2] == ["They agree", "See note 1"]
     assert "Note 1. Under this reading" in words(app)

@@ -58,7 +58,14 @@ def test_no_tab_tells_the_group_plan_before_reveal(charts):
         )
         return [sign in f"{said.replace(code, '')} {charts}" for sign in telling]
 
-    telling = ("delay cost 210", "holds it back", "room_plan", "room_satisfaction", "room_rounds", '"Group plan"')
+    telling = (
+        "delay cost 21 billion",
+        "holds it back",
+        "room_plan",
+        "room_satisfaction",
+        "room_rounds",
+        '"Group plan"',
+    )
     assert not any(told())
     rooms.set_round(code, 1, revealed=True)
     assert all(told())
@@ -78,7 +85,7 @@ def test_no_name_stands_beside_goals_or_a_plan_before_reveal(charts):
 def test_a_round_left_unrevealed_is_compared_only_after_a_later_reveal(charts):
     code = room_of(Finance=FINANCE, Operations=OPERATIONS)
     rooms.next_round(code, 1)
-    assert "delay cost 210" not in words(opened({"room_tab": "Rounds"}, run=code))
+    assert "delay cost 21 billion" not in words(opened({"room_tab": "Rounds"}, run=code))
     rooms.set_round(code, 2, revealed=True)
     assert list(opened({"room_tab": "Rounds"}, run=code).dataframe[0].value["Round"]) == [1, 2]
 
@@ -161,7 +168,7 @@ def test_after_reveal_a_phone_charts_the_group_plan(charts):
     rooms.set_round(code, 1, revealed=True)
     opened({"room_tab": "Group plan"}, run=code)
     phone = opened(cookies, room=code)
-    assert charts["own_plan"] == charts["room_plan"] != own and "0.70, against 1.00 with your own" in words(phone)
+    assert charts["group_plan"] == charts["room_plan"] != own and "0.70, against 1.00 with your own" in words(phone)
 
 
 def test_the_leader_saves_takes_back_closes_and_deletes(charts):

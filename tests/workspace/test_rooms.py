@@ -84,7 +84,11 @@ def test_keys_locks_and_removal():
 @pytest.mark.parametrize("study", NAMES)
 def test_every_study_has_links_that_work_and_agrees_with_its_paper_where_it_says_so(study):
     for trial in study_named(study).teaching.things_to_try:
-        assert planning.load_case(trial.cases[0]).updated(trial.changes) != planning.load_case(trial.cases[0])
+        case = planning.load_case(trial.cases[0])
+        if trial.changes:
+            assert case.updated(trial.changes) != case
+        else:
+            assert trial.cases[0] != study_named(study).opens_on
     for row in study_named(study).teaching.published:
         case = planning.load_case(row.case).updated(row.changes)
         if not row.why and not row.then:

@@ -89,7 +89,9 @@ def test_version_1_of_each_stored_format_opens_whole():
     for scenario in saved().values():
         # Version 1 had no metrics for these, and no case of it could have any.
         stored = dict.fromkeys(("curtailed_mwh", "unserved_mwh", "co2_t"), 0) | scenario.content["metrics"]
-        assert scenario.point.metrics == pytest.approx({name: stored[name] for name in scenario.point.metrics})
+        later = {"worst_lole_hours", "worst_eens_mwh"}  # worked out from the plan when it is opened
+        metrics = {name: value for name, value in scenario.point.metrics.items() if name not in later}
+        assert metrics == pytest.approx({name: stored[name] for name in metrics})
     room = rooms.load(rooms.listed()[0][0])
     assert group.rounds_table(room)["People"] == [2, 1] and group.rounds_table(room)["Least satisfaction"] == [0.6, 1]
     for ending in ("xlsx", "zip"):

@@ -8,7 +8,7 @@ from typing import Any
 from planning.results.labels import SATISFACTION, figures_for
 from planning.results.presentation import Figure
 from planning.results.result import Result
-from planning.text.words import amount, brief, lower_first, number
+from planning.text.words import amount_as_stated, brief, lower_first, number
 
 TRENDS = ("rises", "falls", "stays the same", "falls, then rises", "rises, then falls")
 #: From an experiment's results, a question to work by hand and its worked answer.
@@ -66,8 +66,8 @@ def memberships(results: Sequence[Result]) -> tuple[str, str]:
             shape = f"a weight of {number(goal.weight)}"
             formula = f"exp(−{number(goal.weight)} × {miss} / {number(goal.spec.measure(goal.aspiration), 6)})"
         given.append(
-            f"{goal.spec.label} is {amount(value, unit, 6)}, with an aspiration of {number(goal.aspiration, 6)} "
-            f"and {shape}."
+            f"{goal.spec.label} is {amount_as_stated(value, unit, 6)}, with an aspiration of "
+            f"{number(goal.aspiration, 6)} and {shape}."
         )
         worked.append(f"{goal.spec.label}: {formula} = {goal.satisfaction(value):.3f}.")
     return (
@@ -84,10 +84,11 @@ def rate(metric: str, per: str) -> Exercise:
         top, bottom = (figure_of(first, name) for name in (metric, per))
         rise, run = (last.metrics[name] - first.metrics[name] for name in (metric, per))
         step = "percentage point" if bottom.unit == "%" else first.case.unit(bottom.unit)
+        each = amount_as_stated(rise / run, first.case.unit(top.unit))
         return (
             f"Between the first row and the last, how much does {lower_first(top.label)} change for each {step} of "
             f"{lower_first(bottom.label)}?",
-            f"{brief(rise)} / {brief(run)} = {amount(rise / run, first.case.unit(top.unit))} for each {step}.",
+            f"{brief(rise)} / {brief(run)} = {each} for each {step}.",
         )
 
     return exercise

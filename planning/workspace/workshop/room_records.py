@@ -107,7 +107,7 @@ def read_candidates(database: sqlite3.Connection, code: str, case: Case) -> Cand
 
 
 def _candidates(case: Case, menu: Any) -> Candidates | None:
-    return Candidates.of(case, menu) if menu else None
+    return None if menu is None else Candidates.of(case, menu)
 
 
 def _menu_before(database: sqlite3.Connection, code: str, number: int, case: Case) -> Candidates | None:
