@@ -25,6 +25,7 @@ from planning.studies import NAMES, study_named
 from tests.browser.driver import Server
 
 PEOPLE, SECONDS, EVERY = 30, 90, 5.0
+STUDIES = [name for name in NAMES if study_named(name).teaching.published]  # the five of the papers
 FETCHES_APART = 2.0  # seconds, as in live/js/streamlit.js
 LONG_SOLVE = "case=ieee-24&time_limit=600"
 NO_SEARCH = {"time_limit": 1e-9}
@@ -133,7 +134,7 @@ def take_part(port: int, number: int, end: float, searching: bool) -> tuple[list
     """Each move's seconds to the whole page and to its first part; the errors seen; how many answers were new."""
     chance, times, changed = random.Random(number), [], 0
     with connect(f"ws://127.0.0.1:{port}/_stcore/stream", max_size=None, proxy=None) as socket:
-        study = NAMES[number % len(NAMES)]
+        study = STUDIES[number % len(STUDIES)]
         # Cogeneration solves a small linear programme on every move, which is no search.
         client = Client(socket, study.capitalize(), opening(study, searching or study == "cogeneration"))
         if number == PEOPLE:
@@ -163,7 +164,7 @@ def megabytes(server: psutil.Process) -> float:
 
 def room(server: Server, searching: bool) -> tuple[np.ndarray, str, bool, list[float]]:
     """Both 95th percentiles, the figures in words, whether all went well, and the memory of all processes."""
-    for study in NAMES:  # the leader has had each page open, for too short a time to search
+    for study in STUDIES:  # the leader has had each page open, for too short a time to search
         with connect(f"ws://127.0.0.1:{server.port}/_stcore/stream", max_size=None, proxy=None) as socket:
             Client(socket, study.capitalize(), opening(study, False)).run()
     process, end, memory = psutil.Process(server.process.pid), time.monotonic() + SECONDS, []
