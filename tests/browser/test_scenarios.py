@@ -33,7 +33,7 @@ def test_a_double_click_on_delete_hits_only_the_scenario_just_renamed(server, vi
     expect(page.get_by_text("Deleted 'Renamed'")).to_be_visible()
     assert [entry.name for entry in scenarios.entries()] == ["Third", "First"]
     click(page, "Reopen")
-    expect(figure(page, "Delay cost")).to_have_text("210")
+    expect(figure(page, "Delay cost")).to_have_text("21")
 
 
 @pytest.mark.long
@@ -41,7 +41,7 @@ def test_two_scenarios_are_compared_and_the_reports_draw_offline(server, visit, 
     page = visit(f"{server.url}/Maintenance")
     save(page, "=1+1")
     choose(page, "Cheapest")
-    expect(figure(page, "Delay cost")).to_have_text("150")
+    expect(figure(page, "Delay cost")).to_have_text("15")
     save(page, "<b>x</b>")
     for number, texts in enumerate((["Allowed window"], ["=1+1", "<b>x</b>"])):
         if number:
@@ -66,7 +66,7 @@ def test_two_scenarios_are_compared_and_the_reports_draw_offline(server, visit, 
     server.start()
     page.reload()
     click(page, "Reopen")
-    expect(figure(page, "Delay cost")).to_have_text("150")
+    expect(figure(page, "Delay cost")).to_have_text("15")
 
 
 @pytest.mark.long

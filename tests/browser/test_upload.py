@@ -46,7 +46,7 @@ def test_a_unit_list_and_a_demand_file_become_a_plan(server, visit, tmp_path):
     assert [case.rows("periods")[week].load_mw for week in (0, 51)] == [606, 965]
     assert (case.settings["currency"], case.settings["delay_cost"], case.settings["min_reserve_pct"]) == ("", 0, 0)
     click(page, "Undo")
-    expect(answer(page)).to_contain_text("Delay cost is 210")
+    expect(answer(page)).to_contain_text("Put off 10 of 16 outages")
 
 
 @pytest.mark.long
@@ -63,7 +63,7 @@ def test_each_visitor_sees_only_their_own_upload_and_a_bad_one_changes_nothing(s
     third = visit(f"{server.url}/Maintenance")
     upload(third, **{"units.csv": as_csv([HEAD, ["A", -1, 1, 1, 12]])})
     expect(third.locator(".fgp-error")).to_contain_text("units.csv, row 2, column capacity_mw")
-    expect(answer(third)).to_contain_text("Delay cost is 210")
+    expect(answer(third)).to_contain_text("Put off 10 of 16 outages")
 
 
 @pytest.mark.long

@@ -65,7 +65,7 @@ def test_any_two_or_all_three_goals_and_the_aims_follow():
 def test_a_click_adopts_all_of_a_plans_values():
     app = page_with(THREE, tab="Trade-off")
     for plan in FRONT:
-        tabs._adopt(state_of(app), [{"customdata": plan}])
+        tabs._adopt(state_of(app), plan)
         metrics = state_of(app.run()).answers.last.metrics
         assert [metrics[name] for name in ("cost", "min_reserve_mw", "moves", "satisfaction")] == [*plan, 1]
 

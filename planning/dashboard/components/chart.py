@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import plotly
 import plotly.graph_objects as go
@@ -32,12 +32,11 @@ def plot(
     figure: Drawing | go.Figure,
     key: str,
     description: str,
-    selection_mode: Literal["points"] = "points",
-    on_select: Callable[[], None] | None = None,
+    on_select: Callable[[Any], None] | None = None,
     store: str = "",
     follows: Literal["", "plan", "goals"] = "",
 ) -> None:
-    """`on_select` finds the clicked marks' `customdata` in `st.session_state[key]["selection"]["points"]`.
+    """`on_select` gets the `customdata` of the mark that was clicked.
 
     While a slider of `store` is held, a chart that follows the plan is swapped for that of the plan chosen, and one
     that follows the goals moves its marks.
@@ -56,6 +55,14 @@ def plot(
         "store": store,
         "follows": follows,
     }
+
+    def selected() -> None:
+        # A click can arrive after its chart has left the page.
+        selection = st.session_state.get(key, {}).get("selection") or {"points": []}
+        marks = [point["customdata"] for point in selection["points"] if point.get("customdata") is not None]
+        if on_select and marks:
+            on_select(marks[0])
+
     # Declared here, since this file is imported before there is a server to declare it to.
     mount = st.components.v2.component("chart", js=stub("plot"), isolate_styles=False)
-    mount(key=key, data=data, height=height, on_selection_change=on_select)
+    mount(key=key, data=data, height=height, on_selection_change=selected if on_select else None)

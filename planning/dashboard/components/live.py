@@ -72,7 +72,8 @@ def controls(store: str, state: State, goals: Sequence[GoalControl] = (), change
     """`changed` gets the changes to the case when a slider is let go. Without it, the server is told nothing."""
 
     def moved() -> None:
-        message = st.session_state[f"{store}_controls"]["move"]
+        # A move can arrive after its sliders have left the page, as when a round has just been locked.
+        message = st.session_state.get(f"{store}_controls", {}).get("move")
         if changed and message and message["number"] != st.session_state.get(f"heard:{store}"):
             st.session_state[f"heard:{store}"] = message["number"]
             if message["subject"] == state["subject"]:

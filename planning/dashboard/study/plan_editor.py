@@ -95,21 +95,11 @@ def show(state: PageState, editor: PlanEditor, view: View) -> Picture:
 def _clickable(selection: Selection, drawing: Any, name: str, description: str, clicked: Any, store: str = "") -> None:
     key = f"{name}_{selection.clicks}"
 
-    def selected() -> None:
-        for point in st.session_state[key]["selection"]["points"]:
-            if "customdata" in point:
-                clicked(point["customdata"])
-                selection.clicks += 1
+    def selected(mark: Any) -> None:
+        clicked(mark)
+        selection.clicks += 1
 
-    plot(
-        drawing,
-        key,
-        description,
-        selection_mode="points",
-        on_select=selected,
-        store=store,
-        follows="plan" if store else "",
-    )
+    plot(drawing, key, description, on_select=selected, store=store, follows="plan" if store else "")
 
 
 def _choice(label: str, key: str, options: dict[Any, str], value: Any, changed: Any, **more: Any) -> None:

@@ -145,10 +145,9 @@ def chart(state: PageState, chart: Chart, view: View, heading: bool = True, main
         found = controls.selectbox(literal(names.label), names.options, None, **kept)
     figure = chart.drawing(view, picked, found)
 
-    def clicked() -> None:
-        for point in st.session_state[key]["selection"]["points"]:
-            if isinstance(mark := point.get("customdata"), str):
-                why.clicked(state, chart.name, unescape(mark))
+    def clicked(mark: object) -> None:
+        if isinstance(mark, str):
+            why.clicked(state, chart.name, unescape(mark))
 
     if figure is not None:
         with place:

@@ -1,6 +1,5 @@
 """The Trade-off, Search and Model tabs."""
 
-from typing import Any
 from urllib.parse import urlencode
 
 import streamlit as st
@@ -16,7 +15,7 @@ from planning.pareto.boxes import is_complete
 from planning.results import View, sentences
 from planning.results.charts import PARALLEL, charts_of
 from planning.results.result import Result
-from planning.text.words import amount, brief, number
+from planning.text.words import amount_as_stated, brief, number
 
 
 def trade_off(state: PageState, result: Result, view: View) -> None:
@@ -34,8 +33,7 @@ def trade_off(state: PageState, result: Result, view: View) -> None:
             front.drawing(view),
             key,
             front.title,
-            selection_mode="points",
-            on_select=lambda: _adopt(state, st.session_state[key]["selection"]["points"]),
+            on_select=lambda mark: _adopt(state, mark),
             store=state.study.name,
             follows="goals",
         )
@@ -104,25 +102,24 @@ def model(state: PageState, result: Result, view: View) -> None:
     say(f"After {state.study.paper}.", "small")
 
 
-def _adopt(state: PageState, clicked: list[dict[str, Any]]) -> None:
+def _adopt(state: PageState, values: list[float]) -> None:
     """Aspire to exactly the clicked plan, which then satisfies every goal in full."""
-    for point in clicked:
-        if "customdata" in point and state.answers.last and state.answers.last.view and state.answers.last.view.goals:
-            changes: dict[str, float] = {}
-            for goal, value in zip(state.answers.last.view.goals, point["customdata"]):
-                changes[f"{goal.spec.name}.aspiration"] = value
-                if goal.weight == 0 or (
-                    goal.weight and not goal.spec.measure(value)
-                ):  # such a goal could not hold the plan
-                    changes[f"{goal.spec.name}.tolerance"] = 0
-            state.change_goal(changes)
-            state.notice = "Your aspirations now match the plan that you clicked."
+    last = state.answers.last
+    if not (last and last.view and last.view.goals):
+        return
+    changes: dict[str, float] = {}
+    for goal, value in zip(last.view.goals, values):
+        changes[f"{goal.spec.name}.aspiration"] = value
+        if goal.weight == 0 or (goal.weight and not goal.spec.measure(value)):  # such a goal could not hold the plan
+            changes[f"{goal.spec.name}.tolerance"] = 0
+    state.change_goal(changes)
+    state.notice = "Your aspirations now match the plan that you clicked."
 
 
 def _goal_equation(goal: Goal, view: View) -> None:
     value = view.point.metrics[goal.spec.metric]
     unit = view.case.unit(goal.spec.unit)
-    say(f"{goal.spec.label} is {amount(value, unit)}, against an aspiration of {brief(goal.aspiration)}.")
+    say(f"{goal.spec.label} is {amount_as_stated(value, unit)}, against an aspiration of {brief(goal.aspiration)}.")
     miss = _tex(goal.miss(value))
     if goal.weight is not None:
         measure = _tex(goal.spec.measure(goal.aspiration))

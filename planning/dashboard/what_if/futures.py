@@ -85,13 +85,10 @@ def show_plans(finding: Finding, present: str = "", adopt: Adopt | None = None) 
     if asking.is_going(ROBUST):  # the rows are still changing places
         adopt = None
 
-    def clicked() -> None:
-        for point in st.session_state["futures_map"]["selection"]["points"][:1]:
-            if adopt and "customdata" in point:
-                attempt(adopt, grid, point["customdata"])
-
     description = "The satisfaction of each plan in each future"
-    plot(heat_map(grid, present), "futures_map", description, on_select=clicked if adopt else None)
+    plot(
+        heat_map(grid, present), "futures_map", description, on_select=partial(attempt, adopt, grid) if adopt else None
+    )
     say(f"{READING} Click a plan to adopt it." if adopt else READING, "small")
     robust = grid["plans"][0]
     if adopt and robust["digest"] != present:

@@ -94,7 +94,7 @@ def _lobby() -> None:
             )
             for state in states
         },
-        **{f"{name}: {about['title']}": partial(bundled_case, name) for name, about in bundled_cases().items()},
+        **{about["title"]: partial(bundled_case, name) for name, about in bundled_cases().items()},
         **{f"Scenario: {entry.name}": partial(_saved_case, entry) for entry in scenarios.entries()},
     }
 

@@ -26,7 +26,7 @@ COST_LABELS = {
 }
 FIGURES = (
     Figure("total_cost", "Total cost", MONEY,
-           "New plant, fuel, carbon and unserved energy over all years, discounted to the first."),
+           "New plant, fuel, carbon and unserved energy over all years, discounted to the first.", digits=5),
     Figure("worst_lole_days", "Worst stage's LOLE", "days a year",
            "Loss-of-load expectation: the expected number of days on which the peak load is not met.", headline=False),
     Figure("worst_lole_hours", "Worst stage's short hours", "hours a year",
