@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import choose, example, figure, traces, type_in
+from tests.browser.driver import answer, choose, example, figure, traces, type_in
 
 
 def test_putting_the_margin_first_builds_other_circuits(server, visit):
@@ -33,7 +33,7 @@ def test_weighing_running_cost_builds_the_line_to_the_wind_farm(server, visit):
     page = visit(f"{server.url}/Expansion?case=garver-wind&use_goals=cost%2Bmargin")
     expect(page.get_by_text("The plan builds 2-6 ×3, 3-5 ×2 and 4-6 ×3.")).to_be_visible()
     choose(page, "Also weigh running cost")
-    expect(page.get_by_text("4-6 ×2 and 5-W ×2.")).to_be_visible()
+    expect(answer(page)).to_contain_text("4-6 ×2 and 5-W ×2.")
     choose(page, "Windy night")
     expect(page.locator(".legendtext", has_text="Congested")).to_be_visible()
     assert traces(page, "expansion_network")["Price"]["text"][-1] == "0/MWh"

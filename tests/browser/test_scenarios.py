@@ -73,7 +73,7 @@ def test_two_scenarios_are_compared_and_the_reports_draw_offline(server, visit, 
 def test_a_lesson_link_sets_the_sliders_and_what_if_follows(server, visit):
     page = visit(f"{server.url}/Learn")
     choose(page, "3. Max-min")
-    expect(page.get_by_text("The compromise costs 210")).to_be_visible()
+    expect(figure(page, "Delay cost")).to_have_text("21")
     click(page, "Against the papers", "tab")
     expect(page.get_by_role("cell", name="0.72727")).to_be_visible()
     click(page, "Things to try", "tab")
