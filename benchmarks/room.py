@@ -53,6 +53,7 @@ class Client:
 
     def __init__(self, socket: Any, page: str, query: str = "") -> None:
         self.socket, self.page, self.query = socket, page, query
+        self.port = socket.remote_address[1]
         self.slider: Any = None
         self.polling: Any = None
         self.answered_at = 0.0
@@ -118,7 +119,7 @@ class Client:
 
     def _fetch(self, address: str) -> None:
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with direct.open(f"http://127.0.0.1:{self.socket.remote_address[1]}/{address}") as plans:
+        with direct.open(f"http://127.0.0.1:{self.port}/{address}") as plans:
             plans.read()
         time.sleep(FETCHES_APART)
 

@@ -167,13 +167,14 @@ def futures(
     cluster: ClusterOption = None,
     decimal: DecimalOption = "",
     dates: DatesOption = "",
+    encoding: EncodingOption = "",
     parallel_cost: ParallelOption = None,
 ) -> None:
     """Find the plan that holds up best over a case's futures."""
     from planning.cli import output, what_if_output
     from planning.what_if.robust_search import search_futures
 
-    loaded = _load(case, changes, study, decimal=decimal, dates=dates, parallel_cost=parallel_cost)
+    loaded = _load(case, changes, study, decimal=decimal, dates=dates, encoding=encoding, parallel_cost=parallel_cost)
     with _where(cluster) as where:
         found = what_if_output.followed(search_futures(loaded, where=where))
     output.show(found.to_dict() if json else what_if_output.describe_futures(found))
@@ -189,13 +190,14 @@ def why(
     cluster: ClusterOption = None,
     decimal: DecimalOption = "",
     dates: DatesOption = "",
+    encoding: EncodingOption = "",
     parallel_cost: ParallelOption = None,
 ) -> None:
     """Rank the rules by what easing each one would gain."""
     from planning.cli import output, what_if_output
     from planning.what_if.help_most import help_most
 
-    loaded = _load(case, changes, study, decimal=decimal, dates=dates, parallel_cost=parallel_cost)
+    loaded = _load(case, changes, study, decimal=decimal, dates=dates, encoding=encoding, parallel_cost=parallel_cost)
     with _where(cluster) as where:
         found = what_if_output.followed(help_most(loaded, where=where))
     output.show(found.to_dict() if json else what_if_output.describe_helps(found))
