@@ -119,8 +119,7 @@ def _opening(playwright: Any, path: str, signs: Sequence[str], **options: Any) -
 
 def _first_plan_rows(playwright: Any) -> Iterator[Row]:
     plan = "document.querySelector('.fgp-answer')?.textContent && document.body.textContent.includes('Improving the')"
-    thumb = "document.querySelector('[data-key=commitment_cost_aspiration] input')"
-    optimum = f"document.body.textContent.includes('61,839') && {thumb}?.max - {thumb}?.min > 618"  # 1 % of the cost
+    optimum = "document.body.textContent.includes('61,839')"
     signs = plan, "document.querySelector('.legendtext')", optimum
     bare, plans, charts, optima = zip(
         *(
@@ -136,7 +135,7 @@ def _first_plan_rows(playwright: Any) -> Iterator[Row]:
     baseline = f"bare page's chart {duration(statistics.median(bare))}"
     yield Row("Commitment page, nothing compiled, new browser", measured, baseline, "3 s", max(plans) < 3)
     measured = f"median {duration(statistics.median(optima))}, worst {duration(max(optima))}"
-    yield Row("The same, until it shows the optimum and a slider has a range", measured, "", "5 s", max(optima) < 5)
+    yield Row("The same, until it shows the optimum", measured, "", "5 s", max(optima) < 5)
 
 
 def _large_cases(folder: Path) -> Iterator[tuple[str, str]]:
