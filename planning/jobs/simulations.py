@@ -27,6 +27,8 @@ UNWATCHED = 5.0  # seconds without a look, after which the work pauses
 MOST_FIRM = 10  # units whose firm capacity is worked out
 
 _RUNS: "LruCache[SimulationRun]" = LruCache(16)
+#: Runs take turns. One uses every core already, and each that ran beside it would need a worker's memory.
+_TURN = threading.Lock()
 
 
 def run_of(case: Case, point: Point) -> "SimulationRun":
@@ -90,7 +92,9 @@ class SimulationRun:
         try:
             with WorkerExecutor(1) as executor, suppress(CancelledError):
                 while self._is_watched() and not self.is_over:
-                    self._go_on(executor, parcel)
+                    with _TURN:
+                        if self._is_watched():
+                            self._go_on(executor, parcel)
         except WorkerLost as failure:
             self.failure = failure
         except Exception as failure:  # the page that watches says so, and the log has the cause
