@@ -218,9 +218,7 @@ def trade_off(case: Case) -> TradeOff:
     archive = front.archive
     resolution = front.resolution
     if not archive.points:
-        return TradeOff(
-            archive.infeasible, (), archive.reason or archive.why_given_up or archive.worker_warning or OUT_OF_TIME
-        )
+        return TradeOff(archive.infeasible, (), archive.reason or archive.trouble or OUT_OF_TIME)
     if study.method.only_scores(case):
         result = result_of(study, case, front, 0.0)
         return TradeOff(False, () if result.reason else (result.metrics,), result.reason)
@@ -231,7 +229,7 @@ def trade_off(case: Case) -> TradeOff:
     if any(map(resolution.blurs, archive.points)):
         return TradeOff(False, points, FAR_APART)
     complete = is_complete(archive) or traced
-    return TradeOff(complete, points, None if complete else archive.why_given_up or archive.worker_warning or None)
+    return TradeOff(complete, points, None if complete else archive.trouble or None)
 
 
 def front_of(case: Case, seeded: bool = True) -> Front:

@@ -163,6 +163,11 @@ class Archive:
         return not self.points and floor(self.empty, 0) == INF
 
     @property
+    def trouble(self) -> str:
+        """What held the search back, other than the time limit."""
+        return self.why_given_up or self.worker_warning
+
+    @property
     def losses(self) -> list[Loss]:
         return [point.loss for point in self.points]
 

@@ -59,13 +59,14 @@ def result_of(study: Study, case: Case, front: Front, seconds: float, archive: A
     aim = aim_of(study, case)
     point = aim.choose(archive)
     of_case = notes_on(study, case)
-    if point is None:
-        status, reason = (
-            ("infeasible", archive.reason)
-            if archive.infeasible
-            else ("no_solution", archive.why_given_up or archive.worker_warning or OUT_OF_TIME)
-        )
+
+    def no_plan(status: str, reason: str | None) -> Result:
         return Result(case, status, None, seconds, {}, of_case, reason, study.report, None)
+
+    if point is None and archive.infeasible:
+        return no_plan("infeasible", archive.reason)
+    if point is None:
+        return no_plan("no_solution", archive.trouble or OUT_OF_TIME)
     try:
         goals = aim.goals(archive)
     except CaseError:  # goals that cannot be completed do not stand in the way of a single objective
@@ -76,21 +77,9 @@ def result_of(study: Study, case: Case, front: Front, seconds: float, archive: A
     view = View(case, archive, point, goals, aim.objective, allowance=allowance)
     for axis in case.held_axes if study.method.is_crisp(case) else ():
         if floor(archive.empty, axis) > 0 and point.loss[axis] > 0:
-            return Result(
-                case, "infeasible", None, seconds, {}, of_case, study.method.why_not_crisp(view), study.report, None
-            )
+            return no_plan("infeasible", study.method.why_not_crisp(view))
         if point.loss[axis] > 0:
-            return Result(
-                case,
-                "no_solution",
-                None,
-                seconds,
-                {},
-                of_case,
-                archive.why_given_up or archive.worker_warning or OUT_OF_TIME,
-                study.report,
-                None,
-            )
+            return no_plan("no_solution", archive.trouble or OUT_OF_TIME)
     metrics, notes = appraise(study, view, of_case)
     if goals and (aim.objective == COMPROMISE or aim.stated_in_full(archive)):
         metrics["satisfaction"] = satisfaction(goals, point.loss)
