@@ -1,6 +1,7 @@
 """The known plans, each with its losses, figures, words and picture. Nothing here depends on the goals."""
 
 import json
+import threading
 import time
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
@@ -33,6 +34,8 @@ DIGITS = 7  # of a number in a picture
 #: Where a curve is solved between its corners, as shares of its range from the secure end, near which goals lie.
 CURVE_SHARES = tuple(np.geomspace(0.002, 1, 120).tolist())
 CURVE_SECONDS = 5.0  # for solving at those places
+PAGE_THREAD = "ScriptRunner.scriptThread"  # Streamlit has a thread of this name for as long as a page is being drawn
+LONGEST_WAIT = 0.3  # seconds between two plans, so that a busy room gets its bundles too
 
 Draw = Callable[[View], Drawing | None]
 
@@ -76,8 +79,9 @@ def bundle(
     most_bytes: int = MOST_BYTES,
     judged: Callable[[Point], Point] = lambda point: point,
 ) -> dict[str, Any]:
-    """As many plans as time and size allow. With `along_curve`, a curve gets plans between its corners.
+    """As many plans as size and `seconds` of computing allow.
 
+    With `along_curve`, a curve gets plans between its corners.
     `judged` gives a plan its detail, where the archive holds plans without.
     A picture is a number for each property of each trace and of the layout. Equal properties share one of `pieces`.
     A plan's `items` number its decisions, and `owners` says which of `names` each such number is a decision about.
@@ -91,8 +95,9 @@ def bundle(
     size = 0
     kept_pieces = 0
     ordered = _in_order(view, along_curve)
-    deadline = time.monotonic() + seconds
+    deadline = time.thread_time() + seconds
     for point in map(judged, ordered):
+        let_pages_run()
         shown = replace(view, point=point, goals=None, objective=COMPROMISE, previous=None, allowance=Allowance())
         metrics, notes = appraise(study, shown)
         drawing = draw(shown) if draw else None
@@ -109,7 +114,7 @@ def bundle(
             break
         plans.append(plan)
         kept_pieces = len(pieces)
-        if time.monotonic() > deadline:
+        if time.thread_time() > deadline:
             break
     return {
         "plans": plans,
@@ -119,6 +124,15 @@ def bundle(
         "names": list(names),
         "owners": list(owners.values()),
     }
+
+
+def let_pages_run() -> None:
+    """Wait while a page is being drawn. Pages share the GIL with this work, and somebody is waiting for each."""
+    if threading.current_thread().name == PAGE_THREAD:
+        return
+    until = time.monotonic() + LONGEST_WAIT
+    while time.monotonic() < until and any(thread.name == PAGE_THREAD for thread in threading.enumerate()):
+        time.sleep(0.005)
 
 
 def as_json(content: Any) -> str:
@@ -165,5 +179,5 @@ def _along_the_curve(case: Case) -> tuple[Point, ...]:
     front = Front(case, method.engine, method.judge)
     aim = Aim(case, WHOLE_FRONT, shares=CURVE_SHARES)
     while advance(front, aim, CURVE_SECONDS, lambda: False):
-        pass
+        let_pages_run()
     return front.archive.points

@@ -4,10 +4,12 @@ import json
 from dataclasses import replace
 
 import pytest
+from streamlit.testing.v1 import AppTest
 
 import planning
 from planning.cases import CaseError
 from planning.fuzzy.goals import satisfaction
+from planning.live import bundle as bundles
 from planning.live.bundle import as_json, bundle, identity, plain_drawing
 from planning.live.sliders import changes_from, controls_for
 from planning.live.state import subject_of
@@ -67,3 +69,26 @@ def test_a_message_changes_only_goals():
     assert changes_from(controls, {"cost.shape": "Linear", "reserve.tolerance": 5}) == {"reserve.tolerance": 5}
     with pytest.raises(CaseError, match="no longer on the page"):
         changes_from(controls, {"time_limit": 9999})
+
+
+def test_drawing_waits_for_a_page_that_streamlit_is_running(monkeypatch):
+    monkeypatch.setattr(bundles, "LONGEST_WAIT", 60)
+
+    def page():
+        import threading
+        import time
+
+        import streamlit as st
+
+        from planning.live.bundle import let_pages_run
+
+        let_pages_run()  # a page does not wait for itself
+        st.session_state["drawing"] = drawing = threading.Thread(target=let_pages_run)
+        drawing.start()
+        time.sleep(0.1)
+        st.session_state["waited"] = drawing.is_alive()
+
+    app = AppTest.from_function(page).run(timeout=30)
+    assert app.session_state["waited"]
+    app.session_state["drawing"].join(30)
+    assert not app.session_state["drawing"].is_alive()
