@@ -7,11 +7,9 @@ from types import MappingProxyType
 import numpy as np
 
 from planning.adequacy.convolution import Machine, MeritOrder, Tail, grid_step, load_compiled
-from planning.adequacy.weekly_loads import MEASURES, Week
+from planning.adequacy.weekly_loads import Week
 
 FIGURES = ("lole_days", "lole_hours", "eens_mwh", "production_cost", "curtailed_mwh", "co2_t")
-#: By what risk is counted in, its place among them.
-RISK_COLUMNS = {measure: place for place, measure in enumerate(MEASURES)}
 NO_LIMITS: Mapping[int, float] = MappingProxyType({})
 COMPILED_FROM = 3e8  # units × grid points × years, from which scoring one plan takes longer than compiling
 

@@ -68,9 +68,6 @@ class Provenance:
     def origin(self, table: str) -> Origin | None:
         return next((origin for origin in self.origins if origin.table == table), None)
 
-    def notes_on(self, table: str) -> list[Note]:
-        return [note for note in self.notes if note.table == table]
-
     def in_words(self, schema: Schema) -> list[str]:
         """A line for each table's origin, and then one for each assumption. The warnings are left to `notes`."""
         return [*(origin.in_words(schema) for origin in self.origins), *texts(self.notes, Severity.ASSUMPTION)]

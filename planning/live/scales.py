@@ -19,9 +19,6 @@ class Scale:
     step: float
     whole: bool = False
 
-    def divided(self, size: float) -> "Scale":
-        return self if size == 1 else Scale(self.low / size, self.high / size, self.step / size)
-
     def holding(self, value: float) -> "Scale":
         """Widened, if need be, to reach a value that was typed or came in a link."""
         if self.low <= value <= self.high:

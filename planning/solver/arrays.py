@@ -50,9 +50,6 @@ class ArrayProgramme(Solver):
         self.bound(columns[free], values[free], values[free])
         return bool(free.any())
 
-    def lows(self, columns: np.ndarray) -> np.ndarray:
-        return np.asarray(self._bounds[columns, 0])
-
     @contextmanager
     def fixing(self, columns: np.ndarray, values: Figures) -> Iterator[None]:
         before = self._bounds[columns]

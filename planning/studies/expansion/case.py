@@ -208,11 +208,7 @@ SCHEMA = with_drivers(
     scaling(DEMAND, Cells("buses", ("load_mw",))),
     scaling(FUEL, Cells("generators", ("cost_per_mwh",))),
     by_fuel(Cells("generators", ("cost_per_mwh",))),
-    scaling(
-        RENEWABLES,
-        Cells("generators", ("capacity_mw",), lambda row: WIND_OR_SUN.search(row.fuel or row.name)),
-        worse=-1,
-    ),
+    scaling(RENEWABLES, RENEWABLE_CAPACITY, worse=-1),
     scaling(BUILD, Cells("generators", ("cost",)), Cells("branches", ("cost",))),
     removing(
         "generator or corridor",
