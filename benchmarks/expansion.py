@@ -12,7 +12,7 @@ from pathlib import Path
 
 import planning
 from benchmarks import networks
-from benchmarks.harness import Row, alone, bundled, duration, public_file, timed
+from benchmarks.harness import SEEDS, Row, alone, bundled, duration, public_file, timed
 from planning.api import front_of
 from planning.cases import Case
 from planning.pareto.turns import advance
@@ -48,7 +48,7 @@ def _over_seeds(label: str, case: Case, seconds: float, within_pct: float, best:
     """With no published figure, the best known is that of a run twice as long, on another seed."""
     unaided, _ = _cheapest(case, seconds, best or -math.inf, searching=False)
     known = best or min(unaided, _cheapest(case.updated({"seed": 5}), 2 * seconds)[0])
-    costs, times = zip(*(_cheapest(case.updated({"seed": seed}), seconds, known) for seed in range(5)))
+    costs, times = zip(*(_cheapest(case.updated({"seed": seed}), seconds, known) for seed in SEEDS))
     median, worst, other = (
         f"{cost:g} ({100 * (cost / known - 1):+.1f} %)" if cost < math.inf else "no plan"
         for cost in (statistics.median(costs), max(costs), unaided)
@@ -83,10 +83,10 @@ def _secure(path: Path) -> Case:
 
 
 def _first_secure_plan(label: str, path: Path) -> Row:
-    times = [_cheapest(_secure(path).updated({"seed": seed}), 10, math.inf)[1] for seed in range(5)]
+    times = [_cheapest(_secure(path).updated({"seed": seed}), 10, math.inf)[1] for seed in SEEDS]
     what, target = f"{label}, 35 % more load, n-1", "a plan in 10 s; 2 GB"
     if max(times) == math.inf:
-        return Row(what, f"no plan on {times.count(math.inf)} of five seeds", "", target, False)
+        return Row(what, f"no plan on {times.count(math.inf)} of {len(SEEDS)} seeds", "", target, False)
     found = alone(_secure, path)
     measured = f"first plan in a median of {duration(statistics.median(times))}, at worst {duration(max(times))}; "
     measured += f"cost {found['cost']:g} in 10 s, {found['mb']:.0f} MB"
