@@ -89,23 +89,23 @@ def _restore(front: Front, content: bytes) -> None:
     leaders = {name: checked(point) for name, point in archive.leaders.items()}
     archive = replace(archive, points=tuple(map(checked, archive.points)), leaders=leaders)
     with front.lock:
-        given, front.archive = front.archive.points, replace(archive, version=front.archive.version + 1)
-        front.attempts, front.spent, front.answered = attempts, spent, dict.fromkeys(answered, archive.points)
+        given = front.archive.points
+        front.archive = replace(archive, version=front.archive.version + 1)
+        front.attempts = attempts
+        front.spent = spent
+        front.answered = dict.fromkeys(answered, archive.points)
         for point in given:
             Context(front, Turn()).keep(point)
 
 
 def save(front: Front) -> None:
-    entry, path = _entries.setdefault(front, _Entry()), _path(front)
+    entry = _entries.setdefault(front, _Entry())
+    path = _path(front)
     with entry.lock:
         with front.lock:
-            archive, since = front.archive, front.seconds - entry.saved_at
-            if (
-                not path
-                or since < (SAVE_EVERY if front.running else WORTH_SAVING)
-                or archive.why_given_up
-                or archive.worker_warning
-            ):
+            archive = front.archive
+            since = front.seconds - entry.saved_at
+            if not path or since < (SAVE_EVERY if front.running else WORTH_SAVING) or archive.trouble:
                 return
             answered = [subproblem for subproblem, points in front.answered.items() if points is archive.points]
             points = tuple(replace(point, detail=None) for point in archive.points)
