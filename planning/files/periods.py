@@ -13,6 +13,8 @@ from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.text.notes import Note, information, warning
 
+DAYS_IN = {"hour": 1 / 24, "day": 1, "week": 7, "month": 365 / 12}
+
 
 def dates_as_periods(
     layout: Layout,

@@ -3,10 +3,8 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from planning.cases import Case
-from planning.cases.case import build_case
 from planning.files import limits
 from planning.files.columns import Conventions
 from planning.files.encodings import decode
@@ -16,10 +14,9 @@ from planning.files.limits import refuse
 from planning.files.raw_sheet import RawSheet
 from planning.files.raw_sheets import is_spreadsheet, read_grids, size_of
 from planning.files.workbook import is_case, read_workbook
-from planning.importers.formats import entsoe, matpower, pglib
+from planning.importers.formats import entsoe
 from planning.importers.series.sheets import joined, unstacked
-from planning.studies import schema_named
-from planning.text.notes import Note
+from planning.studies import NAMES, schema_named, study_named
 
 
 def read_file(
@@ -38,10 +35,9 @@ def read_file(
         if b"{" not in content[:10]:  # finding a large table's encoding takes seconds
             _within_limits(file, {file: content})
         text = decode(file, content, conventions.encoding)[0]
-        if text.lstrip()[:1] == "{" or file.lower().endswith(".json"):
-            return _built(file, *pglib.commitment_document(file, text))
-        if matpower.is_matpower(text):
-            return _built(file, *matpower.expansion_document(file, text.replace("\r\n", "\n"), parallel_cost))
+        for study in map(study_named, NAMES):
+            if study.case_format and study.case_format.recognises(file, text):
+                return study.case_format.read(file, text, parallel_cost)
         if file.lower().endswith((".m", ".toml")):
             raise refuse(file, "this is not a MATPOWER case with mpc.bus, nor a case.toml in its folder or zip file.")
     grids = read_grids(file, content, conventions.encoding)
@@ -88,8 +84,3 @@ def _within_limits(file: str, tables: Mapping[str, bytes]) -> None:
         totals.update(dict(zip(most, size_of(name, data))))
         for things, count in totals.items():
             limits.within(file, count, most[things], things)
-
-
-def _built(file: str, document: Mapping[str, Any], notes: list[Note]) -> Case:
-    case = build_case(schema_named(document["study"]), document, file)
-    return case.noted(notes)

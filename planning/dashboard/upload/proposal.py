@@ -24,10 +24,10 @@ from planning.importers.assembly.defaults import defaults
 from planning.importers.assembly.imported import PROFILES, ImportedTable
 from planning.importers.assembly.new_case import is_complete, needs, new_case
 from planning.importers.assembly.uses import table_filled
-from planning.importers.formats.matpower import DC_MODEL
 from planning.importers.reading import HEAT, LOAD, OUTAGES, PROFILE, UNITS
 from planning.importers.recognise import read_file
 from planning.importers.remembered import read_again, readings_of, with_readings
+from planning.studies.expansion.matpower import DC_MODEL
 from planning.text.notes import Note, assumption, warning
 from planning.text.words import counted, listing, lower_first, number
 

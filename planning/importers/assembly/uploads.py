@@ -10,12 +10,12 @@ from planning.cases.cells import as_text
 from planning.cases.tables import Sheet
 from planning.files.columns import Conventions
 from planning.files.raw_sheet import RawSheet
-from planning.importers.assembly import periods
 from planning.importers.assembly.defaults import is_priced, opening_settings, plan_notes, plan_settings
 from planning.importers.assembly.imported import HORIZON, ImportedTable
 from planning.importers.assembly.origins import provenance_with, replaced_by, with_demo_origins
 from planning.importers.series.profiles import kind_in
 from planning.importers.series.sheets import joined
+from planning.studies.maintenance import periods
 from planning.studies.maintenance.in_force import with_upload_recorded
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, number

@@ -1,1 +1,1 @@
-"""Other programs' formats, which hold a whole case."""
+"""Other programs' formats, which hold a whole system or a log of outages."""

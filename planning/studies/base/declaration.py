@@ -140,6 +140,14 @@ class Kinds:
 
 
 @dataclass(frozen=True)
+class CaseFormat:
+    """Another program's text file that holds a whole case of the study. Both take the file's name and its text."""
+
+    recognises: Callable[[str, str], bool]
+    read: Callable[[str, str, float | None], Case]  # also takes the cost of a parallel circuit, if one was given
+
+
+@dataclass(frozen=True)
 class Study:
     schema: Schema
     title: str
@@ -155,6 +163,7 @@ class Study:
     plan_editor: PlanEditor | None = None
     kinds: Kinds | None = None
     simulator: Simulator | None = None
+    case_format: CaseFormat | None = None
     system_view: SystemView | None = None  # how it makes its case from a system
     #: What a page with a bare address shows: a bundled case, and changes that put its goals in tension.
     opening: tuple[str, Mapping[str, Any]] = ("", MappingProxyType({}))

@@ -4,7 +4,7 @@ from planning.cases import Case
 from planning.results import Report, View
 from planning.studies.base.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
 from planning.studies.base.idle import Idle, all_have, lacks
-from planning.studies.commitment import check, from_system
+from planning.studies.commitment import check, from_system, pglib
 from planning.studies.commitment.case import METHOD_NAMES, RAMP_COLUMNS, RIVALS, SCHEMA, has_column, tabu_settings
 from planning.studies.commitment.engine import STEPWISE, CommitmentEngine
 from planning.studies.commitment.present import charts, report, teaching, workshop
@@ -98,5 +98,6 @@ STUDY = Study(
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON, (workshop.WORKSHOP,)),
     what_if=WHAT_IF,
     plausibility=Plausibility(_sizes, _costless),
+    case_format=pglib.PGLIB_UC,
     system_view=from_system.VIEW,
 )

@@ -6,7 +6,7 @@ from planning.cases import Case
 from planning.results import Report, View
 from planning.studies.base.declaration import Controls, Method, Plausibility, Study, Teaching
 from planning.studies.base.idle import Closed, Idle
-from planning.studies.expansion import check, from_system
+from planning.studies.expansion import check, from_system, matpower
 from planning.studies.expansion.case import SCHEMA, lacks_reactance
 from planning.studies.expansion.engine import ExpansionEngine
 from planning.studies.expansion.present import charts, report, teaching
@@ -71,5 +71,6 @@ STUDY = Study(
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
     what_if=WHAT_IF,
     plausibility=Plausibility(_sizes, _costless, fleet="the generators"),
+    case_format=matpower.MATPOWER,
     system_view=from_system.VIEW,
 )

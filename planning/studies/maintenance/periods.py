@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import Any
 
 from planning.cases.tables import Sheet
-from planning.importers.assembly.study_table import DAYS_IN
+from planning.files.periods import DAYS_IN
 from planning.text.notes import Note, information
 
 

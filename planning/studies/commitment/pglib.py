@@ -4,15 +4,22 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from planning.cases.case import FORMAT
+from planning.cases import Case
+from planning.cases.case import build_case
 from planning.files.limits import refuse, within
-from planning.text.notes import Note, information
+from planning.studies.base.declaration import CaseFormat
+from planning.studies.commitment.case import SCHEMA
+from planning.text.notes import information
 from planning.text.words import counted
 
 MOST_VALUES = 2_000_000
 
 
-def commitment_document(file: str, text: str) -> tuple[dict[str, Any], list[Note]]:
+def is_json(file: str, text: str) -> bool:
+    return text.lstrip().startswith("{") or file.lower().endswith(".json")
+
+
+def read_case(file: str, text: str, parallel_cost: float | None) -> Case:
     within(file, text.count(","), MOST_VALUES, "values")
     try:
         data = json.loads(text)
@@ -43,24 +50,15 @@ def commitment_document(file: str, text: str) -> tuple[dict[str, Any], list[Note
         raise refuse(file, f"{part} lacks {error}.") from None
     except (TypeError, AttributeError, OverflowError) as error:
         raise refuse(file, f"{part} has a value of the wrong kind ({error}).") from None
-    settings = {"reserve_rule": "ramp", "gap_pct": 0.01, "currency": "$"}
     document = {
-        "format": FORMAT,
-        "study": "commitment",
         "title": file,
         "source": f"The pglib-uc case {file}.",
-        "settings": settings,
+        "settings": {"reserve_rule": "ramp", "gap_pct": 0.01, "currency": "$"},
+        "tables": {"units": units, "periods": periods},
     }
-    notes = list[Note]()
-    if renewables:
-        notes.append(
-            information(
-                "renewables-summed",
-                "{units} became one least and one greatest output for each hour.",
-                units=counted(len(renewables), "renewable unit"),
-            )
-        )
-    return document | {"tables": {"units": units, "periods": periods}}, notes
+    sentence = "{units} became one least and one greatest output for each hour."
+    note = information("renewables-summed", sentence, units=counted(len(renewables), "renewable unit"))
+    return build_case(SCHEMA, document, file).noted([note] if renewables else [])
 
 
 def _unit(name: str, unit: Mapping[str, Any]) -> dict[str, Any]:
@@ -86,3 +84,6 @@ def _unit(name: str, unit: Mapping[str, Any]) -> dict[str, Any]:
         "start_lags": [start["lag"] for start in starts] or None,
         "start_costs": [start["cost"] for start in starts] or None,
     }
+
+
+PGLIB_UC = CaseFormat(is_json, read_case)

@@ -3,14 +3,18 @@
 import math
 import re
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
-from planning.cases.case import FORMAT
+from planning.cases import Case
+from planning.cases.case import build_case
 from planning.files import limits
 from planning.files.limits import refuse, within
-from planning.importers.formats import matlab
 from planning.solver.scaling import tidy
-from planning.studies.expansion.case import UNLIMITED
+from planning.studies.base.declaration import CaseFormat
+from planning.studies.expansion import matlab
+from planning.studies.expansion.case import SCHEMA
+from planning.studies.expansion.rules import UNLIMITED
 from planning.text.notes import Note, information
 from planning.text.words import counted
 
@@ -22,11 +26,8 @@ COLUMNS = {
     "ne_branch": [*BRANCH, "angmin", "angmax", "construction_cost"],
     "dcline": ["f_bus", "t_bus", "status", "pf", "pt", "qf", "qt", "vf", "vt", "pmin", "pmax"],
 }
-FURTHER = {
-    "bus": ["qd", "gs"],
-    "gen": ["pmin"],
-    "branch": ["angmin", "angmax"],
-}  # columns that a short row may leave out
+#: Columns that a short row may leave out.
+FURTHER = {"bus": ["qd", "gs"], "gen": ["pmin"], "branch": ["angmin", "angmax"]}
 EXTRAS = ("baseMVA", "gencost")
 UNBOUNDED = 10  # a Pmax of Inf is this many times the total load
 NEEDED = ("f_bus", "t_bus", "br_x", "rate_a", "construction_cost")
@@ -38,7 +39,7 @@ Record = dict[str, float]
 Numbers = list[list[float]]
 
 
-def is_matpower(text: str) -> bool:
+def is_matpower(file: str, text: str) -> bool:
     return re.search(r"\.bus\s*=\s*\[", text) is not None
 
 
@@ -92,29 +93,24 @@ def _cost_per_mwh(curve: list[float], pmax: float) -> float | None:
     return None
 
 
-def _price(gens: list[Record], curves: Numbers | None) -> dict[Note, bool]:
-    """Give each generator that can produce its `cost_per_mwh`. Returns the notes, and whether each applies."""
-    if curves == []:
-        return {}
-    priced = [(row, curve) for row, curve in zip(gens, curves or ()) if len(curve) > 3]
-    costs = [_cost_per_mwh(curve, row["pmax"]) for row, curve in priced]
-    if len(costs) < len(gens) or None in costs:
-        return {
-            information(
-                "no-running-costs",
-                "Running costs are left out: mpc.gencost is not a plain table with a curve for each generator.",
-            ): True
-        }
-    for (row, _), cost in zip(priced, costs):
-        row |= {"cost_per_mwh": cost or 0.0} if row["pmax"] > 0 else {}
-    models = {curve[0] for row, curve in priced if row["pmax"] > 0}
-    return {
-        information(
-            "mean-slope", "A running cost is the mean slope of its generator's cost curve, from 0 to its maximum."
-        ): 2 in models,
-        information("piecewise-slope", "A piecewise cost curve became the slope from its first point to its last."): 1
-        in models,
-    }
+def _price(gens: list[Record], curves: Numbers | None) -> Iterator[Note]:
+    """Give each generator that can produce its `cost_per_mwh`."""
+    costs = [_cost_per_mwh(curve, row["pmax"]) for row, curve in zip(gens, curves or ()) if len(curve) > 3]
+    if curves is None or len(costs) < len(gens) or None in costs:
+        sentence = "Running costs are left out: mpc.gencost is not a plain table with a curve for each generator."
+        yield information("no-running-costs", sentence)
+        return
+    models = set()
+    for row, curve, cost in zip(gens, curves, costs):
+        if row["pmax"] > 0:
+            row["cost_per_mwh"] = cost or 0.0
+            models.add(curve[0])
+    if 2 in models:
+        sentence = "A running cost is the mean slope of its generator's cost curve, from 0 to its maximum."
+        yield information("mean-slope", sentence)
+    if 1 in models:
+        sentence = "A piecewise cost curve became the slope from its first point to its last."
+        yield information("piecewise-slope", sentence)
 
 
 def _base_mva(file: str, given: Numbers | None, branches: list[dict[str, Any]]) -> dict[str, float]:
@@ -125,9 +121,9 @@ def _base_mva(file: str, given: Numbers | None, branches: list[dict[str, Any]]) 
     return {}
 
 
-def expansion_document(file: str, text: str, parallel_cost: float | None) -> tuple[dict[str, Any], list[Note]]:
+def read_case(file: str, text: str, parallel_cost: float | None) -> Case:
     """With a `parallel_cost`, a file that has no candidates gets parallel circuits at that cost."""
-    found, extras = read_matrices(file, text)
+    found, extras = read_matrices(file, text.replace("\r\n", "\n"))
     buses = [bus for bus in found["bus"] if bus["type"] != 4]
     isolated = {bus["id"] for bus in found["bus"] if bus["type"] == 4}
 
@@ -135,12 +131,10 @@ def expansion_document(file: str, text: str, parallel_cost: float | None) -> tup
         ends = ("bus",) if name == "gen" else ("f_bus", "t_bus")
         return [row for row in found[name] if row.get(status, 1) > 0 and not any(row[end] in isolated for end in ends)]
 
-    gens, lines, candidates, links = (
-        live("gen", "status"),
-        live("branch", "br_status"),
-        live("ne_branch", "br_status"),
-        live("dcline", "status"),
-    )
+    gens = live("gen", "status")
+    lines = live("branch", "br_status")
+    candidates = live("ne_branch", "br_status")
+    links = live("dcline", "status")
     unbounded = [row for row in gens if row["pmax"] == math.inf]
     for row in unbounded:
         row["pmax"] = UNBOUNDED * sum(max(0.0, bus["pd"]) for bus in buses)
@@ -148,16 +142,13 @@ def expansion_document(file: str, text: str, parallel_cost: float | None) -> tup
         row["intake"] = max(0.0, min(row["pmax"], 0.0) - row.get("pmin", 0.0))
         if row["intake"] == math.inf:
             row["intake"] = UNBOUNDED * sum(abs(bus["pd"]) for bus in buses)
-    of_costs = _price(found["gen"], extras.get("gencost", []))
+    of_costs = list(_price(found["gen"], curves)) if (curves := extras.get("gencost", [])) != [] else []
     fixed = {bus["id"]: min(0.0, bus["pd"]) + bus.get("gs", 0) for bus in buses}
-    consumers = [row for row in gens if row["pmax"] < 0 and row["bus"] in fixed]
-    for row in consumers:
-        fixed[row["bus"]] -= row["pmax"]
-    offered = (
-        {"max_new": PARALLEL_CIRCUITS, "cost": parallel_cost}
-        if parallel_cost is not None and not candidates
-        else {"max_new": 0}
-    )
+    for row in gens:
+        if row["pmax"] < 0 and row["bus"] in fixed:
+            fixed[row["bus"]] -= row["pmax"]
+    is_offered = parallel_cost is not None and not candidates
+    offered = {"max_new": PARALLEL_CIRCUITS, "cost": parallel_cost} if is_offered else {"max_new": 0}
     branches = [
         dict(circuit) | {"existing": count} | offered
         for circuit, count in Counter(tuple(_circuit(row).items()) for row in lines).items()
@@ -176,48 +167,34 @@ def expansion_document(file: str, text: str, parallel_cost: float | None) -> tup
         ),
         "branches": _numbered(branches),
     }
-    out_of_service = sum(map(len, found.values())) - sum(map(len, (buses, gens, lines, candidates, links)))
-    notes = {
-        DC_MODEL: True,
-        information(
-            "intake", "A Pmin below 0 became max_intake_mw: a load that can be turned down, and need not be served."
-        ): any(row["intake"] for row in gens),
-        information("tap-ratios", "Reactances are multiplied by their tap ratios."): any(
-            row["tap"] not in (0, 1) for row in lines
-        ),
-        information("unlimited-rating", "A rating of 0 is unlimited."): any(
-            not row["rate_a"] for row in lines + candidates
-        ),
-        information(
-            "fixed-injections",
-            "Negative loads, shunts and generators that only consume became fixed_mw, which does not grow.",
-        ): any(fixed.values()),
-        information(
-            "unbounded-output", "A Pmax of Inf became {times} times the total load.", times=UNBOUNDED
-        ): unbounded,
-        **of_costs,
-        information(
-            "out-of-service", "{rows} out of service left out.", rows=counted(out_of_service, "row")
-        ): out_of_service,
-        information(
-            "no-candidates",
-            "The file has no candidates, so nothing can be built. Give a cost for parallel circuits (--parallel-cost).",
-        ): not candidates and parallel_cost is None,
-        information(
-            "parallel-circuits",
-            "Up to {count} parallel circuits are offered in each corridor.",
-            count=PARALLEL_CIRCUITS,
-        ): offered["max_new"],
-    }
+    notes = [DC_MODEL]
+    if any(row["intake"] for row in gens):
+        sentence = "A Pmin below 0 became max_intake_mw: a load that can be turned down, and need not be served."
+        notes.append(information("intake", sentence))
+    if any(row["tap"] not in (0, 1) for row in lines):
+        notes.append(information("tap-ratios", "Reactances are multiplied by their tap ratios."))
+    if any(not row["rate_a"] for row in lines + candidates):
+        notes.append(information("unlimited-rating", "A rating of 0 is unlimited."))
+    if any(fixed.values()):
+        sentence = "Negative loads, shunts and generators that only consume became fixed_mw, which does not grow."
+        notes.append(information("fixed-injections", sentence))
+    if unbounded:
+        sentence = "A Pmax of Inf became {times} times the total load."
+        notes.append(information("unbounded-output", sentence, times=UNBOUNDED))
+    notes += of_costs
+    if idle := sum(map(len, found.values())) - sum(map(len, (buses, gens, lines, candidates, links))):
+        notes.append(information("out-of-service", "{rows} out of service left out.", rows=counted(idle, "row")))
+    if is_offered:
+        sentence = "Up to {count} parallel circuits are offered in each corridor."
+        notes.append(information("parallel-circuits", sentence, count=PARALLEL_CIRCUITS))
+    elif not candidates:
+        sentence = (
+            "The file has no candidates, so nothing can be built. Give a cost for parallel circuits (--parallel-cost)."
+        )
+        notes.append(information("no-candidates", sentence))
     settings = {"network": "dc", "objective": "cost", **_base_mva(file, extras.get("baseMVA", []), branches)}
-    document = {
-        "format": FORMAT,
-        "study": "expansion",
-        "title": file,
-        "source": f"The MATPOWER case {file}.",
-        "settings": settings,
-    }
-    return document | {"tables": tables}, [note for note, applies in notes.items() if applies]
+    document = {"title": file, "source": f"The MATPOWER case {file}.", "settings": settings, "tables": tables}
+    return build_case(SCHEMA, document, file).noted(notes)
 
 
 def _ends(one: float, two: float, prefix: str) -> dict[str, Any]:
@@ -270,3 +247,6 @@ def _numbered(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
         seen[row["name"]] += 1
         row["name"] += f" ({seen[row['name']]})" if seen[row["name"]] > 1 else ""
     return rows
+
+
+MATPOWER = CaseFormat(is_matpower, read_case)
