@@ -6,6 +6,7 @@ Run `python -m scripts.row_types` after changing a field. A test fails when one 
 from pathlib import Path
 
 from planning.cases import Field, Schema, Table
+from planning.cases.drivers import FUTURES
 from planning.locations import PACKAGE
 from planning.studies import NAMES, schema_named
 
@@ -37,10 +38,9 @@ def _protocol(name: str, members: dict[str, str]) -> str:
 
 
 def source_of(schema: Schema) -> str:
-    rows = [
-        _protocol(_row_name(table), {field.name: _type_of(field) for field in table.fields}) for table in schema.tables
-    ]
-    tables = _protocol("Tables", {table.name: f"tuple[{_row_name(table)}, ...]" for table in schema.tables})
+    own = [table for table in schema.tables if table.name != FUTURES]  # no study reads its futures
+    rows = [_protocol(_row_name(table), {field.name: _type_of(field) for field in table.fields}) for table in own]
+    tables = _protocol("Tables", {table.name: f"tuple[{_row_name(table)}, ...]" for table in own})
     return "\n\n".join([OPENING, *rows, tables, CLOSING])
 
 

@@ -36,20 +36,9 @@ class DevicesRow(Protocol):
     may_overrun: bool
 
 
-class FuturesRow(Protocol):
-    name: str
-    possibility: float
-    demand_pct: float | None
-    fuel_pct: float | None
-    by_fuel_pct: str | None
-    power_price_pct: float | None
-    without: str | None
-
-
 class Tables(Protocol):
     periods: tuple[PeriodsRow, ...]
     devices: tuple[DevicesRow, ...]
-    futures: tuple[FuturesRow, ...]
 
 
 def tables_of(case: Case) -> Tables:

@@ -64,22 +64,11 @@ class OutagesRow(Protocol):
     available_mw: float
 
 
-class FuturesRow(Protocol):
-    name: str
-    possibility: float
-    demand_pct: float | None
-    fuel_pct: float | None
-    by_fuel_pct: str | None
-    renewables_pct: float | None
-    without: str | None
-
-
 class Tables(Protocol):
     units: tuple[UnitsRow, ...]
     periods: tuple[PeriodsRow, ...]
     storage: tuple[StorageRow, ...]
     outages: tuple[OutagesRow, ...]
-    futures: tuple[FuturesRow, ...]
 
 
 def tables_of(case: Case) -> Tables:

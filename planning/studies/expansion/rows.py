@@ -55,24 +55,12 @@ class AvailabilityRow(Protocol):
     available_pct: float
 
 
-class FuturesRow(Protocol):
-    name: str
-    possibility: float
-    demand_pct: float | None
-    fuel_pct: float | None
-    by_fuel_pct: str | None
-    renewables_pct: float | None
-    build_pct: float | None
-    without: str | None
-
-
 class Tables(Protocol):
     buses: tuple[BusesRow, ...]
     generators: tuple[GeneratorsRow, ...]
     branches: tuple[BranchesRow, ...]
     snapshots: tuple[SnapshotsRow, ...]
     availability: tuple[AvailabilityRow, ...]
-    futures: tuple[FuturesRow, ...]
 
 
 def tables_of(case: Case) -> Tables:

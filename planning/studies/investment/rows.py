@@ -68,18 +68,6 @@ class DecidedRow(Protocol):
     blocks: int
 
 
-class FuturesRow(Protocol):
-    name: str
-    possibility: float
-    demand_pct: float | None
-    fuel_pct: float | None
-    by_fuel_pct: str | None
-    renewables_pct: float | None
-    build_pct: float | None
-    close: str | None
-    without: str | None
-
-
 class Tables(Protocol):
     units: tuple[UnitsRow, ...]
     stages: tuple[StagesRow, ...]
@@ -87,7 +75,6 @@ class Tables(Protocol):
     load: tuple[LoadRow, ...]
     profiles: tuple[ProfilesRow, ...]
     decided: tuple[DecidedRow, ...]
-    futures: tuple[FuturesRow, ...]
 
 
 def tables_of(case: Case) -> Tables:

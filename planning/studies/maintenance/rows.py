@@ -67,14 +67,6 @@ class IssuedRow(Protocol):
     region: str | None
 
 
-class FuturesRow(Protocol):
-    name: str
-    possibility: float
-    demand_pct: float | None
-    extra_crew: float | None
-    without: str | None
-
-
 class Tables(Protocol):
     units: tuple[UnitsRow, ...]
     periods: tuple[PeriodsRow, ...]
@@ -82,7 +74,6 @@ class Tables(Protocol):
     start_costs: tuple[StartCostsRow, ...]
     limits: tuple[LimitsRow, ...]
     issued: tuple[IssuedRow, ...]
-    futures: tuple[FuturesRow, ...]
 
 
 def tables_of(case: Case) -> Tables:

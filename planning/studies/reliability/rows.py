@@ -82,16 +82,6 @@ class TiesRow(Protocol):
     mttr_hours: float | None
 
 
-class FuturesRow(Protocol):
-    name: str
-    possibility: float
-    demand_pct: float | None
-    fuel_pct: float | None
-    by_fuel_pct: str | None
-    renewables_pct: float | None
-    without: str | None
-
-
 class Tables(Protocol):
     units: tuple[UnitsRow, ...]
     years: tuple[YearsRow, ...]
@@ -102,7 +92,6 @@ class Tables(Protocol):
     durations: tuple[DurationsRow, ...]
     outages: tuple[OutagesRow, ...]
     ties: tuple[TiesRow, ...]
-    futures: tuple[FuturesRow, ...]
 
 
 def tables_of(case: Case) -> Tables:
