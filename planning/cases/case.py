@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib import import_module
 from itertools import compress
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from types import MappingProxyType, SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
@@ -30,7 +30,7 @@ from planning.cases.settings import (
     read_settings,
 )
 from planning.cases.tables import Reading, Sheet, read_table
-from planning.text.notes import Note, Severity, texts, warning
+from planning.text.notes import Note, Severity, information, texts, warning
 from planning.text.words import listing, suggestion
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ FORMAT = 3  # the newest; a case is written in the oldest that holds it
 PROVENANCE_SINCE = SPLITS_SINCE = 3
 ALWAYS_DIGESTED = 2  # what later formats bring joins a digest only once it is used, so that stored cases keep theirs
 NO_PROVENANCE = Provenance()
+TEXT_KEPT = 30_000_000  # characters of tables written out for their digests
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,9 +125,22 @@ class Case:
         return replace(changed, provenance=changed.provenance.without(replaced))
 
     def edited(self, tables: Mapping[str, Any]) -> "Case":
-        """With these tables as someone has edited them, however much. They keep their provenance."""
+        """With these tables as someone has edited them, however much. They keep their provenance.
+
+        A future that names a unit or a fuel which the edit takes away goes too.
+        """
         kept = {name: self._reading(name) for name in self._rows if name not in tables}
-        return build_case(self.schema, {**self.header(), "tables": {**kept, **tables}})
+        try:
+            return build_case(self.schema, {**self.header(), "tables": {**kept, **tables}})
+        except CaseError as error:
+            stale = {problem.row for problem in error.problems if problem.table == FUTURES and FUTURES in kept}
+            if not stale:
+                raise
+        futures = dict(zip(kept[FUTURES].row_numbers, self.records(FUTURES)))
+        left = [future for row, future in futures.items() if row not in stale]
+        names = listing(f"'{future['name']}'" for row, future in futures.items() if row in stale)
+        sentence = "A future that names something no longer in the case has been removed: {names}."
+        return self.edited({**tables, FUTURES: left}).noted([information("future-removed", sentence, names=names)])
 
     @cached_property
     def drivers(self) -> dict[str, Any]:
@@ -300,9 +314,7 @@ class Case:
             for name, value in self._digested_settings.items()
             if self.schema.settings[name].shapes_front
         ]
-        inputs = self.rows_digest
-        if self._records_kept:
-            inputs = _rows_digest((self.table(table.name), self._rows[table.name]) for table in self.schema.inputs)
+        inputs = _inputs_digest(self) if self._records_kept else self.rows_digest
         return _digest((self.study, inputs, shaping, [goal.name for goal in self.goals_in_use]))
 
     @cached_property
@@ -381,8 +393,27 @@ def _driven(case: Case) -> tuple[Rows, dict[str, Any], str]:
         driver.apply(figures, value)
         figures.settings[name] = driver.field.default
     changed = {name: value for name, value in figures.settings.items() if value != case.settings[name]}
-    digest = _rows_digest((case.table(name), rows) for name, rows in figures.rows.items())
-    return MappingProxyType(figures.rows), changed, digest
+    return MappingProxyType(figures.rows), changed, _digest_with(case, figures.rows)
+
+
+@cached(LRUCache(32), key=attrgetter("rows_digest"), lock=threading.Lock())
+def _inputs_digest(case: Case) -> str:
+    return _digest_with(case, {table.name: case.rows(table.name) for table in case.schema.inputs})
+
+
+def _digest_with(case: Case, tables: Rows) -> str:
+    """What `_rows_digest` gives for these rows. Writing out years of hours is slow, so the case's own are kept."""
+    written = (
+        _own_text(case, name) if rows is case.rows(name) else repr(_digested(case.table(name), rows))
+        for name, rows in tables.items()
+        if rows or case.table(name).since <= ALWAYS_DIGESTED
+    )
+    return _text_digest(f"[{', '.join(written)}]")
+
+
+@cached(LRUCache(TEXT_KEPT, len), key=lambda case, name: (case.rows_digest, name), lock=threading.Lock())
+def _own_text(case: Case, name: str) -> str:
+    return repr(_digested(case.table(name), case.rows(name)))
 
 
 def _is_replaced(before: tuple[Row, ...], after: tuple[Row, ...]) -> bool:
@@ -393,7 +424,7 @@ def _is_replaced(before: tuple[Row, ...], after: tuple[Row, ...]) -> bool:
 def _warnings(schema: Schema, rows: Rows) -> list[Note]:
     """One for each kind of contradiction, however many rows have it."""
     by_code: dict[str, list[Note]] = {}
-    for note in schema.contradictions(rows):
+    for note in dict.fromkeys(schema.contradictions(rows)):
         by_code.setdefault(note.code, []).append(note)
     return [_with_others(first, others) if others else first for first, *others in by_code.values()]
 
@@ -432,4 +463,8 @@ def _digested(table: Table, rows: tuple[Row, ...]) -> tuple[list[str], list[tupl
 
 
 def _digest(value: object) -> str:
-    return hashlib.sha256(repr(value).encode()).hexdigest()[:32]
+    return _text_digest(repr(value))
+
+
+def _text_digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:32]

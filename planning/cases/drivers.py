@@ -1,5 +1,6 @@
 """Drivers: settings that scale or remove some of a case's figures, such as its demand or the price of one fuel."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,10 +10,12 @@ from planning.cases.errors import Problem
 from planning.cases.fields import Driver, Field, Figures, Row, Rows, Schema, Settings, Table, name_field
 from planning.text.words import suggestion
 
-FUTURES, BASE = "futures", "base"
-SINCE = 3
+FUTURES = "futures"  # the table
+BASE = "base"  # the future that is the case as it stands
+SINCE = 3  # the case format that brought them
 MOST_PCT = 10_000
 MOST_FUTURES = 1000
+_FUEL_AND_PCT = re.compile(r"(?is)([^:]*:(?:\de\+|[^+])*|.+)\+?")  # a + may also stand in a name, or in an exponent
 
 
 def _per_cent(name: str, label: str, meaning: str, slider: tuple[float, float, float]) -> Field:
@@ -87,7 +90,7 @@ def adding(field: Field, cells: Cells) -> Driver:
 def fuel_shares(text: str | None) -> dict[str, float]:
     """The per cents in 'gas:200+coal:90', by each fuel's name in lower case."""
     shares: dict[str, float] = {}
-    for part in text.split("+") if text else ():
+    for part in _FUEL_AND_PCT.findall(text or ""):
         fuel, _, pct = (piece.strip() for piece in part.rpartition(":"))
         if not fuel or not pct:
             raise ValueError(f"'{part.strip()}' is not a fuel and a per cent. Write them as in gas:200+coal:90.")

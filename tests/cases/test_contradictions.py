@@ -8,6 +8,7 @@ import pytest
 import planning
 from planning.studies import bundled_cases
 from planning.studies.reliability.elcc import elcc_mw
+from tests.support import make_case
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 
@@ -106,3 +107,15 @@ def test_an_efficiency_just_above_1_is_not_taken_for_per_cent():
         case.updated({"generator_efficiency": 1.07})
     with pytest.raises(planning.CaseError, match=r"write 85% or 0\.85"):
         case.updated({"boiler_efficiency": 85})
+
+
+def test_a_unit_with_two_like_faults_is_named_once():
+    case = make_case(
+        "reliability",
+        units="name,capacity_mw,forced_outage_rate,cost_per_mwh,duration; A,200,0.1,1,0",
+        years="year,peak_mw; 2030,100",
+        load="hour,load; 1,1",
+        outages="name,year,first_hour,last_hour; A,2028,1,2; A,2029,1,2",
+    )
+    (note,) = case.notes
+    assert note.count("'A'") == 1

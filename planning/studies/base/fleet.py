@@ -16,9 +16,9 @@ from planning.text.words import listing, spans, suggestion
 
 NET_LOAD_COLUMNS = ("profile", "weekly_energy_mwh", "energy_mwh")
 MOST_HOURS, MOST_PROFILE_CELLS = 40_000_000, 4_000_000
-_WEATHER_DRIVEN = re.compile(
-    r"(?i)(?<![a-z])(wind ?(farm|park|power|kraft|energie)?s?|solar\w*|sun|(rt|u|d)?pv|photovolta\w+|o(n|ff)shore"
-    r"|[eé]oli\w+|fotovolta\w+|solaire)(?![a-z])|풍력|태양|[风風]力|[风風][电電]|光伏|太陽"
+_WIND_OR_SUN = re.compile(
+    r"(?i)wind(farm|park|power|kraft|energie|mill|turbine)?s?(?![a-z])|solar|solaire|(ph|f)otovolta"
+    r"|(?<![a-z])(sun|(rt|u|d)?pv|csp|o(n|ff)shore|[eé]oli\w+)(?![a-z])|풍력|태양|[风風]力|[风風][电電]|光伏|太陽"
 )
 _STORING = re.compile(r"(?i)(?<![a-z])(batter(y|ies)|b?ess|storage|pumped)(?![a-z])|양수")
 
@@ -26,6 +26,11 @@ _STORING = re.compile(r"(?i)(?<![a-z])(batter(y|ies)|b?ess|storage|pumped)(?![a-
 def in_net_load(unit: Row) -> bool:
     """Whether it is wind, sun, a reservoir or a store, and so is taken off the load. The other units are thermal."""
     return unit.profile is not None or unit.weekly_energy_mwh is not None or unit.energy_mwh is not None
+
+
+def looks_like_wind_or_sun(unit: Row) -> bool:
+    """By its fuel, or if it has none, by its name."""
+    return bool(_WIND_OR_SUN.search(unit.fuel or unit.name))
 
 
 def serves(unit: Row, year: int) -> bool:
@@ -161,7 +166,7 @@ def passed_over(unit: Row, has_lengths: bool = False) -> Iterator[Note]:
             "Warning: '{name}' has a derated_mw but no derated_rate, so it is never derated.",
             name=unit.name,
         )
-    if unit.capacity_mw and _WEATHER_DRIVEN.search(unit.fuel or unit.name):
+    if unit.capacity_mw and looks_like_wind_or_sun(unit):
         yield warning(
             "weather-counted-firm",
             "Warning: '{name}' looks like wind or sun but has no profile, so it counts as firm in every hour, "

@@ -241,7 +241,7 @@ SCHEMA = with_drivers(
     scaling(DEMAND, Cells("periods", ("load_mw",))),
     scaling(FUEL, FUEL_COSTS),
     by_fuel(FUEL_COSTS),
-    scaling(RENEWABLES, Cells("periods", ("renewable_min_mw", "renewable_max_mw")), worse=-1),
+    scaling(RENEWABLES, Cells("periods", ("renewable_min_mw", "renewable_max_mw", *RENEWABLE_PARTS)), worse=-1),
     removing(
         "unit or store",
         Cells("units", ("name",)),

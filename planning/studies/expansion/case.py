@@ -1,18 +1,15 @@
 """The fields and goals of an expansion case."""
 
-import re
 from collections.abc import Iterator
 
 from planning.cases import Case, Field, GoalSpec, Problem, Schema, Table
 from planning.cases.drivers import BUILD, DEMAND, FUEL, RENEWABLES, Cells, by_fuel, removing, scaling, with_drivers
 from planning.cases.fields import Row, Rows, Settings, name_field, too_large, unknown_references
-from planning.studies.expansion.rules import UNLIMITED as UNLIMITED
-from planning.studies.expansion.rules import angle_limits_deg, has_unlike_circuits
+from planning.studies.base.fleet import looks_like_wind_or_sun
+from planning.studies.expansion.rules import UNLIMITED, angle_limits_deg, has_unlike_circuits
 from planning.text.notes import Note, warning
 
 STEPWISE = "The first, second and later ones (123+130); the last figure repeats."
-WIND_OR_SUN = re.compile(r"(?i)wind|solar|photovolta|(?<![a-z])(sun|(rt|u|d)?pv|csp|o(n|ff)shore)(?![a-z])|풍력|태양")
-RENEWABLE_CAPACITY = Cells("generators", ("capacity_mw",), lambda row: WIND_OR_SUN.search(row.fuel or row.name))
 
 BUSES = Table("buses", "Buses", "One row for each bus.", (
     name_field("The bus.", "bus", "bus name", "bus id", "node", "모선"),
@@ -208,7 +205,7 @@ SCHEMA = with_drivers(
     scaling(DEMAND, Cells("buses", ("load_mw",))),
     scaling(FUEL, Cells("generators", ("cost_per_mwh",))),
     by_fuel(Cells("generators", ("cost_per_mwh",))),
-    scaling(RENEWABLES, RENEWABLE_CAPACITY, worse=-1),
+    scaling(RENEWABLES, Cells("generators", ("capacity_mw",), looks_like_wind_or_sun), worse=-1),
     scaling(BUILD, Cells("generators", ("cost",)), Cells("branches", ("cost",))),
     removing(
         "generator or corridor",
