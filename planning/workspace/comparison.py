@@ -72,7 +72,7 @@ def _goal_against_goal(planned: Sequence[tuple[Scenario, Point]]) -> Part:
     first = planned[0][0].case
     dots = []
     shown = placed(first, _weighed(planned))
-    goals, third = shown[:2], shown[2:]
+    goals = shown[:2]
     heading = "Cost against security" if tuple(goals) == first.schema.goals else "One goal against the other"
     for goal in goals:
         if len(units := dict.fromkeys(scenario.case.unit(goal.unit) or "no unit" for scenario, _ in planned)) > 1:
@@ -82,8 +82,8 @@ def _goal_against_goal(planned: Sequence[tuple[Scenario, Point]]) -> Part:
         place = [[point.metrics[goal.metric]] for goal in goals]
         hollow = {"symbol": f"{SYMBOLS[index % 4]}-open", "line": {"width": 3}}  # two may be in one place
         dots.append(d.dots(scenario.name, place[0], place[1], d.SERIES[index % len(d.SERIES)], 16, marker=hollow))
-        for goal in third:
-            words = d.text(f"{goal.label}: {amount(point.metrics[goal.metric], scenario.case.unit(goal.unit))}")
+        further = [f"{g.label}: {amount(point.metrics[g.metric], scenario.case.unit(g.unit))}" for g in shown[2:]]
+        if words := d.text("; ".join(further)):
             side = ("top center", "bottom center")[index % 2]
             dots[-1] |= {"mode": "markers+text", "text": [words], "textposition": side, "cliponaxis": False}
     x_axis, y_axis = (goal_axis(first, goal, [point.metrics[goal.metric] for _, point in planned]) for goal in goals)
@@ -104,8 +104,8 @@ def _in_words(planned: Sequence[tuple[Scenario, Point]]) -> Iterator[str]:
         first, base = planned[0]
         changes = []
         for goal in _weighed(planned):
-            value, unit = point.metrics[goal.metric], scenario.case.unit(goal.unit)
-            before, first_unit = base.metrics[goal.metric], first.case.unit(goal.unit)
+            value, before = point.metrics[goal.metric], base.metrics[goal.metric]
+            unit, first_unit = scenario.case.unit(goal.unit), first.case.unit(goal.unit)
             if unit != first_unit:
                 how = f"{amount(value, unit)} against {amount(before, first_unit)}, in another unit"
             elif change := round(value - before, 6):
@@ -120,8 +120,9 @@ def _inputs(case: Case) -> dict[str, str]:
     stated = case.flat() | {"use_goals": "+".join(goal.name for goal in case.goals_in_use)}
     cells = {key_label(case, key): as_text(value) for key, value in stated.items()}
     for table in (case.table(declared.name) for declared in case.schema.tables):
+        identifying = (table.counts_within, *table.unique) if table.counts_within else table.unique
         for number, row in enumerate(case.rows(table.name), 1):
-            which = ", ".join(as_text(getattr(row, column)) for column in table.unique) or f"row {number}"
+            which = ", ".join(filter(None, (as_text(getattr(row, name)) for name in identifying))) or f"row {number}"
             cells |= {f"{table.label}, {which}: {field.label}": as_text(cell) for field, cell in zip(table.fields, row)}
     return {what: cell for what, cell in cells.items() if cell}
 

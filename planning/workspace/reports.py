@@ -10,6 +10,7 @@ from planning.fuzzy.goals import Goal
 from planning.results import Columns, View, sentences
 from planning.results.charts import charts_of
 from planning.results.labels import figures_of, label_of, labelled
+from planning.results.presentation import Chart
 from planning.results.result import Result
 from planning.studies import study_named
 from planning.system.model import System
@@ -83,10 +84,24 @@ def assumptions(case: Case) -> list[Part]:
     sizes = "; ".join(f"{case.schema.table(name).label}: {len(case.rows(name)):,} rows" for name in case.stored_tables)
     source = [
         case.source or "The case states no source.",
+        *(origin.in_words(case.schema) for origin in case.provenance.origins),
         f"{sizes}.",
         f"The method is after {study_named(case.study).paper}.",
     ]
     return [Part("Assumptions", table=table), Part("Data source", source)]
+
+
+def decision_part(result: Result, paragraphs: Sequence[str]) -> Part:
+    shown = figures_of(result.report, result.case, result.metrics)
+    return Part("The decision", paragraphs, table={"Figure": list(shown), "Value": list(shown.values())})
+
+
+def chart_parts(chart: Chart, view: View) -> Iterator[Part]:
+    """One, or none if the chart has nothing to show."""
+    if figure := chart.figure(view):
+        choice = chart.choice and chart.choice(view)
+        caption = f"{chart.caption} {choice.label}: {choice.default}." if choice else chart.caption
+        yield Part(chart.title, [caption], figure)
 
 
 def _goals(view: View) -> Columns:
@@ -106,9 +121,8 @@ def _parts(result: Result) -> list[Part]:
     if result.view is None:
         return [Part("There is no plan", [sentences.answer(result), *result.notes])]
     details = list(_details(result, result.view))  # before the notes, since a part that cannot be made adds one
-    shown = figures_of(result.report, result.case, result.metrics)
     words = [sentences.answer(result), f"{sentences.certainty(result)}.", *result.notes]
-    return [Part("The decision", words, table={"Figure": list(shown), "Value": list(shown.values())}), *details]
+    return [decision_part(result, words), *details]
 
 
 def _details(result: Result, view: View) -> Iterator[Part]:
@@ -120,10 +134,7 @@ def _details(result: Result, view: View) -> Iterator[Part]:
     if view.goals:
         yield Part("The goals", [] if scored else [sentences.why_this_plan(view)], table=_goals(view))
     for chart in charts_of(study.report):
-        if (chart.tab == "plan" or not scored) and (figure := chart.figure(view)):
-            caption = chart.caption
-            if choice := chart.choice and chart.choice(view):
-                caption += f" {choice.label}: {choice.default}."
-            yield Part(chart.title, [caption], figure)
+        if chart.tab == "plan" or not scored:
+            yield from chart_parts(chart, view)
     name, table = next(iter(result.columns.items()))
     yield Part(label_of(study.report, case, name), table=labelled(study.report, case, table))

@@ -1,12 +1,13 @@
 """What if: one setting or goal over a range; and how far the goals' sliders can move before the plan changes."""
 
 import math
+import re
 import time
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import nullcontext
 from dataclasses import replace
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from typing import Any
 
 from planning import api
@@ -30,13 +31,13 @@ HALVINGS = 24  # of a slider's range, to find where the plan changes
 
 def values_of(text: str) -> list[str]:
     """'A,B,C', or 'FIRST:LAST:STEP'."""
-    if text.count(":") != 2:
+    if text.count(":") != 2 or re.search(r"[,+]\s*[^\W\d]", text):  # 'gas:100,gas:200' has two colons too
         values = [value.strip() for value in text.split(",")]
     else:
         try:
             first, last, step = map(Decimal, text.split(":"))
             values = [str(first + step * index) for index in range(min(int((last - first) / step), MOST_RUNS) + 1)]
-        except (InvalidOperation, ArithmeticError, ValueError):
+        except (ArithmeticError, ValueError):
             raise CaseError(f"'{text}' is not a range. Write FIRST:LAST:STEP, as in 100:300:50.") from None
     if not 0 < len(values) <= MOST_RUNS or any(map(is_blank, values)):
         raise CaseError(f"A sweep needs from 1 to {MOST_RUNS} values, none of them blank: A,B,C or FIRST:LAST:STEP.")

@@ -6,12 +6,14 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
 import pytest
 
 import planning
+from planning.cases.provenance import Origin, Provenance, Source
 from planning.studies import NAMES, study_named
 from planning.workspace import reports, scenarios, store, sweeps
 from planning.workspace.comparison import compare
@@ -169,3 +171,9 @@ def test_a_sweep_and_the_leeway_of_a_slider():
     assert sweeps.leeway(planning.solve(CHOI).view, "cost.aspiration", 100, 400) == pytest.approx(
         (100, 290 - 220 / 6), abs=1e-3
     )
+
+
+def test_a_report_says_which_columns_were_assumed():
+    origin = Origin("units", Source.FILE, "fleet.csv", ("duration",))
+    _, source = reports.assumptions(replace(CHOI, provenance=Provenance((origin,))))
+    assert "Outages: from fleet.csv. Assumed: duration." in source.paragraphs

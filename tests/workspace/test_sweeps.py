@@ -91,3 +91,24 @@ def test_per_cents_differ_by_points():
     fleet = make_case("commitment", units=UNITS, periods="period,load_mw; 1,100")
     parts = compared(fleet.updated({"objective": "cost"}), fleet.updated({"objective": "reserve"}))
     assert "50 percentage points higher" in parts["Figures"].paragraphs[0]
+
+
+def test_a_change_in_any_weather_year_is_among_the_differences():
+    def with_load(dry_hour):
+        return make_case(
+            "reliability",
+            units="name,capacity_mw,forced_outage_rate,cost_per_mwh,duration; A,200,0.1,1,0",
+            years="year,peak_mw; 2030,100",
+            load=f"hour,load,weather; 1,1,dry; 2,{dry_hour},dry; 1,1,wet; 2,0.5,wet",
+        )
+
+    differences = compared(with_load(0.7), with_load(0.9))["What differs in the inputs"].table
+    assert differences == {"Input ": ["Load shape, dry, 2: Load"], "S0": ["0.7"], "S1": ["0.9"]}
+
+
+def test_two_prices_by_fuel_are_no_range():
+    assert sweeps.values_of("gas:100, gas:200") == ["gas:100", "gas:200"]
+    assert sweeps.values_of("gas:200+coal:90") == ["gas:200+coal:90"]
+    assert sweeps.values_of("1e+2:2e+2:50") == ["100", "150", "200"]
+    with pytest.raises(planning.CaseError, match="is not a range"):
+        sweeps.values_of("1,000:2,000:500")

@@ -18,7 +18,7 @@ from planning.workspace import scenarios, store
 from planning.workspace.documents import as_html
 from planning.workspace.workshop import group, ready, rooms
 from planning.workspace.workshop.outcomes import group_aim, group_result, joint_goals, kept_in_words, own_aims
-from tests.support import random_goals
+from tests.support import loads, make_case, random_goals
 from tests.workspace.test_rooms import result_of, room_on
 from tests.workspace.test_three_goals import THREE
 
@@ -356,3 +356,18 @@ def test_a_surprise_gives_its_round_other_plans_and_leaves_earlier_rounds_as_the
     rooms.take_back(code, 2)
     room = rooms.load(code)
     assert room.case == before.case and group.rounds_table(room) == group.rounds_table(before)
+
+
+def test_the_minutes_and_the_saved_plan_have_the_warnings_of_any_answer():
+    free = make_case(
+        "maintenance",
+        {"delay_cost": 0},
+        units="name,capacity_mw,duration,earliest_start,latest_end; A,100,1,1,2; B,100,1,1,2",
+        periods=loads(1, 2),
+    )
+    code = room_on(free)
+    rooms.enter(code, "Ann")
+    room = rooms.load(code)
+    warnings = [note for note in group_result(room, 1).messages if note.severity == "warning"]
+    assert [note.code for note in warnings] == ["load-far-below-capacity", "no-costs"]
+    assert {note.text for note in warnings} <= set(next(group.minutes(room)).paragraphs)

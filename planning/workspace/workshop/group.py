@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING
 from planning.results import Columns
 from planning.results import drawing as d
 from planning.results.fronts import RING, front_axes, front_traces, placed, title_of
-from planning.results.labels import figures_of, label_of, labelled
+from planning.results.labels import label_of, labelled
 from planning.results.presentation import Chart
 from planning.results.result import Result
 from planning.studies import study_named
+from planning.studies.base.answers import notes_on
 from planning.studies.base.driver_words import driver_in_words
 from planning.text.notes import Severity, texts
 from planning.text.words import counted, listing, lower_first, number
 from planning.workspace.documents import MOST_PRINTED_ROWS, Part
-from planning.workspace.reports import assumptions, goal_in_words
+from planning.workspace.reports import assumptions, chart_parts, decision_part, goal_in_words
 from planning.workspace.workshop.outcomes import Outcome, Stance, group_result, in_words, outcomes, plan_in_words
 from planning.workspace.workshop.room_records import Room
 
@@ -88,16 +89,16 @@ def satisfaction_chart(found: Outcome, height: int = 440) -> "go.Figure":
 
 
 def people_table(found: Outcome) -> Columns:
-    case, points, stances = found.candidates.case, found.candidates.points, found.stances
+    case = found.candidates.case
+    stances = found.stances
+    own_plans = [found.candidates.points[stance.own_plan].metrics for stance in stances]
     return {
         "Name": [stance.name for stance in stances],
         **{
             title_of(case, spec): [goal_in_words(stance.goals[axis]) for stance in stances]
             for axis, spec in enumerate(case.goals_in_use)
         },
-        "Own best plan": [
-            " / ".join(number(points[s.own_plan].metrics[g.metric]) for g in case.goals_in_use) for s in stances
-        ],
+        "Own best plan": [" / ".join(number(own[goal.metric]) for goal in case.goals_in_use) for own in own_plans],
         "Satisfaction": [round(stance.satisfaction, 2) for stance in stances],
         "Note": [_note(stance) for stance in stances],
     }
@@ -113,12 +114,12 @@ def attendance_table(found: Outcome) -> Columns:
 
 def own_plans_table(found: Outcome) -> Columns:
     """The plans that people would choose, with no names, and in no order that would give them away."""
-    case, points = found.candidates.case, found.candidates.points
+    case = found.candidates.case
     backers = Counter(sorted(stance.own_plan for stance in found.stances))
     return {
         "How many prefer it": list(backers.values()),
         **{
-            title_of(case, spec): [number(points[plan].metrics[spec.metric]) for plan in backers]
+            title_of(case, spec): [number(found.candidates.points[plan].metrics[spec.metric]) for plan in backers]
             for spec in case.goals_in_use
         },
     }
@@ -165,22 +166,18 @@ def rounds_chart(room: Room) -> "go.Figure":
 
 def minutes(room: Room) -> Iterator[Part]:
     found = outcomes(room)
-    report = study_named(room.case.study).report
+    study = study_named(room.case.study)
     closed = f" Closed on {room.closed[:10]}." if room.closed else ""
     lead = f"Opened on {room.opened[:10]}, on the case '{room.case.title}'.{closed}"
     if found:
         last = found[max(found)]
-        main = report.main_chart(room.case)
+        main = study.report.main_chart(room.case)
         result = group_result(room, max(found))
-        shown = figures_of(report, room.case, result.metrics)
-        figures = {"Figure": list(shown), "Value": list(shown.values())}
-        yield Part(
-            "The decision", [lead, f"{in_words(last)} {extent(last)}", *texts(result.messages, *CAVEATS)], table=figures
-        )
+        yield decision_part(result, [lead, f"{in_words(last)} {extent(last)}", *texts(result.messages, *CAVEATS)])
         yield Part(main.title, [main.caption], main.figure(last.view))
         yield Part("The rounds", table=rounds_table(room), figure=rounds_chart(room))
     else:
-        yield Part("No decision", [lead, "Nobody has stated any goals.", *texts(room.case.messages, *CAVEATS)])
+        yield Part("No decision", [lead, "Nobody has stated any goals.", *texts(notes_on(study, room.case), *CAVEATS)])
     for round_ in room.rounds:
         if round_.drivers and room.workshop and room.workshop.surprise:
             yield Part(f"The surprise before round {round_.number}", [room.workshop.surprise.story])
@@ -195,17 +192,15 @@ def minutes(room: Room) -> Iterator[Part]:
 
 def _plan_in_full(result: Result, shown: Chart) -> Iterator[Part]:
     """Its other charts, and the first of its tables that is short enough to print whole."""
-    report, case = result.report, result.case
-    for chart in report.charts:
-        if chart.tab == "plan" and chart is not shown and result.view and (figure := chart.figure(result.view)):
-            choice = chart.choice and chart.choice(result.view)
-            yield Part(chart.title, [chart.caption + (f" {choice.label}: {choice.default}." if choice else "")], figure)
+    for chart in result.report.charts:
+        if chart.tab == "plan" and chart is not shown and result.view:
+            yield from chart_parts(chart, result.view)
     rows = {name: max(map(len, table.values()), default=0) for name, table in result.columns.items()}
     first = next(iter(rows))
     printable = (name for name, count in rows.items() if count <= MOST_PRINTED_ROWS and (count or name == first))
     name = next(printable, first)
     yield Part(
-        f"The group plan: {lower_first(label_of(report, case, name))}",
+        f"The group plan: {lower_first(label_of(result.report, result.case, name))}",
         ["The workbook on the room's Group plan tab has every table."],
-        table=labelled(report, case, result.columns[name]),
+        table=labelled(result.report, result.case, result.columns[name]),
     )

@@ -10,9 +10,9 @@ from planning.fuzzy.goals import FADING, Goal, Goals, rank, satisfaction
 from planning.pareto.aims import Aim
 from planning.pareto.archive import Archive
 from planning.results import View
-from planning.results.result import Result, plain
+from planning.results.result import Result
 from planning.studies import study_named
-from planning.studies.base.driver_words import driver_notes
+from planning.studies.base.answers import appraise, notes_on
 from planning.studies.base.keeping import breaches_in_words, cheapest_run
 from planning.text.notes import information
 from planning.text.words import amount, listing, lower_first
@@ -185,11 +185,8 @@ def group_result(room: Room, number: int) -> Result:
     around = {chosen, *Archive(candidates.points).spread(MOST_PLANS)}
     archive = Archive(tuple(candidates.judged(point) for point in candidates.points if point in around))
     view = replace(found.view, case=case, archive=archive, goals=goals)
-    metrics = {
-        **view.point.metrics,
-        **study.report.more_metrics(view),
-        "satisfaction": satisfaction(goals, chosen.loss),
-    }
+    metrics, notes = appraise(study, view, notes_on(study, case))
+    metrics["satisfaction"] = satisfaction(goals, chosen.loss)
     origin = information(
         "group-plan",
         "The group plan of round {number} in the room '{title}'. Each goal is the strictest of the room's.",
@@ -197,6 +194,4 @@ def group_result(room: Room, number: int) -> Result:
         title=room.title,
     )
     status, gap = ("optimal", 0.0) if candidates.complete else ("feasible", None)
-    figures = {name: plain(value) for name, value in metrics.items()}
-    notes = (origin, *driver_notes(case), *case.messages, *study.report.notes(view))
-    return Result(case, status, gap, 0.0, figures, notes, None, study.report, view)
+    return Result(case, status, gap, 0.0, metrics, (origin, *notes), None, study.report, view)
