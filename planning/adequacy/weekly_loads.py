@@ -26,6 +26,10 @@ class Loads:
         return self if inside.all() else Loads(self.mw[inside], self.chances[inside], self.hour[inside])
 
 
+def joined(parts: Iterable[Loads]) -> Loads:
+    return Loads(*map(np.concatenate, zip(*((part.mw, part.chances, part.hour) for part in parts))))
+
+
 @dataclass(frozen=True)
 class Week:
     hours: Loads  # with the stores' charging: for cost, CO₂ and curtailment
@@ -73,8 +77,7 @@ class LoadModel:
 
     def whole_year(self, peak_mw: float, resources: Sequence[Resource], ceiling_mw: float, measure: str) -> Loads:
         """The loads that one of MEASURES looks at, in a year with one fleet."""
-        weeks = [week.counted(measure) for week in self.weeks(peak_mw, resources, np.full(WEEKS, ceiling_mw))]
-        return Loads(*map(np.concatenate, zip(*((week.mw, week.chances, week.hour) for week in weeks))))
+        return joined(week.counted(measure) for week in self.weeks(peak_mw, resources, np.full(WEEKS, ceiling_mw)))
 
     def _net_loads(self, peak_mw: float, resources: Sequence[Resource], ceilings_mw: np.ndarray) -> list[NetLoad]:
         return [net_load(self.factors * (peak_mw * each.load), each, resources, ceilings_mw) for each in self.weathers]

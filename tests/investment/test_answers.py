@@ -100,6 +100,43 @@ def test_candidate_stores_are_warned_off_days():
     assert "stores-counted-in-days" not in codes(planning.solve(TWO_STAGES))
 
 
+@pytest.mark.parametrize(
+    ("code", "cells", "changes"),
+    [
+        ("co2-taken-as-0", {"co2_per_mwh": None}, {}),
+        ("nothing-to-build", {"max_new": 0}, {}),
+        ("risk-limit-lax", {}, {"risk_limit": 2000}),
+        ("no-outage-cost", {}, {"objective": "emissions", "outage_cost_per_mwh": 0}),
+    ],
+)
+def test_what_could_mislead_is_said(code, cells, changes):
+    assert code in codes(planning.solve(with_candidates(TWO_STAGES, **cells).updated(changes)))
+    assert code not in codes(planning.solve(TWO_STAGES))
+
+
+def test_one_stage_with_no_discount_and_no_profile_costs_what_hand_arithmetic_gives():
+    """Gas fails one day in ten. Alone it gives 1,920 of the day's 2,160 MWh; with the turbine, all of them."""
+    turbine = TWO_STAGES.records("candidates")[0] | {"forced_outage_rate": 0, "cost_per_mwh": 80}
+    gas = TWO_STAGES.records("units")[1] | {"cost_per_mwh": 50}
+    tables = {"units": [gas], "candidates": [turbine], "profiles": [], "stages": [{"year": 2035, "peak_mw": 120}]}
+    changes = {"discount_pct": 0, "last_stage_years": 2, "objective": "risk", "outage_cost_per_mwh": 100}
+    result = planning.solve(TWO_STAGES.with_tables(tables).updated(changes))
+    running = 0.9 * (1920 * 50 + 240 * 80) + 0.1 * (1440 * 80 + 720 * 100)
+    assert result.metrics["total_cost"] == pytest.approx(2 * (90_000 / 20 + turbine["fixed_cost"] + running))
+
+
+def test_stores_alone_serve_nothing():
+    store = {"name": "Store", "capacity_mw": 20, "energy_mwh": 80, "build_cost": 9, "life_years": 9, "max_new": 2}
+    result = planning.solve(TWO_STAGES.with_tables({"units": [], "candidates": [store]}).updated({"objective": "cost"}))
+    assert result.tables["stages"].eens_mwh.tolist() == pytest.approx([1800, 2160])
+    assert result.tables["builds"].empty and validated_charts(result)
+
+
+def test_a_candidate_may_not_have_a_units_name():
+    with pytest.raises(planning.CaseError, match="'Coal' is also a unit's name"):
+        with_candidates(TWO_STAGES, TWO_STAGES.records("candidates")[0] | {"name": "Coal"})
+
+
 def test_drivers_equal_the_tables_changed_by_hand():
     coal, gas = TWO_STAGES.records("units")
     turbine, sun = TWO_STAGES.records("candidates")

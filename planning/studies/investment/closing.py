@@ -4,6 +4,8 @@ from planning.cases.drivers import SINCE
 from planning.cases.fields import Driver, Field, Figures, Rows
 from planning.text.words import suggestion
 
+USUAL_YEAR = 2035  # of pledges to close coal. The control starts on the stage that is nearest
+
 
 def closing_years(text: str) -> dict[str, int]:
     """The years in 'coal:2035+oil:2040', by each fuel's name in lower case."""
@@ -46,7 +48,8 @@ def _year(rows: Rows) -> Field:
     years = [stage.year for stage in rows["stages"]]
     meaning = "The first year with no existing unit of this fuel."
     span = (min(years), max(years) + 1, 1)
-    return Field("year", "Close {name} by", "number", meaning, default=float(years[len(years) // 2]), slider=span)
+    usual = min(years, key=lambda year: abs(year - USUAL_YEAR))
+    return Field("year", "Close {name} by", "number", meaning, default=float(usual), slider=span)
 
 
 CLOSE = Driver(

@@ -26,6 +26,7 @@ UNSERVED_SHARE = 2e-5  # of a year's energy: the reliability standard of Austral
 READS = ("forced_outage_rate", "cost_per_mwh", "co2_per_mwh", "duration", "energy_mwh", "efficiency")
 THERMAL_ONLY = ("cost_per_mwh", "co2_per_mwh", "derated_mw", "derated_rate")
 RULES = "investment.candidates"
+ASSUMED_CANDIDATES = "candidates-assumed"  # a note's code
 
 
 class Technology(NamedTuple):
@@ -168,7 +169,7 @@ def _candidate_notes(possible: Sequence[Technology]) -> Iterator[Note]:
         "the farms that exist, and new gas plant pays what the system's own does for fuel. Type your own over them."
     )
     costs = listing(f"{each.name.removeprefix('New ')} {number(each.build_per_kw)}" for each in possible)
-    yield assumption("candidates-assumed", sentence, costs=costs).about("candidates")
+    yield assumption(ASSUMED_CANDIDATES, sentence, costs=costs).about("candidates")
     if lacking := [each.fuel for each in TECHNOLOGIES if each not in possible]:
         sentence = "No new {fuels} is offered, since the system has no hourly profile of it."
         yield assumption("no-profile-for-candidate", sentence, fuels=listing(lacking, joint="or")).about("candidates")

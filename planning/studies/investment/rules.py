@@ -11,7 +11,7 @@ import numpy as np
 from planning.adequacy.convolution import Machine
 from planning.adequacy.net_load import WEEKS, Resource, Weather
 from planning.adequacy.production import ThermalFleet
-from planning.adequacy.weekly_loads import LoadModel, Loads, Week
+from planning.adequacy.weekly_loads import MEASURES, LoadModel, Loads, Week, joined
 from planning.cases import Case
 from planning.runtime.caches import LruCache, remembered
 from planning.studies.base.fleet import in_net_load, read_weather_years, serves
@@ -20,12 +20,10 @@ from planning.studies.investment.maintenance import MaintainedFleet
 from planning.studies.investment.rows import UnitsRow, tables_of
 
 Configuration = tuple[int, ...]
-#: The figure that each `risk_measure` counts.
-RISK_FIGURES = {"days": "lole_days", "hours": "lole_hours", "energy": "eens_mwh"}
 
 
 class Year(NamedTuple):
-    """The figures of each year of a stage. The first six are `production.FIGURES`."""
+    """The figures of each year of a stage. The first six are `production.FIGURES`, led by those of MEASURES."""
 
     lole_days: float
     lole_hours: float
@@ -61,7 +59,7 @@ def block_ranges(case: Case) -> tuple[np.ndarray, np.ndarray]:
 
 
 def risk_of(case: Case, year: Year) -> float:
-    return float(getattr(year, RISK_FIGURES[case.settings["risk_measure"]]))
+    return float(year[MEASURES.index(case.settings["risk_measure"])])
 
 
 def highest_risk_allowed(case: Case) -> float:
@@ -154,17 +152,14 @@ def _less(loads: Loads, mw: float) -> Loads:
 def _figures(thermal: list[UnitsRow], weeks: list[Week]) -> Year:
     prices = np.array([unit.cost_per_mwh for unit in thermal], dtype=float)
     co2 = np.array([unit.co2_per_mwh or 0 for unit in thermal], dtype=float)
-    hours = _joined([week.hours for week in weeks])
+    hours = joined(week.hours for week in weeks)
     if any(unit.duration for unit in thermal):
         days, short_hours, unserved_mwh, energy_mwh = maintained(thermal, weeks).run()
         curtailed_mwh = float(np.maximum(-hours.mw, 0) @ hours.chances)
         cost, emitted = float(prices @ energy_mwh), float(co2 @ energy_mwh)
         return Year(days, short_hours, unserved_mwh, cost, curtailed_mwh, emitted, float(energy_mwh.sum()))
-    whole_year = Week(hours, _joined([week.at_risk for week in weeks]), _joined([week.days for week in weeks]))
+    whole_year = Week(hours, joined(week.at_risk for week in weeks), joined(week.days for week in weeks))
     fleet = ThermalFleet(dict(enumerate(map(machine_of, thermal))), prices, co2)
-    year = Year(*fleet.week_figures(np.ones(len(thermal), bool), whole_year), 0.0)  # type: ignore[call-arg]
-    return year._replace(thermal_mwh=max(0.0, float(np.maximum(hours.mw, 0) @ hours.chances) - year.eens_mwh))
-
-
-def _joined(weeks: list[Loads]) -> Loads:
-    return Loads(*map(np.concatenate, zip(*((week.mw, week.chances, week.hour) for week in weeks))))
+    figures = fleet.week_figures(np.ones(len(thermal), bool), whole_year)
+    thermal_mwh = float(np.maximum(hours.mw, 0) @ hours.chances) - figures[MEASURES.index("energy")]
+    return Year._make([*figures, max(0.0, thermal_mwh)])

@@ -6,8 +6,8 @@ import numpy as np
 
 from planning.cases import Case
 from planning.studies.base.keeping import by_the_checker
-from planning.studies.base.what_if import Breach, Decisions, Easing, Forced, Kept, Key, WhatIf
-from planning.studies.investment.case import RISKS
+from planning.studies.base.what_if import LOSS_OF_LOAD, Breach, Decisions, Easing, Forced, Kept, Key, WhatIf
+from planning.studies.investment.case import MOST_BLOCKS, RISKS
 from planning.studies.investment.check import check_building
 from planning.studies.investment.rows import tables_of
 from planning.studies.investment.rules import block_ranges, highest_risk_allowed, risk_of, year_figures
@@ -69,7 +69,7 @@ def easings(case: Case, decisions: Decisions) -> Iterator[Easing]:
 
     for candidate, count in zip(tables.candidates, _plan(case, decisions)[-1]):
         name = candidate.name
-        if count == candidate.max_new:
+        if count == candidate.max_new < MOST_BLOCKS:
             yield Easing(
                 f"One more block allowed of '{name}'", tables=with_cell(name, "max_new", candidate.max_new + 1)
             )
@@ -94,4 +94,5 @@ WHAT_IF = WhatIf(
     force=force,
     easings=easings,
     running_goals=("cost",),
+    hazard=LOSS_OF_LOAD,
 )

@@ -6,17 +6,22 @@ import numpy as np
 
 from planning.adequacy import production
 from planning.cases import Case
+from planning.cases.fields import COMPROMISE
 from planning.pareto.archive import Point
 from planning.results import Columns, Equation, Figure, Profile, View
-from planning.studies.base.fleet import serves
+from planning.studies.base.fleet import in_net_load, serves
+from planning.studies.investment.case import RISKS, as_unit
 from planning.studies.investment.engine import configurations, is_provable
+from planning.studies.investment.from_system import ASSUMED_CANDIDATES
 from planning.studies.investment.rows import tables_of
 from planning.studies.investment.rules import block_ranges, load_model, stage_years
-from planning.text.notes import Note, information, warning
+from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import amount, brief, counted, listing, number
 
 MONEY = "{currency}"
 MOST_NAMED = 3  # fuels, in the answer
+#: By `risk_measure`. No standard is as lax, so a higher limit is likely to be in MWh, from before the measure changed.
+LAXEST_LIMITS = {"days": 30, "hours": 200, "energy": np.inf}
 COST_LABELS = {
     "capital_cost": "Building",
     "fixed_cost": "Upkeep of new plant",
@@ -135,27 +140,11 @@ def profile(case: Case, point: Point) -> Profile:
     return Profile("Year", "New capacity (MW)", years_of(case), point.plan @ case.column("candidates", "capacity_mw"))
 
 
-def _retires_within_a_stage(case: Case, last_year: int | None) -> bool:
-    return any(last_year in years[:-1] for years in stage_years(case))
-
-
 def notes(view: View) -> Iterator[Note]:
     case = view.case
-    settings = case.settings
     candidates = tables_of(case).candidates
-    if settings["risk_measure"] == "days" and any(row.energy_mwh is not None and row.max_new for row in candidates):
-        yield warning(
-            "stores-counted-in-days",
-            "Warning: risk is counted in days, by which even a store of one hour looks nearly firm, so the plan may "
-            "lean on stores that would run empty. Set risk_measure to energy.",
-        )
-    weighs_risk = view.objective != "cost" and any(goal.name == "risk" for goal in case.goals_in_use)
-    if not (settings["outage_cost_per_mwh"] or settings["risk_limit"] is not None or weighs_risk):
-        yield warning(
-            "no-outage-cost",
-            "Warning: unserved energy costs nothing and risk has no limit, so nothing is built to keep the lights on. "
-            "Set outage_cost_per_mwh or risk_limit.",
-        )
+    yield from _on_risk(view)
+    yield from _on_co2(case)
     if (hours := min(len(weather.load) for weather in load_model(case).weathers)) < 8736:
         yield warning(
             "short-load",
@@ -163,13 +152,21 @@ def notes(view: View) -> Iterator[Note]:
             "while new plant is paid for in full.",
             hours=hours,
         )
-    if kept_on := [unit.name for unit in tables_of(case).units if _retires_within_a_stage(case, unit.last_year)]:
+    within_stages = {year for years in stage_years(case) for year in years[:-1]}
+    if kept_on := [unit.name for unit in tables_of(case).units if unit.last_year in within_stages]:
         yield warning(
             "retires-within-a-stage",
             "Warning: a unit that retires within a stage is counted until that stage ends, as here {names}. Add a "
             "stage for the year after its last.",
             names=listing(kept_on, 4),
         )
+    if not block_ranges(case)[1].any():
+        yield assumption(
+            "nothing-to-build", "Caveat: no block can be built, so this only scores the fleet that exists."
+        )
+    if view.point.plan.any() and any(note.code == ASSUMED_CANDIDATES for note in case.provenance.notes):
+        sentence = "Caveat: the costs of new plant start from assumed round figures, and there is no network."
+        yield assumption("builds-assumed-candidates", sentence)
     if not is_provable(case):
         yield information(
             "tunnel-search",
@@ -184,6 +181,45 @@ def notes(view: View) -> Iterator[Note]:
         "no-network",
         "There is no network: any plant can serve any load, and no line is paid for. Each stage is one year, repeated.",
     )
+
+
+def _on_risk(view: View) -> Iterator[Note]:
+    case = view.case
+    measure = case.settings["risk_measure"]
+    limit = case.settings["risk_limit"]
+    if measure == "days" and any(row.energy_mwh is not None and row.max_new for row in tables_of(case).candidates):
+        yield warning(
+            "stores-counted-in-days",
+            "Warning: risk is counted in days, by which even a store of one hour looks nearly firm, so the plan may "
+            "lean on stores that would run empty. Set risk_measure to energy.",
+        )
+    if limit is not None and limit > LAXEST_LIMITS[measure]:
+        yield warning(
+            "risk-limit-lax",
+            "Warning: the risk limit is {limit}, which hardly limits anything. If it was meant in another measure, "
+            "set risk_limit again.",
+            limit=amount(limit, RISKS[measure].unit),
+        )
+    weighs_risk = view.objective in ("risk", COMPROMISE) and _is_goal(case, "risk")
+    if not (case.settings["outage_cost_per_mwh"] or limit is not None or weighs_risk):
+        yield warning(
+            "no-outage-cost",
+            "Warning: unserved energy costs nothing and risk has no limit, so nothing is built to keep the lights on. "
+            "Set outage_cost_per_mwh or risk_limit.",
+        )
+
+
+def _on_co2(case: Case) -> Iterator[Note]:
+    """A blank counts as clean, and a plan that weighs CO₂ would favour that plant."""
+    plant = (*case.rows("units"), *map(as_unit, case.rows("candidates")))
+    blank = [unit.name for unit in plant if unit.co2_per_mwh is None and not in_net_load(unit)]
+    if blank and (case.settings["carbon_price"] or _is_goal(case, "emissions")):
+        sentence = "Caveat: with no co2_per_mwh, CO₂ is taken as 0 for {names}."
+        yield assumption("co2-taken-as-0", sentence, names=listing(blank, 4))
+
+
+def _is_goal(case: Case, name: str) -> bool:
+    return any(goal.name == name for goal in case.goals_in_use)
 
 
 def equations(view: View) -> list[Equation]:

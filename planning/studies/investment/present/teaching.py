@@ -36,6 +36,15 @@ THINGS_TO_TRY = (
         (ISLAND,),
     ),
 )
+PRESETS = (
+    Preset(
+        "Cost against CO₂",
+        "The compromise between the two, among the plans that keep the risk limit.",
+        {"objective": "compromise", "use_goals": "cost+emissions"},
+        tab="Trade-off",
+    ),
+    *THINGS_TO_TRY,
+)
 LESSON = Lesson(
     "Pay now, or pay for fuel",
     "An island's load grows while its coal stations close. Wind, sun and batteries cost much to build and little to "
