@@ -1,19 +1,21 @@
 """The files of a system, from a folder, a zip file or an upload, and their CSV tables."""
 
+import codecs
 import csv
 import io
 import os
 import posixpath
 import zipfile
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO, TypeVar
 
 import numpy as np
 
 from planning.cases import CaseError
+from planning.cases.tables import Sheet
 from planning.files import limits
 from planning.files.limits import refuse
 from planning.text.words import listing
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 
 MOST_FILES = 20_000
 MOST_COLUMNS = 20_000
+Parsed = TypeVar("Parsed")
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Folder:
 
     name: str
     readers: Mapping[str, Callable[[], bytes]]
+    home: str = ""  # the folder within it that a path to be found or read starts from
 
     @classmethod
     def at(cls, path: Path) -> "Folder":
@@ -55,50 +59,54 @@ class Folder:
         parts = map(posixpath.split, self.readers)
         return sorted({home for home, name in parts if name.lower() in names}, key=lambda home: (len(home), home))
 
+    def inside(self, home: str) -> "Folder":
+        return replace(self, home=home)
+
     def find(self, path: str) -> str | None:
-        wanted = posixpath.normpath(path.replace("\\", "/")).lower()
+        wanted = self._whole(path).lower()
         return next((each for each in self.readers if each.lower() == wanted), None)
 
     def read(self, path: str, why: str = "") -> bytes:
         if (found := self.find(path)) is None:
-            raise refuse(posixpath.normpath(path), f"this file is missing. {why}".strip())
+            raise refuse(self._whole(path), f"this file is missing. {why}".strip())
         return self.readers[found]()
 
-    def table(self, path: str, why: str = "", needs: Iterable[str] = (), *, text: bool = True) -> "pd.DataFrame":
-        """A CSV file, with the columns that it `needs`. As text, a blank cell is an empty string."""
+    def sheet(self, path: str, why: str = "", needs: Iterable[str] = ()) -> Sheet:
+        """A CSV file as text, with the columns that it `needs`."""
+        name = posixpath.basename(path)
+        csv.field_size_limit(limits.FILE_BYTES)  # a line's shape on the map can be one long cell
+        header, *rows = self._parsed(path, why, lambda text: list(filter(None, csv.reader(text))))
+        header = [heading.strip() for heading in header]
+        _require(name, header, needs)
+        for place, row in enumerate(rows, 2):
+            if len(row) != len(header):
+                message = f"it has {len(row)} cells under {len(header)} headings. The file may have been cut short."
+                raise refuse(name, message, place)
+        return Sheet(header, rows, name)
+
+    def frame(self, path: str, why: str = "", needs: Iterable[str] = ()) -> "pd.DataFrame":
+        """A CSV file of numbers, with the columns that it `needs`."""
         import pandas as pd
 
-        name = posixpath.basename(path)
-        content = self.read(path, why)
-        limits.within(name, content.partition(b"\n")[0].count(b","), MOST_COLUMNS, "columns")
-        try:
-            if text:
-                return _text_table(name, content.decode("utf-8-sig"), needs)
-            frame = pd.read_csv(io.BytesIO(content), index_col=False, low_memory=False)
-        except UnicodeDecodeError:
-            raise refuse(name, "this is not a CSV file in UTF-8. Export it again.") from None
-        except pd.errors.EmptyDataError:
-            raise refuse(name, "this file is empty.") from None
-        except (pd.errors.ParserError, csv.Error):
-            raise refuse(name, "its rows do not all have the same columns. Export it again.") from None
-        _require(name, frame.columns, needs)
+        frame = self._parsed(path, why, lambda text: pd.read_csv(text, index_col=False, low_memory=False))
+        _require(posixpath.basename(path), frame.columns, needs)
         return frame
 
+    def _whole(self, path: str) -> str:
+        return posixpath.normpath(posixpath.join(self.home, path.replace("\\", "/")))
 
-def _text_table(name: str, text: str, needs: Iterable[str]) -> "pd.DataFrame":
-    import pandas as pd
-
-    csv.field_size_limit(limits.FILE_BYTES)  # a line's shape on the map can be one long cell
-    rows = [row for row in csv.reader(io.StringIO(text, newline="")) if row]
-    if not rows:
-        raise refuse(name, "this file is empty.")
-    header = [heading.strip() for heading in rows[0]]
-    _require(name, header, needs)
-    for place, row in enumerate(rows[1:], 2):
-        if len(row) != len(header):
-            message = f"it has {len(row)} cells under {len(header)} headings. The file may have been cut short."
-            raise refuse(name, message, place)
-    return pd.DataFrame(rows[1:], columns=header, dtype=object)
+    def _parsed(self, path: str, why: str, parse: Callable[[TextIO], Parsed]) -> Parsed:
+        name = posixpath.basename(path)
+        content = self.read(path, why)
+        if not content.removeprefix(codecs.BOM_UTF8).strip():
+            raise refuse(name, "this file is empty.")
+        limits.within(name, content.partition(b"\n")[0].count(b","), MOST_COLUMNS, "columns")
+        try:
+            return parse(io.TextIOWrapper(io.BytesIO(content), "utf-8-sig", newline=""))
+        except UnicodeDecodeError:
+            raise refuse(name, "this is not a CSV file in UTF-8. Export it again.") from None
+        except (ValueError, csv.Error):
+            raise refuse(name, "its rows do not all have the same columns. Export it again.") from None
 
 
 def _require(name: str, header: Iterable[str], needs: Iterable[str]) -> None:

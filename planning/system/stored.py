@@ -2,7 +2,6 @@
 
 import csv
 import io
-import posixpath
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -13,7 +12,6 @@ import tomli_w
 from planning.cases import CaseError
 from planning.cases.cells import as_text
 from planning.cases.provenance import note_from, note_record
-from planning.cases.tables import Sheet
 from planning.files.limits import refuse
 from planning.system.fields import TABLES
 from planning.system.folder import Folder
@@ -53,18 +51,12 @@ def _csv(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
-def read_stored(folder: Folder, home: str = "") -> System:
-    header = _header(folder, home)
-    present = [name for name in (*TABLES, *SERIES_TABLES) if folder.find(posixpath.join(home, f"{name}.csv"))]
-    tables: dict[str, Any] = {}
-    hours: dict[str, Any] = {}
-    for name in header.get("tables", present):
-        path = posixpath.join(home, f"{name}.csv")
-        frame = folder.table(path, f"{HEADER} lists it.", text=name not in SERIES_TABLES)
-        if name in SERIES_TABLES:
-            hours[name] = frame
-        else:
-            tables[name] = Sheet(list(frame.columns), frame.to_numpy().tolist(), f"{name}.csv")
+def read_stored(folder: Folder) -> System:
+    header = _header(folder)
+    names = header.get("tables", [name for name in (*TABLES, *SERIES_TABLES) if folder.find(f"{name}.csv")])
+    why = f"{HEADER} lists it."
+    tables = {name: folder.sheet(f"{name}.csv", why) for name in names if name not in SERIES_TABLES}
+    hours = {name: folder.frame(f"{name}.csv", why) for name in names if name in SERIES_TABLES}
     try:
         notes = list(map(note_from, header.get("notes", ())))
         typed = frozenset((str(table), str(column), str(fuel)) for table, column, fuel in header.get("typed", ()))
@@ -84,8 +76,8 @@ def read_stored(folder: Folder, home: str = "") -> System:
     return replace(system, files=files, typed=typed).noted(notes)
 
 
-def _header(folder: Folder, home: str) -> Mapping[str, Any]:
-    content = folder.read(posixpath.join(home, HEADER))
+def _header(folder: Folder) -> Mapping[str, Any]:
+    content = folder.read(HEADER)
     try:
         header = tomllib.loads(content.decode("utf-8-sig"))
     except (ValueError, RecursionError) as error:

@@ -1,172 +1,55 @@
 """A network as PyPSA exports it to CSV. A column at its default is left out there, so the defaults are stated here."""
 
 import math
-import posixpath
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date, datetime
+from dataclasses import replace
+from datetime import timedelta
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from planning.cases import CaseError
 from planning.files.limits import refuse, within
+from planning.importers.formats.pypsa_export import Export
 from planning.importers.formats.pypsa_types import LINE_TYPES, TRANSFORMER_COLUMNS, TRANSFORMER_TYPES
-from planning.importers.formats.records import Converted, Record, located, read_records, sheet_of
-from planning.system.folder import Folder, numbers
-from planning.system.fuels import fuel_of
-from planning.system.model import System, build_system
+from planning.importers.formats.records import Converted, Record, not_carried_over, system_of
+from planning.system.fields import UNLIMITED, WEEKS
+from planning.system.folder import Folder
+from planning.system.fuels import CO2, OTHER, fuel_of
+from planning.system.model import System
 from planning.system.series import MOST_VALUES, Series
 from planning.text.notes import Note, assumption, information, warning
-from planning.text.words import counted, listing, number
+from planning.text.words import listing, number
 
 BASE_MVA = 100.0
-MOST_HOURS = 1_000_000
 ELECTRIC = ("ac", "dc", "electricity", "electric", "elec", "el", "power", "low voltage")
-COMPONENTS = ("generators", "loads", "storage_units", "stores", "lines", "transformers", "links")
-#: Hourly inputs that a system cannot hold. Any other file of a component that is not read is a result.
-HOURLY_INPUTS = (
-    "p_set", "p_min_pu", "p_max_pu", "s_max_pu", "marginal_cost", "marginal_cost_quadratic", "efficiency",
-    "state_of_charge_set", "ramp_limit_up", "ramp_limit_down", "standing_loss",
-)  # fmt: skip
+BRANCH_FILES = ("lines", "transformers", "links")
+SHEDDING = ("load", "load shedding", "shedding", "unserved", "voll")
+MOST_CHANGES = 100  # in the availability of a thermal unit: more than that are weather, and not outages
+LEAST_CABLE_EFFICIENCY = 0.8  # a link below it is a plant that converts energy
+Buses = Mapping[str, Record]
 
 
-def home_of(folder: Folder) -> str | None:
-    """Where its files are, if it is such an export. A case has buses and generators too, but no such file as these."""
-    for home in folder.homes("network.csv", "snapshots.csv", "loads.csv", "loads-p_set.csv", "generators-p_max_pu.csv"):
-        for name, mark in (("network.csv", b"pypsa_version"), ("generators.csv", b"p_nom"), ("lines.csv", b"bus0")):
-            if (path := folder.find(posixpath.join(home, name))) and mark in folder.read(path).partition(b"\n")[0]:
-                return home
-    return None
-
-
-class Export:
-    """The files of one export, with its snapshots laid out as hours."""
-
-    def __init__(self, folder: Folder, home: str) -> None:
-        self.folder = folder
-        self.home = home
-        self.notes: list[Note] = []
-        self.left_out: list[str] = []
-        self.read_series: set[str] = set()
-        self.period: int | None = None
-        self._read_snapshots()
-
-    def has(self, name: str) -> bool:
-        return self.folder.find(posixpath.join(self.home, f"{name}.csv")) is not None
-
-    def names(self) -> list[str]:
-        paths = map(posixpath.split, self.folder.readers)
-        return [name.removesuffix(".csv") for home, name in paths if home == self.home and name.endswith(".csv")]
-
-    def records(self, name: str, why: str = "", needs: Sequence[str] = ()) -> list[Record]:
-        """With no reason why it is needed, a file may be absent, unless it has series. The first column is the name."""
-        if not why and not self.has(name):
-            if not (series := [each for each in self.names() if each.startswith(f"{name}-")]):
-                return []
-            why = f"{series[0]}.csv has hours for what it lists."
-        found = read_records(self.folder, posixpath.join(self.home, f"{name}.csv"), why)
-        if found and (absent := [column for column in needs if column not in found[0].cells]):
-            raise refuse(f"{name}.csv", f"this column is missing: '{absent[0]}'.")
-        return [Record(r.file, r.row, {"name": next(iter(r.cells.values())), **r.cells}) for r in found]
-
-    def is_active(self, record: Record) -> bool:
-        built = record.number("build_year", 0)
-        in_period = self.period is None or built <= self.period < built + record.number("lifetime", math.inf)
-        return record.flag("active", True) and in_period
-
-    def _read_snapshots(self) -> None:
-        has_series = any(name.partition("-")[0] in COMPONENTS and "-" in name for name in self.names())
-        why = "It says which hours the series are for." if has_series else ""
-        rows = self.records("snapshots", why) or [Record("snapshots.csv", 2, {})]
-        self.count = len(rows)
-        self.labels = [row.text("name") for row in rows]
-        periods = [row.text("period") for row in rows]
-        self.kept = np.flatnonzero(np.array(periods) == periods[0])
-        if periods[0]:
-            self.period = int(rows[0].number("period"))
-            self.left_out += [f"the investment periods after {self.period}"] if len(set(periods)) > 1 else []
-        rows = [rows[place] for place in self.kept]
-        weights = np.array([row.number("generators", row.number("weightings", 1)) for row in rows])
-        if weights.min() < 0 or weights.sum() <= 0:
-            raise refuse("snapshots.csv", "the snapshots' weightings must be hours: none below 0, and some above.")
-        within("snapshots.csv", int(weights.sum()), MOST_HOURS, "hours")
-        self.edges = np.r_[0, weights.cumsum()]
-        self.hours = max(1, round(self.edges[-1]))
-        self.start = self._start(rows[0].text("timestep") or rows[0].text("snapshot") or rows[0].text("name"))
-        if (weights != 1).any():
-            sentence = "The {snapshots} stand for {hours}, which are assumed to follow each other in that order."
-            figures = {"snapshots": counted(len(weights), "snapshot"), "hours": counted(self.hours, "hour")}
-            self.notes.append(assumption("snapshots-weighted", sentence, **figures))
-
-    def _start(self, label: str) -> datetime:
-        try:
-            return datetime.fromisoformat(label if "-" in label else "").replace(tzinfo=None)
-        except ValueError:
-            year = self.period if self.period and 1000 < self.period < 9000 else date.today().year
-            sentence = "The snapshots have no dates, so they are assumed to begin with {year}."
-            self.notes.append(assumption("year-assumed", sentence, year=year))
-            return datetime(year, 1, 1)
-
-    def series(self, name: str, records: Sequence[Record]) -> dict[str, np.ndarray]:
-        """By snapshot, for each component that has a column. `records` are all that their own file lists."""
-        if not self.has(name):
-            return {}
-        file = f"{name}.csv"
-        self.read_series.add(name)
-        frame = self.folder.table(posixpath.join(self.home, file), text=False)
-        if len(frame) != self.count:
-            raise refuse(file, f"it has {counted(len(frame), 'row')}, but snapshots.csv has {self.count:,}.")
-        within(file, self.hours * frame.shape[1], MOST_VALUES, "hourly values")
-        labels = pd.Index(frame.iloc[:, 0].astype(str))
-        if labels.is_unique and set(labels) == set(self.labels):
-            frame = frame.iloc[labels.get_indexer(pd.Index(self.labels))]
-        known = {record.text("name") for record in records}
-        columns = [column for column in frame.columns[1:] if column in known or column not in ("timestep", "snapshot")]
-        if strange := [column for column in columns if column not in known]:
-            raise refuse(f"{name.partition('-')[0]}.csv", f"'{strange[0]}' is missing, though {file} has its hours.")
-        return {column: numbers(frame, column, file)[self.kept] for column in columns}
-
-    def hourly(self, values: np.ndarray) -> np.ndarray:
-        """A snapshot is repeated for its hours, and parts of an hour are averaged, so that the energy is kept."""
-        weights = np.diff(self.edges)
-        if (weights == weights.round()).all():
-            return np.repeat(values, weights.astype(int))
-        energy = np.interp(
-            np.linspace(0, self.edges[-1], self.hours + 1), self.edges, np.r_[0, (values * weights).cumsum()]
-        )
-        return np.asarray(np.diff(energy) * self.hours / self.edges[-1]).clip(values.min(), values.max())
-
-
-def read_pypsa(folder: Folder, home: str) -> System:
-    export = Export(folder, home)
+def read_pypsa(folder: Folder, *other_exports: Folder) -> System:
+    export = Export(folder)
+    if other_exports:
+        export.left_out.append(f"the other exports ({listing(other.home for other in other_exports)})")
     everywhere = {record.text("name"): record for record in export.records("buses", "It lists the buses.")}
-    wired = {name: export.records(name, needs=("bus0", "bus1")) for name in ("lines", "transformers", "links")}
-    ends = {row.text(end) for name in ("lines", "transformers") for row in wired[name] for end in ("bus0", "bus1")}
-    buses = {n: r for n, r in everywhere.items() if n in ends or r.text("carrier", "AC").lower() in ELECTRIC}
-    if not buses and len({record.text("carrier") for record in everywhere.values()}) == 1:
-        buses = everywhere
-    if others := sorted({record.text("carrier") for name, record in everywhere.items() if name not in buses}):
-        export.left_out.append(f"the other carriers ({listing(others)}), and all that stands at their buses")
-
-    def electric(records: Sequence[Record], *columns: str) -> list[Record]:
-        for record in records:
-            for column in columns:
-                if record.text(column) not in everywhere:
-                    raise record.refuse(f"buses.csv has no bus named '{record.text(column)}'.", column)
-        return [r for r in records if export.is_active(r) and all(r.text(column) in buses for column in columns)]
-
-    has_other_plant = export.has("storage_units") and not any(n.startswith("generators") for n in export.names())
-    generators = export.records("generators", "" if has_other_plant else "It lists the units.", ("bus",))
-    stores = export.records("storage_units", needs=("bus",))
-    loads = export.records("loads", "It says where the load is.", ("bus",))
-    load = _load(export, electric(loads, "bus"), export.series("loads-p_set", loads))
-    co2 = {record.text("name"): record.optional("co2_emissions") for record in export.records("carriers")}
-    shares = [export.series(f"generators-{limit}", generators) for limit in ("p_max_pu", "p_min_pu")]
-    inflows = export.series("storage_units-inflow", stores)
-    profiles: dict[str, np.ndarray] = {}
-    units = [(r, _generator(export, r, co2, shares, profiles)) for r in electric(generators, "bus") if _produces(r)]
-    units += [(record, _store(export, record, inflows)) for record in electric(stores, "bus")]
+    has_other_plant = "storage_units" in export.names and not any(n.startswith("generators") for n in export.names)
+    why = "" if has_other_plant else "It lists the units."
+    listed = {name: export.records(name, needs=("bus0", "bus1")) for name in BRANCH_FILES}
+    listed["generators"] = export.records("generators", why, ("bus",), hourly=("p_max_pu", "p_min_pu"))
+    listed |= {name: export.records(name, needs=("bus",)) for name in ("storage_units", "stores")}
+    listed["loads"] = export.records("loads", "It says where the load is.", ("bus",))
+    active = _active(export, listed, everywhere)
+    active["storage_units"] += _stores_as_units(active, everywhere)
+    buses = _electric(export, everywhere, active)
+    live = {name: [r for r in rows if buses.keys() >= set(_ends(r).values())] for name, rows in active.items()}
+    load = _load(export, live["loads"], export.series("loads-p_set", listed["loads"]))
+    plant = Plant(export, listed["generators"], float(np.max(sum(load.values()))))
+    units = [(record, plant.generator(record)) for record in live["generators"] if _produces(record)]
+    units += [(record, _store(record)) for record in live["storage_units"]]
     line_types = LINE_TYPES | {
         r.text("name"): (r.number("r_per_length", 0), r.number("x_per_length", 0)) for r in export.records("line_types")
     }
@@ -174,7 +57,6 @@ def read_pypsa(folder: Folder, home: str) -> System:
         r.text("name"): tuple(r.number(column, 0) for column in TRANSFORMER_COLUMNS)
         for r in export.records("transformer_types")
     }
-    live = {name: electric(records, "bus0", "bus1") for name, records in wired.items()}
     branches = [(record, _line(record, buses[record.text("bus0")], line_types)) for record in live["lines"]]
     branches += [(record, _transformer(record, transformer_types)) for record in live["transformers"]]
     branches += [(record, _link(record)) for record in live["links"]]
@@ -182,24 +64,89 @@ def read_pypsa(folder: Folder, home: str) -> System:
         "units": _named_apart(units),
         "buses": [(record, _bus(record, load)) for record in buses.values()],
         "branches": _named_apart(branches),
+        "outages": plant.outages,
     }
-    notes = [
-        *_doubts(export, tables, wired["links"], buses),
-        *export.notes,
-        *_left_out(export, generators, stores, live),
-    ]
+    notes = [*_doubts(export, tables, active, buses), *export.notes, *plant.notes()]
+    if left_out := [*export.left_out, *_left_out(export, live)]:
+        notes.append(not_carried_over(left_out))
     title = next((record.text("name") for record in export.records("network")), "")
-    try:
-        return build_system(
-            title if title and title != "Unnamed Network" else folder.name,
-            {name: sheet_of(rows) for name, rows in tables.items()},
-            [Series(export.start, load, profiles)],
-            settings={"currency": "€", "base_mva": BASE_MVA},
-            files={"load": "loads-p_set.csv", "profiles": "generators-p_max_pu.csv"},
-            notes=notes,
-        )
-    except CaseError as error:
-        raise located(error, tables) from None
+    return system_of(
+        title if title and title != "Unnamed Network" else folder.name,
+        tables,
+        [Series(export.start, load, plant.profiles)],
+        settings={"currency": "€", "base_mva": BASE_MVA},
+        files={"load": "loads-p_set.csv", **dict.fromkeys(("profiles", "outages"), "generators-p_max_pu.csv")},
+        notes=notes,
+    )
+
+
+def _ends(record: Record) -> dict[str, str]:
+    """The buses that a component stands at, by column. A link's further outputs do not count."""
+    return {column: record.text(column) for column in (("bus0", "bus1") if "bus0" in record.cells else ("bus",))}
+
+
+def _active(export: Export, listed: Mapping[str, list[Record]], buses: Buses) -> dict[str, list[Record]]:
+    for name, records in listed.items():
+        for record in records:
+            for column, bus in _ends(record).items():
+                if bus not in buses:
+                    raise record.refuse(f"buses.csv has no bus named '{bus}'.", column)
+        if inactive := [record.text("name") for record in records if not export.is_active(record)]:
+            export.left_out.append(f"{name.replace('_', ' ')} that are not active ({listing(inactive, 4)})")
+    return {name: list(filter(export.is_active, records)) for name, records in listed.items()}
+
+
+def _electric(export: Export, buses: Buses, active: Mapping[str, list[Record]]) -> Buses:
+    wired = {bus for name in ("lines", "transformers") for row in active[name] for bus in _ends(row).values()}
+    found = {name: bus for name, bus in buses.items() if name in wired or bus.text("carrier", "AC").lower() in ELECTRIC}
+    others = sorted({bus.text("carrier") for name, bus in buses.items() if name not in found})
+    if not found and len(others) == 1:
+        return buses
+    if others:
+        export.left_out.append(f"the other carriers ({listing(others)}), and all that stands at their buses")
+    return found
+
+
+def _stores_as_units(active: dict[str, list[Record]], buses: dict[str, Record]) -> list[Record]:
+    """A built store that has a bus to itself, with a link each way to one other bus, is a storage unit there.
+
+    The store, its links and its bus are taken out of `active` and `buses`.
+    """
+    standing = defaultdict(list)
+    for record in (record for records in active.values() for record in records):
+        for bus in _ends(record).values():
+            standing[bus].append(record)
+    found = []
+    gone = set[tuple[str, int]]()
+    for store in active["stores"]:
+        own = store.text("bus")
+        links = {link.text("bus0") == own: link for link in standing[own] if link.file == "links.csv"}
+        if len(links) != 2 or len(standing[own]) != 3 or links[True].text("bus1") != links[False].text("bus0"):
+            continue
+        discharger, charger = links[True], links[False]
+        out, full_mwh = discharger.number("efficiency", 1), store.number("e_nom", 0)
+        size_mw = discharger.number("p_nom", 0) * discharger.number("p_max_pu", 1) * out
+        if size_mw <= 0 or full_mwh <= 0:
+            continue
+        empty_mwh = full_mwh * store.number("e_min_pu", 0)
+        figures = {
+            "p_nom": size_mw,
+            "p_min_pu": -charger.number("p_nom", 0) * charger.number("p_max_pu", 1) / size_mw,
+            "max_hours": (full_mwh * store.number("e_max_pu", 1) - empty_mwh) / size_mw,
+            "efficiency_store": charger.number("efficiency", 1),
+            "efficiency_dispatch": out,
+            "marginal_cost": (discharger.number("marginal_cost", 0) + store.number("marginal_cost", 0)) / out,
+            "state_of_charge_initial": max(0.0, store.number("e_initial", 0) - empty_mwh),
+            "cyclic_state_of_charge": store.flag("e_cyclic"),
+        }
+        cells = {"name": store.text("name"), "bus": charger.text("bus0"), "carrier": store.text("carrier")}
+        cells["standing_loss"] = store.text("standing_loss")
+        found.append(replace(store, cells=cells | {name: str(value) for name, value in figures.items()}))
+        gone |= {(record.file, record.row) for record in standing[own]}
+        del buses[own]
+    for name in ("stores", "links"):
+        active[name] = [record for record in active[name] if (record.file, record.row) not in gone]
+    return found
 
 
 def _load(export: Export, loads: Sequence[Record], series: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
@@ -226,16 +173,21 @@ def _bus(record: Record, load: Mapping[str, np.ndarray]) -> dict[str, Any]:
 
 def _produces(record: Record) -> bool:
     """Load shedding is modelled as a generator, and would hide every shortage."""
-    carrier = record.text("carrier").lower().replace("_", " ").replace("-", " ")
-    return record.number("sign", 1) > 0 and carrier not in ("load", "load shedding", "shedding", "unserved", "voll")
+    words = (record.text("carrier") or record.text("name")).lower().replace("_", " ").replace("-", " ")
+    return record.number("sign", 1) > 0 and words not in SHEDDING and "shedding" not in words
 
 
 def _extension(record: Record, size: str, usable: float = 1.0) -> dict[str, Any]:
+    """An overnight cost counts as its annuity."""
     if not record.flag(f"{size}_extendable") or usable <= 0:
         return {}
+    cost = record.number("capital_cost", 0)
+    if (overnight := record.optional("overnight_cost")) is not None:
+        rate, years = record.number("discount_rate", 0), record.number("lifetime", math.inf) or 1
+        cost = overnight * (rate / (1 - (1 + rate) ** -years) if rate > 0 else 1 / years)
     limit = record.optional(f"{size}_max")
     most_mw = None if limit is None else limit * usable
-    return {"build_cost_per_mw": record.number("capital_cost", 0) / usable, "build_limit_mw": most_mw}
+    return {"build_cost_per_mw": (cost + record.number("fom_cost", 0)) / usable, "build_limit_mw": most_mw}
 
 
 def _plant(record: Record) -> dict[str, Any]:
@@ -244,32 +196,71 @@ def _plant(record: Record) -> dict[str, Any]:
     return {**row, **figures, **_extension(record, "p_nom")}
 
 
-def _generator(
-    export: Export,
-    record: Record,
-    co2: Mapping[str, float | None],
-    shares: Sequence[Mapping[str, np.ndarray]],
-    profiles: dict[str, np.ndarray],
-) -> dict[str, Any]:
-    row = _plant(record)
-    name, size_mw = row["name"], row["capacity_mw"]
-    if (emitted := co2.get(row["fuel"])) is not None:
-        row["co2_per_mwh"] = emitted / (record.number("efficiency", 1) or 1)
-    greatest, least = (each.get(name) for each in shares)
-    usable = record.number("p_max_pu", 1)
-    if greatest is None and usable < 1 and not fuel_of(row["fuel"] or name).firm:
-        greatest = np.full(len(export.kept), usable)
-    if greatest is not None:
-        profiles[name] = export.hourly(greatest).clip(0, 1)
-        must_take = least is not None and np.allclose(least, greatest)
-        if least is not None and not must_take and least.any():
-            export.read_series.discard("generators-p_min_pu")
-        return row | {"profile": name, "must_take": must_take}
-    if least is not None:
-        export.read_series.discard("generators-p_min_pu")
-    row["max_output_pct"] = 100 * min(1.0, max(0.0, usable))
+class Plant:
+    """The generators, with the profiles and outages that their series give."""
+
+    def __init__(self, export: Export, generators: Sequence[Record], peak_mw: float) -> None:
+        self.export = export
+        self.peak_mw = peak_mw
+        self.co2 = {record.text("name"): record.optional("co2_emissions") for record in export.records("carriers")}
+        self.greatest = export.series("generators-p_max_pu", generators)
+        self.least = export.series("generators-p_min_pu", generators)
+        self.profiles: dict[str, np.ndarray] = {}
+        self.outages: list[Converted] = []
+        self.resized: list[str] = []
+
+    def generator(self, record: Record) -> dict[str, Any]:
+        row = _plant(record)
+        name, fuel = row["name"], fuel_of(row["fuel"] or row["name"])
+        if (emitted := self.co2.get(row["fuel"])) is not None:
+            row["co2_per_mwh"] = emitted / (record.number("efficiency", 1) or 1)
+        if record.flag("maintainable"):
+            hours = record.number("maintenance_duration", 0) * record.number("maintenance_events", 1)
+            row["duration"] = min(WEEKS, hours / 168)
+        shares = self.greatest.get(name, np.array([record.number("p_max_pu", 1)]))
+        least = self.least.get(name)
+        # A sign of 0.001 states a generator in kW, and a p_nom of 1 states its series in MW.
+        sign = record.number("sign", 1)
+        overshoot = float(shares.max()) if shares.max() > 1.01 else 1.0
+        nominal_mw = self.peak_mw if record.is_infinite("p_nom") else row["capacity_mw"] * sign
+        if nominal_mw * overshoot != row["capacity_mw"]:
+            self.resized.append(f"'{name}'")
+        row |= {"capacity_mw": nominal_mw * overshoot, "cost_per_mwh": row["cost_per_mwh"] / sign}
+        available = ((self.export.hourly(shares) if name in self.greatest else shares) / overshoot).clip(0, 1)
+        changes = (np.flatnonzero(np.diff(available)) + 1).tolist()
+        is_thermal = record.flag("committable") or (fuel is not OTHER and (fuel.name in CO2 or fuel.least_pct > 0))
+        follows_weather = name in self.greatest or (available.max() < 1 and not fuel.firm)
+        if follows_weather and not (is_thermal and len(changes) <= MOST_CHANGES):
+            self.profiles[name] = np.broadcast_to(available, self.export.hours).copy()
+            must_take = least is not None and np.allclose(least, shares)
+            if not must_take and (record.number("p_min_pu", 0) if least is None else least.any()):
+                self.export.left_out.append("the least output of generators that follow a profile")
+            return row | {"profile": name, "must_take": must_take}
+        most = float(available.max())
+        for first, stop in pairwise([0, *changes, len(available)]):
+            if available[first] < most:
+                start, end = (f"{self.export.start + timedelta(hours=hour):%Y-%m-%d %H:%M}" for hour in (first, stop))
+                lost_pct = round(100 - 100 * float(available[first]) / most, 6)
+                self.outages.append((record, {"unit": name, "start": start, "end": end, "derate_pct": lost_pct}))
+        record = self.export.with_mean(record, "p_min_pu", least)
+        return _with_limits(self.export, record, row | {"max_output_pct": 100 * most}, nominal_mw)
+
+    def notes(self) -> Iterator[Note]:
+        if self.resized:
+            sentence = (
+                "The capacity of {units} is not their p_nom. It is multiplied by their sign and by a p_max_pu above 1, "
+                "and an infinite one is assumed to be the peak load."
+            )
+            yield assumption("capacity-restated", sentence, units=listing(self.resized, 4))
+        if units := dict.fromkeys(f"'{row['unit']}'" for _, row in self.outages):
+            sentence = "The dips in the p_max_pu of {units} are assumed to be outages, and are the plan in force."
+            yield assumption("availability-as-outages", sentence, units=listing(units, 4))
+
+
+def _with_limits(export: Export, record: Record, row: dict[str, Any], size_mw: float) -> dict[str, Any]:
+    """Of a generator that can be dispatched. PyPSA counts its times and ramps in snapshots."""
     floor = record.number("p_min_pu", 0)
-    hours = float(np.diff(export.edges).mean())  # of a snapshot
+    hours = float(export.weights.mean())  # of a snapshot
     for ours, theirs in {"ramp_up_mw": "up", "ramp_down_mw": "down"}.items():
         if (limit := record.optional(f"ramp_limit_{theirs}")) is not None:
             row[ours] = limit * size_mw / hours
@@ -294,16 +285,13 @@ def _generator(
     }
 
 
-def _store(export: Export, record: Record, inflows: Mapping[str, np.ndarray]) -> dict[str, Any]:
+def _store(record: Record) -> dict[str, Any]:
     """Our stores lose on charging alone, so what one holds is counted as it comes out."""
     row = _plant(record)
     size_mw, out = row["capacity_mw"], record.number("efficiency_dispatch", 1)
-    inflow = inflows.get(row["name"])
-    inflow_mw = out * (record.number("inflow", 0) if inflow is None else float(export.hourly(inflow).mean()))
+    inflow_mw = out * record.number("inflow", 0)
     charge_mw = max(0.0, -record.number("p_min_pu", -1)) * size_mw if record.number("efficiency_store", 1) else 0.0
     row["max_output_pct"] = 100 * min(1.0, record.number("p_max_pu", 1))
-    if inflow is not None and np.ptp(inflow):
-        export.left_out.append("the changes in a store's inflow, of which the mean is kept")
     if size_mw and not charge_mw and inflow_mw:
         return row | {"weekly_energy_mwh": 168 * inflow_mw}
     energy_mwh = size_mw * record.number("max_hours", 1) * out
@@ -321,11 +309,8 @@ def _branch(record: Record, size: str, rating_mw: float, usable: float) -> dict[
     """A rating of 0 is a branch that is not built."""
     row = {"name": record.text("name"), "from_bus": record.text("bus0"), "to_bus": record.text("bus1")}
     row |= _extension(record, size, usable)
-    return row | {
-        "capacity_mw": rating_mw * usable,
-        "existing": int(rating_mw > 0),
-        "length_km": record.optional("length"),
-    }
+    row |= {"capacity_mw": rating_mw * usable, "existing": int(rating_mw > 0), "length_km": record.optional("length")}
+    return row | ({"capacity_mw": UNLIMITED, "existing": 1} if record.is_infinite(size) else {})
 
 
 def _line(record: Record, bus: Record, types: Mapping[str, tuple[float, float]]) -> dict[str, Any]:
@@ -384,28 +369,49 @@ def _named_apart(rows: list[Converted]) -> list[Converted]:
 
 
 def _doubts(
-    export: Export, tables: Mapping[str, Sequence[Converted]], links: Sequence[Record], buses: Mapping[str, Record]
+    export: Export, tables: Mapping[str, Sequence[Converted]], active: Mapping[str, list[Record]], buses: Buses
 ) -> Iterator[Note]:
-    feeding = [link for link in links if link.text("bus0") not in buses and link.text("bus1") in buses]
-    if mw := sum(link.number("p_nom", 0) * link.number("efficiency", 1) for link in feeding):
+    feeding: dict[str, float] = {}
+    drawn_mw = 0.0
+    for link in active["links"]:
+        size_mw = link.number("p_nom", 0)
+        if link.text("bus0") in buses:
+            drawn_mw += 0 if link.text("bus1") in buses else size_mw
+            continue
+        for end, efficiency in (("bus1", "efficiency"), ("bus2", "efficiency2"), ("bus3", "efficiency3")):
+            if link.text(end) in buses:
+                feeding[f"'{link.text('name')}'"] = max(0.0, size_mw * link.number(efficiency, 1))
+    if fed_mw := sum(feeding.values()):
         sentence = "Warning: {mw} MW that links bring from other carriers are left out ({names}), so supply is too low."
-        names = listing((f"'{link.text('name')}'" for link in feeding), 4)
-        yield warning("plant-left-out", sentence, mw=number(mw), names=names)
-    drawing = [link for link in links if link.text("bus0") in buses and link.text("bus1") not in buses]
-    if mw := sum(link.number("p_nom", 0) for link in drawing):
+        yield warning("plant-left-out", sentence, mw=number(fed_mw), names=listing(feeding, 4))
+    if drawn_mw:
         sentence = "Warning: up to {mw} MW that links take to other carriers are left out, so the load may be too low."
-        yield warning("load-left-out", sentence, mw=number(mw))
+        yield warning("load-left-out", sentence, mw=number(drawn_mw))
+    links = (link for link, _ in tables["branches"] if link.file == "links.csv")
+    if names := [f"'{r.text('name')}'" for r in links if not LEAST_CABLE_EFFICIENCY <= r.number("efficiency", 1) <= 1]:
+        sentence = (
+            "Warning: the links {names} seem to convert energy, but count as cables with no losses, since both their "
+            "buses are electric. Give a bus of fuel or heat its own carrier."
+        )
+        yield warning("links-convert", sentence, names=listing(names, 4))
+    if files := [f"{name}.csv" for name in export.names if name == "processes" or name.endswith("-pw")]:
+        sentence = "Warning: processes and piecewise figures are not read, so what is in {files} is missing."
+        yield warning("files-unused", sentence, files=listing(files))
     if extendable := sum("build_cost_per_mw" in row for rows in tables.values() for _, row in rows):
         sentence = (
             "Warning: {count} of the units and branches may be extended. They count at the size that is built, "
             "whatever size an optimisation gave them."
         )
         yield warning("not-built-yet", sentence, count=extendable)
-    if len(tables["buses"]) > 1 and not tables["branches"]:
-        sentence = "Warning: there are {count} buses, but no lines.csv, transformers.csv or links.csv to join them."
-        yield warning("no-branches", sentence, count=len(tables["buses"]))
+    joined = {row[end] for _, row in tables["branches"] for end in ("from_bus", "to_bus")}
+    if len(buses) > 1 and (alone := len(buses.keys() - joined)):
+        files = [f"{name}.csv" for name in BRANCH_FILES if name not in export.names] or ["a row of lines.csv"]
+        sentence = "Warning: no branch reaches {count} of the {buses} buses. Check whether {files} is missing."
+        yield warning("no-branches", sentence, count=alone, buses=len(buses), files=listing(files, 3, "or"))
+    if "loads-p_set" not in export.names and not all(load.number("p_set", 0) for load in active["loads"]):
+        yield warning("no-load-series", "Warning: loads-p_set.csv is missing, so some loads are 0 in every hour.")
     weather_driven = (row for _, row in tables["units"] if fuel_of(row["fuel"]).name in ("wind", "sun"))
-    if not export.has("generators-p_max_pu") and any("profile" not in row for row in weather_driven):
+    if "generators-p_max_pu" not in export.names and any("profile" not in row for row in weather_driven):
         yield warning(
             "no-profiles", "Warning: generators-p_max_pu.csv is missing, so wind and sun have no hourly output."
         )
@@ -413,27 +419,23 @@ def _doubts(
         yield information("parallel-as-one", "A line of several parallel circuits is one branch, and is lost as one.")
 
 
-def _left_out(
-    export: Export, generators: Sequence[Record], stores: Sequence[Record], branches: Mapping[str, Sequence[Record]]
-) -> Iterator[Note]:
-    parts = list(export.left_out)
-    for name, words in (("global_constraints", "the global constraints"), ("stores", "the stores of stores.csv")):
-        if found := export.records(name):
-            parts.append(f"{words} ({listing((record.text('name') for record in found), 4)})")
-    if shedding := [record.text("name") for record in generators if not _produces(record)]:
-        parts.append(f"generators that stand for load or its shedding ({listing(shedding, 4)})")
-    if inactive := [r.text("name") for r in (*generators, *stores) if not export.is_active(r)]:
-        parts.append(f"units that are not active ({listing(inactive, 4)})")
-    for words, records, column, default in (
-        ("the losses of links", branches["links"], "efficiency", 1),
-        ("the running costs of links", branches["links"], "marginal_cost", 0),
-        ("the standing losses of stores", stores, "standing_loss", 0),
-        ("the generators' limits on energy", generators, "e_sum_max", -1),
-        ("the generators' set outputs", generators, "p_set", 0),
+def _left_out(export: Export, live: Mapping[str, list[Record]]) -> Iterator[str]:
+    for words, records in (
+        ("the global constraints", export.records("global_constraints")),
+        ("the stores of stores.csv", live["stores"]),
+        ("generators that stand for load or its shedding", [r for r in live["generators"] if not _produces(r)]),
     ):
-        if any(record.number(column, default) != default for record in records):
-            parts.append(words)
-    unread = (name for name in sorted(export.names()) if name not in export.read_series)
-    parts += [f"{name}.csv" for name in unread if name.partition("-")[2] in HOURLY_INPUTS]
-    if parts:
-        yield assumption("not-carried-over", "Not carried over: {parts}.", parts="; ".join(dict.fromkeys(parts)))
+        if records:
+            yield f"{words} ({listing((record.text('name') for record in records), 4)})"
+    for words, name, column, default in (
+        ("the losses of links", "links", "efficiency", 1),
+        ("the running costs of links", "links", "marginal_cost", 0),
+        ("the set flows of links", "links", "p_set", 0),
+        ("the standing losses of stores", "storage_units", "standing_loss", 0),
+        ("the generators' limits on energy", "generators", "e_sum_max", -1),
+        ("the generators' least energies", "generators", "e_sum_min", 0),
+        ("the generators' set outputs", "generators", "p_set", 0),
+    ):
+        if any(record.number(column, default) != default for record in live[name]):
+            yield words
+    yield from (f"{name}.csv" for name in export.names if name.endswith("_set") and not name.startswith("loads-"))

@@ -1,7 +1,6 @@
 """The rows of a published system's CSV file, read cell by cell so that a bad one is named by file, row and column."""
 
 import math
-import posixpath
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,7 +8,9 @@ from typing import Any
 from planning.cases import CaseError, Problem
 from planning.cases.tables import Sheet
 from planning.files.limits import refuse
-from planning.system.folder import Folder
+from planning.system.model import System, build_system
+from planning.system.series import Series
+from planning.text.notes import Note, assumption
 
 BLANKS = ("", "na", "n/a", "nan")
 
@@ -38,6 +39,9 @@ class Record:
             raise self.refuse("a number is needed here.", column)
         return (default or 0.0) if value is None else value
 
+    def is_infinite(self, column: str) -> bool:
+        return self.text(column).lower() == "inf"
+
     def flag(self, column: str, default: bool = False) -> bool:
         return self.text(column, str(default)).lower() in ("true", "1", "1.0")
 
@@ -48,25 +52,28 @@ class Record:
 Converted = tuple[Record, dict[str, Any]]  # a record, and the row of a system's table that it became
 
 
-def read_records(folder: Folder, path: str, why: str = "", needs: Iterable[str] = ()) -> list[Record]:
-    frame = folder.table(path, why, needs)
-    header = list(frame.columns)
-    name = posixpath.basename(path)
-    return [Record(name, row, dict(zip(header, cells))) for row, cells in enumerate(frame.to_numpy().tolist(), 2)]
+def records_of(sheet: Sheet) -> list[Record]:
+    return [Record(sheet.file, row, dict(zip(sheet.header, cells))) for row, cells in enumerate(sheet.cells, 2)]
 
 
-def sheet_of(rows: Sequence[Converted]) -> Sheet:
-    files = dict.fromkeys(record.file for record, _ in rows)
-    return replace(Sheet.of([row for _, row in rows]), file=", ".join(files))
+def system_of(title: str, tables: Mapping[str, Sequence[Converted]], series: Sequence[Series], **more: Any) -> System:
+    """A problem of one of its tables is named by the file and the row that it came from."""
 
+    def sheet_of(rows: Sequence[Converted]) -> Sheet:
+        files = dict.fromkeys(record.file for record, _ in rows)
+        return replace(Sheet.of([row for _, row in rows]), file=", ".join(files))
 
-def located(error: CaseError, tables: Mapping[str, Sequence[Converted]]) -> CaseError:
-    """With each problem of a system's table at the file and the row that it came from."""
-
-    def moved(problem: Problem) -> Problem:
+    def located(problem: Problem) -> Problem:
         if problem.row is None or problem.table not in tables:
             return problem
         record = tables[problem.table][problem.row - 2][0]
         return replace(problem, file=record.file, row=record.row)
 
-    return CaseError(map(moved, error.problems))
+    try:
+        return build_system(title, {name: sheet_of(rows) for name, rows in tables.items()}, series, **more)
+    except CaseError as error:
+        raise CaseError(map(located, error.problems)) from None
+
+
+def not_carried_over(parts: Iterable[str]) -> Note:
+    return assumption("not-carried-over", "Not carried over: {parts}.", parts="; ".join(dict.fromkeys(parts)))

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from planning.cases import CaseError
 from planning.files.limits import refuse
-from planning.importers.formats.records import Converted, Record, located, read_records, sheet_of
+from planning.importers.formats.records import Converted, Record, not_carried_over, records_of, system_of
 from planning.system.folder import Folder, numbers
 from planning.system.fuels import fuel_of
-from planning.system.model import System, build_system
+from planning.system.model import System
 from planning.system.series import Series
 from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import listing
@@ -27,26 +26,24 @@ TONNES_PER_POUND = 0.00045359237
 CURVE_POINTS = 20  # more than any such file has
 
 
-def home_of(folder: Folder) -> str | None:
-    """Where its source data are, if it is such a system."""
-    for home in folder.homes(POINTERS, "gen.csv", "bus.csv"):
-        if folder.find(posixpath.join(home, POINTERS)) or posixpath.basename(home).lower() == "sourcedata":
-            return home
-        gen = folder.find(posixpath.join(home, "gen.csv"))
-        if gen and folder.find(posixpath.join(home, "bus.csv")) and b"GEN UID" in folder.read(gen)[:2000]:
-            return home
+def source_data_in(folder: Folder) -> Folder | None:
+    """None unless it is such a system."""
+    for source in map(folder.inside, folder.homes(POINTERS, "gen.csv", "bus.csv")):
+        if source.find(POINTERS) or posixpath.basename(source.home).lower() == "sourcedata":
+            return source
+        if source.find("gen.csv") and source.find("bus.csv") and b"GEN UID" in source.read("gen.csv")[:2000]:
+            return source
     return None
 
 
 class Pointers:
     """The hourly series that the pointers name. Their values are MW already, so the scaling factor is not applied."""
 
-    def __init__(self, folder: Folder, home: str) -> None:
+    def __init__(self, folder: Folder) -> None:
         needs = ("Simulation", "Category", "Object", "Parameter", "Data File")
-        records = read_records(folder, posixpath.join(home, POINTERS), "It says where the hourly series are.", needs)
+        records = records_of(folder.sheet(POINTERS, "It says where the hourly series are.", needs))
         self.records = [record for record in records if record.text("Simulation").upper() == SIMULATION]
         self.folder = folder
-        self.home = home
         self.frames: dict[str, pd.DataFrame] = {}
         self.start = datetime.min
 
@@ -57,11 +54,11 @@ class Pointers:
 
     def values(self, pointer: Record, *columns: str) -> np.ndarray:
         """Under the first of these headings that the file has."""
-        path = posixpath.normpath(posixpath.join(self.home, pointer.text("Data File").replace("\\", "/")))
+        path = pointer.text("Data File").replace("\\", "/")
         file = posixpath.basename(path)
         if path not in self.frames:
             why = f"{POINTERS} names it in row {pointer.row}, for '{pointer.text('Object')}'."
-            self._add(path, self.folder.table(path, why, TIME_COLUMNS, text=False))
+            self._add(path, self.folder.frame(path, why, TIME_COLUMNS))
         frame = self.frames[path]
         for column in columns:
             if column in frame:
@@ -86,12 +83,12 @@ class Pointers:
         self.frames[path] = frame
 
 
-def read_rts_gmlc(folder: Folder, home: str) -> System:
+def read_rts_gmlc(folder: Folder) -> System:
     def table(name: str, why: str, *needs: str) -> list[Record]:
-        return read_records(folder, posixpath.join(home, name), why, needs)
+        return records_of(folder.sheet(name, why, needs))
 
     def optional(name: str, *needs: str) -> list[Record]:
-        return table(name, "", *needs) if folder.find(posixpath.join(home, name)) else []
+        return table(name, "", *needs) if folder.find(name) else []
 
     ends = ("UID", "From Bus", "To Bus")
     generators = table("gen.csv", "It lists the units.", "GEN UID", "Bus ID", "PMax MW", "Fuel")
@@ -99,7 +96,7 @@ def read_rts_gmlc(folder: Folder, home: str) -> System:
     lines = table("branch.csv", "It lists the lines and transformers.", *ends, "X", "Cont Rating")
     links = optional("dc_branch.csv", *ends, "MW Load")
     stores = optional("storage.csv", "GEN UID", "Storage", "Max Volume GWh")
-    pointers = Pointers(folder, home)
+    pointers = Pointers(folder)
     areas = pointers.of("Area", "MW Load") or pointers.of("Region", "MW Load")
     wanted = {bus.text("Area") for bus in buses if bus.number("MW Load")}
     if lacking := sorted(wanted - set(areas)):
@@ -108,7 +105,11 @@ def read_rts_gmlc(folder: Folder, home: str) -> System:
     units = [(record, _unit(record)) for record in generators]
     profiles: dict[str, np.ndarray] = {}
     notes = [*_add_profiles(units, stores, pointers, profiles), *_add_stores(units, stores)]
-    notes += _left_out(folder, home, links)
+    left_out = ["the real-time series", "emergency ratings", "reactive power and losses"]
+    if products := [record.text("Reserve Product") for record in optional("reserves.csv")]:
+        left_out.insert(0, f"the reserve products ({listing(products)})")
+    if links:
+        left_out.append("the failures of a link's converter stations")
     tables = {
         "units": units,
         "buses": [(record, _bus(record)) for record in buses],
@@ -117,11 +118,7 @@ def read_rts_gmlc(folder: Folder, home: str) -> System:
     files = {"load": listing({posixpath.basename(p.text("Data File")) for p in areas.values()}), "profiles": POINTERS}
     files |= {f"units.{column}": "storage.csv" for column in ("energy_mwh", "initial_mwh")}
     series = [Series(pointers.start, load, profiles)] if load else []
-    try:
-        sheets = {name: sheet_of(rows) for name, rows in tables.items()}
-        return build_system(folder.name, sheets, series, files=files, notes=notes)
-    except CaseError as error:
-        raise located(error, tables) from None
+    return system_of(folder.name, tables, series, files=files, notes=[*notes, not_carried_over(left_out)])
 
 
 def _bus(record: Record) -> dict[str, Any]:
@@ -282,13 +279,3 @@ def _add_stores(units: Sequence[Converted], stores: Sequence[Record]) -> Iterato
         row["charge_mw"] = pump_mw if pump_mw and pump_mw != row["capacity_mw"] else None
     if any(row.get("must_take") and row["name"] in heads for _, row in units):
         yield information("hydro-as-series", "Hydro follows its hourly series, so its reservoirs are not used.")
-
-
-def _left_out(folder: Folder, home: str, links: Sequence[Record]) -> list[Note]:
-    parts = ["the real-time series", "emergency ratings", "reactive power and losses"]
-    if folder.find(path := posixpath.join(home, "reserves.csv")):
-        products = (record.text("Reserve Product") for record in read_records(folder, path))
-        parts.insert(0, f"the reserve products ({listing(products)})")
-    if links:
-        parts.append("the failures of a link's converter stations")
-    return [assumption("not-carried-over", "Not carried over: {parts}.", parts="; ".join(parts))]

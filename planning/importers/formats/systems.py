@@ -5,9 +5,9 @@ from pathlib import Path
 from planning.cases import CaseError
 from planning.files.columns import Conventions
 from planning.files.limits import read_bytes
-from planning.importers.assembly.loose.sheets import loose_files, table_files
-from planning.importers.assembly.loose.system import NoUnits, assemble
-from planning.importers.formats import pypsa, rts_gmlc
+from planning.importers.assembly.sheets import loose_files, table_files
+from planning.importers.assembly.system import NoUnits, assemble
+from planning.importers.formats import pypsa, pypsa_export, rts_gmlc
 from planning.importers.reading import OUTAGES, UNITS
 from planning.system import stored
 from planning.system.folder import Folder
@@ -17,17 +17,17 @@ from planning.system.model import System
 def system_in(folder: Folder) -> System | None:
     """None if it is laid out as none of them. One that is, but is broken or partial, is refused."""
     if homes := folder.homes(stored.HEADER):
-        return stored.read_stored(folder, homes[0])
+        return stored.read_stored(folder.inside(homes[0]))
     if folder.homes("case.toml"):
         return None
-    if (home := rts_gmlc.home_of(folder)) is not None:
-        return rts_gmlc.read_rts_gmlc(folder, home)
-    if (home := pypsa.home_of(folder)) is not None:
-        return pypsa.read_pypsa(folder, home)
+    if source := rts_gmlc.source_data_in(folder):
+        return rts_gmlc.read_rts_gmlc(source)
+    if exports := pypsa_export.exports_in(folder):
+        return pypsa.read_pypsa(*exports)
     return None
 
 
-def loose_system_in(folder: Folder, is_download: bool) -> System | None:
+def loose_system_in(folder: Folder, is_download: bool, conventions: Conventions) -> System | None:
     """With the usual answer to every question. None if the folder holds a case, or no units.
 
     A zip file may be a download of one thing, such as a series in parts. It is a system only with units and more.
@@ -35,7 +35,7 @@ def loose_system_in(folder: Folder, is_download: bool) -> System | None:
     if folder.homes("case.toml") or len(table_files(folder)) < (2 if is_download else 1):
         return None
     try:
-        files = loose_files(folder, Conventions())
+        files = loose_files(folder, conventions)
     except CaseError:
         if is_download:  # reading it as one file says what is wrong
             return None
@@ -47,7 +47,7 @@ def loose_system_in(folder: Folder, is_download: bool) -> System | None:
     assembly = assemble(files, outcomes)
     if assembly.error and not isinstance(assembly.error, NoUnits):
         raise assembly.error
-    return assembly.system
+    return assembly.made
 
 
 def folder_at(path: Path) -> Folder | None:
