@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from planning.cases.cells import as_text
@@ -29,29 +30,21 @@ def usual_limits(fleet: ImportedTable, by: str, horizon: int) -> list[dict[str, 
 
 def has_own_timing(fleet: ImportedTable) -> bool:
     """Windows, pins or ties, with which assumed limits could leave no plan."""
-    ties = any(row.get("follows") for row in fleet.records())
-    return (
-        ties
-        or bool(set(fleet.numbers("earliest_start")) - {1} or len(set(fleet.numbers("latest_end"))) > 1)
-        or bool(fleet.numbers("fixed_start"))
-    )
+    has_windows = set(fleet.numbers("earliest_start")) - {1} or len(set(fleet.numbers("latest_end"))) > 1
+    return bool(has_windows or fleet.numbers("fixed_start") or any(row.get("follows") for row in fleet.records()))
 
 
 def limits_piece(fleet: ImportedTable, rows: Sequence[dict[str, Any]]) -> ImportedTable:
     fuels = listing((f"{row['value']} {row['max_out']}" for row in rows if row["by"] == "fuel"), 6)
     plants = sum(row["by"] == "plant" for row in rows)
-    note = assumption(
-        "limits-assumed",
+    sentence = (
         "The assumed limits allow twice as many outages at once as an even spread would need. Change them in the table "
-        "Limits.",
+        "Limits."
     )
+    note = assumption("limits-assumed", sentence)
     if fuels:
         note = note.followed_by(assumption("fuel-limits", "By fuel, they are {fuels}.", fuels=fuels))
     if plants:
-        note = note.followed_by(
-            assumption("plant-limits", "There is one for each of {plants}.", plants=counted(plants, "plant"))
-        )
-    sheet = Sheet.of(rows)
-    return ImportedTable(
-        "limits", Sheet(sheet.header, sheet.cells, fleet.sheet.file, notes=[note]), assumed=("max_out",)
-    )
+        sentence = "There is one for each of {plants}."
+        note = note.followed_by(assumption("plant-limits", sentence, plants=counted(plants, "plant")))
+    return ImportedTable("limits", replace(Sheet.of(rows), file=fleet.sheet.file, notes=[note]), assumed=("max_out",))

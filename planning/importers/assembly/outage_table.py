@@ -1,22 +1,20 @@
-"""Maintenance's table of outages, from a log."""
+"""A log as a table of outages in whole periods, each with a window around its dates."""
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from typing import Any
-
-import numpy as np
 
 from planning.cases import Table
 from planning.cases.cells import as_text
 from planning.cases.tables import Sheet
 from planning.files.dates import first_day_of
 from planning.files.limits import refuse
-from planning.files.periods import period_of, usual_year
+from planning.files.periods import DAYS_IN, period_of, usual_year
 from planning.importers.assembly.imported import ImportedTable
-from planning.importers.assembly.study_table import DAYS_IN, within_table
+from planning.importers.assembly.study_table import within_table
 from planning.importers.outages.logs import Log, Outage
 from planning.importers.units.unit_rows import Names
 from planning.text.notes import Note, assumption, information, warning
@@ -24,6 +22,11 @@ from planning.text.words import counted, number, spans
 
 LEEWAY = 8  # weeks either way: an outage stays in its season
 MUCH_ROUNDING = 0.1  # of the capacity that is out
+BRIEF_KEPT = (
+    "brief-kept",
+    "Warning: a whole {period} is counted for {count} of less than half a {period}, which understates the reserve.",
+)
+BRIEF_LEFT_OUT = ("brief-left-out", "Warning: left out {count} of less than half a {period}.")
 
 
 @dataclass(frozen=True)
@@ -45,18 +48,22 @@ class Stay:
     cut: bool = False  # by an end of the horizon, so that only a part of it is known here
     days: tuple[date, date] | None = None  # its first and last, uncut
 
+    @property
+    def duration(self) -> int:
+        return self.last - self.first + 1
 
-def table_row(stay: Stay, name: str, capacity: float, leeway: int, horizon: int) -> dict[str, Any]:
+
+def _row(stay: Stay, name: str, capacity: float, leeway: int, horizon: int) -> dict[str, Any]:
     """`leeway` is in periods."""
-    duration, leeway = stay.last - stay.first + 1, 0 if stay.cut else leeway
+    leeway = 0 if stay.cut else leeway
     return {
         "name": name,
         "unit": stay.unit,
         "capacity_mw": capacity,
-        "duration": duration,
+        "duration": stay.duration,
         "earliest_start": max(1, stay.first - leeway),
-        "latest_end": min(horizon, stay.last + leeway) if duration else horizon,
-        "planned_start": stay.first if duration else None,
+        "latest_end": min(horizon, stay.last + leeway) if stay.duration else horizon,
+        "planned_start": stay.first if stay.duration else None,
         "fixed_start": stay.first if stay.cut else None,
         "derate_pct": stay.lost_pct,
     }
@@ -79,38 +86,14 @@ def outage_table(
     if lacking := [outage.row for outage in log.outages if outage.unit not in log.capacities]:
         if len(lacking) == len(log.outages):
             raise refuse(log.file, "no unit has a capacity. Fill in that column, or choose another.")
-        notes.append(
-            warning(
-                "no-capacity",
-                "Warning: left out {rows} of {file}, whose units have no capacity.",
-                rows=spans("row", lacking),
-                file=log.file,
-            )
-        )
+        sentence = "Warning: left out {rows} of {file}, whose units have no capacity."
+        notes.append(warning("no-capacity", sentence, rows=spans("row", lacking), file=log.file))
     outages = [outage for outage in log.outages if outage.unit in log.capacities]
     calendar = _calendar(outages, settings, notes)
     period = calendar.period
     if brief := sum(is_brief(outage, period) for outage in outages):
-        count = counted(brief, "outage")
-        if keep_brief:
-            notes.append(
-                warning(
-                    "brief-kept",
-                    "Warning: a whole {period} is counted for {count} of less than half a {period}, which "
-                    "understates the reserve.",
-                    period=period,
-                    count=count,
-                )
-            )
-        else:
-            notes.append(
-                warning(
-                    "brief-left-out",
-                    "Warning: left out {count} of less than half a {period}.",
-                    count=count,
-                    period=period,
-                )
-            )
+        code, sentence = BRIEF_KEPT if keep_brief else BRIEF_LEFT_OUT
+        notes.append(warning(code, sentence, count=counted(brief, "outage"), period=period))
     kept = [outage for outage in outages if keep_brief or not is_brief(outage, period)]
     stays = _stays(kept, calendar, notes)
     notes += _rounding(kept, log.capacities, calendar)
@@ -121,62 +104,39 @@ def outage_table(
         own = stays.get(unit) or [Stay(unit, row, 1, 0, 100.0)]
         for stay in own:
             name = names.numbered(unit) if own[1:] else unit
-            rows.append(table_row(stay, name, log.capacities[unit], leeway, calendar.count))
+            rows.append(_row(stay, name, log.capacities[unit], leeway, calendar.count))
             if stay.days:
                 days[name] = stay.days
         numbers += [stay.row for stay in own]
     within_table(log.file, len(rows), table)
-    notes.append(
-        information(
-            "log-read",
-            "{file} is a log of outages. Its dates are the plan in force. Each outage takes every {period} "
-            "that it touches, counted from {first:%Y-%m-%d}. Units that it does not name are not in the "
-            "fleet.",
-            file=log.file,
-            period=period,
-            first=calendar.first,
-        )
+    sentence = (
+        "{file} is a log of outages. Its dates are the plan in force. Each outage takes every {period} that it "
+        "touches, counted from {first:%Y-%m-%d}. Units that it does not name are not in the fleet."
     )
-    notes.append(
-        assumption(
-            "leeway",
-            "Each outage is assumed free to start up to {periods} earlier or later than planned.",
-            periods=counted(leeway, period),
-        )
-    )
+    notes.append(information("log-read", sentence, file=log.file, period=period, first=calendar.first))
+    sentence = "Each outage is assumed free to start up to {periods} earlier or later than planned."
+    notes.append(assumption("leeway", sentence, periods=counted(leeway, period)))
     sheet = replace(Sheet.of(rows), file=log.file, row_numbers=numbers, notes=notes)
-    return ImportedTable(
-        table.name,
-        sheet,
-        {"period_name": period, "first_day": f"{calendar.first:%Y-%m-%d}"},
-        days=days,
-        assumed=("earliest_start", "latest_end"),
-    )
+    dated = {"period_name": period, "first_day": f"{calendar.first:%Y-%m-%d}"}
+    return ImportedTable(table.name, sheet, dated, days=days, assumed=("earliest_start", "latest_end"))
 
 
-def _rounding(outages: list[Outage], capacities: Mapping[str, float], calendar: Calendar) -> list[Note]:
+def _rounding(outages: list[Outage], capacities: Mapping[str, float], calendar: Calendar) -> Iterator[Note]:
     """Outages that only share a week are counted as out together, which can hide much of the reserve."""
-    if calendar.period == "day":
-        return []
-    days, means = DAYS_IN[calendar.period], []
-    for period, count in (("day", round(calendar.count * days)), (calendar.period, calendar.count)):
-        out = np.zeros(count)
-        for unit, stays in _stays(outages, replace(calendar, period=period, count=count), []).items():
-            for stay in stays:
-                out[stay.first - 1 : stay.last] += capacities[unit] * stay.lost_pct / 100
-        means.append(out.mean())
-    if means[1] <= (1 + MUCH_ROUNDING) * means[0]:
-        return []
-    return [
-        warning(
-            "rounded-to-periods",
+
+    def mean_mw(by: Calendar) -> float:
+        stays = (stay for own in _stays(outages, by, []).values() for stay in own)
+        return sum(capacities[stay.unit] * stay.lost_pct / 100 * stay.duration for stay in stays) / by.count
+
+    mw = mean_mw(calendar)
+    daily_mw = mean_mw(Calendar(calendar.first, "day", round(calendar.count * DAYS_IN[calendar.period])))
+    if mw > (1 + MUCH_ROUNDING) * daily_mw:
+        sentence = (
             "Warning: whole {period}s put {mw} MW out on average, where whole days put {daily_mw} MW, so the "
-            "reserve is understated. To plan by days, take the load's daily peaks.",
-            period=calendar.period,
-            mw=number(means[1], 3),
-            daily_mw=number(means[0], 3),
+            "reserve is understated. To plan by days, take the load's daily peaks."
         )
-    ]
+        figures = {"mw": number(mw, 3), "daily_mw": number(daily_mw, 3)}
+        yield warning("rounded-to-periods", sentence, period=calendar.period, **figures)
 
 
 def _calendar(outages: list[Outage], settings: Mapping[str, Any], notes: list[Note]) -> Calendar:
@@ -185,14 +145,10 @@ def _calendar(outages: list[Outage], settings: Mapping[str, Any], notes: list[No
     first = first_day_of(settings) or datetime(year, 1, 1)
     inside = sum(1 <= period_of(outage.start, first, period) <= count for outage in outages)
     if inside < len(outages) / 20 and first.year != year:
-        notes.append(
-            warning(
-                "outages-of-other-year",
-                "Warning: the load is of {load_year} and the outages of {year}, so they were matched by time of year.",
-                load_year=first.year,
-                year=year,
-            )
+        sentence = (
+            "Warning: the load is of {load_year} and the outages of {year}, so they were matched by time of year."
         )
+        notes.append(warning("outages-of-other-year", sentence, load_year=first.year, year=year))
         first = datetime(year, first.month, 1) + timedelta(days=first.day - 1)
     return Calendar(first, period, count)
 
@@ -222,19 +178,14 @@ def _stays(outages: list[Outage], calendar: Calendar, notes: list[Note]) -> dict
             own.append(stay)
     figures = {"horizon": counted(calendar.count, calendar.period), "period": calendar.period}
     harmless = [outage.row for outage in outages if not outage.lost_pct]
+    joined = "Merged into an earlier outage of the same unit in the same {period}: {count} ({rows})."
     for rows, make, code, sentence in (
         (outside, warning, "outages-outside", "Warning: left out what lies outside the {horizon}: {count} ({rows})."),
         (cut, information, "outages-cut", "Cut to the {horizon}, and pinned there: {count} ({rows})."),
-        (
-            merged,
-            information,
-            "outages-merged",
-            "Merged into an earlier outage of the same unit in the same {period}: {count} ({rows}).",
-        ),
+        (merged, information, "outages-merged", joined),
         (harmless, information, "no-capacity-lost", "Left out, since no capacity is lost: {count} ({rows})."),
     ):
         if rows:
-            notes.append(
-                make(code, sentence, count=counted(len(rows), "outage"), rows=spans("row", rows, 5), **figures)
-            )
+            count = counted(len(rows), "outage")
+            notes.append(make(code, sentence, count=count, rows=spans("row", rows, 5), **figures))
     return stays

@@ -91,22 +91,11 @@ def read_log(layout: Layout, reading: Reading) -> Log:
     if not outages:
         raise refuse(layout.file, "no row has both a start and an end. Write both as dates, such as 2024-01-31.")
     if undated:
-        notes.append(
-            warning(
-                "outages-undated",
-                "Warning: left out {rows} of {file}, with no start or end that can be read.",
-                rows=spans("row", undated),
-                file=layout.file,
-            )
-        )
+        sentence = "Warning: left out {rows} of {file}, with no start or end that can be read."
+        notes.append(warning("outages-undated", sentence, rows=spans("row", undated), file=layout.file))
     if backwards:
-        notes.append(
-            warning(
-                "end-before-start",
-                "Warning: the end is before the start in {rows}, so only the first day counts.",
-                rows=spans("row", backwards),
-            )
-        )
+        sentence = "Warning: the end is before the start in {rows}, so only the first day counts."
+        notes.append(warning("end-before-start", sentence, rows=spans("row", backwards)))
     if by_interval:
         outages = _joined(outages, rows, notes)
     days = [day for outage in outages for day in (outage.start, outage.end)]
@@ -115,14 +104,8 @@ def read_log(layout: Layout, reading: Reading) -> Log:
         for place in strays:
             by_row[outages[place // 2].row].append(f"{days[place]:%Y-%m-%d}")
         named = listing(f"row {row} ({' to '.join(found)})" for row, found in by_row.items())
-        notes.append(
-            warning(
-                "stray-dates",
-                "Warning: some dates are years away from {year}. Check {rows}.",
-                year=periods.usual_year(days),
-                rows=named,
-            )
-        )
+        sentence = "Warning: some dates are years away from {year}. Check {rows}."
+        notes.append(warning("stray-dates", sentence, year=periods.usual_year(days), rows=named))
     capacities = _capacities(words_in(layout, name), sizes, notes)
     notes += checks.of_sizes(layout, sizes)
     return Log(layout.file, outages, capacities, notes, replace(rows, layout=layout))
@@ -247,11 +230,6 @@ def _capacities(units: Sequence[str], sizes: Sequence[float | None], notes: list
     }
     if differing:
         names = listing((f"'{unit}'" for unit in differing), 5)
-        notes.append(
-            warning(
-                "capacities-differ",
-                "Warning: the rows of {names} differ in capacity. Each unit's first row was taken.",
-                names=names,
-            )
-        )
+        sentence = "Warning: the rows of {names} differ in capacity. Each unit's first row was taken."
+        notes.append(warning("capacities-differ", sentence, names=names))
     return first

@@ -29,22 +29,13 @@ def convert(
             row | {"start": start} for row in tables["start_costs"] for start in within.get(row["start"], ())
         ]
     if "units" in uploaded:
-        if not settings.get("delay_cost"):
-            return []
-        return [
-            information(
-                "delay-cost-converted", "The cost of delay was converted from {old}s to {new}s.", old=old, new=new
-            )
-        ]
+        sentence = "The cost of delay was converted from {old}s to {new}s."
+        return [information("delay-cost-converted", sentence, old=old, new=new)] if settings.get("delay_cost") else []
     tables["units"] = [_outage(row, ratio, before, horizon) for row in tables["units"]]
-    return [
-        information(
-            "periods-converted",
-            "Durations, windows, starts and delay costs were converted from {old}s to {new}s, with lengths rounded up.",
-            old=old,
-            new=new,
-        )
-    ]
+    sentence = (
+        "Durations, windows, starts and delay costs were converted from {old}s to {new}s, with lengths rounded up."
+    )
+    return [information("periods-converted", sentence, old=old, new=new)]
 
 
 def _start(period: int, ratio: float) -> int:
