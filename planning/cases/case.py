@@ -30,7 +30,7 @@ from planning.cases.settings import (
     read_settings,
 )
 from planning.cases.tables import Reading, Sheet, read_table
-from planning.text.notes import Note, Severity, information, texts, warning
+from planning.text.notes import Note, Severity, texts, warning
 from planning.text.words import listing, suggestion
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ class Case:
     _rows: Rows
     rows_digest: str
     provenance: Provenance = NO_PROVENANCE
-    reading_notes: tuple[Note, ...] = ()  # information on how its files were read, which is not stored with it
+    reading_notes: tuple[Note, ...] = ()  # on how its files or its last edit were read; they are not stored with it
     contradictions: tuple[Note, ...] = ()  # among its rows, as they are now
 
     @property
@@ -139,8 +139,9 @@ class Case:
         futures = dict(zip(kept[FUTURES].row_numbers, self.records(FUTURES)))
         left = [future for row, future in futures.items() if row not in stale]
         names = listing(f"'{future['name']}'" for row, future in futures.items() if row in stale)
-        sentence = "A future that names something no longer in the case has been removed: {names}."
-        return self.edited({**tables, FUTURES: left}).noted([information("future-removed", sentence, names=names)])
+        sentence = "Warning: a future that names something no longer in the case has been removed: {names}."
+        edited = self.edited({**tables, FUTURES: left})
+        return replace(edited, reading_notes=(*edited.reading_notes, warning("future-removed", sentence, names=names)))
 
     @cached_property
     def drivers(self) -> dict[str, Any]:
