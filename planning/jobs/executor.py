@@ -10,15 +10,17 @@ import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Executor, Future
+from contextlib import suppress
 from contextvars import ContextVar
 from functools import partial
 from typing import Any, ParamSpec, TypeVar
 
 from planning.runtime import workers
+from planning.studies import NAMES, study_named
 
 P = ParamSpec("P")
 T = TypeVar("T")
-HEAD_START = 0.5  # seconds that light work has in this process alone; most is over before a worker could start
+HEAD_START = 0.1  # seconds that light work has in this process alone, before any worker is started for it
 LONGEST_START = 30.0  # seconds for a worker to take up a piece
 STOPPED_GRACE = 0.5  # seconds from Stop until the worker of a piece that goes on is killed
 
@@ -37,9 +39,11 @@ class WorkerExecutor(Executor):
     def __init__(self, at_once: int | None = None, light: bool = False) -> None:
         self._at_once = at_once or workers.count()
         self._light = light
-        self._workers_from = time.monotonic() + HEAD_START if light else 0.0
+        self._workers_from = time.monotonic() + HEAD_START
         self._queue: deque[tuple[Future[Any], Callable[[], Any]]] = deque()
-        self._threads: dict[int, threading.Thread] = {}  # by place; each ends when the queue is empty
+        self._places: set[int] = set()  # that have a thread; each ends when the queue is empty
+        self._warm: set[int] = set()  # places whose worker has started
+        self._busy = 0  # pieces that are running
         self._lock = threading.Condition()
         self._closed = False
         self._stopped_at = math.inf
@@ -50,25 +54,23 @@ class WorkerExecutor(Executor):
             if self._closed:
                 raise RuntimeError("cannot schedule new futures after shutdown")
             self._queue.append((future, partial(function, *arguments, **keywords)))
-            if (place := next((n for n in range(self._at_once) if n not in self._threads), None)) is not None:
+            if (place := next((n for n in range(self._at_once) if n not in self._places), None)) is not None:
+                self._places.add(place)
                 here = self._light and place == 0
                 # One that works here is no daemon: killing a thread inside HiGHS aborts the process.
-                self._threads[place] = threading.Thread(target=self._work, args=(place, here), daemon=not here)
-                self._threads[place].start()
+                threading.Thread(target=self._work, args=(place, here), daemon=not here).start()
         return future
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """With `cancel_futures`, the pieces that are running are stopped too."""
         with self._lock:
             self._closed = True
-            threads = list(self._threads.values())
             if cancel_futures:
                 self._stopped_at = min(self._stopped_at, time.monotonic())
                 for future, _ in list(self._queue):
                     future.cancel()
-        if wait:
-            for thread in threads:
-                thread.join()
+            if wait:
+                self._lock.wait_for(lambda: not (self._queue or self._busy))
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         """An error or Ctrl+C in the caller does not wait for the rest of the work."""
@@ -79,20 +81,34 @@ class WorkerExecutor(Executor):
 
     def _work(self, place: int, here: bool) -> None:
         STOP_ASKED.set(self._stop_asked)
+        if self._light and not here and place not in self._warm:
+            self._warm_up(place)
         while True:
             with self._lock:
-                if not here:
-                    self._lock.wait_for(lambda: not self._queue, self._workers_from - time.monotonic())
-                if not self._queue or not threading.main_thread().is_alive():
-                    del self._threads[place]
+                if not self._queue:
+                    self._places.remove(place)
                     return
                 future, piece = self._queue.popleft()
-                self._lock.notify_all()
+                self._busy += 1
+            if not threading.main_thread().is_alive():
+                future.cancel()
             if future.set_running_or_notify_cancel():
                 try:
                     future.set_result(piece() if here else self._on_worker(piece))
                 except BaseException as failure:
                     future.set_exception(failure)
+            with self._lock:
+                self._busy -= 1
+                self._lock.notify_all()
+
+    def _warm_up(self, place: int) -> None:
+        """A light piece is over before a worker could start, so none waits for one: this process takes it instead."""
+        with self._lock:
+            if self._lock.wait_for(lambda: self._closed and not self._queue, self._workers_from - time.monotonic()):
+                return
+        with suppress(workers.WorkerLost), workers.borrowed() as worker:
+            worker.call(_import_studies, overdue=workers.after(LONGEST_START))
+        self._warm.add(place)
 
     def _on_worker(self, piece: Callable[[], T]) -> T:
         deadline = time.monotonic() + LONGEST_START
@@ -117,6 +133,11 @@ class WorkerExecutor(Executor):
             if still_busy:
                 worker.kill()
         return result
+
+
+def _import_studies(line: workers.Line) -> None:
+    for study in NAMES:
+        study_named(study)
 
 
 def _run(line: workers.Line, piece: Callable[[], T]) -> tuple[T, bool]:
