@@ -3,6 +3,7 @@
 A margin or a running cost is the optimum of a linear programme, so one is solved. Its flows are checked by arithmetic.
 """
 
+import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from planning.cases import Case
 from planning.pareto.archive import Verdict, insist
-from planning.runtime.caches import remembered
+from planning.runtime.caches import LruCache, remembered
 from planning.solver.highs import total
 from planning.solver.scaling import Prices, tidy
 from planning.studies.expansion.case import RUNNING
@@ -19,6 +20,7 @@ from planning.studies.expansion.rows import BranchesRow, GeneratorsRow, tables_o
 from planning.studies.expansion.rules import LARGE, OperatingState, Plan, snapshots, states
 
 SLACK = 1e-7
+_LIMITS: LruCache[dict[OperatingState, Limit]] = LruCache(256)  # by network and plan
 
 
 @dataclass(frozen=True)
@@ -53,9 +55,15 @@ def tightest(among: Iterable[Limit]) -> Limit:
     return min(among, key=lambda limit: (round(limit.margin, 9), limit.state.out is not None))
 
 
-@remembered(256)
-def _known_limits(case: Case, plan: Plan) -> dict[OperatingState, Limit]:
-    return {}
+@remembered()
+def _network_key(case: Case) -> str:
+    """Equal for cases that differ only in costs, such as a case's futures. No margin depends on a cost."""
+    free = {
+        table: [row | {name: None for name in ("cost", "cost_per_mwh") if name in row} for row in case.records(table)]
+        for table in (table.name for table in case.schema.inputs)
+    }
+    shaping = [value for name, value in case.settings.items() if case.schema.settings[name].shapes_front]
+    return hashlib.sha256(repr((free, shaping)).encode()).hexdigest()
 
 
 @remembered(1)
@@ -66,7 +74,7 @@ def _last_solved(case: Case, plan: Plan) -> list[BuiltNetwork]:
 
 def limits(case: Case, plan: Plan, among: Iterable[OperatingState] | None = None) -> Iterator[Limit]:
     """State by state, so that a caller can stop at the first that fails. A snapshot with no load has no limit."""
-    known = _known_limits(case, plan)
+    known = _LIMITS.remember((_network_key(case), plan), dict)
     built = None
     for state in states(case, plan) if among is None else among:
         if state not in known:
