@@ -10,16 +10,15 @@ from typing import Any
 from planning import api
 from planning.cases import Case, CaseError
 from planning.cases.fields import COMPROMISE
-from planning.pareto.context import Context, Turn
 from planning.pareto.front import Front
 from planning.results.result import Result
 from planning.studies import study_named
 from planning.studies.base.answers import aim_of, result_of
-from planning.studies.base.keeping import cheapest_run, start_from, takes_plans
+from planning.studies.base.keeping import learn, start_from, takes_plans
 from planning.text.notes import Note, texts, warning
 from planning.text.words import lower_first, unit_of_change
-from planning.what_if.judging import changes_in_words, searched, with_goals
-from planning.what_if.runs import HERE, Progress, Stopped, Where, last, never, running
+from planning.what_if.judging import changes_in_words, figures_only, searched, with_goals
+from planning.what_if.runs import HERE, Progress, Runs, Stopped, Where, last, never, running
 
 BASE_SHARE = 0.3  # of the time limit, for the case as it stands
 LEAST_SATISFACTION, LEAST_SHARE = 1e-5, 1e-7  # gains below these are the solver's tolerance
@@ -100,6 +99,8 @@ def help_most(case: Case, stopped: Stopped = never, where: Where = HERE) -> Iter
             case = with_goals(case, view.goals)  # so that every run is scored on one scale
         eased = {}
         for easing in study.what_if.easings(base.case, study.what_if.decisions(base.case, view.point.plan)):
+            if stopped():
+                break
             with suppress(CaseError):  # one step further is past what a case may hold
                 eased[easing.what] = case.plain.edited(easing.tables).updated(easing.settings)
         yield Helps(result, progress=Progress("Easing each rule", 0, len(eased)))
@@ -110,22 +111,21 @@ def help_most(case: Case, stopped: Stopped = never, where: Where = HERE) -> Iter
         found: dict[str, Result] = {}
         for index in runs.solve(wanted, deadline - time.monotonic()):
             what = list(eased)[index]
-            found[what] = result_of(study, eased[what], wanted[index][0], 0.0)
-            if _learn(base, found[what]):
+            found[what] = figures_only(eased[what], wanted[index][0])
+            if _learn(runs, base, found[what]):
                 result = result_of(study, case, base, 0.0)
             yield Helps(result, _ranked(result, found), Progress("Easing each rule", len(found), len(eased)))
     yield Helps(result, _ranked(result, {what: found[what] for what in eased if what in found}))
 
 
-def _learn(base: Front, eased: Result) -> bool:
+def _learn(runs: Runs, base: Front, eased: Result) -> bool:
     """A better plan that needed no help is the search's luck, and must not pass for a gain."""
     study = study_named(eased.study)
     if eased.view is None or not takes_plans(study, base):
         return False
     before = base.archive.points
     decisions = study.what_if.decisions(eased.view.case, eased.view.point.plan)
-    if point := cheapest_run(study, base.case, decisions).point:
-        Context(base, Turn()).keep(point)
+    learn(study, base, runs.kept(base.case, decisions, for_goals=False).point)
     return base.archive.points is not before
 
 

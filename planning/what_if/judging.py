@@ -7,8 +7,10 @@ from dataclasses import replace
 from planning.cases import Case
 from planning.cases.fields import COMPROMISE
 from planning.fuzzy.goals import Goal, Goals, Loss
+from planning.pareto.front import Front
 from planning.results.result import Result
 from planning.studies import study_named
+from planning.studies.base.answers import result_of
 from planning.text.words import amount, lower_first, unit_of_change
 
 HELD_DECIMALS = 6  # to which plans tie on a goal that is held at its best
@@ -24,6 +26,13 @@ def with_goals(case: Case, goals: Goals) -> Case:
 def goals_of(result: Result) -> Goals | None:
     """None for a single objective whose goals were left out: they are then no more than the ends found on the way."""
     return result.view.goals if result.view and "satisfaction" in result.metrics else None
+
+
+def figures_only(case: Case, front: Front) -> Result:
+    """The front's answer to the case, without the further figures and notes of a report, which can take seconds."""
+    study = study_named(case.study)
+    report = replace(study.report, more_metrics=lambda view: {}, notes=lambda view: ())
+    return result_of(replace(study, report=report), case, front, front.seconds)
 
 
 def running_axes(case: Case) -> list[int]:

@@ -2,32 +2,29 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 from planning import api
 from planning.cases import Case
 from planning.cases.fields import COMPROMISE
 from planning.cases.parcel import Parcel
 from planning.fuzzy.goals import Goals, Loss, given_in_full, rank, satisfaction
-from planning.jobs.executor import STOP_ASKED
 from planning.pareto import boxes
 from planning.pareto.aims import Aim
-from planning.pareto.archive import Point, with_point
-from planning.pareto.context import Context, Turn
+from planning.pareto.archive import Point
 from planning.pareto.front import Front
 from planning.results.result import Result
 from planning.studies import study_named
 from planning.studies.base.answers import aim_of, notes_on, result_of
-from planning.studies.base.keeping import best_run, breaches_in_words, takes_plans
+from planning.studies.base.keeping import breaches_in_words, learn
 from planning.studies.base.what_if import Decisions, Key
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing
 from planning.what_if.futures_table import futures_of, worst_of
 from planning.what_if.judging import moved, running_axes, with_goals
 from planning.what_if.robustness import Candidate, Figures, Robustness, robust_score
-from planning.what_if.runs import HERE, Progress, Runs, Stopped, Where, last, never, running
+from planning.what_if.runs import HERE, Progress, Runs, Stopped, Where, keep_each, last, never, running
 
 #: The share of the time limit by which each part ends. What one leaves over goes to the next.
 BASE_BY, FRONTS_BY, LEAST_BY, BEST_BY, DENSE_FRONTS_BY = 0.15, 0.35, 0.45, 0.65, 0.8
@@ -35,7 +32,6 @@ OVERTIME = 1.5  # times as long as the other plans, in which each future's best 
 REACHED = 2e-6  # of satisfaction: a compromise between two plans is solved no nearer than this
 PIECE_SECONDS = 0.3  # that a batch of plans should take in one future, so that progress shows and Stop is heard
 TABLE_SHARE = 0.05  # of the time, at most, goes to making the partial tables
-Values = tuple[int | None, ...]  # a candidate's decisions, in the order of all futures' keys
 
 
 def futures(case: Case) -> Robustness:
@@ -49,35 +45,17 @@ def search_futures(
     """What is known after each run. The `present` plan is always among the candidates."""
     search = _Search(case.updated({"objective": COMPROMISE}), present)
     with running(search.fronts[0], where, stopped) as runs:
+        standing = search.standing(Progress("Starting"))
         due = 0.0
         for progress in search.work(runs):
-            if progress.done in (0, progress.total) or time.monotonic() > due:
-                began = time.monotonic()
+            began = time.monotonic()
+            if began > due or not standing.plans:
                 standing = search.standing(progress)
                 due = began + (time.monotonic() - began) / TABLE_SHARE
                 yield standing
+            elif progress.done in (0, progress.total):
+                yield replace(standing, progress=progress)
     yield search.standing(None)
-
-
-def keep_each(parcel: Parcel, keys: Sequence[Key], plans: Sequence[Values]) -> list[tuple[Figures, Any, bool]]:
-    """The piece of work. For each plan: its figures, how it is run, and whether the goals had a say in that."""
-    study = study_named(parcel.study)
-    case = parcel.opened(study.schema)
-    stop_asked = STOP_ASKED.get()
-    found: list[tuple[Figures, Any, bool]] = []
-    for values in plans:
-        if stop_asked():
-            break
-        rescored = best_run(study, case, _decisions(keys, values), stop_asked)
-        if (point := rescored.point) is None:
-            found.append((Figures(None, reason=breaches_in_words(rescored.breaches)), None, False))
-        else:
-            found.append((Figures(point.loss, point.metrics), point.plan, rescored.archive is not None))
-    return found
-
-
-def _decisions(keys: Sequence[Key], values: Values) -> Decisions:
-    return {key: value for key, value in zip(keys, values) if value is not None}
 
 
 class _Search:
@@ -91,7 +69,7 @@ class _Search:
             self.cases.append(worst)  # only a source of candidates
         self.fronts = [api.front_of(each, seeded=False) for each in self.cases]
         self.keys = list(dict.fromkeys(key for front in self.fronts for key in self.study.what_if.keys(front.case)))
-        self.numbers: dict[Values, int] = {}
+        self.numbers: dict[tuple[int | None, ...], int] = {}  # by the decisions, in the order of the keys
         self.decisions: dict[int, Decisions] = {}
         self.figures: list[dict[int, Figures]] = [{} for _ in self.futures]  # by future, and by plan's number
         self.run_for: dict[tuple[int, int], Goals] = {}  # by future and number, where the goals had a say
@@ -107,7 +85,8 @@ class _Search:
             yield from self._solve(runs, "Planning as things stand", [(self.fronts[0], self._own_aim)], 1.0)
         if not self.fronts[0].archive.points:
             return
-        yield from self._keep_all(runs, FRONTS_BY / 2)  # an early table, and a start for each future's search
+        if self.keys:
+            yield from self._keep_all(runs, FRONTS_BY / 2)  # an early table, and a start for each future's search
         pairs = list(zip(self.fronts, self.cases))
         wholes = [(front, api.whole_front(each)) for front, each in pairs if self.keys]
         dense = self.fronts[0].resolution.dense or self.fronts[0].resolution.continuous
@@ -121,7 +100,16 @@ class _Search:
         yield from self._solve(runs, "Planning for each future", best, BEST_BY)
         if dense:
             yield from self._solve(runs, "Mapping each future's plans", wholes, DENSE_FRONTS_BY)
+        if not self.keys:
+            self._take_each_best()
         yield from self._keep_all(runs, 1.0)
+
+    def _take_each_best(self) -> None:
+        """Where nothing is decided ahead, there is one plan, and each future's search has run it already."""
+        for index, known in enumerate(self.figures):
+            aim = self._aim(index)
+            if (point := aim.choose(self.fronts[index].archive)) and self._is_proven(index, aim):
+                known[1] = Figures(point.loss, point.metrics)
 
     def _left(self, share: float) -> float:
         return float(self.began + share * self.cases[0].settings["time_limit"] - time.monotonic())
@@ -208,7 +196,6 @@ class _Search:
             self.batch = max(1, min(4 * self.batch, int(PIECE_SECONDS / max(each, 1e-6))))
 
     def _keep(self, runs: Runs, batch: list[int]) -> Iterator[None]:
-        values = {number: each for each, number in self.numbers.items()}
         work = []
         for index in range(len(self.futures)):
             goals = self._goals(index)
@@ -216,20 +203,18 @@ class _Search:
             if open_ := [n for n in batch if n not in known or self.run_for.get((index, n), goals) != goals]:
                 work.append((index, goals, open_))
         pieces = (
-            (Parcel.of(with_goals(self.cases[index], goals).plain), self.keys, [values[n] for n in numbers])
+            (Parcel.of(with_goals(self.cases[index], goals).plain), [self.decisions[n] for n in numbers])
             for index, goals, numbers in work
         )
         for place, found in runs.each(keep_each, pieces):
             index, goals, numbers = work[place]
-            front = self.fronts[index]
-            for number, (figures, plan, goals_had_a_say) in zip(numbers, found):
-                self.figures[index][number] = figures
-                if goals_had_a_say:
+            for number, rescored in zip(numbers, found):
+                point = rescored.point
+                reason = None if point else breaches_in_words(rescored.breaches)
+                self.figures[index][number] = Figures(point.loss, point.metrics) if point else Figures(None, {}, reason)
+                if rescored.archive:
                     self.run_for[index, number] = goals
-                if figures.loss is None or not takes_plans(self.study, front):
-                    continue
-                if with_point(front.archive.points, Point(plan, figures.metrics, None, figures.loss, math.inf)):
-                    Context(front, Turn()).offer(plan)
+                learn(self.study, self.fronts[index], point)
             yield None
 
     def standing(self, progress: Progress | None) -> Robustness:
@@ -310,7 +295,7 @@ class _Search:
             if front.archive.infeasible:
                 sentence = "Warning: no plan can keep the rules in '{future}'. {why}"
                 yield warning("future-without-plan", sentence, future=future.name, why=front.archive.reason or "")
-            elif why := front.archive.why_given_up or front.archive.worker_warning:
+            elif why := front.archive.trouble:
                 yield warning("future-given-up", "Warning, of '{future}': {why}", future=future.name, why=why)
             if idle := [name for name in future.case.drivers if not future.case.offers(name)]:
                 sentence = "Warning: '{future}' sets {drivers}, for which this case has no figures."
@@ -325,13 +310,18 @@ class _Search:
                     "least miss scores 0. Set {goal}.tolerance."
                 )
                 yield warning("no-tolerance", sentence, goal=goal.spec.name)
-        floor = robust_score(self.futures, [0.0] * len(self.futures))
-        if found.score is not None and found.score <= floor:
+        assert found.score is not None
+        hopeless = [
+            f"'{future.name}'"
+            for index, future in enumerate(self.futures)
+            if 1 - future.possibility <= found.score and not any(plan.satisfactions[index] for plan in found.plans)
+        ]
+        if hopeless or not found.score:
             sentence = (
-                "Warning: in some fully possible future, every plan found breaks a rule or misses a tolerance, so the "
-                "score cannot tell them apart. Widen a tolerance, or lower that future's possibility."
+                "Warning: in {futures}, every plan found breaks a rule or misses a tolerance, so the score cannot "
+                "tell them apart. Widen a tolerance, or lower that future's possibility."
             )
-            yield warning("no-robust-plan", sentence)
+            yield warning("no-robust-plan", sentence, futures=listing(hopeless, 4) or "some fully possible future")
         if self._left(1.0) <= 0:
             sentence = (
                 "Time ran out, with {plans} kept in every future. A longer time limit may find a more robust one."

@@ -4,21 +4,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from planning import api
-from planning.cases import Case, CaseError
+from planning.cases import CaseError
 from planning.cases.fields import COMPROMISE
 from planning.fuzzy.goals import rank, satisfaction
 from planning.pareto.archive import Point
-from planning.pareto.context import Context, Turn
 from planning.results import View
 from planning.results.result import Result
 from planning.studies import study_named
-from planning.studies.base.answers import aim_of, result_of
-from planning.studies.base.keeping import Rescored, best_run, breaches_in_words, cheapest_run, takes_plans
+from planning.studies.base.answers import aim_of
+from planning.studies.base.keeping import Rescored, breaches_in_words, learn, takes_plans
 from planning.studies.base.what_if import Breach, Decisions, Key
 from planning.text.words import listing, suggestion
-from planning.what_if.judging import changes_in_words, searched, shifted, with_goals
+from planning.what_if.judging import changes_in_words, figures_only, searched, shifted, with_goals
 from planning.what_if.runs import HERE, Progress, Stopped, Where, never, running
-from planning.what_if.scoring import kept_result
 
 MOST_TRIED = 8  # of the forced case's plans, where its best may not hold in the case itself
 
@@ -29,7 +27,7 @@ class Otherwise:
 
     status: str
     words: str
-    result: Result | None = None  # that plan, in the case as it stands
+    metrics: Mapping[str, float] = field(default_factory=dict)  # of that plan, in the case as it stands
     alone: Sequence[Breach] = ()  # what the change would break if nothing else moved
     moved: Sequence[Key] = ()  # the other items that differ
     losses: Mapping[str, float] = field(default_factory=dict)  # by goal, in its own unit; below 0 where it gains
@@ -68,51 +66,46 @@ def why_this(result: Result, wanted: Decisions, stopped: Stopped = never, where:
     if view.objective == COMPROMISE and view.goals:
         case = with_goals(case, view.goals)
     only_that = {**what_if.decisions(case, view.point.plan), **wanted}
-    alone = best_run(study, case, only_that, stopped)
-    tried = [(only_that, alone)]
+    tried: list[tuple[Decisions, Rescored]] = []
 
     def answer(status: str, reason: str = "") -> Otherwise:
-        holding = [(decisions, rescored) for decisions, rescored in tried if rescored.point]
+        alone = tried[0][1].breaches
+        holding = [(decisions, rescored.point) for decisions, rescored in tried if rescored.point]
         if not holding:
-            return _forbidden(status, alone.breaches, reason)
-        decisions, rescored = min(holding, key=lambda pair: _order(view, pair[1].point or view.point))
-        return _allowed(result, case, wanted, decisions, rescored, alone.breaches, status == "optimal")
+            return _forbidden(status, alone, reason)
+        decisions, point = min(holding, key=lambda pair: _order(view, pair[1]))
+        return _allowed(view, wanted, decisions, point, alone, status == "optimal")
 
-    yield replace(answer("feasible"), progress=Progress("Planning the rest again"))
-    try:
-        forced = what_if.force(case, wanted)
-    except CaseError:  # no case can state it, so nothing else can be planned again
+    with running(api.front_of(case), where, stopped) as runs:
+        tried.append((only_that, runs.kept(case, only_that)))
+        yield replace(answer("feasible"), progress=Progress("Planning the rest again"))
+        try:
+            forced = what_if.force(case, wanted)
+        except CaseError:  # no case can state it, so nothing else can be planned again
+            yield answer("no_solution")
+            return
+        if forced is None:
+            yield answer("infeasible")
+            return
+        asked = forced.case
+        if view.objective == COMPROMISE and view.goals:
+            asked = with_goals(asked, shifted(view.goals, {name: -spent for name, spent in forced.spent.items()}))
+        front = api.front_of(asked)
+        if not front.archive.points and takes_plans(study, front):
+            learn(study, front, runs.kept(asked, only_that, for_goals=False).point)
+        list(runs.solve([(front, aim_of(study, asked))], case.settings["time_limit"]))
+        found = figures_only(asked, front)
+        if found.view is None:
+            is_proven = found.status == "infeasible" and forced.exact
+            yield answer("infeasible", found.reason or "") if is_proven else answer("no_solution")
+            return
+        for point in dict.fromkeys((found.view.point, *front.archive.spread(MOST_TRIED))):
+            decisions = {**only_that, **what_if.decisions(front.case, point.plan), **wanted}
+            tried.append((decisions, runs.kept(case, decisions)))
+            if tried[-1][1].point:
+                yield answer(found.status if forced.exact and point is found.view.point else "feasible")
+                return
         yield answer("no_solution")
-        return
-    if forced is None:
-        yield answer("infeasible")
-        return
-    asked = forced.case
-    if view.objective == COMPROMISE and view.goals:
-        asked = with_goals(asked, shifted(view.goals, {name: -spent for name, spent in forced.spent.items()}))
-    front = api.front_of(asked)
-    aim = aim_of(study, asked)
-    if (
-        not front.archive.points
-        and takes_plans(study, front)
-        and (start := cheapest_run(study, asked, only_that).point)
-    ):
-        Context(front, Turn()).keep(start)
-    with running(front, where, stopped) as runs:
-        list(runs.solve([(front, aim)], case.settings["time_limit"]))
-    found = result_of(study, asked, front, 0.0)
-    if found.view is None:
-        is_proven = found.status == "infeasible" and forced.exact
-        yield answer("infeasible" if is_proven else "no_solution", found.reason or "" if is_proven else "")
-        return
-    status = "no_solution"
-    for point in dict.fromkeys((found.view.point, *front.archive.spread(MOST_TRIED))):
-        decisions = {**only_that, **what_if.decisions(front.case, point.plan), **wanted}
-        tried.append((decisions, best_run(study, case, decisions, stopped)))
-        if tried[-1][1].point:
-            status = found.status if forced.exact and point is found.view.point else "feasible"
-            break
-    yield answer(status)
 
 
 def _view_of(result: Result) -> View:
@@ -140,18 +133,10 @@ def _forbidden(status: str, breaches: Sequence[Breach], reason: str) -> Otherwis
 
 
 def _allowed(
-    result: Result,
-    case: Case,
-    wanted: Decisions,
-    decisions: Decisions,
-    rescored: Rescored,
-    alone: Sequence[Breach],
-    is_proven: bool,
+    view: View, wanted: Decisions, decisions: Decisions, point: Point, alone: Sequence[Breach], is_proven: bool
 ) -> Otherwise:
-    view = _view_of(result)
-    what_if = study_named(result.study).what_if
-    point = rescored.point
-    assert point
+    case = view.case
+    what_if = study_named(case.study).what_if
     before = what_if.decisions(case, view.point.plan)
     differing = (key for key, value in before.items() if decisions[key] != value and key not in wanted)
     moved = list(dict.fromkeys(key[: what_if.item_columns] for key in differing))
@@ -159,7 +144,7 @@ def _allowed(
     if alone:
         sentences.append(f"With nothing else changed, that breaks a rule. {breaches_in_words(alone)}")
     best = "the best plan that allows it" if is_proven else "the best plan found that allows it"
-    names = listing((f"'{item_in_words(result.study, item)}'" for item in moved), 6)
+    names = listing((f"'{item_in_words(case.study, item)}'" for item in moved), 6)
     sentences.append(
         f"In {best}, the decisions on {names} change too." if moved else f"In {best}, nothing else changes."
     )
@@ -169,5 +154,4 @@ def _allowed(
         was, now = (satisfaction(view.goals, each.loss) for each in (view.point, point))
         sentences.append(f"Satisfaction goes from {was:.2f} to {now:.2f}.")
     losses = {spec.name: new - old for spec, old, new in zip(case.goals_in_use, view.point.loss, point.loss)}
-    kept = kept_result(result.case, case, decisions, rescored)
-    return Otherwise("optimal" if is_proven else "feasible", " ".join(sentences), kept, alone, moved, losses)
+    return Otherwise("optimal" if is_proven else "feasible", " ".join(sentences), point.metrics, alone, moved, losses)

@@ -3,6 +3,7 @@ import threading
 import pytest
 
 import planning
+from planning.dashboard.components.background import Run
 from planning.dashboard.what_if import findings
 from planning.studies import NAMES
 from planning.workspace.workshop import rooms
@@ -17,7 +18,7 @@ def words(app):
 
 def settled(app):
     for thread in threading.enumerate():
-        if thread.name == "what if":
+        if isinstance(thread, Run) and thread.work.lasting:
             thread.join()
     assert not app.run().exception
     return app
@@ -48,7 +49,7 @@ def test_a_kept_plan_is_not_planned_again_and_its_futures_outlast_a_reload():
     assert not any(part.table for part in findings.report_parts(state.identity, other))
 
 
-def test_a_future_that_blocks_an_edit_can_be_removed():
+def test_a_future_goes_with_the_unit_that_it_names_and_undo_brings_both_back():
     app = page_of("maintenance", case="choi-16", tab="What if")
     state = app.session_state["state:maintenance"]
     *others, last = state.case.records("units")
@@ -56,9 +57,10 @@ def test_a_future_that_blocks_an_edit_can_be_removed():
     settled(labelled(app.button, "Add as a future").click().run())
     groups = [row for row in state.case.records("groups") if row["name"] != last["name"]]
     state.edit_tables({"units": others, "groups": groups})
-    assert "under Remove a future" in words(app.run())
-    labelled(app.button, f"Without {last['name']}").click().run()
-    assert not app.exception and not state.table_error and state.case.records("units") == others
+    assert not app.run().exception and not state.table_error and state.case.records("units") == others
+    assert not state.case.rows("futures") and f"has been removed: 'Without {last['name']}'" in words(app)
+    state.editing.undo()
+    assert [future.without for future in state.case.rows("futures")] == [last["name"]]
 
 
 def test_a_workshops_leader_sees_the_group_plan_in_the_futures():

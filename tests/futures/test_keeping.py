@@ -75,6 +75,22 @@ def test_the_verdict_the_gain_and_the_breaking_point_by_hand(pct, verdict, reach
         )
 
 
+def test_a_plan_with_one_aim_and_no_rule_to_break_is_judged_by_its_risk():
+    """Two units of 100 MW, each out with a chance of 0.01, serve 80 MW for a week: 7 × 0.0001 days are lost.
+
+    Past 100 MW either failure loses load: 7 × 0.0199 = 0.14 days, which is over the usual standard.
+    """
+    units = "name,capacity_mw,forced_outage_rate,cost_per_mwh,duration; A,100,0.01,10,0; B,100,0.01,20,0"
+    load = [{"hour": hour, "load": 1} for hour in range(1, 169)]
+    case = make_case("reliability", {"objective": "cost"}, units=units, years="year,peak_mw; 2030,80", load=load)
+    approved = planning.solve(case)
+    for pct, verdict in ((125, "holds"), (126, "misses"), (300, "misses")):
+        *_, final = keep_plan(approved, case.updated({"demand_pct": pct}))
+        assert final.verdict == verdict and final.breaking_point.goals_pct == 125
+        assert "0.1 days a year (the usual standard) above 125 %" in final.breaking_point.words
+    assert "risk of a shortfall is 7 days a year" in final.words and "holds" not in final.words
+
+
 def test_what_is_lost_is_dropped_and_what_is_foreign_is_named():
     result = planning.solve(case := two_outages())
     lost = planning.score(case.updated({"without": "A", "demand_pct": 1e-9}), result)

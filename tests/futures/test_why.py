@@ -27,7 +27,7 @@ def test_a_forced_decision_costs_what_enumeration_says(study, seed):
         answer = last(why_this(result, wanted, where=here()))
         if allowed:
             assert answer.status == "optimal"
-            assert answer.result.metrics[metric] == pytest.approx(min(allowed), rel=1e-6)
+            assert answer.metrics[metric] == pytest.approx(min(allowed), rel=1e-6)
             assert answer.losses["cost"] == pytest.approx(min(allowed) - result.metrics[metric], abs=1e-3)
         else:
             assert answer.status == "infeasible" and answer.alone and answer.words.startswith("No plan allows that.")

@@ -109,7 +109,12 @@ def _per_name(case: Case, whole: Field, one: Field, cells: Iterator[Any], change
 
 def _several(label: str, key: str, names: list[str], chosen: list[str], changed: Callable[[list[str]], None]) -> None:
     st.multiselect(
-        label, names, chosen, placeholder="Nothing", select_all=False, **bound(key, chosen, changed, hash(tuple(names)))
+        label,
+        names,
+        chosen,
+        placeholder="None chosen",
+        select_all=False,
+        **bound(key, chosen, changed, hash(tuple(names))),
     )
 
 

@@ -1,10 +1,10 @@
 """Each question of planning/what_if, as the findings that it gives on the way to its answer."""
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from planning import api
 from planning.cases import Case
 from planning.cases.drivers import BASE
 from planning.dashboard.what_if.findings import Finding, plan_digest
@@ -20,10 +20,10 @@ from planning.what_if.help_most import help_most
 from planning.what_if.judging import goals_of, running_axes
 from planning.what_if.robust_search import search_futures
 from planning.what_if.robustness import Robustness
-from planning.what_if.runs import Progress, Stopped
+from planning.what_if.runs import HERE, Progress, Stopped, running
 from planning.what_if.verdicts import BreakingPoint, Verdict
 from planning.what_if.why_this import why_this
-from planning.workspace.sweeps import slider_values
+from planning.workspace.sliders import slider_values
 
 Steps = Iterator[tuple[Finding, Progress | None]]
 SECONDS = 30.0  # at most, for the searches of one question
@@ -36,7 +36,11 @@ STYLES = {Verdict.HOLDS: "good", Verdict.MISSES: "warning", Verdict.BREAKS: "war
 def kept_plan(approved: Result, case: Case, stopped: Stopped) -> Steps:
     for standing in verdicts.keep_plan(approved, _brief(case), stopped):
         limit = standing.breaking_point
-        words = [standing.words, f"Breaking point. {limit.words}" if limit else "", standing.gain_words]
+        words = [
+            standing.words,
+            f"Breaking point. {limit.words} {limit.first_breach}" if limit else "",
+            standing.gain_words,
+        ]
         notes = [note for note in standing.kept.messages if note not in approved.messages]
         yield Finding(_labelled(words, case), STYLES[standing.verdict], _warnings(notes, case)), standing.progress
 
@@ -46,20 +50,20 @@ def in_each_future(approved: Result, stopped: Stopped) -> Steps:
     case = approved.case
     futures = futures_of(case)
     standings: list[verdicts.Standing] = []
-    limits: list[str] = []
+    limits: dict[int, BreakingPoint] = {}
 
     def so_far() -> Finding:
+        verdict_words = [with_labels(standing.words, case.schema) for standing in standings]
         table = {
             "Future": [_future_name(future.name) for future in futures],
             "Possibility": [number(future.possibility) for future in futures],
-            "Verdict": [with_labels(standing.words, case.schema) for standing in standings],
-            "Breaking point": limits,
+            "Verdict": [*verdict_words, *["…"] * (len(futures) - len(standings))],
+            "Breaking point": [limits[place].words if place in limits else "…" for place in range(len(futures))],
         }
-        table = {title: [*cells, *["…"] * (len(futures) - len(cells))] for title, cells in table.items()}
-        holding = sum(standing.verdict is not Verdict.BREAKS for standing in standings)
-        words = f"The plan keeps every rule in {holding} of these {len(futures)} futures."
+        holding = sum(standing.verdict is Verdict.HOLDS for standing in standings)
+        words = f"The plan holds with no reservation in {holding} of these {len(futures)} futures."
         if goals_of(approved) is None:
-            words += " One aim alone has no tolerance to miss: choose Compromise to see where a goal gives way."
+            words += " One aim alone has no tolerance to miss: choose Compromise to set your own."
         elif running_axes(case):
             words += " These verdicts take a rise in running cost as unavoidable. The robust search tests that too."
         warnings = [
@@ -69,32 +73,15 @@ def in_each_future(approved: Result, stopped: Stopped) -> Steps:
         ]
         return Finding([words] if len(standings) == len(futures) else [], "plain", warnings, table)
 
-    for future in futures:
-        yield so_far(), Progress("Keeping the plan in each future", len(standings), len(futures))
-        if stopped():
-            return
-        standings.append(verdicts.verdict_on(approved, future.case))
-    found: dict[str, BreakingPoint] = {}  # futures that differ only in demand share one
-    for future in futures:
-        yield so_far(), Progress("Finding the breaking points", len(limits), len(futures))
-        key = future.case.updated({verdicts.DEMAND.name: None}).key
-        if (limit := found.get(key) or verdicts.breaking_point(approved, future.case, stopped)) is None:
-            return
-        found[key] = limit
-        limits.append(_limit_in_words(limit))
-    yield so_far(), None
-
-
-def _limit_in_words(limit: BreakingPoint) -> str:
-    if limit.rules_pct is None:
-        return "Lower demand alone does not mend it"
-    if math.isinf(limit.rules_pct):
-        words = f"None up to {verdicts.HIGHEST_PCT // 100} times the demand"
-    else:
-        words = f"Demand above {number(limit.rules_pct, 6)} %"
-    if limit.goals_pct not in (None, limit.rules_pct):
-        words += f"; a tolerance is missed above {number(limit.goals_pct or 0, 6)} %"
-    return words
+    with running(api.front_of(case), HERE, stopped, searches=False) as runs:
+        for future in futures:
+            yield so_far(), Progress("Keeping the plan in each future", len(standings), len(futures))
+            standings.append(verdicts.verdict_on(approved, future.case, runs))
+        yield so_far(), Progress("Finding the breaking points", 0, len(futures))
+        for place, limit in verdicts.breaking_points(approved, [future.case for future in futures], runs):
+            limits[place] = limit
+            yield so_far(), Progress("Finding the breaking points", len(limits), len(futures))
+        yield so_far(), None
 
 
 def robust_plan(case: Case, present: Result | None, stopped: Stopped) -> Steps:

@@ -19,7 +19,7 @@ from planning.results import View
 from planning.results import drawing as d
 from planning.results.labels import key_label, with_labels
 from planning.text.words import amount, brief, listing, spoken, titled
-from planning.workspace import sweep_record, sweeps
+from planning.workspace import sliders, sweep_record, sweeps
 from planning.workspace.sweep_record import SweepRecord
 
 MAP = "Which plan wins where"
@@ -57,7 +57,7 @@ def _scale(view: View, key: str) -> scales.Scale:
     assert view.goals is not None
     goal = next(goal for goal in view.goals if goal.spec.name == key.partition(".")[0])
     attainable = scales.attainable_in(view, goal.spec)
-    return scales.of_goal(goal, key.partition(".")[2], attainable).holding(sweeps.slider_values(view.goals)[key])
+    return scales.of_goal(goal, key.partition(".")[2], attainable).holding(sliders.slider_values(view.goals)[key])
 
 
 def _as_spoken(case: Case, key: str) -> tuple[float, str]:
@@ -70,7 +70,7 @@ def _as_spoken(case: Case, key: str) -> tuple[float, str]:
 
 def _map(state: PageState, view: View) -> None:
     assert view.goals is not None
-    now = sweeps.slider_values(view.goals)
+    now = sliders.slider_values(view.goals)
     sizes = {key: _as_spoken(view.case, key)[0] for key in now}
     label = {key: _as_spoken(view.case, key)[1] for key in now}.__getitem__
     with st.container(horizontal=True):
@@ -81,7 +81,7 @@ def _map(state: PageState, view: View) -> None:
         np.linspace(scale.low, scale.high, MAP_CELLS).tolist() for scale in (_scale(view, across), _scale(view, up))
     )
     losses = [point.loss for point in points]
-    winners = np.array([[sweeps.winner(losses, view.goals, {across: x, up: y}) for x in xs] for y in ys], dtype=float)
+    winners = np.array([[sliders.winner(losses, view.goals, {across: x, up: y}) for x in xs] for y in ys], dtype=float)
     names = [
         "<br>".join(
             d.text(f"{spec.label} {amount(point.metrics[spec.metric], view.case.unit(spec.unit))}")
@@ -123,7 +123,7 @@ def _map(state: PageState, view: View) -> None:
         "Which plan wins for each setting of two sliders",
     )
     say("Each colour is the plan that would be the compromise there, among those found so far.", "small")
-    stretches = [sweeps.leeway(view, key, _scale(view, key).low, _scale(view, key).high) for key in now]
+    stretches = [sliders.leeway(view, key, _scale(view, key).low, _scale(view, key).high) for key in now]
     say("The compromise stays the same while one slider alone moves within its stretch:")
     table(
         {"Slider": [label(key) for key in now], "Now": [brief(value / sizes[key]) for key, value in now.items()]}
@@ -165,7 +165,7 @@ def _sweep(state: PageState, view: View) -> None:
     settings = [
         key for key, field in fields.items() if field.kind != "text" and key not in ("time_limit", "slow_motion")
     ]
-    keys = [*sweeps.slider_values(view.goals), *settings]
+    keys = [*sliders.slider_values(view.goals), *settings]
     kept = sweep_record.kept(state.identity)
     asked = f"{name}_vary"
     key = st.session_state.get(asked, kept.key if kept else None)

@@ -19,7 +19,7 @@ from planning.what_if.why_this import alternatives, item_in_words, items
 
 
 def show(state: PageState, result: Result) -> None:
-    say("Why", "heading")
+    say("Ask about the plan", "heading")
     if named := _named(result):
         kept = findings.kept(state.identity, WHY)
         if _asked(state) not in st.session_state and kept and kept.basis == basis_of(WHY, result):

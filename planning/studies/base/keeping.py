@@ -20,7 +20,7 @@ MOST_SEEDS = 12
 
 @dataclass(frozen=True)
 class Rescored:
-    """A checked plan, or what it breaks. `archive` has the other ways to run it, if the goals had a say in that."""
+    """A checked plan, or what it breaks. `archive` has the known ways to run it, if the goals have a say in that."""
 
     point: Point | None
     breaches: Sequence[Breach] = ()
@@ -42,8 +42,10 @@ def _rescored(study: Study, case: Case, decisions: Decisions, stopped: Callable[
     if kept.breaches:
         return Rescored(None, kept.breaches)
     point = Point.judged(case, kept.plan, study.method.judge(case, kept.plan))
-    if kept.engine is None or stopped is None:
+    if kept.engine is None:
         return Rescored(point)
+    if stopped is None:
+        return Rescored(point, archive=Archive((point,)))
     front = Front(case, kept.engine, study.method.judge)
     Context(front, Turn()).keep(point)
     aim = aim_of(study, case)
@@ -81,6 +83,12 @@ def takes_plans(study: Study, front: Front) -> bool:
     return is_searched and study.what_if.takes_plans(case) and not front.resolution.continuous
 
 
+def learn(study: Study, front: Front, point: Point | None) -> None:
+    """Give a front a kept plan that has been checked in its case, if it takes such plans."""
+    if point and takes_plans(study, front):
+        Context(front, Turn()).keep(point)
+
+
 def start_from(study: Study, front: Front, known: Front, known_case: Case) -> None:
     """Give a front the plans known for other figures, where they still hold: first, the answer to `known_case`."""
     if not known.archive.points or not takes_plans(study, front):
@@ -93,5 +101,4 @@ def start_from(study: Study, front: Front, known: Front, known_case: Case) -> No
     for point in dict.fromkeys((*first, *known.archive.spread(MOST_SEEDS))):
         if point not in first and time.monotonic() > until:
             return
-        if kept := cheapest_run(study, front.case, study.what_if.decisions(known.case, point.plan)).point:
-            Context(front, Turn()).keep(kept)
+        learn(study, front, cheapest_run(study, front.case, study.what_if.decisions(known.case, point.plan)).point)

@@ -54,6 +54,23 @@ class Easing(NamedTuple):
     tables: Mapping[str, Sequence[Mapping[str, Any]]] = {}
 
 
+class Hazard(NamedTuple):
+    """A metric that tells of trouble where no rule does. A tolerance that is stated for `goal` takes its place.
+
+    A kept plan is in trouble past the `standard`, or past twice its approved figure if that is more.
+    """
+
+    metric: str
+    label: str
+    unit: str
+    standard: float
+    goal: str = ""
+
+
+#: The usual standard is one day in ten years.
+LOSS_OF_LOAD = Hazard("worst_lole_days", "risk of a shortfall", "days a year", 0.1, "risk")
+
+
 @dataclass(frozen=True)
 class WhatIf:
     """Decisions are what must be settled before the future is known. They stand in one table of a result."""
@@ -72,6 +89,7 @@ class WhatIf:
     easings: Callable[[Case, Decisions], Iterable[Easing]]
     #: Goals that measure running. They move with the future's least value, so that no plan is blamed for that.
     running_goals: tuple[str, ...] = ()
+    hazard: Hazard | None = None
     may_be_zero: bool = True  # whether 0, which is off or not built, is a choice
     lists_zeros: bool = True  # whether the table has a row for a decision of 0
     #: Decisions that stand elsewhere in a result's tables.

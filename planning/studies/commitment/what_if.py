@@ -7,7 +7,7 @@ import numpy as np
 
 from planning.cases import Case
 from planning.runtime.caches import remembered
-from planning.studies.base.what_if import Decisions, Easing, Forced, Kept, Key, WhatIf, changed, unused_name
+from planning.studies.base.what_if import Decisions, Easing, Forced, Hazard, Kept, Key, WhatIf, changed, unused_name
 from planning.studies.commitment.case import RAMP_COLUMNS, has_column
 from planning.studies.commitment.rows import UnitsRow, tables_of
 from planning.studies.commitment.solve import kept
@@ -109,4 +109,5 @@ WHAT_IF = WhatIf(
     force=force,
     easings=easings,
     running_goals=("cost",),
+    hazard=Hazard("unserved_mwh", "unserved energy", "MWh", 0.0),
 )

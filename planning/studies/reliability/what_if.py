@@ -9,6 +9,7 @@ from planning.cases import Case
 from planning.runtime.caches import remembered
 from planning.studies.base.keeping import by_the_checker
 from planning.studies.base.what_if import (
+    LOSS_OF_LOAD,
     Decisions,
     Easing,
     Forced,
@@ -109,5 +110,6 @@ WHAT_IF = WhatIf(
     force=force,
     easings=easings,
     running_goals=("cost",),
+    hazard=LOSS_OF_LOAD,
     takes_plans=lambda case: case.settings["method"] == "search",
 )
