@@ -1,17 +1,20 @@
 """Investment: how soon `island-2045` has a good plan and a front, and its cheapest plan beside PyPSA's."""
 
 import logging
+import tempfile
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from importlib.util import find_spec
 from itertools import pairwise, product
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import planning
-from benchmarks.harness import SEEDS, Row, alone, bundled, duration, solve_afresh, timed, with_peak_memory
+from benchmarks.harness import SEEDS, Row, alone, bundled, duration, solve_afresh, with_peak_memory
+from planning.adequacy.net_load import WEEKS, Weather
 from planning.api import front_of
 from planning.cases import Case
 from planning.studies.base.fleet import in_net_load, serves
@@ -21,25 +24,34 @@ from planning.text.words import brief, number
 
 ISLAND = "island-2045"
 SHORT, LONG = 10, 60  # seconds
-RESERVE_MARGIN = 0.15
-PYPSA_SECONDS = 1800.0
+RESERVE_MARGINS = (0.10, 0.15, 0.20)
+#: PyPSA gets one week in so many: the most with which all three margins end in about three minutes on one core.
+EVERY = 7
 FULL_CREDIT_HOURS = 6  # a store that lasts this long counts in full towards the margin
 HARDEST_HOURS = 100  # of net load, over which the mean of a profile is its credit
-HIGHS = {"output_flag": False, "mip_rel_gap": 1e-3}
+HIGHS = {"output_flag": False, "threads": 1}
 
 
 def run() -> Iterator[Row]:
     long = alone(bundled, ISLAND, {"objective": "cost", "time_limit": LONG})
-    yield Row(f"`{ISLAND}`, first plan", duration(long["first"]), target="3 s", met=long["first"] <= 3)
     short = [alone(bundled, ISLAND, {"objective": "cost", "time_limit": SHORT, "seed": seed}) for seed in SEEDS]
+    runs = [long, *short]
+    first = max(each["plans"][0][0] for each in runs)
+    what = f"`{ISLAND}`, first plan, with the workers' start: the slowest of {len(runs)} runs"
+    yield Row(what, duration(first), target="3 s", met=first <= 3)
+
     above_pct = 100 * (max(each["total_cost"] for each in short) / long["total_cost"] - 1)
-    baseline = f"{brief(long['total_cost'], 5)} with {LONG} s allowed; it ended after {duration(long['seconds'])}"
-    yield Row(f"Its cost in {SHORT} s", f"worst {above_pct:+.3f} %", baseline, "0.5 %", above_pct <= 0.5)
-    plans, megabytes = with_peak_memory(_map_front)
-    what = f"Its three-goal front in {LONG} s"
-    yield Row(what, f"{plans} plans, {megabytes:.0f} MB", target="30, 1,500 MB", met=plans >= 30 and megabytes < 1500)
+    what = f"Its cost in {SHORT} s: the worst of {len(short)} seeds, though the search draws nothing at random"
+    baseline = f"{brief(long['total_cost'], 3)} with {LONG} s allowed; it ended after {duration(long['seconds'])}"
+    yield Row(what, f"{above_pct:+.3f} %", baseline, "0.5 %", above_pct <= 0.5)
+
+    plans, front_mb = with_peak_memory(_map_front)
+    yield Row(f"Its three-goal front in {LONG} s", f"{plans} plans", target="30", met=plans >= 30)
+    most_mb = max(front_mb, *(each["mb"] for each in runs))
+    yield Row("The most memory of any of these", f"{most_mb:.0f} MB", target="1,500 MB", met=most_mb < 1500)
+
     if find_spec("pypsa"):
-        yield against_pypsa(four_weeks(bundled(ISLAND, {"objective": "cost"})))
+        yield from against_pypsa(bundled(ISLAND, {"objective": "cost", "time_limit": SHORT}))
     else:
         yield Row("Against PyPSA: not run", 'install it with `pip install -e ".[peers]"`')
 
@@ -50,64 +62,87 @@ def _map_front() -> int:
     return len(front_of(case).archive.points)
 
 
-def four_weeks(case: Case) -> Case:
-    """One week of each quarter, with a thirteenth of each block's costs and no maintenance.
+def against_pypsa(case: Case) -> Iterator[Row]:
+    """PyPSA's plans are scored by our checker, and ours are then searched for under the same risk.
 
-    Both tools get these same hours. PyPSA's programme takes minutes even on them.
+    PyPSA cannot solve the whole year in minutes. So both get the same typical weeks, each standing for those around
+    it. PyPSA's plan is then scored on the case itself too, where our search has the advantage of seeing every hour.
     """
+    hours = _typical_hours(case)
+    repeated = {
+        table: [rows[hour] | {"hour": place} for place, hour in enumerate(hours.tolist(), 1)]
+        for table in ("load", "profiles")
+        if (rows := case.records(table))
+    }
+    weeks = len(set(hours)) // 168
+    cases = {f"the same {weeks} weeks": case.with_tables(repeated), "the whole year": case}
+    for margin, blocks, their_seconds in _by_pypsa(case, hours):
+        for words, each in cases.items():
+            # Its blocks are not whole. It gets the cheaper of rounding them up and rounding to the nearest.
+            plans = (np.ceil(blocks - 1e-3).astype(int), blocks.round().astype(int))
+            theirs = min((check.figures_of(each, plan).metrics for plan in plans), key=lambda of: of["total_cost"])
+            began = time.perf_counter()
+            ours = solve_afresh(each, risk_limit=theirs["worst_eens_mwh"]).metrics
+            yield Row(
+                f"Against PyPSA with a {100 * margin:.0f} % reserve margin, on {words}",
+                _in_words(ours, time.perf_counter() - began),
+                f"PyPSA {_in_words(theirs, their_seconds)}",
+                "no dearer or riskier",
+                ours["total_cost"] <= theirs["total_cost"],
+            )
 
-    def cut(table: str) -> list[dict[str, Any]]:
-        kept = (row for row in case.records(table) if (row["hour"] - 1) // 168 % 13 == 2)
-        return [row | {"hour": hour} for hour, row in enumerate(kept, 1)]
 
-    candidates = [
-        row | {"build_cost": row["build_cost"] / 13, "fixed_cost": row["fixed_cost"] / 13, "duration": 0}
-        for row in case.records("candidates")
-    ]
-    units = [row | {"duration": 0} for row in case.records("units")]
-    return case.with_tables(
-        {"load": cut("load"), "profiles": cut("profiles"), "candidates": candidates, "units": units}
-    )
+def _in_words(metrics: Mapping[str, float], seconds: float) -> str:
+    return f"{brief(metrics['total_cost'], 3)}, {number(metrics['worst_eens_mwh'])} MWh, in {duration(seconds)}"
 
 
-def against_pypsa(case: Case) -> Row:
-    """Its plan is scored by our checker. Ours is then searched for under that plan's risk."""
-    what = f"Cheapest plan on four weeks, against PyPSA with a {100 * RESERVE_MARGIN:.0f} % reserve margin"
+def _typical_hours(case: Case) -> np.ndarray:
+    """For each hour of the year, the one that stands for it. The week of the peak is among the typical ones."""
+    peak_week = int(case.column("load", "load").argmax()) // 168
+    typical = np.arange(peak_week % EVERY, WEEKS, EVERY)
+    nearest = typical[np.abs(np.arange(WEEKS)[:, None] - typical).argmin(axis=1)]
+    return (168 * nearest[:, None] + np.arange(168)).ravel()
+
+
+def _by_pypsa(case: Case, hours: np.ndarray) -> Iterator[tuple[float, np.ndarray, float]]:
+    """Each reserve margin, the blocks by stage and candidate, and the seconds taken.
+
+    It is the usual linear expansion, over all stages at once. Each margin starts from the last one's solution.
+    PyPSA has no outages, so thermal units are derated by theirs, and firm capacity must exceed the peak by the margin.
+    """
     logging.disable(logging.WARNING)
-    began = time.perf_counter()
-    with warnings.catch_warnings(action="ignore"):
-        plan = by_pypsa(case)
-    seconds = time.perf_counter() - began
-    if plan is None:
-        return Row(what, "", f"PyPSA had no plan after {duration(seconds)}")
-    theirs = check.figures_of(case, plan).metrics
-    found = []
-    ours_seconds = timed(lambda: found.append(solve_afresh(case, risk_limit=theirs["worst_eens_mwh"]).metrics))
-    ours = found[0]
+    stages = case.rows("stages")
+    candidates = case.rows("candidates")
+    with tempfile.TemporaryDirectory() as folder:
+        basis = Path(folder) / "basis.bas"
+        for margin in RESERVE_MARGINS:
+            began = time.perf_counter()
+            with warnings.catch_warnings(action="ignore"):
+                network = _network(case, hours)
+                _add_rules(network.optimize.create_model(), case, margin)
+                start = {"basis_fn": basis, "warmstart_fn": basis if basis.exists() else None}
+                _, ending = network.optimize.solve_model(solver_options=HIGHS, io_api="direct", **start)
+            if ending != "optimal":
+                raise RuntimeError(f"PyPSA ended with '{ending}'.")
+            mw = {**network.generators.p_nom_opt, **network.storage_units.p_nom_opt}
+            blocks = [[mw[f"{row.name} {stage.year}"] / row.capacity_mw for row in candidates] for stage in stages]
+            yield margin, np.array(blocks), time.perf_counter() - began
 
-    def in_words(metrics: Any, seconds: float) -> str:
-        return f"{brief(metrics['total_cost'], 5)}, {number(metrics['worst_eens_mwh'])} MWh, in {duration(seconds)}"
 
-    met = ours["total_cost"] <= theirs["total_cost"]
-    return Row(what, in_words(ours, ours_seconds), f"PyPSA {in_words(theirs, seconds)}", "no dearer or riskier", met)
-
-
-def by_pypsa(case: Case) -> np.ndarray | None:
-    """The same candidates, in whole blocks, and the same hours. Each stage has a bus of its own.
-
-    PyPSA has no outages, so thermal units are derated by theirs, and firm capacity must exceed the peak by a margin.
-    """
+def _network(case: Case, hours: np.ndarray) -> Any:
+    """Each stage has a bus of its own, which takes fewer variables than PyPSA's investment periods do."""
     import pypsa
 
-    (weather,) = rules.weather_years(case).values()
+    typical, repeats = np.unique(hours, return_counts=True)
+    (year,) = rules.weather_years(case).values()
+    weather = Weather(year.load[typical], {name: shares[typical] for name, shares in year.profiles.items()})
     network = pypsa.Network()
-    network.set_snapshots(range(len(weather.load)))
+    network.set_snapshots(range(len(typical)))
+    network.snapshot_weightings["objective"] = repeats.astype(float)
     settings = case.settings
     rate = settings["discount_pct"] / 100
     spans = rules.stage_years(case)
-    candidates = case.rows("candidates")
-    most = rules.block_ranges(case)[1]
-    for stage, span, most_blocks in zip(case.rows("stages"), spans, most):
+    for stage, span, most_blocks in zip(case.rows("stages"), spans, rules.block_ranges(case)[1]):
         bus = str(stage.year)
         worth = sum((1 + rate) ** (spans[0][0] - year) for year in span) / 1e3  # in thousands, for the solver
         network.add("Bus", bus)
@@ -116,34 +151,31 @@ def by_pypsa(case: Case) -> np.ndarray | None:
         network.add("Generator", f"Unserved {bus}", bus=bus, **lost)
         for unit in _by_fuel([unit for unit in case.rows("units") if serves(unit, stage.year)]):
             _add(network, unit, bus, weather, worth, p_nom=unit.capacity_mw)
-        for block, count in zip(candidates, most_blocks):
+        for block, count in zip(case.rows("candidates"), most_blocks):
             yearly_per_mw = (check.yearly_capital(block, rate) + block.fixed_cost) / block.capacity_mw
-            size = {"p_nom_extendable": True, "p_nom_mod": block.capacity_mw, "p_nom_max": count * block.capacity_mw}
+            size = {"p_nom_extendable": True, "p_nom_max": count * block.capacity_mw}
             _add(network, as_unit(block), bus, weather, worth, capital_cost=worth * yearly_per_mw, **size)
+    return network
 
-    def built(model: Any, block: Any, year: int) -> Any:
+
+def _add_rules(model: Any, case: Case, margin: float) -> None:
+    """The reserve margin, with credits from the whole year; and that nothing which is built is removed."""
+    (weather,) = rules.weather_years(case).values()
+    candidates = case.rows("candidates")
+
+    def built(block: Any, stage: Any) -> Any:
         component = "Generator" if block.energy_mwh is None else "StorageUnit"
-        return model[f"{component}-p_nom"].sel(name=f"{block.name} {year}", drop=True)
+        return model[f"{component}-p_nom"].sel(name=f"{block.name} {stage.year}", drop=True)
 
-    def further_rules(network: Any, snapshots: Any) -> None:
-        model = network.model
-        for stage in case.rows("stages"):
-            existing = [unit for unit in case.rows("units") if serves(unit, stage.year)]
-            given = sum(unit.capacity_mw * weather.profiles[unit.profile] for unit in existing if unit.profile)
-            hardest = np.argsort(given - stage.peak_mw * weather.load)[:HARDEST_HOURS]
-            firm_mw = sum(unit.capacity_mw * _credit(unit, weather, hardest) for unit in existing)
-            new = sum(_credit(as_unit(b), weather, hardest) * built(model, b, stage.year) for b in candidates)
-            model.add_constraints(new >= (1 + RESERVE_MARGIN) * stage.peak_mw - firm_mw)
-        for (earlier, later), block in product(pairwise(case.rows("stages")), candidates):
-            model.add_constraints(built(model, block, later.year) - built(model, block, earlier.year) >= 0)
-
-    options = HIGHS | {"time_limit": PYPSA_SECONDS}
-    network.optimize(solver_name="highs", solver_options=options, extra_functionality=further_rules, progress=False)
-    if network.objective is None or not np.isfinite(network.objective):
-        return None
-    sizes = {**network.generators.p_nom_opt, **network.storage_units.p_nom_opt}
-    stages = case.rows("stages")
-    return np.array([[round(sizes[f"{b.name} {stage.year}"] / b.capacity_mw) for b in candidates] for stage in stages])
+    for stage in case.rows("stages"):
+        existing = [unit for unit in case.rows("units") if serves(unit, stage.year)]
+        given = sum(unit.capacity_mw * weather.profiles[unit.profile] for unit in existing if unit.profile)
+        hardest = np.argsort(given - stage.peak_mw * weather.load)[:HARDEST_HOURS]
+        firm_mw = sum(unit.capacity_mw * _credit(unit, weather, hardest) for unit in existing)
+        new_mw = sum(_credit(as_unit(block), weather, hardest) * built(block, stage) for block in candidates)
+        model.add_constraints(new_mw >= (1 + margin) * stage.peak_mw - firm_mw)
+    for (earlier, later), block in product(pairwise(case.rows("stages")), candidates):
+        model.add_constraints(built(block, later) - built(block, earlier) >= 0)
 
 
 def _available(unit: Any) -> float:
