@@ -3,11 +3,12 @@
 import os
 import time
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from planning.cases import Case, CaseError
-from planning.cases.case import build_case
+from planning.cases.case import NO_PROVENANCE, build_case
 from planning.cases.fields import COMPROMISE
 from planning.cases.settings import change_goal
 from planning.files.columns import Conventions
@@ -28,12 +29,12 @@ from planning.pareto.turns import advance, pending
 from planning.results.result import Result, TradeOff, plain
 from planning.runtime import compiled, interrupts
 from planning.runtime.caches import LruCache
-from planning.studies import bundled_cases, schema_named, study_named
+from planning.studies import bundled_cases, bundled_systems, bundled_views, schema_named, study_named
 from planning.studies.base.answers import OUT_OF_TIME, aim_of, result_of
 from planning.studies.base.declaration import Study
 from planning.studies.base.keeping import start_from
 from planning.system import stored, views
-from planning.system.folder import write_file, write_files
+from planning.system.folder import Folder, write_file, write_files
 from planning.system.model import System
 from planning.text.words import suggestion
 
@@ -130,7 +131,7 @@ def save_case(case: Case, path: str | os.PathLike[str]) -> None:
 
 
 def load_system(source: str | os.PathLike[str]) -> System:
-    """Read a system of ours, RTS-GMLC, a PyPSA export or loose files, as a folder or zip file; or a whole case."""
+    """Read a bundled system; a folder or zip file of ours, of RTS-GMLC, of PyPSA or of loose files; or a case."""
     if (system := find_system(source)) is not None:
         return system
     if os.path.isdir(source) and not os.path.isfile(Path(source, "case.toml")):
@@ -141,8 +142,12 @@ def load_system(source: str | os.PathLike[str]) -> System:
     return system_of(load_case(source))
 
 
-def find_system(source: str | os.PathLike[str]) -> System | None:
-    """None if the path holds no whole system."""
+def find_system(
+    source: str | os.PathLike[str], decimal: str = "", dates: str = "", encoding: str = ""
+) -> System | None:
+    """None if the path holds no whole system. The options are for loose files."""
+    if str(source) in bundled_systems() and not os.path.exists(source):
+        return bundled_system(str(source))
     if not os.path.isdir(source) and not str(source).lower().endswith((".zip", stored.HEADER)):
         return None
     from planning.importers.formats.systems import folder_at, loose_system_in, system_in
@@ -150,7 +155,8 @@ def find_system(source: str | os.PathLike[str]) -> System | None:
     folder = folder_at(Path(source))
     if folder is None:
         return None
-    return system_in(folder) or loose_system_in(folder, is_download=not os.path.isdir(source))
+    is_download = not os.path.isdir(source)
+    return system_in(folder) or loose_system_in(folder, is_download, Conventions(decimal, dates, encoding))
 
 
 def system_view(study: str) -> views.SystemView:
@@ -181,8 +187,18 @@ def save_system(system: System, path: str | os.PathLike[str]) -> None:
     write_files(stored.system_files(system), Path(path), stored.HEADER)
 
 
+def bundled_system(name: str) -> System:
+    return stored.read_stored(Folder.at(BUNDLED / name))
+
+
 def bundled_case(name: str) -> Case:
-    return _BUNDLED.remember(name, lambda: read_folder(BUNDLED / name, schema_named, Conventions(decimal=".")))
+    def read() -> Case:
+        if (view := bundled_views().get(name)) is None:
+            return read_folder(BUNDLED / name, schema_named, Conventions(decimal="."))
+        case = bundled_system(view["system"]).case(view["study"], **view["choices"])
+        return replace(case, title=view["title"], source=view["source"], provenance=NO_PROVENANCE)
+
+    return _BUNDLED.remember(name, read)
 
 
 def solve(case: Case) -> Result:

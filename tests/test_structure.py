@@ -2,10 +2,13 @@
 
 import ast
 import graphlib
+import re
 from collections import Counter
 from pathlib import Path
 
 import pytest
+
+from planning.studies import NAMES
 
 ROOT = Path(__file__).parents[1]
 MOST_FILES = 18  # in one folder, besides its __init__.py
@@ -80,3 +83,27 @@ def crowded_folders(modules):
 def test_no_folder_is_crowded():
     assert not crowded_folders(TREES)
     assert crowded_folders(f"p.a.file{index}" for index in range(MOST_FILES + 1)) == ["p.a"]
+
+
+def studies_named(trees):
+    """In an import, an identifier or a string such as 'study' or 'study.table'. Sentences may speak of maintenance."""
+    for module, tree in trees.items():
+        for node in ast.walk(tree):
+            for text in (value for _, value in ast.iter_fields(node) if isinstance(value, str) and " " not in value):
+                words = re.split(r"[./:]" if isinstance(node, ast.Constant) else r"[._]|(?<=[a-z])(?=[A-Z])", text)
+                yield from (f"{module}: {text}" for word in words if word.lower() in NAMES)
+
+
+@pytest.mark.parametrize("package", ["importers", "files", "system", "dashboard"])
+def test_no_importer_or_page_names_a_study(package):
+    inside = [module for module in TREES if module.startswith(f"planning.{package}.")]
+    assert len(inside) > 5
+    assert not list(studies_named({module: TREES[module] for module in inside if ".lessons." not in module}))
+
+
+@pytest.mark.parametrize(
+    "code",
+    ["from planning.studies.expansion import x", "x == 'reliability'", "f'commitment.{x}'", "class InvestmentForm: 1"],
+)
+def test_a_study_that_is_named_is_noticed(code):
+    assert list(studies_named(parsed({"p/a.py": code})))

@@ -203,7 +203,7 @@ def inspect(
     from planning.importers import inspection, remembered
     from planning.importers.reading import stated_in_words
 
-    if system := api.find_system(file):
+    if system := api.find_system(file, decimal, dates, encoding):
         said = system.messages
         notes = {"notes": [note.text for note in said], "messages": [note.message() for note in said]}
         output.show(system.summary() | notes if json else output.describe_file(system.summary() | notes))

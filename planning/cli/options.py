@@ -42,7 +42,7 @@ def named_case(
     if wrong := [key for key, sign, _ in pairs if not sign]:
         raise CaseError(Problem(f"--set needs KEY=VALUE, and '{key}' has no '='.") for key in wrong)
     given = {key.strip(): value for key, _, value in pairs}
-    if system := api.find_system(case):
+    if system := api.find_system(case, decimal, dates, encoding):
         if study is None:
             raise CaseError(f"'{case}' is a system. Name the study to view it in, with --study.")
         return system.case(study, **given)

@@ -23,6 +23,7 @@ from planning.importers.tables import Rows
 from planning.importers.units import unit_rows
 from planning.importers.units.unit_columns import UNIT_LIST
 from planning.importers.units.unit_list import Units
+from planning.studies import study_named
 from planning.system.fuels import fuel_of
 from planning.text.notes import information, texts, warning
 from planning.text.words import listing, suggestion
@@ -135,26 +136,22 @@ def _sheet_named(grids: Sequence[RawSheet], name: str) -> RawSheet:
 
 def _of_case(case: Case) -> dict[str, Any]:
     rows = {table.name: len(case.rows(table.name)) for table in case.schema.inputs}
-    report: dict[str, Any] = {
-        "kind": "network" if case.study == "expansion" else "case",
-        "study": case.study,
-        "rows": rows,
-    }
-    if case.study == "expansion":
-        report |= {"buses": rows["buses"], "load_mw": _sum(case.column("buses", "load_mw"))}
-        report |= {"capacity_mw": _sum(case.column("generators", "capacity_mw"))}
+    report: dict[str, Any] = {"kind": "network" if "buses" in rows else "case", "study": case.study, "rows": rows}
+    if "buses" in rows:
         report |= {
-            name: int(case.column("branches", column).sum())
-            for name, column in (("circuits", "existing"), ("candidates", "max_new"))
+            "buses": rows["buses"],
+            "load_mw": _sum(case.column("buses", "load_mw")),
+            "capacity_mw": _sum(case.column("generators", "capacity_mw")),
+            "circuits": int(case.column("branches", "existing").sum()),
+            "candidates": int(case.column("branches", "max_new").sum()),
         }
     elif "units" in rows:
-        sizes = {
-            getattr(unit, "unit", None) or unit.name: unit[2 if case.study == "commitment" else 1]
-            for unit in case.rows("units")
-        }
+        size = columns.size_field(case.table("units"))
+        sizes = {row.get("unit") or row["name"]: row[size] for row in case.records("units")}
         report |= {"units": len(sizes), "capacity_mw": _sum(list(sizes.values()))}
-    if case.study == "commitment":
-        load = case.column("periods", "load_mw")
+    hours = study_named(case.study).uploads.series
+    if hours and not hours.takes_peaks and "load_mw" in hours.roles:
+        load = case.column(hours.table, "load_mw")
         report |= {"hours": len(load), "peak_mw": float(load.max()), "energy_mwh": _sum(load)}
     return report | {"notes": list(case.messages)}
 

@@ -148,14 +148,18 @@ def _origins(system: System, draft: Draft, assumed_settings: Iterable[str]) -> P
     return Provenance(tuple(Origin(part, Source.FILE, system.title, assumed.get(part, ())) for part in parts))
 
 
+def counted_as_firm(units: str) -> Note:
+    sentence = (
+        "Warning: {units} with no hourly output or stored energy count as firm in every hour, which understates cost "
+        "and risk."
+    )
+    return warning("counted-as-firm", sentence, units=units)
+
+
 def _counted_in_full(units: Sequence[Row]) -> Iterator[Note]:
     plain = [unit for unit in units if unit.capacity_mw and is_thermal(unit)]
     if weak := [unit for unit in plain if not fuel_of(unit.fuel or unit.name).firm]:
-        sentence = (
-            "Warning: {units} with no hourly output or stored energy count as firm in every hour, which understates "
-            "cost and risk."
-        )
-        yield warning("counted-as-firm", sentence, units=described(weak))
+        yield counted_as_firm(described(weak))
     if water := [unit for unit in plain if unit.fuel and kind_of(unit) in ("hydro", "pumped storage")]:
         sentence = "Warning: {units} have no limit on their water, so they can run at full output in every hour."
         yield warning("endless-water", sentence, units=described(water))

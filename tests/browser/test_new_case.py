@@ -69,7 +69,7 @@ def plan_from_home(server, visit, tmp_path):
         if currency:
             expect(page.get_by_text("Choose the currency, above.")).to_be_visible()
             expect(page.get_by_role("button", name="Apply")).to_have_count(0)
-            select(page, "money", currency)
+            select(page, "questions", currency)
         expect(keyed(page, "checklist")).to_contain_text("Ready")
         expect(keyed(page, "checklist")).not_to_contain_text("○")
         click(page, "Apply")

@@ -33,7 +33,7 @@ def test_a_unit_list_and_a_demand_file_become_a_plan(server, visit, tmp_path):
     demand = as_csv([["날짜", *(f"{hour}시" for hour in range(1, 25))], *days], "cp949")
     page = visit(f"{server.url}/Maintenance")
     upload(page, **{"목록.xlsx": as_xlsx(units), "수요.csv": demand})
-    expect(page.locator(".fgp-good")).to_contain_text("원자력 6, 석탄 5 and 가스 3")
+    expect(page.get_by_text("원자력 6, 석탄 5 and 가스 3")).to_be_visible()
     click(page, "Apply")
     expect(page.locator(".ytick", has_text="하나#1").first).to_be_visible()
     click(page, "Data", "tab")

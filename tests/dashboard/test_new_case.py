@@ -7,11 +7,12 @@ import pytest
 import planning
 from planning.dashboard.study.demo_leftovers import lent
 from planning.files.raw_sheet import RawSheet
-from planning.importers import reader, tables
+from planning.importers import reader
 from planning.importers.assembly import currencies
-from planning.importers.assembly.uses import likely_uses
+from planning.importers.assembly.case import target_of
+from planning.importers.assembly.sheets import likely_uses
 from planning.importers.reading import Reading
-from planning.studies import schema_named
+from planning.studies import study_named
 from tests.dashboard.test_pages import page_of, patient_and_strict  # noqa: F401
 from tests.files.saving import as_csv
 from tests.live.pages import answer, figures, sliders
@@ -40,9 +41,9 @@ def data_tab(study, case):
 
 
 def uses_of(sheets, study):
-    schema = schema_named(study)
-    readings = [reader.propose(sheet, Reading(), reader.Expected(tables.fixed_tables(schema))) for sheet in sheets]
-    return likely_uses(sheets, readings, schema)
+    target, book = target_of(study_named(study), None), dict(enumerate(sheets))
+    readings = {n: reader.propose(sheet, Reading(), reader.Expected(target.tables)) for n, sheet in book.items()}
+    return list(likely_uses(book, readings, target).values())
 
 
 def shown(app):
@@ -55,7 +56,7 @@ def labelled(widgets, words):
 
 def applied(app, monkeypatch):
     cases = []
-    monkeypatch.setattr("planning.dashboard.upload.upload._apply", lambda state, case, file: cases.append(case))
+    monkeypatch.setattr("planning.dashboard.upload.upload._apply", lambda state, case: cases.append(case))
     labelled(app.button, "Apply").click().run()
     return cases[0]
 
@@ -109,7 +110,7 @@ def test_prices_in_euros_never_turn_a_demos_won_into_euros(monkeypatch):
     new = applied(app, monkeypatch)
     assert (new.settings["currency"], new.settings["chp_fuel_price"], new.settings["heat_max_mw"]) == ("€", 27, 12)
     app.session_state["cogeneration_tab"] = "Data"
-    labelled(app.radio, "These files").set_value(False).run()
+    labelled(app.checkbox, "Make a new case").set_value(False).run()
     app.session_state["cogeneration_tab"] = "Data"
     kept = applied(app, monkeypatch)
     assert (kept.settings["currency"], kept.settings["chp_fuel_price"]) == ("won", 80)

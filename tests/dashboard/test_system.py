@@ -11,7 +11,7 @@ from tests.system.test_loose_files import FILES, assembled
 
 @pytest.fixture
 def version():
-    return systems.add(assembled(FILES).system)
+    return systems.add(assembled(FILES).made)
 
 
 def with_ash_at(version, mw):

@@ -1,15 +1,16 @@
-"""Files of wind, sun and water, through the upload form. Every figure is constructed."""
+"""Files of wind, sun and water, into a study's case. Every figure is constructed."""
 
 from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
-from streamlit.testing.v1 import AppTest
 
+import planning
 from planning.files.columns import Conventions
 from planning.importers.inspection import inspect
 from planning.importers.recognise import read_file
 from tests.files.saving import as_csv
+from tests.files.uploading import Form
 
 HEAD = ["Unit name", "Fuel", "Capacity (MW)", "FOR", "Scheduled Maint Weeks"]
 UNITS = [
@@ -32,50 +33,6 @@ def timed(headings, rows, start=DAY, minutes=60):
 
 LOAD = timed(["Load (MW)"], [[800 + hour] for hour in range(48)])
 WIND = timed(["hill_1", "HILL 2", "SUM", "PER UNIT"], [[100 * s, 150, 100 * s + 150, s / 4 + 0.375] for s in RAMP])
-
-
-def _form():
-    from types import SimpleNamespace
-
-    import streamlit as st
-
-    from planning.api import opening_case
-    from planning.dashboard.upload.proposal import propose
-    from planning.files.columns import Conventions
-    from planning.studies import study_named
-
-    study, case, files = st.session_state["given"]
-    shown = case or opening_case(study_named(study))
-    state = SimpleNamespace(study=study_named(study), starting=case is None, case=shown, label="the case")
-    files = [SimpleNamespace(name=n, file_id=n, getvalue=lambda content=content: content) for n, content in files]
-    st.session_state["proposal"] = propose(state, files, Conventions(), "up")
-
-
-class Form:
-    def __init__(self, study="reliability", into=None, **files):
-        self.app = AppTest.from_function(_form, default_timeout=120)
-        self.app.session_state["given"] = study, into, [(f"{name}.csv", as_csv(rows)) for name, rows in files.items()]
-        self.app.run()
-        if into is None and study != "maintenance":
-            self.set("Currency", "$")
-
-    def set(self, label, value):
-        app = self.app
-        widgets = [*app.selectbox, *app.checkbox, *app.number_input, *app.multiselect, *app.date_input]
-        next(w for w in widgets if label in w.label.replace("\\", "")).set_value(value).run()
-        return self
-
-    @property
-    def case(self):
-        assert not self.app.exception
-        proposal = self.app.session_state["proposal"]
-        if proposal.error:
-            raise proposal.error
-        return proposal.case
-
-    @property
-    def error(self):
-        return str(self.app.session_state["proposal"].error)
 
 
 def output(case):
@@ -249,3 +206,18 @@ def test_inspect_tells_output_from_load():
         ("wind.csv", "Load"),
     ):
         assert described(name, timed([heading], [[900]] * 24))["kind"] == "load"
+
+
+def test_investment_takes_a_dated_load_and_keeps_its_candidates_and_their_profiles():
+    island = planning.load_case("island-2045")
+    case = Form("investment", island, load=LOAD).case
+    assert list(case.column("load", "load")) == [800 + hour for hour in range(48)]
+    assert all(case.rows(table) == island.rows(table) for table in ("stages", "candidates"))
+    for name in {row.profile for row in island.rows("candidates")} - {None}:
+        assert case.column("profiles", name) == pytest.approx(island.column("profiles", name)[:48])
+    assert Form("investment", island, units=UNITS).case.rows("candidates") == island.rows("candidates")
+
+
+def test_a_new_investment_case_is_the_view_of_its_files_as_a_system():
+    case = Form("investment", units=UNITS, load=LOAD, wind=WIND).case
+    assert case.rows("stages")[0].peak_mw == 847 and "New wind" in [row.name for row in case.rows("candidates")]

@@ -3,7 +3,6 @@
 from datetime import datetime
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import planning
 from planning.cases.provenance import SOME_ASSUMED, Origin, Source
@@ -15,7 +14,8 @@ from planning.importers.recognise import read_file
 from planning.studies.maintenance.present.plan_editor import _in_force
 from planning.system.fuels import FIGURES
 from tests.files.saving import as_csv
-from tests.files.test_profiles import LOAD, RAMP, UNITS, Form, timed
+from tests.files.test_profiles import LOAD, RAMP, UNITS, timed
+from tests.files.uploading import Form
 
 #: With the headings of RTS-GMLC's gen.csv.
 FLEET = [
@@ -95,26 +95,12 @@ def test_a_log_does_not_keep_the_limits_that_were_assumed_for_another_fleet(flee
     assert redated == {"before": "2021-01-01", "first_day": "2023-01-01", "outages": "2 outages"}
 
 
-def _lengths():
-    import streamlit as st
-
-    from planning.dashboard.upload.fuel_form import figures_by_fuel
-
-    st.session_state["given"] = figures_by_fuel({"duration": st.session_state["usual"]}, "k")["duration"]
-
-
 def test_typed_lengths_last_when_rows_are_filtered():
-    app = AppTest.from_function(_lengths)
-    app.session_state["usual"] = {"Coal": 4, "Gas": 2}
-    app.session_state["k_fuels_0"] = {
-        "edited_rows": {1: {FIGURES["duration"][0]: 7}},
-        "added_rows": [],
-        "deleted_rows": [],
-    }
-    assert app.run().session_state["given"] == {"Coal": 4, "Gas": 7}
-    for usual, expected in (({"Gas": 2}, {"Gas": 7}), ({"Coal": 4}, {"Coal": 4}), ({"Gas": 2}, {"Gas": 7})):
-        app.session_state["usual"] = usual
-        assert app.run().session_state["given"] == expected
+    fleet = [["Unit name", "Fuel", "Capacity (MW)"], ["Ash", "Coal", 900], ["Birch", "Gas", 500]]
+    form = Form("maintenance", fleet=fleet, load=daily(2021))
+    form.set("Assumed round figures", {("Gas", FIGURES["duration"][0]): 7})
+    for fuels, weeks in ((("Coal", "Gas"), [5, 7]), (("Gas",), [7]), (("Coal",), [5]), (("Gas",), [7])):
+        assert list(form.stating("fleet.csv", keep={"Fuel": fuels}).case.column("units", "duration")) == weeks
 
 
 def test_a_negative_figure_tells_that_co2_is_in_kilograms():

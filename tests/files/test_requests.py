@@ -10,12 +10,12 @@ from planning.cases.tables import Sheet
 from planning.files.columns import Conventions
 from planning.files.encodings import decode
 from planning.importers.assembly.imported import ImportedTable
-from planning.importers.assembly.uploads import with_imported
 from planning.importers.recognise import read_file
 from planning.importers.units.labels import plants_of
 from tests.dashboard.test_new_case import applied, data_tab, dropped, labelled, shown, uses_of
 from tests.dashboard.test_pages import page_of, patient_and_strict  # noqa: F401
 from tests.files.test_unit_lists import form, made
+from tests.files.uploading import with_imported
 from tests.support import loads, make_case
 
 LOAD = [["Date", "Load (MW)"], *([f"{date(2024, 1, 1) + timedelta(n)}", 500] for n in range(366))]
@@ -50,7 +50,7 @@ def test_requests_open_as_the_plan_in_force_by_weeks_or_days(monkeypatch):
     ]
     assert [(row["rule"], row["period"]) for row in rows_of(planning.solve(case), "breaches")] == [("reserve", 11)]
     assert planning.solve(case.updated({"method": "search", "objective": "moves"})).metrics["moves"] == 1
-    labelled(app.button_group, "Peak of each").set_value("day").run()
+    labelled(app.selectbox, "Peak of each").set_value("Day").run()
     case = applied(app, monkeypatch)
     assert len(case.rows("periods")) == 366
     assert fields(case, "planned_start", "duration", "earliest_start")[::3] == [(64, 14, 8), (358, 9, 358)]

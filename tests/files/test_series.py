@@ -5,13 +5,12 @@ import pytest
 import planning
 from planning.files.columns import Conventions
 from planning.importers import reader
-from planning.importers.assembly import uploads
-from planning.importers.assembly.load_tables import series_table
 from planning.importers.inspection import inspect
 from planning.importers.reading import Reading
 from planning.importers.recognise import read_file
 from planning.importers.series import resampling
 from tests.files.saving import WAYS, as_csv, as_xlsx
+from tests.files.uploading import Form
 
 HOUR = timedelta(hours=1)
 # Over a leap day. The load is 1000.5 plus the hour's number, so any slip shows.
@@ -111,11 +110,11 @@ def test_zones_without_a_total_are_asked_about():
 
 
 def test_peaks_of_a_leap_year():
-    series = series_of([["time", "load"], *([f"{datetime(2024, 1, 1) + n * HOUR}", n // 24 + 1] for n in range(8784))])
+    rows = [["time", "load"], *([f"{datetime(2024, 1, 1) + n * HOUR}", n // 24 + 1] for n in range(8784))]
+    series = series_of(rows)
     assert resampling.peaks(series, "load", date(2024, 1, 1), "week") == [*range(7, 358, 7), 366]
     assert resampling.peaks(series, "load", date(2024, 1, 1), "month")[:3] == [31, 60, 91]
-    piece = series_table(series, "reliability", {"load": "load"}, date(2024, 1, 1), "year")
-    assert len(uploads.with_imported(planning.load_case("rts-1-year"), [piece]).rows("load")) == 8784
+    assert len(Form(into=planning.load_case("rts-1-year"), load=rows).case.rows("load")) == 8784
 
 
 def test_a_unit_list_with_a_total_row():

@@ -1,5 +1,6 @@
 """Prices, generation by fuel, simulated plants, regions and clocks; stated readings; and the checks on a result."""
 
+import csv
 import math
 from datetime import date, datetime, timedelta
 from pathlib import Path
@@ -9,16 +10,14 @@ import pytest
 
 import planning
 from planning.files.columns import Conventions
-from planning.importers import reader
-from planning.importers.assembly.load_tables import series_table
-from planning.importers.assembly.prices import with_prices
-from planning.importers.assembly.uploads import with_imported
-from planning.importers.reading import Reading
+from planning.importers import reader, remembered
+from planning.importers.reading import Reading, stated_in_words
 from planning.importers.recognise import read_file
 from planning.importers.series import reader as series
 from planning.importers.series.alignment import Span, fitted, on_clock_of
 from planning.importers.series.clocks import offset_on
 from tests.files.saving import as_csv
+from tests.files.uploading import Form
 
 SAMPLES = Path(__file__).parents[1] / "samples" / "series"
 HOUR = timedelta(hours=1)
@@ -123,15 +122,13 @@ def test_a_year_in_utc_follows_a_load_into_summer_time():
 
 
 def test_cogeneration_takes_prices_beside_a_demand_or_into_the_open_case():
-    prices = read(timed(["Price (ct/kWh)"], lambda t: [t.day + t.hour / 100]))[0]
-    heat = read(timed(["Heat (GJ/h)"], lambda t: [36]))[0]
-    chosen = {"heat_mw": "Heat (GJ/h)", "power_mw": 0, "buy_price": 0, "sell_price": 0}
-    hours = series_table(heat, "cogeneration", chosen, date(2023, 1, 17), "day")
-    demo = planning.load_case("district-week")
-    case = with_imported(demo, with_prices([hours], prices, None))
+    prices = timed(["Price (ct/kWh)"], lambda t: [t.day + t.hour / 100])
+    heat = timed(["Heat (GJ/h)"], lambda t: [36])
+    form = Form("cogeneration", planning.load_case("district-week"), heat=heat, prices=prices)
+    case = form.set("Make a new case", False).set("Take one", "Day").set("From", date(2023, 1, 17)).case
     assert case.column("periods", "heat_mw")[0] == pytest.approx(10)
     assert case.column("periods", "sell_price") == pytest.approx([170 + hour / 10 for hour in range(24)])
-    again = with_imported(case, with_prices([], prices, case))
+    again = Form("cogeneration", case, prices=prices).case
     assert again.column("periods", "buy_price")[3] == pytest.approx(160.3)
 
 
@@ -204,3 +201,54 @@ def test_a_second_clock_is_no_output_and_an_empty_line_keeps_the_titles():
     titles = [["# Wind"], ["# Units: time in UTC", "electricity in kW"], ["Site", ""], []]
     report = told([*titles, ["time", "local_time", "electricity"], *([day, day + 0.25, 500] for day in days)])
     assert (report["profiles"], report["peak_mw"]) == (["electricity"], 0.5)
+
+
+def without_column(name, place):
+    rows = csv.reader((SAMPLES / name).read_text("utf-8-sig").splitlines())
+    return [row[:place] + row[place + 1 :] if len(row) > 3 else row for row in rows if row and ": " not in row[0]]
+
+
+def test_a_simulated_plants_watts_are_not_taken_for_mw():
+    rows = without_column("pv-packed-stamps.csv", 0)
+    assert told(rows)["capacity_factors"] == told("pv-packed-stamps.csv")["capacity_factors"] == {"P": 0.195}
+    with pytest.raises(planning.CaseError, match=r"unit could be 'kW' or 'W'.*exceed its plant"):
+        read([["DC System Size (kW)", 4], [], *timed(["Solar", "Temperature"], lambda t: [10 * sun(t), 20])])
+
+
+def test_dc_output_with_no_ac_is_a_question():
+    rows = without_column("pv-dc-and-ac.csv", 6)
+    with pytest.raises(planning.CaseError, match="no AC output"):
+        read(rows)
+    assert told(rows, "DC Array Output (W)")["peak_mw"] == 0.0025584
+
+
+def test_a_forecast_does_not_stand_in_for_an_empty_actual_load():
+    rows = timed(["Load forecast", "Actual load"], lambda t: [900, ""])
+    with pytest.raises(planning.CaseError, match="Actual load: this column has no values"):
+        read(rows)
+    assert told(rows, "Load forecast")["peak_mw"] == 900
+
+
+def test_what_the_stamps_mark_can_be_overruled_and_is_kept():
+    from_one = timed(["Load"], lambda t: [demand(t)], [time + HOUR for time in TIMES])
+    assert told(from_one)["first"] == "2023-01-16T00:00"
+    assert told(from_one, stamps="start")["first"] == "2023-01-16T01:00"
+    found, reading = read(from_one[:-1], stamps="end")
+    assert found.times.tolist() == TIMES[:-1]
+    assert remembered.reading_from(remembered.record_of(reading, reading)).stamps == "end"
+    with pytest.raises(planning.CaseError, match="'start' or 'end'"):
+        stated_in_words("", None, (), "", "", None, stamps="middle")
+
+
+def zoned(**loads):
+    return [["Time", "Zone", "Load"], *([f"{time}", zone, mw] for time in TIMES for zone, mw in loads.items())]
+
+
+def test_the_total_of_the_zones_can_be_overruled():
+    by_chance, with_losses = zoned(A=100, B=200, C=300), zoned(A=100, B=200, C=320)
+    assert [told(rows)["peak_mw"] for rows in (by_chance, with_losses)] == [300, 620]
+    apart, whole = told(by_chance, total_zone="none"), told(with_losses, total_zone="C")
+    assert (apart["peak_mw"], apart["areas"]) == (600, ["A", "B", "C"])
+    assert (whole["peak_mw"], whole["areas"]) == (320, ["A", "B"])
+    with pytest.raises(planning.CaseError, match="no zone 'D'"):
+        read(with_losses, total_zone="D")

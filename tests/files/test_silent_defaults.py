@@ -2,6 +2,7 @@
 
 import io
 import struct
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -15,11 +16,12 @@ from planning.files.columns import Conventions, match, sheet_of
 from planning.files.folder import case_files
 from planning.files.layout import lay_out
 from planning.files.workbook import case_workbook
-from planning.importers.assembly import uploads
 from planning.importers.assembly.imported import ImportedTable
 from planning.importers.inspection import inspect
 from planning.importers.recognise import read_file
 from tests.files.saving import as_csv
+from tests.files.test_hostile import zipped
+from tests.files.uploading import with_imported
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 CHOI = planning.load_case("choi-16")
@@ -109,8 +111,8 @@ def read(content):
 def uploaded(content):
     units, layout = CHOI.schema.table("units"), lay_out(read(content)[0])
     mapping = {name: columns[0] for name, columns in match(units, layout.header).items()}
-    piece = ImportedTable("units", sheet_of(layout, units, mapping, {}, Conventions()))
-    return uploads.with_imported(CHOI, [piece])
+    table = ImportedTable("units", sheet_of(layout, units, mapping, {}, Conventions()))
+    return with_imported(CHOI, [table])
 
 
 def units(heading, one, two, *more):
@@ -232,6 +234,14 @@ def test_merged_cells_count_down_and_across_but_not_in_a_title(save):
     assert uploaded(save({"units": rows}, (1, 3, 1, 4))).rows("units")[0].latest_end == 4
     titled = {"units": [["Our fleet"], *units("delay_cost", 7, None)["units"]]}
     assert [unit.delay_cost for unit in uploaded(save(titled, (0, 0, 0, 5))).rows("units")] == [7, None]
+
+
+def test_a_hidden_row_of_an_ods_file_is_named():
+    with zipfile.ZipFile(io.BytesIO(ods(units("delay_cost", 7, 8)))) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    above, _, rest = parts["content.xml"].rpartition(b"<table:table-row")
+    (sheet,) = read(zipped(parts | {"content.xml": above + b'<table:table-row table:visibility="collapse"' + rest}))
+    assert [note.figures["rows"] for note in sheet.notes] == ["row 3"]
 
 
 CHANGED = (SAMPLES / "changed_by_code.m").read_text()

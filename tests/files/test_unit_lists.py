@@ -1,16 +1,21 @@
-"""Unit lists and outage logs, by `inspect` and through the page's form."""
+"""Unit lists and outage logs, by `inspect` and as a study's table."""
 
 from pathlib import Path
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import planning
 from planning.files.columns import Conventions
+from planning.importers.assembly.case import planned_outages
+from planning.importers.assembly.questions import Interview
+from planning.importers.assembly.sheets import outcome_of
+from planning.importers.assembly.study_table import unit_table
 from planning.importers.inspection import inspect
-from planning.importers.reader import propose
+from planning.importers.reader import Expected, propose
 from planning.importers.reading import Reading
 from planning.importers.recognise import read_file
+from planning.importers.tables import fixed_tables
+from planning.studies import schema_named
 from planning.system.fuels import fuel_of
 from tests.support import loads, make_case
 
@@ -27,44 +32,28 @@ def inspected(source, **options):
     return inspect(grids(source), options.pop("column", None), Conventions(), **options)
 
 
-def _page(grid, study, settings):
-    import streamlit as st
-
-    from planning.cases import CaseError
-    from planning.dashboard.upload import sheets
-    from planning.dashboard.upload.table_form import table_form
-    from planning.files.columns import Conventions
-    from planning.studies import schema_named
-
-    schema = schema_named(study)
-    (use,) = sheets.ask_uses({"k": [grid]}, schema, Conventions())
-    try:
-        if use.problems:
-            raise CaseError(use.problems)
-        st.session_state["made"] = table_form(use.contents, schema.table("units"), settings, "k")
-    except CaseError as error:
-        st.session_state["made"] = error
+def form(source, study="maintenance", settings=WEEKS, answers=(), **stated):
+    """The study's table of units from this file alone."""
+    schema, ask = schema_named(study), Interview(dict(answers))
+    outcome = outcome_of(grids(source)[0], Reading(**stated), Expected(fixed_tables(schema)))
+    table = schema.table("units")
+    if outcome.error:
+        raise outcome.error
+    if study == "maintenance" and outcome.reading.kind == "outages":
+        return planned_outages(outcome.contents, table, settings, ask)
+    return unit_table(outcome.contents, table, settings, ask)
 
 
-def form(source, study="maintenance", settings=WEEKS):
-    page = AppTest.from_function(_page, args=(grids(source)[0], study, settings), default_timeout=30).run()
-    assert not page.exception
-    return page
+def made(table, *names):
+    return [tuple(row[name] for name in names) for row in table.records()]
 
 
-def made(page, *names):
-    piece = page.session_state["made"]
-    if isinstance(piece, Exception):
-        raise piece
-    return [tuple(row[piece.sheet.header.index(name)] for name in names) for row in piece.sheet.cells]
+def notes(table):
+    return " ".join(note.text for note in table.sheet.notes)
 
 
-def notes(page):
-    return " ".join(note.text for note in page.session_state["made"].sheet.notes)
-
-
-def sizes(page):
-    return [(name, float(size)) for name, size in made(page, "name", "capacity_mw")]
+def sizes(table):
+    return [(name, float(size)) for name, size in made(table, "name", "capacity_mw")]
 
 
 @pytest.mark.parametrize("file", ["list_on_third_sheet.xlsx", "power_station_heading.csv"])
@@ -87,15 +76,15 @@ def test_repeated_names_are_numbered():
 
 
 def test_rows_without_a_capacity_are_left_out_with_a_warning():
-    page = form("blank_and_repeated.csv")
-    assert sizes(page) == [("Alder (1)", 400), ("Alder (2)", 400), ("Row 4", 30), ("Birch", 250)]
-    assert "Warning: left out row 5" in notes(page)
+    table = form("blank_and_repeated.csv")
+    assert sizes(table) == [("Alder (1)", 400), ("Alder (2)", 400), ("Row 4", 30), ("Birch", 250)]
+    assert "Warning: left out row 5" in notes(table)
 
 
 def test_outage_lengths_follow_the_fuel():
     assert made(form("fuel_words.csv"), "duration") == [(2,), (2,), (2,)]
-    page = form("primary_fuel.csv")
-    assert made(page, "duration") == [(6,), (0,)] and "reserve is overstated" in notes(page)
+    table = form("primary_fuel.csv")
+    assert made(table, "duration") == [(6,), (0,)] and "reserve is overstated" in notes(table)
     assert made(form("primary_fuel.csv", settings={"period_name": "month"}), "duration") == [(2,), (0,)]
     assert made(form("name,MW,Duration (days)\nA,5,15"), "duration") == [(3,)]
 
@@ -119,12 +108,9 @@ def test_fuels_in_other_words(kind, words):
 
 def test_names_sizes_and_fuels_are_enough_for_a_commitment():
     text = "name,MW,fuel,Min Up Time Hr\nA,500,coal,4.5\nB,200,gas,2"
-    page = form(text, "commitment", {"per_dollar": 1000})
-    piece = page.session_state["made"]
-    assert made(page, "min_mw", "min_up") == [(200, 5), (80, 2)] and "US dollars, converted at 1000" in notes(page)
-    case = make_case(
-        "commitment", units=[dict(zip(piece.sheet.header, row)) for row in piece.sheet.cells], periods=loads(700)
-    )
+    table = form(text, "commitment", {"per_dollar": 1000})
+    assert made(table, "min_mw", "min_up") == [(200, 5), (80, 2)] and "US dollars, converted at 1000" in notes(table)
+    case = make_case("commitment", units=table.records(), periods=loads(700))
     assert planning.solve(case).metrics["cost"] == pytest.approx(1000 * (500 * 35 + 200 * 80))
 
 
@@ -165,6 +151,12 @@ REGISTERS = {
     "France": "nomInstallation;commune;filiere;puisMaxInstallee\nAulne;Ici;Gaz;400000\nBouleau;Là;Charbon;250500",
     "Russia": "№;Наименование электростанции;Топливо;Установленная мощность, тыс. кВт;Тепловая мощность, Гкал/ч\n"
     "1;Ольховская;Газ;400;120\n2;Берёзовая;Уголь;250,5;300",
+    "WRI": "country,name,gppd_idnr,capacity_mw,latitude,primary_fuel,other_fuel1,commissioning_year,"
+    "year_of_capacity_data,generation_gwh_2017\nALB,Alder,W1,400.0,42.2,Gas,Oil,1978.5,2017,1500\n"
+    "DZA,Birch,W2,250.5,35.8,Coal,,,2017,",
+    "powerplantmatching": "id,Name,Fueltype,Technology,Country,Capacity,DateIn,Duration,StorageCapacity_MWh,projectID\n"
+    "0,Alder,Natural Gas,CCGT,Spain,400.0,2005.0,,0.0,{'GEM': {'G4'}}\n"
+    "1,Birch,Hard Coal,Steam Turbine,Spain,250.5,1985.0,0.0,0.0,{'GEM': {'G2'}}",
     "a unit in the title": "単位：万kW,,\n発電所名,燃料,出力\n青葉,LNG,40\n若葉,石炭,25.05",
     "no known heading": "a,b,c,d,e\n1,Alder,gas,2001,400\n2,Birch,coal,1985,250.5",
 }
@@ -175,15 +167,30 @@ def test_registers_of_other_operators(register):
     report = inspected(REGISTERS[register])
     assert (report["kind"], report["units"], report["by_fuel_mw"]) == ("units", 2, {"gas": 400, "coal": 250.5})
     assert not any("numbered" in note for note in report["notes"])
-    page = form(REGISTERS[register], "reliability", {})
-    assert [(float(size), weeks) for size, weeks in made(page, "capacity_mw", "duration")] == [(400, 3), (250.5, 5)]
+    table = form(REGISTERS[register], "reliability", {})
+    assert [(float(size), weeks) for size, weeks in made(table, "capacity_mw", "duration")] == [(400, 3), (250.5, 5)]
+
+
+def test_columns_that_only_sound_like_a_field_are_given_no_role():
+    text = "name,MW,shutdown,projectID,Kraftwerksnummer\nAlder,400,2021,a7,B1\nBirch,250,2019,c9,B2"
+    assert inspected(text)["reading"]["roles"] == {"name": ("name",), "capacity_mw": ("MW",)}
+
+
+def test_a_second_column_tells_oil_from_gas():
+    text = "Type,Name,MW,Fuel\noil/gas,Alder,400,natural gas\noil/gas,Birch,30,fuel oil\nwind,Cedar,50,"
+    assert inspected(text)["by_fuel_mw"] == {"gas": 400, "wind": 50, "oil": 30}
+
+
+def test_a_unit_that_is_to_be_withdrawn_is_in_service_and_a_project_is_not():
+    text = "Site Name,MW,Unit Status\nAlder,660,Announced Withdrawal\nBirch,250,Committed\nCedar,90,Publicly Announced"
+    assert sizes(form(text)) == [("Alder", 660)]
 
 
 def test_a_multiplier_that_is_not_understood_is_asked_about():
     text = "name,capacity (zig kW)\nA,40"
     with pytest.raises(planning.CaseError, match="not understood"):
         inspected(text)
-    assert sizes(form(text).selectbox("k_0_units_unit").select("GW").run()) == [("A", 40_000)]
+    assert sizes(form(text, unit="GW")) == [("A", 40_000)]
 
 
 def test_a_refusal_says_what_is_missing():
@@ -193,11 +200,11 @@ def test_a_refusal_says_what_is_missing():
 
 def test_some_rows_of_a_large_register_can_be_kept():
     rows = (f"U{n},10,{'AB'[n % 100 > 0]},{'retired' if n == 100 else 'operating'}" for n in range(2300))
-    page = form("name,MW,country,status\n" + "\n".join(rows), "reliability", {})
+    text = "name,MW,country,status\n" + "\n".join(rows)
     with pytest.raises(planning.CaseError, match=r"2,299 rows.*Keep only some rows"):
-        made(page)
-    page.multiselect("k_0_units_keep").select("country").run().multiselect("k_0_units_keep:country").select("A").run()
-    assert made(page, "name") == [(f"U{n}",) for n in range(0, 2300, 100) if n != 100]
+        form(text, "reliability", {})
+    table = form(text, "reliability", {}, keep={"country": ("A",)})
+    assert made(table, "name") == [(f"U{n}",) for n in range(0, 2300, 100) if n != 100]
 
 
 def test_a_log_of_outages():
@@ -225,14 +232,15 @@ def test_a_log_without_capacities():
 
 
 def test_a_log_is_cut_to_the_horizon_and_merged():
-    page = form(
+    log = (
         "unit,MW,from,to\nA,9,2001-01-01,2024-01-10\nA,9,2024-01-09,2024-01-21\nA,9,2024-12-20,2025-02-01\n"
         "B,7,2025-03-01,2025-03-20\nC,5,2024-02-05,2024-02-05"
     )
+    table = form(log)
     expected = [("A (1)", 1, 3), ("A (2)", 51, 2), ("B", None, 0), ("C", 6, 1)]
-    assert made(page, "name", "planned_start", "duration") == expected and "row 2 (2001-01-01)" in notes(page)
-    assert made(page, "fixed_start") == [(1,), (51,), (None,), (None,)]
-    assert made(page.checkbox("k_brief").check().run(), "duration")[-1] == (0,)
+    assert made(table, "name", "planned_start", "duration") == expected and "row 2 (2001-01-01)" in notes(table)
+    assert made(table, "fixed_start") == [(1,), (51,), (None,), (None,)]
+    assert made(form(log, answers={("", "Leave out 1 outage of less than half a week"): True}), "duration")[-1] == (0,)
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import planning
+from planning.api import find_system
 from planning.files.columns import Conventions
-from planning.importers.assembly.loose.sheets import loose_files
-from planning.importers.assembly.loose.system import LEFT_OUT, assemble
+from planning.importers.assembly.sheets import loose_files
+from planning.importers.assembly.system import assemble
 from planning.system.folder import Folder, zipped
 from tests.files.saving import as_csv
 
@@ -44,7 +45,7 @@ def assembled(files, answers=None):
 def test_a_list_a_load_wind_and_a_log_give_the_risk_of_each_hour(tmp_path):
     (tmp_path / "mine.zip").write_bytes(zipped(contents(FILES)))
     system = planning.load_system(tmp_path / "mine.zip")
-    assert system == assembled(FILES).system
+    assert system == assembled(FILES).made
     assert "'Elder'" in next(note.text for note in system.notes if note.code == "outages-unmatched")
     ash, birch, hill = system.units
     available = np.tile([100.0, 60.0], (HOURS, 1))
@@ -61,10 +62,21 @@ def test_an_answer_changes_the_system():
     files = {name: FILES[name] for name in ("units", "demand")}
     usual = assembled(files)
     currency, weak = usual.questions
-    answered = assembled(files, {("", currency.label): "won", ("", weak.label): LEFT_OUT}).system
-    assert [unit.name for unit in usual.system.units] == ["Ash", "Birch", "Hill"]
+    answered = assembled(files, {("", currency.label): "won", ("", weak.label): True}).made
+    assert [unit.name for unit in usual.made.units] == ["Ash", "Birch", "Hill"]
     assert [unit.name for unit in answered.units] == ["Ash", "Birch"]
-    assert answered.units[0].cost_per_mwh == 1400 * usual.system.units[0].cost_per_mwh
+    assert answered.units[0].cost_per_mwh == 1400 * usual.made.units[0].cost_per_mwh
+    typed = assembled(files, {("", currency.label): "won", ("", "One US dollar, in won"): 1000}).made
+    assert typed.units[0].cost_per_mwh == 1000 * usual.made.units[0].cost_per_mwh
+
+
+def test_a_folder_is_read_with_the_stated_order_of_dates(tmp_path):
+    log = [LOG[0], ["Ash", "02/01/2027", "04/01/2027"]]
+    for name, content in contents(FILES | {"outages": log}).items():
+        (tmp_path / name).write_bytes(content)
+    with pytest.raises(planning.CaseError, match="--dates"):
+        find_system(tmp_path)
+    assert find_system(tmp_path, dates="day").rows("outages")[0].start == "2027-01-02 00:00"
 
 
 def test_tables_of_buses_and_branches_are_a_network():
@@ -73,7 +85,7 @@ def test_tables_of_buses_and_branches_are_a_network():
         "lines": [["Name", "From bus", "To bus", "Capacity (MW)"], ["Main", "North", "South", 100]],
         "generators": [["Name", "Bus", "Capacity (MW)"], ["Ash", "North", 120]],
     }
-    case = assembled(files).system.case("expansion")
+    case = assembled(files).made.case("expansion")
     assert [(row.name, row.bus) for row in case.rows("generators")] == [("Ash", "North")]
     assert [row.capacity_mw for row in case.rows("branches")] == [100]
 
@@ -88,6 +100,6 @@ def test_tables_of_buses_and_branches_are_a_network():
 )
 def test_what_is_missing_is_named(names, words):
     assembly = assembled({name: FILES[kind] for name, kind in names.items()})
-    assert assembly.system is None
+    assert assembly.made is None
     with pytest.raises(planning.CaseError, match=words):
         raise assembly.error

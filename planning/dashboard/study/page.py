@@ -20,12 +20,13 @@ from planning.dashboard.study.answer import save_form, show_answer
 from planning.dashboard.study.reopened import show_reopened
 from planning.dashboard.study.solving import Job, progress
 from planning.dashboard.study.state import PageState, state_for
-from planning.dashboard.upload import start
+from planning.dashboard.upload import upload
 from planning.dashboard.what_if import held_plan
 from planning.dashboard.what_if import tab as what_if_tab
 from planning.results import View
 from planning.results.result import Result
 from planning.studies import study_named
+from planning.text.words import lower_first
 
 NO_PLAN_YET = "There is no plan to show yet. The Data tab and the assumptions can still be changed."
 TO_THE_TOP = """<script>((upload) => {
@@ -59,11 +60,11 @@ def show(name: str) -> None:
         if state.starting:
             SCHEDULER.release(session_id())
             write_address(state)
-            start.show(state)
+            upload.show_new(state)
             return
         with (top := st.container(gap="xsmall")):
             with (heading := st.container(horizontal=True, vertical_alignment="center", key="heading")):
-                say(study.question, "title")
+                say(f"{study.title}: {lower_first(study.question)}", "title")
             say("The sliders are behind » at the top left.", "phone")
         if f"{name}_next_tab" in st.session_state:
             st.session_state[f"{name}_tab"] = st.session_state.pop(f"{name}_next_tab")

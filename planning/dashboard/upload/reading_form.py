@@ -16,8 +16,21 @@ from planning.files.encodings import USUAL_ENCODINGS
 from planning.files.layout import Layout, under_header
 from planning.files.raw_sheet import RawSheet
 from planning.importers import reader
-from planning.importers.assembly.loose.sheets import Outcome
-from planning.importers.reading import DECISIONS, OUTAGES, SERIES_KINDS, UNITS, Reading, Role, rows_in, rows_in_words
+from planning.importers.assembly.sheets import Outcome
+from planning.importers.reading import (
+    DECISIONS,
+    HEAT,
+    LOAD,
+    NO_TOTAL,
+    OUTAGES,
+    SERIES_KINDS,
+    STAMPS,
+    UNITS,
+    Reading,
+    Role,
+    rows_in,
+    rows_in_words,
+)
 from planning.importers.series import reader as series
 from planning.importers.units.unit_columns import holds_words, words_in
 from planning.importers.units.unit_list import POWER_UNITS
@@ -25,6 +38,7 @@ from planning.text.words import listing, lower_first
 
 MOST_CHOICES = 300  # different words in a column by which rows can be chosen
 MOST_IN_VIEW = 7  # roles; of more, the optional ones with no column are folded away
+AS_SHOWN = "As the file shows"
 CLOCKS = ["local", *(f"UTC{hours:+03}:00" for hours in range(-12, 15))]
 
 
@@ -49,9 +63,9 @@ def with_answers(reading: Reading, key: str) -> Reading:
 
 def ask_conventions() -> Conventions:
     with st.expander("Numbers and dates"):
-        marks = {"": "As the file shows", ".": "Point", ",": "Comma"}
+        marks = {"": AS_SHOWN, ".": "Point", ",": "Comma"}
         decimal = st.radio("Decimal mark", list(marks), format_func=marks.__getitem__, horizontal=True)
-        orders = {"": "As the file shows", "day": "1 February", "month": "2 January"}
+        orders = {"": AS_SHOWN, "day": "1 February", "month": "2 January"}
         dates = st.radio("01/02/2024 is", list(orders), format_func=orders.__getitem__, horizontal=True)
     return Conventions(decimal, dates)
 
@@ -63,7 +77,7 @@ def ask_encoding(key: str, chosen: str) -> None:
 
 
 def _encoding_name(encoding: str) -> str:
-    return USUAL_ENCODINGS.get(encoding, encoding.upper() or "As the file shows")
+    return USUAL_ENCODINGS.get(encoding, encoding.upper() or AS_SHOWN)
 
 
 def reading_form(sheet: RawSheet, outcome: Outcome, expected: reader.Expected, key: str, file_key: str) -> None:
@@ -85,6 +99,8 @@ def reading_form(sheet: RawSheet, outcome: Outcome, expected: reader.Expected, k
             if layout:
                 _ask_roles(layout, reading, roles, key)
             _ask_sheet(sheet, reading, key, file_key)
+            if layout and reading.kind in SERIES_KINDS:
+                _ask_series(layout, reading, key)
             if layout:
                 _ask_rows(layout, reading, key)
         with shown:
@@ -92,7 +108,10 @@ def reading_form(sheet: RawSheet, outcome: Outcome, expected: reader.Expected, k
 
 
 def _control(key: str, name: str, value: Any, widget: Callable[..., Any], *arguments: Any, **options: Any) -> None:
-    """A widget that shows what is decided now. A change of it is the user's answer, after `as_answer`."""
+    """A widget that shows what is decided now. A change of it is the user's answer, after `as_answer`.
+
+    An open question shows no answer, so that choosing the likelier one is a change too.
+    """
     own, as_answer = f"{key}_{name}", options.pop("as_answer", lambda chosen: chosen)
 
     def answered() -> None:
@@ -104,18 +123,11 @@ def _control(key: str, name: str, value: Any, widget: Callable[..., Any], *argum
     widget(*arguments, key=own, on_change=answered, **options)
 
 
-def _is_open(reading: Reading, name: str) -> bool:
-    """An open question shows no answer, so that choosing the likelier one is a change too."""
-    return any(question.decision == name for question in reading.questions)
-
-
 def _ask_roles(layout: Layout, reading: Reading, roles: Collection[Role], key: str) -> None:
     in_view = st.container(horizontal=True)
     folded = st.expander("More columns").container(horizontal=True) if len(roles) > MOST_IN_VIEW else in_view
     for role in roles:
-        chosen = (
-            [] if _is_open(reading, role.name) else [n for n in reading.roles.get(role.name, ()) if n in layout.names]
-        )
+        chosen = [n for n in reading.roles.get(role.name, ()) if n in layout.names and not reading.is_open(role.name)]
         is_usual = role.required or role.name in ("time", "end", "capacity_mw", "fuel") or reading.roles.get(role.name)
         ask = partial(_control, key, role.name, placeholder="Not in the file", help=literal(role.meaning), width=180)
         with in_view if is_usual else folded:
@@ -133,13 +145,10 @@ def _ask_sheet(sheet: RawSheet, reading: Reading, key: str, file_key: str) -> No
     units = POWER_UNITS.values() if reading.kind in (UNITS, OUTAGES) else series.UNITS.get(reading.kind, ())
     with st.container(horizontal=True):
         if units:
-            unit = None if _is_open(reading, "unit") else reading.unit or None
+            unit = None if reading.is_open("unit") else reading.unit or None
             options = list(filter(None, dict.fromkeys([*units, unit])))
             _control(key, "unit", unit, st.selectbox, "Values in", options, width=180)
-        if reading.kind in SERIES_KINDS:
-            clock = reading.clock or CLOCKS[0]
-            _control(key, "clock", clock, st.selectbox, "Clock", list(dict.fromkeys([*CLOCKS, clock])), width=180)
-        row = None if _is_open(reading, "header_row") else reading.header_row
+        row = None if reading.is_open("header_row") else reading.header_row
         meaning = "0 if the table has no header."
         _control(
             key, "header_row", row, st.number_input, "Header row", 0, len(sheet.rows), None, help=meaning, width=180
@@ -148,6 +157,22 @@ def _ask_sheet(sheet: RawSheet, reading: Reading, key: str, file_key: str) -> No
         _control(key, "left_out", typed, st.text_input, "Rows left out", placeholder="Such as 4, 7-9", width=180)
         if sheet.encoding and file_key:
             ask_encoding(file_key, sheet.encoding)
+
+
+def _ask_series(layout: Layout, reading: Reading, key: str) -> None:
+    def choose(name: str, label: str, options: list[str]) -> None:
+        value = reading.value(name) or options[0]
+        options = list(dict.fromkeys([*options, value]))
+        _control(key, name, value, st.selectbox, label, options, format_func=lambda own: own or AS_SHOWN, width=180)
+
+    with st.container(horizontal=True):
+        choose("clock", "Clock", CLOCKS)
+        choose("stamps", "Stamps mark the interval's", ["", *STAMPS])
+        zone = next((name for name in reading.roles.get("zone", ()) if name in layout.names), None)
+        if zone and reading.kind in (LOAD, HEAT):
+            zones = sorted(set(words_in(layout, layout.index_of(zone))))
+            choose("total_zone", "Total of the zones", ["", NO_TOTAL, *zones[:MOST_CHOICES]])
+    _control(key, "mend", reading.mend, st.checkbox, "Put a misdated row where the rows around it say")
 
 
 def _ask_rows(layout: Layout, reading: Reading, key: str) -> None:
@@ -171,6 +196,3 @@ def _ask_rows(layout: Layout, reading: Reading, key: str) -> None:
         look: dict[str, Any] = {"format_func": lambda word: word or "(blank)", "placeholder": "All"}
         arguments = st.multiselect, literal(name), choices[name]
         _control(key, f"keep:{name}", kept, *arguments, as_answer=partial(with_values, name), **look)
-    if reading.kind in SERIES_KINDS:
-        label = "Put a misdated row where the rows around it say"
-        _control(key, "mend", reading.mend, st.checkbox, label)

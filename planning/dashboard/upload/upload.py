@@ -1,17 +1,24 @@
-"""Uploads: read, show what was understood, let it be corrected, and only then apply."""
+"""A study's uploads: on the Data tab, or on a blank page with a checklist of what a new case needs."""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
+from planning.api import bundled_case
 from planning.cases import Case
-from planning.cases.provenance import SOME_ASSUMED
-from planning.dashboard.components.text import say, say_problems
+from planning.dashboard.components.text import literal, say
 from planning.dashboard.frame import script_of
+from planning.dashboard.study.address import NEW
+from planning.dashboard.study.demo_leftovers import demo_behind, lent, shared
 from planning.dashboard.study.state import PageState, state_for
-from planning.dashboard.upload.proposal import Proposal, propose
-from planning.dashboard.upload.reading_form import ask_conventions
+from planning.dashboard.upload import form
+from planning.importers.assembly.case import CURRENCY, OpenCase, assemble_case, target_of
+from planning.importers.assembly.questions import Assembly
+from planning.importers.reading import PROFILE
+from planning.importers.remembered import readings_of
 from planning.studies import study_named
+from planning.studies.base.declaration import Study
 from planning.studies.base.plausibility import size_warnings
 from planning.text.notes import Severity, texts
 from planning.text.words import counted, listing
@@ -22,50 +29,38 @@ INTO_THIS_CASE = (
 )
 
 
-def show(state: PageState, label: str = INTO_THIS_CASE) -> Proposal | None:
+def show(state: PageState, label: str = INTO_THIS_CASE) -> Assembly[Case] | None:
     """The upload that is waiting to be applied, if there is one."""
     key = f"{state.study.name}_{'new' if state.starting else 'upload'}_{state.edition}"
-    files = st.file_uploader(label, accept_multiple_files=True, key=key)
-    if not files:
-        st.session_state.pop("parsed", None)
+    if not (uploads := form.dropped(label, key)):
         return None
-    form, outcome = st.container(), st.container()
-    conventions = ask_conventions()
-    with form:
-        proposal = propose(state, files, conventions, key)
-    with outcome:
-        if proposal.error:
-            say_problems("Nothing has been changed, because:", proposal.error)
-        elif proposal.case is None:
-            say(proposal.wanted, "note")
-        else:
-            _understood(proposal.case, proposal.kept)
-            if st.button("Apply", type="primary", help="Undo, on the Data tab, brings the present case back."):
-                _apply(state, proposal.case, files[0].name)
-    return proposal
+    opened = None
+    if not state.starting:
+        demo = demo_behind(state.case)
+        opened = OpenCase(state.case, state.label, (demo, bundled_case(demo)) if demo else None)
+    target = replace(target_of(state.study, opened.case if opened else None), earlier=readings_of(state.case))
+    assemble = partial(assemble_case, state.study, opened)
+    return form.show(uploads, form.folder_of(uploads), target, assemble, partial(_offer, state), key, opened)
 
 
-def _understood(case: Case, kept: str) -> None:
-    sizes = listing(
-        f"{table.label.lower()}: {counted(len(case.rows(table.name)), 'row')}"
-        for table in case.schema.inputs
-        if case.rows(table.name)
+def _offer(state: PageState, case: Case) -> None:
+    filled = (table for table in case.schema.inputs if case.rows(table.name))
+    sizes = listing(f"{table.label.lower()}: {counted(len(case.rows(table.name)), 'row')}" for table in filled)
+    say(
+        f"Understood as a case for {case.study.capitalize()} ({sizes}). Look over how each file is read, below.", "good"
     )
-    messages = [note for note in case.messages if note != SOME_ASSUMED]
-    warnings = texts(messages, Severity.WARNING)
-    notes = [f"• {text}" for text in texts(messages, Severity.INFORMATION, Severity.ASSUMPTION)]
-    say("\n".join([f"Understood as a case for {case.study.capitalize()} ({sizes}).", *notes[:60]]), "good")
-    if warnings := [*texts(size_warnings(study_named(case.study), case)), *warnings[:30]]:
+    warnings = [*texts(size_warnings(study_named(case.study), case)), *texts(case.messages, Severity.WARNING)[:30]]
+    if warnings:
         say("\n".join(warnings), "warning")
-    if kept:
-        say(f"{kept} To keep nothing, choose New case from my files in the case menu.", "note")
+    if not state.starting and case.study == state.study.name and (kept := listing(shared(case, state.case), 6)):
+        advice = "To keep nothing, choose New case from my files in the case menu."
+        say(f"{lent(case) or f'As in {state.label}: {kept}.'} {advice}", "note")
+    # It is no `action`: a figure that was typed just before the click belongs to the case.
+    if st.button("Apply", type="primary", help="Undo, on the Data tab, brings the present case back."):
+        _apply(state, replace(case, reading_notes=()))
 
 
-def _apply(state: PageState, case: Case, file: str) -> None:
-    open_on_its_page(state, replace(case, title=case.title or file, reading_notes=()))
-
-
-def open_on_its_page(state: PageState, case: Case) -> None:
+def _apply(state: PageState, case: Case) -> None:
     home = state_for(study_named(case.study))
     home.take_upload(case)
     st.session_state[f"{case.study}_next_tab"] = "Plan"
@@ -73,3 +68,33 @@ def open_on_its_page(state: PageState, case: Case) -> None:
         st.rerun()
     state.edition += 1
     st.switch_page(script_of(case.study))
+
+
+def show_new(state: PageState) -> None:
+    say(f"New {state.study.name} case from my files", "title")
+    if state.study.system_view:
+        label = "With an hourly load, bring the files to **System** instead, once for every study"
+        st.page_link(script_of("system"), label=label, query_params={NEW: "1"})
+    checklist = st.container(border=True, gap="xxsmall", key="checklist")
+    assembly = show(state, "Your files, as they are: spreadsheets or text; or one file that holds a whole case")
+    with checklist:
+        _checklist(state.study, assembly or Assembly(()))
+    with st.sidebar:
+        say("A new case starts blank: nothing in it comes from a demo, or from the case that was open.", "small")
+        st.button(literal(f"Back to {state.label}"), on_click=setattr, args=(state, "starting", False))
+
+
+def _checklist(study: Study, assembly: Assembly[Case]) -> None:
+    if assembly.made and assembly.made.study != study.name:
+        say(f"This is a whole case for {assembly.made.study.capitalize()}. Apply opens it on that page.")
+        return
+    items = dict(study.uploads.needs)
+    if study.uploads.output:
+        items[PROFILE] = "Wind, sun and water", "Optional: their hourly output, by unit or fuel."
+    if study.uploads.offers and (assembly.has.get(CURRENCY) or not assembly.made):
+        items[CURRENCY] = "Currency", "You choose it once the files are in."
+    for item, (name, hint) in items.items():
+        has = assembly.has.get(item)
+        say(f"✓ {name}: {has}" if has else f"{'–' if item == PROFILE else '○'} {name}. {hint}")
+    if assembly.made:
+        say("Ready. What your files lack is assumed, and listed at the foot of the page.", "goal")

@@ -1,1 +1,1 @@
-"""From what was read to a case of one study."""
+"""Files and the answers given, into a system or a case. It is a pure function, and knows no study."""

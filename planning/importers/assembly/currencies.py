@@ -1,9 +1,10 @@
-"""Currencies: which one a file names, and what a dollar of constructed cost is in it."""
+"""Currencies: which one the files are in, and what a dollar of assumed cost is in it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from planning.files.raw_sheet import RawSheet
+from planning.importers.assembly.questions import Interview
 
 #: A round figure for one US dollar, to start from, and how a heading names the currency.
 CURRENCIES = {
@@ -22,9 +23,9 @@ def currencies_in(words: str) -> list[str]:
     return [name for name, (_, signs) in CURRENCIES.items() if re.search(signs, plain, re.IGNORECASE)]
 
 
-def named_in(grids: Iterable[RawSheet]) -> list[str]:
+def named_in(sheets: Iterable[RawSheet]) -> list[str]:
     """The currencies that the first rows of these sheets name."""
-    cells = (cell for grid in grids for row in grid.rows[:HEADING_ROWS] for cell in row)
+    cells = (cell for sheet in sheets for row in sheet.rows[:HEADING_ROWS] for cell in row)
     return currencies_in(" ".join(cell[:200] for cell in cells if isinstance(cell, str)))
 
 
@@ -34,6 +35,19 @@ def usual_name(currency: str) -> str:
     return found[0] if len(found) == 1 and len(currency) <= 5 else currency
 
 
-def per_dollar(currency: str) -> float | None:
-    known = CURRENCIES.get(usual_name(currency))
-    return known[0] if known else None
+def ask_currency(ask: Interview, named: Sequence[str], usual: str | None = None, is_minor: bool = False) -> str:
+    """It starts at the one that the files name, if they name one."""
+    meaning = "The costs in your files are taken to be in it. They are never converted."
+    options = dict.fromkeys([*CURRENCIES, *named])
+    usual = named[0] if len(named) == 1 else usual
+    return str(ask("Currency", usual, options, meaning=meaning, takes_others=True, is_minor=is_minor) or "").strip()
+
+
+def ask_rate(ask: Interview, currency: str) -> float | None:
+    """What one US dollar is in this currency; None until that is known."""
+    if usual_name(currency) in ("", "$"):
+        return 1.0
+    usual = CURRENCIES.get(usual_name(currency), (None,))[0]
+    meaning = "Costs that your files lack are offered in US dollars times this. It is a round figure: type today's."
+    rate: float | None = ask(f"One US dollar, in {currency}", usual, meaning=meaning, limits=(1e-12, None))
+    return rate

@@ -1,17 +1,14 @@
-"""One table made from an upload, on its way into a case."""
+"""One table made from an upload, on its way into a system or a case."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
 from planning.cases.tables import Sheet
-from planning.files.numerals import as_number
 from planning.importers.series.time_series import Series
+from planning.studies.base.uploads import numbers_in
 from planning.text.notes import Note
-
-PROFILES = "profiles"
-HORIZON = "the last period"
 
 
 @dataclass(frozen=True)
@@ -25,8 +22,6 @@ class Taken:
 
 @dataclass
 class ImportedTable:
-    """One table made from an upload."""
-
     table: str
     sheet: Sheet
     settings: dict[str, Any] = field(default_factory=dict)
@@ -40,12 +35,13 @@ class ImportedTable:
     def records(self) -> list[dict[str, Any]]:
         return [dict(zip(self.sheet.header, row)) for row in self.sheet.cells]
 
-    def noted(self, notes: Sequence[Note]) -> "ImportedTable":
+    def with_records(self, records: Sequence[Mapping[str, Any]]) -> "ImportedTable":
+        """One for each of its rows."""
+        made = Sheet.of(records)
+        return replace(self, sheet=replace(self.sheet, header=made.header, cells=made.cells))
+
+    def noted(self, notes: Iterable[Note]) -> "ImportedTable":
         return replace(self, sheet=replace(self.sheet, notes=[*self.sheet.notes, *notes]))
 
     def numbers(self, column: str) -> list[float]:
-        """Those that the column holds, if the table has it."""
-        if column not in self.sheet.header:
-            return []
-        index = list(self.sheet.header).index(column)
-        return [value for row in self.sheet.cells if (value := as_number(row[index], ".")) is not None]
+        return numbers_in(self.sheet, column)

@@ -16,6 +16,7 @@ from planning.studies.base.idle import Closed, Idle
 from planning.studies.base.lesson import Lesson
 from planning.studies.base.plan_editor import PlanEditor
 from planning.studies.base.simulating import Simulator
+from planning.studies.base.uploads import Uploads
 from planning.studies.base.what_if import WhatIf
 from planning.studies.base.workshop import Workshop
 from planning.system.views import SystemView
@@ -159,6 +160,7 @@ class Study:
     controls: Controls
     teaching: Teaching
     what_if: WhatIf
+    uploads: Uploads
     plausibility: Plausibility = Plausibility()
     plan_editor: PlanEditor | None = None
     kinds: Kinds | None = None

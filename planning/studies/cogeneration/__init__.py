@@ -12,6 +12,7 @@ from planning.studies.cogeneration.present import charts, report, teaching
 from planning.studies.cogeneration.present.device_form import DEVICE_KINDS
 from planning.studies.cogeneration.rules import points_of
 from planning.studies.cogeneration.solve import reasons
+from planning.studies.cogeneration.uploads import UPLOADS
 from planning.studies.cogeneration.what_if import WHAT_IF
 from planning.text.notes import Note, warning
 
@@ -107,6 +108,7 @@ STUDY = Study(
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
     what_if=WHAT_IF,
+    uploads=UPLOADS,
     plausibility=Plausibility(_sizes, _costless, "heat demand", "the plant"),
     kinds=DEVICE_KINDS,
 )

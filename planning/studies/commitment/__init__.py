@@ -4,6 +4,7 @@ from planning.cases import Case
 from planning.results import Report, View
 from planning.studies.base.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
 from planning.studies.base.idle import Idle, all_have, lacks
+from planning.studies.base.uploads import FLEET, Change, FromSeries, Uploads
 from planning.studies.commitment import check, from_system, pglib
 from planning.studies.commitment.case import METHOD_NAMES, RAMP_COLUMNS, RIVALS, SCHEMA, has_column, tabu_settings
 from planning.studies.commitment.engine import STEPWISE, CommitmentEngine
@@ -43,6 +44,28 @@ IDLE = (
     Idle(("reserve_pct",), "every hour has a reserve of its own", all_have("periods", "reserve_mw")),
     Idle(("carbon_price",), "no unit has a figure for CO₂", lacks("units", "co2_per_mwh")),
     Idle(("reserve_rule",), "no unit has a ramp limit", lambda case: not has_column(case, *RAMP_COLUMNS)),
+)
+
+
+def _offers(change: Change, per_dollar: float) -> dict[str, float]:
+    return {} if any(change.numbers("periods", "reserve_mw")) else {"reserve_pct": from_system.RESERVE_PCT}
+
+
+def _warn_of_lost_renewables(change: Change) -> None:
+    had_some = change.before and change.before.column("periods", "renewable_max_mw").any()
+    if had_some and "periods" in change.uploaded and not any(change.numbers("periods", "renewable_max_mw")):
+        sentence = "Warning: the renewables went with the old hours. To keep them, upload their output too."
+        change.notes.append(warning("renewables-gone", sentence).about("periods"))
+
+
+UPLOADS = Uploads(
+    needs={"units": FLEET, "periods": ("The load", "Hourly load for a day or more.")},
+    series=FromSeries("periods", {"load_mw": "load_mw"}, ("day", "week")),
+    output="renewable_max_mw",
+    stores="storage",
+    about_units=("outages",),
+    offers=_offers,
+    adapt=_warn_of_lost_renewables,
 )
 
 STUDY = Study(
@@ -97,6 +120,7 @@ STUDY = Study(
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON, (workshop.WORKSHOP,)),
     what_if=WHAT_IF,
+    uploads=UPLOADS,
     plausibility=Plausibility(_sizes, _costless),
     case_format=pglib.PGLIB_UC,
     system_view=from_system.VIEW,

@@ -6,6 +6,7 @@ from planning.cases import Case
 from planning.results import Report, View
 from planning.studies.base.declaration import Controls, Method, Plausibility, Study, Teaching
 from planning.studies.base.idle import Closed, Idle
+from planning.studies.base.uploads import Uploads
 from planning.studies.expansion import check, from_system, matpower
 from planning.studies.expansion.case import SCHEMA, lacks_reactance
 from planning.studies.expansion.engine import ExpansionEngine
@@ -44,6 +45,14 @@ def _needs_transport(case: Case) -> bool:
 IDLE = (Idle(("base_mva",), "it acts only on phase shifts and angle limits in the DC model", _has_no_angles),)
 CLOSED = (Closed("network", "dc", _needs_transport),)
 
+UPLOADS = Uploads(
+    needs={
+        "buses": ("Buses", "A name and a load for each. One MATPOWER file gives all three tables."),
+        "generators": ("Generators", "A name, a bus and a capacity for each."),
+        "branches": ("Branches", "Their ends and capacities; how many may be built, and at what cost."),
+    }
+)
+
 STUDY = Study(
     schema=SCHEMA,
     title="Expansion",
@@ -70,6 +79,7 @@ STUDY = Study(
     controls=Controls(idle=IDLE, closed=CLOSED, presets=teaching.PRESETS),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
     what_if=WHAT_IF,
+    uploads=UPLOADS,
     plausibility=Plausibility(_sizes, _costless, fleet="the generators"),
     case_format=matpower.MATPOWER,
     system_view=from_system.VIEW,

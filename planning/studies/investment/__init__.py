@@ -5,6 +5,7 @@ import numpy as np
 from planning.results import Report
 from planning.studies.base.declaration import Controls, Method, Plausibility, Study, Teaching
 from planning.studies.base.idle import Idle
+from planning.studies.base.uploads import FLEET, FromSeries, Uploads
 from planning.studies.investment import check, from_system
 from planning.studies.investment.case import SCHEMA
 from planning.studies.investment.engine import InvestmentEngine
@@ -13,6 +14,14 @@ from planning.studies.investment.simulation import SIMULATOR
 from planning.studies.investment.what_if import WHAT_IF
 
 IDLE = (Idle(("seed",), "the search draws nothing at random, though a simulation of its plan does", lambda case: True),)
+
+UPLOADS = Uploads(
+    needs={"units": FLEET, "load": ("The load", "A year of hourly load. Stages and candidates are assumed.")},
+    series=FromSeries("load", {"load": "load_mw"}),
+    output="profiles",
+    offers=lambda change, per_dollar: {"outage_cost_per_mwh": from_system.LOST_LOAD_VALUE * per_dollar},
+    starts_from_system=True,
+)
 
 STUDY = Study(
     schema=SCHEMA,
@@ -33,8 +42,9 @@ STUDY = Study(
         profile=report.profile,
         notes=report.notes,
     ),
-    controls=Controls(idle=IDLE, advised=lambda case: ("risk_limit",)),
+    controls=Controls(presets=teaching.PRESETS, idle=IDLE, advised=lambda case: ("risk_limit",)),
     what_if=WHAT_IF,
+    uploads=UPLOADS,
     teaching=Teaching(teaching.THINGS_TO_TRY, lesson=teaching.LESSON, workshops=(workshop.WORKSHOP,)),
     plausibility=Plausibility(report.sizes),
     simulator=SIMULATOR,

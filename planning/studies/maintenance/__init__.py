@@ -11,6 +11,7 @@ from planning.studies.maintenance.case import SCHEMA
 from planning.studies.maintenance.engine import MaintenanceEngine
 from planning.studies.maintenance.present import charts, issuing, plan_editor, report, teaching
 from planning.studies.maintenance.rules import installed_mw, is_given, lacks_starts
+from planning.studies.maintenance.uploads import UPLOADS
 from planning.studies.maintenance.what_if import WHAT_IF
 from planning.text.notes import Note, assumption, warning
 
@@ -88,6 +89,7 @@ STUDY = Study(
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
     what_if=WHAT_IF,
+    uploads=UPLOADS,
     plausibility=Plausibility(_sizes, _costless),
     system_view=from_system.VIEW,
     plan_editor=plan_editor.PLAN_EDITOR,

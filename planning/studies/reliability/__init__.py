@@ -5,6 +5,7 @@ import numpy as np
 from planning.results import Report, View
 from planning.studies.base.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
 from planning.studies.base.idle import Closed, Idle
+from planning.studies.base.uploads import FLEET, FromSeries, Uploads
 from planning.studies.reliability import check, from_system
 from planning.studies.reliability.case import SCHEMA, lacks_plan
 from planning.studies.reliability.engine import ReliabilityEngine
@@ -30,6 +31,15 @@ IDLE = (
         "this method draws nothing at random, though a simulation of its plan does",
         lambda case: case.settings["method"] in ("given", "levelise"),
     ),
+)
+
+UPLOADS = Uploads(
+    needs={"units": FLEET, "load": ("The load", "A year of hourly load, or several.")},
+    series=FromSeries("load", {"load": "load_mw"}),
+    years="years",
+    output="profiles",
+    about_units=("plan", "groups", "durations", "outages"),
+    offers=lambda change, per_dollar: {"outage_cost_per_mwh": from_system.LOST_LOAD_VALUE * per_dollar},
 )
 
 STUDY = Study(
@@ -75,6 +85,7 @@ STUDY = Study(
     ),
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
     what_if=WHAT_IF,
+    uploads=UPLOADS,
     plausibility=Plausibility(report.sizes, _costless),
     simulator=SIMULATOR,
     system_view=from_system.VIEW,
