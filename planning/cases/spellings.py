@@ -4,11 +4,9 @@ import re
 
 _SPELLINGS = {
     "name": "gen uid, unit name, generator name, gen name, 발전기명, 발전기, 설비명, 이름, 명칭, generator, unit, "
-    "unit id, "
-    "plant name, plant, 발전소명, uid, gen id, id, power station, power plant",
+    "unit id, plant name, plant, 발전소명, uid, gen id, id, power station, power plant",
     "capacity_mw": "pmax, p max, installed capacity, net capacity, nameplate capacity, rated capacity, 설비용량, "
-    "정격용량, 용량, "
-    "rating, max capacity, maximum capacity, p nom, s nom, cont rating, size, mw, leistung",
+    "정격용량, 용량, rating, max capacity, maximum capacity, p nom, s nom, cont rating, size, mw, leistung",
     "max_mw": "pmax, p max, max output, maximum output, maximum, capacity, installed capacity, 최대출력, "
     "설비용량, 용량",
     "min_mw": "pmin, p min, min output, minimum output, minimum, 최소출력",
@@ -65,7 +63,7 @@ UNIT_WORDS = re.compile(
 )
 OWNER_WORDS = re.compile(
     r"(?i)owner|compan|operator|utility|participant|genco|betreiber|eigentümer|exploitant|titular|propriet|empresa"
-    r"|компани|собственник|회사|회원사|발전사|사업자|事業者|会社|公司|业主"
+    r"|unternehmen|компани|собственник|회사|회원사|발전사|사업자|事業者|会社|公司|业主"
 )
 REGION_WORDS = re.compile(
     r"(?i)r[eé]gi[oó]n|\barea\b|\bzone\b|provinc|^state$|bundesland|регион|지역|エリア|地域|地区|区域|省份"

@@ -2,27 +2,27 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
+from itertools import product
 from typing import Any
 
 from planning.cases import CaseError, Field, Table
 from planning.cases.case import FORMAT
-from planning.cases.cells import Unknown, as_text, is_blank, read_cell
+from planning.cases.cells import Unknown, as_text, read_cell
 from planning.cases.spellings import CAPACITY_WORDS, names_units, usual_spellings
 from planning.cases.tables import Sheet, is_misspelling
-from planning.files import numerals
-from planning.files.layout import Layout, lay_out
+from planning.files.layout import HEADER_WITHIN, Layout, lay_out
 from planning.files.limits import refuse, within
 from planning.files.measures import power_unit
+from planning.files.numerals import as_number
 from planning.files.periods import dates_as_periods
 from planning.files.raw_sheet import RawSheet
 from planning.text.notes import Note, information, warning
 from planning.text.words import listing, spans
 
-_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－％", "0123456789.-%")
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 _UNIT_WORD = re.compile(r"([\s_/]+(in\s+)?([kmg]wh?|pct|pu|p\.u\.|hrs?|h|weeks|months|days)|\s*%)$")
 
@@ -59,22 +59,16 @@ def _ranks(field: Field) -> dict[str, int]:
 
 def match(table: Table, header: Sequence[str]) -> dict[str, list[int]]:
     """For each field found, its best columns. More than one means that the file leaves it open."""
-    keys, found, taken = [key_of(heading) for heading in header], {}, set[int]()
-    exact = {
-        name: [i for i, heading in enumerate(header) if key_of(heading, False) == key_of(name, False)]
-        for name in table.by_name
-    }
-    for field in sorted(table.fields, key=lambda field: (not field.required, not exact[field.name])):
-        ranks = _ranks(field)
-        fits = {
-            i: 0 if i in exact[field.name] else ranks[key]
-            for i, key in enumerate(keys)
-            if key in ranks and i not in taken
-        }
+    keys = [key_of(heading) for heading in header]
+    whole_keys = [key_of(heading, False) for heading in header]
+    own_names = {key_of(name, False) for name in table.by_name}
+    found, taken = {}, set[int]()
+    for field in sorted(table.fields, key=lambda f: (not f.required, key_of(f.name, False) not in whole_keys)):
+        ranks, own_name = _ranks(field), key_of(field.name, False)
+        fits = {i: 0 if whole_keys[i] == own_name else ranks[key] for i, key in enumerate(keys) if key in ranks}
+        fits = {i: rank for i, rank in fits.items() if i not in taken}
         if field.name != "name":  # only a table's names may go by another field's own name, as in a 'unit' column
-            fits = {
-                i: rank for i, rank in fits.items() if not rank or not any(i in columns for columns in exact.values())
-            }
+            fits = {i: rank for i, rank in fits.items() if not rank or whole_keys[i] not in own_names}
         if fits:
             found[field.name] = [index for index, rank in fits.items() if rank == min(fits.values())]
             taken.update(found[field.name])
@@ -97,71 +91,94 @@ def recognised(table: Table, header: Sequence[str]) -> int:
     return max(count, any(sizes) + any(names_units(cell[:200]) for cell, size in zip(header, sizes) if not size))
 
 
-def layout_for(grid: RawSheet, table: Table) -> Layout:
-    """A register of units may be longer than its table, since some of its rows can be chosen."""
-    if not size_field(table):
-        _within_table(grid, table)
-    return lay_out(grid, partial(recognised, table))
-
-
-def _within_table(grid: RawSheet, table: Table) -> None:
-    filled = sum(map(any, grid.rows))
-    within(grid.file, filled if filled > table.most_rows + 100 else 0, table.most_rows, "rows")
-
-
 def read_sheet(
     grid: RawSheet, table: Table, settings: Mapping[str, Any], conventions: Conventions, case_format: int = FORMAT
 ) -> Sheet:
-    """With nobody to ask: what is ambiguous is refused."""
-    _within_table(grid, table)
-    layout = _as_of_format(layout_for(grid, table), table, case_format)
+    """A table of a stored case. There is nobody to ask, so what is ambiguous is refused."""
+    if (filled := sum(map(any, grid.rows))) > table.most_rows + HEADER_WITHIN:
+        within(grid.file, filled, table.most_rows, "rows")
+    layout = _as_of_format(lay_out(grid, partial(recognised, table)), table, case_format)
     found = match(table, layout.header)
     if table.splits not in found:
         table = table.for_header(layout.header)
-    for name, columns in found.items():
+    for name, fits in found.items():
         # Of 'Fuel (main)' and 'Fuel (other)' the first is taken: a case older than the field may have both.
-        if len(columns) > 1 and not (table.by_name[name].since > 1 and table.by_name[name].kind == "text"):
-            headings = listing(f"'{layout.header[index]}'" for index in columns)
+        if len(fits) > 1 and not (table.by_name[name].since > 1 and table.by_name[name].kind == "text"):
+            headings = listing(f"'{layout.header[index]}'" for index in fits)
             raise refuse(layout.file, f"the columns {headings} could each be {name}. Keep one, or rename the others.")
-    return sheet_of(layout, table, {name: columns[0] for name, columns in found.items()}, settings, conventions, True)
+    mapping = {name: fits[0] for name, fits in found.items()}
+    notes = list(layout.notes)
+    columns = _fields_of(layout, table, mapping, settings, conventions, notes, refuse_strays=False)
+    for name, index in mapping.items():
+        if table.by_name[name].kind == "text":
+            columns[name] = _errors_as_text(layout, index, notes)
+    for index, heading in enumerate(layout.header):
+        if index in mapping.values():
+            continue
+        if table.named and heading:
+            if heading in columns:
+                raise refuse(layout.file, "this column appears twice.", column=heading)
+            columns[heading] = _own_column(layout, table.named, index, conventions, notes)
+        elif heading not in columns:  # only its heading is passed on, to be named as unused or misspelt
+            columns[heading if heading.lower() in table.by_name else heading.lower()] = [None] * len(layout.rows)
+    return Sheet(list(columns), list(zip(*columns.values())), layout.file, layout.row_numbers, notes)
+
+
+def sheet_of(
+    layout: Layout, table: Table, mapping: Mapping[str, int], settings: Mapping[str, Any], conventions: Conventions
+) -> Sheet:
+    """An uploaded table. `mapping` has the column for each field."""
+    notes = list(layout.notes)
+    columns = _fields_of(layout, table, mapping, settings, conventions, notes, refuse_strays=True)
+    return Sheet(list(columns), list(zip(*columns.values())) or layout.rows, layout.file, layout.row_numbers, notes)
+
+
+def _fields_of(
+    layout: Layout,
+    table: Table,
+    mapping: Mapping[str, int],
+    settings: Mapping[str, Any],
+    conventions: Conventions,
+    notes: list[Note],
+    refuse_strays: bool,
+) -> dict[str, list[Any]]:
+    if refusal := layout.lost_row(mapping.values()):
+        raise refusal
+    as_periods = dates_as_periods(layout, table, mapping, settings, conventions.dates, notes, refuse_strays)
+    columns, renamed = {}, []
+    for name, index in mapping.items():
+        columns[name] = as_periods.get(name) or cells_of(layout, table.by_name[name], index, conventions, notes)
+        if key_of(layout.header[index]) != key_of(name):
+            renamed.append(f"'{layout.header[index]}' as {name}")
+    if renamed:
+        sentence = "In {file}, read {renamed}."
+        notes.append(information("columns-read-as", sentence, file=layout.file, renamed=listing(renamed, 20)))
+    return columns
 
 
 def _as_of_format(layout: Layout, table: Table, case_format: int) -> Layout:
     """A case may have a column of its own that resembles one of a later format. That must not keep it from opening."""
-    header = list(layout.header)
-    notes = list(layout.notes)
+    header, notes = list(layout.header), list(layout.notes)
+    found = match(table, header)
+    taken = {index for fits in found.values() for index in fits}
     later = [field for field in table.fields if field.since > max(case_format, 2)]
-    found = match(table, header) if later else {}
-    taken = {index for columns in found.values() for index in columns}
-    for field in later:
-        for index, heading in enumerate(layout.header):
-            resembles = index not in taken and is_misspelling(heading.lower(), field.name)
-            if not resembles and index not in found.get(field.name, ()):
-                continue
-            if heading == field.name and _can_hold(field, layout.column(index)):
-                notes.append(
-                    warning(
-                        "later-column-read",
-                        "Warning: '{heading}' in {file} was read as the column of case format {since}. If it is a"
-                        " column of your own, rename it.",
-                        heading=heading,
-                        file=layout.file,
-                        since=field.since,
-                    )
-                )
-            else:
-                header[index] = ""
-                notes.append(
-                    warning(
-                        "later-column-unused",
-                        "Warning: '{heading}' in {file} was not used. It resembles '{name}', a column of case "
-                        "format {since}.",
-                        heading=heading,
-                        file=layout.file,
-                        name=field.name,
-                        since=field.since,
-                    )
-                )
+    for field, (index, heading) in product(later, enumerate(layout.header)):
+        resembles = index not in taken and is_misspelling(heading.lower(), field.name)
+        if not resembles and index not in found.get(field.name, ()):
+            continue
+        figures = {"heading": heading, "file": layout.file, "name": field.name, "since": field.since}
+        if heading == field.name and _can_hold(field, layout.column(index)):
+            sentence = (
+                "Warning: '{heading}' in {file} was read as the column of case format {since}. If it is a column of "
+                "your own, rename it."
+            )
+            notes.append(warning("later-column-read", sentence, **figures))
+        else:
+            header[index] = ""
+            sentence = (
+                "Warning: '{heading}' in {file} was not used. It resembles '{name}', a column of case format {since}."
+            )
+            notes.append(warning("later-column-unused", sentence, **figures))
     return replace(layout, header=header, notes=notes)
 
 
@@ -174,136 +191,60 @@ def _can_hold(field: Field, cells: Sequence[Any]) -> bool:
     return True
 
 
-def sheet_of(
-    layout: Layout,
-    table: Table,
-    mapping: Mapping[str, int],
-    settings: Mapping[str, Any],
-    conventions: Conventions,
-    with_unused: bool = False,
-) -> Sheet:
-    notes, columns = list(layout.notes), {}
-    if refusal := layout.lost_row(mapping.values()):
-        raise refusal
-    as_periods = dates_as_periods(layout, table, mapping, settings, conventions.dates, notes, not with_unused)
-    for name, index in mapping.items():
-        columns[name] = as_periods.get(name) or cells_of(layout, table.by_name[name], index, conventions, notes)
-        if with_unused and table.by_name[name].kind == "text":
-            columns[name] = _words_as_text(layout, index, notes)
-    if renamed := [
-        f"'{layout.header[i]}' as {name}" for name, i in mapping.items() if key_of(layout.header[i]) != key_of(name)
-    ]:
-        notes.append(
-            information("columns-read-as", "In {file}, read {renamed}.", file=layout.file, renamed=listing(renamed, 20))
-        )
-    for index, heading in enumerate(layout.header):
-        if with_unused and table.named and heading and index not in mapping.values():
-            if heading in columns:
-                raise refuse(layout.file, "this column appears twice.", column=heading)
-            if refusal := layout.lost_row([index]):
-                raise refusal
-            columns[heading] = _own_column(layout, table.named, index, conventions, notes)
-        elif with_unused and index not in mapping.values() and heading not in columns:
-            columns[heading.lower() if heading.lower() not in table.by_name else heading] = [None] * len(layout.rows)
-    return Sheet(
-        list(columns), list(zip(*columns.values())) if columns else layout.rows, layout.file, layout.row_numbers, notes
-    )
-
-
-def _words_as_text(layout: Layout, index: int, notes: list[Note]) -> list[Any]:
+def _errors_as_text(layout: Layout, index: int, notes: list[Note]) -> list[Any]:
     """A stored case may have a name such as #N/A, and its text files cannot tell that from an error."""
-    cells = layout.column(index)
-    if places := [place for place, cell in enumerate(cells) if isinstance(cell, Unknown) and not cell.address]:
-        notes.append(
-            warning(
-                "error-as-text",
-                "Warning: in {file}, {rows}, '{column}' holds what looks like a spreadsheet error "
-                "({example}). It was taken as text.",
-                file=layout.file,
-                rows=spans("row", (layout.row_numbers[place] for place in places)),
-                column=layout.header[index],
-                example=cells[places[0]][:20],
-            )
+    cells = dict(zip(layout.row_numbers, layout.column(index)))
+    if words := {row: str(cell) for row, cell in cells.items() if isinstance(cell, Unknown) and not cell.address}:
+        sentence = (
+            "Warning: in {file}, {rows}, '{column}' holds what looks like a spreadsheet error ({example}). It was "
+            "taken as text."
         )
-    for place in places:
-        cells[place] = str(cells[place])
-    return cells
+        figures = {"rows": spans("row", words), "column": layout.header[index], "example": words[min(words)][:20]}
+        notes.append(warning("error-as-text", sentence, file=layout.file, **figures))
+    return list((cells | words).values())
 
 
 def cells_of(layout: Layout, field: Field, index: int, conventions: Conventions, notes: list[Note]) -> list[Any]:
-    cells, heading = layout.column(index), layout.header[index]
+    """A column in the field's own unit. A cell that is no number is left as it is, to be refused by its row."""
     if field.kind in ("text", "flag", "choice"):
-        return cells
-    cells = _numbers_of(layout, index, conventions, notes, field.kind == "integer")
-    unit, factor = power_unit(heading, layout.file) if field.unit in ("MW", "MWh") else None, 1.0
-    if unit and unit[0] != 1:
-        factor = unit[0]
-        notes.append(
-            information(
-                "column-converted",
-                "In {file}, '{heading}' was converted to {unit}.",
-                file=layout.file,
-                heading=heading,
-                unit=field.unit,
-            )
-        )
-    elif "MWh" in field.unit and field.unit != "MWh" and re.search(r"(?i)kwh", heading):
-        factor = 1e3
-        notes.append(
-            information(
-                "price-converted",
-                "In {file}, '{heading}' was converted to a price per MWh.",
-                file=layout.file,
-                heading=heading,
-            )
-        )
-    elif field.kind == "fraction" and re.search(r"(?i)%|pct|percent", heading):
-        return [
-            cell if is_blank(cell) or isinstance(cell, Unknown) or as_text(cell).endswith("%") else f"{as_text(cell)}%"
-            for cell in cells
-        ]
-    elif (
-        field.name == "duration"
-        and field.unit == "weeks"
-        and re.search(r"(?i)\b(days?|hours?|months?)\b|\(일\)", heading)
-    ):
+        return layout.column(index)
+    heading = layout.header[index]
+    cells = layout.numerals(index, conventions.decimal, notes, field.kind == "integer")
+    if field.kind == "fraction" and re.search(r"(?i)%|pct|percent", heading):
+        return [cell if as_number(cell, ".") is None else f"{as_text(cell)}%" for cell in cells]
+    in_weeks = field.name == "duration" and field.unit == "weeks"
+    if in_weeks and re.search(r"(?i)\b(days?|hours?|months?)\b|\(일\)", heading):
         raise refuse(layout.file, "outages must be given in weeks. Convert this column.", column=heading)
-    elif (
-        field.unit.startswith("%")
-        and layout.grid.hides_percentages
-        and any(isinstance(c, float) and 0 < c < 1 for c in cells)
-    ):
+    may_be_shares = field.unit.startswith("%") and layout.grid.hides_percentages
+    if may_be_shares and any(isinstance(cell, float) and 0 < cell < 1 for cell in cells):
         message = "a value below 1 here may be a cell shown as a percentage, which this format hides. Save it as xlsx."
         raise refuse(layout.file, message, column=heading)
+    for code, factor, unit in _conversions(field, heading, layout.file):
+        sentence = "In {file}, '{heading}' was converted to {unit}."
+        notes.append(information(code, sentence, file=layout.file, heading=heading, unit=unit))
+        values = (as_number(cell, ".") for cell in cells)
+        cells = [cell if value is None else float(f"{value * factor:.14g}") for cell, value in zip(cells, values)]
+    return cells
+
+
+def _conversions(field: Field, heading: str, file: str) -> Iterator[tuple[str, float, str]]:
+    """From the unit that the heading states to the field's: the note's code, the factor, and the unit reached."""
+    if field.unit in ("MW", "MWh"):
+        if (stated := power_unit(heading, file)) and stated[0] != 1:
+            yield "column-converted", stated[0], field.unit
+    elif "MWh" in field.unit and "kwh" in heading.lower():
+        yield "price-converted", 1e3, "a price per MWh"
     if field.name.startswith("ramp") and re.search(r"(?i)(/|per)[\s_]*min", heading):
-        factor *= 60
-        sentence = "In {file}, '{heading}' was converted to MW an hour."
-        notes.append(information("ramp-converted", sentence, file=layout.file, heading=heading))
-    return cells if factor == 1 else list(map(partial(_scaled, factor), cells))
+        yield "ramp-converted", 60, "MW an hour"
 
 
 def _own_column(layout: Layout, field: Field, index: int, conventions: Conventions, notes: list[Note]) -> list[Any]:
     """Its heading is a name, and states no unit. Plain shares, of which there may be millions, need no further look."""
+    if refusal := layout.lost_row([index]):
+        raise refusal
     if field.kind == "fraction" and conventions.decimal != ",":
         with suppress(TypeError, ValueError):
             shares = list(map(float, layout.column(index)))
             if all(0 <= share <= 1 for share in shares):
                 return shares
-    return _numbers_of(layout, index, conventions, notes)
-
-
-def _numbers_of(
-    layout: Layout, index: int, conventions: Conventions, notes: list[Note], whole: bool = False
-) -> list[Any]:
-    decimal = layout.decimal_of(index, conventions.decimal, notes, whole)
-    return [numerals.plain(_narrow(cell), decimal) for cell in layout.column(index)]
-
-
-def _narrow(cell: Any) -> Any:
-    """With full-width digits and marks as ordinary ones."""
-    return cell.translate(_FULL_WIDTH) if type(cell) is str and not cell.isascii() else cell
-
-
-def _scaled(factor: float, cell: Any) -> Any:
-    value = numerals.as_number(cell, ".")
-    return cell if value is None else float(f"{value * factor:.14g}")
+    return layout.numerals(index, conventions.decimal, notes)

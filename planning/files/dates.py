@@ -5,16 +5,10 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-_MONTHS = {
-    name: number
-    for number, name in enumerate(
-        ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"], 1
-    )
-}
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = re.compile(
     r"\s*(?:[A-Za-z]{3,9},\s*)?(?:(\d{4})(\d\d)(\d\d)"
-    r"|(\d{1,4}|[A-Za-z]{3,9})\s*[-./년年 "
-    r"]\s*(\d{1,2}|[A-Za-z]{3,9})\s*[-./월月, ]\s*(\d{1,4})(?![\d:]))[.일日]?"
+    r"|(\d{1,4}|[A-Za-z]{3,9})\s*[-./년年 ]\s*(\d{1,2}|[A-Za-z]{3,9})\s*[-./월月, ]\s*(\d{1,4})(?![\d:]))[.일日]?"
 )
 _CLOCK = re.compile(
     r"(?i)[\sT,_]*(오전|오후)?\s*(?:HE?|hour)?\s*(\d{1,2})(?:[:시時时h.]?\s*(\d\d)(?:[분分]|:(\d\d)(?:\.\d+)?)?)?\s*(?:([ap])\.?m\b)?"
@@ -45,11 +39,9 @@ def clock(cell: Any) -> timedelta | None:
 def moment(cell: Any, day_first: bool, serial: bool = False) -> datetime | None:
     """With `serial`, a number is a spreadsheet's day count or a Unix time."""
     if isinstance(cell, datetime):
-        return (
-            (cell.replace(tzinfo=None) + timedelta(seconds=30)).replace(second=0, microsecond=0)
-            if cell.year < 9999
-            else None
-        )
+        if cell.year == 9999:  # stands for never
+            return None
+        return (cell.replace(tzinfo=None) + timedelta(seconds=30)).replace(second=0, microsecond=0)
     if isinstance(cell, date):
         return datetime(cell.year, cell.month, cell.day)
     text = f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
@@ -68,11 +60,10 @@ def moment(cell: Any, day_first: bool, serial: bool = False) -> datetime | None:
     else:
         return None
     try:
-        begins = datetime(
-            int(year) + 2000 * (len(year) == 2), int(month) if month.isdigit() else _MONTHS[month[:3].lower()], int(day)
-        )
+        month_number = int(month) if month.isdigit() else _MONTHS.index(month[:3].lower()) + 1
+        begins = datetime(int(year) + (2000 if len(year) == 2 else 0), month_number, int(day))
         return begins + (clock(text[found.end() :]) or timedelta()) if 1900 < begins.year < 2500 else None
-    except (ValueError, KeyError):
+    except ValueError:
         return None
 
 
@@ -87,10 +78,7 @@ def moments(
 ) -> list[datetime | None]:
     """`order` is 'day' or 'month' first. Unstated, it is the one under which more cells are dates at all; or, for cells
     `in_sequence`, the one that keeps them closer together. Dates with dots are day first."""
-    sample = next(
-        (cell for cell in cells if isinstance(cell, str) and re.match(r"\s*\d{1,2}[-/ ]\d{1,2}[-/ ]", cell)), None
-    )
-    if order or sample is None:
+    if order or not any(isinstance(cell, str) and re.match(r"\s*\d{1,2}[-/ ]\d{1,2}[-/ ]", cell) for cell in cells):
         return [moment(cell, order != "month", serial) for cell in cells]
     days, months = ([moment(cell, day_first, serial) for cell in cells] for day_first in (True, False))
     if days.count(None) != months.count(None) or days == months:

@@ -48,17 +48,14 @@ def assemble(
     conventions: Conventions,
 ) -> Case:
     """A table that cannot be read does not hide the problems of the others."""
-    sheets, settings = {}, header.get("settings")
-    case_format = int(as_text(header["format"]))
-    if conventions.dates and isinstance(settings, Mapping):
-        day = moment(settings.get("first_day"), conventions.dates != "month")
-        settings = {**settings, "first_day": f"{day:%Y-%m-%d}"} if day else settings
+    settings = header["settings"] if isinstance(header.get("settings"), Mapping) else {}
+    if conventions.dates and (day := moment(settings.get("first_day"), conventions.dates == "day")):
+        settings = {**settings, "first_day": f"{day:%Y-%m-%d}"}
         header = {**header, "settings": settings}
+    sheets = {}
     for name, grid in grids.items():
         try:
-            sheets[name] = read_sheet(
-                grid(), schema.table(name), settings if isinstance(settings, Mapping) else {}, conventions, case_format
-            )
+            sheets[name] = read_sheet(grid(), schema.table(name), settings, conventions, int(as_text(header["format"])))
         except CaseError as error:
             sheets[name] = Sheet([], [], problems=error.problems)
     return build_case(schema, {**header, "tables": sheets}, file)
@@ -84,14 +81,11 @@ def _read_files(
     by_lower = {name.lower(): name for name in names}
     content = read(by_lower["case.toml"])
     limits.within("case.toml", len(content), HEADER_BYTES, "bytes")
+    text = decode("case.toml", content, conventions.encoding)[0]
     try:
-        header = tomllib.loads(
-            decode("case.toml", content, conventions.encoding)[0].replace("\r\n", "\n").replace("\r", "\n")
-        )
+        header = tomllib.loads(io.StringIO(text, newline=None).read())  # with any kind of line end
     except (ValueError, RecursionError) as error:
-        raise (
-            error if isinstance(error, CaseError) else refuse("case.toml", f"this is not valid TOML: {error}.")
-        ) from None
+        raise refuse("case.toml", f"this is not valid TOML: {error}.") from None
     schema = schema_for(header, schema_of, "case.toml")
 
     def grid_of(files: list[str]) -> RawSheet:
@@ -104,16 +98,11 @@ def _read_files(
             raise refuse(files[0], "this has several sheets. Keep one, or name the right one after its table.")
         return (named or grids or [RawSheet(files[0], [])])[0]
 
-    found = {
-        t.name: [by_lower[t.name + end] for end in TABLE_ENDINGS if t.name + end in by_lower] for t in schema.tables
-    }
-    return assemble(
-        schema,
-        header,
-        {name: partial(grid_of, files) for name, files in found.items() if files},
-        "case.toml",
-        conventions,
-    )
+    grids = {}
+    for table in schema.tables:
+        if files := [by_lower[table.name + end] for end in TABLE_ENDINGS if table.name + end in by_lower]:
+            grids[table.name] = partial(grid_of, files)
+    return assemble(schema, header, grids, "case.toml", conventions)
 
 
 def case_files(case: Case) -> dict[str, bytes]:

@@ -1,24 +1,24 @@
 """Finding the table in a grid: its header, and which rows are titles, units, totals or footnotes."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice, takewhile
+from itertools import islice, product, takewhile
+from statistics import mode, multimode
 from typing import Any
 
 from planning.cases import CaseError
 from planning.cases.cells import Unknown, as_text, is_blank
-from planning.files import merges
 from planning.files.limits import refuse
-from planning.files.numerals import as_number, evidence
-from planning.files.raw_sheet import RawSheet
+from planning.files.numerals import as_number, evidence, plain
+from planning.files.raw_sheet import RawSheet, spread_merges
 from planning.text.notes import Note, information, warning
 from planning.text.words import listing, spans
 
 HEADER_WITHIN = 100  # rows
 _RECOGNISED_WITHIN = 40  # rows; matching headings is slow
+_MOST_TOTALS = 200
 _TOTAL = re.compile(r"(?i)((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|합\s*계|총\s*계|총합|통합|소\s*계|계|전체)\s*:?")
 _TOTAL_OF = re.compile(rf"{_TOTAL.pattern}\W.*|.*\W{_TOTAL.pattern.removeprefix('(?i)')}|.*(합계|소계|合計|合计|小計)")
 _SUMMARY = re.compile(r"(?i)(average|mean|avg|max(imum)?|min(imum)?|평균|최대|최소)\s*:?")
@@ -28,6 +28,7 @@ _UNIT = re.compile(
 _STATES_UNIT = re.compile(
     r"(?i)([(\[,]|\b(in|en|unit[sé]?|einheit|в)\b|単位|单位|單位|단위).{0,12}([kmg]w|[千兆]瓦|瓩|[кмг]вт)"
 )
+_GAP = re.compile(r"(?i)(nan|n/?a|null|none|-?inf(inity)?)?")
 _FOOTNOTE = re.compile(r"(?i)[#*※]|(source|notes?|출처|자료|주)\s*[:)]|.{20,}")
 
 
@@ -82,6 +83,13 @@ class Layout:
         """The title that gives the whole table a unit, such as 'Unit: kW'."""
         return next((title for title in reversed(self.titles) if _STATES_UNIT.search(title[:200])), "")
 
+    def headed(self, words: str) -> list[int]:
+        """The columns in whose headings this pattern is found, in any case."""
+        return [index for index, heading in enumerate(self.header) if re.search(words, heading[:200], re.IGNORECASE)]
+
+    def noted(self, *notes: Note) -> "Layout":
+        return replace(self, notes=[*self.notes, *notes])
+
     def only(self, places: Sequence[int]) -> "Layout":
         return replace(self, rows=[self.rows[p] for p in places], row_numbers=[self.row_numbers[p] for p in places])
 
@@ -97,7 +105,7 @@ class Layout:
             notes.append(information("rows-left-out", sentence, rows=spans("row", others), file=self.file))
         kept = self.only([place for place, number in enumerate(self.row_numbers) if number not in gone])
         unknown = [(number, row) for number, row in self.unknown_rows if number not in gone]
-        return replace(kept, notes=[*self.notes, *notes], unknown_rows=unknown)
+        return replace(kept, unknown_rows=unknown).noted(*notes)
 
     def with_unknown_rows(self) -> "Layout":
         width = len(self.header)
@@ -124,34 +132,28 @@ class Layout:
             return stated
         own, heading = evidence(self.column(index), whole), self.header[index]
         if "." in own and "," in own:
-            raise refuse(
-                self.file, f"'{own['.']}' and '{own[',']}' use different decimal marks. Use one.", column=heading
-            )
+            message = f"'{own['.']}' and '{own[',']}' use different decimal marks. Use one."
+            raise refuse(self.file, message, column=heading)
         marks = own.keys() - {"?"} or (self._file_evidence.keys() - {"?"} if own else {"."})
         if len(marks) != 1 and self.grid.separator not in (",", ""):
-            raise refuse(
-                self.file,
+            message = (
                 f"'{own['?']}' is ambiguous: its mark could be a decimal or a thousands separator. Say which is the "
-                "decimal mark (--decimal, or on the page), or save the file without thousands separators.",
-                column=heading,
+                "decimal mark (--decimal, or on the page), or save the file without thousands separators."
             )
-        mark = marks.pop() if len(marks) == 1 else "."
-        if (
-            mark == ","
-            and (note := information("decimal-commas", "{file} was read with decimal commas.", file=self.file))
-            not in notes
-        ):
-            notes.append(note)
-        elif mark == "." and "." not in own and "," in own.get("?", ""):
-            notes.append(
-                information(
-                    "thousands-separator",
-                    "In {file}, the comma in '{example}' was read as a thousands separator.",
-                    file=self.file,
-                    example=own["?"],
-                )
-            )
-        return mark
+            raise refuse(self.file, message, column=heading)
+        if marks == {","}:
+            if not any(note.code == "decimal-commas" for note in notes):
+                notes.append(information("decimal-commas", "{file} was read with decimal commas.", file=self.file))
+            return ","
+        if "." not in own and "," in own.get("?", ""):
+            sentence = "In {file}, the comma in '{example}' was read as a thousands separator."
+            notes.append(information("thousands-separator", sentence, file=self.file, example=own["?"]))
+        return "."
+
+    def numerals(self, index: int, stated: str, notes: list[Note], whole: bool = False) -> list[Any]:
+        """A column whose numbers have a decimal point and no grouping."""
+        decimal = self.decimal_of(index, stated, notes, whole)
+        return [plain(cell, decimal) for cell in self.column(index)]
 
 
 def lay_out(grid: RawSheet, recognised: Callable[[Sequence[str]], int] = lambda header: 0) -> Layout:
@@ -162,13 +164,44 @@ def lay_out(grid: RawSheet, recognised: Callable[[Sequence[str]], int] = lambda 
 
 def header_row_of(grid: RawSheet, recognised: Callable[[Sequence[str]], int]) -> int:
     """`recognised` counts the headings that mean something to the caller, which settles where the header is."""
-    filled = ((number, row) for number, row in enumerate(grid.rows, 1) if _is_filled(row))
-    rows = list(islice(((n, row) for n, row in filled if not all(map(_says_nothing, row))), HEADER_WITHIN))
+    filled = ((n, row) for n, row in enumerate(grid.rows, 1) if _is_filled(row) and not all(map(_says_nothing, row)))
+    rows = dict(islice(filled, HEADER_WITHIN))
     if not rows:
         return 0
-    usual = Counter(len(row) for _, row in rows).most_common(1)[0][0]
-    rows = [(n, row) for n, row in rows if len(row) == usual or not as_text(row[0]).startswith("#")]  # comments
-    return rows[_header_place(rows, recognised)][0]
+    usual = mode(map(len, rows.values()))
+    rows = {n: row for n, row in rows.items() if len(row) == usual or not as_text(row[0]).startswith("#")}  # comments
+    return list(rows)[_header_place(list(rows.values()), recognised)]
+
+
+def _header_place(rows: Sequence[list[Any]], recognised: Callable[[Sequence[str]], int]) -> int:
+    widths = [len(row) - sum(map(_says_nothing, row)) for row in rows]
+    usual = max(multimode(widths))
+    top = zip(rows[:_RECOGNISED_WITHIN], widths)
+    known = [recognised(list(map(as_text, row))) if width > usual / 2 else 0 for row, width in top]
+    if max(known) >= 2:
+        return known.index(max(known))
+    first, *wide = (place for place, width in enumerate(widths) if width >= max(min(usual, 2), 0.75 * usual))
+    # A column of row numbers or dates may have no heading.
+    if first and widths[first - 1] == widths[first] - 1 and all(map(_is_figure, rows[first])):
+        above = rows[first - 1]
+        if is_blank(above[0]) or (len(above) == len(rows[first]) - 1 > 1 and rows[first][0] == "1"):
+            return first - 1
+    if usual == 2 and (place := _after_settings(rows)):
+        return place
+    # A title can be as wide as a narrow table. The header is then the last row of words before the numbers.
+    worded = takewhile(lambda place: not any(map(_is_figure, rows[place])), wide)
+    later = [place for place in worded if _may_be_header(rows[place])]
+    return later[-1] if 0 < len(later) < 4 and later[-1] != wide[-1] else first
+
+
+def _after_settings(rows: Sequence[Sequence[Any]]) -> int:
+    """Titles such as 'Issued, 2024' look like the rows of two columns. Returns the header under them, or 0."""
+    figures = [[_is_figure(cell) for cell in row if not is_blank(cell)] for row in rows]
+    first = next((place for place, row in enumerate(figures) if row[0]), 0)
+    if not first or not all(row[0] for row in figures[first : first + 5]):
+        return 0
+    is_header = figures[first - 1] == [False, False] and _may_be_header(rows[first - 1])
+    return first - 1 if is_header and any(map(any, figures[:first])) else 0
 
 
 def under_header(grid: RawSheet, header_row: int) -> Layout:
@@ -179,65 +212,38 @@ def under_header(grid: RawSheet, header_row: int) -> Layout:
     return layout
 
 
-def _is_filled(row: Sequence[Any]) -> bool:
-    return not all(map(is_blank, row)) and not _is_fence(row)
-
-
 def _under_header(grid: RawSheet, header_row: int) -> Layout:
     if header_row and not (0 < header_row <= len(grid.rows) and _is_filled(grid.rows[header_row - 1])):
         raise refuse(grid.file, f"row {header_row} is empty, so it cannot be the header. Choose another.")
-    body = [(number, row) for number, row in enumerate(grid.rows, 1) if number > header_row and _is_filled(row)]
-    unknown = {number: row for number, row in body if all(map(_says_nothing, row))}
-    body = [(number, row) for number, row in body if number not in unknown]
+    body = {number: row for number, row in enumerate(grid.rows, 1) if number > header_row and _is_filled(row)}
+    unknown = [(number, body.pop(number)) for number in list(body) if all(map(_says_nothing, body[number]))]
     if unknown and not body and not header_row:
-        number, row = next(iter(unknown.items()))
+        number, row = unknown[0]
         raise refuse(grid.file, next(cell.why for cell in row if isinstance(cell, Unknown)), number)
-    head = grid.rows[header_row - 1] if header_row else [""] * max((len(row) for _, row in body), default=0)
+    head = grid.rows[header_row - 1] if header_row else [""] * max(map(len, body.values()), default=0)
     header = headings_of(head)
     notes = list(grid.notes)
-    if len(body) > 11 and all(
-        len(row) == len(header) + 1 and row[0] == str(count) for count, (_, row) in enumerate(body, 1)
-    ):
+    if len(body) > 11 and all(len(row) == len(head) + 1 and row[0] == str(n) for n, row in enumerate(body.values(), 1)):
         header.insert(0, "")  # R writes no heading over its row numbers
     if any(map(_is_filled, grid.rows[: max(header_row - 1, 0)])):
-        notes.append(
-            information(
-                "header-row",
-                "In {file}, the header is row {row}; the rows above it were taken as titles.",
-                file=grid.file,
-                row=header_row,
-            )
-        )
-    if len(body) > 1 and _is_units(body[0][1]):
-        units = [as_text(cell).strip("()[] ") for cell in body.pop(0)[1]] + [""] * len(header)
+        sentence = "In {file}, the header is row {row}; the rows above it were taken as titles."
+        notes.append(information("header-row", sentence, file=grid.file, row=header_row))
+    width = len(header)
+    if len(body) > 1 and _is_units(body[min(body)]):
+        units = [as_text(cell).strip("()[] ") for cell in body.pop(min(body))] + [""] * width
         header = [f"{name} ({unit})" if unit.strip("-") else name for name, unit in zip(header, units)]
+    overlong = {n: len(r) for n, r in body.items() if not all(map(_says_nothing, r[width:])) and not _is_footnote(r)}
+    # The header may be repeated at the top of each printed page.
+    rows = {number: (row + [""] * width)[:width] for number, row in body.items() if row != head}
     for index, cell in enumerate(head):
-        if isinstance(cell, Unknown) and not all(all(map(_says_nothing, row[index : index + 1])) for _, row in body):
-            notes.append(
-                warning(
-                    "heading-unreadable",
-                    "Warning: in {file}, the heading of column {column} cannot be read: {why}",
-                    file=grid.file,
-                    column=index + 1,
-                    why=cell.why,
-                )
-            )
-    kept = []
-    overlong = {}
-    for number, row in body:
-        if not all(map(_says_nothing, row[len(header) :])) and not _is_footnote(row):
-            overlong[number] = len(row)
-        if row != head:  # a header repeated at the top of each printed page
-            kept.append((number, row if len(row) == len(header) else (row + [""] * len(header))[: len(header)]))
-    if grid.merges:  # across only afterwards, since totals and footnotes are known by their empty cells
-        kept = [(number, list(row)) for number, row in kept]
-        merges.spread(grid.merges, dict(kept), across=False)
-    summaries = _summaries(grid, kept, notes)
-    whole_rows = {number: row for number, row in kept if number not in summaries}
-    notes += merges.said(grid.file, merges.spread(grid.merges, whole_rows, across=True))
-    rows = [row for _, row in kept]
-    numbers = [number for number, _ in kept]
-    return Layout(grid, header, rows, numbers, notes, list(unknown.items()), header_row, summaries, overlong)
+        if isinstance(cell, Unknown) and not all(_says_nothing(row[index]) for row in rows.values()):
+            sentence = "Warning: in {file}, the heading of column {column} cannot be read: {why}"
+            notes.append(warning("heading-unreadable", sentence, file=grid.file, column=index + 1, why=cell.why))
+    # Across only afterwards, since totals and footnotes are known by their empty cells.
+    spread_merges(grid.file, grid.merges, rows, across=False)
+    summaries = _summaries(grid.file, list(rows.items()), notes)
+    notes += spread_merges(grid.file, grid.merges, {n: rows[n] for n in rows.keys() - summaries.keys()}, across=True)
+    return Layout(grid, header, list(rows.values()), list(rows), notes, unknown, header_row, summaries, overlong)
 
 
 def headings_of(row: Sequence[Any]) -> list[str]:
@@ -248,104 +254,66 @@ def _says_nothing(cell: Any) -> bool:
     return is_blank(cell) or isinstance(cell, Unknown)
 
 
-def _header_place(rows: Sequence[tuple[int, list[Any]]], recognised: Callable[[Sequence[str]], int]) -> int:
-    widths = [sum(not _says_nothing(cell) for cell in row) for _, row in rows]
-    usual = max(Counter(widths).most_common(), key=lambda pair: (pair[1], pair[0]))[0]
-    known = [
-        recognised([as_text(cell) for cell in row]) if width > usual / 2 else 0
-        for (_, row), width in zip(rows[:_RECOGNISED_WITHIN], widths)
-    ]
-    if max(known) >= 2:
-        return known.index(max(known))
-    wide = [index for index, width in enumerate(widths) if width >= max(min(usual, 2), 0.75 * usual)]
-    above, first = rows[wide[0] - 1][1], rows[wide[0]][1]
-    room = is_blank(above[0]) or (len(above) == len(first) - 1 > 1 and first[0] == "1")
-    unheaded_index = wide[0] and room and widths[wide[0] - 1] == widths[wide[0]] - 1
-    if unheaded_index and all(re.match(r"\s*[-+.]?\d", as_text(cell)) for cell in first):
-        return wide[0] - 1
-    if usual == 2 and (place := _after_settings([row for _, row in rows])):
-        return place
-    # A title can be as wide as a narrow table. The header is then the last row of words before the numbers.
-    worded = takewhile(
-        lambda index: not any(re.match(r"\s*[-+.]?\d", as_text(cell)) for cell in rows[index][1]), wide[1:]
-    )
-    headers = [wide[0], *(index for index in worded if not _is_units(rows[index][1]) and not _is_gap(rows[index][1]))]
-    return headers[-1] if len(headers) < 5 and headers[-1] != wide[-1] else wide[0]
+def _is_figure(cell: Any) -> bool:
+    """A number, a date or a time."""
+    return bool(re.match(r"\s*[-+.]?\d", as_text(cell)))
 
 
-def _after_settings(rows: Sequence[Sequence[Any]]) -> int:
-    """Titles such as 'Issued, 2024' look like the rows of two columns. Returns the header under them, or 0."""
-    figures = [[bool(re.match(r"\s*[-+.]?\d", as_text(cell))) for cell in row if not is_blank(cell)] for row in rows]
-    first = next((place for place, row in enumerate(figures) if row[0]), 0)
-    if not first or not all(row[0] for row in figures[first : first + 5]):
-        return 0
-    is_header = figures[first - 1] == [False, False] and not _is_units(rows[first - 1]) and not _is_gap(rows[first - 1])
-    return first - 1 if is_header and any(map(any, figures[:first])) else 0
-
-
-def _is_gap(row: Sequence[Any]) -> bool:
-    return all(re.fullmatch(r"(?i)\s*(nan|n/?a|null|none|-?inf(inity)?)?\s*", as_text(cell)) for cell in row)
-
-
-def _is_fence(row: Sequence[Any]) -> bool:
-    """The line of backticks round a table that was pasted from a chat."""
-    return len(row) == 1 and as_text(row[0]).startswith("```")
+def _is_filled(row: Sequence[Any]) -> bool:
+    """The line of backticks round a table that was pasted from a chat is not."""
+    return not all(map(is_blank, row)) and not (len(row) == 1 and as_text(row[0]).startswith("```"))
 
 
 def _is_units(row: Sequence[Any]) -> bool:
     return all(is_blank(cell) or (isinstance(cell, str) and _UNIT.fullmatch(cell.strip())) for cell in row)
 
 
+def _may_be_header(row: Sequence[Any]) -> bool:
+    return not _is_units(row) and not all(_GAP.fullmatch(as_text(cell).strip()) for cell in row)
+
+
 def _is_footnote(row: Sequence[Any]) -> bool:
-    cells = [cell for cell in row if not is_blank(cell)]
-    if not isinstance(cells[0], str) or not re.search(r"[^\W\d]{2}", cells[0]):
-        return False
-    return len(cells) == 1 < len(row) and " " in cells[0].strip() and bool(_FOOTNOTE.match(cells[0].strip()))
+    cells = [cell.strip() if isinstance(cell, str) else "" for cell in row if not is_blank(cell)]
+    is_sentence = len(cells) == 1 < len(row) and " " in cells[0] and re.search(r"[^\W\d]{2}", cells[0])
+    return bool(is_sentence and _FOOTNOTE.match(cells[0]))
 
 
-def _summaries(grid: RawSheet, rows: list[tuple[int, list[Any]]], notes: list[Note]) -> dict[int, Note]:
+def _summaries(file: str, rows: list[tuple[int, list[Any]]], notes: list[Note]) -> dict[int, Note]:
+    """The totals and footnotes. Adding rows up is slow, so it stops after `_MOST_TOTALS`."""
     found: dict[int, Note] = {}
-    kept: list[tuple[int, list[Any]]] = []
+    kept: list[list[Any]] = []
     footer = _footer_place(rows)
     since = 0  # where the rows under the last subtotal begin
     for place, (number, row) in enumerate(rows):
         words = [cell.strip() for cell in row[:4] if isinstance(cell, str) and len(cell) < 16]
-        near_end, kind = place >= len(rows) - 8, ""
-        labelled = any(map(_TOTAL.fullmatch, words))
-        if place >= footer or (near_end and any(row) and _is_footnote(row)):
-            kind = "a footnote"
-        elif not labelled and _names_a_total(row) and _sums_up(row, kept[max(since, len(kept) - 500) :]):
-            kind = "a total"
-        elif labelled or (near_end and (is_blank(row[0]) or any(map(_SUMMARY.fullmatch, words)))):
-            sums = len(notes) + len(found) < 200 and (_sums_up(row, kept[since:]) or _sums_up(row, kept))
-            above = kept[-1][1] if kept else row
-            # A word where the column holds numbers or dates, or a row far emptier than the one above.
-            misfit = (
-                bool(re.match(r"\d", as_text(above[0])))
-                and not re.search(r"\d", as_text(row[0]))
-                and not is_blank(row[0])
-            )
-            misfit &= all(re.match(r"\d", as_text(other[0])) for _, other in kept[:50]) and len(kept) > 2
-            sparse = labelled and sum(map(_says_nothing, row)) > sum(map(_says_nothing, above)) + len(row) / 4
-            figures = any(as_number(cell) is not None for cell in row)
-            uncalculated = labelled and not figures and any(isinstance(cell, Unknown) for cell in row)
-            kind = "a total" if sums or misfit or sparse or uncalculated else ""
-            if labelled and not kind and len(notes) < 200:
-                notes.append(
-                    warning(
-                        "total-kept",
-                        "Warning: row {row} of {file} is labelled as a total but adds nothing up, so it was kept.",
-                        row=number,
-                        file=grid.file,
-                    )
-                )
-        if kind:
+        is_near_end = place >= len(rows) - 8
+        is_labelled = any(map(_TOTAL.fullmatch, words))
+        is_footnote = place >= footer or (is_near_end and _is_footnote(row))
+        is_total = not is_labelled and _names_a_total(row) and _sums_up(row, kept[max(since, len(kept) - 500) :])
+        if is_labelled or (is_near_end and (is_blank(row[0]) or any(map(_SUMMARY.fullmatch, words)))):
+            sums = len(notes) + len(found) < _MOST_TOTALS and (_sums_up(row, kept[since:]) or _sums_up(row, kept))
+            is_total = is_total or sums or _is_out_of_place(row, kept, is_labelled)
+        if is_footnote or is_total:
             sentence = "Row {row} of {file} is {kind}, and was left out."
-            found[number] = information("row-left-out", sentence, row=number, file=grid.file, kind=kind)
+            kind = "a footnote" if is_footnote else "a total"
+            found[number] = information("row-left-out", sentence, row=number, file=file, kind=kind)
             since = len(kept)
-        else:
-            kept.append((number, row))
+            continue
+        kept.append(row)
+        if is_labelled and len(notes) < _MOST_TOTALS:
+            sentence = "Warning: row {row} of {file} is labelled as a total but adds nothing up, so it was kept."
+            notes.append(warning("total-kept", sentence, row=number, file=file))
     return found
+
+
+def _is_out_of_place(row: Sequence[Any], above: Sequence[list[Any]], is_labelled: bool) -> bool:
+    """A word where the column holds numbers or dates; or a total that is uncalculated, or far emptier than a row."""
+    is_word = not is_blank(row[0]) and not re.search(r"\d", as_text(row[0]))
+    if is_word and len(above) > 2 and all(_is_figure(other[0]) for other in (*above[:50], above[-1])):
+        return True
+    is_sparse = bool(above) and sum(map(_says_nothing, row)) > sum(map(_says_nothing, above[-1])) + len(row) / 4
+    is_uncalculated = any(isinstance(cell, Unknown) for cell in row) and all(as_number(cell) is None for cell in row)
+    return is_labelled and (is_sparse or is_uncalculated)
 
 
 def _names_a_total(row: Sequence[Any]) -> bool:
@@ -355,27 +323,21 @@ def _names_a_total(row: Sequence[Any]) -> bool:
 
 def _footer_place(rows: Sequence[tuple[int, list[Any]]]) -> int:
     """Where the closing lines of words begin, under a table whose rows begin with a figure or a date."""
-    place = len(rows)
-    if place > 24 and all(re.match(r"\d", as_text(row[0])) for _, row in rows[:12]):
-        for number, row in reversed(rows[-20:]):
+    if len(rows) > 24 and all(_is_figure(row[0]) for _, row in rows[:12]):
+        for place in range(len(rows) - 1, len(rows) - 21, -1):
+            (number_above, above), (number, row) = rows[place - 1 : place + 1]
             if not re.match(r"[^\W\d]", as_text(row[0])) or any(as_number(cell) is not None for cell in row):
                 break
-            place -= 1
-            if rows[place - 1][0] < number - 1 and re.match(r"\d", as_text(rows[place - 1][1][0])):
+            if number_above < number - 1 and _is_figure(above[0]):
                 return place  # an empty line sets them off
     return len(rows)
 
 
-def _sums_up(row: Sequence[Any], above: Sequence[tuple[int, list[Any]]]) -> bool:
-    for column, cell in enumerate(row if len(above) > 1 else ()):
-        for mark in ".," if isinstance(cell, str) else ".":
-            if whole := as_number(cell, mark):
-                parts = [value for _, other in above if (value := as_number(other[column], mark))]
-                # Small counts, such as 1 + 2 = 3, add up by chance.
-                if (
-                    len(parts) > 1
-                    and abs(sum(parts) - whole) <= 1e-4 * abs(whole)
-                    and (abs(whole) > 12 or not is_blank(row[0]))
-                ):
-                    return True
+def _sums_up(row: Sequence[Any], above: Sequence[list[Any]]) -> bool:
+    for (column, cell), mark in product(enumerate(row), ".,"):
+        # Small counts, such as 1 + 2 = 3, add up by chance.
+        if (whole := as_number(cell, mark)) and (abs(whole) > 12 or not is_blank(row[0])):
+            parts = [value for other in above if (value := as_number(other[column], mark))]
+            if len(parts) > 1 and abs(sum(parts) - whole) <= 1e-4 * abs(whole):
+                return True
     return False

@@ -25,6 +25,12 @@ def within(file: str, count: int, most: int, things: str) -> None:
         raise refuse(file, f"this is too large: it has {count:,} {things}, and the limit is {most:,}.")
 
 
+def within_cells(file: str, height: int, width: int, in_other_sheets: int = 0) -> None:
+    within(file, height, ROWS, "rows")
+    within(file, width, COLUMNS, "columns")
+    within(file, in_other_sheets + height * width, CELLS, "cells")
+
+
 def read_bytes(path: Path) -> bytes:
     try:
         if path.exists() and not path.is_file():

@@ -11,11 +11,12 @@ _WITH = {
     ".": re.compile(rf"[+-]?([1-9]\d{{0,2}}(,\d{{3}})+|[1-9]\d?(,\d\d)+,\d{{3}}|\d*)(\.\d*)?{_EXPONENT}"),
     ",": re.compile(rf"[+-]?([1-9]\d{{0,2}}(\.\d{{3}})+|\d*)(,\d*)?{_EXPONENT}"),
 }
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－％−", "0123456789.-%-")
 _LIST_JOINT = re.compile(r"(?<=[^eE])\+")
 
 
 def _parts(cell: str) -> list[str]:
-    text = _SIGNS.sub("", cell.strip().replace("−", "-"))
+    text = _SIGNS.sub("", cell.strip().translate(_FULL_WIDTH))
     return [_GROUPING.sub("", part.strip()) for part in _LIST_JOINT.split(re.sub(r"(?i)(?<=\d)\s*MW$", "", text))]
 
 
@@ -36,7 +37,7 @@ def evidence(cells: Iterable[Any], whole: bool = False) -> dict[str, str]:
 
 def plain(cell: Any, decimal: str) -> Any:
     """The cell with a decimal point and no grouping; unchanged if it is not a number."""
-    if not isinstance(cell, str) or cell.isdigit():
+    if not isinstance(cell, str) or (cell.isascii() and cell.isdigit()):
         return cell
     parts = _parts(cell)
     if not all(part and _WITH[decimal].fullmatch(part) for part in parts):

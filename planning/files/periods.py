@@ -26,18 +26,15 @@ def dates_as_periods(
     refuse_strays: bool,
 ) -> dict[str, list[Any]]:
     """Columns of period numbers may hold dates. They are read together, since one may settle the order of another."""
-    names, period = (
-        [name for name in mapping if table.by_name[name].dated],
-        as_text(settings.get("period_name")).lower(),
-    )
-    if "duration" in mapping and names:
-        stated = re.search(r"(?i)(day|week|month|hour)s?\b", layout.header[mapping["duration"]])
-        if stated and period in ("day", "week", "month") and stated[1].lower() != period:
-            message = (
-                f"this column is in {stated[1].lower()}s, but a period is a {period}. Convert it, or change "
-                f"period_name."
-            )
-            raise refuse(layout.file, message, column=layout.header[mapping["duration"]])
+    names = [name for name in mapping if table.by_name[name].dated]
+    period = as_text(settings.get("period_name")).lower()
+    is_calendar = period in ("day", "week", "month")
+    if "duration" in mapping and names and is_calendar:
+        heading = layout.header[mapping["duration"]]
+        if (stated := re.search(r"(day|week|month|hour)s?\b", heading.lower())) and stated[1] != period:
+            message = f"this column is in {stated[1]}s, but a period is a {period}. Convert it, or change period_name."
+            raise refuse(layout.file, message, column=heading)
+    count = len(layout.rows)
     cells = [cell for name in names for cell in layout.column(mapping[name])]
     try:
         read = moments(cells, order)
@@ -46,36 +43,20 @@ def dates_as_periods(
     if not any(read):
         return {}
     for place in stray_dates(read)[:1]:
-        row, heading = (
-            layout.row_numbers[place % len(layout.rows)],
-            layout.header[mapping[names[place // len(layout.rows)]]],
-        )
+        row = layout.row_numbers[place % count]
         message = f"{read[place]:%Y-%m-%d} is years away from the other dates, which are around {usual_year(read)}."
         if refuse_strays:
+            heading = layout.header[mapping[names[place // count]]]
             raise refuse(layout.file, f"{message} Correct it, or remove the row.", row, heading)
-        notes.append(
-            warning(
-                "stray-date", "Warning: in {file}, row {row}, {message}", file=layout.file, row=row, message=message
-            )
-        )
+        sentence = "Warning: in {file}, row {row}, {message}"
+        notes.append(warning("stray-date", sentence, file=layout.file, row=row, message=message))
     first = first_day_of(settings) if settings.get("first_day") else datetime(min(filter(None, read)).year, 1, 1)
-    if first is None or period not in ("day", "week", "month"):
-        raise refuse(
-            layout.file, "dates need the setting period_name to be day, week or month, and first_day to be a date."
-        )
-    notes.append(
-        information(
-            "dates-as-periods",
-            "In {file}, each date became the {period} that holds it, counted from {first:%Y-%m-%d}.",
-            file=layout.file,
-            period=period,
-            first=first,
-        )
-    )
-    numbers, count = (
-        [period_of(day, first, period) if day else cell for day, cell in zip(read, cells)],
-        len(layout.rows),
-    )
+    if first is None or not is_calendar:
+        message = "dates need the setting period_name to be day, week or month, and first_day to be a date."
+        raise refuse(layout.file, message)
+    sentence = "In {file}, each date became the {period} that holds it, counted from {first:%Y-%m-%d}."
+    notes.append(information("dates-as-periods", sentence, file=layout.file, period=period, first=first))
+    numbers = [period_of(day, first, period) if day else cell for day, cell in zip(read, cells)]
     return {name: numbers[place * count : (place + 1) * count] for place, name in enumerate(names)}
 
 

@@ -13,14 +13,13 @@ from planning.files.encodings import decode
 from planning.files.limits import refuse, within
 from planning.files.raw_sheet import RawSheet
 
-SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
+SEPARATORS = "\t;,|"
 
 
 def is_spreadsheet(content: bytes) -> bool:
-    zipped = content.startswith(b"PK") and (b"xl/workbook." in content or b"opendocument.spreadsheet" in content[:200])
-    return (
-        zipped or content.startswith(b"\xd0\xcf\x11\xe0") or (content.startswith(b"PK") and b"content.xml" in content)
-    )
+    if content.startswith(b"PK"):
+        return b"xl/workbook." in content or b"content.xml" in content
+    return content.startswith(b"\xd0\xcf\x11\xe0")
 
 
 def read_grids(file: str, content: bytes, encoding: str = "") -> list[RawSheet]:

@@ -1,161 +1,157 @@
-"""What the reader of xlsx and ods passes over: errors, formulas with no stored value, and that a row is hidden."""
+"""What calamine does not tell of an xlsx or ods file: uncalculated formulas, percentages, hidden rows and its size."""
 
+import io
 import posixpath
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from xml.parsers import expat
+from itertools import product
+from xml.etree.ElementTree import Element, fromstring, iterparse
+
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 from planning.cases.cells import ERROR_WORD, NOT_STORED
 from planning.files import limits
-from planning.files.merges import Merge
 
-Attributes = dict[str, str]
-_SUSPECT_XLSX = re.compile(rb"""t\s*=\s*["']e["']|[<:]f[\s>/]|hidden=["'][1t]""")
-_SUSPECT_ODS = re.compile(rb"""formula|["']error["']|-spanned|:visibility=""")
+Place = tuple[int, int]  # a row and a column, counted from 0
+MOST_TAGS = 1_500_000  # held in memory at once
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
 @dataclass
 class Marks:
-    """What the reader leaves out of one sheet. Rows and columns count from 0."""
+    """Of one sheet."""
 
-    unknown: dict[tuple[int, int], str] = field(default_factory=dict)
-    merges: list[Merge] = field(default_factory=list)
+    unknown: dict[Place, str] = field(default_factory=dict)
+    percentages: list[Place] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
-    empty_texts: list[str] = field(default_factory=list)  # their addresses, in xls
+    merges: list[tuple[Place, Place]] = field(default_factory=list)  # only in ods
+    formula_results: dict[Place, str] = field(default_factory=dict)  # only in xlsx
 
 
-def _walk(xml: bytes, opened: Callable[[str, Attributes], None], closed: Callable[[str, str], None]) -> None:
-    """Names lose their prefixes. `closed` gets the text since the last tag that opened."""
-    text: list[str] = []
-
-    def start(tag: str, attributes: Attributes) -> None:
-        text.clear()
-        opened(tag.rpartition(":")[2], attributes)
-
-    def end(tag: str) -> None:
-        text[:] = ["".join(text)]
-        closed(tag.rpartition(":")[2], text[0])
-
-    parser = expat.ParserCreate()
-    parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text.append
-    parser.Parse(xml, True)
-
-
-def _local(attributes: Attributes) -> Attributes:
-    return {name.rpartition(":")[2]: value for name, value in attributes.items()}
-
-
-def _elements(xml: bytes, name: str) -> list[Attributes]:
-    found: list[Attributes] = []
-    _walk(xml, lambda tag, given: found.append(_local(given)) if tag == name else None, lambda tag, text: None)
-    return found
-
-
-class _XlsxSheet:
-    def __init__(self, xml: bytes) -> None:
-        self.marks, self.zeros, self.calculated = Marks(), list[tuple[int, int]](), False
-        self.row, self.named, self.since = -1, "", 0  # a cell without an address follows the last that had one
-        self.kind, self.formula = "", False
-        self.value: str | None = None
-        if _SUSPECT_XLSX.search(xml):
-            _walk(xml, self.opened, self.closed)
-
-    def opened(self, tag: str, attributes: Attributes) -> None:
-        if tag == "c":
-            self.named, self.since = (attributes["r"], 0) if "r" in attributes else (self.named, self.since + 1)
-            self.kind, self.formula, self.value = attributes.get("t", "n"), False, None
-        elif tag == "row":
-            self.row, self.named, self.since = int(attributes.get("r", self.row + 2)) - 1, "", 0
-            if attributes.get("hidden") in ("1", "true"):
-                self.marks.hidden_rows.add(self.row)
-
-    def closed(self, tag: str, text: str) -> None:
-        if tag in ("v", "is"):
-            self.value = text.strip()
-        elif tag == "f":
-            self.formula = True
-        elif tag == "c" and self.kind == "e":
-            self.marks.unknown[self.place()] = self.value or "#N/A"
-        elif tag == "c" and self.formula:
-            if self.value is None or (not self.value and self.kind not in ("str", "inlineStr")):
-                self.marks.unknown[self.place()] = NOT_STORED
-            elif self.value == "0" and self.kind == "n":
-                self.zeros.append(self.place())
-            else:
-                self.calculated = True
-
-    def place(self) -> tuple[int, int]:
-        letters = self.named.rstrip("0123456789")
-        column = sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters[:7].upper())))
-        return int(self.named[len(letters) :] or self.row + 1) - 1, column - 1 + self.since
-
-
-def in_xlsx(parts: Mapping[str, bytes]) -> dict[str, Marks]:
-    parts = {name.lower(): xml for name, xml in parts.items()}
-    book, links = parts["xl/workbook.xml"], _elements(parts["xl/_rels/workbook.xml.rels"], "Relationship")
-    paths = {link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"]))[1:].lower() for link in links}
-    homes = {sheet["name"]: paths.get(sheet.get("id", ""), "") for sheet in _elements(book, "sheet")}
-    read = {path: _XlsxSheet(parts.get(path, parts.get(path.removeprefix("xl/"), b""))) for path in set(homes.values())}
+def in_xlsx(file: str, parts: Mapping[str, bytes]) -> dict[str, Marks]:
+    cells = 0
+    for height, width in (_xlsx_extent(xml) for xml in parts.values() if b"sheetData" in xml):
+        limits.within_cells(file, height, width, cells)
+        cells += height * width
+    book = _parsed(file, parts["xl/workbook.xml"])
+    links = {link.get("Id"): link.get("Target", "") for link in _parsed(file, parts["xl/_rels/workbook.xml.rels"])}
+    percent_styles = _percent_styles(_parsed(file, parts.get("xl/styles.xml", b"<none/>")))
+    sheets = {}
+    for sheet in map(_attributes, book.iterfind("{*}sheets/{*}sheet")):
+        path = posixpath.normpath(posixpath.join("/xl", links.get(sheet.get("id"), "")))[1:].lower()
+        xml = parts.get(path, parts.get(path.removeprefix("xl/"), b"<none/>"))
+        sheets[sheet["name"]] = _xlsx_marks(file, xml, percent_styles)
     # Programs that cannot calculate store 0 for every formula, and ask for a calculation on opening.
-    if re.search(rb"""fullCalcOnLoad=["'](1|true)""", book) and not any(sheet.calculated for sheet in read.values()):
-        for sheet in read.values():
-            sheet.marks.unknown |= dict.fromkeys(sheet.zeros, NOT_STORED)
-    return {name: read[path].marks for name, path in homes.items()}
+    results = {result for marks in sheets.values() for result in marks.formula_results.values()}
+    if results == {"0"} and re.search(rb"""fullCalcOnLoad=["'](1|true)""", parts["xl/workbook.xml"]):
+        for marks in sheets.values():
+            marks.unknown |= dict.fromkeys(marks.formula_results, NOT_STORED)
+    return sheets
 
 
-class _OdsBook:
-    def __init__(self, file: str) -> None:
-        self.file, self.sheets, self.marks, self.count = file, dict[str, Marks](), Marks(), 0
-        self.row = self.column = self.height = 0
-        self.cell: Attributes = {}
-        self.shown: str | None = None
+def _xlsx_extent(xml: bytes) -> tuple[int, int]:
+    """Its height and width. A pattern finds them several times sooner than a parser would."""
+    height, widest = 0, b"A"
+    for cell in re.finditer(rb"""[<:]c [^>]*?\br=["']([A-Za-z]{1,7})(\d{1,10})["'][^>/]*>""", xml):
+        height = max(height, int(cell[2]))
+        widest = max(widest.rjust(7), cell[1].upper().rjust(7))
+    return height, sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest.strip())))
 
-    def opened(self, tag: str, attributes: Attributes) -> None:
-        if tag in ("table-cell", "covered-table-cell"):
-            self.cell, self.shown = _local(attributes), None
-            if "error" in (value for name, value in attributes.items() if name.endswith("value-type")):
-                self.cell["value-type"] = "error"
-        elif tag == "table-row":
-            self.column, self.height = 0, int(_local(attributes).get("number-rows-repeated", 1))
-            if _local(attributes).get("visibility") in ("collapse", "filter"):
-                self.marks.hidden_rows.update(range(self.row, min(self.row + self.height, limits.ROWS)))
-        elif tag == "table":
-            self.marks, self.row = self.sheets.setdefault(_local(attributes).get("name", ""), Marks()), 0
 
-    def closed(self, tag: str, text: str) -> None:
-        if tag == "p":
-            self.shown = text.strip()
-        elif tag == "annotation":
-            self.shown = None
-        elif tag == "table-row":
-            self.row += self.height
-        elif tag in ("table-cell", "covered-table-cell"):
-            width = int(self.cell.get("number-columns-repeated", 1))
-            word = self.unknown()
-            down, across = (int(self.cell.get(f"number-{side}-spanned", 1)) - 1 for side in ("rows", "columns"))
-            if word or down or across:
-                self.count += max(0, self.height) * max(0, width)
-                limits.within(self.file, self.count, limits.CELLS, "cells")
-                for row in range(self.row, self.row + self.height * (width > 0)):
-                    for column in range(self.column, self.column + width):
-                        self.marks.unknown |= {(row, column): word} if word else {}
-                        self.marks.merges += [Merge(row, column, row + down, column + across)] * bool(down or across)
-            self.column += width
+def _percent_styles(styles: Element) -> set[str]:
+    """Formats 9 and 10 are built in. In any other, a per cent sign that is quoted or escaped is only a letter."""
+    formats = {"9", "10"}
+    for custom in styles.iterfind("{*}numFmts/*"):
+        if "%" in re.sub(r'"[^"]*"|[\\_*].|\[.*?\]', "", custom.get("formatCode", "")):
+            formats.add(custom.get("numFmtId", ""))
+    return {str(n) for n, style in enumerate(styles.iterfind("{*}cellXfs/*")) if style.get("numFmtId") in formats}
 
-    def unknown(self) -> str:
-        kind, formula = self.cell.get("value-type"), "formula" in self.cell
-        if kind == "error" or (formula and ERROR_WORD.fullmatch(self.shown or "")):
-            return self.shown or "#N/A"
-        stored = any(name == "value" or name.endswith("-value") for name in self.cell)
-        # A result of "" is stored as an empty paragraph.
-        worded = self.shown == "" or (kind == "string" and self.shown is not None)
-        return NOT_STORED if formula and not stored and not worded else ""
+
+def _xlsx_marks(file: str, xml: bytes, percent_styles: set[str]) -> Marks:
+    marks, row = Marks(), -1
+    if not re.search(rb"""[<:]f[\s>/]|hidden=["'][1t]""", xml) and not percent_styles:
+        return marks
+    for element in _streamed(file, xml, "row"):
+        space = element.tag.removesuffix("row")
+        row, column = int(element.get("r", row + 2)) - 1, -1
+        if element.get("hidden") in ("1", "true"):
+            marks.hidden_rows.add(row)
+        for cell in element:
+            column = xl_cell_to_rowcol(cell.attrib["r"].upper())[1] if "r" in cell.attrib else column + 1
+            if len(cell) and cell.get("s", "0") in percent_styles:
+                marks.percentages.append((row, column))
+            if cell.find(f"{space}f") is not None:
+                result = cell.findtext(f"{space}v", cell.findtext(f"{space}is"))
+                if result or (result == "" and cell.get("t") in ("str", "inlineStr")):
+                    marks.formula_results[row, column] = result
+                else:
+                    marks.unknown[row, column] = NOT_STORED
+    return marks
 
 
 def in_ods(file: str, xml: bytes) -> dict[str, Marks]:
-    book = _OdsBook(file)
-    if _SUSPECT_ODS.search(xml):
-        _walk(xml, book.opened, book.closed)
-    return book.sheets
+    """One element may stand for any number of equal rows or cells."""
+    sheets, marks = {}, Marks()
+    row = height = width = earlier_cells = 0
+    for element in _streamed(file, xml, "table", "table-row"):
+        if element.tag == f"{_TABLE}table":
+            sheets[element.get(f"{_TABLE}name", "")], marks = marks, Marks()
+            earlier_cells += height * width
+            row = height = width = 0
+        else:
+            rows = range(row, row + _count(element, "rows-repeated"))
+            row, column = rows.stop, 0
+            if element.get(f"{_TABLE}visibility") in ("collapse", "filter"):
+                marks.hidden_rows.update(range(rows.start, min(rows.stop, limits.ROWS)))
+            for cell in element:
+                columns = range(column, column + _count(cell, "columns-repeated"))
+                column = columns.stop
+                if any(name.endswith(("value-type", "formula")) for name in cell.attrib):
+                    height, width = row, max(width, column)
+                    limits.within_cells(file, height, width, earlier_cells)
+                    _mark_ods_cell(marks, cell, rows, columns)
+    return sheets
+
+
+def _mark_ods_cell(marks: Marks, cell: Element, rows: range, columns: range) -> None:
+    given = _attributes(cell)
+    kinds = {value for name, value in cell.attrib.items() if name.endswith("value-type")}
+    shown = next(("".join(part.itertext()).strip() for part in cell if part.tag.endswith("}p")), None)
+    # A result of "" is stored as an empty paragraph.
+    is_stored = any(name.endswith("value") for name in given) or shown == "" or ("string" in kinds and bool(shown))
+    if "error" in kinds or ("formula" in given and ERROR_WORD.fullmatch(shown or "")):
+        marks.unknown |= dict.fromkeys(product(rows, columns), shown or "#N/A")
+    elif "formula" in given and not is_stored:
+        marks.unknown |= dict.fromkeys(product(rows, columns), NOT_STORED)
+    elif "percentage" in kinds:
+        marks.percentages += product(rows, columns)
+    height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
+    if height * width > 1:
+        marks.merges += [((top, left), (top + height - 1, left + width - 1)) for top, left in product(rows, columns)]
+
+
+def _parsed(file: str, xml: bytes) -> Element:
+    limits.within(file, xml.count(b"<"), MOST_TAGS, "XML tags")
+    return fromstring(xml)
+
+
+def _streamed(file: str, xml: bytes, *names: str) -> Iterator[Element]:
+    """Each element with one of these names, which is emptied once it has been used."""
+    held = 0
+    for _, element in iterparse(io.BytesIO(xml)):
+        held += 1
+        limits.within(file, held, MOST_TAGS, "XML tags")
+        if element.tag.rpartition("}")[2] in names:
+            yield element
+            held -= len(list(element.iter())) - 1
+            element.clear()
+
+
+def _count(element: Element, what: str) -> int:
+    return max(1, int(element.get(f"{_TABLE}number-{what}", 1)))
+
+
+def _attributes(element: Element) -> dict[str, str]:
+    """Without their namespaces."""
+    return {name.rpartition("}")[2]: value for name, value in element.attrib.items()}

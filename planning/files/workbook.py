@@ -13,13 +13,12 @@ from planning.cases.case import FORMAT
 from planning.cases.cells import Unknown, as_text, is_blank
 from planning.cases.fields import GOAL_PARTS
 from planning.cases.settings import keys_of
-from planning.files import merges
 from planning.files.columns import Conventions
 from planning.files.folder import SchemaOf, assemble, schema_for
 from planning.files.limits import refuse
-from planning.files.raw_sheet import RawSheet
+from planning.files.raw_sheet import RawSheet, spread_merges
 from planning.text.notes import Note, information
-from planning.text.words import suggestion
+from planning.text.words import suggestion, titled
 
 TOP_KEYS = ("format", "study", "title", "source")
 PROVENANCE = "provenance"
@@ -35,8 +34,9 @@ def is_case(grids: Sequence[RawSheet]) -> bool:
 
 def _keyed(grid: RawSheet, notes: list[Note], only: Sequence[str] = ()) -> dict[str, Any]:
     """A sheet of keys and values."""
-    rows, given, problems = {number: [*row, "", ""] for number, row in enumerate(grid.rows, 1)}, {}, []
-    notes += merges.said(grid.file, merges.spread((m for m in grid.merges if m.left == 1), rows, across=False))
+    rows = {number: [*row, "", ""] for number, row in enumerate(grid.rows, 1)}
+    notes += spread_merges(grid.file, (merge for merge in grid.merges if merge.columns[0] == 1), rows, across=False)
+    given, problems = {}, []
     for number, (name, value, *_) in rows.items():
         key = as_text(name).strip().lower().removeprefix("settings.").removeprefix("goals.")
         if not key or key == "key" or (only and key not in only):
@@ -64,12 +64,8 @@ def read_workbook(grids: Sequence[RawSheet], schema_of: SchemaOf, conventions: C
         file, given = sheets["settings"].file, {"format": 1} | _keyed(sheets["summary"], notes, TOP_KEYS)
         given |= _keyed(sheets["settings"], notes)
         sheets = {name.removeprefix(INPUT): grid for name, grid in sheets.items() if name.startswith(INPUT)}
-        notes.append(
-            information(
-                "result-workbook",
-                "This is a result's workbook. Its case was read from the sheets of settings and input.",
-            )
-        )
+        sentence = "This is a result's workbook. Its case was read from the sheets of settings and input."
+        notes.append(information("result-workbook", sentence))
     header: dict[str, Any] = {key: given.pop(key) for key in TOP_KEYS if key in given} | {"settings": {}, "goals": {}}
     for key, value in given.items():
         goal, dot, part = key.partition(".")
@@ -83,10 +79,8 @@ def read_workbook(grids: Sequence[RawSheet], schema_of: SchemaOf, conventions: C
         hint = "" if name in (*names, *OTHER_SHEETS) else suggestion(name, set(names) - set(sheets))
         if hint.startswith("Did") and any(map(any, grid.rows)):
             raise refuse(grid.file, f"this study has no such table. {hint}")
-    case = assemble(
-        schema, header, {name: partial(sheets.__getitem__, name) for name in names if name in sheets}, file, conventions
-    )
-    return case.noted(notes)
+    tables = {name: partial(sheets.__getitem__, name) for name in names if name in sheets}
+    return assemble(schema, header, tables, file, conventions).noted(notes)
 
 
 class Book:
@@ -101,7 +95,7 @@ class Book:
         sheet.freeze_panes(1, 0)
         for column, heading in enumerate(header):
             sheet.set_column(column, column, widths[column] if widths else max(12, len(heading) + 3))
-            _write_text(sheet, 0, column, heading, self._bold)
+            sheet.write_string(0, column, heading, self._bold)
         for number, row in enumerate(rows, 1):
             for column, cell in enumerate(row):
                 if isinstance(cell, int | float) and math.isfinite(cell):
@@ -109,16 +103,8 @@ class Book:
                 elif type(cell) is date:
                     sheet.write_datetime(number, column, cell, self._day)
                 elif cell is not None and cell != "" and not isinstance(cell, float):
-                    _write_text(sheet, number, column, as_text(cell))
+                    sheet.write_string(number, column, as_text(cell))
         return sheet
-
-
-def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> None:
-    if text.startswith("<r>") and text.endswith("</r>"):
-        # xlsxwriter 3.2 takes such text for its own markup. In pieces, it is escaped.
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *style)
-    else:
-        sheet.write_string(row, column, text, *style)
 
 
 @contextmanager
@@ -132,18 +118,19 @@ def writing(target: io.BytesIO) -> Iterator[Book]:
 def case_workbook(case: Case, blank: bool = False) -> bytes:
     """With `blank`, a template: the same sheets, notes and drop-downs, with no rows."""
     schema, target = case.schema, io.BytesIO()
-    header = case.header() | ({"format": FORMAT, "title": "", "source": ""} if blank else {})
-    values: Mapping[str, Any] = (
-        {name: field.default for name, field in schema.settings.items()} if blank else case.flat()
-    )
+    header = case.header()
     fields = {key: schema.settings.get(key) or GOAL_PARTS[key.partition(".")[2]] for key in keys_of(schema)}
-    tables = {table.name: list(table.fields) for table in schema.tables} if blank else case.stored_tables
-    if not blank:
+    if blank:
+        header |= {"format": FORMAT, "title": "", "source": ""}
+        values: Mapping[str, Any] = {name: field.default for name, field in schema.settings.items()}
+    else:
+        values = case.flat()
         since = case.fields_format
         later = tuple(f"{goal.name}." for goal in schema.further_goals if goal.since > since)
         fields = {key: field for key, field in fields.items() if field.since <= since and not key.startswith(later)}
         fields = {key: field for key, field in fields.items() if key not in schema.driver_named}
         fields |= {name: schema.settings[name] for name in case.drivers}
+    tables = {table.name: list(table.fields) for table in schema.tables} if blank else case.stored_tables
 
     def unit(field: Field) -> str:
         return field.unit.format(currency="currency", period_name="period") if blank else case.unit(field.unit)
@@ -154,22 +141,19 @@ def case_workbook(case: Case, blank: bool = False) -> bytes:
         sheet = book.sheet("case", ("key", "value", "unit", "meaning"), rows, (28, 30, 18, 100))
         for row, field in enumerate(fields.values(), 1 + len(TOP_KEYS)):
             _offer_choices(sheet, field, row, row, 1)
+        notes = []
         for table, columns in tables.items():
             cells = () if blank else (list(map(exact, row)) for row in case.cells(table, columns))
             sheet = book.sheet(table, [field.name for field in columns], cells)
             as_typed = book.workbook.add_format({"num_format": "@"})
             for column, field in enumerate(columns):
-                sheet.write_comment(
-                    0, column, f"{field.label}{f' ({unit(field)})' * bool(unit(field))}. {field.meaning}"
-                )
+                sheet.write_comment(0, column, f"{titled(field.label, unit(field))}. {field.meaning}")
                 _offer_choices(sheet, field, 1, TEMPLATE_ROWS, column)
                 if field.kind == "text":  # else a spreadsheet turns a branch named 1-2 into a date
                     sheet.set_column(column, column, 18, as_typed)
-        notes = [
-            [table, field.name, unit(field), "yes" if field.required else "", field.meaning]
-            for table, columns in tables.items()
-            for field in (*columns, *filter(None, [schema.table(table).named] * blank))
-        ]
+            own = schema.table(table).named
+            for field in [*columns, own] if own and blank else columns:
+                notes.append([table, field.name, unit(field), "yes" if field.required else "", field.meaning])
         book.sheet("notes", ("sheet", "column", "unit", "required", "meaning"), notes, (12, 22, 18, 10, 100))
         if case.provenance and not blank:
             stated = case.provenance.columns()
@@ -183,5 +167,5 @@ def exact(cell: Any) -> Any:
 
 
 def _offer_choices(sheet: Any, field: Field, first: int, last: int, column: int) -> None:
-    if choices := ["1", "0"] if field.kind == "flag" else list(field.choices) * (field.kind == "choice"):
+    if choices := {"flag": ["1", "0"], "choice": list(field.choices)}.get(field.kind):
         sheet.data_validation(first, column, last, column, {"validate": "list", "source": choices})

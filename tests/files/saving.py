@@ -47,12 +47,14 @@ def as_xls(rows):
     return out.getvalue()
 
 
-def as_ods(rows, repeated=1):
+def as_ods(rows, repeated=1, floats="float"):
     book, sheet, out = opendocument.OpenDocumentSpreadsheet(), table.Table(name="Sheet1"), io.BytesIO()
     for row in rows:
         sheet.addElement(line := table.TableRow(numberrowsrepeated=repeated))
         for cell in row:
             kind = {"valuetype": "string"} if isinstance(cell, str) else {"valuetype": "float", "value": cell}
+            if isinstance(cell, float):
+                kind["valuetype"] = floats
             line.addElement(place := table.TableCell(**kind))
             place.addElement(text.P(text=str(cell)))
     book.spreadsheet.addElement(sheet)

@@ -10,7 +10,7 @@ from planning.cases.cells import as_text
 from planning.files.folder import case_files, case_zip
 from planning.files.workbook import case_workbook
 from planning.studies import NAMES, bundled_cases, study_named
-from tests.files.saving import WAYS, as_csv, as_xlsx
+from tests.files.saving import WAYS, as_csv, as_ods, as_xlsx
 from tests.support import AWKWARD_NAMES, loads, make_case
 
 CHOI = planning.load_case("choi-16")
@@ -95,7 +95,12 @@ def test_dates_in_a_window_become_weeks(window, tmp_path):
 
 def test_a_cell_shown_as_a_percentage(tmp_path):
     rows = [["period", "load_mw", "min_reserve_pct"], *([period, 100, 0.15] for period in range(1, 13))]
-    assert with_file(tmp_path, CHOI, "periods", as_xlsx(rows, num_format="0%")).rows("periods")[0].min_reserve_pct == 15
+    for content in (
+        as_xlsx(rows, num_format="0%"),
+        as_xlsx(rows, num_format="0.0 %"),
+        as_ods(rows, floats="percentage"),
+    ):
+        assert with_file(tmp_path, CHOI, "periods", content).rows("periods")[0].min_reserve_pct == 15
 
 
 def test_a_unit_named_total_is_kept(tmp_path):

@@ -2,13 +2,14 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import accumulate
 
 from planning.cases.cells import is_blank
 from planning.files.layout import Layout
+from planning.files.numerals import as_number
 from planning.importers.reading import Reading
-from planning.importers.units.unit_columns import fuel_columns, holds_sentences, words_in
+from planning.importers.units.unit_columns import fitting, fuel_columns, holds_sentences, words_in
 from planning.system.fuels import OTHER, fuel_of
 from planning.text.notes import Note, warning
 from planning.text.words import listing, number, spans
@@ -16,6 +17,31 @@ from planning.text.words import listing, number, spans
 LARGEST_MW = 25_000  # no plant on earth is larger
 SMALLEST_SYSTEM_MW = 0.1
 Sizes = Sequence[float | None]
+
+
+def of_list(layout: Layout, columns: Mapping[str, int], sizes: Sizes) -> Iterator[Note]:
+    yield from of_sizes(layout, sizes)
+    if rows := _sums_of_rows(layout, columns, sizes):
+        sentence = (
+            "Warning: in {rows}, the capacity is the sum of other rows, as that of a subtotal or of a plant listed "
+            "beside its units is. If it is counted twice, leave it out (--leave-out, or on the page)."
+        )
+        yield warning("sum-of-rows", sentence, rows=spans("row", rows))
+    for index in fitting(layout, "count")[:1]:
+        if rows := [row for row, cell in zip(layout.row_numbers, layout.column(index)) if (as_number(cell) or 0) > 1]:
+            sentence = "Warning: '{column}' is above 1 in {rows}, but each row counts as one unit of its capacity."
+            yield warning("several-in-a-row", sentence, column=layout.header[index], rows=spans("row", rows))
+    if "fuel" in columns and not _gives_fuels(layout, columns["fuel"], sizes):
+        others = fuel_columns(layout, {columns["fuel"], columns["name"]})
+        for other in [layout.header[index] for index in others if _gives_fuels(layout, index, sizes)][:1]:
+            sentence = (
+                "Warning: most of the capacity has no known fuel under '{column}', and '{other}' would give it one."
+            )
+            yield warning("fuel-elsewhere", sentence, column=layout.header[columns["fuel"]], other=other)
+    yield from of_spellings(layout, columns["name"])
+    for role in ("plant", "owner", "region"):
+        if role in columns:
+            yield from of_spellings(layout, columns[role], f"another {role}")
 
 
 def of_sizes(layout: Layout, sizes: Sizes) -> list[Note]:
@@ -28,7 +54,7 @@ def of_sizes(layout: Layout, sizes: Sizes) -> list[Note]:
     return []
 
 
-def of_sums(layout: Layout, columns: Mapping[str, int], sizes: Sizes) -> list[Note]:
+def _sums_of_rows(layout: Layout, columns: Mapping[str, int], sizes: Sizes) -> list[int]:
     """A row that equals the sum of the rows next to it, or of its group, and that stands out from them."""
     names = words_in(layout, columns["name"])
     kilowatts = [round(1e3 * (size or 0)) for size in sizes]
@@ -58,27 +84,12 @@ def of_sums(layout: Layout, columns: Mapping[str, int], sizes: Sizes) -> list[No
         is_uneven = kilowatts[place] % 10_000 != 0 and len({kilowatts[part] for part in parts[:3]}) > 1
         return blanks[0] > max(blanks[1:]) or is_their_plant or is_of_all or (is_uneven and len(sizes) < 30)
 
-    rows = [layout.row_numbers[p] for p, parts in suspects if len(parts) > 1 and kilowatts[p] and stands_out(p, parts)]
-    sentence = (
-        "Warning: in {rows}, the capacity is the sum of other rows, as that of a subtotal or of a plant listed beside "
-        "its units is. If it is counted twice, leave it out (--leave-out, or on the page)."
-    )
-    return [warning("sum-of-rows", sentence, rows=spans("row", rows))] if rows else []
+    return [layout.row_numbers[p] for p, parts in suspects if len(parts) > 1 and kilowatts[p] and stands_out(p, parts)]
 
 
-def of_fuels(layout: Layout, columns: Mapping[str, int], sizes: Sizes) -> list[Note]:
-    def is_mostly_known(index: int) -> bool:
-        known = sum(size or 0 for size, word in zip(sizes, words_in(layout, index)) if fuel_of(word) is not OTHER)
-        return known > sum(filter(None, sizes)) / 2
-
-    if "fuel" not in columns or is_mostly_known(columns["fuel"]):
-        return []
-    better = [index for index in fuel_columns(layout, {columns["fuel"], columns["name"]}) if is_mostly_known(index)]
-    sentence = "Warning: most of the capacity has no known fuel under '{column}', and '{other}' would give it one."
-    return [
-        warning("fuel-elsewhere", sentence, column=layout.header[columns["fuel"]], other=layout.header[index])
-        for index in better[:1]
-    ]
+def _gives_fuels(layout: Layout, index: int, sizes: Sizes) -> bool:
+    known = sum(size or 0 for size, word in zip(sizes, words_in(layout, index)) if fuel_of(word) is not OTHER)
+    return known > sum(filter(None, sizes)) / 2
 
 
 def plain_name(name: str) -> str:
@@ -102,12 +113,12 @@ def spellings_in_words(layout: Layout, names: Sequence[str], first: Mapping[str,
     return listing(f"'{name}' (row {row_of[name]}) like '{own}' (row {row_of[own]})" for name, own in first.items())
 
 
-def of_spellings(layout: Layout, name: int) -> list[Note]:
-    names = words_in(layout, name)
+def of_spellings(layout: Layout, index: int, what: str = "a unit") -> list[Note]:
+    names = words_in(layout, index)
     if not (first := first_spellings(names, bare_name)):
         return []
-    sentence = "Warning: some names differ only in their spelling, and each was counted as a unit: {pairs}."
-    return [warning("names-alike", sentence, pairs=spellings_in_words(layout, names, first))]
+    sentence = "Warning: some names differ only in their spelling, and each was counted as {what}: {pairs}."
+    return [warning("names-alike", sentence, what=what, pairs=spellings_in_words(layout, names, first))]
 
 
 def of_log_names(layout: Layout, reading: Reading, name: int) -> list[Note]:

@@ -12,6 +12,8 @@ from planning.text.notes import Note, information
 Costs = dict[str, float]
 GJ_IN_MMBTU = 1.055056
 _PRICE = r"(fuel|gas|coal).*(price|cost).*(mmbtu|gj)"
+_HEAT_RATE = r"^hr_avg_0$|heat.?rate(?!.*cal)"
+_START_HEAT = r"^start heat cold m+btu"
 
 
 def own_costs(
@@ -19,19 +21,18 @@ def own_costs(
 ) -> tuple[list[Costs], list[Note]]:
     """For each row, the cost fields that it settles; and a note of how. A curve of incremental heat rates becomes the
     straight line through its two ends."""
-
-    place, numbers = partial(_place, layout), partial(_numbers, layout, conventions)
-    if (price := place(_PRICE)) is None:
+    if not (prices := layout.headed(_PRICE)):
         return [], []
-    in_joules, in_dollars = "gj" in layout.header[price].lower(), bool(re.search(r"(?i)\$|usd", layout.header[price]))
-    rate = place(r"heat.?rate.*[gk]j" if in_joules else r"^hr_avg_0$|heat.?rate(?!.*(j|cal))")
-    if rate is None:
-        return [], []
+    heading = layout.header[prices[0]]
+    rate = r"heat.?rate.*[gk]j" if "gj" in heading.lower() else r"^hr_avg_0$|heat.?rate(?!.*(j|cal))"
+    exchange = per_dollar if re.search(r"(?i)\$|usd", heading) else 1
+    numbers = partial(_numbers, layout, conventions)
     curves = _curves(layout, conventions)
-    others, start_heat = numbers(place(r"^vom\b|variable o&?m")), place(r"^start heat cold m+btu")
-    heats, start_others = numbers(start_heat), numbers(place(r"^non.?fuel start cost"))
+    others = numbers(r"^vom\b|variable o&?m")
+    start_heats, start_others = numbers(_START_HEAT), numbers(r"^non.?fuel start cost")
+    has_starts = bool(layout.headed(_START_HEAT))
     costs: list[Costs] = []
-    for row, (money, mean, size) in enumerate(zip(numbers(price), numbers(rate), capacities)):
+    for row, (money, mean, size) in enumerate(zip(numbers(_PRICE), numbers(rate), capacities)):
         if min(money, mean, size) <= 0:
             costs.append({})
             continue
@@ -43,40 +44,30 @@ def own_costs(
             "cost_linear": slope * scale * money + others[row],
             "cost_fixed": (mean - slope) * scale * money * points[0] * size,
         }
-        if start_heat is not None:
-            own["start_cost"] = heats[row] * money + start_others[row]
-        costs.append({name: round(value * (per_dollar if in_dollars else 1), 4) for name, value in own.items()})
-    note = information(
-        "costs-from-heat-rates",
-        "The costs of {count:,} of the {total:,} units come from their heat rates and '{column}'.",
-        count=sum(map(bool, costs)),
-        total=len(costs),
-        column=layout.header[price],
-    )
-    if in_dollars and per_dollar != 1:
-        note = note.followed_by(
-            information(
-                "dollars-converted", "They were converted at {per_dollar:g} to the dollar.", per_dollar=per_dollar
-            )
-        )
+        if has_starts:
+            own["start_cost"] = start_heats[row] * money + start_others[row]
+        costs.append({name: round(value * exchange, 4) for name, value in own.items()})
+    sentence = "The costs of {count:,} of the {total:,} units come from their heat rates and '{column}'."
+    note = information("costs-from-heat-rates", sentence, count=sum(map(bool, costs)), total=len(costs), column=heading)
+    if exchange != 1:
+        sentence = "They were converted at {per_dollar:g} to the dollar."
+        note = note.followed_by(information("dollars-converted", sentence, per_dollar=per_dollar))
     return (costs, [note]) if any(costs) else ([], [])
 
 
 def full_load_rates(layout: Layout, conventions: Conventions) -> list[float]:
     """Each row's MMBtu for a MWh at full output, or 0."""
-    index = _place(layout, r"^hr_avg_0$|heat.?rate(?!.*cal)")
-    in_joules = index is not None and bool(re.search(r"(?i)[gk]j", layout.header[index]))
+    in_joules = any(re.search(r"(?i)[gk]j", layout.header[index]) for index in layout.headed(_HEAT_RATE)[:1])
     return [
         (mean * points[0] + rise) / points[-1] * (1e-3 if mean > 100 else 1) / (GJ_IN_MMBTU if in_joules else 1)
-        for mean, (points, rise) in zip(_numbers(layout, conventions, index), _curves(layout, conventions))
+        for mean, (points, rise) in zip(_numbers(layout, conventions, _HEAT_RATE), _curves(layout, conventions))
     ]
 
 
 def _curves(layout: Layout, conventions: Conventions) -> list[tuple[list[float], float]]:
     """Each row's outputs, as shares of capacity, and the heat that it takes from the first to the last."""
-    place, numbers = partial(_place, layout), partial(_numbers, layout, conventions)
-    shares = [numbers(index) for step in range(10) if (index := place(rf"^output_pct_{step}$")) is not None]
-    increments = [numbers(place(rf"^hr_incr_{step}$")) for step in range(1, len(shares))]
+    shares = [_numbers(layout, conventions, f"^output_pct_{step}$") for step in range(10)]
+    increments = [_numbers(layout, conventions, f"^hr_incr_{step}$") for step in range(1, 10)]
     curves = []
     for row in range(len(layout.rows)):
         points = [share[row] for share in shares if share[row]] or [1.0]
@@ -84,12 +75,8 @@ def _curves(layout: Layout, conventions: Conventions) -> list[tuple[list[float],
     return curves
 
 
-def _place(layout: Layout, words: str) -> int | None:
-    return next((i for i, text in enumerate(layout.header) if re.search(words, text, re.IGNORECASE)), None)
-
-
-def _numbers(layout: Layout, conventions: Conventions, index: int | None) -> list[float]:
-    if index is None:
-        return [0.0] * len(layout.rows)
-    decimal = layout.decimal_of(index, conventions.decimal, [])
-    return [as_number(cell, decimal) or 0.0 for cell in layout.column(index)]
+def _numbers(layout: Layout, conventions: Conventions, words: str) -> list[float]:
+    """The first column with these words in its heading. What is absent or blank is 0."""
+    for index in layout.headed(words):
+        return [as_number(cell, ".") or 0.0 for cell in layout.numerals(index, conventions.decimal, [])]
+    return [0.0] * len(layout.rows)

@@ -1,41 +1,40 @@
 """A unit's fuel, plant, owner and region: from a list's columns, and the plant else from the units' names."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from planning.cases.cells import Unknown, as_text
-from planning.cases.spellings import OWNER_WORDS, PLANT_WORDS, REGION_WORDS
 from planning.files.layout import Layout
 from planning.importers.assembly.imported import ImportedTable
 from planning.text.notes import Note, assumption, information
 from planning.text.words import counted, listing
 
 LABELS = ("fuel", "plant", "owner", "region")
-_WORDS = {"owner": OWNER_WORDS, "region": REGION_WORDS, "plant": PLANT_WORDS}
-_NO_LABEL = re.compile(r"(?i)type|typ\b|status|fuel|date|year|capac|code|\bid\b|コード|구분|종류")
 _UNIT_MARK = re.compile(r"(?i)(?:(?<![a-z])(?:cc|gt|st|ct|unit|block|no\.?)|\(?\d{1,2}\)?\s?(?:호기|号機|号机)?)$")
 _NO_PLANT = re.compile(r"(?i)gen(erator)?|plant|outage|row|coal|gas|oil|hydro|nuclear|wind|solar|pv|steam|[co]cgt")
 
 
-def label_columns(layout: Layout, worded: Collection[int]) -> dict[str, list[int]]:
-    """Among the columns of words that are not otherwise used, those whose heading fits each label."""
-    free, found = [index for index in sorted(worded) if not _NO_LABEL.search(layout.header[index])], {}
-    for name, words in _WORDS.items():
-        found[name] = [index for index in free if words.search(layout.header[index])]
-        free = [index for index in free if index not in found[name]]
-    return found
+def label_in(cell: Any) -> str:
+    """An error cell is a blank."""
+    return "" if isinstance(cell, Unknown) else as_text(cell).strip()
+
+
+def with_columns(piece: ImportedTable, added: Mapping[str, Sequence[Any]], notes: Sequence[Note]) -> ImportedTable:
+    sheet = piece.sheet
+    cells = [[*row, *more] for row, *more in zip(sheet.cells, *added.values())]
+    return replace(
+        piece, sheet=replace(sheet, header=[*sheet.header, *added], cells=cells, notes=[*sheet.notes, *notes])
+    )
 
 
 def with_labels(piece: ImportedTable, layout: Layout, mapping: Mapping[str, int]) -> ImportedTable:
-    """Each of the piece's rows takes the labels of the file's row that it came from. An error cell is a blank."""
-    sheet, rows = piece.sheet, dict(zip(layout.row_numbers, layout.rows))
-    found = {
-        name: ["" if isinstance(cell := rows[n][index], Unknown) else as_text(cell).strip() for n in sheet.row_numbers]
-        for name, index in mapping.items()
-    }
-    notes = list[Note]()
+    """Each of the piece's rows takes the labels of the file's row that it came from."""
+    rows = dict(zip(layout.row_numbers, layout.rows))
+    found = {name: [label_in(rows[n][index]) for n in piece.sheet.row_numbers] for name, index in mapping.items()}
+    notes = []
     if mapping:
         columns = listing(f"{layout.header[index]!r} as {name}" for name, index in mapping.items())
         notes.append(information("labels-kept", "Kept {columns}.", columns=columns))
@@ -44,20 +43,13 @@ def with_labels(piece: ImportedTable, layout: Layout, mapping: Mapping[str, int]
         found["plant"] = plants
         piece = replace(piece, assumed=(*piece.assumed, "plant"))
         name, plant = next((name, plant) for name, plant in zip(names, plants) if plant not in ("", name))
-        notes.append(
-            assumption(
-                "plants-from-names",
-                "No column names the plants, so {plants} were assumed from the units' names, less their "
-                "numbers: '{name}' is at '{plant}'.",
-                plants=counted(len(set(plants) - {""}), "plant"),
-                name=name,
-                plant=plant,
-            )
+        sentence = (
+            "No column names the plants, so {plants} were assumed from the units' names, less their numbers: "
+            "'{name}' is at '{plant}'."
         )
-    cells = [[*row, *(words[place] or None for words in found.values())] for place, row in enumerate(sheet.cells)]
-    return replace(
-        piece, sheet=replace(sheet, header=[*sheet.header, *found], cells=cells, notes=[*sheet.notes, *notes])
-    )
+        count = counted(len(set(plants) - {""}), "plant")
+        notes.append(assumption("plants-from-names", sentence, plants=count, name=name, plant=plant))
+    return with_columns(piece, {name: [word or None for word in words] for name, words in found.items()}, notes)
 
 
 def plants_of(names: Sequence[str], owners: Sequence[str]) -> list[str]:
@@ -66,13 +58,9 @@ def plants_of(names: Sequence[str], owners: Sequence[str]) -> list[str]:
     shared = [count for stem, count in Counter(stems.values()).items() if stem and count > 1]
     if len(shared) < 2 or sum(shared) <= len(stems) / 2:
         return []
-    held: defaultdict[str, set[object]] = defaultdict(set)
-    for name, owner in zip(names, owners):
-        held[stems[name]] |= {owner} - {""}
-    return [
-        f"{stem} ({owner})" if stem and owner and len(held[stem]) > 1 else stem
-        for stem, owner in zip(map(stems.__getitem__, names), owners)
-    ]
+    places = [(stems[name], owner) for name, owner in zip(names, owners)]
+    owner_counts = Counter(stem for stem, owner in set(places) if stem and owner)
+    return [f"{stem} ({owner})" if owner and owner_counts[stem] > 1 else stem for stem, owner in places]
 
 
 def _stem(name: str) -> str:

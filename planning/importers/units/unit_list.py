@@ -15,19 +15,21 @@ from planning.files.measures import power_unit
 from planning.files.numerals import as_number
 from planning.importers.reading import Reading, Role, role_for
 from planning.importers.units import checks, unit_rows
-from planning.importers.units.extras import EXTRAS, extra_columns
+from planning.importers.units.extras import EXTRAS
 from planning.importers.units.labels import LABELS
 from planning.importers.units.unit_columns import (
     CAPACITY,
+    closest_fuel,
+    fitting,
     holds_power_units,
+    holds_years,
     lacking,
     sample,
-    with_column,
     with_main_columns,
     words_in,
 )
 from planning.studies import NAMES, schema_named
-from planning.system.fuels import OTHER, fuel_of, is_pumped
+from planning.system.fuels import fuel_of
 from planning.text.notes import warning
 
 POWER_UNITS = {1.0: "MW", 1e-3: "kW", 1e3: "GW", 1e-6: "W", 10.0: "10 MW"}
@@ -82,25 +84,37 @@ def propose(layout: Layout, reading: Reading) -> Reading:
         free = [index for index in fits if index not in main]
         names = [layout.names[index] for index in free]
         reading = reading.guessing(role, names) if len(names) == 1 else reading.guessing(role, (), names)
-    for role, fits in extra_columns(layout, reading.columns_in_use(layout)).items():
+    used = reading.columns_in_use(layout)
+    for role in EXTRAS:
+        fits = [index for index in layout.headed(f"^{role}$") if index not in used] or fitting(layout, role, used)
+        if role == "efficiency" and reading.roles["energy_mwh"]:
+            fits = fits or fitting(layout, "any efficiency", used)
         reading = reading.guessing_column(layout, role, fits)
     return with_unit(layout, reading)
 
 
 def _other_columns(layout: Layout) -> dict[str, list[int]]:
+    """Those that a study's table of units has a field for."""
     found: dict[str, list[int]] = {}
     for table in _unit_tables():
         matched = columns.match(table, layout.header)
         if not all(field.name in matched for field in table.fields if field.required):
             matched.pop("unit", None)  # in a register, it is the number of a unit within its plant
         for name, fits in matched.items():
-            is_fuel_price = any(re.search(r"(?i)btu|gj|gcal|/\s*t(on|\b)", layout.header[index]) for index in fits)
-            is_share = name.endswith("_mw") and any("%" in layout.header[index] for index in fits)
-            if name in ("name", columns.size_field(table), *LABELS, *EXTRAS) or is_share:
-                continue
-            if not (is_fuel_price and name in ("cost_per_mwh", "cost_linear")):
+            is_main = name in ("name", columns.size_field(table), *LABELS, *EXTRAS)
+            if not is_main and not any(_only_sounds_like(layout, index, name) for index in fits):
                 found.setdefault(role_for(table.by_name[name]).name, fits)
     return found
+
+
+def _only_sounds_like(layout: Layout, index: int, field: str) -> bool:
+    heading = layout.header[index].lower()
+    if field in ("cost_per_mwh", "cost_linear"):  # the price of a fuel
+        return bool(re.search(r"btu|gj|gcal|/\s*t(on|\b)", heading))
+    if field == "duration":  # for how long a store lasts
+        return heading == field and "" in words_in(layout, index) and bool(fitting(layout, "energy_mwh"))
+    # A share of the capacity, or the year of a 'shutdown'.
+    return field.endswith("_mw") and ("%" in heading or ("mw" not in heading and holds_years(layout, index)))
 
 
 def is_list(layout: Layout, listed: Reading) -> bool:
@@ -141,12 +155,8 @@ def with_unit(layout: Layout, reading: Reading) -> Reading:
 def _stated_units(layout: Layout, size: int) -> list[str]:
     if own := power_unit(layout.header[size], layout.file):
         return [_unit_name(own[0])]
-    texts = [
-        word
-        for index in range(len(layout.header))
-        if holds_power_units(layout, index)
-        for word in dict.fromkeys(words_in(layout, index))
-    ]
+    stating = [index for index in range(len(layout.header)) if holds_power_units(layout, index)]
+    texts = [word for index in stating for word in dict.fromkeys(words_in(layout, index))]
     texts = texts or [part for title in layout.titles for part in re.split(r"(?<=[)\]])|[;,]\s", title[:300])]
     found = (power_unit(text, layout.file) for text in texts if not re.search(r"\d ?[kMG]W\b(?!\s*[)\]])", text))
     return list(dict.fromkeys(_unit_name(unit[0]) for unit in found if unit and not unit[1]))
@@ -181,11 +191,11 @@ def listed_rows(layout: Layout, reading: Reading) -> Units:
             sentence = "Warning: no heading says which column has the {what}, so '{heading}' was taken, by its content."
             notes.append(warning("column-by-content", sentence, what=what, heading=reading.roles[role][0]))
     places = {role: indexes[0] for role, indexes in chosen.items()}
-    for role, combine in (("name", _whole_name), ("fuel", _closest_fuel)):
+    for role, combine in (("name", _whole_name), ("fuel", closest_fuel)):
         if len(chosen.get(role, ())) > 1:
             places[role] = len(layout.header)
-            cells = [combine([row[index] for index in chosen[role]]) for row in layout.rows]
-            layout = with_column(layout, " + ".join(reading.roles[role]), cells)
+            rows = [[*row, combine([row[index] for index in chosen[role]])] for row in layout.rows]
+            layout = replace(layout, header=[*layout.header, " + ".join(reading.roles[role])], rows=rows)
     if "capacity_mw" in places:
         if "unit" in reading.guesses and reading.unit != "MW":
             sentence = "Warning: '{column}' is assumed to be in {unit}."
@@ -204,24 +214,11 @@ def _whole_name(cells: Sequence[Any]) -> Any:
     return others if first in others and len(first) > 2 else f"{first} {others}".strip()
 
 
-def _closest_fuel(cells: Sequence[Any]) -> str:
-    words = [as_text(cell).strip() for cell in cells]
-    known = [word for word in words if fuel_of(word) is not OTHER]
-    return next(filter(is_pumped, known), known[0] if known else words[0])
-
-
 def read_units(layout: Layout, reading: Reading) -> Units:
     for role, what in (("name", "names"), ("capacity_mw", "capacities")):
         if not reading.roles.get(role):
             raise lacking(layout, what)
     units = listed_rows(unit_rows.warned_of_lapsed(layout), reading)
     units = replace(units, layout=unit_rows.with_capacity(units.layout, units.columns["capacity_mw"]))
-    sizes = units.capacities_mw
-    notes = [
-        *checks.of_sizes(units.layout, sizes),
-        *checks.of_sums(units.layout, units.columns, sizes),
-        *checks.of_fuels(units.layout, units.columns, sizes),
-        *checks.of_spellings(units.layout, units.columns["name"]),
-    ]
-    layout = unit_rows.numbered(units.layout, units.columns["name"])
-    return replace(units, layout=replace(layout, notes=[*layout.notes, *notes]))
+    notes = checks.of_list(units.layout, units.columns, units.capacities_mw)
+    return replace(units, layout=unit_rows.numbered(units.layout, units.columns["name"]).noted(*notes))

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from itertools import compress
 
 from planning.cases.cells import Unknown
 from planning.files.layout import Layout
@@ -13,11 +14,12 @@ from planning.system.fuels import fuel_of
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, spans
 
-_STATUS = re.compile(r"(?i)status|^state of|statut|[ée]tat\b|estado|situa[cç]|stato|статус|состояние|상태|状態|状态")
+_STATUS = r"^(?!initial).*status|^state of|statut|[ée]tat\b|estado|situa[cç]|stato|статус|состояние|상태|状態|状态"
 _CALLED_OFF = r"cancel|withdrawn|dismiss|inactive|annul|anulad|storn|отмен|취소|中止|取消"
 _NOT_IN_SERVICE = (
-    rf"{_CALLED_OFF}|retire|decommis|shut.?down|closed|mothball|shelved|propos|planned|announced|construction|permit"
-    r"|out of service|^(os|re|cn)$|stillgelegt|\bbau\b|planung|geplant|arrêt|retrait|projet|\bbaja\b|construc|dismess"
+    rf"{_CALLED_OFF}|retire|decommis|shut.?down|closed|mothball|shelved|propos|planned|construc|permit|suspend"
+    r"|announced(?! withdrawal)|^committed|anticipated|out of service|^(os|oa|re|cn)$"
+    r"|stillgelegt|\bbau\b|planung|geplant|arrêt|retrait|projet|\bbaja\b|dismess"
     r"|выведен|строит|폐지|건설|廃止|建設|退役|在建"
 )
 WIND_OR_SUN = re.compile(r"(?i)(?<![a-z])(wind(farm|park)?|solar(park)?|pv)(?![a-z])|풍력|태양광|風力|太陽光|风电|光伏")
@@ -28,38 +30,27 @@ def _only(layout: Layout, kept: Sequence[bool], note: Note) -> Layout:
         return layout
     if not any(kept):
         raise refuse(layout.file, f"no row is left. {note.text}")
-    return replace(
-        layout,
-        rows=[row for row, keep in zip(layout.rows, kept) if keep],
-        row_numbers=[number for number, keep in zip(layout.row_numbers, kept) if keep],
-        notes=[*layout.notes, note],
-    )
+    return layout.only([place for place, keep in enumerate(kept) if keep]).noted(note)
 
 
 def _rows(layout: Layout, chosen: Sequence[bool]) -> str:
-    return spans("row", (number for number, is_chosen in zip(layout.row_numbers, chosen) if is_chosen))
+    return spans("row", compress(layout.row_numbers, chosen))
 
 
 def with_values(layout: Layout, index: int, values: Collection[str]) -> Layout:
     wanted = set(values)
     kept = [word in wanted for word in words_in(layout, index)]
     which = listing((f"'{value}'" for value in values), joint="or")
-    note = information(
-        "rows-kept",
-        "Kept the {rows} of {total:,} whose '{column}' is {values}.",
-        rows=counted(sum(kept), "row"),
-        total=len(kept),
-        column=layout.header[index],
-        values=which,
-    )
-    return _only(layout, kept, note)
+    sentence = "Kept the {rows} of {total:,} whose '{column}' is {values}."
+    figures = {"rows": counted(sum(kept), "row"), "total": len(kept), "column": layout.header[index], "values": which}
+    return _only(layout, kept, information("rows-kept", sentence, **figures))
 
 
 def lapsed(layout: Layout, of_outages: bool = False) -> tuple[int, list[str]] | None:
     """A column of statuses, and those of them that mean 'not in service'; or of outages, 'called off'."""
     words = re.compile(_CALLED_OFF if of_outages else _NOT_IN_SERVICE, re.IGNORECASE)
-    for index, heading in enumerate(layout.header):
-        if _STATUS.search(heading) and (gone := list(filter(words.search, dict.fromkeys(words_in(layout, index))))):
+    for index in layout.headed(_STATUS):
+        if gone := list(filter(words.search, dict.fromkeys(words_in(layout, index)))):
             return index, gone
     return None
 
@@ -72,29 +63,16 @@ def warned_of_lapsed(layout: Layout, of_outages: bool = False) -> Layout:
     if (found := lapsed(layout, of_outages)) is None:
         return layout
     index, gone = found
-    count, which = (
-        sum(map(set(gone).__contains__, words_in(layout, index))),
-        listing((f"'{word}'" for word in gone), 5, "or"),
-    )
-    note = warning(
-        "lapsed-counted",
-        "Warning: the count includes {rows} whose '{column}' is {which}.",
-        rows=counted(count, "row"),
-        column=layout.header[index],
-        which=which,
-    )
-    return replace(layout, notes=[*layout.notes, note])
+    rows = counted(sum(map(set(gone).__contains__, words_in(layout, index))), "row")
+    which = listing((f"'{word}'" for word in gone), 5, "or")
+    sentence = "Warning: the count includes {rows} whose '{column}' is {which}."
+    return layout.noted(warning("lapsed-counted", sentence, rows=rows, column=layout.header[index], which=which))
 
 
 def with_capacity(layout: Layout, size: int) -> Layout:
     lacks = [has_no_value(cell) for cell in layout.column(size)]
-    note = warning(
-        "no-capacity",
-        "Warning: left out {rows} of {file}, with nothing under '{column}'.",
-        rows=_rows(layout, lacks),
-        file=layout.file,
-        column=layout.header[size],
-    )
+    sentence = "Warning: left out {rows} of {file}, with nothing under '{column}'."
+    note = warning("no-capacity", sentence, rows=_rows(layout, lacks), file=layout.file, column=layout.header[size])
     return _only(layout, [not lack for lack in lacks], note)
 
 
@@ -102,43 +80,32 @@ def numbered(layout: Layout, name: int) -> Layout:
     """A repeated name gets a number, and a blank one its row's."""
     names = words_in(layout, name)
     counts = Counter(names)
-    lacks = [not word or counts[word] > 1 for word in names]
-    if not any(lacks):
+    if "" not in counts and len(counts) == len(names):
         return layout
     rows, fresh = [list(row) for row in layout.rows], Names(names)
-    for row, word, number, lack in zip(rows, names, layout.row_numbers, lacks):
-        if lack and not isinstance(row[name], Unknown):
+    for row, word, number in zip(rows, names, layout.row_numbers):
+        if (not word or counts[word] > 1) and not isinstance(row[name], Unknown):
             row[name] = fresh.numbered(word) if word else fresh.unused(f"Row {number}")
-    repeated = [f"'{word}'" for word, count in counts.items() if word and count > 1]
-    notes = list[Note]()
-    if repeated:
-        notes.append(
-            information(
-                "names-numbered",
-                "Rows that share a name were numbered, and each counts as a unit: {repeated}.",
-                repeated=listing(repeated, 5),
-            )
-        )
-    if "" in names:
-        notes.append(
-            information(
-                "named-by-row",
-                "A unit with no name was named after its row: {rows}.",
-                rows=_rows(layout, [not word for word in names]),
-            )
-        )
-    seen: dict[tuple[str, ...], int] = {}
-    copies = [seen.setdefault(tuple(map(str, row)), place) != place for place, row in enumerate(layout.rows)]
-    if any(copies):
-        notes.append(
-            warning(
-                "rows-repeated",
-                "Warning: in {file}, an earlier row is repeated whole in {rows}.",
-                file=layout.file,
-                rows=_rows(layout, copies),
-            )
-        )
-    return replace(layout, rows=rows, notes=[*layout.notes, *notes])
+    notes = []
+    if repeated := [f"'{word}'" for word, count in counts.items() if word and count > 1]:
+        sentence = "Rows that share a name were numbered, and each counts as a unit: {repeated}."
+        notes.append(information("names-numbered", sentence, repeated=listing(repeated, 5)))
+    if "" in counts:
+        sentence = "A unit with no name was named after its row: {rows}."
+        notes.append(information("named-by-row", sentence, rows=_rows(layout, [not word for word in names])))
+    coded = layout.headed(r"^(eic.?)?code$|^eic$")  # ENTSO-E gives a unit a new row whenever it changes
+    if any(copies := _are_repeats(tuple(map(str, row)) for row in layout.rows)):
+        sentence = "Warning: in {file}, an earlier row is repeated whole in {rows}."
+        notes.append(warning("rows-repeated", sentence, file=layout.file, rows=_rows(layout, copies)))
+    elif coded and any(copies := _are_repeats(zip(names, words_in(layout, coded[0])))):
+        sentence = "Warning: an earlier row's name and code come again in {rows}, so a unit may be counted twice."
+        notes.append(warning("code-repeated", sentence, rows=_rows(layout, copies)))
+    return replace(layout, rows=rows).noted(*notes)
+
+
+def _are_repeats(values: Iterable[object]) -> list[bool]:
+    first: dict[object, int] = {}
+    return [first.setdefault(value, place) != place for place, value in enumerate(values)]
 
 
 class Names:
@@ -159,13 +126,10 @@ class Names:
 
 
 def one_for_each_unit(layout: Layout, name: int) -> Layout:
-    first: dict[str, int] = {}
-    kept = [first.setdefault(word, place) == place for place, word in enumerate(words_in(layout, name))]
-    return _only(
-        layout,
-        kept,
-        information("log-as-list", "{file} is a log of outages, so each unit's first row was taken.", file=layout.file),
+    note = information(
+        "log-as-list", "{file} is a log of outages, so each unit's first row was taken.", file=layout.file
     )
+    return _only(layout, [not is_repeat for is_repeat in _are_repeats(words_in(layout, name))], note)
 
 
 def not_firm(layout: Layout, name: int, fuel: int | None) -> list[bool]:
@@ -181,22 +145,16 @@ def firm(layout: Layout, name: int, fuel: int | None, leave_out: bool) -> Layout
     if not any(weak):
         return layout
     words = words_in(layout, name if fuel is None else fuel)
-    kinds = listing(dict.fromkeys(f"'{word}'" for word, is_weak in zip(words, weak) if is_weak), 5)
-    units = counted(sum(weak), "unit")
+    kinds = listing((f"'{word}'" for word in dict.fromkeys(compress(words, weak))), 5)
+    figures = {"units": counted(sum(weak), "unit"), "kinds": kinds}
     if leave_out:
-        note = warning(
-            "not-firm-left-out",
-            "Warning: left out {units} that cannot be counted on at the peak ({kinds}). To allow for their "
-            "output, give the load net of it.",
-            units=units,
-            kinds=kinds,
+        sentence = (
+            "Warning: left out {units} that cannot be counted on at the peak ({kinds}). To allow for their output, "
+            "give the load net of it."
         )
-        return _only(layout, [not is_weak for is_weak in weak], note)
-    note = warning(
-        "not-firm-counted",
-        "Warning: the full capacity is counted of {units} that cannot be counted on at the peak ({kinds}), so"
-        " the reserve is overstated.",
-        units=units,
-        kinds=kinds,
+        return _only(layout, [not is_weak for is_weak in weak], warning("not-firm-left-out", sentence, **figures))
+    sentence = (
+        "Warning: the full capacity is counted of {units} that cannot be counted on at the peak ({kinds}), so the "
+        "reserve is overstated."
     )
-    return replace(layout, notes=[*layout.notes, note])
+    return layout.noted(warning("not-firm-counted", sentence, **figures))
