@@ -17,12 +17,9 @@ class Problem:
     file: str = ""
 
     def __str__(self) -> str:
-        place = [
-            self.file or self.table,
-            f"row {self.row}" if self.row else "",
-            self.column and f"column {self.column}",
-        ]
-        where = ", ".join(filter(None, place))
+        row = f"row {self.row}" if self.row else ""
+        column = f"column {self.column}" if self.column else ""
+        where = ", ".join(filter(None, (self.file or self.table, row, column)))
         return f"{where}: {self.message}" if where else self.message
 
 

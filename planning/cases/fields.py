@@ -2,7 +2,7 @@
 
 from collections import namedtuple
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
@@ -159,20 +159,18 @@ class Schema:
     goals: tuple[GoalSpec, GoalSpec]  # the usual pair: a cost, and a measure of security
     check: Callable[[Rows, Settings], Iterable[Problem]]
     default_objective: str = COMPROMISE
-    other_objectives: tuple[GoalSpec, ...] = field(default=())
-    contradictions: Callable[[Rows], Iterable[Note]] = field(default=lambda rows: ())
+    other_objectives: tuple[GoalSpec, ...] = ()
+    contradictions: Callable[[Rows], Iterable[Note]] = lambda rows: ()
     further_goals: tuple[GoalSpec, ...] = ()
     last_tie_break: str = ""  # a metric of which less is preferred, where all goals tie
     drivers: tuple[Driver, ...] = ()
+    goals_for: Callable[[Settings], tuple[GoalSpec, GoalSpec]] | None = None  # where a setting says what they measure
+    #: Settings that a new case with these rows starts with, in place of their defaults.
+    starts_with: Callable[[Rows], Settings] = lambda rows: {}
 
     @cached_property
     def driver_named(self) -> dict[str, Driver]:
         return {driver.field.name: driver for driver in self.drivers}
-
-    goals_for: Callable[[Settings], tuple[GoalSpec, GoalSpec]] | None = None  # where a setting says what they measure
-
-    #: Settings that a new case with these rows starts with, in place of their defaults.
-    starts_with: Callable[[Rows], Settings] = field(default=lambda rows: {})
 
     def under(self, settings: Settings) -> "Schema":
         """With the goals that these settings give it."""
@@ -196,44 +194,17 @@ class Schema:
     @cached_property
     def settings(self) -> dict[str, Field]:
         common = (
-            Field(
-                "objective",
-                "Aim",
-                "choice",
-                "The compromise, or one goal alone with ties broken by the others.",
-                default=self.default_objective,
-                choices=(COMPROMISE, *self.objectives),
-                shapes_front=False,
-            ),
-            Field(
-                "use_goals",
-                "Goals in use",
-                "text",
-                f"Two or three of the study's goals ({'+'.join(self.catalogue)}). Blank is the first two.",
-                shapes_front=False,
-                since=2,
-            ),
-            Field(
-                "time_limit",
-                "Time limit",
-                "number",
-                "The longest that solving may take.",
-                "s",
-                default=60.0,
-                positive=True,
-                high=86_400,
-                shapes_front=False,
-            ),
-            Field(
-                "seed",
-                "Random seed",
-                "integer",
-                "Another seed sends a search along another path.",
-                default=0,
-                high=2**31 - 1,
-            ),
+            Field("objective", "Aim", "choice", "The compromise, or one goal alone with ties broken by the others.",
+                  default=self.default_objective, choices=(COMPROMISE, *self.objectives), shapes_front=False),
+            Field("use_goals", "Goals in use", "text",
+                  f"Two or three of the study's goals ({'+'.join(self.catalogue)}). Blank is the first two.",
+                  shapes_front=False, since=2),
+            Field("time_limit", "Time limit", "number", "The longest that solving may take.", "s", default=60.0,
+                  positive=True, high=86_400, shapes_front=False),
+            Field("seed", "Random seed", "integer", "Another seed sends a search along another path.", default=0,
+                  high=2**31 - 1),
             Field("currency", "Currency", "text", "The unit that costs are stated in.", default=""),
-        )
+        )  # fmt: skip
         drivers = (driver.field for driver in self.drivers)
         return {setting.name: setting for setting in (*self.own_settings, *common, *drivers)}
 

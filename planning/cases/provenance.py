@@ -93,13 +93,8 @@ class Provenance:
     def records(self) -> list[dict[str, str]]:
         """As it is stored."""
         origins = [
-            {
-                "table": origin.table,
-                "source": origin.source.value,
-                "name": origin.name,
-                "assumed": "+".join(origin.assumed),
-            }
-            for origin in self.origins
+            {"table": each.table, "source": each.source.value, "name": each.name, "assumed": "+".join(each.assumed)}
+            for each in self.origins
         ]
         readings = [{"source": READING, "figures": reading} for reading in self.readings]
         return [*origins, *map(note_record, self.notes), *readings]

@@ -97,7 +97,9 @@ def is_misspelling(heading: str, name: str) -> bool:
 
 
 def _find_columns(reading: Reading, header: Sequence[str]) -> dict[str, int]:
-    table, positions, unused = reading.table, {}, []
+    table = reading.table
+    positions = {}
+    unused = []
     for position, name in enumerate(header):
         if name in positions:
             reading.complain("this column appears twice.", column=name)
@@ -115,14 +117,8 @@ def _find_columns(reading: Reading, header: Sequence[str]) -> dict[str, int]:
         elif table.closed:
             reading.complain(f"there is no such column. {suggestion(name, table.by_name)}", column=name)
     if unused:
-        reading.notes.append(
-            information(
-                "columns-unused",
-                "Columns of {table} that this study does not use: {columns}.",
-                table=table.name,
-                columns=listing(unused),
-            )
-        )
+        sentence = "Columns of {table} that this study does not use: {columns}."
+        reading.notes.append(information("columns-unused", sentence, table=table.name, columns=listing(unused)))
     for name in absent:
         if table.by_name[name].required:
             reading.complain(f"this column is missing. {table.by_name[name].meaning}", column=name)
@@ -151,10 +147,12 @@ def _read_row(
 
 
 def _check_unique(reading: Reading) -> None:
-    columns, seen = reading.table.unique, dict[tuple[Any, ...], int]()
+    columns = reading.table.unique
+    seen: dict[tuple[Any, ...], int] = {}
     for index, row in enumerate(reading.rows if columns else ()):
-        key = tuple(getattr(row, column) for column in columns)
-        if None not in key and seen.setdefault(key := (_run_of(reading.table, row), *key), index) != index:
+        values = [getattr(row, column) for column in columns]
+        key = (_run_of(reading.table, row), *values)
+        if None not in values and seen.setdefault(key, index) != index:
             shown = ", ".join(filter(None, map(as_text, key)))
             reading.complain(f"'{shown}' is a duplicate of row {reading.row_numbers[seen[key]]}.", index, columns[-1])
 
@@ -172,20 +170,23 @@ def runs(table: Table, rows: Sequence[Row]) -> dict[str | None, list[int]]:
 
 
 def _sort_by_counter(reading: Reading) -> None:
-    table, column, order = reading.table, reading.table.counter, list[int]()
-    counts, named = [getattr(row, column) for row in reading.rows], runs(table, reading.rows)
+    table = reading.table
+    counts = [getattr(row, table.counter) for row in reading.rows]
+    named = runs(table, reading.rows)
     if None in named and len(named) > 1:
         reading.complain("fill this column in every row, or in none.", named[None][0], table.counts_within)
         return
     if None in counts or any(len({counts[index] for index in run}) < len(run) for run in named.values()):
         return
+    order: list[int] = []
     for name, run in named.items():
         run.sort(key=counts.__getitem__)
-        first, where = 1 if table.counts_from_one else counts[run[0]], f" in '{name}'" * bool(name)
+        first = 1 if table.counts_from_one else counts[run[0]]
         for expected, index in enumerate(run, first):
             if counts[index] != expected:
-                message = f"{column} {expected} is missing{where}: they run on from {first} without a gap."
-                reading.complain(message, index, column)
+                where = f" in '{name}'" if name else ""
+                message = f"{table.counter} {expected} is missing{where}: they run on from {first} without a gap."
+                reading.complain(message, index, table.counter)
                 break
         order += run
     reading.rows = [reading.rows[index] for index in order]

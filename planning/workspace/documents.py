@@ -76,15 +76,10 @@ def _chart(figure: Any) -> str:
 
     drawn = figure.to_dict()
     drawn["layout"]["template"] = pio.templates["plotly_white"].to_plotly_json()
+    height = f"{drawn['layout']['height']}px"
+    config = {"displayModeBar": False}
     return str(
-        pio.to_html(
-            drawn,
-            {"displayModeBar": False},
-            include_plotlyjs=False,
-            full_html=False,
-            validate=False,
-            default_height=f"{drawn['layout']['height']}px",
-        )
+        pio.to_html(drawn, config, include_plotlyjs=False, full_html=False, validate=False, default_height=height)
     )
 
 

@@ -50,10 +50,8 @@ def entries(study: str) -> list[Entry]:
         "SELECT id, name, latest, deleted FROM cases WHERE study = ? ORDER BY deleted NOTNULL, deleted DESC, id DESC"
     )
     with transaction() as database:
-        return [
-            Entry(row["id"], row["name"], row["latest"], row["deleted"] is not None)
-            for row in database.execute(query, (study,))
-        ]
+        rows = database.execute(query, (study,))
+        return [Entry(key, name, latest, deleted is not None) for key, name, latest, deleted in rows]
 
 
 def add(case: Case, name: str, origin: str, imported: bool = True) -> Draft:
@@ -214,9 +212,8 @@ def _row(database: sqlite3.Connection, entry: int) -> Any:
 
 
 def _names(database: sqlite3.Connection, study: str) -> set[str]:
-    return {
-        name for (name,) in database.execute("SELECT name FROM cases WHERE study = ? AND deleted IS NULL", (study,))
-    }
+    query = "SELECT name FROM cases WHERE study = ? AND deleted IS NULL"
+    return {name for (name,) in database.execute(query, (study,))}
 
 
 def _digest(case: Case) -> str:

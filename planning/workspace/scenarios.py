@@ -18,9 +18,9 @@ from planning.pareto.archive import Point
 from planning.results.result import Result
 from planning.runtime.caches import LruCache
 from planning.workspace.packing import MALFORMED, case_from, damage_in_words, dumps, packed, point_from, reading
+from planning.workspace.sliders import slider_values
 from planning.workspace.snapshots import pack_result, stored_notes, unpack_result, with_goals_from
 from planning.workspace.store import KEPT_FOR_UNDO, location, numbered, tidy_name, transaction
-from planning.workspace.sweeps import slider_values
 
 FILE_KIND = "fuzzy-grid-planner scenarios"
 FILE_FORMAT = 2
@@ -56,6 +56,7 @@ class Scenario:
 
     @property
     def early(self) -> bool:
+        """Whether it is of version 1."""
         return "notes" not in self.content
 
     @cached_property
@@ -131,10 +132,8 @@ def delete(scenario: int) -> None:
 def restore(scenario: int) -> None:
     with transaction(write=True) as database:
         if (row := _row(database, scenario))["deleted"] is not None:
-            database.execute(
-                "UPDATE scenarios SET deleted = NULL, name = ? WHERE id = ?",
-                (numbered(row["name"], _names(database)), scenario),
-            )
+            name = numbered(row["name"], _names(database))
+            database.execute("UPDATE scenarios SET deleted = NULL, name = ? WHERE id = ?", (name, scenario))
 
 
 def export(chosen: Sequence[Entry]) -> bytes:

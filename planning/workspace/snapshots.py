@@ -15,7 +15,7 @@ from planning.studies import study_named
 from planning.studies.base.answers import aim_of
 from planning.text.notes import Note, from_earlier_release
 from planning.workspace.packing import packed, point_from
-from planning.workspace.sweeps import slider_values
+from planning.workspace.sliders import slider_values
 
 MOST_PLANS = 40  # of the trade-off around a saved plan
 MOST_CHARACTERS = 1_500_000  # in those plans together; the trade-off's two ends are always kept

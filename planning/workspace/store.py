@@ -61,10 +61,8 @@ _CREATING = threading.Lock()  # closing any handle on the file would drop the lo
 
 
 def location() -> Path:
-    return (
-        Path(os.environ.get("GRIDPLAN_HOME") or user_data_path("fuzzy-grid-planner", appauthor=False))
-        / "workspace.sqlite"
-    )
+    home = os.environ.get("GRIDPLAN_HOME") or user_data_path("fuzzy-grid-planner", appauthor=False)
+    return Path(home, "workspace.sqlite")
 
 
 @contextmanager
@@ -84,6 +82,12 @@ def transaction(write: bool = False) -> Iterator[sqlite3.Connection]:
             database.execute("COMMIT")  # closing without it rolls back
     except (sqlite3.DatabaseError, OSError) as error:
         raise CaseError(f"The workspace in {path} cannot be used: {error}. Nothing in it was changed.") from None
+
+
+def compact() -> None:
+    """Give the space of deleted rows back to the disk. If that fails, as on a full disk, new rows reuse it."""
+    with suppress(sqlite3.OperationalError), closing(sqlite3.connect(location(), isolation_level=None)) as database:
+        database.execute("VACUUM")
 
 
 def _make_private(path: Path) -> None:

@@ -1,12 +1,11 @@
-"""What if: one setting or goal over a range; and how far the goals' sliders can move before the plan changes."""
+"""A sweep: the case solved once for each of several values of one setting or goal."""
 
 import math
 import re
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import nullcontext
-from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -14,19 +13,20 @@ from planning import api
 from planning.cases import Case, CaseError, Problem
 from planning.cases.cells import is_blank
 from planning.cases.fields import COMPROMISE
-from planning.fuzzy.goals import Goals, Loss, given_in_full, rank
+from planning.fuzzy.goals import Goals, given_in_full
 from planning.jobs.executor import WorkerExecutor
 from planning.jobs.solves import solve_each
 from planning.pareto.engine import Workload
-from planning.results import View
 from planning.results.result import Result
 from planning.runtime import compiled, workers
 from planning.studies import study_named
 from planning.studies.base.answers import aim_of, result_of
 from planning.studies.base.idle import idle_settings
+from planning.workspace.sliders import leeway as leeway
+from planning.workspace.sliders import slider_values as slider_values
+from planning.workspace.sliders import winner as winner
 
 MOST_RUNS = 200
-HALVINGS = 24  # of a slider's range, to find where the plan changes
 
 
 def values_of(text: str) -> list[str]:
@@ -126,41 +126,3 @@ def sweep(
             front, aim = wanted[index]
             results[aim.case] = result_of(study, aim.case, front, front.spent_on(aim.identity))
     return [(varied.flat().get(key), results[run]) for varied, run in zip(stated, cases)]
-
-
-def slider_values(goals: Goals) -> dict[str, float]:
-    parts = ((goal, part) for goal in goals for part in ("aspiration", "tolerance", "weight"))
-    return {f"{goal.spec.name}.{part}": getattr(goal, part) for goal, part in parts if getattr(goal, part) is not None}
-
-
-def winner(losses: Sequence[Loss], goals: Goals, moved: Mapping[str, float]) -> int | None:
-    """Which of the plans is the compromise with these sliders moved; None where the goals would mean nothing."""
-    parts: dict[str, dict[str, Any]] = {goal.spec.name: {} for goal in goals}
-    for key, value in moved.items():
-        parts[key.partition(".")[0]][key.partition(".")[2]] = value
-    goals = tuple(replace(goal, **parts[goal.spec.name]) for goal in goals)
-    if any(goal.weight is not None and not goal.spec.measure(goal.aspiration) for goal in goals):
-        return None
-    return min(range(len(losses)), key=lambda index: rank(goals, losses[index]))
-
-
-def leeway(view: View, key: str, low: float, high: float) -> tuple[float, float]:
-    """The stretch of one slider, within `low` to `high`, over which the compromise stays the present one."""
-    assert view.goals is not None
-    goals = view.goals
-    losses = view.archive.losses
-    present = winner(losses, goals, {})
-
-    def furthest_towards(outside: float) -> float:
-        if winner(losses, goals, {key: outside}) == present:
-            return outside
-        inside = slider_values(goals)[key]
-        for _ in range(HALVINGS):
-            middle = (inside + outside) / 2
-            if winner(losses, goals, {key: middle}) == present:
-                inside = middle
-            else:
-                outside = middle
-        return inside
-
-    return furthest_towards(low), furthest_towards(high)

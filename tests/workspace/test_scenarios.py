@@ -15,7 +15,7 @@ import pytest
 import planning
 from planning.cases.provenance import Origin, Provenance, Source
 from planning.studies import NAMES, study_named
-from planning.workspace import reports, scenarios, store, sweeps
+from planning.workspace import reports, scenarios, sliders, store, sweeps
 from planning.workspace.comparison import compare
 from planning.workspace.documents import as_html, as_workbook
 from planning.workspace.workshop import group, rooms
@@ -168,7 +168,7 @@ def test_a_sweep_and_the_leeway_of_a_slider():
     runs = sweeps.sweep(CHOI, "cost.aspiration", sweeps.values_of("150:290:70"))
     assert [(value, result.metrics["cost"]) for value, result in runs] == [(150, 210), (220, 210), (290, 290)]
     # The dearest plan takes over once its cost scores more than the 5/6 that 300 MW does: at 290 − 220/6.
-    assert sweeps.leeway(planning.solve(CHOI).view, "cost.aspiration", 100, 400) == pytest.approx(
+    assert sliders.leeway(planning.solve(CHOI).view, "cost.aspiration", 100, 400) == pytest.approx(
         (100, 290 - 220 / 6), abs=1e-3
     )
 

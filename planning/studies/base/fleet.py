@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from planning.adequacy.net_load import Weather
+from planning.adequacy.convolution import Machine
+from planning.adequacy.net_load import Limit, Resource, Weather
 from planning.cases import Case, Problem
-from planning.cases.fields import Row, Rows, Settings, too_large
+from planning.cases.fields import Row, Rows, Settings, too_large, unknown_references
 from planning.cases.tables import runs
 from planning.studies.base.fleet_tables import LOAD, LONGEST_YEAR, PROFILES
 from planning.text.notes import Note, warning
@@ -21,6 +22,21 @@ _WIND_OR_SUN = re.compile(
     r"|(?<![a-z])(sun|(rt|u|d)?pv|csp|o(n|ff)shore|[eé]oli\w+)(?![a-z])|풍력|태양|[风風]力|[风風][电電]|光伏|太陽"
 )
 _STORING = re.compile(r"(?i)(?<![a-z])(batter(y|ies)|b?ess|storage|pumped)(?![a-z])|양수")
+_SENTENCES = {
+    "efficiency-unused": "Warning: '{name}' has an efficiency but no energy_mwh, so it is not a store, and the "
+    "efficiency is not used.",
+    "initial-energy-unused": "Warning: '{name}' has an initial_mwh but no energy_mwh, so it is not a store, and that "
+    "is not used.",
+    "duration-unused": "Warning: '{name}' is taken off the load, so no outage is planned, and its duration is not "
+    "used.",
+    "costs-unused": "Warning: '{name}' is taken off the load, so its energy is free and clean: no running cost, CO₂ or "
+    "derated state is used.",
+    "never-derated": "Warning: '{name}' has a derated_mw but no derated_rate, so it is never derated.",
+    "weather-counted-firm": "Warning: '{name}' looks like wind or sun but has no profile, so it counts as firm in "
+    "every hour, and the risk shown is too low. Give it a profile, or remove it.",
+    "store-never-empty": "Warning: '{name}' looks like a store but has no energy_mwh, so it counts as if it never ran "
+    "empty.",
+}
 
 
 def in_net_load(unit: Row) -> bool:
@@ -36,6 +52,20 @@ def looks_like_wind_or_sun(unit: Row) -> bool:
 def serves(unit: Row, year: int) -> bool:
     """Whether it is in service at the end of that year."""
     return (unit.first_year is None or unit.first_year <= year) and (unit.last_year is None or year <= unit.last_year)
+
+
+def machine_of(unit: Row) -> Machine:
+    return Machine(unit.capacity_mw, unit.forced_outage_rate, unit.derated_mw or 0.0, unit.derated_rate)
+
+
+def resource_of(unit: Row, limits: tuple[Limit, ...] = ()) -> Resource:
+    """Its fields but the last are columns of the table `units`."""
+    return Resource._make([*(getattr(unit, column) for column in Resource._fields[:-1]), limits])
+
+
+def stores_first(unit: Row) -> tuple[bool, bool, float]:
+    """For sorting: stores, then reservoirs, then wind and sun; each kind from the largest."""
+    return unit.energy_mwh is None, unit.weekly_energy_mwh is None, -unit.capacity_mw
 
 
 def areas_in(load: Sequence[Row]) -> tuple[str, ...]:
@@ -74,10 +104,8 @@ def unit_problems(unit: Row, longest: int) -> Iterator[tuple[str, str]]:
     if None not in (unit.first_year, unit.last_year) and unit.last_year < unit.first_year:
         yield "last_year", "retires before it enters service."
     if len(ways := [way for way in NET_LOAD_COLUMNS if getattr(unit, way) is not None]) > 1:
-        yield (
-            ways[-1],
-            f"has {listing(ways)}, but can join the net load in one way only. Keep one, or make it two units.",
-        )
+        advice = "Keep one, or make it two units."
+        yield ways[-1], f"has {listing(ways)}, but can join the net load in one way only. {advice}"
     if unit.derated_rate and unit.derated_mw is None:
         yield "derated_mw", "has a derated_rate, so it needs the output that it then gives."
     if None not in (unit.derated_mw, unit.capacity_mw) and unit.derated_mw > unit.capacity_mw:
@@ -93,6 +121,21 @@ def unit_problems(unit: Row, longest: int) -> Iterator[tuple[str, str]]:
         elif room < longest:
             window = spans("week", range(unit.earliest_start, unit.latest_end + 1))
             yield "latest_end", f"has an outage of {longest} weeks, which does not fit into {window}."
+
+
+def group_problems(rows: Rows) -> Iterator[Problem]:
+    limits: dict[str, int] = {}
+    for index, member in enumerate(rows["groups"]):
+        if member.max_out is not None and limits.setdefault(member.group, member.max_out) != member.max_out:
+            message = f"group '{member.group}' has {limits[member.group]} in an earlier row. Give it one limit."
+            yield Problem(message, "groups", index, "max_out")
+
+
+def outage_problems(rows: Rows) -> Iterator[Problem]:
+    yield from unknown_references(rows, "outages", "name", (unit.name for unit in rows["units"]), "unit")
+    for index, outage in enumerate(rows["outages"]):
+        if None not in (outage.first_hour, outage.last_hour) and outage.last_hour < outage.first_hour:
+            yield Problem(f"the outage of '{outage.name}' ends before it begins.", "outages", index, "last_hour")
 
 
 def hour_problems(rows: Rows, settings: Settings, years: int) -> Iterator[Problem]:
@@ -132,50 +175,15 @@ def profile_problems(rows: Rows, tables: Sequence[str] = ("units",)) -> Iterator
 
 def passed_over(unit: Row, has_lengths: bool = False) -> Iterator[Note]:
     """Warnings of figures that are not used, or that hardly fit the kind of unit."""
-    if unit.efficiency != 1 and unit.energy_mwh is None:
-        yield warning(
-            "efficiency-unused",
-            "Warning: '{name}' has an efficiency but no energy_mwh, so it is not a store, and the efficiency is "
-            "not used.",
-            name=unit.name,
-        )
-    if unit.initial_mwh is not None and unit.energy_mwh is None:
-        yield warning(
-            "initial-energy-unused",
-            "Warning: '{name}' has an initial_mwh but no energy_mwh, so it is not a store, and that is not used.",
-            name=unit.name,
-        )
-    if in_net_load(unit):
-        if unit.duration or has_lengths:
-            yield warning(
-                "duration-unused",
-                "Warning: '{name}' is taken off the load, so no outage is planned, and its duration is not used.",
-                name=unit.name,
-            )
-        if unit.derated_rate or unit.co2_per_mwh or unit.cost_per_mwh:
-            yield warning(
-                "costs-unused",
-                "Warning: '{name}' is taken off the load, so its energy is free and clean: no running cost, CO₂ or "
-                "derated state is used.",
-                name=unit.name,
-            )
-        return
-    if unit.derated_mw and not unit.derated_rate:
-        yield warning(
-            "never-derated",
-            "Warning: '{name}' has a derated_mw but no derated_rate, so it is never derated.",
-            name=unit.name,
-        )
-    if unit.capacity_mw and looks_like_wind_or_sun(unit):
-        yield warning(
-            "weather-counted-firm",
-            "Warning: '{name}' looks like wind or sun but has no profile, so it counts as firm in every hour, "
-            "and the risk shown is too low. Give it a profile, or remove it.",
-            name=unit.name,
-        )
-    elif unit.capacity_mw and _STORING.search(unit.fuel or unit.name):
-        yield warning(
-            "store-never-empty",
-            "Warning: '{name}' looks like a store but has no energy_mwh, so it counts as if it never ran empty.",
-            name=unit.name,
-        )
+    is_thermal = not in_net_load(unit)
+    is_firm = is_thermal and unit.capacity_mw
+    holds = {
+        "efficiency-unused": unit.efficiency != 1 and unit.energy_mwh is None,
+        "initial-energy-unused": unit.initial_mwh is not None and unit.energy_mwh is None,
+        "duration-unused": not is_thermal and (unit.duration or has_lengths),
+        "costs-unused": not is_thermal and (unit.derated_rate or unit.co2_per_mwh or unit.cost_per_mwh),
+        "never-derated": is_thermal and unit.derated_mw and not unit.derated_rate,
+        "weather-counted-firm": is_firm and looks_like_wind_or_sun(unit),
+        "store-never-empty": is_firm and not looks_like_wind_or_sun(unit) and _STORING.search(unit.fuel or unit.name),
+    }
+    return (warning(code, sentence, name=unit.name) for code, sentence in _SENTENCES.items() if holds[code])

@@ -18,6 +18,7 @@ from planning.results.simulation import Outline, Simulation
 from planning.runtime import compiled
 from planning.runtime.allowance import OutOfTime
 from planning.runtime.clocks import Clock, Within
+from planning.studies.base.fleet import stores_first
 from planning.text.notes import Note, assumption
 from planning.text.words import counted
 
@@ -25,7 +26,7 @@ from planning.text.words import counted
 REPAIR_HOURS = {
     "nuc": 150.0,
     "coal|lign": 60.0,
-    "hydro|water|reservoir|pumped|batter|stor": 20.0,
+    "hydro(?!gen)|water|reservoir|pumped|batter|stor": 20.0,
     r"gas|lng|\bng\b": 30.0,
 }
 
@@ -131,8 +132,4 @@ def _credited(years: Sequence[Year]) -> list[tuple[Year, Unit]]:
         for unit in year.units
         if unit.capacity_mw and (unit.holds_energy or unit.profile is not None)
     }
-    return sorted(last.values(), key=lambda pair: _rank(pair[1]))
-
-
-def _rank(unit: Unit) -> tuple[bool, bool, float]:
-    return unit.energy_mwh is None, unit.weekly_energy_mwh is None, -unit.capacity_mw
+    return sorted(last.values(), key=lambda pair: stores_first(pair[1]))

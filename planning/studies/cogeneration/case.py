@@ -43,29 +43,20 @@ def _store(name: str, label: str, filling: str, emptying: str) -> tuple[Field, .
     return (
         _size(f"{name}_max_mwh", f"{label}: size", "0 means that there is none."),
         _size(f"{name}_min_mwh", f"{label}: least level", "It is never emptier than this."),
-        _size(
-            f"{name}_start_mwh", f"{label}: first level", "By default it ends no lower. Blank is its least level.", None
-        ),
-        Field(
-            f"{name}_loss_per_hour",
-            f"{label}: loss",
-            "fraction",
-            "The share of its content lost each hour.",
-            default=0.0,
-        ),
-        _efficiency(
-            f"{name}_{filling}_efficiency", f"{label}: efficiency in", "The share of what goes in that is stored."
-        ),
-        _efficiency(
-            f"{name}_{emptying}_efficiency", f"{label}: efficiency out", "The share of what is taken that comes out."
-        ),
-    )
+        _size(f"{name}_start_mwh", f"{label}: first level", "By default it ends no lower. Blank is its least level.",
+              None),
+        Field(f"{name}_loss_per_hour", f"{label}: loss", "fraction", "The share of its content lost each hour.",
+              default=0.0),
+        _efficiency(f"{name}_{filling}_efficiency", f"{label}: efficiency in",
+                    "The share of what goes in that is stored."),
+        _efficiency(f"{name}_{emptying}_efficiency", f"{label}: efficiency out",
+                    "The share of what is taken that comes out."),
+    )  # fmt: skip
 
 
 SETTINGS = (
     Field("cost_saving_pct", "Saving hoped for", "number", "The saving on the crisp cost that would satisfy you fully.",
-          "%",
-          default=2.2, high=1000, slider=(0, 10, 0.1), shapes_front=False),
+          "%", default=2.2, high=1000, slider=(0, 10, 0.1), shapes_front=False),
     Field("heat_tolerance_pct", "Heat tolerance", "number",
           "The overrun of the heat limits at which satisfaction reaches 0.", "%",
           default=4.0, high=MOST_OVERRUN_PCT, slider=(0, 20, 0.5), shapes_front=False),
@@ -130,14 +121,16 @@ def _power_limit_problems(settings: Settings) -> Iterator[Problem]:
 
 
 def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
-    ordered = [("heat_min_mw", "heat_max_mw"), ("power_ratio_min", "power_ratio_max")]
+    ordered = [("power_ratio_min", "power_ratio_max")]
+    # Equipment of size 0 is absent, whatever else is said of it.
+    if settings["heat_max_mw"] != 0:
+        ordered.insert(0, ("heat_min_mw", "heat_max_mw"))
     for store in ("battery", "tank"):
-        least, start, most = (f"{store}_{level}_mwh" for level in ("min", "start", "max"))
-        ordered += [(least, most), (least, start), (start, most), (f"{store}_end_mwh", most)]
+        least, start, end, most = (f"{store}_{level}_mwh" for level in ("min", "start", "end", "max"))
+        if settings[most] != 0:
+            ordered += [(least, most), (least, start), (start, most), (end, most)]
     for low, high in ordered:
-        # Equipment of size 0 is absent, whatever else is said of it.
-        absent = settings.get(low.split("_")[0] + ("_max_mw" if low.startswith("heat") else "_max_mwh")) == 0
-        if not absent and None not in (settings[low], settings[high]) and settings[low] > settings[high]:
+        if None not in (settings[low], settings[high]) and settings[low] > settings[high]:
             yield Problem(f"{low} ({settings[low]:g}) is above {high} ({settings[high]:g}).", "settings")
     if settings["heat_max_mw"]:
         yield from _power_limit_problems(settings)

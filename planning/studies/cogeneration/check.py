@@ -32,7 +32,7 @@ def judge(case: Case, run: Operation) -> Verdict:
     def at_most(smaller: np.ndarray | float, larger: np.ndarray | float | None, rule: str) -> None:
         insist(larger is None or np.all(smaller <= larger + slack), rule)
 
-    heat, power, waste, recovered = run["heat"], run["power"], run["waste"], run["recovered"]
+    heat, power, waste, recovered = (run[name] for name in ("heat", "power", "waste", "recovered"))
     for name in FLOWS:
         at_most(0, run[name], f"{name} is negative")
     heat_in = heat + run["boiler"] + run["draw"] + recovered + their_heat.sum(axis=0)
@@ -51,19 +51,13 @@ def judge(case: Case, run: Operation) -> Verdict:
     at_most(recovered, plant["recovery_share"] * (heat + recovered), "too much recovered heat")
     raised = run["boiler"] / plant["boiler_pipe_efficiency"]
     at_most(raised, plant["boiler_max_mw"], "the boiler is over its size")
-    for name, limit in (
-        ("generator", "generator"),
-        ("buy", "buy"),
-        ("sell", "sell"),
-        ("charge", "battery_charge"),
-        ("discharge", "battery_discharge"),
-        ("fill", "tank_fill"),
-        ("draw", "tank_draw"),
-    ):
-        at_most(run[name], plant[f"{limit}_max_mw"], f"{name} is over its limit")
+    for name in ("generator", "buy", "sell"):
+        at_most(run[name], plant[f"{name}_max_mw"], f"{name} is over its limit")
     for one, other in (("buy", "sell"), ("charge", "discharge"), ("fill", "draw")):
         at_most(np.minimum(run[one], run[other]), 0, f"a period has both {one} and {other}")
     for store, into, out in (("battery", "charge", "discharge"), ("tank", "fill", "draw")):
+        for name in (into, out):
+            at_most(run[name], plant[f"{store}_{name}_max_mw"], f"{name} is over its limit")
         level = run[store]
         most = plant[f"{store}_max_mwh"]
         least = plant[f"{store}_min_mwh"] if most else 0.0

@@ -20,7 +20,8 @@ from planning.studies.cogeneration.solve.search import WindowSearch
 
 OVERRUN_STEP_PCT = 2e-7
 NUDGE_PCT = CLEARLY * OVERRUN_STEP_PCT / 2  # too little to count as a gain
-EXACT_UP_TO, LONG_GAP = 500, 1e-4  # periods up to which binaries are solved exactly; the gap allowed beyond
+EXACT_UP_TO = 500  # periods up to which binaries are solved exactly
+LONG_GAP = 1e-4  # the gap allowed beyond that
 LIGHT_UP_TO = 750  # periods, where nothing is switched
 INSTANT = 72  # choices of on or off, up to which a new compromise is solved in a moment
 ROUGH_GAP = 2e-3  # of a plan that only starts a search, or maps a front
@@ -34,7 +35,7 @@ class CogenerationEngine(Engine):
         self.names = [goal.name for goal in case.goals_in_use]
         self.first_goal = next(name for name in self.names if name != "overrun")
         long = plant.count > EXACT_UP_TO
-        self.gap = LONG_GAP * long
+        self.gap = LONG_GAP if long else 0.0
         self.dense = plant.switches * plant.count > INSTANT or (long and plant.divisible)
         self.windows = WindowSearch(plant) if long and plant.divisible else None
         self.resolution = self._resolution()
@@ -129,7 +130,8 @@ class CogenerationEngine(Engine):
 
             if self.windows and (outcome := self.windows.first_plan(context, overrun_pct, question, offer)):
                 return outcome
-            outcome = self._solve(context, self._model(overrun_pct), question, offer, gap=ROUGH_GAP * self.dense)
+            gap = ROUGH_GAP if self.dense else 0.0
+            outcome = self._solve(context, self._model(overrun_pct), question, offer, gap=gap)
             self._strictest_is_known = outcome is Outcome.PROVEN and bool(found)
             return outcome
 

@@ -39,10 +39,10 @@ def given_goals(case: Case, archive: Archive) -> Given:
         usual = {"cost": {"aspiration": cost - saving, "tolerance": saving}}
     usual["overrun"] = {"aspiration": 0.0, "tolerance": case.settings["heat_tolerance_pct"]}
     merged = {name: {**parts, **case.goals[name]} for name, parts in usual.items()}
-    return {
-        name: {p: v for p, v in parts.items() if p != "tolerance" or "weight" not in parts}
-        for name, parts in merged.items()
-    }
+    for parts in merged.values():
+        if "weight" in parts:
+            del parts["tolerance"]
+    return merged
 
 
 def objective(case: Case) -> str:

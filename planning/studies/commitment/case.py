@@ -6,7 +6,8 @@ from typing import Any
 
 from planning.cases import Case, Field, GoalSpec, Problem, Schema, Table
 from planning.cases.drivers import DEMAND, FUEL, RENEWABLES, Cells, by_fuel, removing, scaling, with_drivers
-from planning.cases.fields import Row, Rows, Settings, name_field, too_large, unknown_references
+from planning.cases.fields import Row, Rows, Settings, name_field, too_large
+from planning.studies.base.fleet import outage_problems
 from planning.studies.commitment.contradictions import contradictions
 
 MONEY = "{currency}"
@@ -95,31 +96,27 @@ SETTINGS = (
                          *(METHOD_NAMES[method] for method in RIVALS)),
           choices_since=tuple((method, 3) for method in RIVALS)),
     Field("reserve_pct", "Reserve needed", "number", "No plan may have less spinning reserve.", "% of load",
-          default=0.0,
-          high=1000, slider=(0, 30, 0.5)),
+          default=0.0, high=1000, slider=(0, 30, 0.5)),
     Field("tabu_size", "Tabu list size", "integer",
           "How many recent flips may not be undone. Blank is 12 (small) or 3 (large).",
           high=1000, choices=("adaptive",), slider=(0, 40, 1)),
-    Field("iterations", "Iterations", "integer",
-          "Of the tabu search or a rival. Blank is 600 (small) or 800 (large).",
-          high=1_000_000,
-          slider=(0, 3000, 50)),
-    Field("relink_after", "Relink from iteration", "integer", "Path relinking starts here.", default=50, slider=(0, 600,
-          10)),
+    Field("iterations", "Iterations", "integer", "Of the tabu search or a rival. Blank is 600 (small) or 800 (large).",
+          high=1_000_000, slider=(0, 3000, 50)),
+    Field("relink_after", "Relink from iteration", "integer", "Path relinking starts here.", default=50,
+          slider=(0, 600, 10)),
     Field("relink_every", "Idle iterations before relinking", "integer",
           "Iterations without a better plan between relinkings.", default=6, low=1, slider=(1, 60, 1)),
     Field("neighbourhood", "Neighbourhood", "choice",
           "Flip one unit-hour, or repair up and down times too. Blank is small up to 20 units.",
           choices=("small", "large")),
     Field("slow_motion", "Slow motion", "number", "Spreads the tabu search over this long, so that it can be watched.",
-          "s",
-          default=0.0, high=600, slider=(0, 45, 1)),
+          "s", default=0.0, high=600, slider=(0, 45, 1)),
     Field("gap_pct", "Gap to stop at", "number", "The integer programme stops this near to its bound.", "%",
           default=0.0, high=100),
     Field("reserve_rule", "Reserve counts", "choice",
           "All spare committed capacity, or only what ramps can reach within the hour.",
-          default="capacity", choices=("capacity", "ramp"), choice_labels=("All spare capacity",
-              "Only what ramps can reach")),
+          default="capacity", choices=("capacity", "ramp"),
+          choice_labels=("All spare capacity", "Only what ramps can reach")),
     Field("carbon_price", "Carbon price", "number", "For each tonne of CO₂; part of the cost.", "{currency}/t",
           default=0.0, since=2),
     Field("shortfall_price", "Shortfall price", "number",
@@ -190,10 +187,7 @@ def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
             if None not in (level, store.energy_mwh) and level > store.energy_mwh:
                 words = f"'{store.name}' cannot hold {level:g} MWh: it is full at {store.energy_mwh:g} MWh."
                 yield Problem(words, "storage", index, column)
-    yield from unknown_references(rows, "outages", "name", (unit.name for unit in rows["units"]), "unit")
-    for index, outage in enumerate(rows["outages"]):
-        if None not in (outage.first_hour, outage.last_hour) and outage.last_hour < outage.first_hour:
-            yield Problem(f"the outage of '{outage.name}' ends before it begins.", "outages", index, "last_hour")
+    yield from outage_problems(rows)
 
 
 def _unit_problems(unit: Row) -> Iterator[tuple[str, str]]:

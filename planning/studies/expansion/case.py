@@ -84,8 +84,8 @@ SETTINGS = (
           "With n-1-all, also with any one generating unit out.", default="none", choices=("none", "n-1", "n-1-all"),
           choice_labels=("All circuits in service", "Any one circuit out (n-1)", "Any one circuit or unit out")),
     Field("method", "Method", "choice", "The integer programme, or the paper's branch and bound (transport only).",
-          default="milp", choices=("milp", "cutset"), choice_labels=("Integer programme",
-              "Minimum cuts (the paper's)")),
+          default="milp", choices=("milp", "cutset"),
+          choice_labels=("Integer programme", "Minimum cuts (the paper's)")),
     Field("base_mva", "Base power", "number", "The base of the reactances. It matters only to phase shifts and angle "
           "limits.", "MVA", default=100.0, positive=True, since=2),
 )  # fmt: skip

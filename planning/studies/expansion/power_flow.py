@@ -135,7 +135,8 @@ class BuiltNetwork:
         if circuits and (self.least_angle[index] > -math.inf or self.most_angle[index] < math.inf):
             spread = programme.variable(self.least_angle[index], self.most_angle[index])
             self._spreads[index] = programme.require(total([*across, (spread, -1.0)]) == 0)
-            when_out |= {spread: FREE} if circuits == 1 else {}
+            if circuits == 1:
+                when_out[spread] = FREE
         return terms
 
     def _balance(self) -> list[int]:
@@ -221,7 +222,7 @@ class BuiltNetwork:
         assert solution.values is not None
         slack = 1e-4 * self.programme.base_mw + 1e-8 * self.load.sum()
         buses = len(self.names)
-        (circuits, least, available) = self.in_service(state)
+        circuits, least, available = self.in_service(state)
         output = solution.of(self.output)
         corridor, part, count = self._parts
         flows = np.bincount(corridor, solution.values[part] * count, len(circuits)) + 0.0

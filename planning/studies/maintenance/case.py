@@ -7,6 +7,7 @@ from enum import StrEnum
 from planning.cases import Field, GoalSpec, Problem, Schema, Table
 from planning.cases.drivers import DEMAND, EXTRA_CREW, Cells, adding, removing, scaling, with_drivers
 from planning.cases.fields import Row, Rows, Settings, name_field, too_large, unknown_references
+from planning.studies.base.fleet import group_problems
 from planning.studies.maintenance.rules import frozen_start, given_start
 from planning.text.notes import Note, warning
 from planning.text.words import counted, listing, number
@@ -90,8 +91,7 @@ SETTINGS = (
     Field("min_reserve_pct", "Reserve floor", "number", "No plan may leave less reserve than this in any period.",
           "% of load", default=0.0, high=1000, slider=(0, 50, 0.5)),
     Field("delay_cost", "Cost of a period's delay", "number", "The cost of starting an outage one period later.",
-          "{currency}",
-          default=1.0),
+          "{currency}", default=1.0),
     Field("period_name", "Name of a period", "text", "What a period is called: week, month.", default="period"),
     Field("first_day", "First day", "text", "The date on which period 1 starts. It gives the plan its dates.",
           shapes_front=False),
@@ -141,9 +141,8 @@ def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
         if settings["method"] == "given" and unit.duration and given_start(unit) is None:
             message = f"'{unit.name}' needs a planned_start or a fixed_start, for the plan to be scored as given."
             yield Problem(message, "units", index, "planned_start")
-    starts = (
-        max(0, u.latest_end - u.earliest_start - u.duration + 2) * u.duration for u in units if None not in u[2:5]
-    )
+    readable = (unit for unit in units if None not in (unit.duration, unit.earliest_start, unit.latest_end))
+    starts = (max(0, unit.latest_end - unit.earliest_start - unit.duration + 2) * unit.duration for unit in readable)
     yield from too_large("units", sum(starts), 40_000_000, "ways to occupy a period")
     names = [unit.name for unit in units]
     yield from unknown_references(rows, "units", "follows", names, "outage")
@@ -154,11 +153,7 @@ def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
     for index, limit in enumerate(rows["limits"]):
         if limit.max_out is None and limit.max_out_mw is None:
             yield Problem("a limit needs max_out, max_out_mw or both.", "limits", index, "max_out")
-    limits: dict[str, int] = {}
-    for index, member in enumerate(rows["groups"]):
-        if member.max_out is not None and limits.setdefault(member.group, member.max_out) != member.max_out:
-            message = f"group '{member.group}' has {limits[member.group]} in an earlier row. Give it one limit."
-            yield Problem(message, "groups", index, "max_out")
+    yield from group_problems(rows)
 
 
 def _outage_problems(unit: Row, horizon: int, today: int, period: str) -> Iterator[tuple[str, str]]:

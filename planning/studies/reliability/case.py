@@ -5,34 +5,22 @@ from collections.abc import Iterator
 from planning.cases import Case, GoalSpec, Problem, Schema
 from planning.cases.drivers import DEMAND, FUEL, RENEWABLES, Cells, by_fuel, removing, scaling, with_drivers
 from planning.cases.fields import Row, Rows, Settings, too_large, unknown_references
-from planning.studies.base.fleet import (
-    MOST_HOURS,
-    MOST_PROFILE_CELLS,
-    areas_in,
-    hour_problems,
-    in_net_load,
-    passed_over,
-    profile_problems,
-    unit_problems,
-)
-from planning.studies.reliability.fields import (
-    DURATIONS,
-    GROUPS,
-    LOAD,
-    MOST_AREAS,
-    OUTAGES,
-    PLAN,
-    PROFILES,
-    SETTINGS,
-    TIES,
-    UNITS,
-    WEEKS,
-    YEARS,
-)
+from planning.studies.base import fleet
+from planning.studies.base.fleet import MOST_HOURS, MOST_PROFILE_CELLS, areas_in, in_net_load
+from planning.studies.reliability.fields import MOST_AREAS, SETTINGS, TABLES, WEEKS
 from planning.text.notes import Note, warning
 from planning.text.words import listing
 
 Lengths = dict[str, dict[int, int]]
+SENTENCES = {
+    "always-failed": "Warning: '{name}' has a forced_outage_rate of 1, which is 100 %, so it never runs.",
+    "always-in-maintenance": "Warning: '{name}' is in maintenance for all 52 weeks of each year, so it never runs.",
+    "never-in-service": "Warning: '{name}' is in service in no year of the years table, so it never runs.",
+    "week-without-year": "Warning: '{name}' has a first_week but no first_year, so it is in service from the start.",
+    "outage-in-first-year": "Warning: '{name}' has a duration for its first year, in which a new unit has no outage.",
+    "outage-outside-years": "Warning: '{name}' has a fixed outage in a year that is not in the years table, so it is "
+    "not used.",
+}
 
 
 def outage_lengths(units: tuple[Row, ...], years: tuple[Row, ...], durations: tuple[Row, ...]) -> Lengths:
@@ -53,21 +41,18 @@ def outage_lengths(units: tuple[Row, ...], years: tuple[Row, ...], durations: tu
 def check(rows: Rows, settings: Settings) -> Iterator[Problem]:
     lengths = outage_lengths(rows["units"], rows["years"], rows["durations"])
     for index, unit in enumerate(rows["units"]):
-        for column, words in unit_problems(unit, max(lengths[unit.name].values(), default=0)):
+        for column, words in fleet.unit_problems(unit, max(lengths[unit.name].values(), default=0)):
             yield Problem(f"'{unit.name}' {words}", "units", index, column)
-    yield from hour_problems(rows, settings, len(rows["years"]))
-    yield from profile_problems(rows)
+    yield from fleet.hour_problems(rows, settings, len(rows["years"]))
+    yield from fleet.profile_problems(rows)
     yield from _area_problems(rows)
+    yield from fleet.outage_problems(rows)
     yield from _outage_problems(rows)
-    for table in ("plan", "groups", "durations", "outages"):
+    for table in ("plan", "groups", "durations"):
         yield from unknown_references(rows, table, "name", (unit.name for unit in rows["units"]), "unit")
-    limits: dict[str, int] = {}
-    for index, member in enumerate(rows["groups"]):
-        if member.max_out is not None and limits.setdefault(member.group, member.max_out) != member.max_out:
-            message = f"group '{member.group}' has {limits[member.group]} in an earlier row. Give it one limit."
-            yield Problem(message, "groups", index, "max_out")
+    yield from fleet.group_problems(rows)
     if settings["method"] == "given":
-        yield from _plan_problems(rows, lengths, limits)
+        yield from _plan_problems(rows, lengths)
 
 
 def _area_problems(rows: Rows) -> Iterator[Problem]:
@@ -98,15 +83,13 @@ def _area_problems(rows: Rows) -> Iterator[Problem]:
 def _outage_problems(rows: Rows) -> Iterator[Problem]:
     capacities = {unit.name: unit.capacity_mw for unit in rows["units"]}
     for index, outage in enumerate(rows["outages"]):
-        if None not in (outage.first_hour, outage.last_hour) and outage.last_hour < outage.first_hour:
-            yield Problem(f"the outage of '{outage.name}' ends before it begins.", "outages", index, "last_hour")
         capacity_mw = capacities.get(outage.name)
         if None not in (capacity_mw, outage.available_mw) and outage.available_mw > capacity_mw:
             message = f"'{outage.name}' cannot give more than its capacity, {capacity_mw:g} MW."
             yield Problem(message, "outages", index, "available_mw")
 
 
-def _plan_problems(rows: Rows, lengths: Lengths, limits: dict[str, int]) -> Iterator[Problem]:
+def _plan_problems(rows: Rows, lengths: Lengths) -> Iterator[Problem]:
     if not rows["plan"] and any(lengths.values()):
         yield Problem("the method 'given' scores this table, which is empty.", "plan")
         return
@@ -123,6 +106,7 @@ def _plan_problems(rows: Rows, lengths: Lengths, limits: dict[str, int]) -> Iter
         for year, (_, start) in given.get(member.name, {}).items():
             for week in range(start, start + lengths.get(member.name, {}).get(year, 0)):
                 out.setdefault((member.group, year, week), []).append(member.name)
+    limits = {member.group: member.max_out for member in rows["groups"][::-1] if member.max_out is not None}
     said = set[tuple[str, int]]()
     for (group, year, week), names in out.items():
         if len(names) > limits.get(group, len(names)) and (group, year) not in said:
@@ -175,45 +159,18 @@ def contradictions(rows: Rows) -> Iterator[Note]:
     stated = {(row.name, row.year) for row in rows["durations"] if row.duration}
     with_lengths = {name for name, _ in stated}
     for unit in rows["units"]:
-        if unit.forced_outage_rate == 1:
-            yield warning(
-                "always-failed",
-                "Warning: '{name}' has a forced_outage_rate of 1, which is 100 %, so it never runs.",
-                name=unit.name,
-            )
-        if always_in_maintenance(lengths[unit.name], unit, rows["years"]):
-            yield warning(
-                "always-in-maintenance",
-                "Warning: '{name}' is in maintenance for all {weeks} weeks of each year, so it never runs.",
-                name=unit.name,
-                weeks=WEEKS,
-            )
-        if (unit.first_year or first) > last or (unit.last_year is not None and unit.last_year < first):
-            yield warning(
-                "never-in-service",
-                "Warning: '{name}' is in service in no year of the years table, so it never runs.",
-                name=unit.name,
-            )
-        if unit.first_year is None and unit.first_week != 1:
-            yield warning(
-                "week-without-year",
-                "Warning: '{name}' has a first_week but no first_year, so it is in service from the start.",
-                name=unit.name,
-            )
-        if (unit.name, unit.first_year) in stated:
-            yield warning(
-                "outage-in-first-year",
-                "Warning: '{name}' has a duration for its first year, in which a new unit has no outage.",
-                name=unit.name,
-            )
-        yield from passed_over(unit, unit.name in with_lengths)
+        holds = {
+            "always-failed": unit.forced_outage_rate == 1,
+            "always-in-maintenance": always_in_maintenance(lengths[unit.name], unit, rows["years"]),
+            "never-in-service": not any(fleet.serves(unit, row.year) for row in rows["years"]),
+            "week-without-year": unit.first_year is None and unit.first_week != 1,
+            "outage-in-first-year": (unit.name, unit.first_year) in stated,
+        }
+        yield from (warning(code, SENTENCES[code], name=unit.name) for code in holds if holds[code])
+        yield from fleet.passed_over(unit, unit.name in with_lengths)
     for outage in rows["outages"]:
         if outage.year is not None and not first <= outage.year <= last:
-            yield warning(
-                "outage-outside-years",
-                "Warning: '{name}' has a fixed outage in a year that is not in the years table, so it is not used.",
-                name=outage.name,
-            )
+            yield warning("outage-outside-years", SENTENCES["outage-outside-years"], name=outage.name)
 
 
 COST = GoalSpec("cost", "Total cost", "total_cost", "{currency}")
@@ -225,7 +182,7 @@ RISKS = {
 }
 _WITHOUT_DRIVERS = Schema(
     "reliability",
-    (UNITS, YEARS, LOAD, PLAN, PROFILES, GROUPS, DURATIONS, OUTAGES, TIES),
+    TABLES,
     SETTINGS,
     (COST, RISKS["days"]),
     check,

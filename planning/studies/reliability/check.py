@@ -4,11 +4,11 @@ from collections import Counter
 
 import numpy as np
 
-from planning.adequacy.convolution import Machine
 from planning.adequacy.production import ThermalFleet
 from planning.cases import Case
 from planning.pareto.archive import Verdict, insist
 from planning.runtime.caches import remembered
+from planning.studies.base.fleet import machine_of
 from planning.studies.reliability.fields import WEEKS
 from planning.studies.reliability.fixed_outages import spells
 from planning.studies.reliability.net_load import demand
@@ -18,11 +18,7 @@ from planning.studies.reliability.rules import in_net_load, serves, thermal_in_s
 
 @remembered()
 def thermal_fleet(case: Case) -> ThermalFleet:
-    machines = {
-        place: Machine(unit.capacity_mw, unit.forced_outage_rate, unit.derated_mw or 0.0, unit.derated_rate)
-        for place, unit in enumerate(tables_of(case).units)
-        if not in_net_load(unit)
-    }
+    machines = {place: machine_of(unit) for place, unit in enumerate(tables_of(case).units) if not in_net_load(unit)}
     prices, co2 = (case.column("units", name, 0) for name in ("cost_per_mwh", "co2_per_mwh"))
     every_spell = [spell for year in spells(case) for week in year for spell in week]
     limits_mw = {mw for spell in every_spell for mw in spell.limits_mw.values() if mw}

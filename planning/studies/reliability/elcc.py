@@ -10,6 +10,7 @@ from planning.adequacy.weekly_loads import Loads
 from planning.cases import Case
 from planning.runtime.allowance import OutOfTime, ReportClock
 from planning.runtime.caches import LruCache, remembered
+from planning.studies.base.fleet import stores_first
 from planning.studies.reliability.case import always_in_maintenance, outage_lengths
 from planning.studies.reliability.check import available, thermal_fleet
 from planning.studies.reliability.fixed_outages import spells
@@ -97,12 +98,10 @@ def _convolved_elcc_mw(case: Case) -> np.ndarray:
 
 
 def net_load_units(case: Case) -> list[int]:
-    """Their places in the table: stores, then reservoirs, then the rest; each kind from the largest."""
+    """Their places in the table, stores first."""
     units = case.rows("units")
-    return sorted(
-        (index for index in range(len(units)) if in_net_load(units[index])),
-        key=lambda i: (units[i].energy_mwh is None, units[i].weekly_energy_mwh is None, -units[i].capacity_mw),
-    )
+    places = (place for place, unit in enumerate(units) if in_net_load(unit))
+    return sorted(places, key=lambda place: stores_first(units[place]))
 
 
 def net_load_elcc_mw(case: Case, unit: int) -> float:
@@ -118,6 +117,8 @@ def joint_elcc_mw(case: Case) -> float | None:
 
 
 def _together(case: Case, year: int, capacities_mw: dict[str, float]) -> float:
+    names = frozenset(capacities_mw)
+
     def make() -> float:
         _watch_the_clock()
         measure = case.settings["risk_measure"]
@@ -128,7 +129,6 @@ def _together(case: Case, year: int, capacities_mw: dict[str, float]) -> float:
         deepest = float(np.clip((without.mw - loads.mw).max(), 0, sum(capacities_mw.values())))
         return load_carried(tail, loads, measure, risk_of(tail, without, measure), deepest)
 
-    names = frozenset(capacities_mw)
     return _TOGETHER.remember((_risk_key(case), year, names), make)
 
 

@@ -130,9 +130,8 @@ class ReliabilityEngine(Engine):
     def _anneal(self, context: Context, planner: "Planner") -> Outcome:
         start = context.incumbent() or context.archive.points[-1]
         limit = np.inf
-        if (
-            context.limit is not None and context.goal == "cost"
-        ):  # on the search's own scale, which a coarse grid biases
+        if context.limit is not None and context.goal == "cost":
+            # The limit is put on the search's own scale, which a coarse grid biases.
             limit = context.limit * (planner.estimate(start.plan - 1)[1].max() + 1e-300) / (start.loss[1] + 1e-300)
         left = max(context.seconds_left(), 1e-9)
         clock = Share(context, max(0.3, 1 - context.archive.records["checking"] / left))

@@ -49,11 +49,11 @@ TIES = Table("ties", "Ties", "The limits on transfers between areas, for the sim
           default=0.0),
     Field("mttr_hours", "Repair time", "number", "The mean time to repair a failure. Blank is 50.", "hours", low=1),
 ), optional=True, most_rows=1000, since=3)  # fmt: skip
+TABLES = (UNITS, YEARS, LOAD, PLAN, PROFILES, GROUPS, DURATIONS, OUTAGES, TIES)
 
 SETTINGS = (
     Field("outage_cost_per_mwh", "Value of lost load", "number", "What a MWh of unserved energy costs society.",
-          "{currency}/MWh",
-          default=0.0, slider=(0, 20_000, 250)),
+          "{currency}/MWh", default=0.0, slider=(0, 20_000, 250)),
     Field("load_growth_pct", "Extra growth", "number",
           "Growth of the peak beyond the table's, each year after the first.",
           "% a year", default=0.0, low=-50, high=100, slider=(-3, 3, 0.1)),

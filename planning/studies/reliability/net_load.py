@@ -9,7 +9,7 @@ from planning.adequacy.net_load import Resource, Weather, dispatch, week_of
 from planning.adequacy.weekly_loads import LoadModel, Week
 from planning.cases import Case, CaseError
 from planning.runtime.caches import LruCache, remembered
-from planning.studies.base.fleet import read_weather_years
+from planning.studies.base.fleet import read_weather_years, resource_of
 from planning.studies.reliability.fields import WEEKS
 from planning.studies.reliability.fixed_outages import limits_of
 from planning.studies.reliability.rows import tables_of
@@ -43,7 +43,8 @@ def weather_years(case: Case) -> dict[str | None, Weather]:
 
 def weekly_peaks_mw(case: Case) -> np.ndarray:
     """Of the first year, before anything is taken off: the mean over the weather years."""
-    peaks = np.zeros((len(weathers := weather_years(case)), WEEKS))
+    weathers = weather_years(case)
+    peaks = np.zeros((len(weathers), WEEKS))
     for row, weather in zip(peaks, weathers.values()):
         np.maximum.at(row, week_of(len(weather.load)), weather.load)
     return peaks_mw(case)[0] * peaks.mean(axis=0)
@@ -51,20 +52,8 @@ def weekly_peaks_mw(case: Case) -> np.ndarray:
 
 def resources(case: Case, year: int) -> list[Resource]:
     """The wind, sun, reservoirs and stores that serve in that year."""
-    return [
-        Resource(
-            unit.name,
-            unit.capacity_mw,
-            unit.forced_outage_rate,
-            unit.profile,
-            unit.weekly_energy_mwh,
-            unit.energy_mwh,
-            unit.efficiency,
-            limits_of(case, unit, year),
-        )
-        for unit in tables_of(case).units
-        if in_net_load(unit) and serves(unit, year)
-    ]
+    units = (unit for unit in tables_of(case).units if in_net_load(unit) and serves(unit, year))
+    return [resource_of(unit, limits_of(case, unit, year)) for unit in units]
 
 
 @remembered(2)

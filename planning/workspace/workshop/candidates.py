@@ -19,8 +19,8 @@ from planning.results import View
 from planning.studies import study_named
 from planning.studies.base.answers import aim_of
 from planning.workspace.packing import packed, point_from
+from planning.workspace.sliders import slider_values
 from planning.workspace.snapshots import efficient
-from planning.workspace.sweeps import slider_values
 
 MOST_CHARACTERS = 7_500_000  # in all of a round's plans as stored; past this, a spread of them is kept
 LEAST_KEPT = 8  # plans in that spread, however large they are

@@ -16,8 +16,8 @@ from planning.studies.base.answers import appraise, notes_on
 from planning.studies.base.keeping import breaches_in_words, cheapest_run
 from planning.text.notes import information
 from planning.text.words import amount, listing, lower_first
+from planning.workspace.sliders import parts_of, slider_values
 from planning.workspace.snapshots import MOST_PLANS
-from planning.workspace.sweeps import slider_values
 from planning.workspace.workshop.candidates import Candidates, fairest
 from planning.workspace.workshop.room_records import Room, Round
 
@@ -31,10 +31,10 @@ class Stance:
     moved: bool
     own_plan: int
     satisfaction: float  # with the group plan
-    holds_back: bool  # is least satisfied, and would be more so with another plan
     at_best: float  # satisfaction with their own best plan
-    content: bool  # no plan would satisfy them more
     least: bool  # is among the least satisfied
+    content: bool  # no plan would satisfy them more
+    holds_back: bool = False  # is least satisfied, and would be more so with another plan
 
 
 @dataclass(frozen=True)
@@ -69,10 +69,10 @@ def outcome(candidates: Candidates, round_: Round) -> Outcome | None:
         alone = satisfaction(each, points[best].loss)
         least = own[plan][:2] > (0, 0) and (own[plan][:2] == worst or _alike(here, min(scores)))
         content = own[plan][:2] == own[best][:2] or _alike(alone, here)
-        stances.append(Stance(stated.label, each, stated.moved, best, here, least, alone, content, least))
+        stances.append(Stance(stated.label, each, stated.moved, best, here, alone, least, content))
     # If one of the least satisfied could do no better alone, no concession by anyone else would raise the least.
-    if any(stance.least and stance.content for stance in stances):
-        stances = [replace(stance, holds_back=False) for stance in stances]
+    if not any(stance.least and stance.content for stance in stances):
+        stances = [replace(stance, holds_back=stance.least) for stance in stances]
     return Outcome(candidates, plan, tuple(stances))
 
 
@@ -167,10 +167,7 @@ def own_aims(found: Outcome) -> tuple[Aim, ...]:
 
 
 def _aim(case: Case, goals: Goals) -> Aim:
-    stated: dict[str, dict[str, float]] = {}
-    for key, value in slider_values(goals).items():
-        name, _, part = key.partition(".")
-        stated.setdefault(name, {})[part] = value
+    stated = {goal.spec.name: parts_of(goal) for goal in goals}
     return Aim(case, COMPROMISE, f"room {stated}", lambda archive: stated)
 
 

@@ -22,10 +22,10 @@ def case_of(workshop: Workshop) -> Case:
 def goals_table(case: Case, role: Role) -> Columns:
     table: dict[str, list[str]] = {"Goal": [], "Fully satisfied at": [], "Not at all at": []}
     for spec in case.goals_in_use:
-        aspiration, unit = role.goals[f"{spec.name}.aspiration"], case.unit(spec.unit)
-        spent = aspiration + spec.loss(role.goals[f"{spec.name}.tolerance"])
-        for column, cell in zip(table.values(), (spec.label, amount(aspiration, unit), amount(spent, unit))):
-            column.append(cell)
+        aspiration, tolerance = (role.goals[f"{spec.name}.{part}"] for part in ("aspiration", "tolerance"))
+        table["Goal"].append(spec.label)
+        table["Fully satisfied at"].append(amount(aspiration, case.unit(spec.unit)))
+        table["Not at all at"].append(amount(aspiration + spec.loss(tolerance), case.unit(spec.unit)))
     return table
 
 

@@ -112,9 +112,8 @@ def _candidates(case: Case, menu: Any) -> Candidates | None:
 
 def _menu_before(database: sqlite3.Connection, code: str, number: int, case: Case) -> Candidates | None:
     """The candidates that the room had until this round brought other drivers."""
-    menu = database.execute("SELECT menu_before FROM rounds WHERE room = ? AND number = ?", (code, number)).fetchone()[
-        0
-    ]
+    query = "SELECT menu_before FROM rounds WHERE room = ? AND number = ?"
+    (menu,) = database.execute(query, (code, number)).fetchone()
     return _CANDIDATES.remember((code, menu), lambda: _candidates(case, json.loads(menu or "null")))
 
 

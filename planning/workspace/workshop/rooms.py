@@ -17,8 +17,8 @@ from planning.pareto.archive import Archive
 from planning.studies import study_named
 from planning.studies.base.workshop import Workshop
 from planning.workspace.packing import dumps
+from planning.workspace.sliders import slider_values
 from planning.workspace.store import numbered, tidy_name, transaction
-from planning.workspace.sweeps import slider_values
 from planning.workspace.workshop.candidates import gathered
 from planning.workspace.workshop.room_records import WAITING, Room, read_candidates, read_room
 
@@ -66,8 +66,8 @@ def load(code: str) -> Room | None:
 def pulse(code: str, person: int | None = None) -> tuple[Any, ...]:
     """Changes whenever the room's screen should; or, with a `person`, whenever theirs should."""
     query = (
-        "SELECT version, menu_version, number, locked, revealed, EXISTS (SELECT 1 FROM wishes WHERE person = ? AND "
-        "round = number)"
+        "SELECT version, menu_version, number, locked, revealed,"
+        " EXISTS (SELECT 1 FROM wishes WHERE person = ? AND round = number)"
         " FROM rooms JOIN rounds ON room = code WHERE code = ? ORDER BY number DESC"
     )
     with transaction() as database:

@@ -32,6 +32,7 @@ class Node:
 def branch_and_bound(network: Network, context: Context, step_pct: float) -> tuple[Outcome, list[Node], int]:
     """Also returns the tree, as far as it is kept, and its whole size."""
     for_cost = context.goal == "cost"
+    most_cost = inf if context.limit is None else context.limit  # while the margin is sought
     tree: list[Node] = []
     stack: list[tuple[Plan, frozenset[int], int | None, int | None]] = [(network.nothing, frozenset(), None, None)]
     size = 0
@@ -42,9 +43,7 @@ def branch_and_bound(network: Network, context: Context, step_pct: float) -> tup
         cost = network.cost(plan)
         cut = None
         fate: Fate = "pruned"
-        while cost <= (
-            budget := context.loss_to_beat() if for_cost else inf if context.limit is None else context.limit
-        ):
+        while cost <= (budget := context.loss_to_beat() if for_cost else most_cost):
             wanted = max(0.0, (context.limit or 0.0) if for_cost else -context.loss_to_beat())
             cut = _first_shortfall(network, plan, wanted)
             if cut is not None:
@@ -88,8 +87,8 @@ def _least_to_mend(network: Network, plan: Plan, cut: Cut, options: list[int]) -
     missing = cut.missing_mw - 1e-7 * network.base_mw
     cost = 0.0
     for per_mw, size in sorted(offers):
-        cost = cost + per_mw * min(size, missing)
-        missing = missing - size
+        cost += per_mw * min(size, missing)
+        missing -= size
         if missing <= 0:
             return max(cost, min(network.prices[project][plan[project]] for project in options))
     return inf

@@ -17,9 +17,8 @@ from planning.studies.commitment.solve.heuristics.search_data import SearchData
 from planning.studies.commitment.solve.heuristics.tabu import Step, tabu_search
 from planning.studies.commitment.solve.kernels import kernel_prices
 
-WIDEST_GAP = (
-    0.05  # of the cost: the most that a step of the prices aims to gain, since a broken plan's cost is no guide
-)
+#: The most that a step of the prices aims to gain, as a share of the cost. A broken plan's cost is no guide.
+WIDEST_GAP = 0.05
 PATIENCE, SHORTER = 10, 0.7  # after so many iterations with no better bound, steps shrink by this factor
 POPULATION, ELITE = 30, 2  # plans in a generation, and the best of them that pass on unchanged
 

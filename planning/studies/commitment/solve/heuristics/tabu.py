@@ -62,7 +62,7 @@ def tabu_search(data: SearchData, start: np.ndarray, settings: Mapping[str, Any]
         if iteration > settings["relink_after"] and stalled >= settings["relink_every"]:
             order = random.permutation(count) if large else (turn + np.arange(count)) % count
             stalled = 0
-            turn = turn + 1
+            turn += 1
             was = state.on.copy()
             # A unit that is like the guide still takes its turn.
             if large or (was[order[0]] != guiding[order[0]]).any():
