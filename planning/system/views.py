@@ -40,6 +40,7 @@ class Draft:
     reads: Sequence[str] = ()
     units_table: str = "units"
     notes: list[Note] = field(default_factory=list)
+    made_up: Sequence[str] = ()  # tables that the system did not give: a note says what they assume
 
 
 @dataclass(frozen=True)
@@ -96,9 +97,9 @@ def case_of(system: System, schema: Schema, view: SystemView, given: Choices) ->
     draft = view.draft(system, _read_choices(schema, declared, given))
     stated = {**system.study_settings.get(schema.study, {}), **changes}
     assumed = {name: value for name, value in draft.assumed_settings.items() if name not in stated}
-    settings = {"currency": system.settings["currency"], **draft.settings, **assumed}
+    settings = {"currency": system.settings["currency"]}
     goals: dict[str, dict[str, Any]] = {}
-    for key, value in stated.items():
+    for key, value in {**draft.settings, **assumed, **stated}.items():
         if "." in key:
             change_goal(goals, key, value)
         else:
@@ -144,7 +145,7 @@ def _read_choices(schema: Schema, declared: Mapping[str, Field], given: Choices)
 def _origins(system: System, draft: Draft, assumed_settings: Iterable[str]) -> Provenance:
     columns = tuple(dict.fromkeys(column for column, _ in system.figures if column in draft.reads))
     assumed = {draft.units_table: columns, SETTINGS: tuple(assumed_settings)}
-    parts = [*(name for name, rows in draft.tables.items() if rows), SETTINGS]
+    parts = [*(name for name, rows in draft.tables.items() if rows and name not in draft.made_up), SETTINGS]
     return Provenance(tuple(Origin(part, Source.FILE, system.title, assumed.get(part, ())) for part in parts))
 
 

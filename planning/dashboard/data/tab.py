@@ -27,17 +27,19 @@ def show(state: PageState) -> None:
     format_shown = max(state.format_shown, editing.for_download.fields_format)
     tables = {table.name: table for table in state.study.schema.inputs if table.since <= format_shown}
     with st.container(horizontal=True, vertical_alignment="center"):
-        name = st.segmented_control(
-            "Table",
-            list(tables),
-            default=next(iter(tables)),
-            required=True,
-            label_visibility="collapsed",
-            format_func=lambda name: tables[name].label,
-            key=f"{state.study.name}_table",
-            persist_state="session",
-        )
-        st.space("medium")  # at the far right, the editor's toolbar would cover these buttons
+        name = next(iter(tables))
+        if len(tables) > 1:
+            name = st.segmented_control(
+                "Table",
+                list(tables),
+                default=name,
+                required=True,
+                label_visibility="collapsed",
+                format_func=lambda name: tables[name].label,
+                key=f"{state.study.name}_table",
+                persist_state="session",
+            )
+            st.space("medium")  # at the far right, the editor's toolbar would cover these buttons
         action("Undo", state.undo, "repeat_undo", disabled=not editing.history, icon=":material/undo:")
         action("Redo", state.redo, "repeat_redo", disabled=not editing.undone, icon=":material/redo:")
         meaning = f"Go back to {state.name} as bundled."

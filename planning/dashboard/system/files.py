@@ -18,8 +18,8 @@ from planning.system.model import System
 from planning.text.notes import Severity, texts
 
 LABEL = (
-    "A zip file of RTS-GMLC, of a PyPSA export or of a saved system. Or loose files, as they are: a list of units, an "
-    "hourly load, the output of wind and sun, a log of outages, buses and branches, a MATPOWER file"
+    "Bring your files once, and every study opens on them: a list of units and an hourly load, with any wind, sun, "
+    "outages or network. A zip file of RTS-GMLC, of a PyPSA export or of a saved system opens whole."
 )
 
 

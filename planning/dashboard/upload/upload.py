@@ -15,7 +15,7 @@ from planning.dashboard.study.state import PageState, state_for
 from planning.dashboard.upload import form
 from planning.importers.assembly.case import CURRENCY, OpenCase, assemble_case, target_of
 from planning.importers.assembly.questions import Assembly
-from planning.importers.reading import PROFILE
+from planning.importers.reading import KINDS, PROFILE
 from planning.importers.remembered import readings_of
 from planning.studies import study_named
 from planning.studies.base.declaration import Study
@@ -23,22 +23,20 @@ from planning.studies.base.plausibility import size_warnings
 from planning.text.notes import Severity, texts
 from planning.text.words import counted, listing
 
-INTO_THIS_CASE = (
-    "Your own data: unit lists, series of load, wind or sun, or single tables; or a whole case as a workbook, a zip, "
-    "MATPOWER or pglib-uc"
-)
 
-
-def show(state: PageState, label: str = INTO_THIS_CASE) -> Assembly[Case] | None:
+def show(state: PageState) -> Assembly[Case] | None:
     """The upload that is waiting to be applied, if there is one."""
     key = f"{state.study.name}_{'new' if state.starting else 'upload'}_{state.edition}"
+    target = target_of(state.study, None if state.starting else state.case)
+    kinds = [KINDS[use] for use in target.uses if use in KINDS]
+    label = f"Your own files, as they are: {listing([*kinds, 'single tables', 'a whole case'], 8, 'or')}"
     if not (uploads := form.dropped(label, key)):
         return None
     opened = None
     if not state.starting:
         demo = demo_behind(state.case)
         opened = OpenCase(state.case, state.label, (demo, bundled_case(demo)) if demo else None)
-    target = replace(target_of(state.study, opened.case if opened else None), earlier=readings_of(state.case))
+    target = replace(target, earlier=readings_of(state.case))
     assemble = partial(assemble_case, state.study, opened)
     return form.show(uploads, form.folder_of(uploads), target, assemble, partial(_offer, state), key, opened)
 
@@ -76,7 +74,7 @@ def show_new(state: PageState) -> None:
         label = "With an hourly load, bring the files to **System** instead, once for every study"
         st.page_link(script_of("system"), label=label, query_params={NEW: "1"})
     checklist = st.container(border=True, gap="xxsmall", key="checklist")
-    assembly = show(state, "Your files, as they are: spreadsheets or text; or one file that holds a whole case")
+    assembly = show(state)
     with checklist:
         _checklist(state.study, assembly or Assembly(()))
     with st.sidebar:

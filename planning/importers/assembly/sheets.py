@@ -155,7 +155,8 @@ def likely_uses(book: Mapping[str, RawSheet], readings: Mapping[str, Reading], t
     """For the sheets of one file. Of several that look like one table of a study, the fullest is taken."""
     first = next(iter(book))
     if STARTS in target.uses and (issued := station_sheet_names(book[first])):
-        return dict.fromkeys(book, "") | {first: STARTS if issued & target.unit_names else OUTAGES}
+        use = STARTS if issued & target.unit_names else OUTAGES
+        return {name: use if name == first else "" for name in book}
     uses = {name: _likely_use(sheet, readings[name], target, len(book) == 1) for name, sheet in book.items()}
     if not target.tables:
         return uses
