@@ -70,7 +70,8 @@ class Failures:
             derated_rate = 0.0
         if not losses:
             return
-        before, whole = self.chance, abs(1 - rate - derated_rate)  # rates that add up to 1 may round to just over it
+        before = self.chance
+        whole = abs(1 - rate - derated_rate)  # rates that add up to 1 may round to just over it
         if self.step is None:
             levels = np.concatenate([self._listed, *(self._listed + mw for mw, _ in losses)])
             _, first, same = np.unique(np.round(levels / self.capacity_mw, 13), return_index=True, return_inverse=True)
@@ -132,7 +133,8 @@ class MeritOrder:
         below_zero = len(machines) + 1  # cells: sharing a capacity between two can lose more than there is
         cells = math.ceil(sum(machine.capacity_mw for machine in machines) / step) + 2 if step else 0
         # The grid runs from the top down, as failures do, which is quicker to add to.
-        gridded, listed = [np.zeros(below_zero + cells) for _ in factors], [[np.zeros((2, 1))] for _ in factors]
+        gridded = [np.zeros(below_zero + cells) for _ in factors]
+        listed = [[np.zeros((2, 1))] for _ in factors]
         for machine, steps in zip([Machine(0.0, 0.0), *machines], rises):
             failures.add(*machine)
             for index, rise in enumerate(steps):

@@ -106,7 +106,9 @@ class Provenance:
 
     @classmethod
     def of(cls, records: Any) -> "Provenance":
-        origins, notes, readings = [], [], []
+        origins = []
+        notes = []
+        readings = []
         try:
             for record in records:
                 cells = {column: as_text(record.get(column)) for column in COLUMNS}

@@ -168,7 +168,9 @@ class Editing:
         self._remember(Step(before, True, tuple(changes or ())))
         if not of_plan:
             edited = replace(edited, viewpoint=None)
-        self.now, self.error, self.unkept = edited, error, ""
+        self.now = edited
+        self.error = error
+        self.unkept = ""
         self._keep_edit()
 
     def open(self, version: Version) -> None:
@@ -215,7 +217,8 @@ class Editing:
     def _go(self, taken_from: list[Step], added_to: list[Step]) -> None:
         if not taken_from:
             return
-        step, here = taken_from.pop(), self.now
+        step = taken_from.pop()
+        here = self.now
         there = step.to.read() if isinstance(step.to, Address) else step.to
         added_to.append(replace(step, to=here))
         self.unkept = ""
@@ -242,7 +245,8 @@ class Editing:
             self._keep_steps()
 
     def _keep_edit(self) -> None:
-        before, now = self.now.draft, replace(self.now, draft=None)
+        before = self.now.draft
+        now = replace(self.now, draft=None)
         self.now = now
         with self._keeping():
             if before:

@@ -192,7 +192,8 @@ def _draft(database: sqlite3.Connection, token: str) -> Draft | None:
         case = case_from(content["case"])
         # Up to workspace 3, a case had no provenance, and its notes stood beside it as sentences.
         case = case.noted(from_earlier_release(note) for note in content.get("notes", ()) if note not in case.notes)
-        name, imported = content.get("name", row["name"]), content.get("imported", True)
+        name = content.get("name", row["name"])
+        imported = content.get("imported", True)
         return Draft(token, row["entry"], name, row["origin"], case, imported, content.get("unsound", {}))
 
 

@@ -134,7 +134,8 @@ def owner_key() -> str:
 
 
 def numbered(name: str, taken: Container[str]) -> str:
-    free, number = name, 1
+    free = name
+    number = 1
     while free in taken:
         number += 1
         free = f"{name[: LONGEST_NAME - 7]} ({number})"

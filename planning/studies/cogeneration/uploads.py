@@ -36,7 +36,8 @@ def offers(change: Change, per_dollar: float) -> dict[str, float]:
 
 
 def resize(change: Change) -> None:
-    case, peak_mw = change.before, max(change.numbers("periods", "heat_mw"), default=0.0)
+    case = change.before
+    peak_mw = max(change.numbers("periods", "heat_mw"), default=0.0)
     if case is None or not peak_mw or not (before_mw := case.column("periods", "heat_mw").max()):
         return
     factor = float(f"{peak_mw / before_mw:.3g}")

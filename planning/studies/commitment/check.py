@@ -61,7 +61,8 @@ def judge(case: Case, plan: Schedule) -> Verdict:
     units, periods = tables.units, tables.periods
     insist(plan.on.shape == plan.output_mw.shape == (len(units), len(periods)), "the schedule has the wrong size")
     insist(plan.price.shape == (len(periods),), "an hour has no price")
-    on, output = plan.on.astype(bool), plan.output_mw
+    on = plan.on.astype(bool)
+    output = plan.output_mw
     load, surplus = (np.maximum(sign * case.column("periods", "load_mw"), 0) for sign in (1, -1))
     slack = SLACK * base_of(load.max())
 
@@ -77,7 +78,8 @@ def judge(case: Case, plan: Schedule) -> Verdict:
     starts = stops = 0.0
     reachable = most.copy()
     for index, unit in enumerate(units):
-        states, barred = on[index].tolist(), out[index].tolist()
+        states = on[index].tolist()
+        barred = out[index].tolist()
         started, stopped = _switching_costs(unit, states, barred)
         starts, stops = starts + started, stops + stopped
         if unit.curve_mw and unit.curve_cost:
@@ -85,7 +87,8 @@ def judge(case: Case, plan: Schedule) -> Verdict:
         ramps = unit.ramp_mw, unit.ramp_up_mw, unit.ramp_down_mw, unit.startup_mw, unit.shutdown_mw
         if any(limit is not None for limit in ramps):
             reachable[index] = _check_ramps(unit, states, output[index].tolist(), most[index].tolist(), barred, slack)
-    stored, unserved = _check_stores(case, plan, slack), _check_unserved(case, plan, load, slack)
+    stored = _check_stores(case, plan, slack)
+    unserved = _check_unserved(case, plan, load, slack)
     demand = load + stored - unserved
     renewable = demand - output.sum(axis=0)
     low, high = case.column("periods", "renewable_min_mw"), case.column("periods", "renewable_max_mw") + surplus
@@ -123,7 +126,8 @@ def _availability(case: Case) -> tuple[np.ndarray, np.ndarray]:
     out = np.zeros(available.shape, bool)
     rows = {unit.name: row for row, unit in enumerate(units)}
     for outage in tables.outages:
-        row, during = rows[outage.name], slice(outage.first_hour - 1, outage.last_hour)
+        row = rows[outage.name]
+        during = slice(outage.first_hour - 1, outage.last_hour)
         available[row, during] = np.minimum(available[row, during], outage.available_mw)
         out[row, during] |= outage.available_mw == 0 or outage.available_mw < units[row].min_mw
     return available, out
@@ -131,7 +135,8 @@ def _availability(case: Case) -> tuple[np.ndarray, np.ndarray]:
 
 def _check_stores(case: Case, plan: Schedule, slack: float) -> np.ndarray:
     """Returns each hour's charge less discharge."""
-    stores, hours = tables_of(case).storage, len(plan.price)
+    stores = tables_of(case).storage
+    hours = len(plan.price)
     parts = [np.zeros((0, hours)) if p is None else p for p in (plan.charge_mw, plan.discharge_mw, plan.level_mwh)]
     insist(all(part.shape == (len(stores), hours) for part in parts), "the stores' schedule has the wrong size")
 

@@ -91,7 +91,8 @@ class CommitmentEngine(Engine):
                 context.offer(lp.plan(form, found, context))
 
         plain, needed = stand_in(lp, listed)
-        data, start = SearchData(plain, needed), plain.stretched(listed.on | (plain.priority_list(needed) > 0))
+        data = SearchData(plain, needed)
+        start = plain.stretched(listed.on | (plain.priority_list(needed) > 0))
         unseen = listed.loss - data.state(start)[1] if plain.covers(start, needed) else 0.0
         return Outcome.CONVERGED if self._iterate(context, data, start, offer, unseen) else Outcome.UNFINISHED
 
@@ -156,7 +157,8 @@ class CommitmentEngine(Engine):
         """
         from planning.studies.commitment.solve.heuristics.rivals import SEARCHES
 
-        settings, traced = tabu_settings(self.case), context.limit is None
+        settings = tabu_settings(self.case)
+        traced = context.limit is None
         steps = list(context.archive.records.get("tabu", ())) if traced else []
         pace = settings["slow_motion"] / max(1, settings["iterations"]) if traced and self.method == "tabu" else 0.0
         began = time.perf_counter()
@@ -179,7 +181,8 @@ class CommitmentEngine(Engine):
                     offer(fresh)
                 if traced:
                     context.record("tabu", tuple(steps))
-                told, fresh = context.clock(), None
+                told = context.clock()
+                fresh = None
             if not finished:
                 break
         return finished
@@ -196,7 +199,8 @@ class CommitmentEngine(Engine):
 
     def _most_reserve(self, context: Context) -> Outcome:
         fleet = self.fleet
-        everything, ceiling = (~fleet.held_off).astype(np.int8), fleet.most_reserve_pct
+        everything = (~fleet.held_off).astype(np.int8)
+        ceiling = fleet.most_reserve_pct
         context.bound(ceiling)
         for on in (fleet.priority_list(fleet.needed_mw(ceiling)), everything):
             if not context.settled():

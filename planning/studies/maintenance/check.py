@@ -88,7 +88,8 @@ def judge(case: Case, starts: Sequence[int]) -> Verdict:
     base_mw = base_of(max(row.load_mw for row in tables.periods) or installed)
     decimals = 8 - round(math.log10(base_mw))
     slack_mw = SLACK * base_mw
-    reserve, floors = [], []
+    reserve = []
+    floors = []
     overtime = 0.0
     found = [(breach, False) for breach in _misplaced(case, outages, started)]
     for row in tables.periods:

@@ -57,7 +57,8 @@ def _choose_aim(change: Change) -> None:
 
 def _warn_of_new_dates(change: Change, case: Case) -> None:
     """Starts count from the first day, so a load that begins on another day moves every planned outage."""
-    before, first_day = case.settings["first_day"], change.settings.get("first_day")
+    before = case.settings["first_day"]
+    first_day = change.settings.get("first_day")
     planned = sum(unit.planned_start is not None or unit.fixed_start is not None for unit in case.rows("units"))
     if not planned or not before or first_day == before or "units" in change.replaced:
         return
@@ -78,7 +79,8 @@ def _warn_of_new_dates(change: Change, case: Case) -> None:
 
 def _fit_periods(change: Change, case: Case) -> None:
     """Windows that ran to the last period still do."""
-    before, horizon = len(case.rows("periods")), len(change.uploaded["periods"].cells)
+    before = len(case.rows("periods"))
+    horizon = len(change.uploaded["periods"].cells)
     converted = periods.convert(change.tables, change.settings, case.settings["period_name"], before, change.uploaded)
     change.notes += converted
     units = change.tables["units"]

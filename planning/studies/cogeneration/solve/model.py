@@ -49,7 +49,8 @@ class Model:
         count = len(self.hours)
         self.flow = {name: programme.columns(count, 0, self.most.get(name, np.inf)) for name in FLOWS}
         self.misses = {name: programme.columns(count) for name in MISSES if elastic}
-        self.overrun, self.level = programme.columns(1, base=1), programme.columns(1, -np.inf, base=LEVEL_BASE)
+        self.overrun = programme.columns(1, base=1)
+        self.level = programme.columns(1, -np.inf, base=LEVEL_BASE)
         self.unit_on = programme.columns(count * plant.unit_switched, 0, 1, integer=True)
         self.running = [
             Running(programme, device, plant.begins[self.part], until, device.row.may_overrun * overrun_pct / 100)
@@ -129,7 +130,10 @@ class Model:
                 rows([heat, (overrun, -limit / 100)], high=sign * limit)
 
     def store_carries_over(self, store: str, into: str, out: str) -> None:
-        plant, programme, span, hours = self.settings, self.programme, self.span, self.hours
+        plant = self.settings
+        programme = self.programme
+        span = self.span
+        hours = self.hours
         least, most = self.plant.store_range(store)
         levels = self.flow[store] = programme.columns(len(hours), least, most)
         if not most:

@@ -50,7 +50,8 @@ class Plant:
         self.case = case
         self.settings = case.settings
         plant, column = case.settings, case.column
-        self.hours, self.power_mw = column("periods", "hours"), column("periods", "power_mw")
+        self.hours = column("periods", "hours")
+        self.power_mw = column("periods", "power_mw")
         self.heat_mw = column("periods", "heat_mw") / plant["load_pipe_efficiency"]
         self.begins = self.hours.cumsum() - self.hours
         self.count = len(self.hours)
@@ -61,13 +62,14 @@ class Plant:
         self.most_power = np.inf if plant["power_max_mw"] is None else plant["power_max_mw"]
         self.unit_switched = bool(plant["chp_can_stop"] and (self.least_heat or self.least_power))
         self.switches = self.unit_switched + sum(device.switched for device in self.devices)
-        self.most_overrun_pct = MOST_OVERRUN_PCT * weighs(case, "overrun")
+        self.most_overrun_pct = MOST_OVERRUN_PCT if weighs(case, "overrun") else 0.0
         #: Whether the front may have steps, or is not the paper's curve of cost against overrun.
         self.divisible = bool(self.switches or not plant["dump_heat"] or weighs(case, "emissions"))
         largest = max([self.most_heat, *(np.abs(device.points).max() for device in self.devices)])
         demand_mw = max(np.abs(self.power_mw).max(), column("periods", "heat_mw").max(), plant["heat_min_mw"])
         self.size_mw = float(demand_mw or largest or 1.0)
-        self.base_mw, self.rates = base_of(self.size_mw), self._rates()
+        self.base_mw = base_of(self.size_mw)
+        self.rates = self._rates()
         #: For each goal, the size of its small terms.
         self.bases = {"cost": self.least_price / 256, "emissions": self.usual_tonnes / 256, "overrun": 2.0**-7}
 
@@ -109,9 +111,8 @@ class Plant:
         """Of such a period, at the emission factor of greatest size."""
         factors = [value for name, value in self.settings.items() if name.endswith("co2_per_mwh")]
         factors += [device.row.co2_per_mwh for device in self.devices]
-        return float(
-            max((abs(factor) for factor in factors if factor), default=1.0) * self.size_mw * median_of(self.hours)
-        )
+        greatest = max((abs(factor) for factor in factors if factor), default=1.0)
+        return float(greatest * self.size_mw * median_of(self.hours))
 
     def store_range(self, store: str) -> tuple[float, float]:
         most = self.settings[f"{store}_max_mwh"]
@@ -119,7 +120,8 @@ class Plant:
 
     @cached_property
     def whole(self) -> Span:
-        levels, left = {}, {}
+        levels = {}
+        left = {}
         for store, *_ in STORES:
             least, most = self.store_range(store)
             start, end = (self.settings[f"{store}_{level}_mwh"] for level in ("start", "end"))

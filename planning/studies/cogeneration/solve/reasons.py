@@ -27,41 +27,39 @@ CYCLING = (
     "Spare power or heat could be lost only by filling and emptying a store at once. "
     "Allow more to be sold, or heat to be dumped."
 )
+SWITCHING = "The cause is a minimum output or a minimum up time: at its best, no mix of on and off fits."
 SECONDS_BESIDE_A_PAGE = 3.0
 
 
 def missed_in(model: Model) -> np.ndarray:
     """An elastic model's objective. A store's miss costs more, so that a shortfall is named where the demand is."""
     return model.programme.vector(
-        (columns, model.hours / model.plant.base_mw * (1 if name[:5] in ("heat ", "power") else 1e3))
+        (columns, model.hours / model.plant.base_mw * (1e3 if name in ("battery short", "tank short") else 1))
         for name, columns in model.misses.items()
     )
 
 
-def _shortfalls(plant: Plant, clock: Clock) -> list[str] | None:
-    """Within the heat limits. None if time runs out."""
+def _shortfalls(plant: Plant, clock: Clock) -> dict[str, str] | None:
+    """Within the heat limits: a sentence for each of WORDS that holds. None if time runs out."""
     model = Model(plant, elastic=True)
     missed = missed_in(model)
 
-    def said(found: Solution) -> list[str]:
+    def said(found: Solution) -> dict[str, str]:
         assert found.values is not None
-        sentences = []
+        sentences = {}
         for name, columns in model.misses.items():
-            if (periods := np.flatnonzero((amounts := found.values[columns]) > 1e-6 * plant.base_mw)).size:
+            amounts = found.values[columns]
+            periods = np.flatnonzero(amounts > 1e-6 * plant.base_mw) + 1
+            if periods.size:
                 worst = f"period {amounts.argmax() + 1} by most, " if len(periods) > 1 else ""
-                sentences.append(
-                    f"{WORDS[name]} in {spans('period', periods + 1)}: {worst}by {number(amounts.max())} MW."
-                )
+                sentences[name] = f"{WORDS[name]} in {spans('period', periods)}: {worst}by {number(amounts.max())} MW."
         return sentences
 
     found = model.programme.minimise(missed, clock, relaxed=True)
     if found.status == "optimal" and plant.switches and not said(found):
         found = model.programme.minimise(missed, clock, gap=0.01)
         if found.status == "optimal" and (sentences := said(found)):
-            return [
-                *sentences,
-                "The cause is a minimum output or a minimum up time: at its best, no mix of on and off fits.",
-            ]
+            return sentences | {"switching": SWITCHING}
     return said(found) if found.status == "optimal" else None
 
 
@@ -71,20 +69,15 @@ def explain(plant: Plant, clock: Clock) -> str:
         return "The plant cannot meet its demands within its limits. Raise the time limit to learn where."
     if not said:
         return CYCLING
+    shortfalls = " ".join(said.values())
     if not plant.most_overrun_pct:  # with the overrun in use, it has been tried
         model = Model(plant, MOST_OVERRUN_PCT, sought=True)
         found = model.programme.minimise(model.totals["overrun"], clock, base=plant.bases["overrun"])
         if found.status == "optimal":
-            return " ".join(
-                [*said, f"{_would_cover(found.objective)}. To allow that, add overrun to the goals in use."]
-            )
-    spare = all(" more " in sentence and "demand" not in sentence for sentence in said[:1])
-    cure = (
-        "Give it somewhere to go, or lower a minimum output."
-        if spare
-        else "Add that much capacity, or change the demand."
-    )
-    return " ".join([*said, cure])
+            return f"{shortfalls} {_would_cover(found.objective)}. To allow that, add overrun to the goals in use."
+    if next(iter(said)) in ("heat left over", "power left over"):
+        return f"{shortfalls} Give it somewhere to go, or lower a minimum output."
+    return f"{shortfalls} Add that much capacity, or change the demand."
 
 
 def _would_cover(overrun_pct: float) -> str:
@@ -93,7 +86,8 @@ def _would_cover(overrun_pct: float) -> str:
 
 @remembered()
 def _briefly(case: Case) -> str:
-    return " ".join(_shortfalls(Plant(case), Within(Unhurried(), SECONDS_BESIDE_A_PAGE)) or ())
+    said = _shortfalls(Plant(case), Within(Unhurried(), SECONDS_BESIDE_A_PAGE)) or {}
+    return " ".join(said.values())
 
 
 def why_not_crisp(view: View) -> str:

@@ -159,7 +159,8 @@ def _best_mix(context: Context, question: Question, points: tuple[Point, ...]) -
     programme = ArrayProgramme()
     rows = {}
     widths = {}
-    shares, level = programme.columns(len(points)), programme.columns(1, -np.inf)
+    shares = programme.columns(len(points))
+    level = programme.columns(1, -np.inf)
     programme.rows([(share, 1.0) for share in shares[:, None]], 1, 1)
     objective = [(level, 1.0)]
     for axis, goal in enumerate(context.goals):

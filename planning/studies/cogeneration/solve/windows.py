@@ -80,7 +80,8 @@ def _dive(model: Model, question: Question, clock: Clock) -> Operation | None:
     columns = model.choices
     count = len(model.hours)
     stretch = np.arange(len(columns)) % count // STRETCH
-    fixed, values = np.zeros(len(columns), dtype=bool), np.zeros(len(columns))
+    fixed = np.zeros(len(columns), dtype=bool)
+    values = np.zeros(len(columns))
     last = np.zeros(0, dtype=int)
     while True:
         with model.programme.fixing(columns[fixed], values[fixed]):

@@ -150,15 +150,18 @@ class CoupledSolver:
 
     def listed(self, context: Context) -> Dispatched | None:
         """Offer the priority list's plan, if it has one."""
-        fleet, clock = self.fleet, context.overtime()
-        found = repaired(self.lp, form := Question().form(fleet), fleet.priority_list(fleet.needed_mw(None)), clock)
+        fleet = self.fleet
+        clock = context.overtime()
+        form = Question().form(fleet)
+        found = repaired(self.lp, form, fleet.priority_list(fleet.needed_mw(None)), clock)
         if found:
             context.offer(self.lp.plan(form, found, clock))
         return found
 
     def _list(self, context: Context) -> None:
         """The same, dispatched exactly."""
-        fleet, clock = self.fleet, context.overtime()
+        fleet = self.fleet
+        clock = context.overtime()
         for margin in MARGINS:
             on = fleet.priority_list(fleet.needed_mw(None) + margin * fleet.load_mw.max())
             if clock.stopped() or self._offer(context, Question(), on):
@@ -178,7 +181,8 @@ class CoupledSolver:
         latest: list[Point | None] = [None]
 
         def heard(found: Solution) -> None:
-            on, last = model.commitment(found), self.size > QUICK_TO_PROVE and found.status == "optimal"
+            on = model.commitment(found)
+            last = self.size > QUICK_TO_PROVE and found.status == "optimal"
             key = on.tobytes(), (found.at(model.choices) > 0.5).tobytes(), last
             hopeless = self.size > QUICK_TO_PROVE and found.objective > self._to_beat(context, question)
             if key not in offered and not hopeless:
@@ -210,5 +214,6 @@ class CoupledSolver:
 
 def threads_for(context: Context) -> int:
     """A compromise or a front has other subproblems for the other cores."""
-    shared = isinstance(aim := context.turn.aim, tuple) and aim[0] in (COMPROMISE, WHOLE_FRONT)
+    aim = context.turn.aim
+    shared = isinstance(aim, tuple) and aim[0] in (COMPROMISE, WHOLE_FRONT)
     return 1 if shared else min(2, workers.count())

@@ -56,13 +56,8 @@ class Question:
         on_reserve = caps[:, RESERVE] != 0
         if scalarised.objective[RESERVE] or caps[on_reserve, LEVEL].any():
             return Form(scalarised.objective, scalarised.base, caps, most, None)
-        return Form(
-            scalarised.objective,
-            scalarised.base,
-            caps[~on_reserve],
-            most[~on_reserve],
-            -most[on_reserve].min(initial=0),
-        )
+        reserve_pct = -most[on_reserve].min(initial=0)
+        return Form(scalarised.objective, scalarised.base, caps[~on_reserve], most[~on_reserve], reserve_pct)
 
 
 class Dispatcher:
@@ -119,7 +114,8 @@ class Dispatcher:
                 return None
             columns, values = model.mending(found.values)
             if len(columns) and choices is not None:
-                columns, values = model.choices, choices.round()
+                columns = model.choices
+                values = choices.round()
             mended = programme.fix(columns, values)
             if not (model.tighten(found, precision * self.fleet.usual_price) or mended):
                 return found

@@ -14,10 +14,12 @@ MOST_REPAIRS = 8
 
 def repaired(lp: RestrictedLp, form: Form, wanted: np.ndarray, clock: Clock) -> Dispatched | None:
     """While its dispatch falls short, the next units of the list are committed, from the hour before."""
-    fleet, order = lp.fleet, np.argsort(lp.fleet.average_cost, kind="stable")
+    fleet = lp.fleet
+    order = np.argsort(lp.fleet.average_cost, kind="stable")
     wanted = (wanted > 0) | lp.units.held_on
     for attempt in range(MOST_REPAIRS):
-        found = lp.dispatch(form, on := fleet.stretched(wanted) > 0, clock, strict=False)
+        on = fleet.stretched(wanted) > 0
+        found = lp.dispatch(form, on, clock, strict=False)
         if found is None or not found.values[lp.formulation.missed].any():
             return found
         if found.feasible:  # but for a trace
@@ -37,7 +39,8 @@ def stand_in(lp: RestrictedLp, plan: Dispatched) -> tuple[ThermalFleet, np.ndarr
 
     It cannot see outages. So it must also cover what the plan loses to them, and a unit that is always out has no size.
     """
-    fleet, units = copy.copy(lp.fleet), lp.units
+    fleet = copy.copy(lp.fleet)
+    units = lp.units
     for cached in ("average_cost", "usual_price", "most_reserve_pct", "_exact_supply"):
         vars(fleet).pop(cached, None)
     low = fleet.min_mw
@@ -57,6 +60,7 @@ def stand_in(lp: RestrictedLp, plan: Dispatched) -> tuple[ThermalFleet, np.ndarr
     fleet.renewable_mw = np.zeros(fleet.hours), np.zeros(fleet.hours)
     merit = fleet.average_cost[:, None] <= np.where(plan.on, fleet.average_cost[:, None], -np.inf).max(axis=0)
     lost = ((fleet.max_mw[:, None] - fleet.available_mw).clip(0) * merit).sum(axis=0)
-    fleet.out, fleet.available_mw = np.zeros_like(fleet.out), fleet.max_mw[:, None].repeat(fleet.hours, 1)
+    fleet.out = np.zeros_like(fleet.out)
+    fleet.available_mw = fleet.max_mw[:, None].repeat(fleet.hours, 1)
     fleet.held_on, fleet.held_off = fleet.initial_holds()
     return fleet, np.minimum(fleet.load_mw + fleet.reserve_mw + lost, fleet.max_mw @ ~fleet.held_off)

@@ -45,13 +45,14 @@ class ThermalFleet:
         )
         self.co2 = np.nan_to_num(case.column("units", "co2_per_mwh"))
         self.linear = self.linear + case.settings["carbon_price"] * self.co2
-        self.min_up, self.min_down = (
-            case.column("units", name).clip(1).astype(np.int64) for name in ("min_up", "min_down")
-        )
+        self.min_up = case.column("units", "min_up").clip(1).astype(np.int64)
+        self.min_down = case.column("units", "min_down").clip(1).astype(np.int64)
         self.initial = case.column("units", "initial_hours").astype(np.int64)
         self.must_run = case.column("units", "must_run").astype(bool)
-        net, given = case.column("periods", "load_mw"), case.column("periods", "reserve_mw")
-        self.load_mw, surplus = net.clip(0), (-net).clip(0)
+        net = case.column("periods", "load_mw")
+        given = case.column("periods", "reserve_mw")
+        self.load_mw = net.clip(0)
+        surplus = (-net).clip(0)
         self.reserve_mw = np.where(np.isnan(given), self.load_mw * case.settings["reserve_pct"] / 100, given)
         self.renewable_mw = (
             case.column("periods", "renewable_min_mw"),
@@ -71,13 +72,15 @@ class ThermalFleet:
 
     def initial_holds(self) -> tuple[np.ndarray, np.ndarray]:
         """By unit and hour, outages apart: whether it must be on, and whether it must be off."""
-        initial, hour = self.initial[:, None], np.arange(self.hours)
+        initial = self.initial[:, None]
+        hour = np.arange(self.hours)
         on = self.must_run[:, None] | ((initial > 0) & (hour < self.min_up[:, None] - initial))
         return on, (initial < 0) & (hour < self.min_down[:, None] + initial)
 
     def _outages(self) -> tuple[np.ndarray, np.ndarray]:
         """By unit and hour: its capacity, and whether it is out altogether."""
-        limit, rows = np.full((self.count, self.hours), np.inf), {unit.name: n for n, unit in enumerate(self.units)}
+        limit = np.full((self.count, self.hours), np.inf)
+        rows = {unit.name: n for n, unit in enumerate(self.units)}
         for outage in self.case.rows("outages"):
             hours = limit[rows[outage.name], outage.first_hour - 1 : outage.last_hour]
             np.minimum(hours, outage.available_mw, out=hours)
@@ -108,7 +111,8 @@ class ThermalFleet:
     @cached_property
     def usual_price(self) -> float:
         """Of an hour of the unit that gives the middle megawatt of the peak. Prohibitive units come after the peak."""
-        hourly, paid = np.abs(self.average_cost * self.max_mw), self.average_cost * self.max_mw != 0
+        hourly = np.abs(self.average_cost * self.max_mw)
+        paid = self.average_cost * self.max_mw != 0
         order = np.flatnonzero(paid)[np.argsort(self.average_cost[paid], kind="stable")]
         if len(order):
             middle = self.max_mw[order].cumsum().searchsorted((self.load_mw.max() - self.max_mw[~paid].sum()) / 2)
@@ -135,7 +139,8 @@ class ThermalFleet:
     @cached_property
     def most_reserve_pct(self) -> float:
         """With every unit on as soon as it may be."""
-        most, loaded = self.max_mw @ ~self.held_off + self.renewable_mw[1], self.load_mw > 0
+        most = self.max_mw @ ~self.held_off + self.renewable_mw[1]
+        loaded = self.load_mw > 0
         return float((100 * (most[loaded] / self.load_mw[loaded] - 1)).min())
 
     def needed_mw(self, least_reserve_pct: float | None) -> np.ndarray:
@@ -170,7 +175,8 @@ class ThermalFleet:
     def dispatch(self, on: np.ndarray) -> Schedule:
         """The cheapest outputs for a commitment that covers the load: all units at one marginal cost."""
         prices, outputs = self._exact_supply
-        totals, hours = on.T.astype(float) @ outputs, np.arange(self.hours)
+        totals = on.T.astype(float) @ outputs
+        hours = np.arange(self.hours)
         above = (totals < self.load_mw[:, None] - self.tiny_mw).sum(axis=1).clip(1, len(prices) - 1)
         low, high = totals[hours, above - 1], totals[hours, above]
         share = ((self.load_mw - low) / np.where(high > low, high - low, 1.0)).clip(0, 1)

@@ -21,13 +21,15 @@ def without_waste(fleet: ThermalFleet, plan: Schedule, clock: Clock) -> Schedule
     if plan.charge_mw is None or plan.discharge_mw is None:
         return plan
     power, energy, intake, efficiency, initial, final, inflow = (part.repeat(fleet.hours) for part in fleet.stores)
-    shape, programme = plan.charge_mw.shape, ArrayProgramme(fleet.base_mw)
+    shape = plan.charge_mw.shape
+    programme = ArrayProgramme(fleet.base_mw)
     hour = np.tile(np.arange(fleet.hours), shape[0])
     charge = programme.columns(len(hour), 0, intake)
     discharge = programme.columns(len(hour), 0, power)
     level = programme.columns(len(hour), final * (hour == fleet.hours - 1), energy)
 
-    given, before = initial * (hour == 0), np.where(hour == 0, ABSENT, level - 1)
+    given = initial * (hour == 0)
+    before = np.where(hour == 0, ABSENT, level - 1)
     programme.rows([(level, 1.0), (before, -1.0), (charge, -efficiency), (discharge, 1.0)], given, given + inflow)
 
     left_mw = fleet.load_mw - plan.output_mw.sum(axis=0) - (0 if plan.unserved_mw is None else plan.unserved_mw)

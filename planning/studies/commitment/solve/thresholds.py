@@ -37,7 +37,8 @@ def cap_unserved(slack_mwh: float, archive: Archive, new: Point) -> dict[str, An
 
 
 def resolution_of(fleet: ThermalFleet) -> Resolution:
-    size, price = fleet.count * fleet.hours, fleet.usual_price
+    size = fleet.count * fleet.hours
+    price = fleet.usual_price
     if not is_divisible(fleet.case):
         return Resolution((1e-8 * price, RESERVE_STEP_PCT), size > ALWAYS_PROVEN, shares=(1e-8, 0), least_price=price)
     known = {"cost": (1e-7 * price, 2e-8), "reserve": (2e-6, 0), "emissions": (1e-7 * usual_tonnes(fleet), 2e-8)}

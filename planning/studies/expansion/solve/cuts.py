@@ -45,7 +45,8 @@ def minimum_cut(network: Network, plan: Plan, demand_mw: np.ndarray, wanted_mw: 
         join(bus, sink, demand)
     flow = 0.0
     while flow < wanted_mw - tiny:
-        onward, queue = {sink: sink}, [sink]  # searched from the sink, so that the cut found is the nearest to it
+        onward = {sink: sink}  # searched from the sink, so that the cut found is the nearest to it
+        queue = [sink]
         for node in queue:
             for other in room[node]:
                 if other not in onward and room[other][node] > tiny:

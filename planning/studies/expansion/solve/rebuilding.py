@@ -127,7 +127,10 @@ class Rebuilder:
             return
         cost = record = self.cost(plan)
         yield cost, plan
-        idle, leader, elite, random = 0, plan, list[np.ndarray](), self.random  # the leader is the best since a restart
+        idle = 0
+        leader = plan  # the best since a restart
+        elite = list[np.ndarray]()
+        random = self.random
         while plan.any() and not clock.stopped():
             idle += 1
             bar = cost - HEAT * cost / plan.sum() * math.log(1 - random.random())

@@ -31,7 +31,8 @@ def lagrangian_search(data: SearchData, start: np.ndarray, settings: Mapping[str
     fleet = data.fleet
     needs = np.array([fleet.load_mw, data.needed_mw])
     prices = np.array([np.nan_to_num(fleet.dispatch(start).price), np.zeros(fleet.hours)])
-    offered, shortfall = start.copy(), np.zeros_like(needs)
+    offered = start.copy()
+    shortfall = np.zeros_like(needs)
     best = data.state(start)[1]
     bound = -np.inf
     stride = 1.0

@@ -30,8 +30,11 @@ MOVES_PER_UNIT = 7  # in each stage
 
 class Annealer:
     def __init__(self, data: SearchData, relaxation: LagrangianRelaxation, clock: Clock) -> None:
-        self.data, self.relaxation, fleet = data, relaxation, data.fleet
-        regret, fine = np.zeros((fleet.count, fleet.hours)), data.system.fine
+        self.data = data
+        self.relaxation = relaxation
+        fleet = data.fleet
+        regret = np.zeros((fleet.count, fleet.hours))
+        fine = data.system.fine
         for unit in range(fleet.count):
             if not clock.stopped():
                 kernel_prices.regrets(data.units, data.fuel, relaxation.prices, regret, unit, fine)
@@ -46,11 +49,17 @@ class Annealer:
 
     def improvements(self, clock: Clock, seed: int, patience: int) -> Iterator[np.ndarray]:
         """Ever cheaper schedules, until time is up or `patience` rounds in a row have brought none."""
-        hours, random = self.data.fleet.hours, np.random.default_rng(seed)
+        hours = self.data.fleet.hours
+        random = np.random.default_rng(seed)
         chain = kernel_anneal.new_chain(hours, seed)
-        present, present_cost, record, idle, rounds = self.relaxation.on, np.inf, np.inf, 0, 0
+        present = self.relaxation.on
+        present_cost = np.inf
+        record = np.inf
+        idle = 0
+        rounds = 0
         while idle < patience and not clock.stopped():
-            rounds, idle = rounds + 1, idle + 1
+            rounds = rounds + 1
+            idle = idle + 1
             if rounds > 1 and not self.data.fleet.covers(present, self.data.needed_mw):
                 # Caught among broken rules: start again from what the units would do at wild prices.
                 wild = self.relaxation.prices + random.normal(0, 3, (2, hours)) * self.typical_cost / self.typical_mw
@@ -81,8 +90,10 @@ class Annealer:
         self, on: np.ndarray, window: slice, random: np.random.Generator, clock: Clock
     ) -> np.ndarray:
         data = self.data
-        fines, prices = data.system.fines.copy(), self.relaxation.prices[1, window]
-        system, state = data.system._replace(fines=fines), data.state(on)[0]
+        fines = data.system.fines.copy()
+        prices = self.relaxation.prices[1, window]
+        system = data.system._replace(fines=fines)
+        state = data.state(on)[0]
         fines[window, 0], fines[window, 1] = 0, prices * random.uniform(*PRICE_NOISE, len(prices))
         softest = 0.03 * np.exp(random.uniform(-3, 1)) * self.typical_cost / self.typical_mw**2
         softest *= min(1.0, 100 / len(on))  # a larger fleet's shortfalls are larger

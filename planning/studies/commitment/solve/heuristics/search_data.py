@@ -87,9 +87,11 @@ class SearchData:
 
     def relax(self, guess: np.ndarray, clock: Clock, rounds: int = 1500) -> LagrangianRelaxation:
         """Climb the Lagrangian dual from the prices of a guessed schedule, by Barahona and Anbil's volume algorithm."""
-        fleet, needs = self.fleet, np.array([self.fleet.load_mw, self.needed_mw])
+        fleet = self.fleet
+        needs = np.array([self.fleet.load_mw, self.needed_mw])
         centre = np.array([np.nan_to_num(fleet.dispatch(guess).price), np.zeros(fleet.hours)])
-        on, shortfall = guess.copy(), np.zeros_like(needs)
+        on = guess.copy()
+        shortfall = np.zeros_like(needs)
         bound = kernel_prices.relax(self.units, self.fuel, needs, centre, on, shortfall)
         best_on = on.copy()
         direction = shortfall.copy()

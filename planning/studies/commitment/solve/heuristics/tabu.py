@@ -46,7 +46,8 @@ def tabu_search(data: SearchData, start: np.ndarray, settings: Mapping[str, Any]
     units = data.units
     system = data.system
     count = len(start)
-    large, adaptive = settings["neighbourhood"] == "large", settings["tabu_size"] == "adaptive"
+    large = settings["neighbourhood"] == "large"
+    adaptive = settings["tabu_size"] == "adaptive"
     size = (3 if large else 12) if adaptive else settings["tabu_size"]
     random = np.random.default_rng(settings["seed"])
     state, cost = data.state(start)
@@ -58,7 +59,8 @@ def tabu_search(data: SearchData, start: np.ndarray, settings: Mapping[str, Any]
     seen = set()
     yield Step(0, cost, best, False, start, start, np.zeros(start.shape, bool))
     for iteration in range(1, settings["iterations"] + 1):
-        relinked, before = False, cost
+        relinked = False
+        before = cost
         if iteration > settings["relink_after"] and stalled >= settings["relink_every"]:
             order = random.permutation(count) if large else (turn + np.arange(count)) % count
             stalled = 0
@@ -106,7 +108,8 @@ def _relink(data: SearchData, state: ScheduleState, guiding: np.ndarray, order: 
 
     Returns the change in cost.
     """
-    copied, change = 0, 0.0
+    copied = 0
+    change = 0.0
     for unit in order[(state.on[order] != guiding[order]).any(axis=1)].tolist():
         short = state.capacity_mw < data.needed_mw - 1e-7
         if copied >= wanted:

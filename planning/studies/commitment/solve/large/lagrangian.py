@@ -26,11 +26,15 @@ class Lagrangian:
     """Of a weighted sum of the totals."""
 
     def __init__(self, fleet: ThermalFleet, units: RampedUnits, weights: np.ndarray) -> None:
-        self.fleet, self.units, self.weights, hours = fleet, units, weights, fleet.hours
+        self.fleet = fleet
+        self.units = units
+        self.weights = weights
+        hours = fleet.hours
         self.on = np.zeros((fleet.count, hours), np.int8)
         self._scratch = kernel_ramps.Scratch.of(hours)
         self._stores = np.ascontiguousarray(np.transpose(fleet.stores), float)
-        self._offers, self._order = np.zeros((3, 3 * hours)), np.zeros(3 * hours, np.int64)
+        self._offers = np.zeros((3, 3 * hours))
+        self._order = np.zeros(3 * hours, np.int64)
         self._by_ramp = fleet.case.settings["reserve_rule"] == "ramp"
 
     def at(self, prices: np.ndarray, reserve_pct: float = 0.0) -> tuple[float, np.ndarray]:
@@ -56,7 +60,8 @@ class Lagrangian:
         """On the weighted sum, for every plan that holds this reserve. None leaves the reserve to its weight."""
         if reserve_pct is not None:
             return self.at(prices, reserve_pct)[0]
-        fleet, loaded = self.fleet, self.fleet.load_mw > 0
+        fleet = self.fleet
+        loaded = self.fleet.load_mw > 0
         most = 100 * float((fleet.available_mw.sum(axis=0)[loaded] / fleet.load_mw[loaded]).min())
         # Each hour pays for more reserve from its own least on. The sum is least where that outweighs the weight.
         bends = 100 * fleet.reserve_mw[loaded] / fleet.load_mw[loaded]
@@ -67,7 +72,8 @@ class Lagrangian:
 
     def climb(self, prices: np.ndarray, reserve_pct: float, clock: Clock, rounds: int) -> Priced:
         centre, (best, direction) = prices, self.at(prices, reserve_pct)
-        shares, stalled = self.on.astype(np.float32), 0
+        shares = self.on.astype(np.float32)
+        stalled = 0
         scale = abs(best) + float(np.abs(prices[0]) @ self.fleet.load_mw)
         hope, blend = 0.003 * scale, 0.1
         for _ in range(rounds if np.isfinite(best) else 0):
@@ -83,7 +89,9 @@ class Lagrangian:
             shares += np.float32(blend) * (self.on - shares)
             if value > best:
                 hope *= 1.1 if (short * heading).sum() > 0 else 1.0
-                best, centre, stalled = value, prices, 0
+                best = value
+                centre = prices
+                stalled = 0
             elif (stalled := stalled + 1) % 6 == 0:
                 hope, blend = hope * 0.66, max(0.02, blend * 0.9)
         return Priced(centre, best, shares)

@@ -92,7 +92,8 @@ class LargeNeighbourhoodSearch:
                 other.result()
 
     def near_enough(self) -> bool:
-        gap, best = self.fleet.case.settings["gap_pct"] / 100, self._best
+        gap = self.fleet.case.settings["gap_pct"] / 100
+        best = self._best
         return bool(gap and best and best.feasible and best.loss - self._relaxer.bound <= gap * abs(best.loss))
 
     def proven(self) -> bool:

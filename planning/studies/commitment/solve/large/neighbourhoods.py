@@ -54,7 +54,11 @@ class Neighbourhoods:
     """First a sweep through the hours, then windows at random. Several threads may `improve` at once."""
 
     def __init__(self, lp: RestrictedLp, form: Form, relaxation: LinearRelaxation, best: Dispatched) -> None:
-        self.lp, self.form, self.relaxation, self.best, self.fleet = lp, form, relaxation, best, lp.fleet
+        self.lp = lp
+        self.form = form
+        self.relaxation = relaxation
+        self.best = best
+        self.fleet = lp.fleet
         self._step = 1e-07 * relaxation.size
         self._lock = threading.Lock()
         self._open = ~(lp.units.held_on | lp.units.held_off)
@@ -64,12 +68,15 @@ class Neighbourhoods:
         self.known_shares = [relaxation.shares]  # each leads the coarse programmes to other runs
 
     def improve(self, clock: Clock, seed: int, gained: Callable[[Dispatched], object], patience: float) -> None:
-        random, lp = np.random.default_rng(seed), self.lp
+        random = np.random.default_rng(seed)
+        lp = self.lp
         lagrangian = Lagrangian(self.fleet, lp.units, self.relaxation.relaxed.weights)
         while not clock.stopped() and self._idle < patience:
             with self._lock:
-                began, sweeping = self.best, self._swept < self.fleet.hours
-                window, tied = None, np.zeros_like(began.on[:, 1:])
+                began = self.best
+                sweeping = self._swept < self.fleet.hours
+                window = None
+                tied = np.zeros_like(began.on[:, 1:])
                 if sweeping:
                     free = self._sweep(began)
                 elif self._idle >= COARSE_AFTER and random.random() < COARSE_SHARE:
@@ -77,7 +84,8 @@ class Neighbourhoods:
                 else:
                     window, free = self._choose(began, lagrangian, random)
             form = self.form.weighted((self.relaxation.relaxed.weights + began.weights) / 2)
-            part, objective = self._part(form, began, free, tied), lp.objective(form)
+            part = self._part(form, began, free, tied)
+            objective = lp.objective(form)
             found = part.search(objective, form.base, clock, began.values, NEAR_ENOUGH * self.relaxation.size)
             better = False
             if found.values is not None and found.objective < objective @ began.values - self._step:
@@ -109,7 +117,8 @@ class Neighbourhoods:
 
     def _sweep(self, plan: Dispatched) -> np.ndarray:
         """The next hours in which the relaxation differs. Each window overlaps the last."""
-        free, first = _widened(self._differs(plan)) & self._open, self._swept
+        free = _widened(self._differs(plan)) & self._open
+        first = self._swept
         width = int(free[:, first:].sum(axis=0).cumsum().searchsorted(SWEPT_SIZE, "right").clip(6, 24))
         free[:, :first] = free[:, first + width :] = False
         self._swept += width if first + width >= self.fleet.hours else width - min(4, width // 3)
@@ -119,7 +128,8 @@ class Neighbourhoods:
         self, plan: Dispatched, lagrangian: Lagrangian, random: np.random.Generator
     ) -> tuple[slice, np.ndarray]:
         """Hours are likelier the more the relaxation differs there, and the less they have been searched in vain."""
-        fleet, differs = self.fleet, self._differs(plan)
+        fleet = self.fleet
+        differs = self._differs(plan)
         apart = fleet.max_mw @ np.abs(self.relaxation.shares - plan.on)
         chance = (apart + apart.mean() / 4 + fleet.tiny_mw) / self._sizes**2
         middle = random.choice(fleet.hours, p=chance / chance.sum())
@@ -142,10 +152,12 @@ class Neighbourhoods:
 
         Stretches end where most megawatts switch. Beside its own switches, a unit is free hour by hour.
         """
-        fleet, shares = self.fleet, self.known_shares[random.integers(len(self.known_shares))]
+        fleet = self.fleet
+        shares = self.known_shares[random.integers(len(self.known_shares))]
         first = np.clip(random.integers(fleet.hours) - COARSE_HOURS // 2, 0, max(0, fleet.hours - COARSE_HOURS))
         within = np.isin(np.arange(fleet.hours) - first, range(COARSE_HOURS))
-        apart, switches = np.abs(shares - plan.on) * within, plan.on[:, 1:] != plan.on[:, :-1]
+        apart = np.abs(shares - plan.on) * within
+        switches = plan.on[:, 1:] != plan.on[:, :-1]
         switched_mw = fleet.max_mw @ (switches + np.abs(np.diff(shares))) * within[1:]
         ends = np.zeros(fleet.hours - 1, bool)
         ends[np.argsort(-switched_mw * random.lognormal(0, 0.5, len(ends)))[: random.integers(*STRETCHES) - 1]] = True
@@ -159,7 +171,8 @@ class Neighbourhoods:
         hours = self.fleet.hours
         centre = self.relaxation.prices
         switches = self.fleet.switches(plan.on) != 0
-        doubt, typical = 0.3 * (switches | earlier(switches, -1, False)), np.abs(centre.sum(axis=0)).mean()
+        doubt = 0.3 * (switches | earlier(switches, -1, False))
+        typical = np.abs(centre.sum(axis=0)).mean()
         for noise in np.geomspace(0.02, 0.6, 8):
             shift = np.convolve(random.normal(0, noise / 2, hours + 3), np.ones(4), "valid")
             prices = centre + min(1, noise * random.uniform(0, 2)) * (plan.prices - centre)
@@ -170,7 +183,8 @@ class Neighbourhoods:
         return doubt
 
     def _part(self, form: Form, plan: Dispatched, free: np.ndarray, tied: np.ndarray) -> Part:
-        part, on = self.lp.part(form, *self._limits(plan, free), **QUICK_INTEGER), self.lp.formulation.on
+        part = self.lp.part(form, *self._limits(plan, free), **QUICK_INTEGER)
+        on = self.lp.formulation.on
         part.tie(on[:, 1:][tied], on[:, :-1][tied])
         return part
 

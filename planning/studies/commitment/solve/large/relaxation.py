@@ -43,16 +43,24 @@ class RelaxationSolver:
     """`rounded` makes what plan it can of the unit-hours that are wanted at first. `bounded` hears each bound."""
 
     def __init__(self, lp: RestrictedLp, form: Form, rounded: Rounding, bounded: Callable[[float], object]) -> None:
-        self.lp, self.form, self.rounded, self.bounded = lp, form, rounded, bounded
+        self.lp = lp
+        self.form = form
+        self.rounded = rounded
+        self.bounded = bounded
         self.fleet = lp.fleet
         self.bound = -np.inf
 
     def relax(self, known: np.ndarray | None, clock: Clock) -> LinearRelaxation | None:
         """`known` is a commitment that keeps the caps. None if time ran out, or nothing near keeps them."""
-        lp, form, fleet, formulation = self.lp, self.form, self.fleet, self.lp.formulation
-        lagrangian, alone = Lagrangian(fleet, lp.units, form.first_weights), not len(form.most)
+        lp = self.lp
+        form = self.form
+        fleet = self.fleet
+        formulation = self.lp.formulation
+        lagrangian = Lagrangian(fleet, lp.units, form.first_weights)
+        alone = not len(form.most)
         steps = int(np.clip(2e6 / (fleet.count * fleet.hours), 220, 500))
-        steps, prices = steps if alone else steps // 2, self._merit_prices(lagrangian.weights)
+        steps = steps if alone else steps // 2
+        prices = self._merit_prices(lagrangian.weights)
         surely = ~lp.units.held_off
         maybe = lp.units.held_on
         relaxation = None
@@ -70,12 +78,15 @@ class RelaxationSolver:
             part = lp.part(form, *lp.limits(form, surely, maybe, strict=False))
             if (found := lp.relax(form, part, clock, lagrangian.weights)).values is None:
                 break
-            relaxed, shares = lp.read(form, found), found.values[formulation.on]
-            reserve_pct, weighed = float(found.values[formulation.reserve_pct][0]), [COST, EMISSIONS]
+            relaxed = lp.read(form, found)
+            shares = found.values[formulation.on]
+            reserve_pct = float(found.values[formulation.reserve_pct][0])
+            weighed = [COST, EMISSIONS]
             size = abs(relaxed.weights[weighed] @ formulation.totals[weighed] @ found.values) or abs(relaxed.loss)
             lagrangian = Lagrangian(fleet, lp.units, relaxed.weights)
             bounds = [lagrangian.bound(prices, form.reserve_pct) for prices in (climbed.prices, relaxed.prices)]
-            wanted, prices = lagrangian.on > 0, relaxed.prices if bounds[1] > bounds[0] else climbed.prices
+            wanted = lagrangian.on > 0
+            prices = relaxed.prices if bounds[1] > bounds[0] else climbed.prices
             if relaxed.loss + relaxed.paid - max(bounds) > CLOSE * size:
                 climbed = lagrangian.climb(prices, reserve_pct, clock, steps // 2)
                 prices = climbed.prices
@@ -97,7 +108,9 @@ class RelaxationSolver:
 
     def relax_whole(self, clock: Clock) -> np.ndarray | None:
         """For a better bound where ramps matter: prices see only those at each end of a run. Gives its shares."""
-        lp, form, units = self.lp, self.form, self.lp.units
+        lp = self.lp
+        form = self.form
+        units = self.lp.units
         part = lp.part(form, *lp.limits(form, units.held_on, ~units.held_off, strict=False))
         if (found := part.relax(lp.objective(form), form.base, clock)).values is None:
             return None

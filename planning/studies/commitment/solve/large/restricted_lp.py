@@ -41,7 +41,8 @@ class RestrictedLp:
     @cached_property
     def _dear(self) -> np.ndarray:
         """What a dear megawatt adds to each total. The last fiftieth of the fleet may be prohibitive."""
-        fleet, dear = self.fleet, np.zeros(5)
+        fleet = self.fleet
+        dear = np.zeros(5)
         prices = np.abs(fleet.average_cost) + fleet.restart_cost[:, -1] / fleet.max_mw.clip(fleet.tiny_mw)
         order = np.argsort(prices)
         price = prices[order[fleet.max_mw[order].cumsum().searchsorted(0.98 * fleet.max_mw.sum())]]
@@ -81,8 +82,10 @@ class RestrictedLp:
     def read(self, form: Form, found: Solution) -> Dispatched:
         assert found.values is not None
         prices, caps = np.split(found.prices, [2 * self.fleet.hours])
-        prices, caps = prices.reshape(2, -1), (-caps).clip(0)
-        weights, on = form.objective + caps @ form.caps, found.values[self.formulation.on] > 0.5
+        prices = prices.reshape(2, -1)
+        caps = (-caps).clip(0)
+        weights = form.objective + caps @ form.caps
+        on = found.values[self.formulation.on] > 0.5
         prices[1] = prices[1].clip(0)
         feasible = bool(found.values[self.formulation.missed].max() < 10 * self.fleet.tiny_mw)
         return Dispatched(on, found.values, found.objective, prices, weights, float(caps @ form.most), feasible)

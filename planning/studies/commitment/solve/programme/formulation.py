@@ -27,7 +27,8 @@ RAMP_HOURS = 3  # after a start and before a stop, in which pieces are limited
 
 def earlier(grid: np.ndarray, hours: int = 1, blank: float = ABSENT) -> np.ndarray:
     """In each hour, what the grid has so many hours before; or after, if they are negative."""
-    moved, kept = np.full_like(grid, blank), max(0, grid.shape[1] - abs(hours))
+    moved = np.full_like(grid, blank)
+    kept = max(0, grid.shape[1] - abs(hours))
     if hours >= 0:
         moved[:, grid.shape[1] - kept :] = grid[:, :kept]
     else:
@@ -118,7 +119,8 @@ class Formulation:
         sparse = self.sparse
         owner = self.owner
         whole = self._within(self.units.room)
-        rows, up = sparse.rows(whole > 0, high=0.0), self.units.min_up[owner, None]
+        rows = sparse.rows(whole > 0, high=0.0)
+        up = self.units.min_up[owner, None]
         sparse.put(rows, self.pieces, 1.0)
         sparse.put(rows, self.on[owner], -whole)
         for lag in range(RAMP_HOURS):
@@ -172,7 +174,8 @@ class Formulation:
         sparse.put(rows, self.forced, -1.0)
         #: Committed capacity that the ramps cannot reach within the hour.
         self.beyond_reach = sparse.columns((rises | (first < room) | (last < room)) & self._by_ramp, 0.0, room)
-        counted, brief = self.beyond_reach != ABSENT, (units.min_up == 1)[:, None]
+        counted = self.beyond_reach != ABSENT
+        brief = (units.min_up == 1)[:, None]
         rows = sparse.rows(rises & counted, high=0.0, kind=np.where(later, LAZY, PLAIN))
         sparse.put(rows, self.beyond_reach, -1.0)
         sparse.put(rows, self.on, room - step)
@@ -208,7 +211,10 @@ class Formulation:
 
     def _load_and_reserve_are_met(self, strict: bool) -> None:
         """The priced rows: output meets load; its reach meets load and the least reserve; and `reserve_pct` too."""
-        sparse, fleet, units, load = self.sparse, self.fleet, self.units, self.fleet.load_mw
+        sparse = self.sparse
+        fleet = self.fleet
+        units = self.units
+        load = self.fleet.load_mw
         every = np.ones(fleet.hours, bool)
         renewable = sparse.columns(every, *fleet.renewable_mw)
         self.unserved = sparse.columns(every & (fleet.shortfall_price is not None), 0.0, load)
@@ -243,7 +249,9 @@ class Formulation:
 
     def _switches_are_paid_for(self) -> list[Term]:
         """Every start pays the cold price, less a refund if it is matched to a recent stop."""
-        sparse, units, hour = self.sparse, self.units, self._hour
+        sparse = self.sparse
+        units = self.units
+        hour = self._hour
         lags = np.arange(LONGEST_MATCH) + 1
         counts = ((units.min_down[:, None] <= lags) & (lags < units.cold_from[:, None])).sum(axis=0) * len(hour)
         longest = int(counts.cumsum().searchsorted(MOST_MATCHES, "right"))
@@ -268,7 +276,8 @@ class Formulation:
     def between(self, surely: np.ndarray, maybe: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Limits for every column, given the unit-hours that are `surely` on and those that are `maybe` on."""
         low, high = (np.append(limits, 0.0) for limits in self.sparse.whole[:2])  # the last takes what is ABSENT
-        was_on, first = (self.units.initial > 0)[:, None], self._hour == 0
+        was_on = (self.units.initial > 0)[:, None]
+        first = self._hour == 0
         surely_was, maybe_was = (np.where(first, was_on, earlier(on, 1, False)) for on in (surely, maybe))
         starts, stops = maybe & ~surely_was, maybe_was & ~surely
         sure = (self.on, surely), (self.starts, surely & ~maybe_was), (self.stops, surely_was & ~maybe)
@@ -283,7 +292,8 @@ class Formulation:
 
     def mending(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Columns to fix, and at what, to stop a store from flowing both ways or a unit from falling too fast."""
-        fleet, tiny = self.fleet, 10 * self.fleet.tiny_mw
+        fleet = self.fleet
+        tiny = 10 * self.fleet.tiny_mw
         charge, discharge = values[self.charges], values[self.discharges]
         efficiency = fleet.stores.efficiency[:, None]
         both_ways = ((np.minimum(charge, discharge) > tiny) & (efficiency < 1)).any()
@@ -302,7 +312,8 @@ class Formulation:
         return np.asarray(values[self.on].round() * (self.units.least[:, None] + above))
 
     def schedule(self, values: np.ndarray, price: np.ndarray) -> Schedule:
-        fleet, unserved = self.fleet, None
+        fleet = self.fleet
+        unserved = None
         flows: tuple[Any, Any, Any] = None, None, None
         if len(self.levels):
             charge, discharge, level = (
