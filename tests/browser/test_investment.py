@@ -3,9 +3,38 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import answer, click, idle, keyed
+from planning.system.folder import zipped
+from tests.browser.driver import answer, choose, click, figure, idle, keyed, select
+from tests.system.look_alikes import rts_files
 
 PATIENT = {"timeout": 180_000}
+
+
+def close_coal(page, content):
+    """From the System page to the plan without coal, in seven steps."""
+    idle(page)
+    page.locator("input[type=file]").set_input_files([{"name": "rts.zip", "mimeType": "", "buffer": content}])
+    expect(keyed(page, "ready_investment")).to_contain_text("Ready", **PATIENT)
+    click(page, "Open Investment")
+    expect(figure(page, "Total cost")).to_be_visible(**PATIENT)
+    click(page, "What if", "tab")
+    choose(page, "Plan again")
+    select(page, "driver_close", "coal")  # two clicks
+    page.keyboard.press("Escape")
+    click(page, "Plan", "tab")
+    expect(page.get_by_text("What if: coal closed by 2035.")).to_be_visible(**PATIENT)
+
+
+@pytest.mark.long
+def test_from_a_system_closing_coal_gives_a_build_plan_with_its_simulated_risk(server, visit):
+    page = visit(f"{server.url}/System")
+    close_coal(page, zipped({name: text.encode() for name, text in rts_files().items()}))
+    expect(answer(page)).to_contain_text(re.compile(r"Build [\d,]+ MW of .* by 2035"), **PATIENT)
+    expect(page.locator("text", has_text="−200 retired").first).to_be_attached()
+    expect(page.get_by_text("assumed round figures, and there is no network")).to_be_in_viewport()
+    last_stage = keyed(page, "simulation").locator("tr", has_text=re.compile(r"^\s*2035")).first
+    expect(last_stage).to_contain_text("±", **PATIENT)
+    expect(keyed(page, "simulation")).to_contain_text("EENS by convolution")
 
 
 @pytest.mark.long

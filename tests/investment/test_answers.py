@@ -11,6 +11,7 @@ from planning.adequacy.production import FIGURES
 from planning.api import front_of
 from planning.pareto.archive import BrokenPlan
 from planning.studies.investment import check, rules
+from planning.studies.investment.maintenance import MaintainedFleet
 from planning.studies.investment.what_if import WHAT_IF
 from planning.studies.reliability.check import judge as judge_outages
 from scripts import island_2045
@@ -200,7 +201,7 @@ def test_with_maintenance_the_figures_are_reliabilitys_and_the_risk_is_near_that
     ours = rules.year_figures(island, stage, blocks)
     year = as_reliability(island, island.rows("stages")[stage], blocks, method="levelise")
     thermal, weeks = rules.thermal_and_loads(island, stage, blocks)
-    first_weeks = iter(rules.maintained(thermal, weeks).running.argmin(axis=1) + 1)
+    first_weeks = iter(MaintainedFleet(thermal, weeks).running.argmin(axis=1) + 1)
     starts = np.array([[next(first_weeks) if unit.duration else 0] for unit in year.rows("units")])
     assert ours[:6] == pytest.approx(judge_outages(year, starts).detail.sum(axis=(0, 1)), rel=1e-6)
     levelled = planning.solve(year).tables["years"].iloc[0]

@@ -20,3 +20,8 @@ def test_a_system_with_no_candidates_is_offered_some_and_told_so():
     assert new == pytest.approx((2000 * north + 1400 * south) / 3400, abs=1e-6)
     assert case.settings["risk_measure"] == "energy"
     assert {"candidates-assumed", "risk-limit-assumed"} <= {note.code for note in case.messages}
+    assert case.provenance.origin("units") and not case.provenance.origin("candidates")
+    yearly_mwh = 4500 * case.column("load", "load").sum() / case.column("load", "load").max() / 3  # weather years
+    annuity_due = (1 - 1.07**-20) / (1 - 1 / 1.07)
+    assert case.goals["cost"]["tolerance"] == pytest.approx(10 * yearly_mwh * annuity_due, rel=0.06)
+    assert system.case("investment", **{"cost.tolerance": 5}).goals["cost"] == {"tolerance": 5}

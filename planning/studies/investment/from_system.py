@@ -9,7 +9,7 @@ import numpy as np
 
 from planning.cases import Case, Field
 from planning.cases.fields import Row
-from planning.studies.investment.case import UNITS
+from planning.studies.investment.case import SCHEMA, UNITS
 from planning.studies.investment.rules import weather_years
 from planning.system import fields, views
 from planning.system.fuels import fuel_of, usual_figure
@@ -23,6 +23,7 @@ from planning.text.words import listing, number
 
 LOST_LOAD_VALUE = 10_000  # US dollars for each MWh
 UNSERVED_SHARE = 2e-5  # of a year's energy: the reliability standard of Australia's national market
+TOLERATED_PER_MWH = 10  # US dollars: a cent on each kWh, or about a tenth of a bill
 READS = ("forced_outage_rate", "cost_per_mwh", "co2_per_mwh", "duration", "energy_mwh", "efficiency")
 THERMAL_ONLY = ("cost_per_mwh", "co2_per_mwh", "derated_mw", "derated_rate")
 RULES = "investment.candidates"
@@ -78,18 +79,30 @@ def draft(system: System, chosen: Choices) -> Draft:
         "profiles": views.hourly_table(year.series, shares) if shares[0] else [],
     }
     notes = [*views.free_energy_notes(system.units), *_notes(year, chosen)]
+    energy_mwh = float(np.mean([series.total_mw.sum() for series in year.series]))
+    settings = {
+        "objective": "cost",
+        "risk_measure": "energy",
+        "risk_limit": _rounded(UNSERVED_SHARE * energy_mwh, 2),
+        "last_stage_years": chosen["stage_years"],
+    }
+    sentence = "Unless you set another, the risk limit is {mwh} MWh unserved a year: 0.002 % of the first year's load."
+    notes.append(assumption("risk-limit-assumed", sentence, mwh=number(settings["risk_limit"])))
     if not offered:
         possible = [each for each in TECHNOLOGIES if each.fuel not in ("wind", "sun") or each.name in new_profiles[0]]
         tables["candidates"] = [_candidate(system, each, max(peaks_mw.values())) for each in possible]
+        settings["cost.tolerance"] = _cost_tolerance(system, energy_mwh, chosen["stages"] * chosen["stage_years"])
         notes += _candidate_notes(possible)
-    energy_mwh = np.mean([series.total_mw.sum() for series in year.series])
-    settings = {"objective": "cost", "risk_measure": "energy", "last_stage_years": chosen["stage_years"]}
     assumed = {"outage_cost_per_mwh": _rounded(LOST_LOAD_VALUE * system.settings["per_dollar"], 3)}
     title = f"{system.title}: what to build by {max(peaks_mw)}"
-    settings["risk_limit"] = _rounded(UNSERVED_SHARE * energy_mwh, 2)
-    sentence = "Unless you set another, the risk limit is {mwh} MWh unserved a year: 0.002 % of the first year's load."
-    notes.append(assumption("risk-limit-assumed", sentence, mwh=number(settings["risk_limit"])))
-    return Draft(title, tables, settings, assumed, READS, notes=notes)
+    return Draft(title, tables, settings, assumed, READS, notes=notes, made_up=() if offered else ("candidates",))
+
+
+def _cost_tolerance(system: System, yearly_mwh: float, years: int) -> float | None:
+    """Left to the payoff table, it would be the cost of building every assumed block, which nobody would weigh."""
+    growth = 1 + SCHEMA.settings["discount_pct"].default / 100
+    discounted_mwh = yearly_mwh * sum(growth**-year for year in range(years))
+    return _rounded(TOLERATED_PER_MWH * system.settings["per_dollar"] * discounted_mwh, 2) or None
 
 
 def _rounded(value: float, digits: int) -> float:
@@ -170,6 +183,11 @@ def _candidate_notes(possible: Sequence[Technology]) -> Iterator[Note]:
     )
     costs = listing(f"{each.name.removeprefix('New ')} {number(each.build_per_kw)}" for each in possible)
     yield assumption(ASSUMED_CANDIDATES, sentence, costs=costs).about("candidates")
+    sentence = (
+        "Unless you set another, the cost goal's tolerance is {dollars} US dollars for each MWh of the first year's "
+        "load, in every year."
+    )
+    yield assumption("cost-tolerance-assumed", sentence, dollars=TOLERATED_PER_MWH)
     if lacking := [each.fuel for each in TECHNOLOGIES if each not in possible]:
         sentence = "No new {fuels} is offered, since the system has no hourly profile of it."
         yield assumption("no-profile-for-candidate", sentence, fuels=listing(lacking, joint="or")).about("candidates")

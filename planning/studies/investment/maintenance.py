@@ -14,6 +14,7 @@ from planning.adequacy.convolution import BELOW, Failures, Machine
 from planning.adequacy.net_load import WEEKS
 from planning.adequacy.weekly_loads import Loads, Week
 from planning.solver.scaling import common_step
+from planning.studies.base.fleet import machine_of
 from planning.studies.investment.rows import UnitsRow
 
 MOST_CELLS = 1200  # of the grid. A capacity between two points is shared between them, which keeps its mean.
@@ -30,16 +31,16 @@ class WeeklyLoads:
 
 
 class MaintainedFleet:
-    """`running` says, by unit and week, whether the unit is out of maintenance."""
+    """`running` says, by unit and week, whether the unit is free to run, and not in maintenance."""
 
-    def __init__(self, units: Sequence[UnitsRow], machines: Sequence[Machine], weeks: Sequence[Week]) -> None:
+    def __init__(self, units: Sequence[UnitsRow], weeks: Sequence[Week]) -> None:
         self._units = units
-        self._machines = machines
+        self._machines = list(map(machine_of, units))
         self._hours = WeeklyLoads([week.hours for week in weeks])
         self._at_risk = WeeklyLoads([week.at_risk for week in weeks])
         self._days = WeeklyLoads([week.days for week in weeks])
-        self._whole_mw = sum(machine.capacity_mw for machine in machines)
-        sizes = [mw for machine in machines for mw in (machine.capacity_mw, machine.derated_mw)]
+        self._whole_mw = sum(unit.capacity_mw for unit in units)
+        sizes = [mw for machine in self._machines for mw in (machine.capacity_mw, machine.derated_mw)]
         self._step = max(common_step(sizes), self._whole_mw / MOST_CELLS)
         self.running = self._levelled()
 

@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planning.adequacy.convolution import Machine
-from planning.adequacy.net_load import WEEKS, Resource, Weather
+from planning.adequacy.net_load import WEEKS, Weather
 from planning.adequacy.production import ThermalFleet
 from planning.adequacy.weekly_loads import MEASURES, LoadModel, Loads, Week, joined
 from planning.cases import Case
 from planning.runtime.caches import LruCache, remembered
-from planning.studies.base.fleet import in_net_load, read_weather_years, serves
+from planning.studies.base.fleet import in_net_load, machine_of, read_weather_years, resource_of, serves
 from planning.studies.investment.case import as_unit
 from planning.studies.investment.maintenance import MaintainedFleet
 from planning.studies.investment.rows import UnitsRow, tables_of
@@ -81,22 +80,6 @@ def standing(case: Case, stage: int, blocks: Configuration) -> list[UnitsRow]:
     return units
 
 
-def machine_of(unit: UnitsRow) -> Machine:
-    return Machine(unit.capacity_mw, unit.forced_outage_rate, unit.derated_mw or 0.0, unit.derated_rate)
-
-
-def resource_of(unit: UnitsRow) -> Resource:
-    return Resource(
-        unit.name,
-        unit.capacity_mw,
-        unit.forced_outage_rate,
-        unit.profile,
-        unit.weekly_energy_mwh,
-        unit.energy_mwh,
-        unit.efficiency,
-    )
-
-
 @remembered(4)  # each can take tens of megabytes
 def weather_years(case: Case) -> dict[str | None, Weather]:
     return read_weather_years(case, (row.profile for table in ("units", "candidates") for row in case.rows(table)))
@@ -119,10 +102,6 @@ def thermal_and_loads(case: Case, stage: int, blocks: Configuration) -> tuple[li
     resources = [resource_of(unit) for unit in units if in_net_load(unit)]
     ceilings_mw = np.full(WEEKS, sum(unit.capacity_mw for unit in thermal))
     return thermal, load_model(case).weeks(tables_of(case).stages[stage].peak_mw, resources, ceilings_mw)
-
-
-def maintained(thermal: list[UnitsRow], weeks: list[Week]) -> MaintainedFleet:
-    return MaintainedFleet(thermal, list(map(machine_of, thermal)), weeks)
 
 
 def year_figures(case: Case, stage: int, blocks: Configuration) -> Year:
@@ -154,7 +133,7 @@ def _figures(thermal: list[UnitsRow], weeks: list[Week]) -> Year:
     co2 = np.array([unit.co2_per_mwh or 0 for unit in thermal], dtype=float)
     hours = joined(week.hours for week in weeks)
     if any(unit.duration for unit in thermal):
-        days, short_hours, unserved_mwh, energy_mwh = maintained(thermal, weeks).run()
+        days, short_hours, unserved_mwh, energy_mwh = MaintainedFleet(thermal, weeks).run()
         curtailed_mwh = float(np.maximum(-hours.mw, 0) @ hours.chances)
         cost, emitted = float(prices @ energy_mwh), float(co2 @ energy_mwh)
         return Year(days, short_hours, unserved_mwh, cost, curtailed_mwh, emitted, float(energy_mwh.sum()))

@@ -14,6 +14,7 @@ from planning.studies.base.fleet import in_net_load
 from planning.studies.base.simulating import Simulator, repair_notes, simulated_unit
 from planning.studies.investment import rules
 from planning.studies.investment.case import as_unit
+from planning.studies.investment.maintenance import MaintainedFleet
 from planning.studies.investment.rows import tables_of
 
 WEEK_HOURS = 168
@@ -36,7 +37,7 @@ def _units(case: Case, stage: int, blocks: rules.Configuration) -> Iterator[Unit
     hours = max(len(weather.load) for weather in rules.weather_years(case).values())
     edges = [*range(0, WEEKS * WEEK_HOURS, WEEK_HOURS), max(hours, WEEKS * WEEK_HOURS)]
     seen = Counter[str]()
-    for unit, running in zip(thermal, rules.maintained(thermal, weeks).running):
+    for unit, running in zip(thermal, MaintainedFleet(thermal, weeks).running):
         out = np.flatnonzero(~running).tolist()
         simulated = simulated_unit(unit, limits=(Limit(edges[out[0]], edges[out[-1] + 1]),) if out else ())
         seen[unit.name] += 1

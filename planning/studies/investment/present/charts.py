@@ -13,16 +13,21 @@ from planning.results import Chart, View
 from planning.results import drawing as d
 from planning.results.fuels import fuel_colours
 from planning.runtime.caches import remembered
-from planning.studies.base.fleet import in_net_load, serves
+from planning.studies.base.fleet import in_net_load, resource_of, serves
 from planning.studies.investment import rules
-from planning.studies.investment.case import RISKS, as_unit
+from planning.studies.investment.case import as_unit
 from planning.studies.investment.check import yearly_costs
+from planning.studies.investment.maintenance import MaintainedFleet
 from planning.studies.investment.present.report import COST_LABELS, MONEY, added, years_of
 from planning.studies.investment.rows import tables_of
 from planning.text.words import number, titled
 
 HATCHED = {"pattern": {"shape": "/", "fillmode": "overlay", "fgcolor": "white", "fgopacity": 0.55, "size": 7}}
-CHARGING, CURTAILED, THERMAL = "Charging", "Curtailed", "Left for thermal units"
+CHARGING = "Charging"
+CURTAILED = "Curtailed"
+THERMAL = "Left for thermal units"
+#: By `risk_measure`: its name, and its unit.
+RISK_TITLES = {"days": ("Short days", "days"), "hours": ("Short hours", "hours"), "energy": ("Unserved", "MWh")}
 
 
 def fuel_of(unit: Row) -> str:
@@ -106,14 +111,14 @@ def capacity(view: View) -> d.Drawing:
     traces.append(d.line("Peak load", x, peaks, d.INK, "dot", mode="lines+markers"))
     changes = {"mode": "text", "text": _changes(view), "textposition": "top center", "hoverinfo": "skip"}
     traces.append(d.dots("", x, tops, d.CLEAR, showlegend=False, cliponaxis=False, **changes))
-    unit = RISKS[case.settings["risk_measure"]].unit
-    panels = ((2, f"Risk ({unit})", risks, d.LIMIT), (3, "CO₂ (t a year)", co2, d.GREY))
+    panels = ((2, *RISK_TITLES[case.settings["risk_measure"]], risks, d.LIMIT), (3, "CO₂", "t", co2, d.GREY))
     layout: dict[str, object] = {}
     headings = []
-    for place, title, values, colour in panels:
+    for place, name, unit, values, colour in panels:
         left = 0.53 * (place - 2)
         in_millions = max(values) >= 1e6
-        labels = [f"{number(value / 1e6, 3)} M" if in_millions else number(value, 3) for value in values]
+        title = f"{name} (million {unit} a year)" if in_millions else f"{name} ({unit} a year)"
+        labels = [number(value / 1e6 if in_millions else value, 3) for value in values]
         look = {"text": labels, "textposition": "outside", "cliponaxis": False, "showlegend": False}
         look |= d.hover(f"{title}, {year}: {label}" for year, label in zip(x, labels))
         traces.append(d.bars(title, x, values, colour, xaxis=f"x{place}", yaxis=f"y{place}", **look))
@@ -139,7 +144,7 @@ def _dispatched(case: Case, stage: int, blocks: rules.Configuration) -> Iterator
     """For each weather year at the central forecast: by hour, what each fuel gives, and what is left over."""
     units = rules.standing(case, stage, blocks)
     fuels = {unit.name: fuel_of(unit) for unit in units}
-    resources = [rules.resource_of(unit) for unit in units if in_net_load(unit)]
+    resources = [resource_of(unit) for unit in units if in_net_load(unit)]
     ceilings_mw = np.full(WEEKS, sum(unit.capacity_mw for unit in units if not in_net_load(unit)))
     for weather in rules.load_model(case).weathers:
         load = tables_of(case).stages[stage].peak_mw * weather.load
@@ -156,7 +161,7 @@ def _dispatched(case: Case, stage: int, blocks: rules.Configuration) -> Iterator
 def _energy_mwh(case: Case, stage: int, blocks: rules.Configuration) -> dict[str, float]:
     energy: dict[str, float] = defaultdict(float)
     thermal, weeks = rules.thermal_and_loads(case, stage, blocks)
-    for unit, mwh in zip(thermal, rules.maintained(thermal, weeks).run()[-1]):
+    for unit, mwh in zip(thermal, MaintainedFleet(thermal, weeks).run()[-1]):
         energy[fuel_of(unit)] += mwh
     weathers = list(_dispatched(case, stage, blocks))
     for parts in weathers:
@@ -212,7 +217,12 @@ def hard_week(view: View) -> d.Drawing:
 
 
 CHARTS = (
-    Chart("capacity", "What stands in each stage", "Hatched capacity is new.", capacity),
+    Chart(
+        "capacity",
+        "What stands in each stage",
+        "Hatched capacity is new. Above each stage are the MW that are built and retired at its start.",
+        capacity,
+    ),
     Chart(
         "energy",
         "Energy by fuel",

@@ -113,7 +113,8 @@ def decision(view: View) -> str:
     later = number(sum(further_mw))
     if len(fuels) == 1:
         return f"Build {now} by {years[first]}, and a further {later} MW of {fuels[0]} by {years[last]}."
-    return f"Build {now} by {years[first]}, and a further {later} MW by {years[last]}, led by {fuels[0]}."
+    largest = f"{number(further_mw[0])} MW of {fuels[0]}"
+    return f"Build {now} by {years[first]}, and a further {later} MW by {years[last]}, including {largest}."
 
 
 def _by_fuel(case: Case, blocks: np.ndarray) -> list[tuple[str, float]]:
@@ -168,14 +169,10 @@ def notes(view: View) -> Iterator[Note]:
         sentence = "Caveat: the costs of new plant start from assumed round figures, and there is no network."
         yield assumption("builds-assumed-candidates", sentence)
     if not is_provable(case):
-        yield information(
-            "tunnel-search",
-            "A stage has up to {count} configurations, too many to score. So this plan comes from a search, and a "
-            "better one may exist.",
-            count=brief(max(configurations(case))),
-        )
+        sentence = "There are too many mixes of plant to score them all, so a better plan than this one may exist."
+        yield information("tunnel-search", sentence, count=brief(max(configurations(case))))
     if used_up := [row.name for row, count in zip(candidates, view.point.plan[-1]) if 1 < count == row.max_new]:
-        sentence = "Every block on offer is built of {names}. Allowing more might give a better plan."
+        sentence = "The plan builds every block on offer of {names}. Allowing more might give a better plan."
         yield information("candidates-used-up", sentence, names=listing(used_up))
     yield information(
         "no-network",
