@@ -15,8 +15,10 @@ from planning.files.raw_sheet import RawSheet
 from planning.importers import tables
 from planning.importers.outages import log_columns, logs
 from planning.importers.reading import DECISIONS, KINDS, OUTAGES, SERIES_KINDS, TABLE, UNITS, Reading, Role, role_for
+from planning.importers.series import guessing
 from planning.importers.series import reader as series
 from planning.importers.series.profiles import Profiles
+from planning.importers.series.survey import survey
 from planning.importers.series.time_series import Series
 from planning.importers.units import unit_list, unit_rows
 from planning.importers.units.unit_columns import UNIT_LIST, holds_dates, words_in
@@ -193,20 +195,23 @@ def _kinds_of(layout: Layout, stated: Reading, expected: Expected) -> tuple[list
     listed = unit_list.propose(glance, replace(stated, unit="MW"))
     names = words_in(glance, listed.columns(glance, "name")[0]) if listed.roles["name"] else []
     has_zones = len(set(names)) < len(names) / 10
+    is_dated = any(holds_dates(glance, index) for index in range(min(len(glance.header), 12)))
+    is_series = is_dated and guessing.is_plain_series(glance, stated)
+    may_be_list = not is_series and not (has_zones and is_dated)
     if any_table and "name" in any_table.by_name and not columns.size_field(any_table):
-        if not has_zones or not _has_dates(glance):
+        if may_be_list:
             return [TABLE], any_table.name
-    elif log_columns.is_log(glance, listed):
+    elif not is_series and log_columns.is_log(glance, listed):
         return [OUTAGES], ""
-    elif not has_zones or not _has_dates(glance):
+    elif may_be_list:
         is_named = listed.is_headed("name") or bool(names and listed.roles["fuel"])
         if listed.is_headed("name") and not listed.is_headed("capacity_mw") and log_columns.start_columns(glance):
             return [TABLE], tables.START_LIST.name
         if unit_list.is_list(glance, listed) or (is_named and expected.column and not has_zones):
             return [UNITS], ""
-    kinds = series.kinds_of(layout, stated, expected.unit_names)
+    kinds = guessing.kinds_of(layout, stated, expected.unit_names)
     # Undated rows that count weeks or years are a study's table, and not hours.
-    if table and (not kinds or not series.is_dated(glance, stated)) and len(layout.rows) <= table.most_rows:
+    if table and (not kinds or not survey(glance, stated).dated) and len(layout.rows) <= table.most_rows:
         is_hours = table.name == "load" and not expected.tables
         if not (kinds and is_hours):
             return [TABLE], table.name
@@ -217,18 +222,14 @@ def _kinds_of(layout: Layout, stated: Reading, expected: Expected) -> tuple[list
     return [UNITS] if listed.is_headed("name") or (listed.is_headed("capacity_mw") and names) else [], ""
 
 
-def _has_dates(layout: Layout) -> bool:
-    return any(holds_dates(layout, index) for index in range(min(len(layout.header), 12)))
-
-
 def _with_roles(layout: Layout, reading: Reading, expected: Expected) -> Reading:
     known = [role.name for role in roles_of(layout, reading, expected)]
     for role in reading.roles:
         if role not in known:
             raise CaseError(f"'{role}' is no role in {KINDS[reading.kind]}. {suggestion(role, known)}")
     if reading.kind in SERIES_KINDS:
-        stated = series.with_column(layout, reading, expected.column) if expected.column else reading
-        return series.propose(layout, stated)
+        stated = guessing.with_column(layout, reading, expected.column) if expected.column else reading
+        return guessing.propose(layout, stated)
     if expected.column and "capacity_mw" in known:
         reading = reading.stating("capacity_mw", [layout.names[layout.index_of(expected.column)]])
     if reading.kind == UNITS:

@@ -17,6 +17,8 @@ from planning.text.words import listing
 
 LOAD, HEAT, PROFILE, PRICES, UNITS, OUTAGES, TABLE = "load", "heat", "profile", "prices", "units", "outages", "table"
 SERIES_KINDS = (LOAD, HEAT, PROFILE, PRICES)
+STAMPS = ("start", "end")  # of their intervals
+NO_TOTAL = "none"
 KINDS = {
     UNITS: "a list of units",
     OUTAGES: "a log of outages",
@@ -35,6 +37,8 @@ DECISIONS = {
     "header_row": ("header row", "--header-row"),
     "unit": ("unit", "--unit"),
     "clock": ("clock", "--clock"),
+    "stamps": ("meaning of a time stamp", "--stamps"),
+    "total_zone": ("total of the zones", "--total-zone"),
     "left_out": ("rows left out", "--leave-out"),
 }
 
@@ -77,6 +81,8 @@ class Reading:
     roles: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # `Layout.names`; none if it is not in the file
     unit: str = ""  # of the capacities, or of a series' values
     clock: str = ""  # "local", or an offset such as "UTC+09:00"
+    stamps: str = ""  # one of STAMPS; blank for as the file shows
+    total_zone: str = ""  # the zone that is the total of the others, or NO_TOTAL; blank for as the file shows
     decimal: str = ""
     dates: str = ""  # "day" or "month" first
     left_out: tuple[int, ...] | None = None  # rows, as the sheet numbers them
@@ -95,6 +101,10 @@ class Reading:
 
     def is_decided(self, name: str) -> bool:
         return self.value(name) not in (None, "")
+
+    def is_open(self, name: str) -> bool:
+        """Whether it is a question."""
+        return self.guesses.get(name, Guess()).is_close
 
     def stating(self, name: str, value: Any) -> "Reading":
         guesses = {other: guess for other, guess in self.guesses.items() if other != name}
@@ -151,9 +161,11 @@ class Reading:
 
 
 def stated_in_words(
-    kind: str, header_row: int | None, roles: Iterable[str], unit: str, clock: str, left_out: str | None
+    kind: str, header_row: int | None, roles: Iterable[str], unit: str, clock: str, left_out: str | None, **more: Any
 ) -> Reading:
     """As the command line gives it. A kind that is not one of KINDS is the name of a table."""
+    if more.get("stamps", "") not in ("", *STAMPS):
+        raise CaseError(f"--stamps is 'start' or 'end', and not '{more['stamps']}'.")
     kind = kind.strip().lower()
     kind = {"output": PROFILE, "price": PRICES, "generators": UNITS}.get(kind, kind)
     columns: dict[str, tuple[str, ...]] = {}
@@ -164,7 +176,7 @@ def stated_in_words(
         role = {"max_mw": "capacity_mw", "capacity": "capacity_mw", "unit": "name"}.get(role, role)
         columns[role] = (*columns.get(role, ()), column) if column else ()
     rows = None if left_out is None else rows_in(left_out)
-    stated = Reading(header_row=header_row, roles=columns, unit=unit, clock=clock, left_out=rows)
+    stated = Reading(header_row=header_row, roles=columns, unit=unit, clock=clock, left_out=rows, **more)
     return replace(stated, kind=kind) if kind in ("", *KINDS) else replace(stated, kind=TABLE, table=kind)
 
 

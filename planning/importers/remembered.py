@@ -15,7 +15,7 @@ from planning.files.raw_sheet import RawSheet
 from planning.importers.reading import KINDS, Reading
 from planning.importers.recognise import read_file
 
-_TEXTS = ("kind", "table", "encoding", "sheet", "unit", "clock", "decimal", "dates")
+_TEXTS = ("kind", "table", "encoding", "sheet", "unit", "clock", "stamps", "total_zone", "decimal", "dates")
 _LISTS = ("headings", "left_out_labels")
 
 

@@ -1,5 +1,6 @@
 """Look-alikes of operators' load downloads. The layouts are theirs, and every figure is constructed."""
 
+import random
 from datetime import datetime, timedelta
 
 import pytest
@@ -9,6 +10,7 @@ from tests.files.saving import as_csv, as_xlsx
 from tests.files.test_hostile import zipped
 from tests.files.test_series import inspected
 
+HOUR = timedelta(hours=1)
 START = datetime(2023, 6, 13)
 MW = [3000 + 10 * (n * 7 % 48) for n in range(48)]  # two days, by the hour
 
@@ -31,6 +33,20 @@ def nyiso(day):
         if t.day == day
     ]
     return table("Time Stamp|Time Zone|Name|PTID|Integrated Load", rows)
+
+
+def part(time, stride):
+    """A zone's load, of a shape that is its own."""
+    return 300 + (time.hour * stride + time.day) % 17 * 9
+
+
+def shuffled(rows):
+    return random.Random(1).sample(rows := list(rows), len(rows))
+
+
+def by_day(before, hours, after="", cells=()):
+    rows = ([101, f"{START + timedelta(day):%m/%d/%Y}", *MW[24 * day :][:24], *cells] for day in (0, 1))
+    return table("|".join(filter(None, [before, *hours, after])), rows)
 
 
 GERMAN = {"separator": ";", "decimal": ",", "group": "."}
@@ -125,6 +141,42 @@ READ = {
             ),
         ]
     ),
+    "EIA-930": table(
+        "Balancing Authority|Data Date|Hour Number|Local Time at End of Hour|UTC Time at End of Hour"
+        "|Demand Forecast (MW)|Demand (MW)|Net Generation (MW)|Total Interchange (MW)|Region",
+        (
+            [
+                "AECI",
+                f"{t:%m/%d/%Y}",
+                t.hour + 1,
+                *(f"{own:%m/%d/%Y %I:%M:%S %p}" for own in ends),
+                3100,
+                mw,
+                2900,
+                -9,
+                "MIDW",
+            ]
+            for t, end, mw in steps()
+            for ends in [(end, end + 5 * HOUR)]
+        ),
+        group=",",
+    ),
+    "OPSD": table(
+        "utc_timestamp|cet_cest_timestamp|DE_load_actual_entsoe_transparency|DE_load_forecast_entsoe_transparency"
+        "|DE_wind_capacity|DE_wind_generation_actual|DE_LU_price_day_ahead",
+        (
+            [f"{t - 2 * HOUR:%Y-%m-%dT%H:%M:%SZ}", f"{t.isoformat()}+0200", mw, 3100, 5000, 400, 40]
+            for t, _, mw in steps()
+        ),
+    ),
+    "Elia, in no order": table(
+        "Datetime|Resolution code|Total Load|Most recent forecast|Most recent P10|Day-ahead 6PM forecast",
+        shuffled([f"{t.isoformat()}+02:00", "PT15M", mw, 3100, 3000, 3100] for t, _, mw in steps(15)),
+        separator=";",
+    ),
+    "FERC 714": by_day("respondent_id|plan_date", [f"hour{hour:02}" for hour in range(1, 26)], cells=[0]),
+    "a blank 25th hour": by_day("Id|Date", [f"H{hour}" for hour in range(1, 26)], cells=[""]),
+    "days with their totals": by_day("Id|Date", [f"HE{hour:02}" for hour in range(1, 25)], "Total|Max", [77640, 3470]),
 }
 ASKED = {
     "IESO": (
@@ -164,3 +216,37 @@ def test_several_demands_are_asked_about(operator):
     with pytest.raises(planning.CaseError, match=f"ambiguous.*'{column}'.*--column"):
         inspected(content)
     assert_right(inspected(content, column))
+
+
+def test_caisos_areas_overlap_and_are_not_added_up():
+    areas = {
+        "CA ISO-TAC": lambda t, mw: mw,
+        "PGE-TAC": lambda t, mw: part(t, 3),
+        "SCE-TAC": lambda t, mw: mw - part(t, 3),
+        "AZPS": lambda t, mw: part(t, 5),
+    }
+    content = table(
+        "INTERVALSTARTTIME_GMT|LOAD_TYPE|OPR_DT|OPR_HR|OPR_INTERVAL|TAC_AREA_NAME|MW",
+        shuffled(
+            [f"{(t + 7 * HOUR).isoformat()}-00:00", 0, t.date(), t.hour + 1, 0, area, load(t, mw)]
+            for t, _, mw in steps()
+            for area, load in areas.items()
+        ),
+    )
+    with pytest.raises(planning.CaseError, match="'CA ISO-TAC' is the total of some others"):
+        inspected(content)
+    assert_right(inspected(content, "CA ISO-TAC"))
+
+
+def test_a_region_beside_its_provinces_is_not_added_up():
+    rows = [[t, part(t, 3), part(t, 5), part(t, 3) + part(t, 5), mw] for t, _, mw in steps()]
+    with pytest.raises(planning.CaseError, match="'Wind C' is the total of some others"):
+        inspected(table("Time|Wind A|Wind B|Wind C|Wind D", rows))
+    messages = inspected(table("Time|A|B|C|D", rows), "Sum of all")["messages"]
+    assert "subtotal-added" in [message["code"] for message in messages]
+
+
+@pytest.mark.parametrize("heading", ["SETTLEMENTDATE", "PeriodEnd", "endTime"])
+def test_stamps_that_end_their_intervals_need_not_cover_whole_days(heading):
+    content = table(f"{heading}|Demand", ([end + 4 * HOUR, mw] for _, end, mw in steps(30)))
+    assert inspected(content)["first"] == "2023-06-13T04:00"

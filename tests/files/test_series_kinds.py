@@ -204,8 +204,10 @@ def test_a_second_clock_is_no_output_and_an_empty_line_keeps_the_titles():
 
 
 def without_column(name, place):
-    rows = csv.reader((SAMPLES / name).read_text("utf-8-sig").splitlines())
-    return [row[:place] + row[place + 1 :] if len(row) > 3 else row for row in rows if row and ": " not in row[0]]
+    """And without the lines below the table."""
+    rows = list(csv.reader((SAMPLES / name).read_text("utf-8-sig").splitlines()))
+    last = max(number for number, row in enumerate(rows, 1) if len(row) > 3)
+    return [row[:place] + row[place + 1 :] if len(row) > 3 else row for row in rows[:last]]
 
 
 def test_a_simulated_plants_watts_are_not_taken_for_mw():

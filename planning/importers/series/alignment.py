@@ -25,6 +25,10 @@ class Span:
     utc_offset: float | None = None  # of the load's clock, on that day
 
     @property
+    def is_year(self) -> bool:
+        return self.hours > 8000
+
+    @property
     def days(self) -> list[date]:
         """Undated hours are those of some year of their length."""
         start = self.start or date(2004 if self.hours > YEAR_HOURS else 2001, 1, 1)
@@ -52,7 +56,7 @@ def on_clock_of(profiles: Profiles, span: Span) -> Profiles:
     if any(year.series is not series for year in profiles.years.values()) or not series.dated:
         return replace(profiles, notes=notes)
     if span.start and own is not None and wanted is not None and clocks.offset_on(series, span.start) != wanted:
-        series = clocks.on_clock(series, wanted)
+        series = clocks.on_clock(series, own, wanted)
         notes.append(information("clock-moved", "{file} was moved from {own} to the load's clock, {wanted}.", **names))
     return replace(profiles, years=weather_years(clocks.from_midnight(series), []), notes=notes)
 
@@ -65,12 +69,8 @@ def shifted(profiles: Profiles, hours: int) -> Profiles:
         steps = round(hours / series.step_hours)
         return replace(year, series=replace(series, columns={n: np.roll(v, steps) for n, v in series.columns.items()}))
 
-    note = assumption(
-        "profile-shifted",
-        "The times of {file} are assumed to need {hours:+} hours, to match the load's.",
-        file=profiles.file,
-        hours=hours,
-    )
+    sentence = "The times of {file} are assumed to need {hours:+} hours, to match the load's."
+    note = assumption("profile-shifted", sentence, file=profiles.file, hours=hours)
     years = {label: later(year) for label, year in profiles.years.items()}
     notes = [other for other in profiles.notes if other.code != "clocks-differ"]
     return replace(profiles, years=years, notes=[*notes, note]) if hours else profiles
@@ -82,68 +82,39 @@ def fitted(profiles: Profiles, column: str, weather: str, span: Span, notes: lis
     label = next(label for label in (weather, own, list(profiles.years)[-1]) if label in profiles.years)
     year = profiles.years[label]
     if weather and label != weather:
-        notes.append(
-            warning(
-                "weather-years-lacking",
-                "Warning: {file} lacks some weather years, so its {year} serves for them.",
-                file=file,
-                year=label or "one year",
-            )
-        )
+        sentence = "Warning: {file} lacks some weather years, so its {year} serves for them."
+        notes.append(warning("weather-years-lacking", sentence, file=file, year=label or "one year"))
     if not weather and len(profiles.years) > 1 and not year.series.dated:
-        notes.append(
-            warning(
-                "last-weather-year",
-                "Warning: of the weather years in {file}, only the last, '{label}', was taken.",
-                file=file,
-                label=label,
-            )
-        )
+        sentence = "Warning: of the weather years in {file}, only the last, '{label}', was taken."
+        notes.append(warning("last-weather-year", sentence, file=file, label=label))
     if year.series.dated:
         values = _by_date(year, column, span, weather in profiles.years, notes)
     else:
         values = _by_row(year, column, span, notes)
-    if (short := span.hours - len(values)) > (MOST_REPEATED if span.hours > 8000 else 1):
+    if (short := span.hours - len(values)) > (MOST_REPEATED if span.is_year else 1):
         message = f"it gives {counted(len(values), 'hour')}, and the load has {span.hours:,}. Bring a longer profile."
         raise refuse(file, message)
     if short > 0:
-        notes.append(
-            warning(
-                "last-day-repeated",
-                "Warning: {file} ends {hours} before the load, so its last day was repeated.",
-                file=file,
-                hours=counted(short, "hour"),
-            )
-        )
+        sentence = "Warning: {file} ends {hours} before the load, so its last day was repeated."
+        notes.append(warning("last-day-repeated", sentence, file=file, hours=counted(short, "hour")))
         values = np.concatenate([values, np.resize(values[-24:], short)])
     return values[: span.hours]
 
 
 def _by_row(year: Weather, column: str, span: Span, notes: list[Note]) -> np.ndarray:
-    series, days = year.series, span.days
+    series = year.series
     first, last = resampling.days_of(series)
-    values = resampling.hourly(series, column, first, (last - first).days + 1, notes)
-    values = values[year.first_row :][: year.rows]
-    if span.start and days[0].timetuple().tm_yday > 1 and len(values) >= YEAR_HOURS - 24:
-        notes.append(
-            assumption(
-                "profile-start",
-                "{file} has no dates, so its first row is assumed to be 1 January, 00:00.",
-                file=series.file,
-            )
-        )
-        return np.roll(values, -24 * (days[0].timetuple().tm_yday - 1))
+    values = resampling.hourly(series, column, first, (last - first).days + 1, notes)[year.first_row :][: year.rows]
+    if len(values) >= YEAR_HOURS - 24 and (days_in := span.days[0].timetuple().tm_yday - 1):
+        sentence = "{file} has no dates, so its first row is assumed to be 1 January, 00:00."
+        notes.append(assumption("profile-start", sentence, file=series.file))
+        return np.roll(values, -24 * days_in)
     if len(values) > span.hours + MOST_REPEATED:
-        notes.append(
-            warning(
-                "first-rows-taken",
-                "Warning: {file} has no times, so the first {hours:,} of its {rows:,} rows were taken as the "
-                "load's hours. If its steps are finer, add a column of times.",
-                file=series.file,
-                hours=span.hours,
-                rows=len(values),
-            )
+        sentence = (
+            "Warning: {file} has no times, so the first {hours:,} of its {rows:,} rows were taken as the "
+            "load's hours. If its steps are finer, add a column of times."
         )
+        notes.append(warning("first-rows-taken", sentence, file=series.file, hours=span.hours, rows=len(values)))
     return values
 
 
@@ -151,39 +122,29 @@ def _by_date(year: Weather, column: str, span: Span, as_weather: bool, notes: li
     series, days = year.series, span.days
     first, last = resampling.days_of(series)
     start = year.start or first
-    inside = span.start and first <= days[0] and days[-1] <= last + timedelta(2 * (span.hours > 8000))
+    may_lack = MOST_REPEATED // 24 if span.is_year else 0  # days, at its end
+    inside = span.start and first <= days[0] and days[-1] <= last + timedelta(may_lack)
     if inside and (not as_weather or start == days[0]):
         return resampling.hourly(series, column, days[0], len(days), notes)
     own = {(day.month, day.day): day for day in (start + timedelta(n) for n in reversed(range(366))) if day <= last}
     if (2, 28) in own:
         own.setdefault((2, 29), own[2, 28])
     taken = [own.get((day.month, day.day)) for day in days]
-    while taken and taken[-1] is None and len(days) - len(taken) < 2 and span.hours > 8000:
+    while taken[-1] is None and len(days) - len(taken) < may_lack:
         taken.pop()
     if None in taken:
         wanted = f"from {days[0]} to {days[-1]}" if span.start else f"for {counted(len(days), 'day')} from 1 January"
-        raise refuse(
-            series.file, f"it runs from {first} to {last}, and the load {wanted}. Bring a profile that covers it."
-        )
+        message = f"it runs from {first} to {last}, and the load {wanted}. Bring a profile that covers it."
+        raise refuse(series.file, message)
     if not span.start:
-        notes.append(
-            assumption(
-                "load-start",
-                "The load has no dates, so it is assumed to start on 1 January, as {file} was taken.",
-                file=series.file,
-            )
-        )
+        sentence = "The load has no dates, so it is assumed to start on 1 January, as {file} was taken."
+        notes.append(assumption("load-start", sentence, file=series.file))
     elif not as_weather:
-        notes.append(
-            warning(
-                "profile-of-other-year",
-                "Warning: {file} is of {year} and the load of {load_year}, so they were matched by time of "
-                "year. That loses the link between weather and load.",
-                file=series.file,
-                year=start.year,
-                load_year=days[0].year,
-            )
+        sentence = (
+            "Warning: {file} is of {year} and the load of {own}, so they were matched by time of year. That loses the "
+            "link between weather and load."
         )
+        notes.append(warning("profile-of-other-year", sentence, file=series.file, year=start.year, own=days[0].year))
     runs = groupby(enumerate(filter(None, taken)), lambda pair: pair[1].toordinal() - pair[0])
     parts = [[day for _, day in run] for _, run in runs]
     return np.concatenate([resampling.hourly(series, column, part[0], len(part), notes) for part in parts])

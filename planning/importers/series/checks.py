@@ -1,28 +1,52 @@
 """Signs of a misread in a series that has been read, whatever its file looked like."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from planning.importers.series.headings import ALTERNATING_CURRENT, DIRECT_CURRENT, kind_in, quantity_in, says
 from planning.importers.series.time_series import Series
-from planning.importers.series.zones import total_among
 from planning.text.notes import Note, warning
 from planning.text.words import listing, number
 
+Figures = dict[str, np.ndarray]  # by column, or by zone
 LARGE_MW = 250_000  # only a few grids on earth peak above this
 SMALL_MW = 0.01
+MOST_COMPARED = 80  # columns among which a subtotal is sought, which takes a fit for each
 _BURNT = ("nuclear", "coal", "oil", "gas", "open-cycle gas", "thermal")
 
 
+def total_among(columns: Figures, within: float = 2e-3) -> str | None:
+    """The one that the others add up to."""
+    if len(columns) < 3:
+        return None
+    table = np.nan_to_num(list(columns.values()))
+    whole = table.sum(axis=0)
+    fitting = (name for name, row in zip(columns, table) if np.isclose(2 * row, whole, rtol=within).mean() > 0.98)
+    return next(fitting, None)
+
+
+def subtotal_among(columns: Figures) -> str | None:
+    """One that only some others add up to, as its provinces do to a region. Parts of one shape prove nothing."""
+    if not 3 < len(columns) <= MOST_COMPARED:
+        return None
+    own = {name: np.nan_to_num(values).clip(-1e12, 1e12) for name, values in columns.items()}
+    names = sorted((name for name in own if own[name].any()), key=lambda name: own[name].sum())
+    for count, name in enumerate(names[2:], 2):
+        smaller = np.array([own[other] for other in names[:count]]).T
+        weights, _, rank, _ = np.linalg.lstsq(smaller, own[name], rcond=1e-4)
+        parts = smaller[:, weights > 0.5]
+        if rank == count and parts.shape[1] > 1 and np.isclose(parts.sum(axis=1), own[name], rtol=2e-3).mean() > 0.98:
+            return name
+    return None
+
+
 def of_demand(series: Series, column: str) -> list[Note]:
-    values, notes = series.values(column), []
+    values = series.values(column)
+    notes = []
     if "price" in quantity_in(column):
-        notes.append(
-            warning(
-                "price-as-load", "Warning: '{column}' was read as a demand, and is headed as a price.", column=column
-            )
-        )
+        sentence = "Warning: '{column}' was read as a demand, and is headed as a price."
+        notes.append(warning("price-as-load", sentence, column=column))
     if not SMALL_MW <= (peak := float(np.nanmax(values))) <= LARGE_MW:
         sentence = "Warning: '{column}' peaks at {peak} MW, which is unlikely. Check its unit."
         notes.append(warning("unit-unlikely", sentence, column=column, peak=number(peak)))
@@ -35,13 +59,15 @@ def of_demand(series: Series, column: str) -> list[Note]:
     return notes
 
 
-def of_sum(parts: Mapping[str, np.ndarray]) -> list[Note]:
+def of_sum(parts: Figures) -> list[Note]:
     """Of the columns that were added up into a demand."""
     if total := total_among(parts):
         sentence = "Warning: '{total}' is the total of the other columns, so adding them all counts everything twice."
         return [warning("total-added", sentence, total=total)]
-    quantities = {quantity_in(name) for name in parts} - {"unknown"}
-    if len(quantities) > 1:
+    if total := subtotal_among({name: values[:500] for name, values in parts.items()}):
+        sentence = "Warning: '{total}' is the total of some other columns, so adding them all counts those twice."
+        return [warning("subtotal-added", sentence, total=total)]
+    if len({quantity_in(name) for name in parts} - {"unknown"}) > 1:
         sentence = "Warning: {names} were added up, but their headings speak of different things."
         return [warning("unlike-added", sentence, names=listing(map(repr, parts)))]
     return []

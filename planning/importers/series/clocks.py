@@ -12,10 +12,10 @@ from planning.cases.cells import as_text
 from planning.files.dates import moment
 from planning.files.layout import Layout
 from planning.files.limits import refuse
+from planning.importers.reading import Reading
 from planning.importers.series.resampling import hours_lived
 from planning.importers.series.stamps import PACKED
-from planning.importers.series.time_of_day import HOUR
-from planning.importers.series.time_series import Series
+from planning.importers.series.time_series import HOUR, Series
 
 LOCAL = "local"
 _OFFSET = r"([+-])(\d\d?)(?::?(\d\d))?"
@@ -30,13 +30,16 @@ def clock_name(offset: float | None) -> str:
     return f"UTC{'-' if offset < 0 else '+'}{hours:02}:{minutes:02}"
 
 
-def offset_of(clock: str, file: str) -> float | None:
-    if clock.casefold() in ("", LOCAL):
+def offset_under(layout: Layout, reading: Reading) -> float | None:
+    """A reading that was kept from a winter file is an hour off a summer file's own stamps, which then hold."""
+    if reading.clock.casefold() in ("", LOCAL):
         return None
-    found = _IN_WORDS.fullmatch(clock.strip())
-    if found is None or abs(_hours(found)) > 14:
-        raise refuse(file, f"'{clock}' is no clock. Write 'local', or an offset such as 'UTC+09:00'.")
-    return _hours(found)
+    found = _IN_WORDS.fullmatch(reading.clock.strip())
+    if found is None or abs(offset := _hours(found)) > 14:
+        raise refuse(layout.file, f"'{reading.clock}' is no clock. Write 'local', or an offset such as 'UTC+09:00'.")
+    column = reading.column(layout, "time")
+    own = None if column is None else stated_offset(layout, column)
+    return own if offset and own and abs(offset - own) <= 1 else offset
 
 
 def _hours(found: re.Match[str]) -> float:
@@ -47,10 +50,8 @@ def _hours(found: re.Match[str]) -> float:
 def stated_offset(layout: Layout, index: int) -> float | None:
     """At the earliest time, by a time column's stamps, its heading, or a title that gives the column a time zone."""
     heading = layout.header[index]
-    ends = [
-        (moment(row[index], True) or datetime.max, as_text(row[index])) for row in (layout.rows[0], layout.rows[-1])
-    ]
-    first, stamp = min(ends)
+    ends = (layout.rows[0][index], layout.rows[-1][index])
+    first, stamp = min((moment(cell, True) or datetime.max, as_text(cell)) for cell in ends)
     if PACKED.fullmatch(stamp):
         return 0
     # The end of the interval '00:00-01:00' is no offset.
@@ -74,11 +75,9 @@ def offset_on(series: Series, day: date) -> float | None:
     return series.utc_offset + round(float(shown - hours_lived(times, series.step_hours)[-1]))
 
 
-def on_clock(series: Series, offset: float) -> Series:
-    """With the times of a clock that stays at this offset from UTC."""
-    if series.utc_offset is None:
-        return series
-    hours = hours_lived(series.times, series.step_hours) + offset - series.utc_offset
+def on_clock(series: Series, own: float, offset: float) -> Series:
+    """With the times of a clock that stays at this offset from UTC. The series begins at its `own`."""
+    hours = hours_lived(series.times, series.step_hours) + offset - own
     return replace(series, times=series.times[0] + (60 * hours).round().astype("timedelta64[m]"), utc_offset=offset)
 
 
@@ -87,9 +86,7 @@ def from_midnight(series: Series) -> Series:
     times = series.times
     length = times[-1] - times[0] + np.timedelta64(round(60 * series.step_hours), "m")
     start = (times[0] + np.timedelta64(14, "h")).astype("datetime64[M]").astype(times.dtype)
-    if length < np.timedelta64(364, "D") or not np.timedelta64(1, "h") <= abs(times[0] - start) <= np.timedelta64(
-        14, "h"
-    ):
+    if length < np.timedelta64(364, "D") or not 1 <= abs(times[0] - start) / np.timedelta64(1, "h") <= 14:
         return series
     steps = int((times >= start + length).sum() - (times < start).sum())
     columns = {name: np.roll(values, steps) for name, values in series.columns.items()}

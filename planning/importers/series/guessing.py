@@ -1,7 +1,8 @@
 """Proposing a reading of a series: its kind, which columns are what, the unit and the clock."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -12,21 +13,22 @@ from planning.files.layout import Layout
 from planning.files.numerals import as_number
 from planning.importers.reading import HEAT, LOAD, PRICES, PROFILE, Reading
 from planning.importers.series import clocks, headings
+from planning.importers.series.checks import Figures, subtotal_among, total_among
 from planning.importers.series.headings import ACTUAL, TOTAL, WEATHER_KINDS, kind_in, names_load, quantity_in, says
+from planning.importers.series.sheets import extent
 from planning.importers.series.stamps import DAY_COLUMNS, PACKED, is_date
-from planning.importers.series.survey import ZONE, Survey, survey
-from planning.importers.series.time_series import SUM_OF_ALL
-from planning.importers.series.values import MAIN_ROLE, MW, PER_CENT, SHARE, as_figure, is_gap, unit_in
-from planning.importers.series.zones import total_among
+from planning.importers.series.survey import Survey, as_figure, is_gap, survey
+from planning.importers.series.time_series import HOUR, SUM_OF_ALL
+from planning.importers.series.values import MAIN_ROLE, MW, PER_CENT, SHARE, unit_in
 from planning.text.words import listing
 
-Figures = Mapping[str, np.ndarray]
 BEYOND_ANY_GRID_MW = 2e6
 _NO_OUTPUT = (
     r"speed|m/s|temp|°|radia|/m[2²]|humid|direction|capacity(?!.?factor)|installed|curtail|consum|albedo|풍속|일사"
     r"|^(g[bdr]?\(i\)|h.sun|t2m|ws10m|int|index|(pt)?id|year|month|day|week|hour|period)$|^unnamed"
 )
 _FACTOR = r"(capacity|load).?factor|(?<![a-z])cf(?![a-z])|이용률"
+_RATING = re.compile(r'(?i)(?:system size \(kw\)|nominal power.*\(kwp\)|\bcapacity"*(?=: "))[:"\s]*(\d+(?:\.\d+)?)')
 _NO_POWER = (
     r"[(\[]\s*([km]?va|k?[av]|amps?|n?m[3³](/[hs])?|(kg|t|k?lbs?)(/(s|hr?))?|k?btu(/hr?)?|therms?|[mt]j|°.?|%)\s*[)\]]"
 )
@@ -51,11 +53,22 @@ def kinds_of(layout: Layout, stated: Reading, unit_names: Collection[str] = ()) 
     return kinds if seen.time or is_plain or stated.is_decided("time") else []
 
 
+def is_plain_series(layout: Layout, stated: Reading) -> bool:
+    """Whether it has a load, the weather's output or a day's columns for every hour. It is then no list and no log."""
+    if any(says(r"outage|unavail|derat|reduc|loss", heading) for heading in layout.header):
+        return False
+    seen = survey(layout, stated)
+    if seen.slots or any(names_load(heading) or kind_in(heading) in WEATHER_KINDS for heading in seen.figures):
+        with suppress(CaseError):
+            return extent(layout, stated.conventions, HOUR) is not None
+    return False
+
+
 def _kinds(seen: Survey, unit_keys: set[str]) -> list[str]:
     """By the headings; or else by the file's name and titles; or else by what the figures look like."""
     layout = seen.layout
     names = [] if seen.slots else list(seen.figures)
-    labels = list(_zone_figures(seen)) if len(names) < 2 else []
+    labels = list(seen.by_zone(layout.names[0])) if len(names) < 2 else []
     quantities = {quantity_in(name) for name in names}
     if any(names_load(name) and quantity_in(name) != "heat" for name in names + labels):
         return [LOAD]
@@ -99,14 +112,13 @@ def _kinds(seen: Survey, unit_keys: set[str]) -> list[str]:
 
 def _surroundings(layout: Layout) -> list[str]:
     """The words round the table: the name of the sheet or file, then the titles."""
-    texts = [layout.grid.sheet, layout.file, *layout.titles[:50]]
-    if _is_from_pvgis(layout):
-        texts.insert(0, "PV")
+    texts = ["PV" if _is_from_pvgis(layout) else "", layout.grid.sheet, layout.file, *layout.titles[:50]]
     return [text.replace("_", " ") for text in texts]
 
 
 def _is_from_pvgis(layout: Layout) -> bool:
-    return any(PACKED.fullmatch(as_text(cell)) for row in layout.rows[:1] for cell in row)
+    """By its stamps, or by its heading for the sun's height. Its output is in W."""
+    return any(PACKED.fullmatch(as_text(cell)) for row in layout.rows[:1] for cell in row) or "H_sun" in layout.header
 
 
 def weather_in(layout: Layout) -> str:
@@ -114,19 +126,38 @@ def weather_in(layout: Layout) -> str:
     return next((kind for kind in map(kind_in, _surroundings(layout)) if kind in WEATHER_KINDS), "other")
 
 
+def rating_in(layout: Layout) -> float:
+    """In MW, of the simulated plant that the titles describe; or 0."""
+    rating = _RATING.search(" ".join(title[:1000] for title in layout.titles[:100]))
+    return float(rating[1]) / 1000 if rating else 0
+
+
 def _is_by_fuel(names: Collection[str]) -> bool:
     return 2 * sum(kind_in(name) != "other" for name in names) > len(names)
 
 
-def _zone_figures(seen: Survey) -> dict[str, np.ndarray]:
-    """The first figures of each zone, from the last column of numbers."""
-    if seen.zone is None or not seen.figures:
-        return {}
-    index, found = seen.layout.index_of(list(seen.figures)[-1]), dict[str, list[object]]()
-    for row in seen.layout.rows:
-        found.setdefault(as_text(row[seen.zone]).strip(), []).append(row[index])
-    count = min(200, *map(len, found.values()))
-    return {zone: np.array(list(map(as_number, cells[:count])), float) for zone, cells in found.items()}
+def with_column(layout: Layout, stated: Reading, column: str) -> Reading:
+    """What `--column` states. It names a column, several as 'A+B', their sum, a zone, or both as 'Load: North'."""
+    seen, role, wanted = survey(layout, stated), MAIN_ROLE[stated.kind], column.strip().casefold()
+    is_sum = wanted in (SUM_OF_ALL.casefold(), "sum")
+    by_zone = stated if seen.zone is None else stated.stating("zone", [layout.names[seen.zone]])
+    for zone in seen.by_zone(layout.names[0]):
+        if wanted == zone.casefold() or wanted.endswith(f": {zone.casefold()}"):
+            stated = replace(by_zone, keep={**stated.keep, by_zone.roles["zone"][0]: (zone,)})
+            name = column.strip()[: -len(zone)].rstrip(": ")
+            return stated.stating(role, [layout.names[layout.index_of(name)]]) if name else stated
+    if wanted in map(str.casefold, layout.names):
+        name = layout.names[layout.index_of(column)]
+        proposed = propose(layout, stated) if stated.kind == PROFILE else None
+        is_one_output = proposed and name in proposed.roles[role] and not proposed.is_open(role)
+        return stated if is_one_output else stated.stating(role, [name])
+    if is_sum and seen.zone is not None:
+        return by_zone
+    if is_sum and stated.kind in (LOAD, HEAT):
+        return stated.stating(role, candidates(role, seen.figures))
+    if wanted == SUM_OF_ALL.casefold() or (seen.slots and wanted == "load"):
+        return stated
+    return stated.stating(role, [layout.names[layout.index_of(name)] for name in column.split("+")])
 
 
 def propose(layout: Layout, stated: Reading) -> Reading:
@@ -144,12 +175,7 @@ def propose(layout: Layout, stated: Reading) -> Reading:
         is_odd = len(seen.slots) not in DAY_COLUMNS
         reading = reading.guessing(main, tuple(seen.slots), (), is_odd, why if is_odd else "")
     elif stated.kind == PROFILE:
-        outputs = _outputs(figures)
-        others = [name for name in figures if name not in outputs]
-        keys = {headings.name_key(layout.header[layout.index_of(name)] or name) for name in outputs}
-        if len(keys) < len(outputs) or _mixes_power_and_energy(outputs):
-            reading = reading.guessing(main, outputs[:1], outputs[1:], True, "They may be the same output twice.")
-        reading = reading.guessing(main, tuple(outputs), others)
+        reading = _with_outputs(reading, layout, figures)
     else:
         reading = _with_others(_with_main(reading, main, figures), figures)
     offset = clocks.stated_offset(layout, seen.time[0]) if seen.time and seen.dated else None
@@ -176,8 +202,19 @@ def _with_header_checked(reading: Reading, seen: Survey) -> Reading:
     return replace(reading, header_row=None).guessing("header_row", reading.header_row, [str(other)], True, why)
 
 
-def _mixes_power_and_energy(names: Collection[str]) -> bool:
-    return all(any(says(unit, name) for name in names) for unit in (r"\b[kmg]w\b", r"\b[kmg]wh\b"))
+def _with_outputs(reading: Reading, layout: Layout, figures: Figures) -> Reading:
+    outputs = _outputs(figures)
+    keys = {headings.name_key(layout.header[layout.index_of(name)] or name) for name in outputs}
+    has_power_and_energy = all(any(says(unit, name) for name in outputs) for unit in (r"\b[kmg]w\b", r"\b[kmg]wh\b"))
+    if len(keys) < len(outputs) or has_power_and_energy:
+        why = "They may be the same output twice."
+    elif outputs and all(says(headings.DIRECT_CURRENT, name) for name in outputs):
+        why = "The file has no AC output, which is what the grid gets: DC is more, by the inverter's losses."
+    elif subtotal := subtotal_among({name: figures[name] for name in outputs}):
+        why = f"'{subtotal}' is the total of some others, so they do not all add up."
+    else:
+        return reading.guessing("output", tuple(outputs), [name for name in figures if name not in outputs])
+    return reading.guessing("output", tuple(outputs[:1]), outputs[1:], True, why)
 
 
 def candidates(role: str, figures: Figures) -> list[str]:
@@ -255,10 +292,9 @@ def _with_others(reading: Reading, figures: Figures) -> Reading:
     parts = {name: figures[name] for name in candidates("load_mw", figures)}
     has_areas = len(main) == 1 and total_among(parts) == main[0]
     reading = reading.guessing("areas", tuple(name for name in parts if name not in main) if has_areas else ())
-    weather = [
-        name for name in rest if kind_in(name) in WEATHER_KINDS and not says(f"{headings.DEMAND}|embedded", name)
-    ]
-    return reading.guessing("output", tuple(_outputs({name: figures[name] for name in weather})))
+    weather = [name for name in rest if kind_in(name) in WEATHER_KINDS]
+    supply = {name: figures[name] for name in weather if not says(f"{headings.DEMAND}|embedded", name)}
+    return reading.guessing("output", tuple(_outputs(supply)))
 
 
 def _outputs(figures: Figures) -> list[str]:
@@ -285,18 +321,24 @@ def _with_zones(reading: Reading, seen: Survey) -> Reading:
     """Zones add up. Of rows that are quantities or fuels, such as actual and forecast, only some are kept."""
     if seen.zone is None:
         return reading.guessing("zone", ())
-    column, figures = seen.layout.names[seen.zone], _zone_figures(seen)
-    if column in reading.keep or reading.is_decided("zone"):
+    column = seen.layout.names[seen.zone]
+    main = reading.roles[MAIN_ROLE[reading.kind]]
+    if column in reading.keep or reading.is_decided("zone") or reading.total_zone or not main:
         return reading.guessing("zone", (column,))
+    figures = seen.by_zone(main[0])
     if reading.kind == PROFILE:
         kept = _outputs(figures)
     elif reading.kind != PRICES and any(quantity_in(zone) in ("load", "forecast", "price") for zone in figures):
         own = {zone: figures[zone] for zone in candidates(MAIN_ROLE[reading.kind], figures)}
         kept = list(filter(None, [_plainly_meant(own)]))
     else:
-        kept = list(figures) if reading.kind != PRICES and says(ZONE, column) else []
+        kept = list(figures) if reading.kind != PRICES and says(headings.ZONE, column) else []
     if not kept:
         why = f"Each time has a row for {listing(map(repr, figures))}. Unless those add up, keep one (--column)."
+        return reading.guessing("zone", (column,), (), True, why)
+    added = {zone: figures[zone] for zone in kept}
+    if not total_among(added, 0.02) and (subtotal := subtotal_among(added)):
+        why = f"'{subtotal}' is the total of some others, so they do not all add up. Keep only some (--column)."
         return reading.guessing("zone", (column,), (), True, why)
     if len(kept) < len(figures):
         reading = replace(reading, keep={**reading.keep, column: tuple(kept)})
@@ -322,14 +364,15 @@ def _with_unit(reading: Reading, seen: Survey) -> Reading:
         if len(units) == 1:
             return reading.stating("unit", units[0])
         if units:
-            return reading.guessing(
-                "unit", units[0], units[1:], True, "The rows have different units: keep those of one."
-            )
+            why = "The rows have different units: keep those of one."
+            return reading.guessing("unit", units[0], units[1:], True, why)
     peak = max((np.nan_to_num(seen.figures[name]).max() for name in names if name in seen.figures), default=2.0)
     if is_price:
         return reading.guessing("unit", "per MWh", ["per kWh"], bool(peak < 1), "The file states no unit.")
     if reading.kind == PROFILE and peak <= 1.05:
         return reading.guessing("unit", SHARE, [MW])
+    if 0 < 2 * rating_in(layout) < peak:
+        return reading.guessing("unit", "kW", ["W"], True, "The file states no unit. In MW, it would exceed its plant.")
     return reading.guessing("unit", MW, ["kW"], bool(peak > BEYOND_ANY_GRID_MW), "The file states no unit.")
 
 

@@ -15,6 +15,10 @@ GENERATION = r"generat|generaci|erzeugung|produ[ck]|output|発電|发电|발전|
 PER_CENT_SIGN = r"%|per.?cent|pct|_perc$"
 DIRECT_CURRENT, ALTERNATING_CURRENT = r"(?<![a-z])dc(?![a-z])", r"(?<![a-z])ac(?![a-z])"
 YEAR = r"^(19|20)\d\d$"
+ZONE = (
+    r"(?<!time)(?<!time[ _])zon[aey]|area|área|r[eé]gi[oóã]|country|state|provinc|subs[iy]st|sistema|^name$|node|^bus"
+    r"|substation|utility|gebiet|^land$|pays|périmètre|område|alue|obszar|bölge|зона|регион|оэс|지역|エリア|地域|区域|地区|區"
+)
 WORDS = {
     "fuel price": r"gas|fuel|brennstoff|연료|가스",
     "price": r"pri[cx]e?|preis|pr\.|[$€£₩¥]|(?<![a-z])(euro?|usd|gbp|lb?mp|rrp|pris|hinta)(?![a-z])|smp"
@@ -25,7 +29,7 @@ WORDS = {
     r"|pr[ée]vis|pron[oó]stic|programad|tahmin|ennuste|прогноз|план|予測|予想|预测|預測",
     "other": rf"temp|°|%|humid|wind|solar|\bpv\b|residual|{GENERATION}|import|export|capacity"
     r"|pump|pompage|供給|太陽光|風力|기온|공급|m/s|/m[2²]|hz\b|frequen|voltage|[km]var|co2|intensity|yield"
-    r"|^(index|no|(pt)?id|year|month|day|week|weekday|dst|hour|period|t|순번|시간|per unit)$|^unnamed",
+    r"|^(index|no|(pt)?id|year|month|day|week|weekday|dst|hour|period|t|순번|시간|per unit)$|^unnamed|[ _](type|flag)$",
     "load": r"load|demand|actual|consum|last|verbrauch|^p(\b|_)|power|electric|수요|부하|전력"
     r"|^(nd|tsd)$|consomm|carga|carico|fabbisogno|verbruik|f[öo]rbru|kulutus|zapotrzeb|obciąż|zatížen|spotřeb"
     r"|terhelés|tüketim|потреблен|нагрузк|спожив|φορτίο|需要|负荷|負荷|負載|用电|用電",

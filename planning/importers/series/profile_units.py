@@ -126,23 +126,18 @@ def follow(sources: Sequence[Source], plants: Sequence[Plant], spans: Mapping[st
                 raise refuse(profiles.file, message, column=column)
             if not served and (peak := max(float(year.max()) for year in years)):
                 kind = profiles.kind(column)
-                name = column if kind_in(column) != "other" or len(source.serves) > 1 else _stem(profiles.file)
+                stem = profiles.file.rpartition(".")[0] or profiles.file
+                name = column if kind_in(column) != "other" or len(source.serves) > 1 else stem
                 added.append(Plant(names.unused(name), peak, "" if kind == "other" else kind))
                 served, sizes[added[-1].name] = (added[-1].name,), peak
             if served:
                 groups.setdefault(served, []).append((source, column, years))
         found.added += added
         if added:
-            found.notes.append(
-                warning(
-                    "plants-added",
-                    "Warning: {file} adds {plants} that the list of units lacks, with {mw} MW at their peaks: {names}.",
-                    file=profiles.file,
-                    plants=counted(len(added), "plant"),
-                    mw=number(sum(plant.capacity for plant in added)),
-                    names=listing((repr(plant.name) for plant in added), 4),
-                )
-            )
+            text = "Warning: {file} adds {plants} that the list of units lacks, with {mw} MW at their peaks: {names}."
+            figures = {"plants": counted(len(added), "plant"), "mw": number(sum(plant.capacity for plant in added))}
+            listed = listing((repr(plant.name) for plant in added), 4)
+            found.notes.append(warning("plants-added", text, file=profiles.file, names=listed, **figures))
     labels, seen, cut = Names(()), dict[bytes, str](), dict[str, float]()
     for served, parts in groups.items():
         source, column, _ = parts[0]
@@ -157,21 +152,11 @@ def follow(sources: Sequence[Source], plants: Sequence[Plant], spans: Mapping[st
             found.shares[seen[key]] = shares
         found.profile_of |= dict.fromkeys(served, seen[key])
     if cut:
-        found.notes.append(
-            warning(
-                "output-cut",
-                "Warning: output above capacity was cut to it, {mwh} MWh in all: {columns}.",
-                mwh=number(sum(cut.values())),
-                columns=listing(cut, 5),
-            )
-        )
+        sentence = "Warning: output above capacity was cut to it, {mwh} MWh in all: {columns}."
+        found.notes.append(warning("output-cut", sentence, mwh=number(sum(cut.values())), columns=listing(cut, 5)))
     found.notes[:0] = [_summary(source, sizes, found) for source in sources if any(source.serves.values())]
     found.notes = list(dict.fromkeys(found.notes))
     return found
-
-
-def _stem(file: str) -> str:
-    return file.rpartition(".")[0] or file
 
 
 def _in_scale(source: Source, column: str, years: list[np.ndarray], notes: list[Note]) -> list[np.ndarray]:
@@ -181,9 +166,8 @@ def _in_scale(source: Source, column: str, years: list[np.ndarray], notes: list[
     if low < -0.1 * high:
         raise refuse(profiles.file, f"it falls to {number(low)}, and output cannot be negative.", column=column)
     if low < 0:
-        notes.append(
-            information("negative-output", "In {file}, small negative values were taken as 0.", file=profiles.file)
-        )
+        sentence = "In {file}, small negative values were taken as 0."
+        notes.append(information("negative-output", sentence, file=profiles.file))
     return [np.maximum(year, 0) * factor for year in years]
 
 
@@ -222,21 +206,9 @@ def _summary(source: Source, sizes: Mapping[str, float], found: Following) -> No
     names = list(dict.fromkeys(name for served in source.serves.values() for name in served))
     capacity = sum(sizes[name] for name in names)
     mean = sum(sizes[name] * np.concatenate(found.shares[found.profile_of[name]]).mean() for name in names) / capacity
-    figures = {
-        "file": source.profiles.file,
-        "scale": source.scale,
-        "units": counted(len(names), "unit"),
-        "mw": number(capacity),
-        "pct": number(100 * mean, 3),
-    }
+    figures = {"units": counted(len(names), "unit"), "mw": number(capacity), "pct": number(100 * mean, 3)}
     if mean < 0.02:
-        return warning(
-            "output-low",
-            "Warning: from {file}, in {scale}, comes the output of {units} ({mw} MW): {pct} % of capacity on average.",
-            **figures,
-        )
-    return information(
-        "output-read",
-        "From {file}, in {scale}, comes the output of {units} ({mw} MW): {pct} % of capacity on average.",
-        **figures,
-    )
+        low = "Warning: from {file}, in {scale}, comes the output of {units} ({mw} MW): {pct} % of capacity on average."
+        return warning("output-low", low, file=source.profiles.file, scale=source.scale, **figures)
+    sentence = "From {file}, in {scale}, comes the output of {units} ({mw} MW): {pct} % of capacity on average."
+    return information("output-read", sentence, file=source.profiles.file, scale=source.scale, **figures)

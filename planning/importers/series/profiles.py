@@ -10,14 +10,13 @@ from planning.cases.cells import as_text
 from planning.files.layout import Layout
 from planning.importers.reading import Reading
 from planning.importers.series import checks, resampling
-from planning.importers.series.guessing import weather_in
+from planning.importers.series.guessing import rating_in, weather_in
 from planning.importers.series.headings import YEAR, kind_in, says
 from planning.importers.series.time_series import SUM_OF_ALL, Series
 from planning.importers.series.values import CONVERTED, KW, MW, PER_CENT, SHARE, read_values, unit_in
 from planning.text.notes import Note, Severity, information, warning
 
 YEAR_HOURS = 8760
-_RATING = re.compile(r'(?i)(?:system size \(kw\)|nominal power.*\(kwp\)|\bcapacity"*(?=: "))[:"\s]*(\d+(?:\.\d+)?)')
 
 
 @dataclass(frozen=True)
@@ -93,9 +92,8 @@ def read_profiles(layout: Layout, reading: Reading) -> Profiles:
     profiles = Profiles(layout.file, years, first.outputs, scale, notes, weather_in(layout))
     if scale != MW:
         return profiles
-    if rating := _RATING.search(" ".join(title[:1000] for title in layout.titles[:100])):
-        return replace(profiles, rated_mw=float(rating[1]) / 1000)
-    return replace(profiles, rated_mw=1e-3 if max(map(profiles.peak, first.outputs)) <= 1.05e-3 else 0)
+    is_one_kw = max(map(profiles.peak, first.outputs)) <= 1.05e-3
+    return replace(profiles, rated_mw=rating_in(layout) or (1e-3 if is_one_kw else 0))
 
 
 def _renamed(series: Series, old: str, new: str) -> Series:

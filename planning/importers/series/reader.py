@@ -1,26 +1,37 @@
-"""A series of any kind: the roles that its columns can have, proposing a reading, and reading under one."""
+"""A series of any kind: the roles that its columns can have, reading it, and what `gridplan inspect` says of it.
+
+`survey` finds the time axis, and `guessing` proposes the columns and their unit. `values` reads by that, with `stamps`
+and `ordering` for the times, and `checks` looks at the result. `resampling` and `alignment` put it on a load's hours.
+"""
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from planning.cases import CaseError, Problem
-from planning.cases.cells import as_text
 from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.importers.reading import HEAT, LOAD, PRICES, PROFILE, Reading, Role
 from planning.importers.series import checks
-from planning.importers.series.guessing import candidates, kinds_of, propose
-from planning.importers.series.headings import SUM, says
+from planning.importers.series.clocks import clock_name
+from planning.importers.series.headings import SUM, quantity_in, says
+from planning.importers.series.profile_units import usual_scale
 from planning.importers.series.profiles import Profiles, read_profiles
-from planning.importers.series.report import report
 from planning.importers.series.survey import survey
 from planning.importers.series.time_series import SUM_OF_ALL, Series
-from planning.importers.series.values import HEAT_UNITS, MAIN_ROLE, PER_CENT, PRICE_UNITS, SHARE, read_values
-from planning.importers.series.zones import total_among
-
-__all__ = ["ROLES", "UNITS", "drawn", "is_dated", "kinds_of", "propose", "read", "report", "with_column"]
+from planning.importers.series.values import (
+    CONVERTED,
+    HEAT_UNITS,
+    MAIN_ROLE,
+    MW,
+    PER_CENT,
+    PRICE_UNITS,
+    SHARE,
+    read_values,
+)
+from planning.text.notes import Note, information, warning
 
 _SUMMED = "Several columns are added up. With a row for each day, choose the day's 24, 48 or 96 columns."
 _TIME = Role("time", "Time", False, True, "A stamp; or a date, or year, month and day, and then the hour and minute.")
@@ -42,33 +53,6 @@ _POWER = ("MW", "kW", "W", "GW", "10 MW", "MWh", "kWh", "Wh", "GWh")
 UNITS = {LOAD: _POWER, HEAT: (*_POWER, *HEAT_UNITS), PRICES: tuple(PRICE_UNITS), PROFILE: (*_POWER, SHARE, PER_CENT)}
 
 
-def is_dated(layout: Layout, reading: Reading) -> bool:
-    return bool(layout.rows) and survey(layout, reading).dated
-
-
-def with_column(layout: Layout, stated: Reading, column: str) -> Reading:
-    """What `--column` states. It names a column, several as 'A+B', their sum, a zone, or both as 'Load: North'."""
-    seen, role, wanted = survey(layout, stated), MAIN_ROLE[stated.kind], column.strip().casefold()
-    zones = [] if seen.zone is None else [as_text(cell).strip() for cell in set(layout.column(seen.zone))]
-    for zone in zones:
-        if seen.zone is not None and (wanted == zone.casefold() or wanted.endswith(f": {zone.casefold()}")):
-            stated = replace(stated, keep={**stated.keep, layout.names[seen.zone]: (zone,)})
-            stated = stated.stating("zone", [layout.names[seen.zone]])
-            name = column.strip()[: -len(zone)].rstrip(": ")
-            return stated.stating(role, [layout.names[layout.index_of(name)]]) if name else stated
-    if wanted in (name.casefold() for name in layout.names):
-        name = layout.names[layout.index_of(column)]
-        is_proposed = stated.kind == PROFILE and name in propose(layout, stated).roles[role]
-        return stated if is_proposed else stated.stating(role, [name])
-    if wanted in (SUM_OF_ALL.casefold(), "sum") and seen.zone is not None:
-        return stated.stating("zone", [layout.names[seen.zone]])
-    if wanted in (SUM_OF_ALL.casefold(), "sum") and stated.kind in (LOAD, HEAT):
-        return stated.stating(role, candidates(role, seen.figures))
-    if wanted == SUM_OF_ALL.casefold() or (seen.slots and wanted == "load"):
-        return stated
-    return stated.stating(role, [layout.names[layout.index_of(name)] for name in column.split("+")])
-
-
 def read(layout: Layout, reading: Reading) -> Series | Profiles:
     if not layout.rows:
         raise refuse(layout.file, "there are no rows under the header.")
@@ -76,7 +60,7 @@ def read(layout: Layout, reading: Reading) -> Series | Profiles:
     try:
         if reading.kind == PROFILE:
             found = read_profiles(layout, reading)
-            total = total_among({n: own for n, own in seen.figures.items() if n in found.columns or says(SUM, n)})
+            total = checks.total_among({n: v for n, v in seen.figures.items() if n in found.columns or says(SUM, n)})
             return replace(found, offered=list(seen.figures), total=total if total and says(SUM, total) else SUM_OF_ALL)
         series = read_values(layout, reading)
         column = series.roles[MAIN_ROLE[reading.kind]]
@@ -96,9 +80,7 @@ def _at_origin(layout: Layout, error: CaseError) -> CaseError:
     def moved(problem: Problem) -> Problem:
         if not problem.row:
             return problem
-        message = re.sub(
-            r"(?<=row )\d+", lambda found: "{1} of {0}".format(*origins[int(found[0]) - 1]), problem.message
-        )
+        message = re.sub(r"(?<=row )\d+", lambda row: "{1} of {0}".format(*origins[int(row[0]) - 1]), problem.message)
         file, row = origins[problem.row - 1]
         return replace(problem, message=problem.message if problem.column else message, file=file, row=row)
 
@@ -111,3 +93,67 @@ def drawn(found: Series | Profiles) -> dict[str, np.ndarray]:
         return {name: found.first.columns[name] for name in found.columns}
     demands = [name for role, name in found.roles.items() if role.endswith("_mw")]
     return {name: found.columns[name] for name in demands or found.roles.values()}
+
+
+def report(found: Series | Profiles, reading: Reading, column: str | None = None) -> dict[str, Any]:
+    """`column` may pick one of several outputs."""
+    if isinstance(found, Profiles):
+        return _of_profiles(found, (column or "").strip().casefold())
+    name, notes = found.roles[MAIN_ROLE[reading.kind]], list(found.notes)
+    values = found.values(name)
+    told = {"kind": PRICES if reading.kind == PRICES else LOAD} | _extent(found, name, values, notes)
+    if reading.kind == PRICES:
+        told |= {"lowest_price": float(np.nanmin(values)), "highest_price": float(np.nanmax(values))}
+        told["mean_price"] = round(float(np.nanmean(values)), 6)
+    else:
+        told |= _power(found, values)
+    if reading.kind == HEAT or quantity_in(name) == "heat":
+        told["heat"] = True
+    if reading.kind == HEAT and "load_mw" not in found.roles:
+        notes.append(information("heat-alone", "'{column}' is heat, and the file has no electric load.", column=name))
+    told |= {key: list(names) for key, names in (("zones", found.zones), ("areas", found.areas)) if names}
+    return told | {"columns": found.offered, "notes": notes}
+
+
+def _extent(series: Series, name: str, values: np.ndarray, notes: list[Note]) -> dict[str, Any]:
+    if missing := int(np.isnan(values).sum()):
+        sentence = "Warning: {missing} values of '{name}' are missing."
+        notes.append(warning("values-missing", sentence, missing=missing, name=name))
+    hours = round(float((len(values) - missing) * series.step_hours), 6)
+    told = {"column": name, "hours": int(hours) if hours.is_integer() else hours}
+    if series.dated:
+        told |= {"first": str(series.times[0]), "last": str(series.times[-1]), "clock": clock_name(series.utc_offset)}
+    return told
+
+
+def _power(series: Series, values: np.ndarray) -> dict[str, Any]:
+    told = {
+        "peak_mw": round(float(np.nanmax(values)), 9),
+        "energy_mwh": round(float(np.nansum(values) * series.step_hours), 6),
+    }
+    return told | {"peak_at": str(series.times[np.nanargmax(values)])} if series.dated else told
+
+
+def _of_profiles(profiles: Profiles, wanted: str) -> dict[str, Any]:
+    """The figures are those of the column that is wanted, or else of all the output."""
+    series, (scale, doubt) = profiles.first, usual_scale(profiles, {})
+    said = {note.code for note in series.notes}
+    notes = [*series.notes, *(note for note in profiles.notes if note.code not in said), *profiles.night_sun()]
+    names = [name for name in profiles.columns if name.casefold() == wanted] or profiles.columns
+    whole = np.sum([series.values(name) for name in names], axis=0)
+    told = {"kind": PROFILE} | _extent(series, names[0] if len(names) == 1 else profiles.total, whole, notes)
+    if scale != MW:
+        means = {name: float(np.nanmean(profiles.values(name))) * profiles.factor(scale) for name in names}
+        told["capacity_factors"] = {name: round(mean, 4) for name, mean in means.items()}
+        notes = [note for note in notes if note.code != CONVERTED]
+    elif not np.isnan(whole).all():
+        told |= _power(series, whole)
+    if doubt and profiles.total == SUM_OF_ALL:  # nobody adds up per cent
+        notes.append(warning("may-be-per-cent", "Warning: no value is above 100, so they may be per cent of capacity."))
+    told |= {"columns": profiles.offered, "profiles": profiles.columns, "values": scale}
+    if len(profiles.years) > 1:
+        told["weather_years"] = list(profiles.years)
+    if any(year.series is not series for year in profiles.years.values()):
+        sentence = "The figures are those of the weather year '{year}'."
+        notes.append(information("weather-year-shown", sentence, year=next(iter(profiles.years))))
+    return told | {"notes": notes}

@@ -5,8 +5,7 @@ from datetime import date, datetime
 import numpy as np
 
 from planning.files.limits import refuse
-from planning.importers.series.time_of_day import is_clock_change
-from planning.importers.series.time_series import Series
+from planning.importers.series.time_series import Series, is_clock_change
 from planning.text.notes import Note, warning
 from planning.text.words import spans
 
@@ -40,9 +39,8 @@ def peaks(series: Series, column: str, start: date, period: str) -> list[float]:
     highest = np.full(index.max(initial=0) + 1, -np.inf)
     np.maximum.at(highest, index, values[inside])
     if np.isinf(highest).any():
-        raise refuse(
-            series.file, f"there is no value in {spans(period, np.flatnonzero(np.isinf(highest)) + 1)}.", column=column
-        )
+        lacking = spans(period, np.flatnonzero(np.isinf(highest)) + 1)
+        raise refuse(series.file, f"there is no value in {lacking}.", column=column)
     return [round(float(peak), 6) for peak in highest]
 
 
@@ -68,18 +66,11 @@ def hourly(series: Series, column: str, start: date, days: int, notes: list[Note
     counts = np.bincount(hour[known], minlength=hour[-1] + 1)
     filled = np.flatnonzero(counts)
     if np.diff([-1, *filled, len(counts)]).max() > LONGEST_GAP + 1:
-        raise refuse(
-            series.file, f"more than {LONGEST_GAP} hours in a row have no value. Choose other days.", column=column
-        )
-    if len(filled) < len(counts):
-        notes.append(
-            warning(
-                "hours-filled",
-                "Warning: in '{column}', {count} missing hours were filled in along a straight line.",
-                column=column,
-                count=len(counts) - len(filled),
-            )
-        )
+        message = f"more than {LONGEST_GAP} hours in a row have no value. Choose other days."
+        raise refuse(series.file, message, column=column)
+    if missing := len(counts) - len(filled):
+        sentence = "Warning: in '{column}', {count} missing hours were filled in along a straight line."
+        notes.append(warning("hours-filled", sentence, column=column, count=missing))
     means = np.bincount(hour[known], values[known])[filled] / counts[filled]
     return np.asarray(np.interp(np.arange(len(counts)), filled, means).round(6))
 

@@ -4,9 +4,11 @@ import re
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import groupby, pairwise
 from typing import Any
+
+import numpy as np
 
 from planning.cases import CaseError
 from planning.cases.cells import as_text, is_blank
@@ -20,21 +22,20 @@ from planning.importers.reading import Reading
 from planning.importers.series.headings import quantity_in
 from planning.importers.series.stamps import read_stamps, usual_step
 from planning.importers.series.survey import survey
-from planning.importers.series.time_of_day import DAY
+from planning.importers.series.time_series import DAY
 from planning.text.notes import Severity, information
 from planning.text.words import listing
 
 
-def _extent(layout: Layout, conventions: Conventions) -> tuple[datetime, datetime] | None:
+def extent(layout: Layout, conventions: Conventions, longest_step: timedelta = DAY) -> tuple[datetime, datetime] | None:
     """None unless most rows follow at even steps, which those of an outage log do not."""
     if not layout.rows or not (seen := survey(layout, Reading())).dated or not seen.figures:
         return None
     values = list(map(layout.index_of, seen.slots or seen.figures))
-    times = sorted(set(read_stamps(layout, seen.time, values, conventions)[1].times))
+    times = np.unique(np.array(read_stamps(layout, seen.time, values, conventions.dates, []).times, "datetime64[m]"))
     step = usual_step(times)
-    if step is None or step > DAY or len(times) < 12:
-        return None
-    return (times[0], times[-1]) if sum(two - one == step for one, two in pairwise(times)) > 0.8 * len(times) else None
+    is_even = step <= longest_step and (np.diff(times) == np.timedelta64(step)).sum() > 0.8 * len(times)
+    return (times[0].item(), times[-1].item()) if is_even and len(times) >= 12 else None
 
 
 def _keys(layout: Layout) -> list[tuple[str, int]]:
@@ -56,15 +57,11 @@ def joined(file: str, grids: list[RawSheet], conventions: Conventions) -> list[R
     """Sheets with the same headings for time and load, whose times follow one another, become one."""
     alike: dict[frozenset[str], list[tuple[tuple[datetime, datetime], Layout]]] = {}
     for grid in grids if len(grids) > 1 else ():
-        try:
-            layout = lay_out(grid)
-            extent = _extent(layout, conventions)
-        except CaseError:
-            continue
-        if extent:
-            loads = [heading for heading in layout.header if quantity_in(heading) in ("load", "heat")]
-            shared = frozenset(key_of(heading, False) for heading in loads or layout.header if heading)
-            alike.setdefault(shared, []).append((extent, layout))
+        with suppress(CaseError):
+            if times := extent(layout := lay_out(grid), conventions):
+                loads = [heading for heading in layout.header if quantity_in(heading) in ("load", "heat")]
+                shared = frozenset(key_of(heading, False) for heading in loads or layout.header if heading)
+                alike.setdefault(shared, []).append((times, layout))
     for dated in alike.values():
         dated.sort(key=lambda pair: pair[0])
         if len(dated) < 2 or any(one[0][1] > two[0][0] for one, two in pairwise(dated)):
@@ -78,9 +75,8 @@ def joined(file: str, grids: list[RawSheet], conventions: Conventions) -> list[R
         titles, header = parts[0].titles, {key: h for part in parts for key, h in zip(_keys(part), part.header)}
         limits.within(file, len(header) * sum(len(part.rows) for part in parts), limits.CELLS, "cells")
         rows = [row for part in parts for row in _under(list(header), part)]
-        note = information(
-            "sheets-joined", "Joined {names}, whose times follow one another.", names=listing(map(repr, names))
-        )
+        sentence = "Joined {names}, whose times follow one another."
+        note = information("sheets-joined", sentence, names=listing(map(repr, names)))
         origins = [(file, 1)] * (len(titles) + 1) + [(part.file, row) for part in parts for row in part.row_numbers]
         rows = [*([title] for title in titles), list(header.values()), *rows]
         name = f"{names[0]} to {names[-1]}"
@@ -115,7 +111,7 @@ def unstacked(grid: RawSheet, conventions: Conventions) -> list[RawSheet]:
         part = replace(grid, rows=[[]] * start + rows, sheet=name, notes=(*grid.notes, note))
         with suppress(CaseError):
             layouts.append(lay_out(part))
-            found += [part] if _extent(layouts[-1], conventions) else []
+            found += [part] if extent(layouts[-1], conventions) else []
     # Rows that belong to no table may be the rest of the series, after a stray empty line.
     loose = sum(map(any, grid.rows)) - sum(len(rows) for _, _, rows in blocks)
     if loose >= 6 or any(map(any, grid.rows[blocks[-1][0] + len(blocks[-1][2]) :])):
@@ -144,8 +140,7 @@ def _side_by_side(grid: RawSheet, layouts: list[Layout]) -> list[RawSheet]:
     columns = [[heading, *first.column(index)] for index, heading in enumerate(first.header) if heading]
     for layout, own in zip(layouts[1:], times[1:]):
         columns += [[h, *layout.column(index)] for index, h in enumerate(layout.header) if h and index not in own]
-    note = information(
-        "tables-joined", "The tables of {file} have the same times, and were read as one.", file=grid.file
-    )
+    sentence = "The tables of {file} have the same times, and were read as one."
+    note = information("tables-joined", sentence, file=grid.file)
     rows = [*grid.rows[: first.header_row - 1], *map(list, zip(*columns))]
     return [replace(grid, rows=rows, notes=(*grid.notes, note))]

@@ -1,13 +1,14 @@
 """A series: columns of values at even steps through time. It knows no study."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 
 from planning.cases import CaseError
 from planning.text.notes import Note
 
+HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 UNDATED_START = datetime(2001, 1, 1)
 SUM_OF_ALL = "Sum of all"
 
@@ -37,3 +38,9 @@ class Series:
         if name in self.refusals:
             raise self.refusals[name]
         return self.columns[name]
+
+
+def is_clock_change(moment: datetime) -> bool:
+    """Whether clocks may have changed about then: in the small hours of a weekend, in spring or autumn."""
+    late = moment + 2 * HOUR
+    return late.month in (3, 4, 9, 10, 11) and late.weekday() in (4, 5, 6) and late.hour <= 6
