@@ -44,7 +44,8 @@ def show() -> None:
 
 def _compare(saved: list[Entry]) -> None:
     by_id = {entry.id: entry for entry in saved}
-    names = {entry.id: f"{entry.name} ({entry.study})" for entry in saved}
+    mixed = len({entry.study for entry in saved}) > 1
+    names = {entry.id: f"{entry.name} ({entry.study.capitalize()})" if mixed else entry.name for entry in saved}
     usual = [entry.id for entry in saved if entry.study == saved[0].study][:2][::-1]
     held = [number for number in st.session_state.get("compared", usual) if number in by_id]
     kept = bound("compared", held, partial(st.session_state.__setitem__, "compared"), names)

@@ -19,7 +19,8 @@ from planning.live import explorable
 from planning.locations import SITE
 from planning.studies import NAMES, study_named
 
-PAGES = ("system", *NAMES, "compare", "workshop", "learn")
+TOOLS = ("system", "compare", "learn", "workshop")
+PAGES = (*NAMES, *TOOLS)
 _STYLE = Path(__file__).with_name("style.css")
 SCRIPT = Path(__file__).with_name("page.js")
 log = logging.getLogger(__name__)
@@ -93,7 +94,7 @@ def _frame() -> Any:
     st.html(_STYLE)
     with st.container(key="unseen_script"):
         st.html(f"<script>import(new URL('{SCRIPT.name}', document.baseURI))</script>", unsafe_allow_javascript=True)
-    pages = [st.Page(Path(__file__).with_name("home.py"), title="Home", default=True)]
-    pages += [st.Page(script_of(name), title=name.capitalize()) for name in PAGES if name not in NAMES]
-    studies = [st.Page(script_of(name), title=name.capitalize()) for name in NAMES]
-    return st.navigation({"": pages, "Studies": studies}, position="top")
+    menus = {"": [st.Page(Path(__file__).with_name("home.py"), title="Home", default=True)]}
+    for menu, names in (("Studies", NAMES), ("Tools", TOOLS)):
+        menus[menu] = [st.Page(script_of(name), title=name.capitalize()) for name in names]
+    return st.navigation(menus, position="top")

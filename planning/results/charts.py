@@ -2,10 +2,10 @@
 
 from planning.cases.fields import COMPROMISE
 from planning.results import drawing as d
-from planning.results.fronts import parallel, title_of, trade_off
+from planning.results.fronts import parallel, trade_off
 from planning.results.presentation import Chart, Report, View
 from planning.results.trace import trace
-from planning.text.words import titled
+from planning.text.words import spoken, titled
 
 __all__ = ["PARALLEL", "TRADE_OFF_CAPTION", "charts_of", "goal_title", "trade_off"]
 
@@ -19,8 +19,9 @@ def charts_of(report: Report) -> list[Chart]:
 
 
 def goal_title(view: View, index: int) -> str:
-    """Of one of the usual pair, in use or not."""
-    return title_of(view.case, view.case.schema.goals[index])
+    """Of one of the usual pair, in use or not, for an axis in the case's own unit."""
+    spec = view.case.schema.goals[index]
+    return titled(spec.label, view.case.unit(spec.unit))
 
 
 def convergence(view: View) -> d.Drawing:
@@ -28,25 +29,22 @@ def convergence(view: View) -> d.Drawing:
     objective = view.objective
     end = max(event.seconds for event in view.archive.events)
 
-    def steps(name: str, column: str, colour: str, dash: str = "solid") -> d.Trace:
-        values = rows[column]
+    def steps(name: str, column: str, size: float, colour: str, dash: str = "solid") -> d.Trace:
+        values = [value and value / size for value in rows[column]]
         return d.line(name, [*rows["seconds"], end], [*values, *values[-1:]], colour, dash, shape="hv")
 
     if objective == COMPROMISE:
-        traces = [steps("Best plan so far", "satisfaction", d.PLAN)]
-        title = "Satisfaction (0 to 1)"
+        traces = [steps("Best plan so far", "satisfaction", 1, d.PLAN)]
+        y_axis = d.axis("Satisfaction (0 to 1)", range=[-0.03, 1.03])
     else:
         spec = view.case.schema.objectives[objective]
-        traces = [
-            steps("Best plan so far", "best", d.PLAN),
-            steps("Bound: no plan does better", "bound", d.LIMIT, "dash"),
-        ]
-        traces = traces if any(bound is not None for bound in rows["bound"]) else traces[:1]
-        title = titled(spec.label, view.case.unit(spec.unit))
-    fixed = {"range": [-0.03, 1.03]} if objective == COMPROMISE else {}
-    fixed |= d.IN_MILLIONS if max(map(abs, filter(None, traces[0]["y"])), default=0) >= 1e7 else {}
+        size, unit = spoken(view.case.unit(spec.unit), rows["best"])
+        traces = [steps("Best plan so far", "best", size, d.PLAN)]
+        if any(bound is not None for bound in rows["bound"]):
+            traces.append(steps("Bound: no plan does better", "bound", size, d.LIMIT, "dash"))
+        y_axis = d.axis(titled(spec.label, unit))
     traces[0] |= {"mode": "lines+markers", "marker": {"size": 6}}
-    return d.drawing(traces, xaxis=d.axis("Solving time (s)", rangemode="tozero"), yaxis=d.axis(title, **fixed))
+    return d.drawing(traces, xaxis=d.axis("Solving time (s)", rangemode="tozero"), yaxis=y_axis)
 
 
 TRADE_OFF_CAPTION = "Each dot is a plan that no other beats on every goal."

@@ -10,7 +10,7 @@ from planning.fuzzy.goals import Goal, satisfaction
 from planning.pareto.archive import Point
 from planning.results import drawing as d
 from planning.results.presentation import View
-from planning.text.words import amount, brief, spoken, titled
+from planning.text.words import amount, number, spoken, spoken_title, spoken_value, titled
 
 UNFADED = {"selected": {"marker": {"opacity": 1}}, "unselected": {"marker": {"opacity": 1}}}
 RING = {"symbol": "circle-open", "line": {"width": 4}}
@@ -30,13 +30,15 @@ def title_of(case: Case, spec: GoalSpec) -> str:
 
 def goal_axis(case: Case, spec: GoalSpec, values: Sequence[float]) -> dict[str, Any]:
     """Its ticks are in the unit that the answer speaks of, though its values are the case's own."""
-    per, unit = spoken(case.unit(spec.unit))
+    per, unit = spoken(case.unit(spec.unit), values)
     if per == 1 or not values:
-        return d.axis(title_of(case, spec), **_ticks(spec, values))
+        # Over a short range, Plotly would mark halves of a count.
+        whole = {"dtick": 1} if spec.is_count and np.ptp(values or [0]) < 12 else {}
+        return d.axis(titled(spec.label, unit), **whole)
     step = 10 ** np.floor(np.log10(np.ptp(values) or abs(values[0]) or 1) - 0.5)
     step *= next(factor for factor in (1, 2, 5, 10) if np.ptp(values) <= 8 * factor * step)
     ticks = (step * np.arange(min(values) // step - 8, max(values) // step + 9)).tolist()
-    return d.axis(titled(spec.label, unit), tickvals=ticks, ticktext=[brief(tick / per) for tick in ticks])
+    return d.axis(titled(spec.label, unit), tickvals=ticks, ticktext=[number(tick / per, 7) for tick in ticks])
 
 
 def front_axes(view: View) -> dict[str, Any]:
@@ -58,8 +60,9 @@ def front_traces(view: View, *, straight: bool = False, names: list[str] | None 
     shown = {"customdata": [_on_goals(view, point) for point in points], **d.hover(notes), **UNFADED}
     if coloured:  # no line joins them: on two of three goals, efficient plans make no staircase
         values = _values(view, coloured[0])
-        title = {"text": d.text(title_of(view.case, coloured[0])), "side": "right"}
-        bar = {"title": title, "thickness": 12, "outlinewidth": 0, **_ticks(coloured[0], values)}
+        scale = goal_axis(view.case, coloured[0], values)
+        ticks = {name: scale[name] for name in ("tickvals", "ticktext", "dtick") if name in scale}
+        bar = {"title": {"text": scale["title"]["text"], "side": "right"}, "thickness": 12, "outlinewidth": 0, **ticks}
         marker = {"colorscale": THIRD_GOAL, "colorbar": bar, "line": {"width": 1, "color": d.GREY}}
         return [d.dots("Efficient plans", x, y, values, 13, marker=marker, showlegend=False, **shown)]
     steps = zip(*sorted(zip(x, y)))
@@ -142,13 +145,14 @@ def parallel(view: View) -> d.Drawing:
         dots = {"mode": "lines+markers", "marker": {"size": 5 + 2 * width}}
         return d.line(name, x, y, colour, width=width, customdata=values) | dots | notes | UNFADED
 
-    ends = [
-        {"x": column, "y": height, "yshift": shift, "text": brief(spec.loss(loss[column])), "showarrow": False}
-        for column, spec in enumerate(specs)
-        for loss, height, shift in ((best, 1, 16), (worst, 0, -16))[: 1 + bool(worst[column] > best[column])]
-    ]
+    def end(column: int, loss: float, height: int, shift: int) -> dict[str, Any]:
+        words = spoken_value(specs[column].loss(loss), view.case.unit(specs[column].unit))
+        return {"x": column, "y": height, "yshift": shift, "text": words, "showarrow": False}
+
+    ends = [end(column, best[column], 1, 16) for column in columns]
+    ends += [end(column, worst[column], 0, -16) for column in columns if worst[column] > best[column]]
     upright = {"type": "line", "y0": 0, "y1": 1, "layer": "below", "line": {"color": d.GREY, "width": 1}}
-    titles = [d.text(title_of(view.case, spec)) for spec in specs]
+    titles = [d.text(spoken_title(spec.label, view.case.unit(spec.unit))) for spec in specs]
     return d.drawing(
         [
             lines("Efficient plans", view.archive.spread(MOST_LINES), d.tint(d.GREY, 0.7), 1.5),
@@ -175,15 +179,8 @@ def _on_goals(view: View, point: Point) -> list[float]:
 def _note(view: View, point: Point, more: Sequence[str] = ()) -> str:
     case = view.case
     lines = [f"{s.label}: {amount(point.metrics[s.metric], case.unit(s.unit), 6)}" for s in case.goals_in_use]
-    lines += [f"Satisfaction: {satisfaction(view.goals, point.loss):.3f}"] if view.goals else []
+    lines += [f"Satisfaction: {satisfaction(view.goals, point.loss):.2f}"] if view.goals else []
     return "<br>".join(map(d.text, [*lines, *more]))
-
-
-def _ticks(spec: GoalSpec, values: Sequence[float]) -> dict[str, Any]:
-    """Plotly would write every digit of a large sum, and over a short range it would mark halves of a count."""
-    if max(map(abs, values), default=0) >= 1e7:
-        return d.IN_MILLIONS
-    return {"dtick": 1} if spec.is_count and max(values, default=0) - min(values, default=0) < 12 else {}
 
 
 def _uncrowded(spots: np.ndarray, labels: Sequence[str]) -> list[str]:

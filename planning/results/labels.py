@@ -6,11 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from planning.cases import Case, Schema
+from planning.cases.cells import as_text
 from planning.cases.fields import GOAL_PARTS
+from planning.cases.settings import goals_named
 from planning.results.presentation import Columns, Figure, Report
-from planning.text.words import brief, spoken, titled
+from planning.text.words import brief, listing, lower_first, spoken, spoken_title, spoken_value, titled
 
-SATISFACTION = Figure("satisfaction", "Satisfaction", "0 to 1", "The lowest of the goals' scores.", +1)
+SATISFACTION = Figure("satisfaction", "Satisfaction", "0 to 1", "The lowest of the goals' scores.")
 STATUS_WORDS = {
     "optimal": "Proven best",
     "feasible": "Best found",
@@ -53,6 +55,40 @@ def key_label(case: Case, key: str) -> str:
     return titled(f"{goal.label}: {part}", "" if part == "weight" else case.unit(goal.unit))
 
 
+def _goal_unit(case: Case, key: str) -> str:
+    """Blank for a weight, and for a setting, which is shown as its case states it."""
+    name, _, part = key.partition(".")
+    return case.unit(case.schema.objectives[name].unit) if part in ("aspiration", "tolerance") else ""
+
+
+def input_label(case: Case, key: str) -> str:
+    """For a setting, or a part of a goal."""
+    if field := case.schema.settings.get(key):
+        return titled(field.label, case.unit(field.unit))
+    name, _, part = key.partition(".")
+    return spoken_title(f"{case.schema.objectives[name].label}: {part}", _goal_unit(case, key))
+
+
+def input_size(case: Case, key: str) -> float:
+    """What a value of the key is divided by, to stand under `input_label`."""
+    return spoken(_goal_unit(case, key))[0]
+
+
+def input_value(case: Case, key: str, value: Any, digits: int = 7) -> str:
+    """A value of the key as its control shows it."""
+    field = case.schema.settings.get(key)
+    goals = case.schema.objectives
+    if value is None:
+        return ""
+    if field is None:
+        return spoken_value(value, _goal_unit(case, key), digits)
+    if key == "objective":
+        return goals[value].label if value in goals else str(value).capitalize()
+    if key == "use_goals":
+        return listing(lower_first(goal.label) for goal in goals_named(case.schema, value))
+    return dict(zip(field.choices, field.choice_labels)).get(value, as_text(value))
+
+
 def with_labels(message: str, schema: Schema) -> str:
     """A message for a page. It is written with the keys that files and `--set` take, and a page shows their labels."""
     columns = (field for table in reversed(schema.tables) for field in table.fields)
@@ -71,7 +107,7 @@ def figures_for(report: Report, case: Case) -> list[Figure]:
     used = {goal.metric for goal in case.goals_in_use}
     own = {figure.metric for figure in report.figures}
     further = [
-        Figure(goal.metric, goal.label, goal.unit, "", 1 if goal.more_is_better else -1)
+        Figure(goal.metric, goal.label, goal.unit, "")
         for goal in dict.fromkeys((*case.goals_in_use, *case.schema.further_goals))
         if goal.metric not in own
     ]
@@ -84,16 +120,17 @@ def headlines(report: Report, case: Case) -> list[Figure]:
 
 
 def figure_title(figure: Figure, case: Case) -> str:
-    return titled(figure.relabel(case) or figure.label, spoken(case.unit(figure.unit))[1])
+    return spoken_title(figure.relabel(case) or figure.label, case.unit(figure.unit))
 
 
 def figure_value(figure: Figure, case: Case, metrics: Mapping[str, Any]) -> str:
     """In the unit of its title, and to the digits that mean something. Blank if the result has no such figure."""
     value = metrics.get(figure.metric)
-    if value is None or figure is SATISFACTION:
-        return figure_in_words(figure.metric, value)
-    value /= spoken(case.unit(figure.unit))[0]
-    return brief(value) if figure.digits is None else brief(float(f"{value:.{figure.digits}g}"))
+    if value is None:
+        return ""
+    if figure is SATISFACTION:
+        return f"{value:.2f}"
+    return spoken_value(float(f"{value:.{figure.digits}g}") if figure.digits else value, case.unit(figure.unit))
 
 
 def figures_of(report: Report, case: Case, metrics: Mapping[str, Any]) -> dict[str, str]:

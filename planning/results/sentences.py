@@ -5,11 +5,15 @@ import math
 from planning.cases.fields import COMPROMISE
 from planning.fuzzy.goals import rank, satisfaction
 from planning.pareto.archive import below, floor
+from planning.pareto.boxes import is_complete
 from planning.results.presentation import Report, View
 from planning.results.result import Result
 from planning.results.verdicts import every_goal, verdict
 from planning.text.notes import Note, Severity, warning
 from planning.text.words import amount, listing, lower_first, number
+
+#: Notes that no plan found meets the goals. While a search runs, the answer's own sentence says all that is known.
+NOT_REACHED_YET = ("goal-not-reached", "goals-not-reached")
 
 
 def answer(result: Result) -> str:
@@ -57,8 +61,10 @@ def why_this_plan(view: View) -> str:
     goals = view.goals
     if goals is None or view.point not in points:
         return ""
+    if len(points) == 1 and is_complete(view.archive):
+        return f"This plan is the best on {every_goal(len(goals))}, so there is nothing to trade."
     if len(points) == 1:
-        return f"This plan is the best found on {every_goal(len(goals))}, so there is nothing to trade."
+        return f"This plan is the best found on {every_goal(len(goals))}. A longer search may find others to weigh."
     sentences = []
     usual = view.case.goals_in_use == view.case.schema.goals
     if usual:  # on a curve, the nearest points differ in no digit shown
@@ -97,17 +103,17 @@ def out_of_reach(view: View, proven: bool) -> list[Note]:
         if not proven and below(floor(view.archive.empty, axis), goal.spec.loss(best)):
             code = "goal-not-reached"
             sentence = (
-                "The {goal} goal is out of reach of the plans found so far: you ask for {asked}, and the best has "
+                "The {label} goal is out of reach of the plans found so far: you ask for {asked}, and the best has "
                 "{best}. A better one may exist."
             )
         else:
             code = "goal-out-of-reach"
             sentence = (
-                "The {goal} goal is out of reach: you ask for {asked}, and the best attainable is {best}. Ease the "
+                "The {label} goal is out of reach: you ask for {asked}, and the best attainable is {best}. Ease the "
                 "aspiration or widen the tolerance."
             )
-        asked = amount(goal.aspiration, unit)
-        notes.append(warning(code, sentence, goal=goal.spec.name, asked=asked, best=amount(best, unit)))
+        figures = {"asked": amount(goal.aspiration, unit), "best": amount(best, unit)}
+        notes.append(warning(code, sentence, goal=goal.spec.name, label=lower_first(goal.spec.label), **figures))
     if notes:
         return notes
     if not proven:
@@ -116,7 +122,7 @@ def out_of_reach(view: View, proven: bool) -> list[Note]:
     sentence = (
         "The {goals} goals are out of reach together. Each alone can attain {bests}. Ease one, or widen its tolerance."
     )
-    names = listing(goal.spec.name for goal in goals)
+    names = listing(lower_first(goal.spec.label) for goal in goals)
     return [warning("goals-out-of-reach", sentence, goals=names, bests=listing(bests))]
 
 

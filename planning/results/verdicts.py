@@ -64,7 +64,7 @@ def verdicts(specs: Sequence[GoalSpec]) -> dict[str, str]:
 
 def miss_formats(case: Case, spec: GoalSpec) -> list[MissFormat]:
     per, unit = spoken(unit_of_change(case.unit(spec.unit)))
-    steps = ((0.0, 1.0, ""), (1e5, 1e6, " million"), (1e9, 1e9, " billion"))
+    steps = ((0.0, 1.0, ""), (1e5, 1e6, " million"), (1e11, 1e9, " billion"))
     return [MissFormat(least * per, size * per, f"{word} {unit}".rstrip()) for least, size, word in steps]
 
 

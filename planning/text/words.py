@@ -19,20 +19,43 @@ def number(value: float, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def multiple(largest: float) -> tuple[float, str]:
+    """What figures of up to this size count in, so that nobody has to count digits."""
+    return (1e9, "billion") if largest >= 1e11 else (1e6, "million") if largest >= 1e7 else (1.0, "")
+
+
 def brief(value: float, digits: int = 4) -> str:
-    """As `number`, but in millions where the digits would run together."""
-    return number(value, digits) if abs(value) < 1e7 else f"{number(round(value / 1e6, digits - 2), 12)} million"
+    """As `number`, but in millions or billions where the digits would run together."""
+    size, word = multiple(abs(value))
+    if word and math.isfinite(value):
+        return f"{number(round(value / size, digits - 2), 12)} {word}"
+    return number(value, digits)
 
 
-def spoken(unit: str) -> tuple[float, str]:
-    """What to divide a figure by, and its unit then. Nobody says 210 of "100 million won", but 21 "billion won"."""
+def spoken(unit: str, values: Iterable[float] = ()) -> tuple[float, str]:
+    """What to divide a figure by, and its unit then. Nobody says 210 of "100 million won", but 21 "billion won".
+
+    Given the `values` on one slider or axis, the unit takes their millions too.
+    """
+    size = 1.0
     if found := _MULTIPLE_OF.fullmatch(unit):
-        count, multiple, currency = found.groups()
-        worth = float(count.replace(",", "")) * MULTIPLES.get(multiple, 1)
-        for word, size in MULTIPLES.items():
-            if size >= worth:
-                return size / worth, f"{word} {currency}"
-    return 1.0, unit
+        count, word, currency = found.groups()
+        worth = float(count.replace(",", "")) * MULTIPLES.get(word, 1)
+        if word := next((word for word, each in MULTIPLES.items() if each >= worth), ""):
+            size = MULTIPLES[word] / worth
+            unit = f"{word} {currency}"
+    more, word = multiple(max(map(abs, values), default=0.0) / size)
+    return size * more, f"{word} {unit}".strip()
+
+
+def spoken_title(label: str, unit: str) -> str:
+    """The heading of figures that `spoken_value` writes."""
+    return titled(label, spoken(unit)[1])
+
+
+def spoken_value(value: float, unit: str, digits: int = 4) -> str:
+    """A number without its unit, to stand under `spoken_title`."""
+    return brief(value / spoken(unit)[0], digits)
 
 
 def amount(value: float, unit: str, digits: int = 4) -> str:

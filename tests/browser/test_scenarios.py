@@ -45,6 +45,7 @@ def test_two_scenarios_are_compared_and_the_reports_draw_offline(server, visit, 
     save(page, "<b>x</b>")
     for number, texts in enumerate((["Allowed window"], ["=1+1", "<b>x</b>"])):
         if number:
+            click(page, "Tools")
             click(page, "Compare", "link")
             expect(page.get_by_text("Outages moved")).to_be_visible()
         idle(page)

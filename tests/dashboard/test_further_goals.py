@@ -92,9 +92,11 @@ def test_a_plan_that_is_only_scored_has_no_goals_to_move_when_reopened_too():
 def test_either_of_two_further_goals_can_be_the_third():
     periods = [row | {"crew_available": 20} for row in THREE.records("periods")]
     app = page_with(THREE.with_tables({"periods": periods}).updated({"use_goals": None}))
+    assert [toggle.label for toggle in app.sidebar.toggle] == ["Also weigh moves"]  # crews alone add no control
+    shown(app, assumptions=True)
     assert [toggle.label for toggle in app.sidebar.toggle] == ["Also weigh moves", "Also weigh overtime"]
     app.sidebar.toggle[1].set_value(True)
     assert [(toggle.label, toggle.value) for toggle in shown(app).sidebar.toggle] == [("Also weigh overtime", True)]
     assert state_of(app).case.settings["use_goals"] == "cost+reserve+overtime"
     app.sidebar.toggle[0].set_value(False)
-    assert [toggle.value for toggle in shown(app).sidebar.toggle] == [False, False]
+    assert [toggle.value for toggle in shown(app, assumptions=True).sidebar.toggle] == [False, False]

@@ -63,7 +63,7 @@ def test_a_lesson_explains_what_in_fact_happens(study):
 def test_the_answer_sheet_has_the_papers_figures_and_the_exercise_sheet_has_none():
     lesson, runs = runs_of("maintenance")
     blank, answered = (sheet(lesson, runs, answers).decode().partition("<body>")[2] for answers in (False, True))
-    for answer in ("1 − 110 / 220 = 0.500", "1 − 20 / 120 = 0.833", "<td>0.73</td>", "<td>290</td>", "1.167"):
+    for answer in ("1 − 110 / 220 = 0.500", "1 − 20 / 120 = 0.833", "<td>0.73</td>", "<td>29</td>", "1.167"):
         assert answer in answered and answer not in blank
     assert all(run.experiment.question in blank and run.experiment.why not in blank for run in runs)
 
@@ -82,7 +82,7 @@ def test_the_slider_waits_for_a_prediction_and_the_answer_for_the_slider(patient
     assert not learn(app, "Lessons").select_slider[0].disabled and "it falls" not in words(app)
     app.select_slider[0].set_value("320")
     assert "In fact it falls" in words(learn(app, "Lessons"))
-    assert list(app.table[0].value.iloc[:, 1]) == ["290", "210", "210", "150"]
+    assert list(app.table[0].value.iloc[:, 1]) == ["29", "21", "21", "15"]
     app.select_slider[0].set_value("40")
     assert "In fact it falls" in words(learn(app, "Lessons"))
     app.pills[2].set_value(None)

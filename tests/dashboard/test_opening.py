@@ -1,15 +1,19 @@
 """The first minute: what each page shows to someone who has chosen nothing."""
 
+from dataclasses import replace
+
 import pytest
 
 import planning
 from planning.api import opening_case
-from planning.live import scales
+from planning.dashboard.study import goals
 from planning.results import drawing as d
 from planning.results.fronts import front_axes
-from planning.results.labels import figures_of
+from planning.results.labels import figures_of, input_label, input_value
 from planning.results.sentences import warnings
 from planning.studies import NAMES, study_named
+from planning.text.notes import warning
+from planning.text.words import spoken
 from tests.dashboard.test_pages import page_of, patient_and_strict  # noqa: F401
 from tests.live.pages import answer, figures, move, sliders
 from tests.support import solve_until
@@ -41,7 +45,7 @@ def test_large_figures_are_stated_in_millions():
     )
     slider = sliders(app)["cost.aspiration"]
     assert (slider["unit"].split()[0], slider["value"] / slider["size"]) == ("million", 15)
-    assert scales.multiple([9e6]) == (1, "")
+    assert spoken("$", [9e6]) == (1, "$")
 
 
 @pytest.mark.parametrize("name", ["maintenance", "expansion", "cogeneration"])  # whose fronts take only a moment
@@ -62,7 +66,7 @@ def test_reliability_opens_on_a_plan_both_cheaper_and_safer_than_the_conventiona
     assert result.metrics["saving"] == conventional["total_cost"] - result.metrics["total_cost"] > 0
     assert not any("worst" in title.lower() for title in figures_of(result.report, result.case, result.metrics))
     axes = front_axes(result.view)
-    assert (axes["xaxis"]["exponentformat"], axes["yaxis"]["exponentformat"]) == ("B", "none")
+    assert axes["xaxis"]["title"]["text"] == "Total cost (million &#36;)" and "136" in axes["xaxis"]["ticktext"]
 
 
 def test_a_proven_plan_is_not_put_in_doubt_by_a_front_that_is_a_curve():
@@ -94,3 +98,43 @@ def test_later_plans_are_compared_with_the_saved_one_until_that_is_stopped():
     assert answers.reference.metrics["cost"] == 210
     app.button("stop_comparing").click().run()
     assert answers.reference.metrics["cost"] == 290
+
+
+def test_no_aim_is_marked_for_a_given_plan_and_choosing_one_searches():
+    app = page_of("reliability", case="rts-given-plan", time_limit="1")
+    aims = app.sidebar.get("button_group")[0]
+    assert aims.value is None and "Scored as given" in answer(app)
+    aims.set_value("cost").run()
+    assert app.session_state["state:reliability"].case.settings["method"] == "search"
+
+
+def test_an_unproven_plan_reads_as_the_best_so_far_until_the_search_ends():
+    state = page_of("maintenance", **{"reserve.aspiration": "900"}).session_state["state:maintenance"]
+    proven = state.answers.last
+    early = replace(
+        proven, status="feasible", remarks=(warning("goals-not-reached", "Not yet."), warning("x", "Kept."))
+    )
+
+    def told(result, busy):
+        sent = goals.told(state, result, None, busy, False).state
+        return sent["words"].get("lead"), sent["figures"][0]["label"], sent["answer"]["plan"]["warnings"]
+
+    assert told(early, True) == ("Still searching. Best so far: ", "Satisfaction so far", ["Kept."])
+    assert told(early, False) == (None, "Satisfaction (0 to 1)", ["Not yet.", "Kept."])
+    lead, _, (said,) = told(proven, True)
+    assert lead is None and "minimum reserve goal is out of reach" in said
+
+
+def test_the_model_tab_and_every_input_count_as_the_sliders_do():
+    app = page_of("maintenance", tab="Model")
+    said = " ".join(element.proto.body for element in app.get("html"))
+    assert "Delay cost is 21 billion won, against an aspiration of 15." in said and "100 million" not in said
+    assert any(r"\frac{6}{22}" in formula.value for formula in app.latex)
+    case = planning.load_case("choi-16")
+    inputs = {"cost.tolerance": 220, "cost.weight": 20, "objective": "cost", "use_goals": "cost+reserve"}
+    assert {input_label(case, key): input_value(case, key, value) for key, value in inputs.items()} == {
+        "Delay cost: tolerance (billion won)": "22",
+        "Delay cost: weight": "20",
+        "Aim": "Delay cost",
+        "Goals in use": "delay cost and minimum reserve",
+    }

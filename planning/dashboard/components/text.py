@@ -3,12 +3,10 @@
 import base64
 import html
 import re
-from collections.abc import Iterable
 
 import streamlit as st
 
 from planning.cases import CaseError, Problem, Schema
-from planning.cases.drivers import FUTURES
 from planning.results.labels import with_labels
 
 MOST_PROBLEMS = 12
@@ -50,9 +48,9 @@ def literal(words: object) -> str:
     return re.sub(r"^(\d+)([.)])(?= |$)", r"\1\\\2", escaped)  # or it would start a numbered list
 
 
-def picture(svg: str, description: str, style: str = "picture") -> None:
+def picture(svg: str, description: str) -> None:
     source = base64.b64encode(svg.encode()).decode()
-    st.html(f'<img class="fgp-{style}" alt="{html.escape(description)}" src="data:image/svg+xml;base64,{source}">')
+    st.html(f'<img class="fgp-picture" alt="{html.escape(description)}" src="data:image/svg+xml;base64,{source}">')
 
 
 def pass_focus_on() -> None:
@@ -63,12 +61,8 @@ def pass_focus_on() -> None:
 
 def say_problems(lead: str, error: CaseError, schema: Schema | None = None) -> None:
     """With a schema, cells and settings are named as the page shows them."""
-    lines: Iterable[str] = (
-        f"• {with_labels(_in_editor(p, schema), schema) if schema else p}" for p in error.problems[:MOST_PROBLEMS]
-    )
+    lines = (f"• {with_labels(_in_editor(p, schema), schema) if schema else p}" for p in error.problems[:MOST_PROBLEMS])
     more = len(error.problems) - MOST_PROBLEMS
-    if any(problem.table == FUTURES for problem in error.problems):
-        lines = [*lines, "A future is removed on the What if tab, under Remove a future."]
     say("\n".join([lead, *lines, *([f"… and {more:,} more."] if more > 0 else [])]), "error")
 
 

@@ -46,7 +46,7 @@ def slider_with_box(label: str, key: str, value: float, scale: Scale, changed: C
     """A slider, and a box beside it where any number can be typed."""
     scale = _steady(key, scale, value)
     decimals = max(0, -math.floor(math.log10(scale.step)))
-    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False, key=f"boxed_{key}"):
         st.slider(
             literal(label),
             float(scale.low),
@@ -92,8 +92,7 @@ def setting_control(case: Case, field: Field, value: Any, key: str, changed: Cha
     label = literal(label)
     meaning = literal(field.meaning)
     if field.kind == "choice":
-        names = {name: spec.label for name, spec in case.schema.objectives.items() if field.name == "objective"}
-        names |= dict(zip(field.choices, field.choice_labels))
+        names = dict(zip(field.choices, field.choice_labels))
         options: list[Any] = [*([] if field.default else [None]), *field.choices]
         st.selectbox(
             label,

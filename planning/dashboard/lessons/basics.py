@@ -20,17 +20,22 @@ from planning.live.state import state_of
 from planning.results import View
 from planning.results import charts as shared
 from planning.results import drawing as d
+from planning.text.words import amount
 
 STORE = "lesson"
-COSTS = range(100, 401)
-COST_SCALE = Scale(100, 400, 1)
-TRIED = 250
+# The first two steps have a cost goal of their own: that of the last two, in the billions that its sliders show.
+UNIT = "billion won"
+BUDGET = 15
+TOLERANCE = 22
+TRIED = 25
+COSTS = [tenths / 10 for tenths in range(100, 401)]
+COST_SCALE = Scale(10, 40, 0.1)
 GOALS = {"cost.aspiration": 150, "cost.tolerance": 220, "reserve.aspiration": 320, "reserve.tolerance": 120}
 WORDS = {
     "1. Crisp against fuzzy": (
         "A crisp budget is a cliff: one unit over, and the plan is worthless. A fuzzy goal says what people mean: a "
         "little over is a little worse. Its curve is called a membership function. Slide the plan's cost past the "
-        "budget of 150."
+        f"budget of {BUDGET} {UNIT}."
     ),
     "2. The three sliders": (
         "The aspiration is where full satisfaction ends. A linear goal then falls to 0 over its tolerance. An "
@@ -51,7 +56,7 @@ WORDS = {
 
 def show() -> None:
     case = bundled_case("choi-16").updated(GOALS)
-    cost = Goal(case.goals_in_use[0], **case.goals["cost"])
+    cost = Goal(case.goals_in_use[0], aspiration=BUDGET, tolerance=TOLERANCE)
     step = st.pills("Step", list(WORDS), default=next(iter(WORDS)), required=True, label_visibility="collapsed")
     say(WORDS[step])
     controls, picture = st.columns([1, 2.4], gap="large")
@@ -79,23 +84,23 @@ def show() -> None:
 
 
 def _crisp_against_fuzzy(cost: Goal) -> tuple[live.State, d.Drawing]:
-    spent = Slider("spent", "The plan's cost", "What the plan would cost.", 140, COST_SCALE, {"tried": (0, 1)})
+    spent = Slider("spent", "The plan's cost", "What the plan would cost.", 14, COST_SCALE, {"tried": (0, 1)}, UNIT)
     curves = {"Crisp": (replace(cost, tolerance=0), [spent]), "Fuzzy": (cost, [spent])}
     return _curves(curves, spent.value, "Crisp score: {0}; Fuzzy score: {1}")
 
 
 def _three_sliders(cost: Goal) -> tuple[live.State, d.Drawing]:
-    def slider(part: str, value: float, scale: Scale) -> Slider:
-        return Slider(part, LABELS[part], GOAL_PARTS[part].meaning, value, scale, {part: (0, 1)})
+    def slider(part: str, value: float, scale: Scale, unit: str = "") -> Slider:
+        return Slider(part, LABELS[part], GOAL_PARTS[part].meaning, value, scale, {part: (0, 1)}, unit)
 
-    aspiration = slider("aspiration", cost.aspiration, COST_SCALE)
-    tolerance = slider("tolerance", GOALS["cost.tolerance"], Scale(0, 300, 1))
+    aspiration = slider("aspiration", BUDGET, COST_SCALE, UNIT)
+    tolerance = slider("tolerance", TOLERANCE, Scale(0, 30, 0.1), f"{UNIT} more")
     weight = slider("weight", 3.0, Scale(0, 20, 0.5))
     curves = {
         "Linear": (cost, [aspiration, tolerance]),
         "Exponential": (replace(cost, tolerance=None, weight=weight.value), [aspiration, weight]),
     }
-    words = f"A plan that costs {TRIED} scores {{0}} on the linear goal, and {{1}} on the exponential one."
+    words = f"A plan that costs {TRIED} {UNIT} scores {{0}} on the linear goal, and {{1}} on the exponential one."
     return _curves(curves, TRIED, words)
 
 
@@ -111,12 +116,13 @@ def _curves(curves: Mapping[str, tuple[Goal, list[Slider]]], tried: float, words
     scores = [goal.satisfaction(tried) for goal, _ in curves.values()]
     traces.append(d.dots("This plan", [tried] * 2, scores, d.CHANGED, 14, meta={"follows": "tried"}))
     state = {"subject": words, "goals": goals, "figures": [], "words": {"scores": words}, "answer": None}
-    return state, d.drawing(traces, 380, xaxis=d.axis("Cost"), yaxis=d.axis("Satisfaction", range=[-0.05, 1.05]))
+    return state, d.drawing(traces, 380, xaxis=d.axis(f"Cost ({UNIT})"), yaxis=d.axis("Score", range=[-0.05, 1.05]))
 
 
 def _scores(view: View) -> d.Drawing:
     points = view.archive.points
-    names = [f"Cost {point.loss[0]:g}<br>{-point.loss[1]:g} MW" for point in points]
+    money = view.case.unit("{currency}")
+    names = [f"{amount(point.loss[0], money)}<br>{amount(-point.loss[1], 'MW')}" for point in points]
     scores = [[goal.satisfaction(point.metrics[goal.spec.metric]) for point in points] for goal in view.goals or ()]
 
     def following(what: str, *axes: int) -> dict[str, Any]:
@@ -125,8 +131,8 @@ def _scores(view: View) -> d.Drawing:
     lower = d.dots("The lower of the two", names, map(min, *scores), d.CHANGED, 16, marker={"symbol": "diamond"})
     winner = d.dots("", [names[points.index(view.point)]], [1.1], d.CLEAR, showlegend=False, hoverinfo="skip")
     traces = [
-        d.bars("Cost's score", names, scores[0], d.CHEAP, meta=following("scores", 0)),
-        d.bars("Reserve's score", names, scores[1], d.SECURE, meta=following("scores", 1)),
+        d.bars("Delay cost's score", names, scores[0], d.CHEAP, meta=following("scores", 0)),
+        d.bars("Minimum reserve's score", names, scores[1], d.SECURE, meta=following("scores", 1)),
         lower | {"meta": following("scores", 0, 1)},
         winner | {"mode": "text", "text": ["<b>▼ Compromise</b>"], "meta": following("winner")},
     ]

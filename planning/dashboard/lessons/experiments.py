@@ -13,12 +13,12 @@ from planning.dashboard.components.display import plot, text_table
 from planning.dashboard.components.downloads import download
 from planning.dashboard.components.text import literal, say
 from planning.dashboard.frame import script_of
-from planning.dashboard.lessons.sheet import Run, cases_of, chart_of, set_up, sheet, stated
+from planning.dashboard.lessons.sheet import Run, cases_of, chart_of, set_up, sheet
 from planning.dashboard.server import access
 from planning.dashboard.study.address import address_of
 from planning.dashboard.study.batch import finish
 from planning.dashboard.study.solving import Job
-from planning.results.labels import key_label
+from planning.results.labels import input_label, input_value
 from planning.studies.base.declaration import Study
 from planning.studies.base.lesson import TRENDS, Experiment, Lesson
 
@@ -83,9 +83,9 @@ def _experiment(study: Study, experiment: Experiment, run: Run | None, key: str)
     case = run.results[0].case
     chart = chart_of(experiment)
     last = len(run.results) - 1
-    stops = [stated(case, experiment.key, value) for value in experiment.values]
+    stops = [input_value(case, experiment.key, value) for value in experiment.values]
     with controls:
-        label = literal(key_label(case, experiment.key))
+        label = literal(input_label(case, experiment.key))
         if guess is None:
             st.session_state[f"{key}_slider"] = stops[0]
             st.session_state[f"{key}_reached"] = 0

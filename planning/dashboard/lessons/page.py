@@ -80,9 +80,10 @@ def _pick(what: str) -> Study:
 
 def _things_to_try(study: Study) -> None:
     say(study.title, "heading")
-    trials = study.teaching.things_to_try
-    for column, trial in zip(st.columns(max(3, len(trials))), trials):
-        with column.container(border=True, height="stretch", gap="xxsmall"):
-            address = address_of(trial.cases[0], trial.changes, trial.tab)
-            st.page_link(script_of(study.name), label=f"**{literal(trial.label)}** →", query_params=address)
-            say(trial.meaning, "small")
+    with st.container(horizontal=True):
+        for place, trial in enumerate(study.teaching.things_to_try):
+            key = f"card_{study.name}_{place}"
+            with st.container(border=True, width=248, height="stretch", gap="xxsmall", key=key):
+                address = address_of(trial.cases[0], trial.changes, trial.tab)
+                st.page_link(script_of(study.name), label=f"**{literal(trial.label)}** →", query_params=address)
+                say(trial.meaning, "small")

@@ -2,18 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from planning.api import bundled_case
 from planning.cases import Case
-from planning.cases.cells import as_text
 from planning.results import Chart
 from planning.results.charts import charts_of
-from planning.results.labels import figure_in_words, key_label
+from planning.results.labels import figure_title, figure_value, input_label, input_value
 from planning.results.result import Result
 from planning.studies import study_named
 from planning.studies.base.lesson import TRENDS, Experiment, Lesson, figure_of, trend
-from planning.text.words import lower_first, titled
+from planning.text.words import lower_first
 from planning.workspace.documents import Part, as_html
 
 BLANK = "_" * 12
@@ -35,11 +33,12 @@ class Run:
         """The first `filled` rows have their figures."""
         experiment = self.experiment
         case = self.results[0].case
-        columns = {key_label(case, experiment.key): [stated(case, experiment.key, v) for v in experiment.values]}
+        key = experiment.key
+        columns = {input_label(case, key): [input_value(case, key, value) for value in experiment.values]}
         for metric in experiment.metrics:
             figure = figure_of(self.results[0], metric)
-            columns[titled(figure.label, case.unit(figure.unit))] = [
-                figure_in_words(metric, result.metrics[metric]) if row < filled else BLANK
+            columns[figure_title(figure, case)] = [
+                figure_value(figure, case, result.metrics) if row < filled else BLANK
                 for row, result in enumerate(self.results)
             ]
         return columns
@@ -55,20 +54,14 @@ def chart_of(experiment: Experiment) -> Chart:
     return next(chart for chart in charts_of(report) if chart.name == experiment.chart)
 
 
-def stated(case: Case, key: str, value: Any) -> str:
-    """A setting's value, as its control shows it."""
-    field = case.schema.settings.get(key)
-    return dict(zip(field.choices, field.choice_labels)).get(value, as_text(value)) if field else as_text(value)
-
-
 def set_up(experiment: Experiment) -> str:
     case = bundled_case(experiment.case)
     settings = (
-        f"{lower_first(key_label(case, key)).replace(':', '')} = {stated(case, key, value)}"
+        f"{lower_first(input_label(case, key)).replace(':', '')} = {input_value(case, key, value)}"
         for key, value in experiment.settings.items()
         if key != experiment.key
     )
-    return f"Case {experiment.case}: {case.title}. Settings: {'; '.join(settings)}."
+    return f"Case: {case.title}. Settings: {'; '.join(settings)}."
 
 
 def sheet(lesson: Lesson, runs: Sequence[Run], answers: bool) -> bytes:
@@ -85,7 +78,7 @@ def sheet(lesson: Lesson, runs: Sequence[Run], answers: bool) -> bytes:
         choices = (
             f"It {run.answer}. {experiment.why}" if answers else "  ".join(f"☐\u00a0It {each}." for each in TRENDS)
         )
-        at = stated(shown.case, experiment.key, experiment.values[-1 if answers else 0])
+        at = input_value(shown.case, experiment.key, experiment.values[-1 if answers else 0])
         assert shown.view
         parts += [
             Part(f"{count}. {experiment.title}", [set_up(experiment), f"(a) {experiment.question}", choices]),

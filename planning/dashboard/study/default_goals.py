@@ -9,11 +9,11 @@ from planning.dashboard.components.actions import action
 from planning.dashboard.components.text import say
 from planning.dashboard.study.state import PageState
 from planning.results import View
-from planning.results.labels import key_label
+from planning.results.labels import input_label, input_value
 from planning.results.result import Result
 from planning.studies.base.declaration import Study
 from planning.text.words import brief
-from planning.workspace.sweeps import slider_values
+from planning.workspace.sliders import slider_values
 
 
 def of(study: Study, view: View) -> dict[str, float]:
@@ -33,7 +33,10 @@ def say_if_moved(state: PageState, result: Result) -> None:
     moved = [key for key in now if key in before and brief(before[key]) != brief(now[key])]
     if not moved:
         return
-    moves = "; ".join(f"{key_label(result.case, key)} from {brief(before[key])} to {brief(now[key])}" for key in moved)
+    shown = partial(input_value, result.case, digits=4)
+    moves = "; ".join(
+        f"{input_label(result.case, key)} from {shown(key, before[key])} to {shown(key, now[key])}" for key in moved
+    )
     with st.container(horizontal=True, vertical_alignment="center"):
         say(f"Goals that you have not set moved with this change, and satisfaction is scored on them. {moves}.", "note")
         action("Keep the earlier goals", partial(state.change, before), "earlier_goals", about=before)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 from planning.cases import CaseError
-from planning.cases.cells import as_text
 from planning.cases.fields import COMPROMISE
 from planning.dashboard.components import live
 from planning.dashboard.components.text import say
@@ -11,8 +10,8 @@ from planning.dashboard.study import default_goals
 from planning.dashboard.study.state import PageState
 from planning.live.sliders import GoalControl, controls_for
 from planning.live.state import state_of
-from planning.results import View
-from planning.results.labels import key_label
+from planning.results import View, sentences
+from planning.results.labels import input_label, input_value
 from planning.results.result import Result
 from planning.studies.base.answers import aim_of
 
@@ -24,6 +23,7 @@ class Told:
     view: View
     controls: list[GoalControl]
     state: live.State
+    curve: bool  # whether the plan changes all along a slider
 
 
 def told(state: PageState, result: Result | None, picture: live.Picture | None, busy: bool, curve: bool) -> Told | None:
@@ -33,20 +33,36 @@ def told(state: PageState, result: Result | None, picture: live.Picture | None, 
         return None
     weighs = state.case.settings["objective"] == COMPROMISE and not state.only_scored
     controls = controls_for(view) if weighs else []
-    sent = state_of(view, controls, planned, state.answers.reference)
+    if planned and busy and planned.status == "feasible" and not (state.on_show or state.is_given):
+        sent = _so_far(view, controls, planned, state.answers.reference)
+    else:
+        sent = state_of(view, controls, planned, state.answers.reference)
     if planned and controls:
         sent = live.with_plans(sent, view, picture, busy, curve)
-    return Told(view, controls, sent)
+    return Told(view, controls, sent, curve)
+
+
+def _so_far(view: View, controls: list[GoalControl], result: Result, reference: Result | None) -> live.State:
+    """For a plan that a running search may yet replace, and that must not pass for the answer."""
+    remarks = tuple(note for note in result.remarks if note.code not in sentences.NOT_REACHED_YET)
+    sent = state_of(view, controls, replace(result, remarks=remarks), reference)
+    sent["words"]["lead"] = "Still searching. Best so far: "
+    sent["figures"][0]["label"] = "Satisfaction so far"
+    return sent
 
 
 def show(state: PageState, shown: Told | None, busy: bool) -> None:
     if state.only_scored:
         say("This plan is only scored as given, so there are no goals to move.", "small")
+    elif state.is_given and state.case.settings["objective"] != COMPROMISE:
+        say("This plan is scored as given. Choose an aim to search for another.", "small")
     elif state.case.settings["objective"] != COMPROMISE:
         say("One aim alone decides. Choose Compromise to weigh the goals against each other.", "small")
     elif shown and shown.controls:
         live.part(state.study.name, "echo")
         live.controls(state.study.name, shown.state, shown.controls, state.change_goal)
+        if not shown.curve:
+            say("An orange mark on a slider is where the plan changes.", "small")
         if busy and default_goals.of(state.study, shown.view):
             say("Goals that you have not set follow the plans found, so they may move during the search.", "small")
     elif state.on_show:
@@ -69,6 +85,6 @@ def _as_it_was(state: PageState) -> View | None:
 
 def _stated_goals(state: PageState) -> str:
     case = state.case
-    stated = [f"{key_label(case, key)}: {as_text(value)}." for key, value in case.flat().items() if "." in key]
+    stated = [f"{input_label(case, key)}: {input_value(case, key, v)}." for key, v in case.flat().items() if "." in key]
     missing = "This scenario was saved without the goals that were left at their defaults. Search on works them out."
     return " ".join([*stated, missing])

@@ -152,7 +152,7 @@ def _draw_answer(state: PageState, layout: Layout) -> tuple[Result | None, View 
         if layout.plan_tab and result and view:
             with layout.plan_tab:
                 plan_tab.more(state, result, view)
-                simulation.show(view, state.guest)
+                simulation.show(view, state.guest, waits=busy)
         layout.has_plan = view is not None
         layout.polling = busy
         return result, view

@@ -1,5 +1,6 @@
 """A study page's sidebar: the case, the aim, the examples, which goals are weighed, and the assumptions."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -55,11 +56,13 @@ def assumptions(state: PageState) -> None:
         fields = [field for field in state.settings_shown.values() if field.name not in elsewhere]
         for field in sorted(fields, key=lambda field: field.name in OF_THE_SEARCH) if folded.open else ():
             _setting(state, field)
+        if folded.open and not state.only_scored:
+            _offer(state, [goal for goal in _addable(case) if _is_unasked(case, goal)])
 
 
 def _aim(state: PageState) -> None:
     labels = _aims(state.study, state.case)
-    present = state.case.settings["objective"]
+    present = None if state.is_given else state.case.settings["objective"]
     st.segmented_control(
         "Aim",
         list(labels),
@@ -68,8 +71,13 @@ def _aim(state: PageState) -> None:
         label_visibility="collapsed",
         width="stretch",
         format_func=labels.__getitem__,
-        **bound(f"{state.study.name}_aim", present, partial(_set, state, "objective"), [*labels]),
+        **bound(f"{state.study.name}_aim", present, partial(_choose_aim, state), [*labels]),
     )
+
+
+def _choose_aim(state: PageState, objective: str) -> None:
+    searching = {"method": state.case.schema.settings["method"].default} if state.is_given else {}
+    state.change({"objective": objective, **searching})
 
 
 def _aims(study: Study, case: Case) -> dict[str, str]:
@@ -108,26 +116,38 @@ def _apply(state: PageState, preset: Preset) -> None:
 
 
 def _further_goal(state: PageState) -> None:
-    """With two goals in use it adds the third. With three it takes the further one away, and a menu any other."""
+    """With two goals in use it adds a third. With three it takes the further one away, and a menu any other."""
     case = state.case
-    name = state.study.name
     used = case.goals_in_use
-    possible = [goal for goal in case.schema.catalogue.values() if case.can_weigh(goal)]
-    if state.guest or len(possible) < 3:
+    if state.guest:
         return
-    on = len(used) == 3
-    goal, *others = [used[-1]] if on else [goal for goal in possible if goal not in used]
+    if len(used) < 3:
+        return _offer(state, [goal for goal in _addable(case) if not _is_unasked(case, goal)])
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, width="content", key="weighing"):
-        flipped = bound(f"{name}_weigh", on, lambda new: _weigh(state, goal, new), goal.name)
+        _offer(state, used[-1:], on=True)
+        with st.popover("Leave out", type="tertiary"):
+            for goal in used:
+                left_out = partial(_weigh, state, goal, False)
+                action(goal.label, left_out, f"{state.study.name}_without_{goal.name}", type="tertiary")
+
+
+def _addable(case: Case) -> list[GoalSpec]:
+    unused = [goal for goal in case.schema.catalogue.values() if goal not in case.goals_in_use]
+    return list(filter(case.can_weigh, unused)) if len(case.goals_in_use) < 3 else []
+
+
+def _is_unasked(case: Case, goal: GoalSpec) -> bool:
+    """Data older than a goal, as crews are than overtime, do not ask for it. It is offered with the assumptions."""
+    if goal.needs is None or case.goals.get(goal.name):
+        return False
+    table, column = goal.needs
+    return case.schema.table(table).by_name[column].since < goal.since
+
+
+def _offer(state: PageState, goals: Iterable[GoalSpec], on: bool = False) -> None:
+    for goal in goals:
+        flipped = bound(f"{state.study.name}_weigh_{goal.name}", on, partial(_weigh, state, goal))
         st.toggle(literal(f"Also weigh {goal.word}"), on, **flipped)
-        if on:
-            with st.popover("Leave out", type="tertiary"):
-                for other in used:
-                    left_out = partial(_weigh, state, other, False)
-                    action(other.label, left_out, f"{name}_without_{other.name}", type="tertiary")
-    for other in others:
-        added = bound(f"{name}_also_{other.name}", False, partial(_weigh, state, other))
-        st.toggle(literal(f"Also weigh {other.word}"), False, **added)
 
 
 def _weigh(state: PageState, goal: GoalSpec, on: bool) -> None:
@@ -136,7 +156,7 @@ def _weigh(state: PageState, goal: GoalSpec, on: bool) -> None:
     names = "+".join(name for name, each in case.schema.catalogue.items() if each in used)
     changes = {"use_goals": None if used == set(case.schema.goals) else names}
     aimless = not on and case.settings["objective"] == goal.name
-    ignored = on and case.settings["objective"] != COMPROMISE and not state.only_scored  # by a single aim
+    ignored = on and case.settings["objective"] != COMPROMISE  # by a single aim
     state.change(changes | ({"objective": COMPROMISE} if aimless or ignored else {}))
     if ignored and not state.refusal:
         state.notice = f"You added a goal, so the aim is now the compromise between {every_goal(len(used))}."

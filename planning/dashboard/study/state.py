@@ -149,6 +149,11 @@ class PageState:
         return self.study.method.only_scores(self.case)
 
     @property
+    def is_given(self) -> bool:
+        """Whether the plan is the case's own, and no aim has chosen it."""
+        return self.case.settings.get("method") == "given"
+
+    @property
     def format_shown(self) -> int:
         """What later case formats brought stays out of sight, until the case uses some of it or more is asked for."""
         return FORMAT if self.wants_more else self.case.fields_format

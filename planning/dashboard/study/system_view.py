@@ -77,7 +77,7 @@ def put_in_force(state: PageState, view: View) -> None:
 
 def _is_in_force(state: PageState) -> bool:
     """Whether the page only scores the system's own plan."""
-    return state.draft is None and state.case.settings["method"] == "given"
+    return state.draft is None and state.is_given
 
 
 def _with_plan(state: PageState, view: View) -> SystemVersion:

@@ -15,7 +15,7 @@ from planning.pareto.boxes import is_complete
 from planning.results import View, sentences
 from planning.results.charts import PARALLEL, charts_of
 from planning.results.result import Result
-from planning.text.words import amount_as_stated, brief, number
+from planning.text.words import number, spoken
 
 
 def trade_off(state: PageState, result: Result, view: View) -> None:
@@ -118,11 +118,12 @@ def _adopt(state: PageState, values: list[float]) -> None:
 
 def _goal_equation(goal: Goal, view: View) -> None:
     value = view.point.metrics[goal.spec.metric]
-    unit = view.case.unit(goal.spec.unit)
-    say(f"{goal.spec.label} is {amount_as_stated(value, unit)}, against an aspiration of {brief(goal.aspiration)}.")
-    miss = _tex(goal.miss(value))
+    size, unit = spoken(view.case.unit(goal.spec.unit), (value, goal.aspiration))
+    stated = f"{number(value / size, 5)} {unit}".strip()
+    say(f"{goal.spec.label} is {stated}, against an aspiration of {number(goal.aspiration / size, 5)}.")
+    miss = _tex(goal.miss(value) / size)
     if goal.weight is not None:
-        measure = _tex(goal.spec.measure(goal.aspiration))
+        measure = _tex(goal.spec.measure(goal.aspiration) / size)
         formula = (
             rf"\exp\left(-\text{{weight}} \times \frac{{\text{{miss}}}}{{{measure}}}\right) = "
             rf"\exp\left(-{_tex(goal.weight)} \times \frac{{{miss}}}{{{measure}}}\right)"
@@ -130,7 +131,7 @@ def _goal_equation(goal: Goal, view: View) -> None:
     elif goal.tolerance:
         formula = (
             rf"\max\left(0,\ 1 - \frac{{\text{{miss}}}}{{\text{{tolerance}}}}\right) = \max\left(0,\ 1 - "
-            rf"\frac{{{miss}}}{{{_tex(goal.tolerance)}}}\right)"
+            rf"\frac{{{miss}}}{{{_tex(goal.tolerance / size)}}}\right)"
         )
     else:
         formula = r"1 \text{ if the limit is met, else } 0"

@@ -1,4 +1,4 @@
-"""The Workshop page: the facilitator's screen for the owner, and a participant's for anyone with a room's link."""
+"""The Workshop page: the leader's screen for the owner, and a participant's for anyone with a room's link."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,7 +10,7 @@ from planning.cases import Case
 from planning.dashboard.components.actions import action, show_outcome
 from planning.dashboard.components.text import pass_focus_on, say
 from planning.dashboard.frame import SCHEDULER, page, session_id
-from planning.dashboard.workshop import facilitator, handouts, participant
+from planning.dashboard.workshop import handouts, leader, participant
 from planning.studies import NAMES, bundled_cases
 from planning.studies.base.workshop import Workshop
 from planning.text.words import listing
@@ -31,7 +31,7 @@ def show() -> None:
         if room and joining:
             participant.show(room)
         elif room and owner:
-            facilitator.show(room)
+            leader.show(room)
         else:
             say("Decide as a room", "title")
             if joining or (running and owner):
@@ -45,14 +45,14 @@ def show() -> None:
 def _damaged(code: str, error: Unreadable, leading: bool) -> None:
     say("Decide as a room", "title")
     if not leading:
-        return say("This room cannot be opened. Tell the facilitator.", "error")
+        return say("This room cannot be opened. Tell its leader.", "error")
     say(str(error), "error")
-    facilitator.offer_deletion(code, "The damaged room is deleted.")
+    leader.offer_deletion(code, "The damaged room is deleted.")
     _lobby()
 
 
 def _door() -> None:
-    say("Scan the code on the facilitator's screen, or type the room's code.")
+    say("Scan the code on the leader's screen, or type the room's code.")
     st.text_input(
         "Room code",
         key="code",

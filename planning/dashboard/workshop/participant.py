@@ -23,7 +23,7 @@ from planning.studies import study_named
 from planning.studies.base.answers import appraise
 from planning.text.notes import Severity, texts
 from planning.text.words import amount, counted, listing, lower_first, unit_of_change
-from planning.workspace import sweeps
+from planning.workspace.sliders import winner
 from planning.workspace.workshop import group, rooms
 from planning.workspace.workshop.candidates import Candidates
 from planning.workspace.workshop.outcomes import Outcome, in_words, outcome
@@ -111,7 +111,7 @@ def follow(code: str, person: int, drawn: tuple[Any, ...]) -> None:
 
 def own_view(candidates: Candidates, stated: Preferences) -> View:
     goals = candidates.goals_with(stated.goals)
-    return candidates.view(sweeps.winner([point.loss for point in candidates.points], goals, {}) or 0, goals)
+    return candidates.view(winner([point.loss for point in candidates.points], goals, {}) or 0, goals)
 
 
 def _controls(room: Room, view: View) -> list[GoalControl]:
@@ -129,7 +129,7 @@ def _told(room: Room, stated: Preferences, view: View, pictured: bool) -> live.S
     metrics["satisfaction"] = satisfaction(view.goals, view.point.loss)
     result = Result(view.case, "feasible", None, 0.0, metrics, tuple(notes), None, study.report, view)
     state = state_of(view, _controls(room, view), result)
-    state["answer"] |= {"sentence": sentences.compromise(study_named(view.case.study).report, view), "certainty": ""}
+    state["answer"] |= {"sentence": sentences.compromise(study.report, view), "certainty": ""}
     state["words"] |= {"lead": "Your best plan: ", "ofAll": "", "ofSome": ""}
     main = study.report.main_chart(room.case)
     picture = live.Picture(main.name, main.drawing) if pictured else None
@@ -145,7 +145,7 @@ def sliders(room: Room, stated: Preferences, view: View, state: live.State | Non
 def _join(room: Room, cookie: str, removed: bool) -> None:
     with st.container():
         if removed:
-            say("The facilitator has removed you from this room.", "warning")
+            say("The leader has removed you from this room.", "warning")
         if room.now.locked:
             say("This round is locked. You can join as soon as one is open.", "note")
     question = room.workshop.story if room.workshop else study_named(room.case.study).question
@@ -206,8 +206,7 @@ def _round(room: Room, candidates: Candidates, stated: Preferences) -> None:
             sliders(room, stated, view, state)
             say(_receipt(stated, view), "note")
             say(
-                "An aspiration is the level that would satisfy you fully. A tolerance is how far past it your "
-                "satisfaction reaches 0.",
+                "An aspiration is the level that you hope for. A tolerance is the miss that you could just live with.",
                 "small",
             )
     live.part(STORE, "warnings")
@@ -220,7 +219,7 @@ def _round(room: Room, candidates: Candidates, stated: Preferences) -> None:
 def _receipt(stated: Preferences, view: View) -> str:
     """From what the store holds, and not from the sliders."""
     if not stated.moved:
-        return "You count with these goals until you move a slider. There is nothing to send."
+        return "These goals count as yours until you move a slider. There is nothing to send."
 
     def stated_goal(goal: Goal) -> str:
         unit = view.case.unit(goal.spec.unit)

@@ -7,7 +7,7 @@ import { scoreInWords } from "./words.js";
 
 const KEYS_REST_MS = 300; // with no further key in this time, a slider counts as let go
 const MARKS_AFTER_MS = 120;
-const MOST_MARKS = 24; // more would only make the track grey
+const MOST_MARKS = 12; // more would hide the track
 const MOVING_KEYS = /^(Arrow|Page|Home|End)/;
 
 /**

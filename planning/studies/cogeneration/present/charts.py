@@ -9,6 +9,7 @@ from planning.cases import Case
 from planning.results import Chart, View
 from planning.results import drawing as d
 from planning.results.charts import goal_title, trade_off
+from planning.studies.cogeneration import what_if
 from planning.studies.cogeneration.check import overruns
 from planning.studies.cogeneration.goals import strictest, weighs
 from planning.studies.cogeneration.present import device_charts, rated_heat, sweeps
@@ -65,6 +66,7 @@ def _stacked(view: View) -> Iterator[tuple[str, str, np.ndarray, str, str]]:
 def _bars(view: View, time: Timeline) -> list[d.Trace]:
     """A flow and its reverse share a trace if no bar shows both, since each trace slows the repaint."""
     traces: dict[tuple[str, str, str], d.Trace] = {}
+    switched = {name for name, _ in what_if.keys(view.case)}
     for label, name, megawatts, colour, panel in _stacked(view):
         if abs(megawatts).max() <= 1e-6:
             continue
@@ -77,6 +79,8 @@ def _bars(view: View, time: Timeline) -> list[d.Trace]:
         legend = {"legendgroup": d.text(label), "showlegend": all(label != shown for shown, _, _ in traces)}
         hover = {"hovertext": d.text(name), "hovertemplate": "%{hovertext}, %{x}: %{y:,.2f} MW<extra></extra>"}
         trace = d.bars(label, time.x, heights, colour, yaxis=panel, **legend, **hover)
+        if (item := what_if.UNIT if label == PAIRS[0][0] else label) in switched:
+            trace |= d.decided([item] * len(time.x))
         traces[label, str(len(traces)) if forward else colour, panel] = trace
     return list(traces.values())
 
@@ -251,7 +255,7 @@ CHARTS = (
     ),
     Chart(
         "tolerance_sweep",
-        "The paper's sweep over the heat tolerance",
+        "What a wider heat tolerance gives",
         "The compromise at each heat tolerance, with linear goals and the saving that you hope for.",
         partial(_swept, "heat_tolerance_pct"),
         "trade-off",
@@ -259,7 +263,7 @@ CHARTS = (
     ),
     Chart(
         "saving_sweep",
-        "The paper's sweep over the saving",
+        "What hoping to save more gives",
         "The compromise at each saving hoped for, with linear goals and your heat tolerance.",
         partial(_swept, "cost_saving_pct"),
         "trade-off",
@@ -268,7 +272,7 @@ CHARTS = (
     Chart(
         "heat_by_tolerance",
         "Heat at each heat tolerance",
-        "As in the paper's figure 8, close to the heat limit. Each plan's satisfaction is in brackets.",
+        "As in Lee, Jung and Lyu's figure 8, close to the heat limit. Each plan's satisfaction is in brackets.",
         partial(_heat_overlaid, "heat_tolerance_pct"),
         "trade-off",
         choice=day_choice,
@@ -277,7 +281,7 @@ CHARTS = (
     Chart(
         "heat_by_saving",
         "Heat at each saving hoped for",
-        "As in the paper's figure 9, close to the heat limit. Each plan's satisfaction is in brackets.",
+        "As in Lee, Jung and Lyu's figure 9, close to the heat limit. Each plan's satisfaction is in brackets.",
         partial(_heat_overlaid, "cost_saving_pct"),
         "trade-off",
         choice=day_choice,

@@ -18,14 +18,13 @@ from planning.text.words import amount, number
 MONEY = "{currency}"
 FIGURES = (
     Figure("cost", "Running cost", MONEY, "Fuel and purchases, less sales."),
-    Figure("saving", "Saving", MONEY, "On the crisp plan: the cheapest that keeps the heat limits exactly.", +1),
+    Figure("saving", "Saving", MONEY, "On the crisp plan: the cheapest that keeps the heat limits exactly."),
     Figure("overrun_pct", "Heat overrun", "%", "How far the plant runs outside its heat limits, at worst.", digits=2),
     Figure(
         "efficiency_pct",
         "Efficiency",
         "%",
         "Useful heat and power from fuel, as a share of that fuel.",
-        0,
         headline=False,
         digits=3,
     ),

@@ -27,19 +27,16 @@ FIGURES = (
         "Minimum reserve",
         "%",
         "Spare committed capacity as a share of load, in the tightest hour.",
-        +1,
         digits=3,
     ),
     Figure("co2_t", "CO₂ emitted", "t", "Each unit's output times its emission factor."),
-    Figure(
-        "start_cost", "Start cost", MONEY, "The part of the cost that is spent on starting units.", 0, headline=False
-    ),
+    Figure("start_cost", "Start cost", MONEY, "The part of the cost that is spent on starting units.", headline=False),
     Figure("fuel_cost", "Fuel cost", MONEY, "The part of the cost that is spent on running units.", headline=False),
     Figure("carbon_cost", "Carbon cost", MONEY, "The part of the cost that is paid for CO₂.", headline=False),
     Figure("shortfall_cost", "Shortfall cost", MONEY, "The part that is paid for unserved load.", headline=False),
     Figure("curtailed_mwh", "Curtailed", "MWh", "Free output that is neither used nor stored.", headline=False),
     Figure("unserved_mwh", "Unserved", "MWh", "Load that is not met.", headline=False),
-    Figure("lower_bound", "Lower bound", MONEY, "No plan as good on the other goals costs less.", 0, headline=False),
+    Figure("lower_bound", "Lower bound", MONEY, "No plan as good on the other goals costs less.", headline=False),
 )
 LABELS = {
     "dispatch": "Dispatch",

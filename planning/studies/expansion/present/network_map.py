@@ -8,6 +8,7 @@ import numpy as np
 from planning.results import Choice, View
 from planning.results import drawing as d
 from planning.studies.expansion.present.layout import (
+    BADGE,
     CANVAS,
     PADDING,
     Callouts,
@@ -283,6 +284,8 @@ def network_map(view: View, picked: str, found: str | None = None) -> d.Drawing:
     traces = [*drawn.circuits(), *drawn.marks(), *drawn.outage(), *drawn.buses()]
     drawn.new_units()
     reach = (CANVAS / 2 + PADDING) / drawn.zoom
+    if drawn.roomy:
+        reach[1] += BADGE  # for a badge beside the top or the bottom line
     x_axis, y_axis = (
         {"visible": False, "range": [at - by, at + by]} for at, by in zip(drawn.centre.tolist(), reach.tolist())
     )

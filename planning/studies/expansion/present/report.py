@@ -19,7 +19,7 @@ from planning.text.words import amount, counted, listing, number, spelt
 
 FIGURES = (
     Figure("cost", "Building cost", "{currency}", "Of all new circuits and generators."),
-    Figure("margin_pct", "Delivery margin", "%", "How much more load the network could serve.", +1, digits=3),
+    Figure("margin_pct", "Delivery margin", "%", "How much more load the network could serve.", digits=3),
     Figure(
         "running_cost", "Running cost", "{currency}", "Of a year's generation, each snapshot dispatched at least cost."
     ),
@@ -35,7 +35,6 @@ FIGURES = (
         "Generation margin",
         "%",
         "Generation over load: no network can deliver more.",
-        +1,
         headline=False,
         digits=3,
     ),

@@ -41,7 +41,6 @@ FIGURES = (
         "Minimum reserve",
         "MW",
         "Credited capacity in service, plus other supply, less load: in the tightest period from today on.",
-        +1,
     ),
     Figure("sum_squared_reserve", "Sum of squared reserves", "MW²", "Lower means a more even reserve.", headline=False),
     Figure("moves", "Outages moved", "", "Outages that start at another time than planned."),

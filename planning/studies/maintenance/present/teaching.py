@@ -23,21 +23,22 @@ THINGS_TO_TRY = (
            GOALS | {"reserve.tolerance": 0}, CHOI),
     Preset("Ask for too much", "A reserve margin of 40 % has no plan. Read why, and what would do.",
            GOALS | {"min_reserve_pct": 40}, CHOI),
-    Preset("Score the paper's own plan", "Its most secure plan (Table 3) costs 37 billion won, where 29 would do.",
+    Preset("Score Choi and Do's own plan", "Their most secure plan (Table 3) costs 37 billion won, where 29 would do.",
            {}, ("choi-16-table-3",)),
     Preset("Let the crew stretch", "20 people, or 24 at a stretch: the crew limit becomes a third goal.", {},
            ("choi-16-crews",)),
 )  # fmt: skip
 PUBLISHED = (
     Published("Compromise: satisfaction", "0.727", "choi-16", GOALS, "satisfaction"),
-    Published("Compromise: cost (100 million won)", "210", "choi-16", GOALS, "cost"),
+    Published("Compromise: delay cost (100 million won)", "210", "choi-16", GOALS, "cost"),
     Published("Compromise: minimum reserve (MW)", "300", "choi-16", GOALS, "min_reserve_mw"),
-    Published("Cheapest plan: cost (100 million won)", "150", "choi-16", {"objective": "cost"}, "cost"),
+    Published("Cheapest plan: delay cost (100 million won)", "150", "choi-16", {"objective": "cost"}, "cost"),
     Published("Cheapest plan: minimum reserve (MW)", "200", "choi-16", {"objective": "cost"}, "min_reserve_mw"),
     Published("Most secure plan: minimum reserve (MW)", "320", "choi-16", {"objective": "reserve"}, "min_reserve_mw"),
-    Published("Most secure plan: cost (100 million won)", "370", "choi-16", {"objective": "reserve"}, "cost",
+    Published("Most secure plan: delay cost (100 million won)", "370", "choi-16", {"objective": "reserve"}, "cost",
               "The paper maximises reserve alone. Breaking the tie by cost buys the same 320 MW for less."),
-    Published("Its plan of Table 3, scored as given: cost (100 million won)", "370", "choi-16-table-3", {}, "cost"),
+    Published("Its plan of Table 3, scored as given: delay cost (100 million won)", "370", "choi-16-table-3", {},
+              "cost"),
     Published("Its plan of Table 3, scored as given: minimum reserve (MW)", "320", "choi-16-table-3", {},
               "min_reserve_mw"),
     Published("Crisp crew limit: satisfaction", "not given", "choi-16-crews", GOALS | {"use_goals": "cost+reserve"},
@@ -61,8 +62,8 @@ LESSON = Lesson(
     (
         Experiment(
             "A larger budget",
-            "The cost that you aspire to goes from 100 to 250 (10 to 25 billion won). What happens to the "
-            "delay cost of the chosen plan?",
+            "The delay cost that you hope for goes from 10 to 25 billion won. What happens to the delay cost of the "
+            "chosen plan?",
             "choi-16", GOALS, "cost.aspiration", (100, 150, 200, 250), ("cost", "min_reserve_mw", "satisfaction"),
             "trade_off",
             "The Pareto front has only three plans, so one of them wins over a wide range of goals. Its score changes; "

@@ -16,15 +16,9 @@ from planning.studies.reliability.check import durations
 from planning.studies.reliability.fields import WEEKS
 from planning.studies.reliability.fixed_outages import fixed_in_year
 from planning.studies.reliability.net_load import demand, weekly_peaks_mw
+from planning.studies.reliability.present.firm_capacity import deferred_mw, has_net_load_units
 from planning.studies.reliability.present.net_load_charts import FIRM, WEEK, kind_of
-from planning.studies.reliability.present.report import (
-    deferred_mw,
-    has_net_load_units,
-    measure_of,
-    riskiest_year,
-    weekly_risk,
-    years_of,
-)
+from planning.studies.reliability.present.risk import measure_of, riskiest_year, weekly_risk, years_of
 from planning.studies.reliability.rules import in_net_load, peaks_mw, serves
 from planning.system.year import WEEK_HOURS
 from planning.text.words import number, spans, titled
@@ -292,8 +286,8 @@ CHARTS = (
     Chart(
         "calendar",
         "Outage calendar",
-        "Each bar is a unit out for maintenance, the largest first. Below is each week's risk of a shortfall, "
-        "beside that of the conventional plan, which levels the risk and ignores cost.",
+        "Each bar is a unit out for maintenance, the largest first. Below is each week's risk of a shortfall. "
+        "A line there is the conventional plan's, which levels the risk and ignores cost.",
         calendar,
         choice=_year_choice,
     ),
@@ -320,7 +314,7 @@ CHARTS = (
     Chart(
         "freed",
         "Total cost as each unit is freed",
-        "The paper's figure 2, from the search's own estimates.",
+        "The Korean study's figure 2, from the search's own estimates.",
         cost_as_units_are_freed,
         "search",
     ),

@@ -11,14 +11,8 @@ from planning.results.fuels import fuel_colours
 from planning.runtime.caches import remembered
 from planning.studies.reliability.elcc import net_load_elcc_mw, net_load_units
 from planning.studies.reliability.net_load import Hours, hours_of, weather_years
-from planning.studies.reliability.present.report import (
-    firm_in_words,
-    has_net_load_units,
-    measure_of,
-    riskiest_year,
-    weekly_risk,
-    years_of,
-)
+from planning.studies.reliability.present.firm_capacity import firm_in_words, has_net_load_units
+from planning.studies.reliability.present.risk import measure_of, riskiest_year, weekly_risk, years_of
 from planning.studies.reliability.rules import in_net_load
 
 MOST_BARS = 14

@@ -1,7 +1,6 @@
 """The tables, figures, notes and equations that a reliability result shows."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,22 +10,20 @@ from planning.pareto.archive import Point
 from planning.results import Columns, Equation, Figure, Profile, View
 from planning.studies.base.fleet import areas_in
 from planning.studies.reliability.check import thermal_fleet
-from planning.studies.reliability.elcc import (
-    elcc_mw,
-    firm_capacity_for,
-    first_years,
-    joint_elcc_mw,
-    net_load_elcc_mw,
-    net_load_units,
-)
+from planning.studies.reliability.elcc import elcc_mw, joint_elcc_mw
 from planning.studies.reliability.fixed_outages import fixed_in_year
 from planning.studies.reliability.net_load import demand, weather_years
-from planning.studies.reliability.rules import in_net_load
+from planning.studies.reliability.present.firm_capacity import (
+    equivalent_mw,
+    firm_capacity_notes,
+    has_net_load_units,
+    net_load_kinds,
+)
+from planning.studies.reliability.present.risk import measure_of, riskiest_year, weekly_risk, years_of
 from planning.text.notes import Note, information, warning
 from planning.text.words import amount, counted, listing, number, spelt
 
 MONEY, RISK = "{currency}", "days a year"
-MOST_NAMED = 5  # units whose ELCC is told beside the plan
 MOST_OUTAGES_NAMED = 3
 NO_RISK = 1e-4  # days a year: a thousandth of the usual standard, one day in ten years
 FIGURES = (
@@ -45,7 +42,6 @@ FIGURES = (
         "Saving on the conventional plan",
         MONEY,
         "The conventional plan levels the risk over the year, and ignores cost. Negative where this plan costs more.",
-        +1,
         digits=3,
     ),
     Figure(
@@ -54,7 +50,6 @@ FIGURES = (
         "MW",
         "The firm new capacity that would improve the conventional, levelled plan's risk as much. Negative where "
         "this plan is the riskier.",
-        +1,
         headline=False,
     ),
     Figure(
@@ -63,10 +58,9 @@ FIGURES = (
         "MW",
         "The load that they carry together in the last year, at no more risk (their ELCC). Each unit's own is in the "
         "chart 'Firm capacity', on the Plan tab.",
-        +1,
         headline=False,
         relabel=lambda case: (
-            f"ELCC of {_net_load_kinds(case)}, by {measure_of(case).counts}" if has_net_load_units(case) else ""
+            f"ELCC of {net_load_kinds(case)}, by {measure_of(case).counts}" if has_net_load_units(case) else ""
         ),
     ),
     Figure(
@@ -96,65 +90,11 @@ LABELS = {
 }
 
 
-class Measure(NamedTuple):
-    """A `risk_measure`, as it is shown."""
-
-    figure: str
-    name: str
-    unit: str
-    counts: str
-    meaning: str
-    latex: str
-
-
-MEASURES = {
-    "days": Measure(
-        "lole_days",
-        "LOLE",
-        "days",
-        "days",
-        "the expected number of days whose peak is not met",
-        r"\sum_{\text{days}} P(A < L_{\text{peak}})",
-    ),
-    "hours": Measure(
-        "lole_hours",
-        "LOLE",
-        "hours",
-        "hours",
-        "the expected number of hours whose load is not met",
-        r"\sum_{\text{hours}} P(A < L)",
-    ),
-    "energy": Measure("eens_mwh", "EENS", "MWh", "energy unserved", "the expected energy unserved", r"\text{unserved}"),
-}
-
-
-def measure_of(case: Case) -> Measure:
-    return MEASURES[case.settings["risk_measure"]]
-
-
-def weekly_risk(case: Case, point: Point) -> np.ndarray:
-    """By year and week, in the case's measure."""
-    return point.detail[:, :, production.FIGURES.index(measure_of(case).figure)]
-
-
-def has_net_load_units(case: Case) -> bool:
-    return any(map(in_net_load, case.rows("units")))
-
-
-def _net_load_kinds(case: Case) -> str:
-    units = [unit for unit in case.rows("units") if in_net_load(unit)]
-    return listing(dict.fromkeys(sorted("renewables" if unit.energy_mwh is None else "stores" for unit in units)))
-
-
 def sizes(case: Case) -> tuple[float, float]:
     """The highest peak, and the capacity in service in its year."""
     year, peak = max(case.rows("years"), key=lambda row: row.peak_mw)
     serving = (case.column("units", "first_year", year) <= year) & (case.column("units", "last_year", year) >= year)
     return peak, case.column("units", "capacity_mw")[serving].sum()
-
-
-def years_of(view: View) -> list[int]:
-    return [row.year for row in view.case.rows("years")]
 
 
 def prepare(case: Case) -> None:
@@ -164,7 +104,7 @@ def prepare(case: Case) -> None:
 
 
 def more_metrics(view: View) -> dict[str, float | None]:
-    metrics = {"equivalent_mw": _equivalent_mw(view), "saving": _saving(view)}
+    metrics = {"equivalent_mw": equivalent_mw(view), "saving": _saving(view)}
     if (joint := view.allowance.attempt("the joint ELCC", lambda: joint_elcc_mw(view.case))) is not None:
         metrics["shaping_elcc_mw"] = joint
     return metrics
@@ -173,24 +113,6 @@ def more_metrics(view: View) -> dict[str, float | None]:
 def _saving(view: View) -> float | None:
     conventional = view.archive.records.get("conventional")
     return None if conventional is None else conventional.loss[0] - view.point.loss[0]
-
-
-def riskiest_year(view: View) -> int:
-    """Counted from 0."""
-    return int(weekly_risk(view.case, view.point).sum(axis=1).argmax())
-
-
-def _equivalent_mw(view: View) -> float | None:
-    conventional = view.archive.records.get("conventional")
-    if conventional is None or np.array_equal(conventional.plan, view.point.plan):
-        return None if conventional is None else 0.0
-    return deferred_mw(view, int(weekly_risk(view.case, conventional).sum(axis=1).argmax()))
-
-
-def deferred_mw(view: View, year: int) -> float:
-    """The firm capacity that the conventional plan needs to be as safe as this one, in a year counted from 0."""
-    starts = tuple(view.archive.records["conventional"].plan[:, year].tolist())
-    return firm_capacity_for(view.case, year, starts, float(weekly_risk(view.case, view.point)[year].sum()))
 
 
 def tables(view: View) -> dict[str, Columns]:
@@ -222,34 +144,6 @@ def tables(view: View) -> dict[str, Columns]:
     return found
 
 
-def firm_in_words(case: Case, unit: int) -> str:
-    mw = net_load_elcc_mw(case, unit)
-    size = case.rows("units")[unit].capacity_mw
-    years = case.rows("years")
-    when = f" in {years[first].year}" if (first := first_years(case)[unit]) is not None and len(years) > 1 else ""
-    return f"{number(round(mw, 2), 3)} of {number(size)} MW ({100 * mw / (size or 1):.0f} %){when}"
-
-
-def _firm_capacities(case: Case) -> Iterator[Note]:
-    units = net_load_units(case)
-    by = measure_of(case).counts
-    each = "; ".join(f"{case.rows('units')[unit].name} {firm_in_words(case, unit)}" for unit in units[:MOST_NAMED])
-    if len(units) > 1 and (joint := joint_elcc_mw(case)) is not None:
-        sentence = (
-            "Together, the {kinds} count as {joint_mw} MW of firm capacity (their ELCC, by {by}) in the last year."
-        )
-        yield information("joint-firm-capacity", sentence, kinds=_net_load_kinds(case), joint_mw=number(joint), by=by)
-    if case.settings["risk_measure"] != "energy" and any(unit.energy_mwh for unit in case.rows("units")):
-        sentence = "Counted in {by}, a short store can look firmer than it is. Counting risk in energy avoids that."
-        yield information("stores-flattered", sentence, by=by)
-    if len(units) > MOST_NAMED:
-        sentence = "Firm capacity (ELCC): {each}. That is by {by}, in the convolution. Its chart has all {count}."
-        yield information("firm-capacity", sentence, each=each, by=by, count=len(units))
-    elif units:
-        sentence = "Firm capacity (ELCC): {each}. That is by {by}, in the convolution."
-        yield information("firm-capacity", sentence, each=each, by=by)
-
-
 def _areas(case: Case) -> Iterator[Note]:
     areas = areas_in(case.rows("load"))
     if len(areas) > 1:
@@ -266,7 +160,7 @@ def _areas(case: Case) -> Iterator[Note]:
 def notes(view: View) -> Iterator[Note]:
     yield from _risk_taken(view)
     yield from _areas(view.case)
-    yield from view.allowance.attempt("the note on ELCC", lambda: list(_firm_capacities(view.case))) or ()
+    yield from view.allowance.attempt("the note on ELCC", lambda: list(firm_capacity_notes(view.case))) or ()
     if not (fleet := thermal_fleet(view.case)).exact:
         sentence = (
             "Capacities are too fine for an exact table, so each is shared between two points of a {step_mw} MW grid, "

@@ -54,7 +54,7 @@ def _capacity_credit(results: Sequence[Result]) -> tuple[str, str]:
 
 THINGS_TO_TRY = (
     Preset(
-        "Watch the paper's method",
+        "Watch the Korean study's method",
         "On a national fleet it lowers the worst year's risk (LOLE).",
         PAPER,
         (NATIONAL,),

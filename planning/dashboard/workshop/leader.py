@@ -1,4 +1,4 @@
-"""The facilitator's screen, made for a projector. It redraws itself as people move their sliders."""
+"""The leader's screen, made for a projector. It redraws itself as people move their sliders."""
 
 from functools import partial
 from typing import Any
