@@ -1,10 +1,14 @@
-"""The constructed system island-2030, as a case of three studies: `python -m scripts.island`."""
+"""The constructed system `island`, and the two cases of it that are no views: `python -m scripts.island`."""
 
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from planning.cases import Case
+from planning.locations import BUNDLED
+from planning.system.model import System, build_system
+from planning.system.series import TOTAL, Series
 from scripts import made, records, weather_noise, write
 
 SEED, YEAR, PEAK_MW, HOURS, WEEK = 2030, 2030, 4500, 52 * 168, 168
@@ -122,44 +126,45 @@ def maintenance(years: dict[str, dict[str, np.ndarray]]) -> Case:
     )
 
 
-def reliability(years: dict[str, dict[str, np.ndarray]]) -> Case:
+def _operation(unit: Unit) -> dict[str, Any]:
+    kind = unit.kind
+    return {
+        "name": unit.name,
+        "min_mw": round(kind.least * unit.mw),
+        "min_up": kind.hours,
+        "min_down": kind.hours,
+        "start_cost": kind.start_per_mw * unit.mw,
+        "ramp_mw": kind.ramp and round(kind.ramp * unit.mw),
+        "fuel": kind.fuel,
+        "co2_per_mwh": unit.co2,
+    }
+
+
+def system(years: dict[str, dict[str, np.ndarray]]) -> System:
     units = [
         {
-            "name": unit.name,
+            **_operation(unit),
             "capacity_mw": unit.mw,
+            "plant": unit.kind.station,
             "forced_outage_rate": unit.kind.outage_rate,
             "cost_per_mwh": unit.per_mwh,
             "duration": unit.kind.weeks,
-            "fuel": unit.kind.fuel,
-            "co2_per_mwh": unit.co2,
         }
         for unit in UNITS
     ]
-    free = {"forced_outage_rate": 0, "cost_per_mwh": 0, "duration": 0}
-    units += [free | {"name": name, "capacity_mw": mw, "fuel": fuel, "profile": name} for name, fuel, mw in PROFILED]
-    units.append(free | dict(zip(("name", "capacity_mw", "weekly_energy_mwh"), RESERVOIR)) | {"fuel": "hydro"})
-    units += [free | dict(zip(("name", "fuel", "capacity_mw", "energy_mwh", "efficiency"), row)) for row in STORES]
-
-    def hourly(*columns: str) -> list[dict[str, Any]]:
-        return [
-            {"weather": name, **row}
-            for name, year in years.items()
-            for row in records({"hour": range(1, HOURS + 1)} | {column: year[column] for column in columns})
-        ]
-
-    return made(
-        "reliability",
-        title="An island with wind, sun and storage in 2030 (constructed)",
-        source=SOURCE,
-        settings={"currency": "$", "outage_cost_per_mwh": 3000, "load_uncertainty_pct": 2, "objective": "compromise"},
-        goals={"cost": {"aspiration": 782e6, "tolerance": 5e6}, "risk": {"aspiration": 0.8, "tolerance": 0.3}},
-        tables={
-            "units": units,
-            "years": [{"year": YEAR, "peak_mw": PEAK_MW}],
-            "load": hourly("load"),
-            "profiles": hourly(*(name for name, _, _ in PROFILED)),
-            "groups": _groups(),
-        },
+    units += [{"name": name, "capacity_mw": mw, "fuel": fuel, "profile": name} for name, fuel, mw in PROFILED]
+    units.append(dict(zip(("name", "capacity_mw", "weekly_energy_mwh"), RESERVOIR)) | {"fuel": "hydro"})
+    units += [dict(zip(("name", "fuel", "capacity_mw", "energy_mwh", "efficiency"), row)) for row in STORES]
+    series = [
+        Series(datetime(YEAR, 1, 1), {TOTAL: year["load"]}, {name: year[name] for name, _, _ in PROFILED}, weather)
+        for weather, year in years.items()
+    ]
+    risk = {"outage_cost_per_mwh": 3000, "load_uncertainty_pct": 2, "risk_measure": "days"}
+    return build_system(
+        "An island in 2030 (constructed)",
+        {"units": units, "groups": _groups(), "years": [{"year": YEAR, "peak_mw": PEAK_MW}]},
+        series,
+        study_settings={"reliability": risk},
     )
 
 
@@ -167,22 +172,14 @@ def commitment(years: dict[str, dict[str, np.ndarray]]) -> Case:
     week = {key: hours[(SHOWN_WEEK - 1) * WEEK :][:WEEK] for key, hours in years[SHOWN_WEATHER].items()}
     units = [
         {
-            "name": unit.name,
-            "min_mw": round(kind.least * unit.mw),
+            **_operation(unit),
             "max_mw": unit.mw,
             "cost_fixed": round(0.12 * unit.per_mwh * unit.mw),
             "cost_linear": round(0.88 * unit.per_mwh, 2),
             "cost_quadratic": 0,
-            "min_up": kind.hours,
-            "min_down": kind.hours,
             "initial_hours": 24 if unit.per_mwh < 70 else -24,
-            "start_cost": kind.start_per_mw * unit.mw,
-            "ramp_mw": kind.ramp and round(kind.ramp * unit.mw),
-            "fuel": kind.fuel,
-            "co2_per_mwh": unit.co2,
         }
         for unit in UNITS
-        for kind in [unit.kind]
     ]
     name, mw, mwh = RESERVOIR
     storage = [{"name": name, "power_mw": mw, "energy_mwh": mwh, "charge_mw": 0, "initial_mwh": mwh, "final_mwh": 0}]
@@ -209,12 +206,9 @@ def commitment(years: dict[str, dict[str, np.ndarray]]) -> Case:
 
 def cases() -> dict[str, Case]:
     years = weather_years()
-    return {
-        "island-2030": maintenance(years),
-        "island-2030-risk": reliability(years),
-        "island-2030-week": commitment(years),
-    }
+    return {"island-2030": maintenance(years), "island-2030-week": commitment(years)}
 
 
 if __name__ == "__main__":
     write(cases())
+    system(weather_years()).save(BUNDLED / "island")

@@ -32,7 +32,7 @@ def cases() -> dict[str, Case]:
     units = [
         {name: unit[name] for name in (*kept, "weekly_energy_mwh", "energy_mwh", "efficiency")}
         | {"last_year": LAST_YEARS.get(unit["name"].split()[0])}
-        for unit in island.reliability(years).records("units")
+        for unit in island.system(years).case("reliability").records("units")
     ]
     hours = {"hour": range(1, island.HOURS + 1)}
     case = made(

@@ -2,6 +2,7 @@
 
 import secrets
 import sqlite3
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -15,10 +16,10 @@ from planning.system import stored
 from planning.system.folder import Folder, zipped
 from planning.system.model import System
 from planning.workspace import work
-from planning.workspace.store import LONGEST_NAME, location, numbered, tidy_name, transaction
+from planning.workspace.store import KEPT_FOR_UNDO, LONGEST_NAME, compact, location, numbered, tidy_name, transaction
 
-#: A bundled case that has no hours of its own, and the bundled case that has those of the same fleet.
-HOURS_FROM = {"island-2030": "island-2030-risk"}
+#: A bundled case that has no hours of its own, and the bundled system that has those of the same fleet.
+HOURS_FROM = {"island-2030": "island"}
 _SYSTEMS: LruCache[System] = LruCache(6)
 _CASES: LruCache[Case] = LruCache(12)
 _VERSIONS = "SELECT token, system, name, token = latest AS is_newest, before FROM versions JOIN systems ON id = system"
@@ -100,9 +101,27 @@ def undo(version: SystemVersion) -> None:
 
 
 def remove(version: SystemVersion) -> None:
-    """From the lists. Its addresses still open."""
+    """One that holds no work is deleted at once. Any other leaves the lists, and lasts as a deleted case does."""
+    now = int(time.time())
     with transaction(write=True) as database:
-        database.execute("UPDATE systems SET removed = 1 WHERE id = ?", (version.entry,))
+        # `removed` is the time of removal, or 1 in a workspace that did not record it.
+        database.execute("UPDATE systems SET removed = ? WHERE id = ? OR removed = 1", (now, version.entry))
+        unwanted = database.execute(
+            "SELECT id FROM systems WHERE removed AND (removed < ? OR ("
+            " (SELECT count(*) FROM versions WHERE system = id) = 1 AND id = ? AND NOT EXISTS"
+            " (SELECT 1 FROM work WHERE subject = 'system ' || id OR instr(subject, latest))))",
+            (now - KEPT_FOR_UNDO, version.entry),
+        ).fetchall()
+        for (gone,) in unwanted:
+            database.execute(
+                "DELETE FROM work WHERE subject = ? OR EXISTS"
+                " (SELECT 1 FROM versions WHERE system = ? AND instr(subject, token))",
+                (f"system {gone}", gone),
+            )
+            database.execute("DELETE FROM versions WHERE system = ?", (gone,))
+            database.execute("DELETE FROM systems WHERE id = ?", (gone,))
+    if unwanted:
+        compact()
 
 
 def with_plan(viewpoint: Viewpoint | None, view: View) -> SystemVersion:
@@ -149,7 +168,7 @@ def _system_of(case: Case) -> System:
     for name, with_hours in HOURS_FROM.items():
         bundled = api.bundled_case(name)
         if bundled.study == case.study and fleet_and_load(bundled) == fleet_and_load(case):
-            return api.system_of(api.bundled_case(with_hours))
+            return api.bundled_system(with_hours)
     return api.system_of(case)
 
 

@@ -111,3 +111,10 @@ def test_the_islands_plan_is_scored_on_the_islands_own_hours():
 def test_the_script_makes_the_bundled_island():
     for name, case in island.cases().items():
         assert case == planning.load_case(name), name
+    assert island.system(island.weather_years()) == planning.load_system("island")
+
+
+def test_the_islands_risk_case_is_a_view_with_the_tables_that_stored_work_refers_to():
+    case = planning.load_case("island-2030-risk")
+    assert case.front_key == "6c2efb1518d416a48cf1108266dceacd" and not case.notes
+    assert case.same_tables(planning.load_system("island").case("reliability"))

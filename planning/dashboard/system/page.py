@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from planning.api import front_of
+from planning.api import bundled_system, front_of
 from planning.cases import Case
 from planning.cases.fields import COMPROMISE
 from planning.dashboard.components.actions import action, show_outcome
@@ -22,7 +22,7 @@ from planning.dashboard.system import charts, files, tables
 from planning.jobs import cache
 from planning.jobs.scheduler import OWNER
 from planning.results.result import Result
-from planning.studies import NAMES, study_named
+from planning.studies import NAMES, bundled_systems, study_named
 from planning.studies.base.answers import aim_of
 from planning.system.model import System
 from planning.text.notes import Severity, texts
@@ -54,6 +54,8 @@ def show() -> None:
         if version is None:
             show_outcome()
             files.show(lambda system: _show_next(systems.add(system)))
+            for name, title in bundled_systems().items():
+                action(f"Or open an example: {lower_first(title)}", partial(_open_example, name), f"example_{name}")
         else:
             _system(version)
 
@@ -72,6 +74,10 @@ def _followed(listed: list[SystemVersion]) -> SystemVersion | None:
 
 def _show_next(version: SystemVersion | None) -> None:
     st.session_state[SHOWN] = version.token if version else NEW
+
+
+def _open_example(name: str) -> None:
+    _show_next(systems.add(bundled_system(name)))
 
 
 def _menu(listed: list[SystemVersion], version: SystemVersion | None) -> None:
@@ -104,7 +110,7 @@ def _manage(version: SystemVersion) -> None:
     download("Download the system", partial(systems.content, version), f"{stem}.zip")
     if version.is_newest and version.before:
         action("Undo", undo, "system_undo", version.token, meaning="Take back the last change.", icon=":material/undo:")
-    meaning = "Take it out of the lists. Its addresses still open it."
+    meaning = "Delete it. If it was edited or opened in a study, its addresses still open it for 30 days."
     action("Remove", remove, "system_remove", version.token, meaning=meaning, type="tertiary")
 
 
