@@ -22,9 +22,7 @@ from planning.runtime import compiled, workers
 from planning.studies import study_named
 from planning.studies.base.answers import aim_of, result_of
 from planning.studies.base.idle import idle_settings
-from planning.workspace.sliders import leeway as leeway
-from planning.workspace.sliders import slider_values as slider_values
-from planning.workspace.sliders import winner as winner
+from planning.workspace.sliders import slider_values
 
 MOST_RUNS = 200
 

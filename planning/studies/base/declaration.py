@@ -63,17 +63,17 @@ class Method:
     judge: Callable[[Case, Any], Verdict]
     unpack: Callable[[Any], Any]  # a stored plan, from plain lists and dictionaries
     #: The parts of the goals that do not come from the payoff table.
-    given_goals: Callable[[Case, Archive], Given] = field(default=lambda case, archive: case.goals)
+    given_goals: Callable[[Case, Archive], Given] = lambda case, archive: case.goals
     #: The objective that is solved for, where the study gives the setting a meaning of its own.
-    objective: Callable[[Case], str] = field(default=lambda case: case.settings["objective"])
+    objective: Callable[[Case], str] = lambda case: case.settings["objective"]
     #: Whether the case demonstrates a named method, whose answer must not borrow plans found for other aims.
-    demonstrates: Callable[[Case], bool] = field(default=lambda case: False)
+    demonstrates: Callable[[Case], bool] = lambda case: False
     #: Whether the case's own plan is only scored, rules broken or not; and then the broken ones, in a sentence.
-    only_scores: Callable[[Case], bool] = field(default=lambda case: False)
-    breaches: Callable[[View], str | None] = field(default=lambda view: None)
+    only_scores: Callable[[Case], bool] = lambda case: False
+    breaches: Callable[[View], str | None] = lambda view: None
     #: Whether the objective may bend no limit at all; and then, if the best plan does, why none keeps them.
-    is_crisp: Callable[[Case], bool] = field(default=lambda case: False)
-    why_not_crisp: Callable[[View], str] = field(default=lambda view: "")
+    is_crisp: Callable[[Case], bool] = lambda case: False
+    why_not_crisp: Callable[[View], str] = lambda view: ""
 
 
 @dataclass(frozen=True)
@@ -84,14 +84,14 @@ class Controls:
     #: For a page that opens on another case, the label of the button that opens the paper's.
     papers_case: str = ""
     #: Settings that are shown with the goals, and not folded away.
-    levers: Callable[[Case], Sequence[str]] = field(default=lambda case: ())
+    levers: Callable[[Case], Sequence[str]] = lambda case: ()
     #: The settings, with those left blank filled in where the study has a rule for them.
-    settings_in_force: Callable[[Case], Mapping[str, Any]] = field(default=lambda case: case.settings)
+    settings_in_force: Callable[[Case], Mapping[str, Any]] = lambda case: case.settings
     #: For a goal that is usually stated by one setting, that setting. Its slider stands in for the goal's own two.
     #: The parts that `given_goals` takes from the setting must be linear in it.
     goal_levers: Mapping[str, str] = field(default_factory=dict)
     #: Whether that setting does state the goal, in this case.
-    lever_applies: Callable[[Case, str], bool] = field(default=lambda case, goal: True)
+    lever_applies: Callable[[Case, str], bool] = lambda case, goal: True
     #: Single aims in place of Cheapest and Most secure: each one's label, by objective.
     extremes: Mapping[str, str] = field(default_factory=dict)
     #: When a setting cannot act on a case. It is then not offered, and a result or a sweep that sets it says so.
@@ -99,7 +99,7 @@ class Controls:
     #: Choices that some cases lack the data for. They are then not offered.
     closed: tuple[Closed, ...] = ()
     #: Settings that a note or a reason for no plan advises. They are offered even while the advanced ones are not.
-    advised: Callable[[Case], Sequence[str]] = field(default=lambda case: ())
+    advised: Callable[[Case], Sequence[str]] = lambda case: ()
 
     def lever_of(self, case: Case, goal: str) -> str | None:
         return self.goal_levers.get(goal) if self.lever_applies(case, goal) else None
@@ -120,9 +120,9 @@ class Plausibility:
     """For warnings about figures that hardly belong together."""
 
     #: The peak load, and the capacity that is there to meet it, in MW.
-    sizes: Callable[[Case], tuple[float, float]] = field(default=lambda case: (0.0, 0.0))
+    sizes: Callable[[Case], tuple[float, float]] = lambda case: (0.0, 0.0)
     #: What to say of a plan that has no cost at all.
-    costless: Callable[[View], Iterable[Note]] = field(default=lambda view: ())
+    costless: Callable[[View], Iterable[Note]] = lambda view: ()
     load: str = "load"
     fleet: str = "the fleet"
 
@@ -133,9 +133,8 @@ class Kinds:
 
     table: str
     noun: str
-    usual: Callable[
-        [Case, str], Mapping[str, float | None]
-    ]  # for a kind, the columns to ask for and their first values
+    #: For a kind, the columns to ask for and their first values.
+    usual: Callable[[Case, str], Mapping[str, float | None]]
     picture: Callable[[Case], Drawing]  # of the table's last row
     caption: str
 

@@ -59,8 +59,8 @@ class Placing:
     words: str
     places: Mapping[int, str] = field(default_factory=dict)  # each in words; none if it cannot move
     present: int = 0
-    drawing: Callable[[int], Drawing] = field(default=lambda place: {})
-    actions: Callable[[int], Sequence[Action]] = field(default=lambda place: ())
+    drawing: Callable[[int], Drawing] = lambda place: {}
+    actions: Callable[[int], Sequence[Action]] = lambda place: ()
 
 
 @dataclass(frozen=True)

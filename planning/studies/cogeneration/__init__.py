@@ -2,9 +2,10 @@
 
 from planning.cases import Case
 from planning.cases.fields import GOAL_PARTS
-from planning.results import Report, View
+from planning.results import Report
 from planning.studies.base.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
 from planning.studies.base.idle import Idle, all_have
+from planning.studies.base.plausibility import warns_if_free
 from planning.studies.cogeneration import check, goals
 from planning.studies.cogeneration.case import SCHEMA
 from planning.studies.cogeneration.engine import CogenerationEngine
@@ -14,7 +15,6 @@ from planning.studies.cogeneration.rules import points_of
 from planning.studies.cogeneration.solve import reasons
 from planning.studies.cogeneration.uploads import UPLOADS
 from planning.studies.cogeneration.what_if import WHAT_IF
-from planning.text.notes import Note, warning
 
 PUBLISHED_GOALS = Preset(
     "Lee, Jung and Lyu's goals",
@@ -26,14 +26,8 @@ PUBLISHED_GOALS = Preset(
 
 def _sizes(case: Case) -> tuple[float, float]:
     devices = sum(points_of(device)[:, 0].max() for device in case.rows("devices"))
-    return case.column("periods", "heat_mw").max(), case.settings["heat_max_mw"] + case.settings[
-        "boiler_max_mw"
-    ] + devices
-
-
-def _costless(view: View) -> list[Note]:
-    sentence = "Warning: this plan costs nothing at all, so cost did not choose it. Give prices for fuel and power."
-    return [] if view.point.metrics["cost"] else [warning("no-costs", sentence)]
+    most_heat_mw = case.settings["heat_max_mw"] + case.settings["boiler_max_mw"] + devices
+    return case.column("periods", "heat_mw").max(), most_heat_mw
 
 
 def _absent(part: str, size: str) -> Idle:
@@ -42,6 +36,7 @@ def _absent(part: str, size: str) -> Idle:
     return Idle(own, f"the plant has no {part}, as {size} is 0", lambda case: not case.settings[size])
 
 
+NO_COSTS = "Warning: this plan costs nothing at all, so cost did not choose it. Give prices for fuel and power."
 IDLE = (
     Idle(
         ("cost_saving_pct",),
@@ -109,6 +104,6 @@ STUDY = Study(
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
     what_if=WHAT_IF,
     uploads=UPLOADS,
-    plausibility=Plausibility(_sizes, _costless, "heat demand", "the plant"),
+    plausibility=Plausibility(_sizes, warns_if_free("cost", NO_COSTS), "heat demand", "the plant"),
     kinds=DEVICE_KINDS,
 )

@@ -1,16 +1,17 @@
 """Unit commitment: which units run in each hour?"""
 
 from planning.cases import Case
-from planning.results import Report, View
+from planning.results import Report
 from planning.studies.base.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
 from planning.studies.base.idle import Idle, all_have, lacks
+from planning.studies.base.plausibility import warns_if_free
 from planning.studies.base.uploads import FLEET, Change, FromSeries, Uploads
 from planning.studies.commitment import check, from_system, pglib
 from planning.studies.commitment.case import METHOD_NAMES, RAMP_COLUMNS, RIVALS, SCHEMA, has_column, tabu_settings
 from planning.studies.commitment.engine import STEPWISE, CommitmentEngine
 from planning.studies.commitment.present import charts, report, teaching, workshop
 from planning.studies.commitment.what_if import WHAT_IF
-from planning.text.notes import Note, warning
+from planning.text.notes import warning
 
 TABU_LEVERS = ("tabu_size", "iterations", "relink_after", "relink_every", "slow_motion")
 LEVERS = {"tabu": TABU_LEVERS, **dict.fromkeys(RIVALS, ("iterations",))}
@@ -23,13 +24,7 @@ def _sizes(case: Case) -> tuple[float, float]:
     return load.max(), firm + case.column("periods", "renewable_max_mw")[load.argmax()]
 
 
-def _costless(view: View) -> list[Note]:
-    sentence = (
-        "Warning: this plan costs nothing at all, so cost did not choose it. Give the units that run their costs."
-    )
-    return [] if view.point.metrics["cost"] else [warning("no-costs", sentence)]
-
-
+NO_COSTS = "Warning: this plan costs nothing at all, so cost did not choose it. Give the units that run their costs."
 IDLE = (
     Idle(
         ("tabu_size", "relink_after", "relink_every", "slow_motion", "neighbourhood"),
@@ -121,7 +116,7 @@ STUDY = Study(
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON, (workshop.WORKSHOP,)),
     what_if=WHAT_IF,
     uploads=UPLOADS,
-    plausibility=Plausibility(_sizes, _costless),
+    plausibility=Plausibility(_sizes, warns_if_free("cost", NO_COSTS)),
     case_format=pglib.PGLIB_UC,
     system_view=from_system.VIEW,
 )

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from planning.results import Report, View
+from planning.results import Report
 from planning.studies.base.declaration import Controls, Method, Plausibility, Preset, Study, Teaching
 from planning.studies.base.idle import Closed, Idle
+from planning.studies.base.plausibility import warns_if_free
 from planning.studies.base.uploads import FLEET, FromSeries, Uploads
 from planning.studies.reliability import check, from_system
 from planning.studies.reliability.case import SCHEMA, lacks_plan
@@ -12,14 +13,8 @@ from planning.studies.reliability.engine import ReliabilityEngine
 from planning.studies.reliability.present import charts, report, teaching
 from planning.studies.reliability.simulation import SIMULATOR
 from planning.studies.reliability.what_if import WHAT_IF
-from planning.text.notes import Note, warning
 
-
-def _costless(view: View) -> list[Note]:
-    sentence = "Warning: running the units costs nothing, so fuel plays no part in this plan. Give them running costs."
-    return [] if view.point.metrics["production_cost"] else [warning("no-costs", sentence)]
-
-
+NO_COSTS = "Warning: running the units costs nothing, so fuel plays no part in this plan. Give them running costs."
 IDLE = (
     Idle(
         ("load_growth_pct",),
@@ -86,7 +81,7 @@ STUDY = Study(
     teaching=Teaching(teaching.THINGS_TO_TRY, teaching.PUBLISHED, teaching.LESSON),
     what_if=WHAT_IF,
     uploads=UPLOADS,
-    plausibility=Plausibility(report.sizes, _costless),
+    plausibility=Plausibility(report.sizes, warns_if_free("production_cost", NO_COSTS)),
     simulator=SIMULATOR,
     system_view=from_system.VIEW,
 )
