@@ -28,7 +28,7 @@ def brief(value: float, digits: int = 4) -> str:
     """As `number`, but in millions or billions where the digits would run together."""
     size, word = multiple(abs(value))
     if word and math.isfinite(value):
-        return f"{number(round(value / size, digits - 2), 12)} {word}"
+        return f"{number(round(value / size, digits - 2), digits + 1)} {word}"
     return number(value, digits)
 
 

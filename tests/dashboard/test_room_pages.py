@@ -75,7 +75,7 @@ def test_no_name_stands_beside_goals_or_a_plan_before_reveal(charts):
     code = room_of(Finance=FINANCE, Operations=OPERATIONS)
     choices, people = (partial(opened, {"room_tab": tab}, run=code) for tab in ("Choices", "People"))
     assert "Finance" not in words(choices()) + charts["room_choices"]
-    assert choices().dataframe[0].value.values.tolist() == [[1, "150", "200"], [1, "290", "320"]]
+    assert choices().dataframe[0].value.values.tolist() == [[1, "15", "200"], [1, "29", "320"]]
     assert people().dataframe[0].value.values.tolist() == [["Finance", ""], ["Operations", ""]]
     rooms.set_round(code, 1, revealed=True)
     choices()
@@ -134,7 +134,7 @@ def test_a_damaged_room_is_named_hides_no_other_and_can_be_deleted(charts, state
     sound, damaged = room_of(Finance=FINANCE), room_of(Finance=FINANCE)
     damage(statement.format(damaged))
     forget_everything()
-    assert "Tell the facilitator" in words(opened(room=damaged)) and "1 in this round" in words(opened(run=sound))
+    assert "Tell its leader" in words(opened(room=damaged)) and "1 in this round" in words(opened(run=sound))
     app = opened(run=damaged)
     assert "The room &#x27;Test&#x27; is damaged" in words(app) and "Your rooms" in words(app)
     press(app.checkbox[0].check().run(), "Delete the room")

@@ -62,7 +62,7 @@ def show(state: PageState, shown: Told | None, busy: bool) -> None:
         live.part(state.study.name, "echo")
         live.controls(state.study.name, shown.state, shown.controls, state.change_goal)
         if not shown.curve:
-            say("An orange mark on a slider is where the plan changes.", "small")
+            say("The plan changes at each orange mark.", "small")
         if busy and default_goals.of(state.study, shown.view):
             say("Goals that you have not set follow the plans found, so they may move during the search.", "small")
     elif state.on_show:
