@@ -9,7 +9,7 @@ from planning.pareto.archive import Point
 from planning.results import Columns, Report
 from planning.results import drawing as d
 from planning.results.fronts import goal_axis, placed
-from planning.results.labels import figures_of, key_label, status_in_words
+from planning.results.labels import figures_of, input_label, input_value, status_in_words
 from planning.studies import study_named
 from planning.text.words import amount, listing, lower_first, unit_of_change
 from planning.workspace.documents import Part
@@ -36,10 +36,7 @@ def compare(scenarios: Sequence[Scenario]) -> Iterator[Part]:
     )
     inputs = _side_by_side("Input", scenarios, [_inputs(scenario.case) for scenario in scenarios])
     yield Part("What differs in the inputs", [] if inputs else ["Nothing."], table=inputs)
-    in_force = [
-        {key_label(s.case, key): as_text(value) for key, value in (s.content.get("goals") or {}).items()}
-        for s in scenarios
-    ]
+    in_force = [_as_shown(s.case, s.content.get("goals") or {}) for s in scenarios]
     if any(in_force):
         yield Part("Goals in force", table=_side_by_side("Goal", scenarios, in_force, everything=True))
     if planned:
@@ -73,7 +70,7 @@ def _goal_against_goal(planned: Sequence[tuple[Scenario, Point]]) -> Part:
     dots = []
     shown = placed(first, _weighed(planned))
     goals = shown[:2]
-    heading = "Cost against security" if tuple(goals) == first.schema.goals else "One goal against the other"
+    heading = f"{goals[0].label} against {lower_first(goals[1].label)}"
     for goal in goals:
         if len(units := dict.fromkeys(scenario.case.unit(goal.unit) or "no unit" for scenario, _ in planned)) > 1:
             why = f"{lower_first(goal.label)} is stated in {listing(units)}"
@@ -81,9 +78,11 @@ def _goal_against_goal(planned: Sequence[tuple[Scenario, Point]]) -> Part:
     for index, (scenario, point) in enumerate(planned):
         place = [[point.metrics[goal.metric]] for goal in goals]
         hollow = {"symbol": f"{SYMBOLS[index % 4]}-open", "line": {"width": 3}}  # two may be in one place
-        dots.append(d.dots(scenario.name, place[0], place[1], d.SERIES[index % len(d.SERIES)], 16, marker=hollow))
-        further = [f"{g.label}: {amount(point.metrics[g.metric], scenario.case.unit(g.unit))}" for g in shown[2:]]
-        if words := d.text("; ".join(further)):
+        figures = [f"{g.label}: {amount(point.metrics[g.metric], scenario.case.unit(g.unit))}" for g in shown]
+        note = d.hover(["<br>".join(map(d.text, [scenario.name, *figures]))])
+        colour = d.SERIES[index % len(d.SERIES)]
+        dots.append(d.dots(scenario.name, place[0], place[1], colour, 16, marker=hollow, **note))
+        if words := d.text("; ".join(figures[2:])):
             side = ("top center", "bottom center")[index % 2]
             dots[-1] |= {"mode": "markers+text", "text": [words], "textposition": side, "cliponaxis": False}
     x_axis, y_axis = (goal_axis(first, goal, [point.metrics[goal.metric] for _, point in planned]) for goal in goals)
@@ -116,9 +115,13 @@ def _in_words(planned: Sequence[tuple[Scenario, Point]]) -> Iterator[str]:
         yield f"In '{scenario.name}', against '{first.name}': {listing(changes)}."
 
 
+def _as_shown(case: Case, values: Mapping[str, Any]) -> dict[str, str]:
+    return {input_label(case, key): input_value(case, key, value) for key, value in values.items()}
+
+
 def _inputs(case: Case) -> dict[str, str]:
     stated = case.flat() | {"use_goals": "+".join(goal.name for goal in case.goals_in_use)}
-    cells = {key_label(case, key): as_text(value) for key, value in stated.items()}
+    cells = _as_shown(case, stated)
     for table in (case.table(declared.name) for declared in case.schema.tables):
         identifying = (table.counts_within, *table.unique) if table.counts_within else table.unique
         for number, row in enumerate(case.rows(table.name), 1):

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from planning.cases import Case
 from planning.cases.cells import as_text
 from planning.files.workbook import INPUT, PROVENANCE, TOP_KEYS, exact
-from planning.fuzzy.goals import Goal
 from planning.results import Columns, View, sentences
 from planning.results.charts import charts_of
 from planning.results.labels import figures_of, label_of, labelled
@@ -14,7 +13,7 @@ from planning.results.presentation import Chart
 from planning.results.result import Result
 from planning.studies import study_named
 from planning.system.model import System
-from planning.text.words import number, titled
+from planning.text.words import spoken_title, spoken_value, titled
 from planning.workspace.documents import Part, as_html, as_workbook
 
 
@@ -70,11 +69,6 @@ def result_json(result: Result) -> bytes:
 WRITERS: dict[str, Callable[[Result], bytes]] = {".html": html_report, ".xlsx": result_workbook, ".json": result_json}
 
 
-def goal_in_words(goal: Goal) -> str:
-    shape = f"tolerance {number(goal.tolerance or 0, 6)}" if goal.weight is None else f"weight {goal.weight:.6g}"
-    return f"{goal.aspiration:,.10g}, {shape}"
-
-
 def assumptions(case: Case) -> list[Part]:
     fields = [field for field in case.stored_settings if case.settings[field.name] not in (None, "")]
     table = {
@@ -117,6 +111,17 @@ def _goals(view: View) -> Columns:
     }
 
 
+def _goals_as_spoken(view: View) -> Columns:
+    """For reading. The workbook's are numbers, in the case's own units."""
+    goals = view.goals or ()
+    units = [view.case.unit(goal.spec.unit) for goal in goals]
+    table = dict(_goals(view))
+    table["Goal"] = [spoken_title(goal.spec.label, unit) for goal, unit in zip(goals, units)]
+    for name in ("Aspiration", "Tolerance", "This plan"):
+        table[name] = [value and spoken_value(value, unit, 6) for value, unit in zip(table[name], units)]
+    return table
+
+
 def _parts(result: Result) -> list[Part]:
     if result.view is None:
         return [Part("There is no plan", [sentences.answer(result), *result.notes])]
@@ -132,7 +137,7 @@ def _details(result: Result, view: View) -> Iterator[Part]:
     if result.reason and "breaches" in result.columns:
         yield Part("The rules broken", table=labelled(study.report, case, result.columns["breaches"]))
     if view.goals:
-        yield Part("The goals", [] if scored else [sentences.why_this_plan(view)], table=_goals(view))
+        yield Part("The goals", [] if scored else [sentences.why_this_plan(view)], table=_goals_as_spoken(view))
     for chart in charts_of(study.report):
         if chart.tab == "plan" or not scored:
             yield from chart_parts(chart, view)

@@ -7,9 +7,9 @@ from planning.cases import Case
 from planning.results import Columns
 from planning.results import drawing as d
 from planning.results.fronts import goal_axis
-from planning.results.labels import figure_in_words, key_label, status_in_words
+from planning.results.labels import input_label, input_value, status_in_words
 from planning.results.result import Result
-from planning.text.words import spoken, titled
+from planning.text.words import spoken_title, spoken_value
 from planning.workspace import work
 from planning.workspace.documents import Part
 from planning.workspace.packing import reading
@@ -47,23 +47,27 @@ class SweepRecord:
     def is_of(self, case: Case) -> bool:
         return self.case_key == case.key
 
+    def values(self, case: Case) -> list[str]:
+        """A goal's as its slider shows them, and a setting's as they were typed."""
+        if "." not in self.key:
+            return [run.value for run in self.runs]
+        return [input_value(case, self.key, case.updated({self.key: run.value}).flat()[self.key]) for run in self.runs]
+
     def table(self, case: Case) -> Columns:
-        columns = {key_label(case, self.key): [run.value for run in self.runs]}
+        columns = {input_label(case, self.key): self.values(case)}
         columns["Answer"] = [run.answer for run in self.runs]
-        sizes = {goal.metric: spoken(case.unit(goal.unit))[0] for goal in case.goals_in_use}
         for title, metric in _figures(case).items():
             # A setting may have the name of the figure that it limits.
             heading = f"{title}, in the plan" if title in columns else title
-            values = (run.metrics.get(metric) for run in self.runs)
-            columns[heading] = [figure_in_words(metric, value and value / sizes.get(metric, 1)) for value in values]
+            columns[heading] = [_in_words(case, metric, run.metrics.get(metric)) for run in self.runs]
         return columns
 
     def charts(self, case: Case) -> dict[str, d.Drawing]:
         """One for each goal, and one for the satisfaction, by title."""
         goals = {goal.metric: goal for goal in case.goals_in_use}
         colours = dict(zip(goals, (d.CHEAP, d.SECURE, d.CHANGED)))
-        values = [d.text(run.value) for run in self.runs]
-        x_axis = d.axis(key_label(case, self.key), type="category")
+        values = list(map(d.text, self.values(case)))
+        x_axis = d.axis(input_label(case, self.key), type="category")
         charts = {}
         for title, metric in _figures(case).items():
             found = [run.metrics.get(metric) for run in self.runs]
@@ -71,7 +75,8 @@ class SweepRecord:
                 y_axis = goal_axis(case, goals[metric], [value for value in found if value is not None])
             else:
                 y_axis = d.axis(title, range=[-0.05, 1.05])
-            line = d.line(title, values, found, colours.get(metric, d.PLAN), mode="lines+markers")
+            notes = d.hover(d.text(f"{title}: {_in_words(case, metric, value)}") for value in found)
+            line = d.line(title, values, found, colours.get(metric, d.PLAN), mode="lines+markers", **notes)
             charts[title] = d.drawing([line], 260, xaxis=x_axis, yaxis=y_axis, showlegend=False)
         return charts
 
@@ -91,14 +96,21 @@ def report_parts(subject: str, case: Case) -> list[Part]:
     record = kept(subject)
     if record is None or not record.runs:
         return []
-    heading = f"Sweep of {key_label(case, record.key)}"
+    heading = f"Sweep of {input_label(case, record.key)}"
     if not record.is_of(case):
         return [Part(heading, ["It is left out, because the inputs have changed. The What if tab runs it again."])]
-    words = [] if record.complete else [f"Only these had been solved, of the values {record.typed}."]
+    words = [] if record.complete else ["The sweep was stopped, and only these values had been solved."]
     charts = [Part("", figure=d.as_figure(drawing)) for drawing in record.charts(case).values()]
     return [Part(heading, words, table=record.table(case)), *charts]
 
 
+def _in_words(case: Case, metric: str, value: float | None) -> str:
+    if value is None:
+        return ""
+    units = {goal.metric: case.unit(goal.unit) for goal in case.goals_in_use}
+    return spoken_value(value, units[metric]) if metric in units else f"{value:.2f}"
+
+
 def _figures(case: Case) -> dict[str, str]:
-    goals = {titled(goal.label, spoken(case.unit(goal.unit))[1]): goal.metric for goal in case.goals_in_use}
+    goals = {spoken_title(goal.label, case.unit(goal.unit)): goal.metric for goal in case.goals_in_use}
     return goals | {"Satisfaction": "satisfaction"}

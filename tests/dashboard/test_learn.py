@@ -63,7 +63,7 @@ def test_a_lesson_explains_what_in_fact_happens(study):
 def test_the_answer_sheet_has_the_papers_figures_and_the_exercise_sheet_has_none():
     lesson, runs = runs_of("maintenance")
     blank, answered = (sheet(lesson, runs, answers).decode().partition("<body>")[2] for answers in (False, True))
-    for answer in ("1 − 110 / 220 = 0.500", "1 − 20 / 120 = 0.833", "<td>0.73</td>", "<td>29</td>", "1.167"):
+    for answer in ("1 − 11 / 22 = 0.500", "1 − 20 / 120 = 0.833", "<td>0.73</td>", "<td>29</td>", "0.1167 billion won"):
         assert answer in answered and answer not in blank
     assert all(run.experiment.question in blank and run.experiment.why not in blank for run in runs)
 

@@ -84,7 +84,9 @@ def test_figures_in_different_units_are_neither_subtracted_nor_charted_together(
     case = FLEET.updated({"objective": "reserve"})
     parts = compared(case.updated({"currency": "million $"}), case.updated({"currency": "thousand $", "delay_cost": 2}))
     assert "6 thousand $ against 3 million $" in parts["Figures"].paragraphs[0]
-    assert parts["Cost against security"].figure is None and parts["The plans, overlaid"].figure is not None
+    assert (
+        parts["Delay cost against minimum reserve"].figure is None and parts["The plans, overlaid"].figure is not None
+    )
 
 
 def test_per_cents_differ_by_points():

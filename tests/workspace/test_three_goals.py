@@ -84,8 +84,8 @@ def test_scenarios_with_different_goals_are_compared_on_those_that_all_have():
     three, pair, paper = kept(**{name: planning.solve(case) for name, case in cases.items()})
     parts = {part.heading: part for part in compare([three, pair])}
     assert "120 higher, minimum reserve is 40 MW higher and outages moved is the same" in parts["Figures"].paragraphs[0]
-    assert parts["What differs in the inputs"].table[pair.name] == ["cost+reserve"]
-    assert drawn(parts["Cost against security"].figure)[pair.name].text == ("Outages moved: 1",)
+    assert parts["What differs in the inputs"].table[pair.name] == ["delay cost and minimum reserve"]
+    assert drawn(parts["Delay cost against minimum reserve"].figure)[pair.name].text == ("Outages moved: 1",)
     figures, *_ = compare([paper, three])
     assert "moved" not in figures.paragraphs[0]
 

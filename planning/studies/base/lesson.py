@@ -8,7 +8,7 @@ from typing import Any
 from planning.results.labels import SATISFACTION, figures_for
 from planning.results.presentation import Figure
 from planning.results.result import Result
-from planning.text.words import amount_as_stated, brief, lower_first, number
+from planning.text.words import amount, brief, lower_first, number, spoken, spoken_value
 
 TRENDS = ("rises", "falls", "stays the same", "falls, then rises", "rises, then falls")
 #: From an experiment's results, a question to work by hand and its worked answer.
@@ -57,17 +57,19 @@ def memberships(results: Sequence[Result]) -> tuple[str, str]:
     assert first.view and first.view.goals
     for goal in first.view.goals:
         value = first.metrics[goal.spec.metric]
-        unit = first.case.unit(goal.spec.unit)
-        miss = number(goal.miss(value), 6)
+        size, unit = spoken(first.case.unit(goal.spec.unit), (value, goal.aspiration))
+        miss = number(goal.miss(value) / size, 6)
+        tolerance = number((goal.tolerance or 0) / size, 6)
+        measure = number(goal.spec.measure(goal.aspiration) / size, 6)
         if goal.weight is None:
-            shape = f"a tolerance of {number(goal.tolerance or 0, 6)}"
-            formula = f"1 − {miss} / {number(goal.tolerance or 0, 6)}"
+            shape = f"a tolerance of {tolerance}"
+            formula = f"1 − {miss} / {tolerance}"
         else:
             shape = f"a weight of {number(goal.weight)}"
-            formula = f"exp(−{number(goal.weight)} × {miss} / {number(goal.spec.measure(goal.aspiration), 6)})"
+            formula = f"exp(−{number(goal.weight)} × {miss} / {measure})"
         given.append(
-            f"{goal.spec.label} is {amount_as_stated(value, unit, 6)}, with an aspiration of "
-            f"{number(goal.aspiration, 6)} and {shape}."
+            f"{goal.spec.label} is {amount(value / size, unit, 6)}, with an aspiration of "
+            f"{number(goal.aspiration / size, 6)} and {shape}."
         )
         worked.append(f"{goal.spec.label}: {formula} = {goal.satisfaction(value):.3f}.")
     return (
@@ -83,12 +85,13 @@ def rate(metric: str, per: str) -> Exercise:
         first, last = results[0], results[-1]
         top, bottom = (figure_of(first, name) for name in (metric, per))
         rise, run = (last.metrics[name] - first.metrics[name] for name in (metric, per))
-        step = "percentage point" if bottom.unit == "%" else first.case.unit(bottom.unit)
-        each = amount_as_stated(rise / run, first.case.unit(top.unit))
+        top_unit, bottom_unit = (first.case.unit(figure.unit) for figure in (top, bottom))
+        step = "percentage point" if bottom.unit == "%" else bottom_unit
+        each = amount(rise / run, top_unit)
         return (
             f"Between the first row and the last, how much does {lower_first(top.label)} change for each {step} of "
             f"{lower_first(bottom.label)}?",
-            f"{brief(rise)} / {brief(run)} = {each} for each {step}.",
+            f"{spoken_value(rise, top_unit)} / {brief(run)} = {each} for each {step}.",
         )
 
     return exercise
@@ -97,10 +100,11 @@ def rate(metric: str, per: str) -> Exercise:
 def change_pct(metric: str) -> Exercise:
     def exercise(results: Sequence[Result]) -> tuple[str, str]:
         first, last = results[0].metrics[metric], results[-1].metrics[metric]
+        figure = figure_of(results[0], metric)
+        ratio = " / ".join(spoken_value(value, results[0].case.unit(figure.unit)) for value in (last, first))
         return (
-            f"Between the first row and the last, by what percentage does "
-            f"{lower_first(figure_of(results[0], metric).label)} change?",
-            f"100 × ({brief(last)} / {brief(first)} − 1) = {number(100 * (last / first - 1), 3)} %.",
+            f"Between the first row and the last, by what percentage does {lower_first(figure.label)} change?",
+            f"100 × ({ratio} − 1) = {number(100 * (last / first - 1), 3)} %.",
         )
 
     return exercise

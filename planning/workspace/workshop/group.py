@@ -4,9 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from planning.fuzzy.goals import Goal
 from planning.results import Columns
 from planning.results import drawing as d
-from planning.results.fronts import RING, front_axes, front_traces, placed, title_of
+from planning.results.fronts import RING, front_axes, front_traces, placed
 from planning.results.labels import label_of, labelled
 from planning.results.presentation import Chart
 from planning.results.result import Result
@@ -14,9 +15,9 @@ from planning.studies import study_named
 from planning.studies.base.answers import notes_on
 from planning.studies.base.driver_words import driver_in_words
 from planning.text.notes import Severity, texts
-from planning.text.words import counted, listing, lower_first, number
+from planning.text.words import counted, listing, lower_first, spoken_title, spoken_value
 from planning.workspace.documents import MOST_PRINTED_ROWS, Part
-from planning.workspace.reports import assumptions, chart_parts, decision_part, goal_in_words
+from planning.workspace.reports import assumptions, chart_parts, decision_part
 from planning.workspace.workshop.outcomes import Outcome, Stance, group_result, in_words, outcomes, plan_in_words
 from planning.workspace.workshop.room_records import Room
 
@@ -85,20 +86,23 @@ def satisfaction_chart(found: Outcome, height: int = 440) -> "go.Figure":
         traces.append(d.bars(name, scores, rows, colour, orientation="h", width=0.7, **labels, **notes))
     x_axis = d.axis("Satisfaction", range=[0, 1.12], tickvals=[0, 0.25, 0.5, 0.75, 1])
     y_axis = d.name_axis([stance.name for stance in stances], 200, 30, tickfont=font)
-    return d.figure(traces, max(height, 90 + 13 * len(stances)), xaxis=x_axis, yaxis=y_axis, barmode="overlay")
+    height = min(max(height, 90 + 13 * len(stances)), 100 + 60 * len(stances))  # a few people's bars stay bars
+    keyed = any(stance.holds_back for stance in stances)
+    return d.figure(traces, height, xaxis=x_axis, yaxis=y_axis, barmode="overlay", showlegend=keyed)
 
 
 def people_table(found: Outcome) -> Columns:
     case = found.candidates.case
     stances = found.stances
-    own_plans = [found.candidates.points[stance.own_plan].metrics for stance in stances]
+    units = [case.unit(spec.unit) for spec in case.goals_in_use]
+    figures = _figures(found, [stance.own_plan for stance in stances])
     return {
         "Name": [stance.name for stance in stances],
         **{
-            title_of(case, spec): [goal_in_words(stance.goals[axis]) for stance in stances]
-            for axis, spec in enumerate(case.goals_in_use)
+            title: [_goal_in_words(stance.goals[axis], units[axis]) for stance in stances]
+            for axis, title in enumerate(figures)
         },
-        "Own best plan": [" / ".join(number(own[goal.metric]) for goal in case.goals_in_use) for own in own_plans],
+        "Own best plan": list(map(" / ".join, zip(*figures.values()))),
         "Satisfaction": [round(stance.satisfaction, 2) for stance in stances],
         "Note": [_note(stance) for stance in stances],
     }
@@ -114,15 +118,24 @@ def attendance_table(found: Outcome) -> Columns:
 
 def own_plans_table(found: Outcome) -> Columns:
     """The plans that people would choose, with no names, and in no order that would give them away."""
-    case = found.candidates.case
     backers = Counter(sorted(stance.own_plan for stance in found.stances))
-    return {
-        "How many prefer it": list(backers.values()),
-        **{
-            title_of(case, spec): [number(found.candidates.points[plan].metrics[spec.metric]) for plan in backers]
-            for spec in case.goals_in_use
-        },
-    }
+    return {"How many prefer it": list(backers.values()), **_figures(found, list(backers))}
+
+
+def _figures(found: Outcome, plans: list[int]) -> dict[str, list[str]]:
+    """A column for each goal."""
+    columns = {}
+    for spec in found.candidates.case.goals_in_use:
+        unit = found.candidates.case.unit(spec.unit)
+        values = (found.candidates.points[plan].metrics[spec.metric] for plan in plans)
+        columns[spoken_title(spec.label, unit)] = [spoken_value(value, unit) for value in values]
+    return columns
+
+
+def _goal_in_words(goal: Goal, unit: str) -> str:
+    tolerance = f"tolerance {spoken_value(goal.tolerance or 0, unit, 6)}"
+    shape = tolerance if goal.weight is None else f"weight {goal.weight:.6g}"
+    return f"{spoken_value(goal.aspiration, unit, 7)}, {shape}"
 
 
 def _note(stance: Stance) -> str:

@@ -7,7 +7,7 @@ from planning.cases import Case
 from planning.results import Columns
 from planning.studies import NAMES, study_named
 from planning.studies.base.workshop import Role, Workshop
-from planning.text.words import amount, titled
+from planning.text.words import amount
 from planning.workspace.documents import Part
 
 
@@ -38,7 +38,7 @@ def guide(workshop: Workshop, case: Case) -> Iterator[Part]:
     """It fits one printed page."""
     yield Part("The situation", [workshop.story])
     aspirations = {
-        titled(spec.label, case.unit(spec.unit)): [role.goals[f"{spec.name}.aspiration"] for role in workshop.roles]
+        spec.label: [amount(role.goals[f"{spec.name}.aspiration"], case.unit(spec.unit)) for role in workshop.roles]
         for spec in case.goals_in_use
     }
     yield Part("What each role hopes for", table={"Role": [role.name for role in workshop.roles], **aspirations})
