@@ -140,10 +140,12 @@ def _ask(questions: Sequence[Question], box: DeltaGenerator, given: dict[Any, An
     """The minor ones are folded away."""
     for is_minor in (False, True):
         if own := [question for question in questions if question.is_minor == is_minor]:
-            place = box.expander("Change what is assumed") if is_minor else box
-            with place.container(horizontal=True, vertical_alignment="bottom"):
-                for question in own:
-                    draw = _figures if isinstance(question.answer, dict) else _control
+            label = "What is assumed for this file" if own[0].file else "Change what is assumed"
+            place = box.expander(label) if is_minor else box
+            row = place.container(horizontal=True, vertical_alignment="bottom")
+            for question in own:
+                draw, within = (_figures, place) if isinstance(question.answer, dict) else (_control, row)
+                with within:
                     draw(question, f"{key}_{question.file}_{question.label}", given)
 
 
@@ -180,6 +182,5 @@ def _figures(question: Question, key: str, given: dict[Any, Any]) -> None:
         typed = {(rows[int(place)], name): value for place, cells in edits.items() for name, value in cells.items()}
         given[question.file, question.label] = given.get((question.file, question.label), {}) | typed
 
-    with st.container():
-        say(f"{question.label}. Type your own over them.", "small")
-        st.data_editor(frame, disabled=["_index"], key=own, on_change=edited, row_height=26)
+    say(f"{question.label}. Type your own over them.", "small")
+    st.data_editor(frame, disabled=["_index"], key=own, on_change=edited, row_height=26)

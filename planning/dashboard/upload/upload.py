@@ -71,7 +71,7 @@ def _apply(state: PageState, case: Case) -> None:
 def show_new(state: PageState) -> None:
     say(f"New {state.study.name} case from my files", "title")
     if state.study.system_view:
-        label = "With an hourly load, bring the files to **System** instead, once for every study"
+        label = "With an hourly load, **System** serves every study"
         st.page_link(script_of("system"), label=label, query_params={NEW: "1"})
     checklist = st.container(border=True, gap="xxsmall", key="checklist")
     assembly = show(state)
