@@ -126,6 +126,32 @@ def spans(
     return bars(name, lengths, rows, colour, base=[start - 0.5 for start in first], orientation="h", width=0.72, **more)
 
 
+def heatmap(z: Any, colour: str, hovering: str, key: str = "", gap: int = 1, **more: Any) -> Trace:
+    """Cells from 0 upwards, ever stronger in one colour. With a `key`, a colour bar of that title explains them."""
+    bar = {"title": {"text": key, "side": "right"}, "thickness": 12, "outlinewidth": 0, "exponentformat": "none"}
+    return {
+        "type": "heatmap",
+        "z": _values(z),
+        "zmin": 0,
+        "xgap": gap,
+        "ygap": gap,
+        "colorscale": [[0, tint(colour, 0.04)], [1, colour]],
+        "showscale": bool(key),
+        "colorbar": bar,
+        "hoverongaps": False,
+        "hovertemplate": f"{hovering}<extra></extra>",
+        **more,
+    }
+
+
+def firm_bars(name: str, wholes: list[float], parts: list[float], labels: list[str], notes: list[str]) -> list[Trace]:
+    """A row for each plant: its capacity, with a label, and over that the part of it that is firm."""
+    rows = range(len(wholes))
+    look = {"orientation": "h", "width": 0.66, **hover(map(text, notes))}
+    label = {"text": labels, "textposition": "outside", "cliponaxis": False, "constraintext": "none"}
+    return [bars("Capacity", wholes, rows, FAINT, **look, **label), bars(name, parts, rows, SECURE, **look)]
+
+
 class Outage(NamedTuple):
     first: int
     last: int

@@ -62,7 +62,8 @@ def front_traces(view: View, *, straight: bool = False, names: list[str] | None 
         values = _values(view, coloured[0])
         scale = goal_axis(view.case, coloured[0], values)
         ticks = {name: scale[name] for name in ("tickvals", "ticktext", "dtick") if name in scale}
-        bar = {"title": {"text": scale["title"]["text"], "side": "right"}, "thickness": 12, "outlinewidth": 0, **ticks}
+        title = {"text": scale["title"]["text"], "side": "right"}
+        bar: dict[str, Any] = {"title": title, "thickness": 12, "outlinewidth": 0, **ticks}
         marker = {"colorscale": THIRD_GOAL, "colorbar": bar, "line": {"width": 1, "color": d.GREY}}
         return [d.dots("Efficient plans", x, y, values, 13, marker=marker, showlegend=False, **shown)]
     steps = zip(*sorted(zip(x, y)))

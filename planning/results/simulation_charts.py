@@ -49,18 +49,8 @@ def by_hour_and_month(chance_by_hour: np.ndarray) -> d.Drawing:
     days = chance_by_hour.reshape(-1, 24)
     hours = np.zeros((len(MONTHS), 24))
     np.add.at(hours, MONTH_ENDS.searchsorted(np.arange(len(days)), "right"), days)
-    cells = {
-        "type": "heatmap",
-        "z": hours.tolist(),
-        "x": list(range(24)),
-        "y": list(MONTHS),
-        "xgap": 1,
-        "ygap": 1,
-        "colorscale": [[0, d.tint(d.LIMIT, 0.04)], [1, d.LIMIT]],
-        "zmin": 0,
-        "colorbar": {"title": {"text": "Hours a year"}, "thickness": 12, "exponentformat": "none"},
-        "hovertemplate": "%{y}, from %{x}:00: %{z:.1r} short hours a year<extra></extra>",
-    }
+    hovering = "%{y}, from %{x}:00: %{z:.1r} short hours a year"
+    cells = d.heatmap(hours, d.LIMIT, hovering, "Hours a year", x=list(range(24)), y=list(MONTHS))
     y_axis = d.axis(autorange="reversed", showgrid=False, dtick=1)
     return d.drawing([cells], HEIGHT, xaxis=d.counting_axis("Hour of the day", 0, 23), yaxis=y_axis, showlegend=False)
 
@@ -168,18 +158,11 @@ def _moment(hour: int, words: str) -> dict[str, Any]:
 
 def firm_capacity(simulation: Simulation) -> d.Drawing:
     shown = [firm for firm in simulation.firm if firm.mw is not None]
-    rows = range(len(shown))
     shares = [100 * (firm.mw or 0) / firm.capacity_mw for firm in shown]
     labels = [firm_in_words(firm) for firm in shown]
-    notes = d.hover(f"{d.text(firm.name)} in {firm.year}: {words}" for firm, words in zip(shown, labels))
-    look = {"orientation": "h", "width": 0.66, **notes}
-    label = {"text": labels, "textposition": "outside", "cliponaxis": False, "constraintext": "none"}
-    traces = [
-        d.bars("Capacity", [100] * len(shown), rows, d.FAINT, **look, **label, textfont={"size": 12}),
-        d.bars("Firm capacity", shares, rows, d.SECURE, **look),
-    ]
+    notes = [f"{firm.name} in {firm.year}: {words}" for firm, words in zip(shown, labels)]
     return d.drawing(
-        traces,
+        d.firm_bars("Firm capacity", [100.0] * len(shown), shares, labels, notes),
         100 + 26 * len(shown),
         xaxis=d.axis("% of its capacity", range=[0, 230], tickvals=[0, 50, 100]),
         yaxis=d.name_axis([firm.name for firm in shown], len(shown), 22),

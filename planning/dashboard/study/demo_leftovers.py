@@ -41,11 +41,6 @@ def _likeness(case: Case, demo: Case) -> tuple[int, bool, int]:
     return alike, case.same_tables(demo), sum(value == demo.settings[name] for name, value in case.settings.items())
 
 
-def has_demo_table(case: Case, table: str) -> bool:
-    name = demo_behind(case)
-    return bool(name) and case.rows(table) == bundled_case(name).rows(table)
-
-
 def shared(case: Case, other: Case) -> list[str]:
     """The tables, and the figures among the settings, that both cases have alike. Defaults are left out."""
     found = []

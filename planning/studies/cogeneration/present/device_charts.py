@@ -83,17 +83,7 @@ def running(view: View, picked: str | None) -> d.Drawing:
             ((part, flow) for part, flow in ((2, "device_fuel"), (0, "device_heat")) if most[part]), (1, "device_power")
         )
         loads.append(time.of(100 * np.abs(run[flow][index]) / (most[part] or 1)).round(1).tolist())
-    shades = [[0, d.tint(d.PLAN, 0.04)], [1, d.PLAN]]
-    trace = {
-        "type": "heatmap",
-        "x": time.x.tolist(),
-        "z": loads,
-        "zmin": 0,
-        "zmax": 100,
-        "colorscale": shades,
-        "ygap": 4,
-    }
-    trace |= {"colorbar": {"title": {"text": "Load (%)", "side": "right"}, "thickness": 12, "outlinewidth": 0}}
-    trace |= {"hovertemplate": "%{x}: %{z} % of full load<extra></extra>"}
+    hovering = "%{x}: %{z} % of full load"
+    trace = d.heatmap(loads, d.PLAN, hovering, "Load (%)", gap=0, x=time.x.tolist(), zmax=100, ygap=4)
     names = d.name_axis([device.name for device in devices], 25, 24)
     return d.drawing([trace], min(520, 130 + 30 * len(devices)), xaxis=time.axis(), yaxis=names, showlegend=False)

@@ -24,10 +24,6 @@ def _busiest_first(view: View) -> np.ndarray:
     return np.lexsort((-plan.output_mw.sum(axis=1), -plan.on.sum(axis=1)))
 
 
-def _hours(view: View, **more: Any) -> dict[str, Any]:
-    return d.clock_axis(1, range(view.point.plan.on.shape[1] + 1), **more)
-
-
 def _demand(view: View, **where: Any) -> list[d.Trace]:
     load, found = view.case.column("periods", "load_mw"), view.point.detail
     hours, where = np.arange(len(load)) + 1, {"shape": "hvh", "yhoverformat": ",.0f", **where}
@@ -43,32 +39,16 @@ def _demand(view: View, **where: Any) -> list[d.Trace]:
     ]
 
 
-def _grid_order(view: View) -> np.ndarray:
-    count = len(view.case.rows("units"))
-    return np.arange(count) if count <= NAMED_ROWS else _busiest_first(view)
-
-
 def grid(view: View) -> d.Drawing:
     plan = view.point.plan
     units = view.case.rows("units")
-    order = _grid_order(view)
+    order = np.arange(len(units)) if len(units) <= NAMED_ROWS else _busiest_first(view)
     on, output = plan.on[order], plan.output_mw[order]
     share = np.where(on, (100 * output / view.case.column("units", "max_mw")[order, None].clip(1e-9)).round(), np.nan)
-    names, gap = [units[index].name for index in order], 1 if on.size < 1500 else 0
-    cells = {
-        "type": "heatmap",
-        "z": share.tolist(),
-        "x0": 1,
-        "dx": 1,
-        "zmin": 0,
-        "zmax": 100,
-        "xgap": gap,
-        "ygap": gap,
-        "colorscale": [[0, d.tint(d.PLAN, 0.25)], [1, d.PLAN]],
-        "hoverongaps": False,
-        "showscale": False,
-        "hovertemplate": "Hour %{x}: %{z} % of capacity<extra></extra>",
-    }
+    names = [units[index].name for index in order]
+    gap = 1 if on.size < 1500 else 0
+    shades = [[0, d.tint(d.PLAN, 0.25)], [1, d.PLAN]]  # a unit that is on at no output still shows
+    cells = d.heatmap(share, d.PLAN, "Hour %{x}: %{z} % of capacity", gap=gap, x0=1, zmax=100, colorscale=shades)
     if on.size <= 5000:
         cells["text"] = [[d.text(name)] * on.shape[1] for name in names]
         cells |= {"meta": d.DECISIONS, "customdata": cells["text"]}
@@ -88,7 +68,7 @@ def grid(view: View) -> d.Drawing:
     return d.drawing(
         [*traces, *_demand(view, yaxis="y2")],
         d.MAIN_HEIGHT,
-        xaxis=_hours(view, anchor="y2"),
+        xaxis=fuel_charts.time_axis(view, anchor="y2"),
         yaxis=d.name_axis(names, NAMED_ROWS, domain=[0.33, 1], tickfont={"size": 11}),
         yaxis2=d.axis("MW", domain=[0, 0.29], nticks=4),
     )
@@ -114,14 +94,16 @@ def stacked_output(view: View) -> d.Drawing:
         )
     traces += fuel_charts.beyond_generation(view)
     layout = {"barmode": "relative", "bargap": 0.05, "hovermode": "x unified"}
-    return d.drawing([*traces, *_demand(view)], 400, xaxis=_hours(view), yaxis=d.axis("Output (MW)"), **layout)
+    return d.drawing(
+        [*traces, *_demand(view)], 400, xaxis=fuel_charts.time_axis(view), yaxis=d.axis("Output (MW)"), **layout
+    )
 
 
 def prices(view: View) -> d.Drawing:
     price = [None if np.isnan(value) else value for value in view.point.plan.price.tolist()]
     trace = d.line("Marginal price", range(1, len(price) + 1), price, d.PLAN, shape="hvh")
     y_axis = d.axis(titled("Price", view.case.unit("{currency} per MWh")))
-    return d.drawing([trace], 260, xaxis=_hours(view), yaxis=y_axis, showlegend=False)
+    return d.drawing([trace], 260, xaxis=fuel_charts.time_axis(view), yaxis=y_axis, showlegend=False)
 
 
 def escapes(best: np.ndarray) -> np.ndarray:

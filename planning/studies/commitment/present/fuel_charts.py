@@ -1,6 +1,7 @@
 """The dispatch stacked by fuel, with storage and curtailment; and the stores' levels."""
 
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,10 @@ MOST_BANDS = 8
 def has_fuels(case: Case) -> bool:
     """Whether it is a fleet of today, whose main picture this is."""
     return bool(case.rows("storage")) or has_column(case, "fuel", "co2_per_mwh")
+
+
+def time_axis(view: View, **more: Any) -> dict[str, Any]:
+    return d.clock_axis(1, range(view.point.plan.on.shape[1] + 1), **more)
 
 
 def _bands(case: Case) -> dict[str, list[int]]:
@@ -72,11 +77,10 @@ def by_fuel(view: View) -> d.Drawing:
     traces += _renewable_bands(view.case, found.renewable_mw) + beyond_generation(view)
     traces += _band("Curtailed", found.curtailed_mw, d.tint(d.SECURE, 0.3))
     traces.append(d.line("Load", np.arange(len(load)) + 1, load, d.GREY, shape="hvh", yhoverformat=",.0f"))
-    days = {"tick0": 0, "dtick": 24} if 72 <= len(load) <= 360 else {}
     return d.drawing(
         traces,
         d.MAIN_HEIGHT,
-        xaxis=d.counting_axis("Hour", 1, len(load), **days),
+        xaxis=time_axis(view),
         yaxis=d.axis("Output (MW)"),
         barmode="relative",
         bargap=0.05 if len(load) <= 48 else 0,

@@ -53,21 +53,10 @@ def tabu_step_chart(view: View, iteration: int | None) -> d.Drawing | None:
     sizes = np.abs(move.neighbours[np.isfinite(move.neighbours)])
     usual = float(np.quantile(sizes, 0.75)) if sizes.any() else 1.0
     gap = 1 if move.before.size < 1500 else 0
-    cells = {
-        "type": "heatmap",
-        "z": move.neighbours.round(2).tolist(),
-        "x0": 1,
-        "dx": 1,
-        "zmin": -usual,
-        "zmax": usual,
-        "xgap": gap,
-        "ygap": gap,
-        "colorscale": [[0, d.SECURE], [0.5, d.tint(d.GREY, 0.15)], [1, d.tint(d.LIMIT, 0.7)]],
-        "colorbar": {"title": {"text": "Change<br>in cost"}, "thickness": 12},
-        "hoverongaps": False,
-        "text": [[d.text(name)] * hours for name in names],
-        "hovertemplate": "Flip %{text} in hour %{x}: %{z:+,.2f}<extra></extra>",
-    }
+    hovering = "Flip %{text} in hour %{x}: %{z:+,.2f}"
+    cells = d.heatmap(move.neighbours.round(2), d.LIMIT, hovering, "Change in cost", gap, x0=1, zmin=-usual, zmax=usual)
+    cells["colorscale"] = [[0, d.SECURE], [0.5, d.tint(d.GREY, 0.15)], [1, d.tint(d.LIMIT, 0.7)]]
+    cells["text"] = [[d.text(name)] * hours for name in names]
     made = "Copied by relinking" if move.relinked else "Flipped now"
     marks = (
         ("On", move.before > 0, "circle", d.GREY, 4),

@@ -1,14 +1,12 @@
 """The paper's three sets of goals, things to try, its figures, and the lesson."""
 
+from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
 
 from planning.fuzzy.goals import satisfaction
+from planning.results.result import Result
 from planning.studies.base.declaration import Preset, Published
 from planning.studies.base.lesson import Experiment, Lesson, change_pct, memberships
-
-if TYPE_CHECKING:
-    from planning.results.result import Result
 
 KIM = ("kim-21",)
 BY_CUTS = {"objective": "cost", "network": "transport", "method": "cutset"}
@@ -20,113 +18,63 @@ OTHER_SEARCH = (
 
 
 def _goals(cost: int, cost_weight: int, margin: int, margin_weight: int) -> dict[str, object]:
-    stated = {
-        "cost.aspiration": cost,
-        "cost.weight": cost_weight,
-        "margin.aspiration": margin,
-        "margin.weight": margin_weight,
-    }
-    return {"objective": "compromise", **stated}
+    of_cost = {"cost.aspiration": cost, "cost.weight": cost_weight}
+    return {"objective": "compromise", **of_cost, "margin.aspiration": margin, "margin.weight": margin_weight}
 
 
-def _score(cost: float, margin_pct: float, result: "Result") -> float:
+def _score(cost: float, margin_pct: float, result: Result) -> float:
     assert result.view and result.view.goals
     return satisfaction(result.view.goals, (cost, -margin_pct))
 
 
+BUDGET_FIRST = _goals(300, 20, 15, 5)
+MARGIN_FIRST = _goals(370, 5, 17, 20)
 PRESETS = (
-    Preset("Budget first", "Goals from Kim and others (their F1), which weigh cost most.", _goals(300, 20, 15, 5), KIM),
-    Preset(
-        "Margin first", "Goals from Kim and others (their F2), which weigh margin most.", _goals(370, 5, 17, 20), KIM
-    ),
+    Preset("Budget first", "Goals from Kim and others (their F1), which weigh cost most.", BUDGET_FIRST, KIM),
+    Preset("Margin first", "Goals from Kim and others (their F2), which weigh margin most.", MARGIN_FIRST, KIM),
     Preset("Both alike", "Goals from Kim and others (their F3), which weigh both alike.", _goals(315, 15, 15, 15), KIM),
 )
-IN_THE_PAPER = {preset.label: f"F{place}" for place, preset in enumerate(PRESETS, 1)}
-THINGS_TO_TRY = (
-    Preset(
-        "Insist on margin", "A heavy weight on margin, as in the paper, builds other circuits.", PRESETS[1].changes, KIM
-    ),
-    Preset(
-        "Let the load grow",
-        "Five per cent more load, and the same budget.",
-        {**PRESETS[0].changes, "load_growth_pct": 5},
-        KIM,
-    ),
-    Preset(
-        "See the branch-and-bound tree",
-        "The paper's method on Garver's six buses, with every node that it visits.",
-        BY_CUTS,
-        ("garver-6",),
-        "Search",
-    ),
-    Preset(
-        "Build in unequal steps",
-        "On Garver's buses, a corridor's first new circuit carries 60 MW and its second 200. See the minimum cut.",
-        {"objective": "cost"},
-        ("garver-6-steps",),
-        "Search",
-    ),
-    Preset(
-        "Survive any one outage",
-        "Garver's cheapest plan rises from 110 to 180.",
-        {"objective": "cost", "network": "dc", "security": "n-1"},
-        ("garver-6",),
-    ),
-    Preset(
-        "Ignore running cost",
-        "The wind hardly blows at the peak, so with only cost and margin weighed, no line reaches the wind farm.",
-        {"objective": "compromise", "use_goals": "cost+margin"},
-        ("garver-wind",),
-    ),
-)
-PUBLISHED = (
-    Published("Generation margin (%)", "18.492", "kim-21", PRESETS[0].changes, "generation_margin_pct"),
-    *(
-        row
-        for preset, (cost, margin, score) in zip(
-            PRESETS, ((294, 14.738, "0.916"), (383, 17.186, "0.839"), (294, 14.738, "0.770"))
-        )
-        for row in (
-            Published(
-                f"{IN_THE_PAPER[preset.label]}: satisfaction of the paper's own plan",
-                score,
-                "kim-21",
-                preset.changes,
-                partial(_score, cost, margin),
-            ),
-            Published(f"{IN_THE_PAPER[preset.label]}: cost", str(cost), "kim-21", preset.changes, "cost", CONSTRUCTED),
-            Published(
-                f"{IN_THE_PAPER[preset.label]}: margin (%)",
-                str(margin),
-                "kim-21",
-                preset.changes,
-                "margin_pct",
-                CONSTRUCTED,
-            ),
-        )
-    ),
-    *(
+#: For each of those: the cost, margin and satisfaction of the paper's plan, and the nodes of its search.
+PRINTED = ((294, 14.738, "0.916", "201"), (383, 17.186, "0.839", "1,018"), (294, 14.738, "0.770", "316"))
+
+
+def _beside_the_paper() -> Iterator[Published]:
+    for place, (preset, (cost, margin, score, nodes)) in enumerate(zip(PRESETS, PRINTED), 1):
+        name = f"{preset.label} (F{place})"
+        goals = preset.changes
+        scored = partial(_score, cost, margin)
+        yield Published(f"{name}: satisfaction of the paper's own plan", score, "kim-21", goals, scored)
+        yield Published(f"{name}: building cost (million $)", str(cost), "kim-21", goals, "cost", CONSTRUCTED)
+        yield Published(f"{name}: delivery margin (%)", str(margin), "kim-21", goals, "margin_pct", CONSTRUCTED)
         # The search draws no random numbers. A seed of its own gives each a front, and so a count, from nothing.
-        Published(
-            f"{IN_THE_PAPER[preset.label]}: nodes of the branch and bound",
-            nodes,
-            "kim-21",
-            {**preset.changes, "method": "cutset", "seed": seed},
-            "nodes",
-            OTHER_SEARCH,
-        )
-        for seed, (preset, nodes) in enumerate(zip(PRESETS, ("201", "1,018", "316")), 1)
-    ),
-    Published(
-        "Least cost with a capacity for each step (its equation 13)",
-        "not given",
-        "garver-6-steps",
-        {"objective": "cost"},
-        "cost",
-        "The paper lets each step have its own capacity, but a corridor's printed steps are all alike. These, of 60 "
-        "and then 200 MW on Garver's buses, are constructed.",
-    ),
-)
+        by_cuts = {**goals, "method": "cutset", "seed": place}
+        yield Published(f"{name}: nodes of the branch and bound", nodes, "kim-21", by_cuts, "nodes", OTHER_SEARCH)
+
+
+THINGS_TO_TRY = (
+    Preset("Insist on margin", "A heavy weight on margin, as Kim and others have, builds other circuits.",
+           MARGIN_FIRST, KIM),
+    Preset("Let the load grow", "Five per cent more load, and the same budget.",
+           BUDGET_FIRST | {"load_growth_pct": 5}, KIM),
+    Preset("See the branch-and-bound tree", "The method of Kim and others on Garver's six buses, node by node.",
+           BY_CUTS, ("garver-6",), "Search"),
+    Preset("Build in unequal steps",
+           "On Garver's buses, a corridor's first new circuit carries 60 MW and its second 200. See the minimum cut.",
+           {"objective": "cost"}, ("garver-6-steps",), "Search"),
+    Preset("Survive any one outage", "Garver's cheapest plan rises from 110 to 180 thousand $.",
+           {"objective": "cost", "network": "dc", "security": "n-1"}, ("garver-6",)),
+    Preset("Ignore running cost",
+           "The wind hardly blows at the peak, so with only cost and margin weighed, no line reaches the wind farm.",
+           {"objective": "compromise", "use_goals": "cost+margin"}, ("garver-wind",)),
+)  # fmt: skip
+PUBLISHED = (
+    Published("Generation margin (%)", "18.492", "kim-21", BUDGET_FIRST, "generation_margin_pct"),
+    *_beside_the_paper(),
+    Published("Least cost with a capacity for each step (its equation 13)", "not given", "garver-6-steps",
+              {"objective": "cost"}, "cost",
+              "The paper lets each step have its own capacity, but a corridor's printed steps are all alike. These, of "
+              "60 and then 200 MW on Garver's buses, are constructed."),
+)  # fmt: skip
 LESSON = Lesson(
     "Circuits come whole",
     "A network must be reinforced so that it can carry its load, with some margin to spare. Half a circuit cannot be "

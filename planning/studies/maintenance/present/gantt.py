@@ -91,15 +91,13 @@ def _group_rows(view: View, found: Found, top: int) -> list[d.Trace]:
     if not found.groups:
         return []
     out = np.array([_out_by_period(view, rows) for rows in found.groups.values()])
-    cells = {
+    cells: dict[str, Any] = {
         "x": (np.arange(out.shape[1] + 1) + 0.5).tolist(),
         "y": (np.arange(len(out) + 1) + top - 0.5).tolist(),
-        "z": (out / out.max(axis=1, keepdims=True).clip(1e-9)).round(2).tolist(),
         "text": [[f"{mw:,.0f}" for mw in row] for row in out.tolist()],
     }
-    look = {"colorscale": [[0, d.tint(d.PLAN, 0.04)], [1, d.PLAN]], "zmin": 0, "zmax": 1, "showscale": False, "ygap": 2}
-    hover = "%{y}<br>%{text} MW out<extra></extra>"
-    return [{"type": "heatmap", "name": "Groups", "hovertemplate": hover, **cells, **look}]
+    shares = (out / out.max(axis=1, keepdims=True).clip(1e-9)).round(2)
+    return [d.heatmap(shares, d.PLAN, "%{y}<br>%{text} MW out", gap=0, name="Groups", zmax=1, ygap=2, **cells)]
 
 
 def _stack(view: View, found: Found, column: str, edges: np.ndarray) -> list[d.Trace]:

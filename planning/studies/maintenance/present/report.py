@@ -10,7 +10,7 @@ from planning.pareto.archive import Point
 from planning.results import Columns, Equation, Figure, Profile, View
 from planning.studies.maintenance.case import TEXT_COLUMNS
 from planning.studies.maintenance.check import SLACK, Breach
-from planning.studies.maintenance.dates import date_warnings, day_of, days_out, start_in_words, when
+from planning.studies.maintenance.dates import date_warnings, day_of, days_out, month_names, start_in_words, when
 from planning.studies.maintenance.rows import tables_of
 from planning.studies.maintenance.rules import (
     allows_overtime,
@@ -297,8 +297,14 @@ def decision(view: View) -> str:
 
 
 def decisions(case: Case, point: Point) -> dict[str, str]:
-    period = case.settings["period_name"]
-    return {u.name: spans(period, range(start, start + u.duration)) for u, start in outages_of(case, point.plan)}
+    months = month_names(case)
+
+    def in_words(periods: range) -> str:
+        if months and periods[0] >= 1 and periods[-1] <= len(months):
+            return " to ".join(dict.fromkeys((months[periods[0] - 1], months[periods[-1] - 1])))
+        return spans(case.settings["period_name"], periods)
+
+    return {unit.name: in_words(range(start, start + unit.duration)) for unit, start in outages_of(case, point.plan)}
 
 
 def profile(case: Case, point: Point) -> Profile:

@@ -83,27 +83,11 @@ def risk(view: View) -> d.Drawing:
 def risk_map(view: View) -> d.Drawing:
     years = years_of(view)
     unit = measure_of(view.case).unit
-    cells = {
-        "type": "heatmap",
-        "z": weekly_risk(view.case, view.point).tolist(),
-        "x0": 1,
-        "dx": 1,
-        "y": years,
-        "xgap": 1,
-        "ygap": 1,
-        "colorscale": [[0, d.tint(d.LIMIT, 0.04)], [1, d.LIMIT]],
-        "zmin": 0,
-        "colorbar": {"title": {"text": f"Risk ({unit})"}, "thickness": 12},
-        "hovertemplate": "%{y}, week %{x}: %{z:.3r} " + unit + "<extra></extra>",
-    }
+    hovering = "%{y}, week %{x}: %{z:.3r} " + unit
+    cells = d.heatmap(weekly_risk(view.case, view.point), d.LIMIT, hovering, f"Risk ({unit})", x0=1, y=years)
     y_axis = _years(view) | {"range": [years[-1] + 0.5, years[0] - 0.5]}
-    return d.drawing(
-        [cells],
-        min(460, 140 + 20 * len(years)),
-        xaxis=d.counting_axis("Week", 1, WEEKS),
-        yaxis=y_axis,
-        showlegend=False,
-    )
+    height = min(460, 140 + 20 * len(years))
+    return d.drawing([cells], height, xaxis=d.counting_axis("Week", 1, WEEKS), yaxis=y_axis, showlegend=False)
 
 
 def _outages(view: View, column: int, rows: Sequence[int]) -> list[d.Outage]:

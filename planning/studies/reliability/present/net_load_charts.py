@@ -41,16 +41,10 @@ def firm_capacity(view: View, page: str | None) -> d.Drawing:
     firm_mw = [net_load_elcc_mw(case, index) for index in shown]
     sizes = [u.capacity_mw for u in units]
     labels = [firm_in_words(case, i) for i in shown]
-    rows = range(len(shown))
-    look = {"orientation": "h", "width": 0.66, **d.hover(f"{d.text(u.name)}: {s}" for u, s in zip(units, labels))}
-    label = {"text": labels, "textposition": "outside", "cliponaxis": False, "constraintext": "none"}
-    traces = [
-        d.bars("Capacity", sizes, rows, d.FAINT, **look, **label, textfont={"size": 13}),
-        d.bars(f"Firm capacity (ELCC), by {measure_of(case).counts}", firm_mw, rows, d.SECURE, **look),
-    ]
+    notes = [f"{unit.name}: {words}" for unit, words in zip(units, labels)]
     return d.drawing(
-        traces,
-        110 + 28 * len(rows),
+        d.firm_bars(f"Firm capacity (ELCC), by {measure_of(case).counts}", sizes, firm_mw, labels, notes),
+        110 + 28 * len(shown),
         xaxis=d.axis("MW", range=[0, 1.7 * max(sizes) or 1]),
         yaxis=d.name_axis([unit.name for unit in units], MOST_BARS, 24),
         barmode="overlay",

@@ -22,13 +22,8 @@ SMALL = (
 
 def _production_change_pct(result: Result) -> float:
     assert result.view is not None
-    return float(
-        100
-        * (
-            result.metrics["production_cost"] / result.view.archive.records["conventional"].metrics["production_cost"]
-            - 1
-        )
-    )
+    conventional = result.view.archive.records["conventional"].metrics
+    return float(100 * (result.metrics["production_cost"] / conventional["production_cost"] - 1))
 
 
 def _eens(results: Sequence[Result]) -> tuple[str, str]:
@@ -53,33 +48,18 @@ def _capacity_credit(results: Sequence[Result]) -> tuple[str, str]:
 
 
 THINGS_TO_TRY = (
-    Preset(
-        "Watch the Korean study's method",
-        "On a national fleet it lowers the worst year's risk (LOLE).",
-        PAPER,
-        (NATIONAL,),
-        "Search",
-    ),
-    Preset(
-        "Put safety first",
-        "The least risk costs a little more fuel.",
-        {"objective": "risk", "method": "search"},
-        ("rts-1-year",),
-    ),
-    Preset(
-        "Grow one per cent faster",
-        "Risk in the later years multiplies.",
-        {"load_growth_pct": 1, **LEVELISE},
-        ("rts-10-years",),
-    ),
-)
+    Preset("Watch the Korean study's method", "On a national fleet it lowers the worst year's risk (LOLE).",
+           PAPER, (NATIONAL,), "Search"),
+    Preset("Put safety first", "The least risk costs a little more fuel.",
+           {"objective": "risk", "method": "search"}, ("rts-1-year",)),
+    Preset("Grow one per cent faster", "Risk in the later years multiplies.",
+           {"load_growth_pct": 1, **LEVELISE}, ("rts-10-years",)),
+)  # fmt: skip
 PUBLISHED = (
-    Published(
-        "Mean risk (LOLE), conventional (days a year)", "1.25", NATIONAL, LEVELISE, "mean_lole_days", CONSTRUCTED
-    ),
     *(
         Published(what, printed, NATIONAL, changes, metric, CONSTRUCTED)
         for what, printed, changes, metric in (
+            ("Mean risk (LOLE), conventional (days a year)", "1.25", LEVELISE, "mean_lole_days"),
             ("Mean risk, improved", "1.19", PAPER, "mean_lole_days"),
             ("Variance of risk, conventional", "0.264", LEVELISE, "lole_variance"),
             ("Variance of risk, improved", "0.218", PAPER, "lole_variance"),
