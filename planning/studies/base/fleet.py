@@ -11,6 +11,7 @@ from planning.adequacy.net_load import Limit, Resource, Weather
 from planning.cases import Case, Problem
 from planning.cases.fields import Row, Rows, Settings, too_large, unknown_references
 from planning.cases.tables import runs
+from planning.runtime.caches import LruCache
 from planning.studies.base.fleet_tables import LOAD, LONGEST_YEAR, PROFILES
 from planning.text.notes import Note, warning
 from planning.text.words import listing, spans, suggestion
@@ -83,12 +84,22 @@ def area_shapes(case: Case) -> np.ndarray:
     return np.array([case.column("load", area) for area in areas_in(case.rows("load")) or ["load"]])
 
 
+#: A case's futures all have its own tables of hours.
+_WEATHERS: LruCache[tuple[dict[str | None, Weather], object]] = LruCache(1)
+
+
 def read_weather_years(case: Case, used: Iterable[str | None]) -> dict[str | None, Weather]:
     """By name, in the table's order, with the profiles that are `used`. A case that names none has one, called None."""
+    tables = case.rows("load"), case.rows("profiles")  # kept with the answer, so that no others take their ids
+    names = frozenset(filter(None, used))
+    return _WEATHERS.remember((*map(id, tables), names), lambda: (_weather_years(case, names), tables))[0]
+
+
+def _weather_years(case: Case, used: Iterable[str]) -> dict[str | None, Weather]:
     loads, profiles = runs(LOAD, case.rows("load")), runs(PROFILES, case.rows("profiles"))
     by_area = area_shapes(case)
     shape = by_area.sum(axis=0)
-    columns = {name: case.column("profiles", name) for name in set(used) if name}
+    columns = {name: case.column("profiles", name) for name in used}
     mean_peak = np.mean([shape[run].max() for run in loads.values()])
     found = {}
     for name in profiles if None in loads and profiles else loads:
