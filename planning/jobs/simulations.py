@@ -1,10 +1,12 @@
-"""A plan's simulation in the background, on a worker, with figures that tighten while somebody watches."""
+"""A plan's simulation on a worker, in stretches, so that its figures tighten while somebody watches."""
 
 import hashlib
+import logging
 import math
 import pickle
 import threading
 import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, wait
 from contextlib import suppress
 
@@ -23,7 +25,6 @@ from planning.studies.base import simulating
 
 SETTLING = 0.5  # seconds for which a plan must stay on the screen, since a slider passes over many
 FIRST_STRETCH, LONGEST_STRETCH = 0.3, 4.0  # seconds of work between two showings of the figures
-UNWATCHED = 5.0  # seconds without a look, after which the work pauses
 MOST_FIRM = 10  # units whose firm capacity is worked out
 
 _RUNS: "LruCache[SimulationRun]" = LruCache(16)
@@ -39,16 +40,13 @@ def run_of(case: Case, point: Point) -> "SimulationRun":
 
 
 class SimulationRun:
-    """`simulation` is the newest that is known. Work goes on only while `watch` is called."""
+    """`simulation` is the newest that is known."""
 
     def __init__(self, case: Case, point: Point) -> None:
         self.simulation: Simulation | None = None
         self.failure: Exception | None = None
         self._case = case
         self._point = point
-        self._watched_at = -math.inf
-        self._thread: threading.Thread | None = None
-        self._lock = threading.Lock()
 
     @property
     def seconds_left(self) -> float:
@@ -68,50 +66,36 @@ class SimulationRun:
     def is_over(self) -> bool:
         return bool(self.failure) or self.seconds_left <= 0 or (self.is_precise and not self.firm_to_come)
 
-    def watch(self) -> None:
-        """Start the work, or give it a sign of life. This never waits."""
-        with self._lock:
-            self._watched_at = time.monotonic()
-            if not self.is_over and not (self._thread and self._thread.is_alive()):
-                self._thread = threading.Thread(target=self._work, name="simulation", daemon=True)
-                self._thread.start()
-
-    def pause(self) -> None:
-        """Until it is watched again."""
-        self._watched_at = -math.inf
-
-    def _is_watched(self) -> bool:
-        return time.monotonic() - self._watched_at < UNWATCHED
-
-    def _work(self) -> None:
+    def stretches(self, stopped: Callable[[], bool]) -> Iterator[Simulation | None]:
+        """Goes on from what is known, and gives the figures before each stretch."""
+        yield self.simulation
         time.sleep(SETTLING)
-        if not self._is_watched():
+        if stopped():
             return
         compiled.fill_cache(KERNEL)  # in a process of its own, which a change of plan does not end
         parcel = Parcel.of(self._case)
         try:
             with WorkerExecutor(1) as executor, suppress(CancelledError):
-                while self._is_watched() and not self.is_over:
+                while not (stopped() or self.is_over):
+                    yield self.simulation
                     with _TURN:
-                        if self._is_watched():
-                            self._go_on(executor, parcel)
+                        if not (stopped() or self.is_over):
+                            self._go_on(executor, parcel, stopped)
         except WorkerLost as failure:
             self.failure = failure
         except Exception as failure:  # the page that watches says so, and the log has the cause
             self.failure = failure
-            raise
+            logging.getLogger(__name__).exception("A simulation failed.")
 
-    def _go_on(self, executor: WorkerExecutor, parcel: Parcel) -> None:
+    def _go_on(self, executor: WorkerExecutor, parcel: Parcel, stopped: Callable[[], bool]) -> None:
         seconds = self.seconds_left
         if not self.is_precise:
             spent = self.simulation.seconds if self.simulation else 0.0
             seconds = min(seconds, LONGEST_STRETCH, max(FIRST_STRETCH, spent))
         piece = executor.submit(_stretch, parcel, self._point, self.simulation, seconds, self.is_precise)
         while not wait([piece], 0.05).done:
-            if not self._is_watched():
+            if stopped():
                 executor.shutdown(cancel_futures=True)
-                self.simulation = piece.result()
-                raise CancelledError
         self.simulation = piece.result()
 
 

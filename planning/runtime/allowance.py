@@ -12,6 +12,8 @@ from planning.text.notes import Note, warning
 T = TypeVar("T")
 GRACE = 3.0  # seconds that a report may take beyond the time limit
 _deadline = ContextVar("deadline", default=math.inf)
+#: Whether nobody is waiting any longer. The parts of a report then end as if their time were up.
+UNWANTED: ContextVar[Callable[[], bool]] = ContextVar("unwanted", default=lambda: False)
 
 
 class OutOfTime(Exception):
@@ -27,12 +29,13 @@ class ReportClock:
 
     def __init__(self) -> None:
         self._deadline = _deadline.get()
+        self._unwanted = UNWANTED.get()
 
     def seconds_left(self) -> float:
         return self._deadline - time.perf_counter()
 
     def stopped(self) -> bool:
-        return self.seconds_left() <= 0
+        return self.seconds_left() <= 0 or (self._deadline < math.inf and self._unwanted())
 
 
 class Allowance:

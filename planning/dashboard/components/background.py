@@ -13,6 +13,7 @@ import streamlit as st
 from planning.dashboard.components.actions import action
 from planning.dashboard.components.display import is_poll, progress_row
 from planning.dashboard.components.text import say
+from planning.runtime.allowance import UNWANTED
 from planning.what_if.runs import Progress, Stopped
 
 POLL = 0.6  # seconds between looks
@@ -46,6 +47,7 @@ class Run(threading.Thread):
         self.seen = time.monotonic() + work.patience
 
     def run(self) -> None:
+        UNWANTED.set(self._must_end)
         try:
             for news, progress in self.work.steps(self._must_end):
                 self.news = news
@@ -108,7 +110,7 @@ def is_dropped() -> bool:
 def offer_to_continue(work: Work, words: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         say(words, "small")
-        action("Continue", partial(start, work), f"{work.key}_continue", work.identity)
+        action("Continue", partial(start, work), f"{work.key}_continue", hash(work.identity))
 
 
 def follow(run: Run, show: Callable[[Any], None] | None = None) -> None:

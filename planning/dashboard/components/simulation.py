@@ -1,13 +1,14 @@
 """The panel in which a plan's simulated risk follows the plan, and tightens."""
 
+from collections.abc import Iterator
 from functools import lru_cache, partial
 
 import streamlit as st
 
 from planning.adequacy.chronology import KERNEL
 from planning.adequacy.simulation import PRECISION
-from planning.dashboard.components.actions import action
-from planning.dashboard.components.display import is_poll, plot, progress_row, text_table
+from planning.dashboard.components import background
+from planning.dashboard.components.display import plot, text_table
 from planning.dashboard.components.text import say
 from planning.jobs.simulations import SimulationRun, run_of
 from planning.results import View
@@ -18,68 +19,49 @@ from planning.runtime import compiled
 from planning.studies import study_named
 from planning.text.notes import Severity
 from planning.text.words import listing
+from planning.what_if.runs import Progress, Stopped
 
-POLL = 0.8  # seconds
-WATCHED, STOPPED = "simulation_watched", "simulation_stopped"  # in the session: each holds a run
+KEY = "simulation"
 
 
-def show(view: View, guest: bool) -> None:
-    """For a study that declares a simulator. A guest starts no work, and sees what is known already."""
+def show(view: View, guest: bool, waits: bool = False) -> None:
+    """For a study that declares a simulator. A guest starts no work, nor does a page that `waits` for its search."""
     if study_named(view.case.study).simulator is None:
         return
-    run = run_of(view.case, view.point)
-    before = st.session_state.get(WATCHED)
-    if before not in (None, run):
-        before.pause()
-    if not guest:
-        st.session_state[WATCHED] = run
-    elif run.simulation is None:
+    shared = run_of(view.case, view.point)
+    if guest and shared.simulation is None:
         return
-    polling = _is_going(run, guest)
-    with st.container(key="simulation"):
-        st.fragment(_panel, run_every=POLL if polling else None)(view, run, guest, polling, object())
-
-
-def _is_going(run: SimulationRun, guest: bool) -> bool:
-    return not (guest or run.is_over or st.session_state.get(STOPPED) is run)
-
-
-def _stop(run: SimulationRun) -> None:
-    st.session_state[STOPPED] = run
-    run.pause()
-
-
-def _panel(view: View, run: SimulationRun, guest: bool, polling: bool, drawn_with: object) -> None:
-    going = _is_going(run, guest)
-    if is_poll("simulation", drawn_with) and not (going and polling):
-        st.rerun()  # only a whole run starts or ends the timer
-    simulation = run.simulation
-    say("Simulated hour by hour", "heading")
-    with st.container():
-        if going:
-            run.watch()
-            progress_row(*_progress(run), "simulation", partial(_stop, run))
-        elif run.failure:
+    work = background.Work(KEY, shared, partial(_steps, shared))
+    with st.container(key=KEY):
+        say("Simulated hour by hour", "heading")
+        if guest or waits or shared.is_over:
+            background.drop(KEY)
+        elif not (run := background.kept_going(work)).stopped:
+            return background.follow(run, partial(_figures, view, going=True))
+        if shared.failure:
             say("The simulation could not be finished. It may need more memory than a worker has.", "warning")
-        elif not run.is_over and not guest:
-            with st.container(horizontal=True, vertical_alignment="center"):
-                say("The simulation is stopped.", "small")
-                action("Continue", partial(st.session_state.pop, STOPPED, None), "simulation_continue")
-    if simulation:
-        _figures(view, simulation, going)
+        elif waits and not shared.is_over:
+            say("The simulation goes on once the search has ended.", "small")
+        elif not (guest or shared.is_over):
+            background.offer_to_continue(work, "The simulation is stopped.")
+        if shared.simulation:
+            _figures(view, shared.simulation, going=False)
 
 
-def _progress(run: SimulationRun) -> tuple[float, str]:
-    found = run.simulation
+def _steps(shared: SimulationRun, stopped: Stopped) -> Iterator[tuple[Simulation | None, Progress]]:
+    return ((simulation, _progress(shared)) for simulation in shared.stretches(stopped))
+
+
+def _progress(shared: SimulationRun) -> Progress:
+    found = shared.simulation
     if found is None or found.tally is None or found.outline is None:
-        return 0.0, "Starting to simulate" if compiled.cached(
-            KERNEL
-        ) else "Preparing the simulation, which happens once"
-    if run.is_precise and (names := run.firm_to_come):
-        return len(found.firm) / (len(found.firm) + len(names)), f"Finding the firm capacity of {names[0]}"
+        is_compiled = compiled.cached(KERNEL)
+        return Progress("Starting to simulate" if is_compiled else "Preparing the simulation, which happens once")
+    if shared.is_precise and (names := shared.firm_to_come):
+        return Progress(f"Finding the firm capacity of {names[0]}", len(found.firm), len(found.firm) + len(names))
     asked = found.outline.samples
     share = found.tally.samples / asked if asked else (PRECISION / max(found.tally.precision, PRECISION)) ** 2
-    return share, f"Simulating: {found.tally.simulated_years:,} years so far"
+    return Progress(f"Simulating: {found.tally.simulated_years:,} years so far", estimate=share)
 
 
 @lru_cache(4)
