@@ -13,6 +13,7 @@ from planning.studies import study_named
 from planning.studies.base.answers import result_of
 from planning.text.words import amount, lower_first, unit_of_change
 
+RUNNING_SHARE = 0.01  # of a running cost: the least that is tolerated where a plan had one aim alone
 HELD_DECIMALS = 6  # to which plans tie on a goal that is held at its best
 
 
@@ -26,6 +27,26 @@ def with_goals(case: Case, goals: Goals) -> Case:
 def goals_of(result: Result) -> Goals | None:
     """None for a single objective whose goals were left out: they are then no more than the ends found on the way."""
     return result.view.goals if result.view and "satisfaction" in result.metrics else None
+
+
+def least_tolerances(result: Result) -> dict[str, float]:
+    """For the goals that a single objective left out, by name.
+
+    Their usual tolerances span the efficient plans, which can lie so close that any other future would score them all
+    0. Risk may instead grow as far as the plan's verdict allows.
+    """
+    what_if = study_named(result.study).what_if
+    hazard = what_if.hazard
+    tolerances = {}
+    for spec in result.case.goals_in_use:
+        if goals_of(result) or result.case.goals[spec.name].keys() & {"tolerance", "weight"}:
+            continue
+        figure = abs(result.metrics[spec.metric])
+        if spec.name in what_if.running_goals:
+            tolerances[spec.name] = RUNNING_SHARE * figure
+        elif hazard and hazard.goal == spec.name and (approved := result.metrics[hazard.metric]):
+            tolerances[spec.name] = figure * (hazard.most(result.metrics) / approved - 1)
+    return tolerances
 
 
 def figures_only(case: Case, front: Front) -> Result:

@@ -22,7 +22,7 @@ from planning.studies.base.what_if import Decisions, Key
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing
 from planning.what_if.futures_table import futures_of, worst_of
-from planning.what_if.judging import moved, running_axes, with_goals
+from planning.what_if.judging import least_tolerances, moved, running_axes, with_goals
 from planning.what_if.robustness import Candidate, Figures, Robustness, robust_score
 from planning.what_if.runs import HERE, Progress, Runs, Stopped, Where, keep_each, last, never, running
 
@@ -63,6 +63,7 @@ class _Search:
         self.study = study_named(case.study)
         self.futures = futures_of(case)
         self.present = present
+        self.least_tolerances = least_tolerances(present) if present and present.view else {}
         worst = worst_of(self.futures)
         self.cases = [future.case for future in self.futures]
         if worst and worst.front_key not in {each.front_key for each in self.cases}:
@@ -135,7 +136,12 @@ class _Search:
         return [*self.fronts[index].archive.losses, *(each.loss for each in kept if each.loss is not None)]
 
     def _goals(self, index: int) -> Goals:
-        goals = self._own_aim.goals(self.fronts[0].archive)
+        goals = tuple(
+            replace(goal, tolerance=max(goal.tolerance or 0.0, least))
+            if (least := self.least_tolerances.get(goal.spec.name))
+            else goal
+            for goal in self._own_aim.goals(self.fronts[0].archive)
+        )
         return moved(self.cases[0], goals, self._losses(0), self._losses(index))
 
     def _aim(self, index: int) -> Aim:

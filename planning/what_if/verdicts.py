@@ -1,6 +1,7 @@
 """Does the approved plan still hold? The verdict, what planning again would gain, and the breaking point."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache
@@ -14,6 +15,7 @@ from planning.fuzzy.goals import Goal, Goals, Loss, satisfaction
 from planning.jobs.executor import STOP_ASKED
 from planning.pareto.archive import Point
 from planning.results.result import Result
+from planning.runtime.caches import LruCache
 from planning.studies import study_named
 from planning.studies.base.answers import aim_of
 from planning.studies.base.keeping import Rescored, breaches_in_words, cheapest_run, learn
@@ -47,24 +49,28 @@ class BreakingPoint:
     first_breach: str = ""
 
 
+#: Each takes some fifteen times as long as a verdict, and is asked for again whenever a future is added.
+_BREAKING_POINTS: LruCache[BreakingPoint] = LruCache(32)
+
+
 @dataclass(frozen=True)
 class _Watch:
     """What an approved plan keeps besides the rules: these goals' tolerances, and its study's hazard up to `most`."""
 
-    goals: Sequence[Goal]
+    goals: Goals
     hazard: Hazard | None
     most: float = 0.0
 
     @classmethod
     def of(cls, approved: Result, case: Case) -> "_Watch":
         running_goals = study_named(case.study).what_if.running_goals
-        goals = [goal for goal in _goals(approved, case) or () if not _missed(goal, approved.metrics)]
-        goals = [goal for goal in goals if goal.spec.name not in running_goals]
+        within = (goal for goal in _goals(approved, case) or () if not _missed(goal, approved.metrics))
+        goals = tuple(goal for goal in within if goal.spec.name not in running_goals)
         hazard = study_named(case.study).what_if.hazard
         stated = {goal.spec.name for goal in goals if "tolerance" in approved.case.goals[goal.spec.name]}
         if hazard is None or hazard.goal in stated:
             return cls(goals, None)
-        return cls(goals, hazard, max(hazard.standard, 2 * approved.metrics[hazard.metric]))
+        return cls(goals, hazard, hazard.most(approved.metrics))
 
     def is_exceeded(self, metrics: Mapping[str, float]) -> bool:
         return self.hazard is not None and metrics[self.hazard.metric] > self.most + ROUNDING
@@ -149,13 +155,23 @@ def _plan_again(approved: Result, case: Case, runs: Runs) -> Standing:
 def breaking_points(approved: Result, cases: Sequence[Case], runs: Runs) -> Iterator[tuple[int, BreakingPoint]]:
     """Each case's place and breaking point, as it is found. The drivers other than demand stay as they stand."""
     start = max(2, round(approved.case.settings[DEMAND.name] * STEPS_A_POINT))
-    alike: dict[Case, list[int]] = {}  # cases that differ only in demand share one
+    asked: dict[Hashable, tuple[Case, Decisions, _Watch]] = {}
+    places = defaultdict(list)  # cases that differ only in demand share one
     for place, case in enumerate(cases):
-        alike.setdefault(case.updated({DEMAND.name: None}), []).append(place)
-    places = list(alike.values())
-    pieces = ((Parcel.of(case), _decisions(approved, case), _Watch.of(approved, case), start) for case in alike)
+        case = case.updated({DEMAND.name: None})
+        decisions, watch = _decisions(approved, case), _Watch.of(approved, case)
+        key: Hashable = case.front_key, tuple(decisions.items()), watch, start
+        if known := _BREAKING_POINTS.known(key):
+            yield place, known
+        else:
+            asked[key] = case, decisions, watch
+            places[key].append(place)
+    pieces = ((Parcel.of(case), decisions, watch, start) for case, decisions, watch in asked.values())
     for index, limit in runs.each(_breaking_point, pieces):
-        yield from ((place, limit) for place in places[index] if limit)
+        if limit:
+            key = list(asked)[index]
+            _BREAKING_POINTS.remember(key, lambda: limit)  # noqa: B023
+            yield from ((place, limit) for place in places[key])
 
 
 def _breaking_point(parcel: Parcel, decisions: Decisions, watch: _Watch, start: int) -> BreakingPoint | None:

@@ -88,7 +88,7 @@ def test_a_plan_with_one_aim_and_no_rule_to_break_is_judged_by_its_risk():
         *_, final = keep_plan(approved, case.updated({"demand_pct": pct}))
         assert final.verdict == verdict and final.breaking_point.goals_pct == 125
         assert "0.1 days a year (the usual standard) above 125 %" in final.breaking_point.words
-    assert "risk of a shortfall is 7 days a year" in final.words and "holds" not in final.words
+    assert "loss-of-load expectation is 7 days a year" in final.words and "holds" not in final.words
 
 
 def test_what_is_lost_is_dropped_and_what_is_foreign_is_named():

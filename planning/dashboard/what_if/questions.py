@@ -13,7 +13,7 @@ from planning.results.result import Result
 from planning.studies import study_named
 from planning.studies.base.what_if import Decisions
 from planning.text.notes import Note, Severity
-from planning.text.words import amount, number, unit_of_change
+from planning.text.words import amount, listing, lower_first, number, unit_of_change
 from planning.what_if import verdicts
 from planning.what_if.futures_table import futures_of
 from planning.what_if.help_most import help_most
@@ -61,7 +61,7 @@ def in_each_future(approved: Result, stopped: Stopped) -> Steps:
             "Breaking point": [limits[place].words if place in limits else "…" for place in range(len(futures))],
         }
         holding = sum(standing.verdict is Verdict.HOLDS for standing in standings)
-        words = f"The plan holds with no reservation in {holding} of these {len(futures)} futures."
+        words = f"The plan fully holds in {holding} of these {len(futures)} futures."
         if goals_of(approved) is None:
             words += " One aim alone has no tolerance to miss: choose Compromise to set your own."
         elif running_axes(case):
@@ -88,12 +88,26 @@ def robust_plan(case: Case, present: Result | None, stopped: Stopped) -> Steps:
     for found in search_futures(_brief(case), present, stopped):
         words = [found.words.replace(f"'{BASE}'", "things as they stand")] if found.plans or not found.progress else []
         if found.plans and not found.progress:
-            unproven = f"This is the best of the plans tried. No plan can score over {found.bound:.2f}."
-            words.append("No plan is more robust." if found.status == "optimal" else unproven)
+            words.append(
+                "No plan is more robust." if found.status == "optimal" else "It is the best of the plans tried."
+            )
+            if found.status != "optimal" and found.bound is not None and found.bound < 1:
+                words[-1] += f" No plan can score over {found.bound:.2f}."
+            if present and goals_of(present) is None:
+                words.append(_tolerances_in_words(found))
         notes = [note for note in found.messages if present is None or note not in present.messages]
         words += [note.text for note in notes if note.code == "futures-out-of-time"]
         grid = _grid(found) if found.plans else None
         yield Finding(_labelled(words, case), "note", _warnings(notes, case), grid=grid), found.progress
+
+
+def _tolerances_in_words(found: Robustness) -> str:
+    tolerances = []
+    for goal in found.goals[0]:
+        if goal.tolerance is not None:
+            figure = amount(goal.tolerance, unit_of_change(found.case.unit(goal.spec.unit)), 3)
+            tolerances.append(f"{figure} on {lower_first(goal.spec.label)}")
+    return f"The plan had one aim, so these scores assume tolerances of {listing(tolerances)}."
 
 
 def _grid(found: Robustness) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Which plan wins where, and a sweep of any setting, driver or goal."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -17,8 +18,8 @@ from planning.dashboard.study.state import PageState
 from planning.live import scales
 from planning.results import View
 from planning.results import drawing as d
-from planning.results.labels import key_label, with_labels
-from planning.text.words import amount, brief, listing, spoken, titled
+from planning.results.labels import input_label, input_size, with_labels
+from planning.text.words import amount, brief, listing
 from planning.workspace import sliders, sweep_record, sweeps
 from planning.workspace.sweep_record import SweepRecord
 
@@ -27,6 +28,7 @@ SWEEP = "Sweep a setting"
 MAP_CELLS = 36  # along each side
 MAP_PLANS = 24
 MOST_RUNS = 25
+NUMBER = re.compile(r"\d*\.?\d+(?:[eE][-+]?\d+)?")
 LABEL = {"bgcolor": "rgba(255,255,255,0.85)", "font": {"color": "black", "size": 13}, "borderpad": 3}
 
 
@@ -60,19 +62,16 @@ def _scale(view: View, key: str) -> scales.Scale:
     return scales.of_goal(goal, key.partition(".")[2], attainable).holding(sliders.slider_values(view.goals)[key])
 
 
-def _as_spoken(case: Case, key: str) -> tuple[float, str]:
-    """What to divide a slider's value by, and its label then."""
-    name, _, part = key.partition(".")
-    goal = case.schema.objectives[name]
-    size, unit = spoken("" if part == "weight" else case.unit(goal.unit))
-    return size, titled(f"{goal.label}: {part}", unit)
+def _times(text: str, factor: float) -> str:
+    """A goal's values are typed in the unit of its slider, and are kept in the case's own."""
+    return text if factor == 1 else NUMBER.sub(lambda found: f"{float(found[0]) * factor:.12g}", text)
 
 
 def _map(state: PageState, view: View) -> None:
     assert view.goals is not None
     now = sliders.slider_values(view.goals)
-    sizes = {key: _as_spoken(view.case, key)[0] for key in now}
-    label = {key: _as_spoken(view.case, key)[1] for key in now}.__getitem__
+    sizes = {key: input_size(view.case, key) for key in now}
+    label = partial(input_label, view.case)
     with st.container(horizontal=True):
         across = st.selectbox("Across", list(now), 0, label, width=330)
         up = st.selectbox("Up", [key for key in now if key != across], 1, label, width=330)
@@ -172,13 +171,14 @@ def _sweep(state: PageState, view: View) -> None:
     key = key if key in keys else None
     with st.container(horizontal=True, vertical_alignment="bottom"):
         index = keys.index(key) if key else None
-        st.selectbox("Vary", keys, index, partial(key_label, case), width=330, **_remembered(asked, key, keys))
+        st.selectbox("Vary", keys, index, partial(input_label, case), width=330, **_remembered(asked, key, keys))
         if key is None:
             return
         usual = kept.typed if kept and kept.key == key else _usual_values(view, key, fields.get(key))
         box = f"{name}_over_{key}_{state.identity}"
-        text = st.session_state.get(box, usual)
-        st.text_input("Over these values", text, help="A, B, C; or FIRST:LAST:STEP", **_remembered(box, text))
+        typed = st.session_state.get(box, _times(usual, 1 / input_size(case, key)))
+        st.text_input("Over these values", typed, help="A, B, C; or FIRST:LAST:STEP", **_remembered(box, typed))
+        text = _times(typed, input_size(case, key))
         remove = partial(_remove, state.identity, asked)
         action("Remove", remove, "remove_sweep", state.identity, meaning="Also from the report.", type="tertiary")
     if kept and kept.is_of(case) and kept.complete and (kept.key, kept.typed) == (key, text):

@@ -14,7 +14,8 @@ def driver_in_words(case: Case, name: str, value: Any) -> str:
     if in_words := case.schema.driver_named[name].in_words:
         return in_words(value)
     if name == BY_FUEL.name:
-        return ", ".join(f"{fuel} at {number(pct, 6)} %" for fuel, pct in fuel_shares(value).items())
+        spelt = {fuel.casefold(): lower_first(fuel) for fuel in case.names_for(name)}
+        return ", ".join(f"{spelt.get(fuel, fuel)} at {number(pct, 6)} %" for fuel, pct in fuel_shares(value).items())
     if name == WITHOUT.name:
         return f"without {listing(names_in(value, case.names_for(name)), joint='or')}"
     shown = value if isinstance(value, str) else amount(value, field.unit, 6)

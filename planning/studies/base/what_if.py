@@ -55,10 +55,7 @@ class Easing(NamedTuple):
 
 
 class Hazard(NamedTuple):
-    """A metric that tells of trouble where no rule does. A tolerance that is stated for `goal` takes its place.
-
-    A kept plan is in trouble past the `standard`, or past twice its approved figure if that is more.
-    """
+    """A metric that tells of trouble where no rule does. A tolerance that is stated for `goal` takes its place."""
 
     metric: str
     label: str
@@ -66,9 +63,13 @@ class Hazard(NamedTuple):
     standard: float
     goal: str = ""
 
+    def most(self, approved: Mapping[str, float]) -> float:
+        """What a plan that was approved with these metrics may reach."""
+        return max(self.standard, 2 * approved[self.metric])
+
 
 #: The usual standard is one day in ten years.
-LOSS_OF_LOAD = Hazard("worst_lole_days", "risk of a shortfall", "days a year", 0.1, "risk")
+LOSS_OF_LOAD = Hazard("worst_lole_days", "loss-of-load expectation", "days a year", 0.1, "risk")
 
 
 @dataclass(frozen=True)
