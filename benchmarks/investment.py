@@ -25,7 +25,7 @@ from planning.text.words import brief, number
 ISLAND = "island-2045"
 SHORT, LONG = 10, 60  # seconds
 RESERVE_MARGINS = (0.10, 0.15, 0.20)
-#: PyPSA gets one week in so many: the most with which all three margins end in about three minutes on one core.
+#: PyPSA gets one week in so many. The three margins then take about two minutes on one core.
 EVERY = 7
 FULL_CREDIT_HOURS = 6  # a store that lasts this long counts in full towards the margin
 HARDEST_HOURS = 100  # of net load, over which the mean of a profile is its credit
@@ -107,7 +107,7 @@ def _typical_hours(case: Case) -> np.ndarray:
 def _by_pypsa(case: Case, hours: np.ndarray) -> Iterator[tuple[float, np.ndarray, float]]:
     """Each reserve margin, the blocks by stage and candidate, and the seconds taken.
 
-    It is the usual linear expansion, over all stages at once. Each margin starts from the last one's solution.
+    It is the usual linear expansion, over all stages at once. Later margins start warm, and so take less time.
     PyPSA has no outages, so thermal units are derated by theirs, and firm capacity must exceed the peak by the margin.
     """
     logging.disable(logging.WARNING)

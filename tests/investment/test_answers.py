@@ -133,6 +133,14 @@ def test_stores_alone_serve_nothing():
     assert result.tables["builds"].empty and validated_charts(result)
 
 
+def test_the_answer_names_the_first_step_and_then_the_rest():
+    steps = (("Sun", 2030, 1), ("Sun", 2035, 2), ("Turbine", 2030, 0), ("Turbine", 2035, 2))
+    decided = [{"name": name, "year": year, "blocks": blocks} for name, year, blocks in steps]
+    result = planning.solve(with_candidates(TWO_STAGES, max_new=2).with_tables({"decided": decided}))
+    words = "Build 80 MW of sun by 2030, and a further 200 MW by 2035, mostly gas."
+    assert result.report.decision(result.view) == words
+
+
 def test_a_candidate_may_not_have_a_units_name():
     with pytest.raises(planning.CaseError, match="'Coal' is also a unit's name"):
         with_candidates(TWO_STAGES, TWO_STAGES.records("candidates")[0] | {"name": "Coal"})

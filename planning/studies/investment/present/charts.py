@@ -80,10 +80,19 @@ def _capacity_bars(view: View) -> Iterator[d.Trace]:
                 f"{name}: {number(mw)} MW are new, {number(now)} of them built for {year}"
                 for mw, now, year in zip(new[fuel], added(new[fuel]), years)
             ]
-            listed = not existing[fuel].any()
-            yield d.bars(
-                fuel, x, new[fuel], colour, marker=HATCHED, legendgroup=name, showlegend=listed, **d.hover(lines)
-            )
+            look = {"marker": HATCHED, "legendgroup": name, "showlegend": not existing[fuel].any()}
+            yield d.bars(fuel, x, new[fuel], colour, **look, **d.hover(lines), **d.decided(_last_built(view, fuel)))
+
+
+def _last_built(view: View, fuel: str) -> Iterator[str]:
+    """For each stage, that fuel's largest addition in the last stage that had one, as "Why this?" names it."""
+    candidates = tables_of(view.case).candidates
+    mw = [each.capacity_mw if fuel_of(as_unit(each)) == fuel else 0.0 for each in candidates]
+    item = ""
+    for year, built_mw in zip(years_of(view.case), added(view.point.plan) * mw):
+        if built_mw.any():
+            item = f"{candidates[built_mw.argmax()].name}, {year}"
+        yield item
 
 
 def _changes(view: View) -> list[str]:

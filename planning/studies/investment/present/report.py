@@ -1,5 +1,6 @@
 """The tables, figures, notes and equations that an investment result shows."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -43,7 +44,7 @@ FIGURES = (
     Figure("mean_cost_per_mwh", "Mean cost", "{currency} per MWh",
            "The total cost over the energy served, both discounted.", headline=False),
     Figure("renewable_pct", "Renewable share", "%",
-           "Of the energy served over all years, what came from units with a profile or a reservoir.", +1,
+           "Of the energy served over all years, what came from units with a profile or a reservoir.",
            headline=False),
     *(Figure(part, f"Cost: {label.lower()}", MONEY, "Its part of the total cost.", headline=False)
       for part, label in COST_LABELS.items()),
@@ -110,20 +111,20 @@ def decision(view: View) -> str:
     if first == last:
         return f"Build {now} by {years[first]}."
     fuels, further_mw = zip(*_by_fuel(view.case, plan[last] - plan[first]))
-    later = number(sum(further_mw))
+    start = f"Build {now} by {years[first]}, and a further {number(sum(further_mw))} MW"
     if len(fuels) == 1:
-        return f"Build {now} by {years[first]}, and a further {later} MW of {fuels[0]} by {years[last]}."
-    largest = f"{number(further_mw[0])} MW of {fuels[0]}"
-    return f"Build {now} by {years[first]}, and a further {later} MW by {years[last]}, including {largest}."
+        return f"{start} of {fuels[0]} by {years[last]}."
+    if further_mw[0] > sum(further_mw) / 2:
+        return f"{start} by {years[last]}, mostly {fuels[0]}."
+    return f"{start} of several kinds by {years[last]}."
 
 
 def _by_fuel(case: Case, blocks: np.ndarray) -> list[tuple[str, float]]:
     """In MW, the largest first."""
-    sizes_mw: dict[str, float] = {}
+    sizes_mw: dict[str, float] = defaultdict(float)
     for candidate, count in zip(tables_of(case).candidates, blocks.tolist()):
         if count:
-            fuel = candidate.fuel or candidate.name
-            sizes_mw[fuel] = sizes_mw.get(fuel, 0) + count * candidate.capacity_mw
+            sizes_mw[candidate.fuel or candidate.name] += count * candidate.capacity_mw
     return sorted(sizes_mw.items(), key=lambda item: -item[1])
 
 
@@ -209,9 +210,9 @@ def _on_risk(view: View) -> Iterator[Note]:
 def _on_co2(case: Case) -> Iterator[Note]:
     """A blank counts as clean, and a plan that weighs CO₂ would favour that plant."""
     plant = (*case.rows("units"), *map(as_unit, case.rows("candidates")))
-    blank = [unit.name for unit in plant if unit.co2_per_mwh is None and not in_net_load(unit)]
+    blank = [unit.name for unit in plant if unit.capacity_mw and unit.co2_per_mwh is None and not in_net_load(unit)]
     if blank and (case.settings["carbon_price"] or _is_goal(case, "emissions")):
-        sentence = "Caveat: with no co2_per_mwh, CO₂ is taken as 0 for {names}."
+        sentence = "Caveat: no CO₂ is given for {names}, so none is counted."
         yield assumption("co2-taken-as-0", sentence, names=listing(blank, 4))
 
 
