@@ -79,7 +79,7 @@ def test_no_name_stands_beside_goals_or_a_plan_before_reveal(charts):
     assert people().dataframe[0].value.values.tolist() == [["Finance", ""], ["Operations", ""]]
     rooms.set_round(code, 1, revealed=True)
     choices()
-    assert "Finance" in charts["room_choices"] and "150, tolerance 200" in words(people())
+    assert "Finance" in charts["room_choices"] and "15, tolerance 20" in words(people())
 
 
 def test_a_round_left_unrevealed_is_compared_only_after_a_later_reveal(charts):
