@@ -166,7 +166,7 @@ def _as_of_format(layout: Layout, table: Table, case_format: int) -> Layout:
         resembles = index not in taken and is_misspelling(heading.lower(), field.name)
         if not resembles and index not in found.get(field.name, ()):
             continue
-        figures = {"heading": heading, "file": layout.file, "name": field.name, "since": field.since}
+        figures = {"heading": heading, "file": layout.file, "since": field.since}
         if heading == field.name and _can_hold(field, layout.column(index)):
             sentence = (
                 "Warning: '{heading}' in {file} was read as the column of case format {since}. If it is a column of "
@@ -178,7 +178,7 @@ def _as_of_format(layout: Layout, table: Table, case_format: int) -> Layout:
             sentence = (
                 "Warning: '{heading}' in {file} was not used. It resembles '{name}', a column of case format {since}."
             )
-            notes.append(warning("later-column-unused", sentence, **figures))
+            notes.append(warning("later-column-unused", sentence, name=field.name, **figures))
     return replace(layout, header=header, notes=notes)
 
 

@@ -23,9 +23,9 @@ UNIT_LIST = Table("units", "Units", "", (name_field("The unit."), CAPACITY), uni
 SAMPLE = 200  # cells, spread over a column, by which it is judged
 POWER = re.compile(r"(?i)(?<![a-z])[kmg]w(?:_?el?|ac|p)?(?![a-z])|[кмг]вт(?![·*. ]?ч)|瓦(?!时)|ワット")
 _NO_CAPACITY = (
-    r"\bmin|pmin|avail|dispon|verfügbar|mva|wh\b|kv\b|factor|%|/\s*[kmg]w|/\s*(min|h)|cost|price|therm(?!al unit)"
-    r"|heat|wärme|mwth|pump|consum|storage|load|demand|peak|ramp|reserve|^year|install\w* year|date|jahr"
-    r"|최소|부하|수요|低下|最低|需要|负荷|теплов|\blast\b|charge|actual|forecast|requir|shunt"
+    r"(?<![a-z])(min|last(?![a-z]))|pmin|(wh|kv)(?![a-z])|avail|dispon|verfügbar|mva|factor|%|/\s*([kmg]w|min|h)|cost"
+    r"|therm(?!al.unit)|heat|wärme|mwth|pump|consum|storage|load|demand|peak|ramp|reserve|^year|install\w*.year|date"
+    r"|jahr|price|최소|부하|수요|低下|最低|需要|负荷|теплов|charge|actual|forecast|requir|shunt"
 )
 #: Of several capacities, the one that the grid can count on now.
 _PREFERRED = (
@@ -40,7 +40,7 @@ _NO_NAME = (
     r"type|typ\b|tipo|status|state|owner|compan|operator|utility|participant|betreiber|countr|region|area|zone|date"
     rf"|year|jahr|count\b|number of|anzahl|source|categor|technolog|sector|형식|形式|类型|тип|^units$|{_FUEL}"
 )
-_NO_LABEL = r"type|typ\b|status|fuel|date|year|capac|code|nummer|\bid\b|(?-i:ID)\b|コード|구분|종류"
+_NO_LABEL = r"type|typ\b|status|fuel|date|year|capac|code|nummer|\bid\b|コード|구분|종류"
 _CO2 = r"co[2₂]|carbon|emission.?(factor|intensity|rate)|배출"
 STORAGE_HOURS = r"(storage|discharge).?(duration|hours)|max.?hours|hours.of.storage"
 _NO_VALUE = re.compile(r"(?i)[-–—.?x]*|n[./]?[ade]\.?|nan|null|none|tb[acd]|unknown|not found|k\.\s?a\.|미정|未定")
@@ -92,10 +92,9 @@ def holds_power_units(layout: Layout, index: int) -> bool:
 def _may_name(layout: Layout, index: int) -> bool:
     """'Unit' may head a unit's number, but so it may a column of 'MW', and 'Unit rating' is a capacity."""
     heading = layout.header[index]
-    is_size = POWER.search(heading) or (CAPACITY_WORDS.search(heading) and holds_numbers(layout, index))
-    return bool(sample(layout, index)) and not (
-        is_size or holds_dates(layout, index) or holds_power_units(layout, index)
-    )
+    if POWER.search(heading) or (CAPACITY_WORDS.search(heading) and holds_numbers(layout, index)):
+        return False
+    return bool(sample(layout, index)) and not holds_dates(layout, index) and not holds_power_units(layout, index)
 
 
 class Heading(NamedTuple):
@@ -115,7 +114,7 @@ HEADINGS = {
     "capacity_mw": Heading((_any_of(CAPACITY_WORDS, POWER),), holds_numbers, _NO_CAPACITY),
     "owner": Heading((OWNER_WORDS.pattern,), holds_words, _NO_LABEL),
     "region": Heading((REGION_WORDS.pattern,), holds_words, _NO_LABEL),
-    "plant": Heading((PLANT_WORDS.pattern,), holds_words, _NO_LABEL),
+    "plant": Heading((PLANT_WORDS.pattern,), holds_words, rf"{_NO_LABEL}|id$"),
     "co2_per_mwh": Heading(
         (rf"^(?=.*({_CO2})).*(wh|btu|gj|factor|intensity|rate|계수)", r"^co[2₂]$"),
         holds_numbers,
@@ -136,9 +135,9 @@ HEADINGS = {
 def fitting(layout: Layout, role: str, taken: Collection[int] = ()) -> list[int]:
     """The free columns that have the role's most telling words in their headings, and hold what it needs."""
     known = HEADINGS[role]
+    barred = {*taken, *layout.headed(known.unless)}
     for words in known.words:
-        fits = [i for i in layout.headed(words) if i not in taken and known.holds(layout, i)]
-        if fits := [i for i in fits if not re.search(known.unless, layout.header[i].replace("_", " "), re.IGNORECASE)]:
+        if fits := [i for i in layout.headed(words) if i not in barred and known.holds(layout, i)]:
             return fits
     return []
 
