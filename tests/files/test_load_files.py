@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 import xlsxwriter
+from streamlit.testing.v1 import AppTest
 
 import planning
 from planning.files import limits
@@ -222,25 +223,61 @@ def page(name, study):
     return Form(study, case, f=list(csv.reader((SAMPLES / name).read_text("utf-8").splitlines())))
 
 
-def test_the_page_offers_a_zone():
-    form = page("zones_long.csv", "commitment")
-    assert form.case.column("periods", "load_mw").tolist() == [350] * 24
-    form.set("Keep only some rows", ["Zone"])
-    form.app.multiselect[-1].set_value(["North"]).run()
-    assert form.case.column("periods", "load_mw").tolist() == [100] * 24
+def _reading_form():
+    import streamlit as st
+
+    from planning.dashboard.upload.reading_form import reading_form, with_answers
+    from planning.importers.assembly.sheets import outcome_of
+    from planning.importers.reader import ANYTHING
+    from planning.importers.reading import Reading
+
+    sheet = st.session_state["sheet"]
+    st.session_state["outcome"] = outcome_of(sheet, with_answers(Reading(), "f"), ANYTHING)
+    reading_form(sheet, st.session_state["outcome"], ANYTHING, "f", "")
+
+
+def reading_form(name):
+    """Returns a function that sets a control, and gives what the file is then read as."""
+    app = AppTest.from_function(_reading_form, default_timeout=120)
+    (app.session_state["sheet"],) = read_file(name, (SAMPLES / name).read_bytes(), Conventions())
+    app.run()
+
+    def after(label=None, value=None):
+        if label:
+            next(w for w in (*app.multiselect, *app.selectbox, *app.checkbox) if label in w.label).set_value(
+                value
+            ).run()
+        assert not app.exception
+        return app.session_state["outcome"]
+
+    return after
+
+
+def loads(outcome):
+    return outcome.contents.values(outcome.contents.roles["load_mw"]).tolist()
+
+
+def test_the_page_offers_a_zone_a_total_and_what_the_stamps_mark():
+    assert page("zones_long.csv", "commitment").case.column("periods", "load_mw").tolist() == [350] * 24
+    after = reading_form("zones_long.csv")
+    assert loads(after("Total of the zones", "South")) == [250] * 24
+    assert loads(after("Total of the zones", "")) == [350] * 24
+    assert str(after("Stamps mark", "end").contents.times[0]) == "2022-05-31T23:00"
+    after("Keep only some rows", ["Zone"])
+    assert loads(after("Zone", ["North"])) == [100] * 24
 
 
 def test_the_page_offers_to_mend_a_misdated_row():
-    form = page("one_misdated_row.csv", "commitment")
-    assert "row 25" in form.error
-    assert form.set("misdated", True).case.column("periods", "load_mw").tolist() == list(range(501, 525))
+    after = reading_form("one_misdated_row.csv")
+    assert "row 25" in str(after().error)
+    assert loads(after("misdated", True)) == 2 * list(range(501, 525))
 
 
 def test_heat_is_no_electric_load():
     case = page("heat_only.csv", "cogeneration").set("Currency", "$").case
     heat, power = case.column("periods", "heat_mw"), case.column("periods", "power_mw")
     assert (max(heat), max(power), len(heat)) == (43, 0, 168)
-    assert page("heat_only.csv", "commitment").app.session_state["proposal"].case is None
+    assert page("heat_only.csv", "commitment").assembly.made is None
 
 
 def test_the_page_joins_prices_to_a_demand_and_puts_two_files_on_one_clock():

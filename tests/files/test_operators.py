@@ -250,3 +250,8 @@ def test_a_region_beside_its_provinces_is_not_added_up():
 def test_stamps_that_end_their_intervals_need_not_cover_whole_days(heading):
     content = table(f"{heading}|Demand", ([end + 4 * HOUR, mw] for _, end, mw in steps(30)))
     assert inspected(content)["first"] == "2023-06-13T04:00"
+
+
+def test_a_load_with_one_spoilt_hour_is_not_taken_for_a_log():
+    with pytest.raises(planning.CaseError, match=r"row 7.*Hour Number.*no time of day"):
+        inspected(READ["EIA-930"].replace(b"06/13/2023,6,", b"06/13/2023,n/a,"))

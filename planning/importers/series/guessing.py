@@ -59,8 +59,11 @@ def is_plain_series(layout: Layout, stated: Reading) -> bool:
         return False
     seen = survey(layout, stated)
     if seen.slots or any(names_load(heading) or kind_in(heading) in WEATHER_KINDS for heading in seen.figures):
-        with suppress(CaseError):
-            return extent(layout, stated.conventions, HOUR) is not None
+        places = range(len(layout.rows))
+        for part in (places, places[: len(places) // 2], places[len(places) // 2 :]):  # one time may be spoilt
+            with suppress(CaseError):
+                if extent(layout.only(part), stated.conventions, HOUR):
+                    return True
     return False
 
 

@@ -22,10 +22,8 @@ from planning.text.words import spans
 DAY_COLUMNS = (24, 25, 48, 96)  # a 25th holds the extra hour of the day on which clocks go back
 PACKED = re.compile(r"\d{8}:\d{4}")  # as PVGIS writes its stamps
 _INTERVALS = (24, 48, 96, 288)  # in a day
-_ENDING = re.compile(
-    r"(?i:ending|^he$|\bend(\b|_?time)|_end\b)|[a-z]End\b|종료|終了"
-    r"|^(SETTLEMENTDATE|INTERVAL_DATETIME)$"  # AEMO's
-)
+_ENDING = re.compile(r"(?i:ending|^he$|\bend(\b|_?time)|_end\b)|[a-z]End\b|종료|終了")
+_AEMO = ("settlementdate", "interval_datetime")  # its stamps end their intervals
 _STARTING = re.compile(r"(?i)start|begin|local.time$")
 _CLOCK = re.compile(
     r"(?i)\s*(오전|오후|HE?|hour)?\s*\d{1,2}\s*(:\d\d|[h시時时点]|[ap]m|[-–~]\s*\d\d?\s*$)|\s*HE?\s*\d\d?$"
@@ -77,7 +75,8 @@ def read_stamps(layout: Layout, columns: list[int], values: list[int], dates: st
         times = [day + min(slot * step, DAY - step) for day in days for slot in range(len(values))]
         return Stamps(layout, times, dated, False, _in_order_of_time(layout, values), is_counted=True)
     texts = [cell for cell in layout.column(at)[:200] if isinstance(cell, str) and " - " not in cell]
-    if _ENDING.search(layout.header[at]) or any(re.search(r"[ T]24(:00|시)(?!.*-)", text) for text in texts):
+    is_aemo = layout.header[at].lower() in _AEMO and not are_midnights(days)
+    if is_aemo or _ENDING.search(layout.header[at]) or any(re.search(r"[ T]24(:00|시)(?!.*-)", text) for text in texts):
         return Stamps(layout, days, dated, True)
     return Stamps(layout, days, dated, False if _STARTING.search(layout.header[at]) else None)
 
