@@ -35,10 +35,10 @@ def is_store(name: str, fuel: str) -> bool:
 
 
 def extended(
-    piece: ImportedTable, layout: Layout, mapping: Mapping[str, int], size: str, conventions: Conventions
+    imported: ImportedTable, layout: Layout, mapping: Mapping[str, int], size: str, conventions: Conventions
 ) -> ImportedTable:
-    """The piece, whose rows are the layout's, with its fuel and the extras that `mapping` has."""
-    rows = piece.records()
+    """The table, whose rows are the layout's, with its fuel and the extras that `mapping` has."""
+    rows = imported.records()
     notes: list[Note] = []
     added: dict[str, list[Any]] = {}
     fuels = [label_in(row[mapping["fuel"]]) if "fuel" in mapping else "" for row in layout.rows]
@@ -66,7 +66,7 @@ def extended(
         shares = _numbers(layout, mapping["efficiency"], conventions, [])
         shares = [share / 100 if share and share > 1 else share for share in shares]
         added["efficiency"] = [share if store and share else None for share, store in zip(shares, stores)]
-    return with_columns(piece, added, [note for note in notes if note not in piece.sheet.notes])
+    return with_columns(imported, added, [note for note in notes if note not in imported.sheet.notes])
 
 
 def _numbers(layout: Layout, index: int, conventions: Conventions, notes: list[Note], unit: str = "") -> list[Any]:

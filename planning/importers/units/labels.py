@@ -22,26 +22,26 @@ def label_in(cell: Any) -> str:
     return "" if isinstance(cell, Unknown) else as_text(cell).strip()
 
 
-def with_columns(piece: ImportedTable, added: Mapping[str, Sequence[Any]], notes: Sequence[Note]) -> ImportedTable:
-    sheet = piece.sheet
+def with_columns(imported: ImportedTable, added: Mapping[str, Sequence[Any]], notes: Sequence[Note]) -> ImportedTable:
+    sheet = imported.sheet
     cells = [[*row, *more] for row, *more in zip(sheet.cells, *added.values())]
     return replace(
-        piece, sheet=replace(sheet, header=[*sheet.header, *added], cells=cells, notes=[*sheet.notes, *notes])
+        imported, sheet=replace(sheet, header=[*sheet.header, *added], cells=cells, notes=[*sheet.notes, *notes])
     )
 
 
-def with_labels(piece: ImportedTable, layout: Layout, mapping: Mapping[str, int]) -> ImportedTable:
-    """Each of the piece's rows takes the labels of the file's row that it came from."""
+def with_labels(imported: ImportedTable, layout: Layout, mapping: Mapping[str, int]) -> ImportedTable:
+    """Each of the table's rows takes the labels of the file's row that it came from."""
     rows = dict(zip(layout.row_numbers, layout.rows))
-    found = {name: [label_in(rows[n][index]) for n in piece.sheet.row_numbers] for name, index in mapping.items()}
+    found = {name: [label_in(rows[n][index]) for n in imported.sheet.row_numbers] for name, index in mapping.items()}
     notes = []
     if mapping:
         columns = listing(f"{layout.header[index]!r} as {name}" for name, index in mapping.items())
         notes.append(information("labels-kept", "Kept {columns}.", columns=columns))
-    names = [as_text(row.get("unit") or row["name"]).strip() for row in piece.records()]
+    names = [as_text(row.get("unit") or row["name"]).strip() for row in imported.records()]
     if "plant" not in found and (plants := plants_of(names, found.get("owner") or [""] * len(names))):
         found["plant"] = plants
-        piece = replace(piece, assumed=(*piece.assumed, "plant"))
+        imported = replace(imported, assumed=(*imported.assumed, "plant"))
         name, plant = next((name, plant) for name, plant in zip(names, plants) if plant not in ("", name))
         sentence = (
             "No column names the plants, so {plants} were assumed from the units' names, less their numbers: "
@@ -49,7 +49,7 @@ def with_labels(piece: ImportedTable, layout: Layout, mapping: Mapping[str, int]
         )
         count = counted(len(set(plants) - {""}), "plant")
         notes.append(assumption("plants-from-names", sentence, plants=count, name=name, plant=plant))
-    return with_columns(piece, {name: [word or None for word in words] for name, words in found.items()}, notes)
+    return with_columns(imported, {name: [word or None for word in words] for name, words in found.items()}, notes)
 
 
 def plants_of(names: Sequence[str], owners: Sequence[str]) -> list[str]:
