@@ -86,6 +86,15 @@ def test_the_year_and_peak_are_those_of_the_chosen_zone(monkeypatch):
     assert [tuple(row) for row in applied(app, monkeypatch).rows("years")] == [(2021, 747)]
 
 
+def test_two_downloads_with_one_name_are_both_read(monkeypatch):
+    head, *rows = hourly(["Load (MW)"], [[900 + n] for n in range(96)])
+    parts = (("units.csv", UNITS), ("export.csv", [head, *rows[:48]]), ("export.csv", [head, *rows[48:]]))
+    app = page_of("reliability", new="1")
+    app.file_uploader[0].set_value([(name, as_csv(part), "text/csv") for name, part in parts]).run()
+    labelled(app.selectbox, "Currency").set_value("$").run()
+    assert list(applied(app, monkeypatch).column("load", "load")) == list(range(900, 996))
+
+
 def test_the_menu_starts_a_new_case_and_leaves_the_open_one_as_it_was():
     app = page_of("maintenance", **{"case": "choi-16", "cost.aspiration": "180"})
     labelled(app.selectbox, "Case").set_value("new case").run()
