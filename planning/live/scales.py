@@ -63,12 +63,6 @@ def attainable_in(view: View, spec: GoalSpec) -> list[float]:
     return [max(aspiration - tolerance, min(*values, aspiration)), aspiration + tolerance]
 
 
-def multiple(attainable: Iterable[float]) -> tuple[float, str]:
-    """What a goal's sliders count in, so that nobody has to count digits."""
-    largest = max(map(abs, attainable), default=0.0)
-    return (1e9, "billion") if largest >= 1e11 else (1e6, "million") if largest >= 1e7 else (1.0, "")
-
-
 def _spread(values: list[float]) -> float:
     return max(values) - min(values) or abs(values[0]) / 10 or 1.0
 

@@ -12,7 +12,7 @@ from planning.live import scales
 from planning.live.scales import Scale
 from planning.results import View
 from planning.studies import study_named
-from planning.text.words import brief, spoken
+from planning.text.words import number, spoken
 
 LABELS = {
     "aspiration": "I hope for (aspiration)",
@@ -69,7 +69,7 @@ class GoalControl:
             "label": goal.spec.label,
             "sliders": [slider.described() for slider in self.sliders],
             "reach": [reach.low, reach.high],
-            "ends": [brief(end / self.per).replace(" million", " M") for end in (reach.low, reach.high)],
+            "ends": [number(end / self.per) for end in (reach.low, reach.high)],
             "shapes": {"names": [LINEAR, EXPONENTIAL], "meaning": SHAPE_HELP},
         }
 
@@ -111,9 +111,8 @@ def controls_for(
         else:
             parts = ("aspiration", "tolerance" if goal.weight is None else "weight")
             sliders = [_own_slider(goal, part, view.case.unit(goal.spec.unit), attainable) for part in parts]
-        controls.append(
-            GoalControl(goal, sliders, attainable, lever is not None, spoken(view.case.unit(goal.spec.unit))[0])
-        )
+        size = spoken(view.case.unit(goal.spec.unit), attainable)[0]
+        controls.append(GoalControl(goal, sliders, attainable, lever is not None, size))
     return controls
 
 
@@ -139,11 +138,10 @@ def _own_slider(goal: Goal, part: str, unit: str, attainable: Sequence[float]) -
     slider = Slider(key, LABELS[part], GOAL_PARTS[part].meaning, getattr(goal, part), scale, {part: (0.0, 1.0)})
     if part == "weight":
         return slider
-    per, unit = spoken(unit)
-    size, word = scales.multiple(value / per for value in attainable)
+    size, unit = spoken(unit, attainable)
     # A tolerance is a distance from the aspiration, and its label alone would make it seem a level.
     side = "" if part == "aspiration" else "less" if goal.spec.more_is_better else "more"
-    return replace(slider, size=size * per, unit=f"{word} {unit} {side}".strip())
+    return replace(slider, size=size, unit=f"{unit} {side}".strip())
 
 
 def _lever(view: View, goal: str, setting: str) -> Slider:
