@@ -189,6 +189,12 @@ def inspect(
     ] = None,
     unit: Annotated[str, typer.Option(metavar="kW", help="The unit of the capacities, or of a series.")] = "",
     clock: Annotated[str, typer.Option(metavar="UTC+09:00", help="The clock of a series' times.")] = "",
+    stamps: Annotated[
+        str, typer.Option(metavar="start|end", help="Whether a series' times start or end their intervals.")
+    ] = "",
+    total_zone: Annotated[
+        str, typer.Option(metavar="ZONE", help="The zone that is the total of the others, or 'none'.")
+    ] = "",
     encoding: EncodingOption = "",
     leave_out: Annotated[str | None, typer.Option(metavar="4,7-9", help="All the rows to leave out.")] = None,
     like: Annotated[
@@ -209,7 +215,9 @@ def inspect(
         output.show(system.summary() | notes if json else output.describe_file(system.summary() | notes))
         return
     conventions = Conventions(decimal, dates, encoding)
-    stated = stated_in_words(kind, header_row, roles or (), unit, clock, leave_out)
+    stated = stated_in_words(
+        kind, header_row, roles or (), unit, clock, leave_out, stamps=stamps, total_zone=total_zone
+    )
     earlier = []
     if like and like.lower().endswith(".json"):
         earlier = [inspection.saved_reading(Path(like))]
