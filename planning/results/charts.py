@@ -7,8 +7,6 @@ from planning.results.presentation import Chart, Report, View
 from planning.results.trace import trace
 from planning.text.words import spoken, titled
 
-__all__ = ["PARALLEL", "TRADE_OFF_CAPTION", "charts_of", "goal_title", "trade_off"]
-
 
 def charts_of(report: Report) -> list[Chart]:
     """The study's charts, and the shared ones that it has not replaced."""

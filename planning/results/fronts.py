@@ -24,10 +24,6 @@ def placed(case: Case, specs: Sequence[GoalSpec] = ()) -> list[GoalSpec]:
     return [*sorted(specs[:2], key=lambda spec: spec == case.schema.goals[1]), *specs[2:]]
 
 
-def title_of(case: Case, spec: GoalSpec) -> str:
-    return titled(spec.label, case.unit(spec.unit))
-
-
 def goal_axis(case: Case, spec: GoalSpec, values: Sequence[float]) -> dict[str, Any]:
     """Its ticks are in the unit that the answer speaks of, though its values are the case's own."""
     per, unit = spoken(case.unit(spec.unit), values)

@@ -10,7 +10,7 @@ from planning.cases.cells import as_text
 from planning.cases.fields import GOAL_PARTS
 from planning.cases.settings import goals_named
 from planning.results.presentation import Columns, Figure, Report
-from planning.text.words import brief, listing, lower_first, spoken, spoken_title, spoken_value, titled
+from planning.text.words import listing, lower_first, spoken, spoken_title, spoken_value, titled
 
 SATISFACTION = Figure("satisfaction", "Satisfaction", "0 to 1", "The lowest of the goals' scores.")
 STATUS_WORDS = {
@@ -43,16 +43,6 @@ def label_of(report: Report, case: Case, name: str) -> str:
 
 def labelled(report: Report, case: Case, columns: Columns) -> dict[str, Any]:
     return {label_of(report, case, name): values for name, values in columns.items()}
-
-
-def key_label(case: Case, key: str) -> str:
-    """For a setting, or a part of a goal."""
-    if key in case.schema.settings:
-        field = case.schema.settings[key]
-        return titled(field.label, case.unit(field.unit))
-    name, _, part = key.partition(".")
-    goal = case.schema.objectives[name]
-    return titled(f"{goal.label}: {part}", "" if part == "weight" else case.unit(goal.unit))
 
 
 def _goal_unit(case: Case, key: str) -> str:
@@ -96,10 +86,6 @@ def with_labels(message: str, schema: Schema) -> str:
     for name, goal in schema.catalogue.items():
         labels |= {f"{name}.{part}": f"{goal.label}: {part}" for part in GOAL_PARTS}
     return _KEY.sub(lambda key: f"“{labels[key[0]]}”" if key[0] in labels else key[0], message)
-
-
-def figure_in_words(metric: str, value: float | None) -> str:
-    return "" if value is None else f"{value:.2f}" if metric == "satisfaction" else brief(value)
 
 
 def figures_for(report: Report, case: Case) -> list[Figure]:

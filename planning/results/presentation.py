@@ -83,13 +83,12 @@ class Chart:
 
 @dataclass(frozen=True)
 class Figure:
-    """A metric as people see it. `better` is +1 where more is better, and -1 where less is."""
+    """A metric as people see it."""
 
     metric: str
     label: str
     unit: str
     meaning: str
-    better: int = -1
     headline: bool = True
     digits: int | None = None  # that mean something, where the usual four, or a whole sum, would be too many
     #: Another label, for a case in which the figure holds more than its usual one says; else blank.

@@ -61,14 +61,9 @@ def spoken_value(value: float, unit: str, digits: int = 4) -> str:
 def amount(value: float, unit: str, digits: int = 4) -> str:
     """A number with its unit, as it is spoken."""
     size, unit = spoken(unit)
-    return amount_as_stated(value / size, unit, digits)
-
-
-def amount_as_stated(value: float, unit: str, digits: int = 4) -> str:
-    """For arithmetic in a case's own unit. One that starts with a figure goes in brackets: 210 (100 million won)."""
-    if unit[:1].isdigit():
+    if unit[:1].isdigit():  # or the two figures would run together: 3 (500 won)
         unit = f"({unit})"
-    return f"{brief(value, digits)} {unit}".strip()
+    return f"{brief(value / size, digits)} {unit}".strip()
 
 
 def unit_of_change(unit: str) -> str:

@@ -46,7 +46,7 @@ def test_two_scenarios_are_compared_and_the_reports_draw_offline(server, visit, 
     for number, texts in enumerate((["Allowed window"], ["=1+1", "<b>x</b>"])):
         if number:
             click(page, "Tools")
-            click(page, "Compare", "link")
+            click(page, "Compare", "menuitem")
             expect(page.get_by_text("Outages moved")).to_be_visible()
         idle(page)
         with page.expect_download() as download:

@@ -138,3 +138,16 @@ def test_the_model_tab_and_every_input_count_as_the_sliders_do():
         "Aim": "Delay cost",
         "Goals in use": "delay cost and minimum reserve",
     }
+
+
+def test_a_goal_is_swept_in_the_unit_of_its_slider():
+    app = page_of("maintenance", tab="What if")
+    for key, value in {"sweeps": True, "what_if": "Sweep a setting", "vary": "cost.aspiration"}.items():
+        app.session_state[f"maintenance_{key}"] = value
+    box = next(box for box in app.run().text_input if box.label == "Over these values")
+    box.set_value("15:29:14")
+    app.session_state["maintenance_tab"] = "What if"
+    app.session_state["maintenance_sweeps"] = True
+    runs = app.run().dataframe[0].value
+    assert list(runs["Delay cost: aspiration (billion won)"]) == ["15", "29"]
+    assert list(runs["Delay cost (billion won)"]) == ["21", "29"]

@@ -18,8 +18,8 @@ from planning.live.scales import Scale
 from planning.live.sliders import LABELS, GoalControl, Slider, controls_for
 from planning.live.state import state_of
 from planning.results import View
-from planning.results import charts as shared
 from planning.results import drawing as d
+from planning.results.fronts import trade_off
 from planning.text.words import amount
 
 STORE = "lesson"
@@ -74,7 +74,7 @@ def show() -> None:
         assert view
         hopes = [replace(control, sliders=control.sliders[:1]) for control in controls_for(view)]
         state = live.with_plans(state_of(view, hopes, result), view, None)
-        figure = _scores(view) if number == 3 else shared.trade_off(view)
+        figure = _scores(view) if number == 3 else trade_off(view)
     with controls:
         live.controls(STORE, state)
         live.answer(STORE, state)

@@ -8,7 +8,8 @@ import numpy as np
 from planning.cases import Case
 from planning.results import Chart, View
 from planning.results import drawing as d
-from planning.results.charts import goal_title, trade_off
+from planning.results.charts import goal_title
+from planning.results.fronts import trade_off
 from planning.studies.cogeneration import what_if
 from planning.studies.cogeneration.check import overruns
 from planning.studies.cogeneration.goals import strictest, weighs

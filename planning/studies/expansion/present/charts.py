@@ -7,7 +7,8 @@ import numpy as np
 
 from planning.results import Chart, View
 from planning.results import drawing as d
-from planning.results.charts import TRADE_OFF_CAPTION, trade_off
+from planning.results.charts import TRADE_OFF_CAPTION
+from planning.results.fronts import trade_off
 from planning.studies.expansion.case import RUNNING
 from planning.studies.expansion.present import source_and_sink
 from planning.studies.expansion.present.diagnosis import flows
