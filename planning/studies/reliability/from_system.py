@@ -14,7 +14,7 @@ from planning.cases.tables import runs
 from planning.results import View
 from planning.studies.reliability.case import outage_lengths
 from planning.studies.reliability.fields import LOAD, MOST_AREAS, PROFILES, UNITS, WEEKS
-from planning.studies.reliability.present.report import weekly_risk
+from planning.studies.reliability.present.risk import weekly_risk
 from planning.studies.reliability.rules import peaks_mw
 from planning.system import fields, views
 from planning.system.model import System, build_system, records
