@@ -46,7 +46,7 @@ def show(sheet: RawSheet, reading: Reading, roles: Sequence[Role], contents: rea
             step += 1
         lines = list(drawn(contents).items())[:MOST_LINES]
         figure = go.Figure([go.Scatter(x=contents.times[::step], y=y[::step], name=escape(name)) for name, y in lines])
-        figure.update_layout(height=200, margin={"l": 0, "r": 0, "t": 10, "b": 0}, showlegend=True)
+        figure.update_layout(height=200, margin={"l": 50, "r": 0, "t": 10, "b": 40}, showlegend=True)
         plot(figure, f"{key}_drawn", "The series, as it is read")
 
 

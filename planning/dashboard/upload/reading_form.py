@@ -73,7 +73,7 @@ def ask_conventions() -> Conventions:
 def ask_encoding(key: str, chosen: str) -> None:
     """`key` is the file's, since its text is decoded before it has any sheet."""
     options = list(dict.fromkeys([chosen, *USUAL_ENCODINGS]))
-    _control(key, "encoding", chosen, st.selectbox, "Encoding", options, format_func=_encoding_name, width=180)
+    _control(key, "encoding", chosen, st.selectbox, "Encoding", options, format_func=_encoding_name, width=170)
 
 
 def _encoding_name(encoding: str) -> str:
@@ -129,7 +129,7 @@ def _ask_roles(layout: Layout, reading: Reading, roles: Collection[Role], key: s
     for role in roles:
         chosen = [n for n in reading.roles.get(role.name, ()) if n in layout.names and not reading.is_open(role.name)]
         is_usual = role.required or role.name in ("time", "end", "capacity_mw", "fuel") or reading.roles.get(role.name)
-        ask = partial(_control, key, role.name, placeholder="Not in the file", help=literal(role.meaning), width=180)
+        ask = partial(_control, key, role.name, placeholder="Not in the file", help=literal(role.meaning), width=170)
         with in_view if is_usual else folded:
             if role.several:
                 ask(chosen, st.multiselect, literal(role.label), layout.names, as_answer=tuple)
@@ -147,14 +147,14 @@ def _ask_sheet(sheet: RawSheet, reading: Reading, key: str, file_key: str) -> No
         if units:
             unit = None if reading.is_open("unit") else reading.unit or None
             options = list(filter(None, dict.fromkeys([*units, unit])))
-            _control(key, "unit", unit, st.selectbox, "Values in", options, width=180)
+            _control(key, "unit", unit, st.selectbox, "Values in", options, width=170)
         row = None if reading.is_open("header_row") else reading.header_row
         meaning = "0 if the table has no header."
         _control(
-            key, "header_row", row, st.number_input, "Header row", 0, len(sheet.rows), None, help=meaning, width=180
+            key, "header_row", row, st.number_input, "Header row", 0, len(sheet.rows), None, help=meaning, width=170
         )
         typed = answers(key).get("left_out", rows_in_words(reading.left_out or ()))
-        _control(key, "left_out", typed, st.text_input, "Rows left out", placeholder="Such as 4, 7-9", width=180)
+        _control(key, "left_out", typed, st.text_input, "Rows left out", placeholder="Such as 4, 7-9", width=170)
         if sheet.encoding and file_key:
             ask_encoding(file_key, sheet.encoding)
 
@@ -163,7 +163,7 @@ def _ask_series(layout: Layout, reading: Reading, key: str) -> None:
     def choose(name: str, label: str, options: list[str]) -> None:
         value = reading.value(name) or options[0]
         options = list(dict.fromkeys([*options, value]))
-        _control(key, name, value, st.selectbox, label, options, format_func=lambda own: own or AS_SHOWN, width=180)
+        _control(key, name, value, st.selectbox, label, options, format_func=lambda own: own or AS_SHOWN, width=170)
 
     with st.container(horizontal=True):
         choose("clock", "Clock", CLOCKS)
