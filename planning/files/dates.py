@@ -7,7 +7,7 @@ from typing import Any
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = re.compile(
-    r"\s*(?:[A-Za-z]{3,9},\s*)?(?:(\d{4})(\d\d)(\d\d)"
+    r"\s*(?:[A-Za-z]{3,9},\s*)?(?:(\d{4})(\d\d)(\d\d)|(\d\d?)([A-Za-z]{3})(\d{4}):?"
     r"|(\d{1,4}|[A-Za-z]{3,9})\s*[-./년年 ]\s*(\d{1,2}|[A-Za-z]{3,9})\s*[-./월月, ]\s*(\d{1,4})(?![\d:]))[.일日]?"
 )
 _CLOCK = re.compile(

@@ -37,6 +37,7 @@ LAYOUTS = {
     "ending, unsaid": long(["Datetime", "MW"], lambda t: [f"{t + HOUR:%Y-%m-%d %H:%M}"]),
     "interval": long(["Time", "Forecast", "Actual"], lambda t: [f"{t:%d.%m.%Y %H:%M} - {t + HOUR:%d.%m.%Y %H:%M}", 7]),
     "am and pm": long(["Date", "Time", "Demand"], lambda t: [f"{t:%d-%b-%Y}", f"{t:%I:%M %p}"]),
+    "as SAS writes": long(["Time", "Demand"], lambda t: [f"{t:%d%b%Y:%H:%M:%S}".upper()]),
     "date and hour": long(["일자", "시간", "수요"], lambda t: [f"{t.year}년 {t.month}월 {t.day}일", t.hour + 1]),
     "parts": long(["Year", "Month", "Day", "Period", "Load"], lambda t: [str(t.year), t.month, t.day, t.hour + 1]),
     "zones": [["time", "North", "All", "South"], *([f"{t}", 400, mw, mw - 400] for t, mw in zip(TIMES, LOAD))],

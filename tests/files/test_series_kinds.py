@@ -173,6 +173,7 @@ WARNED = {
     "unlike-added": ("load", "load_mw", ["Forecast", "Actual"], lambda t: [990, demand(t)]),
     "unit-unlikely": ("load", "load_mw", ["Load"], lambda t: [4e5]),
     "demand-negative": ("load", "load_mw", ["Load"], lambda t: [t.hour - 3]),
+    "peak-stray": ("load", "load_mw", ["Load"], lambda t: [9999 if t == TIMES[30] else 7000 + t.hour]),
     "meter-readings": ("load", "load_mw", ["Meter reading"], lambda t: [24 * t.day + t.hour]),
     "fuel-among-output": ("profile", "output", ["Wind", "Nuclear"], lambda t: [200, 900]),
     "dc-beside-ac": ("profile", "output", ["DC", "AC"], lambda t: [sun(t), sun(t)]),

@@ -1,5 +1,6 @@
 """Signs of a misread in a series that has been read, whatever its file looked like."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -50,6 +51,12 @@ def of_demand(series: Series, column: str) -> list[Note]:
     if not SMALL_MW <= (peak := float(np.nanmax(values))) <= LARGE_MW:
         sentence = "Warning: '{column}' peaks at {peak} MW, which is unlikely. Check its unit."
         notes.append(warning("unit-unlikely", sentence, column=column, peak=number(peak)))
+    if _is_stray(peak, values):
+        sentence = (
+            "Warning: the peak of '{column}', {peak} MW, is far above every other value. If it marks a missing "
+            "reading, leave its row out."
+        )
+        notes.append(warning("peak-stray", sentence, column=column, peak=number(peak, 9)))
     if says(r"reading|register|cumul|zählerstand", column) and (np.diff(values[~np.isnan(values)]) >= 0).all():
         sentence = "Warning: '{column}' never falls, as on a meter's dial. A demand is the difference between readings."
         notes.append(warning("meter-readings", sentence, column=column))
@@ -57,6 +64,15 @@ def of_demand(series: Series, column: str) -> list[Note]:
         sentence = "Warning: '{column}' is below zero in {count:,} of its intervals. Check that it is a demand."
         notes.append(warning("demand-negative", sentence, column=column, count=below))
     return notes
+
+
+def _is_stray(peak: float, values: np.ndarray) -> bool:
+    """Loggers write a row of nines for a missing reading. Any other figure must stand out by a slip of the point."""
+    others = values[values < peak]
+    if len(others) < 20 * (values == peak).sum() or others.max() <= 0:
+        return False
+    is_nines = re.fullmatch(r"9{4,}", f"{peak:.9g}".replace(".", ""))
+    return bool(peak > others.max() * (1.1 if is_nines else 7))
 
 
 def of_sum(parts: Figures) -> list[Note]:
