@@ -14,6 +14,7 @@ from planning.text.words import amount, number, spoken, spoken_title, spoken_val
 
 UNFADED = {"selected": {"marker": {"opacity": 1}}, "unselected": {"marker": {"opacity": 1}}}
 RING = {"symbol": "circle-open", "line": {"width": 4}}
+TICKS = ["tickvals", "ticktext", "dtick"]  # what a colour bar takes from an axis
 MOST_LINES = 60
 THIRD_GOAL = [[0, "#FBEAF3"], [0.5, d.CHEAP], [1, "#6A1B4D"]]  # no blue or orange: those mark plans and aspirations
 
@@ -57,9 +58,9 @@ def front_traces(view: View, *, straight: bool = False, names: list[str] | None 
     if coloured:  # no line joins them: on two of three goals, efficient plans make no staircase
         values = _values(view, coloured[0])
         scale = goal_axis(view.case, coloured[0], values)
-        ticks = {name: scale[name] for name in ("tickvals", "ticktext", "dtick") if name in scale}
+        ticks = {name: part for name, part in scale.items() if name in TICKS}
         title = {"text": scale["title"]["text"], "side": "right"}
-        bar: dict[str, Any] = {"title": title, "thickness": 12, "outlinewidth": 0, **ticks}
+        bar = {"title": title, "thickness": 12, "outlinewidth": 0, **ticks}
         marker = {"colorscale": THIRD_GOAL, "colorbar": bar, "line": {"width": 1, "color": d.GREY}}
         return [d.dots("Efficient plans", x, y, values, 13, marker=marker, showlegend=False, **shown)]
     steps = zip(*sorted(zip(x, y)))
