@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import planning
-from planning.api import opening_case
+from planning.loading import opening_case
 from planning.results import drawing as d
 from planning.results import sentences
 from planning.results.labels import figure_value, figures_of, headlines

@@ -326,7 +326,7 @@ class Case:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """As a folder, a `.zip` or an `.xlsx` file. The writers import this module, so the interface calls them."""
-        import_module("planning.api").save_case(self, path)
+        import_module("planning.loading").save_case(self, path)
 
     def same_tables(self, other: "Case") -> bool:
         return self.rows_digest == other.rows_digest

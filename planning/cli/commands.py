@@ -203,13 +203,13 @@ def inspect(
     ] = None,
 ) -> None:
     """Say what is understood of a file, and what is assumed."""
-    from planning import api
+    from planning import loading
     from planning.cli import output
     from planning.files.columns import Conventions
     from planning.importers import inspection, remembered
     from planning.importers.reading import stated_in_words
 
-    if system := api.find_system(file, decimal, dates, encoding):
+    if system := loading.find_system(file, decimal, dates, encoding):
         said = system.messages
         notes = {"notes": [note.text for note in said], "messages": [note.message() for note in said]}
         output.show(system.summary() | notes if json else output.describe_file(system.summary() | notes))
@@ -222,8 +222,8 @@ def inspect(
     if like and like.lower().endswith(".json"):
         earlier = [inspection.saved_reading(Path(like))]
     elif like:
-        earlier = remembered.readings_of(api.load_case(like))
-    found = api.read_source(file, conventions, readings=earlier)
+        earlier = remembered.readings_of(loading.load_case(like))
+    found = loading.read_source(file, conventions, readings=earlier)
     report = inspection.inspect(found, column, conventions, sheet, stated, earlier)
     output.show(report if json else output.describe_file(report))
 

@@ -35,19 +35,19 @@ def named_case(
         float | None, typer.Option(help="For MATPOWER cases with no candidates: a parallel circuit's cost.")
     ] = None,
 ) -> "Case":
-    from planning import api
+    from planning import loading
     from planning.cases import CaseError, Problem
 
     pairs = [change.partition("=") for change in changes or ()]
     if wrong := [key for key, sign, _ in pairs if not sign]:
         raise CaseError(Problem(f"--set needs KEY=VALUE, and '{key}' has no '='.") for key in wrong)
     given = {key.strip(): value for key, _, value in pairs}
-    if system := api.find_system(case, decimal, dates, encoding):
+    if system := loading.find_system(case, decimal, dates, encoding):
         if study is None:
             raise CaseError(f"'{case}' is a system. Name the study to view it in, with --study.")
         return system.case(study, **given)
-    loaded = api.load_case(case, decimal=decimal, dates=dates, encoding=encoding, parallel_cost=parallel_cost)
-    return loaded.updated(given) if study in (None, loaded.study) else api.system_of(loaded).case(study, **given)
+    loaded = loading.load_case(case, decimal=decimal, dates=dates, encoding=encoding, parallel_cost=parallel_cost)
+    return loaded.updated(given) if study in (None, loaded.study) else loading.system_of(loaded).case(study, **given)
 
 
 def on_a_case(command: Callable[..., None]) -> Callable[..., None]:

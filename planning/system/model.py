@@ -202,17 +202,17 @@ class System:
     # The studies and the stored format are built on this module, so these three reach them through the interface.
     def case(self, study: str, /, **choices: Any) -> Case:
         """That study's view of it. Beside the view's choices, such as `year`, any setting of the study may be given."""
-        found: Case = import_module("planning.api").case_of_system(self, study, choices)
+        found: Case = import_module("planning.loading").case_of_system(self, study, choices)
         return found
 
     def with_plan(self, result: "Result") -> "System":
         """With the outages of a result, of one of its views, as the plan in force."""
-        changed: System = import_module("planning.api").system_with_plan(self, result)
+        changed: System = import_module("planning.loading").system_with_plan(self, result)
         return changed
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """As a folder, or as a zip file if the path ends in `.zip`."""
-        import_module("planning.api").save_system(self, path)
+        import_module("planning.loading").save_system(self, path)
 
     @cached_property
     def key(self) -> str:

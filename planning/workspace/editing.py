@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from planning.api import bundled_case
 from planning.cases import Case, CaseError
+from planning.loading import bundled_case
 from planning.studies import bundled_cases, study_named
 from planning.workspace import library, systems, work
 from planning.workspace.library import Draft

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from planning import api
+from planning import loading
 from planning.cases import Case, CaseError
 from planning.results import View
 from planning.runtime.caches import LruCache
@@ -126,7 +126,7 @@ def remove(version: SystemVersion) -> None:
 
 def with_plan(viewpoint: Viewpoint | None, view: View) -> SystemVersion:
     """The version in which this plan is in force. The plan of a plain case gets a system made from that case."""
-    put_in_force = api.system_view(view.case.study).put_in_force
+    put_in_force = loading.system_view(view.case.study).put_in_force
     assert put_in_force is not None
     if viewpoint is None:
         return add(put_in_force(_system_of(view.case), view))
@@ -166,10 +166,10 @@ def _system_of(case: Case) -> System:
         return [(unit.name, unit.capacity_mw) for unit in of.rows("units")], of.rows("periods")
 
     for name, with_hours in HOURS_FROM.items():
-        bundled = api.bundled_case(name)
+        bundled = loading.bundled_case(name)
         if bundled.study == case.study and fleet_and_load(bundled) == fleet_and_load(case):
-            return api.bundled_system(with_hours)
-    return api.system_of(case)
+            return loading.bundled_system(with_hours)
+    return loading.system_of(case)
 
 
 def _versions(condition: str, *values: object) -> list[SystemVersion]:

@@ -5,12 +5,13 @@ from types import SimpleNamespace
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from planning.api import bundled_case, front_of, whole_front
+from planning.api import front_of, whole_front
 from planning.dashboard import frame
 from planning.dashboard.lessons import basics
 from planning.dashboard.server import access, launch
 from planning.dashboard.study import batch
 from planning.jobs.scheduler import GUEST
+from planning.loading import bundled_case
 from planning.locations import SITE
 from planning.studies import NAMES, study_named
 from planning.workspace import store

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 import planning
-from planning.api import opening_case
 from planning.dashboard.study import goals
+from planning.loading import opening_case
 from planning.results import drawing as d
 from planning.results.fronts import front_axes
 from planning.results.labels import figures_of, input_label, input_value

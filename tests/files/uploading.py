@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from planning.api import bundled_case
 from planning.dashboard.study.demo_leftovers import demo_behind
 from planning.files.columns import Conventions
 from planning.importers.assembly.case import OpenCase, assemble_case, target_of
 from planning.importers.assembly.draft import Draft
 from planning.importers.assembly.sheets import loose_files, outcome_of
 from planning.importers.reading import Reading
+from planning.loading import bundled_case
 from planning.studies import study_named
 from planning.system.folder import Folder
 from tests.files.saving import as_csv

@@ -1,7 +1,7 @@
 import pytest
 
 import planning
-from planning.api import system_of
+from planning.loading import system_of
 from tests.investment.test_answers import TWO_STAGES
 
 

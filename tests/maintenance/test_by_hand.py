@@ -4,7 +4,7 @@ import plotly.graph_objects as go
 import pytest
 
 import planning
-from planning.api import bundled_case
+from planning.loading import bundled_case
 from planning.results import sentences
 from planning.studies.base.plan_editor import Filter
 from planning.studies.maintenance import check

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import planning
-from planning.api import find_system
 from planning.files.columns import Conventions
 from planning.importers.assembly.sheets import loose_files
 from planning.importers.assembly.system import assemble
+from planning.loading import find_system
 from planning.system.folder import Folder, zipped
 from tests.files.saving import as_csv
 

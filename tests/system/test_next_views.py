@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import planning
-from planning.api import system_view
+from planning.loading import system_view
 from planning.workspace import systems
 from scripts import island
 from tests.support import loads, make_case

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import planning
-from planning.api import system_of, system_view
+from planning.loading import system_of, system_view
 from planning.system.model import build_system
 from planning.system.series import Series
 from tests.system.look_alikes import rts_files, rts_series, write

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from planning.api import bundled_case, whole_front
+from planning.api import whole_front
 from planning.cases.fields import GOAL_PARTS
 from planning.dashboard.components import live
 from planning.dashboard.components.display import plot
@@ -17,6 +17,7 @@ from planning.fuzzy.goals import Goal
 from planning.live.scales import Scale
 from planning.live.sliders import LABELS, GoalControl, Slider, controls_for
 from planning.live.state import state_of
+from planning.loading import bundled_case
 from planning.results import View
 from planning.results import drawing as d
 from planning.results.fronts import trade_off

@@ -4,7 +4,6 @@ from functools import partial
 
 import streamlit as st
 
-from planning.api import opening_case
 from planning.cases import Case
 from planning.cases.drivers import DEMAND
 from planning.dashboard.components.display import plot
@@ -14,6 +13,7 @@ from planning.dashboard.frame import script_of
 from planning.dashboard.study.address import address_of
 from planning.dashboard.what_if import asking, futures, questions
 from planning.dashboard.what_if.findings import ROBUST
+from planning.loading import opening_case
 from planning.results import drawing as d
 from planning.studies import study_named
 from planning.what_if.futures_table import futures_of

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from planning.api import bundled_case
 from planning.dashboard.components.display import text_table
 from planning.dashboard.components.text import say
 from planning.dashboard.study.batch import solve_all
+from planning.loading import bundled_case
 from planning.studies.base.declaration import Published, Study
 from planning.studies.base.lesson import trend
 from planning.text.words import number

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from planning.api import bundled_case
 from planning.cases import Case
+from planning.loading import bundled_case
 from planning.results import Chart
 from planning.results.charts import charts_of
 from planning.results.labels import figure_title, figure_value, input_label, input_value

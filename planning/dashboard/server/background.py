@@ -5,10 +5,11 @@ import threading
 import time
 from contextlib import suppress
 
-from planning.api import bundled_case, front_of, opening_case, whole_front
+from planning.api import front_of, whole_front
 from planning.cases import Case
 from planning.jobs import cache, remote
 from planning.jobs.scheduler import IDLE, Scheduler, SolveRequest
+from planning.loading import bundled_case, opening_case
 from planning.pareto.engine import Workload
 from planning.pareto.front import Front
 from planning.runtime import compiled

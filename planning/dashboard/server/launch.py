@@ -68,7 +68,7 @@ def _share(port: int, browser: bool) -> list[str]:
 
 def _get_ready() -> None:
     """Do what the first visitor would otherwise wait for. Imports come first: a thread could see them half done."""
-    from planning.api import bundled_case
+    from planning.loading import bundled_case
     from planning.results.drawing import figure
     from planning.studies import NAMES, study_named
 

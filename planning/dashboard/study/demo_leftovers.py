@@ -1,8 +1,8 @@
 """What a case with uploaded tables still has from the bundled case that they were put into."""
 
-from planning.api import bundled_case
 from planning.cases import Case
 from planning.cases.provenance import Source
+from planning.loading import bundled_case
 from planning.studies import bundled_cases
 from planning.text.words import amount, listing, lower_first, number
 

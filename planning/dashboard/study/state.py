@@ -11,10 +11,10 @@ from typing import Any
 
 import streamlit as st
 
-from planning.api import bundled_case, opening_case
 from planning.cases import Case, CaseError, Field
 from planning.cases.case import FORMAT
 from planning.dashboard.study.saved_scenario import SavedScenario
+from planning.loading import bundled_case, opening_case
 from planning.pareto.archive import Point
 from planning.results.result import Result
 from planning.results.verdicts import every_goal

@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from planning.api import bundled_system, front_of
+from planning.api import front_of
 from planning.cases import Case
 from planning.cases.fields import COMPROMISE
 from planning.dashboard.components.actions import action, show_outcome
@@ -21,6 +21,7 @@ from planning.dashboard.study.system_view import open_study
 from planning.dashboard.system import charts, files, tables
 from planning.jobs import cache
 from planning.jobs.scheduler import OWNER
+from planning.loading import bundled_system
 from planning.results.result import Result
 from planning.studies import NAMES, bundled_systems, study_named
 from planning.studies.base.answers import aim_of

@@ -5,7 +5,6 @@ from functools import partial
 
 import streamlit as st
 
-from planning.api import bundled_case
 from planning.cases import Case
 from planning.dashboard.components.text import literal, say
 from planning.dashboard.frame import script_of
@@ -17,6 +16,7 @@ from planning.importers.assembly.case import CURRENCY, OpenCase, assemble_case, 
 from planning.importers.assembly.questions import Assembly
 from planning.importers.reading import KINDS, PROFILE
 from planning.importers.remembered import readings_of
+from planning.loading import bundled_case
 from planning.studies import study_named
 from planning.studies.base.declaration import Study
 from planning.studies.base.plausibility import size_warnings

@@ -5,12 +5,12 @@ from functools import partial
 
 import streamlit as st
 
-from planning.api import bundled_case
 from planning.cases import Case
 from planning.dashboard.components.actions import action, show_outcome
 from planning.dashboard.components.text import pass_focus_on, say
 from planning.dashboard.frame import SCHEDULER, page, session_id
 from planning.dashboard.workshop import handouts, leader, participant
+from planning.loading import bundled_case
 from planning.studies import NAMES, bundled_cases
 from planning.studies.base.workshop import Workshop
 from planning.text.words import listing

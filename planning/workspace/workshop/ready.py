@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from planning.api import bundled_case
 from planning.cases import Case
+from planning.loading import bundled_case
 from planning.results import Columns
 from planning.studies import NAMES, study_named
 from planning.studies.base.workshop import Role, Workshop
