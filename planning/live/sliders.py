@@ -12,7 +12,7 @@ from planning.live import scales
 from planning.live.scales import Scale
 from planning.results import View
 from planning.studies import study_named
-from planning.text.words import number, spoken
+from planning.text.words import number, spoken, unit_of_change
 
 LABELS = {
     "aspiration": "I hope for (aspiration)",
@@ -140,8 +140,9 @@ def _own_slider(goal: Goal, part: str, unit: str, attainable: Sequence[float]) -
         return slider
     size, unit = spoken(unit, attainable)
     # A tolerance is a distance from the aspiration, and its label alone would make it seem a level.
-    side = "" if part == "aspiration" else "less" if goal.spec.more_is_better else "more"
-    return replace(slider, size=size, unit=f"{unit} {side}".strip())
+    if part == "tolerance":
+        unit = f"{unit_of_change(unit)} {'less' if goal.spec.more_is_better else 'more'}".strip()
+    return replace(slider, size=size, unit=unit)
 
 
 def _lever(view: View, goal: str, setting: str) -> Slider:
