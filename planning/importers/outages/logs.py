@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
 from itertools import pairwise
+from typing import Any
 
 from planning.cases import CaseError, Problem
 from planning.cases.cells import Unknown, as_text
@@ -71,9 +72,11 @@ def read_log(layout: Layout, reading: Reading) -> Log:
     notes = [*layout.notes, *checks.of_log_names(layout, reading, name), *checks.of_spellings(layout, name)]
     starts, ends, by_interval = _moments(layout, rows.columns, reading)
     sizes = _megawatts(layout, rows.columns.get("capacity_mw"), reading.conventions, notes)
-    losses = _losses(rows, sizes, notes)
+    names = words_in(layout, name)
+    capacities = _capacities(names, sizes, notes)
+    losses = _losses(rows, [size or capacities.get(unit) for unit, size in zip(names, sizes)], notes)
     outages, undated, backwards, problems = [], [], [], []
-    for place, (number, unit) in enumerate(zip(layout.row_numbers, words_in(layout, name))):
+    for place, (number, unit) in enumerate(zip(layout.row_numbers, names)):
         start, end, cell = starts[place], ends[place], layout.rows[place][name]
         if not unit or isinstance(cell, Unknown):
             message = cell.why if unit else "this outage names no unit. Fill it in, or remove the row."
@@ -83,7 +86,7 @@ def read_log(layout: Layout, reading: Reading) -> Log:
         else:
             if end < start:
                 backwards.append(number)
-            lost, size = losses[place], sizes[place]
+            lost, size = losses[place], sizes[place] or capacities.get(unit)
             share = 100.0 if lost is None or not size else round(min(lost / size, 1) * 100, 4)
             outages.append(Outage(number, unit, start, max(start, end), share, lost))
     if problems:
@@ -106,7 +109,6 @@ def read_log(layout: Layout, reading: Reading) -> Log:
         named = listing(f"row {row} ({' to '.join(found)})" for row, found in by_row.items())
         sentence = "Warning: some dates are years away from {year}. Check {rows}."
         notes.append(warning("stray-dates", sentence, year=periods.usual_year(days), rows=named))
-    capacities = _capacities(words_in(layout, name), sizes, notes)
     notes += checks.of_sizes(layout, sizes)
     return Log(layout.file, outages, capacities, notes, replace(rows, layout=layout))
 
@@ -152,10 +154,15 @@ def _moments(
     timed = any(end and end.time() != time() for end in ends) or any(end.endswith("Z") for end in clocked)
     timed = timed or (bool(clocked) and any(start and start.time() != time() for start in starts))
     lengths = [(end - start) / DAY for start, end in zip(starts, ends) if start and end]
-    last_moments = [
-        end and (end if timed and end == start else end - MINUTE if timed else end + DAY - MINUTE)
-        for start, end in zip(starts, ends)
-    ]
+    has_time_column = len(reading.roles.get("end", ())) > 1
+
+    def last_moment(start: datetime | None, end: datetime, cell: Any) -> datetime:
+        is_bare_day = isinstance(cell, str) and ":" not in cell and end.time() == time() and not has_time_column
+        if is_bare_day or not timed:
+            return end + DAY - MINUTE
+        return end if end == start else end - MINUTE
+
+    last_moments = [end and last_moment(start, end, cell) for start, end, (_, cell) in zip(starts, ends, cells)]
     return starts, last_moments, are_intervals(lengths)
 
 
