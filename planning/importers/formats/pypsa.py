@@ -307,7 +307,7 @@ def _store(record: Record) -> dict[str, Any]:
 
 def _branch(record: Record, size: str, rating_mw: float, usable: float) -> dict[str, Any]:
     """A rating of 0 is a branch that is not built."""
-    row = {"name": record.text("name"), "from_bus": record.text("bus0"), "to_bus": record.text("bus1")}
+    row: dict[str, Any] = {"name": record.text("name"), "from_bus": record.text("bus0"), "to_bus": record.text("bus1")}
     row |= _extension(record, size, usable)
     row |= {"capacity_mw": rating_mw * usable, "existing": int(rating_mw > 0), "length_km": record.optional("length")}
     return row | ({"capacity_mw": UNLIMITED, "existing": 1} if record.is_infinite(size) else {})
