@@ -15,7 +15,7 @@ from planning.results import View
 from planning.studies.maintenance import in_force
 from planning.studies.maintenance.case import ISSUED, Status
 from planning.studies.maintenance.dates import day_of
-from planning.studies.maintenance.to_system import dated_outages, period_edges, system_of
+from planning.studies.maintenance.to_system import YEAR_HOURS, dated_outages, period_edges, system_of
 from planning.system import views
 from planning.system.checks import span_of
 from planning.system.fields import WEEKS
@@ -27,7 +27,6 @@ from planning.text.notes import Note, information, warning
 from planning.text.words import counted
 
 FEWEST_WEEKS = 8  # of load: fewer leave no room to place a large unit's outage
-YEAR_HOURS = WEEKS * WEEK_HOURS
 
 
 @dataclass
