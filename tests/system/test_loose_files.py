@@ -1,9 +1,11 @@
 """Loose files become a system, with the usual answers or the user's."""
 
+import io
 from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
+import xlsxwriter
 
 import planning
 from planning.files.columns import Conventions
@@ -103,3 +105,18 @@ def test_what_is_missing_is_named(names, words):
     assert assembly.made is None
     with pytest.raises(planning.CaseError, match=words):
         raise assembly.error
+
+
+def test_every_sheet_of_a_workbook_is_read_or_it_is_refused():
+    def plants(count):
+        with xlsxwriter.Workbook(content := io.BytesIO()) as book:
+            for plant in range(count):
+                sheet = book.add_worksheet()
+                for number, row in enumerate([["name", "capacity_mw"], [f"A{plant}", 100], [f"B{plant}", 50]]):
+                    sheet.write_row(number, 0, row)
+        return loose_files(Folder.of("mine", {"plants.xlsx": content.getvalue()}), Conventions())
+
+    read = plants(45)
+    assert len(assemble(read, read.outcomes()).made.units) == 90
+    with pytest.raises(planning.CaseError, match="201 sheets"):
+        plants(201)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from planning.cases import Case, CaseError, Table
 from planning.files import columns
 from planning.files.columns import Conventions
+from planning.files.limits import within
 from planning.files.raw_sheet import RawSheet
 from planning.importers import reader, remembered, tables
 from planning.importers.assembly.starts import station_sheet_names
@@ -20,7 +21,7 @@ from planning.importers.units.unit_list import listed_rows
 from planning.system.folder import Folder
 
 ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".m", ".json", ".xml", ".gz", ".zip")
-MOST_FILES, MOST_SHEETS = 100, 40
+MOST_FILES, MOST_SHEETS = 100, 200
 STARTS = f"{TABLE}:{tables.START_LIST.name}"
 SYSTEM_TABLES = ("buses", "branches", "groups", "years", "limits", "candidates")
 
@@ -109,7 +110,8 @@ def loose_files(
         if isinstance(found, Case):
             cases[path] = found
         else:
-            files[path] = found[:MOST_SHEETS]
+            within(path, len(found), MOST_SHEETS, "sheets")
+            files[path] = found
     books = [
         {f"{path}, sheet {sheet.sheet or place}" if own[1:] else path: sheet for place, sheet in enumerate(own, 1)}
         for path, own in _with_series_joined(files, conventions).items()
