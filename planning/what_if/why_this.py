@@ -153,5 +153,7 @@ def _allowed(
     if changes and view.goals and view.objective == COMPROMISE:
         was, now = (satisfaction(view.goals, each.loss) for each in (view.point, point))
         sentences.append(f"Satisfaction goes from {was:.2f} to {now:.2f}.")
+    if changes and _order(view, point) < _order(view, view.point):
+        sentences.append("That beats the plan shown, so a longer search would not keep that plan.")
     losses = {spec.name: new - old for spec, old, new in zip(case.goals_in_use, view.point.loss, point.loss)}
     return Otherwise("optimal" if is_proven else "feasible", " ".join(sentences), point.metrics, alone, moved, losses)

@@ -6,7 +6,25 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import choose, click, figure, idle, keyed, select, type_in
+from tests.browser.test_new_case import stop_searching
 from tests.browser.test_outage_planning import click_bar
+
+PLACE_OF_A_MARK = """(plot) => {
+  const points = plot.calcdata.find(([{ trace }]) => trace.meta === "decisions");
+  const { trace, z } = points[0];
+  const [across, up] = [trace.xaxis, trace.yaxis].map((id) => plot._fullLayout[`${id[0]}axis${id.slice(1)}`]);
+  let x, y;
+  if (trace.type === "heatmap") {
+    y = z.findIndex((row) => row.some(Number.isFinite));
+    x = 1 + z[y].findIndex(Number.isFinite);
+  } else if (trace.type === "bar") {
+    const bar = points.find((each) => each.s);
+    [x, y] = [bar.p, (bar.s0 + bar.s1) / 2];
+    if (trace.orientation === "h") [x, y] = [y, x];
+  } else ({ x, y } = points[0]);
+  const { left, top } = plot.getBoundingClientRect();
+  return [left + across._offset + across.c2p(x), top + up._offset + up.c2p(y)];
+}"""
 
 
 def shot(page, name):
@@ -14,9 +32,47 @@ def shot(page, name):
         page.screenshot(path=f"{folder}/{name}.png")
 
 
-def pick(page, key, option):
-    select(page, key, option)
+def pick(page, key, option, typed=False):
+    """A long list draws only its first options, so one further down is `typed`."""
+    if typed:
+        idle(page)
+        keyed(page, key).get_by_role("combobox").press_sequentially(option)
+        page.get_by_role("option", name=option).first.click()
+    else:
+        select(page, key, option)
     page.keyboard.press("Escape")
+
+
+def click_mark(page, key):
+    """The first mark in that chart that stands for a decision."""
+    plot = page.locator(f".st-key-{key} .js-plotly-plot")
+    expect(plot.locator(".main-svg").first).to_be_visible()
+    idle(page)
+    plot.scroll_into_view_if_needed()
+    x, y = plot.evaluate(PLACE_OF_A_MARK)
+    page.mouse.move(x - 1, y)
+    page.mouse.move(x, y)
+    expect(plot.locator(".hovertext").first).to_be_attached()
+    page.mouse.down()
+    page.mouse.up()
+
+
+def adopt(page, **named):
+    """Clicks the first such row of the heat map, and gives its plan's number."""
+    idle(page)
+    row = keyed(page, "futures_map").locator(".ytick").filter(**named).first
+    row.scroll_into_view_if_needed()
+    number = re.search(r"\d+", row.text_content())[0]
+    place = row.bounding_box()
+    page.mouse.click(place["x"] + place["width"] + 40, place["y"] + place["height"] / 2, delay=100)
+    return number
+
+
+def stop(page, key):
+    """Ends that question's work, unless it has ended already."""
+    button = keyed(page, key).get_by_role("button", name="Stop")
+    button.evaluate_all("buttons => buttons.forEach(button => button.click())")
+    expect(keyed(page, key).get_by_role("progressbar")).to_have_count(0)
 
 
 def downloaded(page, label):
@@ -66,10 +122,7 @@ def test_a_plan_is_kept_tested_in_futures_made_robust_and_explained(server, visi
     expect(chart.get_by_text(re.compile("robust"))).to_be_attached()
     chart.scroll_into_view_if_needed()
     shot(page, "futures")
-    row = chart.locator(".ytick").filter(has_not_text="present").first
-    number = re.search(r"\d+", row.text_content())[0]
-    place = row.bounding_box()
-    page.mouse.click(place["x"] + place["width"] + 40, place["y"] + place["height"] / 2, delay=100)
+    number = adopt(page, has_not_text="present")
     expect(adopted := page.get_by_text(f"This is plan {number}, adopted")).to_be_visible()
     expect(chart.get_by_text(re.compile(rf"Plan {number} \(.*present"))).to_be_attached()
     cost = figure(page, "Delay cost").inner_text()
@@ -99,3 +152,24 @@ def test_a_plan_is_kept_tested_in_futures_made_robust_and_explained(server, visi
     ):
         assert words in report
     assert "It is left out" not in report
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("address", "chart"),
+    [
+        ("Expansion?case=kim-21", "expansion_network"),
+        ("Commitment?case=chun-10", "commitment_grid"),
+        ("Cogeneration?case=district-week", "cogeneration_balances"),
+        ("Investment?case=island-2045", "investment_capacity"),
+    ],
+)
+def test_a_click_on_a_decision_says_why(server, visit, address, chart):
+    page = visit(f"{server.url}/{address}", height=1200)
+    expect(page.get_by_text("Click a decision to ask why.")).to_be_visible(timeout=120_000)
+    stop_searching(page)
+    click_mark(page, chart)
+    expect(keyed(page, "why_this")).to_contain_text(re.compile("allows|breaks a rule"))
+    stop(page, "why_this")
+    expect(keyed(page, "why_this")).to_contain_text(re.compile("allows|breaks a rule"))
+    shot(page, f"why-{chart}")
