@@ -18,7 +18,7 @@ PER_CENT = Field("min_mw", "Minimum output", "number", "", high=100)
 def span_of(outage: Row) -> tuple[datetime, datetime]:
     """When the unit goes out, and when it is back. An end with no time of day includes that day."""
     start, end = (datetime.fromisoformat(text).replace(tzinfo=None) for text in (outage.start, outage.end))
-    return start, end if ":" in outage.end else end + timedelta(days=1)
+    return start, end if len(outage.end) > len("2027-03-01") else end + timedelta(days=1)
 
 
 def problems_among(rows: Rows, series: Sequence[Series]) -> Iterator[Problem]:

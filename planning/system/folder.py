@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO, TypeVar
+from typing import TYPE_CHECKING, Any, TextIO, TypeVar
 
 import numpy as np
 
@@ -84,11 +84,11 @@ class Folder:
                 raise refuse(name, message, place)
         return Sheet(header, rows, name)
 
-    def frame(self, path: str, why: str = "", needs: Iterable[str] = ()) -> "pd.DataFrame":
-        """A CSV file of numbers, with the columns that it `needs`."""
+    def frame(self, path: str, why: str = "", needs: Iterable[str] = (), **options: Any) -> "pd.DataFrame":
+        """A CSV file of numbers, with the columns that it `needs`. The options are those of `pandas.read_csv`."""
         import pandas as pd
 
-        frame = self._parsed(path, why, lambda text: pd.read_csv(text, index_col=False, low_memory=False))
+        frame = self._parsed(path, why, lambda text: pd.read_csv(text, index_col=False, low_memory=False, **options))
         _require(posixpath.basename(path), frame.columns, needs)
         return frame
 

@@ -58,15 +58,13 @@ class System:
     @cached_property
     def assumed(self) -> dict[str, list[str]]:
         """For each unit, the columns that are assumed by fuel."""
-        has_plan = bool(self.given["outages"])
-        return {unit.name: unit_rows.assumed_columns(unit, has_plan) for unit in self.given["units"]}
+        return {unit.name: unit_rows.assumed_columns(unit) for unit in self.given["units"]}
 
     @cached_property
     def figures(self) -> unit_rows.Figures:
         """What is assumed, by column and fuel."""
         stated = {(row.column, row.fuel): row.value for row in self.given["assumed"]}
-        has_plan = bool(self.given["outages"])
-        return unit_rows.figures_for(self.given["units"], has_plan, stated, self.settings["per_dollar"])
+        return unit_rows.figures_for(self.given["units"], stated, self.settings["per_dollar"])
 
     @cached_property
     def units(self) -> tuple[Row, ...]:
@@ -98,6 +96,11 @@ class System:
 
         An assumed figure that comes back unchanged stays assumed, and a changed one counts as typed.
         """
+        studies = import_module("planning.studies").NAMES
+        for name in tables:
+            study, dot, _ = name.partition(".")
+            if dot and study not in studies and name not in self.rules:
+                raise CaseError([Problem(f"there is no study '{study}'. {suggestion(study, studies)}", name)])
         series = self.series
         if any(name in tables for name in SERIES_TABLES):
             parts = [tables[name] if name in tables else frame_of(series, name) for name in SERIES_TABLES]
@@ -111,17 +114,25 @@ class System:
         return replace(self, given=rows, series=series, rules=rules, typed=self.typed | typed)
 
     def _as_entered(self, sheet: Sheet) -> Sheet:
-        """Cells that were filled in for the user, and have not been changed, are blank again."""
+        """Cells that were filled in for the user, and have not been changed, are blank again.
+
+        A row with a new name is compared with each unit that has gone, since it may be that unit renamed.
+        """
         if "name" not in sheet.header:
             return sheet
         filled = {
-            unit.name: {column: value for column, value, was in zip(unit._fields, unit, given) if value != was}
+            unit.name: {
+                (column, as_text(value)) for column, value, was in zip(unit._fields, unit, given) if value != was
+            }
             for unit, given in zip(self.units, self.given["units"])
         }
+        names = [as_text(row[sheet.header.index("name")]) for row in sheet.cells]
+        gone = [filled[name] for name in sorted(filled.keys() - set(names))]
         cells = []
-        for row in sheet.cells:
-            ours = filled.get(as_text(row[sheet.header.index("name")]), {})
-            cells.append([None if ours.get(column) == cell else cell for column, cell in zip(sheet.header, row)])
+        for name, row in zip(names, sheet.cells):
+            texts = list(zip(sheet.header, map(as_text, row)))
+            ours = filled[name] if name in filled else max(filter(set(texts).issuperset, gone), key=len, default=set())
+            cells.append([None if text in ours else cell for text, cell in zip(texts, row)])
         return replace(sheet, cells=cells)
 
     def _edits(self, units: Iterable[Row]) -> Iterator[tuple[str, str, str]]:

@@ -138,12 +138,12 @@ def _runs(given: Any, table: str) -> dict[str, tuple[datetime | None, dict[str, 
 
 
 def _start(stated: "pd.Series[Any]", table: str) -> datetime:
+    """By its own clock, as the outages are, whatever its offset from UTC."""
     import pandas as pd
 
-    times = pd.to_datetime(stated, errors="coerce", format="ISO8601", utc=True).dt.tz_localize(None)
+    times = pd.to_datetime(stated, errors="coerce", format="ISO8601", utc=True)
     wrong = times.isna() | (times.diff().fillna(pd.Timedelta(hours=1)) != pd.Timedelta(hours=1))
     if wrong.any():
         message = "each time must be one hour after the last, written as 2027-03-01 13:00."
         raise CaseError([Problem(message, table, int(wrong.idxmax()) + 2, "time")])
-    begins: datetime = times.iloc[0].to_pydatetime()
-    return begins
+    return pd.Timestamp(stated.iloc[0]).tz_localize(None).to_pydatetime()

@@ -20,6 +20,8 @@ from planning.system.series import SERIES_TABLES, frame_of, series_of
 
 FORMAT = 1
 HEADER = "system.toml"
+#: So that a weather year called 01 or NA keeps its name.
+AS_WRITTEN: dict[str, Any] = {"dtype": {"weather": str}, "keep_default_na": False}
 
 
 def system_files(system: System) -> dict[str, bytes]:
@@ -56,7 +58,7 @@ def read_stored(folder: Folder) -> System:
     names = header.get("tables", [name for name in (*TABLES, *SERIES_TABLES) if folder.find(f"{name}.csv")])
     why = f"{HEADER} lists it."
     tables = {name: folder.sheet(f"{name}.csv", why) for name in names if name not in SERIES_TABLES}
-    hours = {name: folder.frame(f"{name}.csv", why) for name in names if name in SERIES_TABLES}
+    hours = {name: folder.frame(f"{name}.csv", why, **AS_WRITTEN) for name in names if name in SERIES_TABLES}
     try:
         notes = list(map(note_from, header.get("notes", ())))
         typed = frozenset((str(table), str(column), str(fuel)) for table, column, fuel in header.get("typed", ()))

@@ -44,8 +44,8 @@ def shape_cost_per_mwh(unit: Row) -> float:
     return float(cost)
 
 
-def _needed(unit: Row, has_plan: bool) -> Iterable[str]:
-    """The columns that some study needs of this unit. A plan in force says all that there is to say of outages."""
+def _needed(unit: Row) -> Iterable[str]:
+    """The columns that some study needs of this unit."""
     if not unit.capacity_mw:
         return
     if unit.energy_mwh is not None:
@@ -55,17 +55,15 @@ def _needed(unit: Row, has_plan: bool) -> Iterable[str]:
     if fuel_of(unit.fuel or "").name == "batteries":
         yield from ("energy_mwh", "efficiency")
         return
-    yield from ("forced_outage_rate", "co2_per_mwh", "min_mw", "min_up", "min_down")
-    if not has_plan:
-        yield "duration"
+    yield from ("forced_outage_rate", "co2_per_mwh", "min_mw", "min_up", "min_down", "duration")
     if not has_cost_shape(unit):
         yield "cost_per_mwh"
     if unit.start_costs is None:
         yield "start_cost"
 
 
-def assumed_columns(unit: Row, has_plan: bool) -> list[str]:
-    return [column for column in _needed(unit, has_plan) if getattr(unit, column) is None]
+def assumed_columns(unit: Row) -> list[str]:
+    return [column for column in _needed(unit) if getattr(unit, column) is None]
 
 
 def completed(unit: Row, columns: Iterable[str], figures: Figures, areas: Mapping[str, str | None]) -> Row:
@@ -79,9 +77,9 @@ def completed(unit: Row, columns: Iterable[str], figures: Figures, areas: Mappin
     return unit._replace(**cells)
 
 
-def figures_for(units: Iterable[Row], has_plan: bool, stated: Figures, per_dollar: float) -> Figures:
+def figures_for(units: Iterable[Row], stated: Figures, per_dollar: float) -> Figures:
     """Every figure that these units need: as stated, or else the usual one."""
-    wanted = {(column, unit.fuel or "") for unit in units for column in assumed_columns(unit, has_plan)}
+    wanted = {(column, unit.fuel or "") for unit in units for column in assumed_columns(unit)}
     return {
         (column, fuel): stated.get((column, fuel), usual_figure(fuel, column, per_dollar))
         for column, fuel in sorted(wanted)

@@ -9,7 +9,7 @@ import numpy as np
 
 from planning.cases import Case, CaseError, Field, Problem, Schema, Table
 from planning.cases.case import build_case
-from planning.cases.cells import read_cell
+from planning.cases.cells import as_text, read_cell
 from planning.cases.fields import Row
 from planning.cases.provenance import SETTINGS, Origin, Provenance, Source
 from planning.cases.settings import change_goal
@@ -20,12 +20,16 @@ from planning.system.model import System
 from planning.system.series import Series
 from planning.system.units import described, is_thermal, kind_of, usable_mw
 from planning.system.year import Outage, Year, first_year
-from planning.text.notes import Note, assumption, warning
-from planning.text.words import amount, lower_first, suggestion
+from planning.text.notes import Note, assumption, information, warning
+from planning.text.words import amount, listing, lower_first, suggestion
 
 Choices = Mapping[str, Any]
 DECIMALS = 7  # of a share of capacity: a tenth of a kW in a GW, and half the digits to store
 NO_HOURS = "An hourly load."
+LOST_LOAD_VALUE = 10_000  # US dollars for each MWh
+#: What the studies of risk read of a unit, but for its outage length.
+RISK_COLUMNS = ("forced_outage_rate", "cost_per_mwh", "co2_per_mwh", "energy_mwh", "efficiency")
+THERMAL_ONLY = ("cost_per_mwh", "co2_per_mwh", "derated_mw", "derated_rate")
 
 
 @dataclass
@@ -41,6 +45,7 @@ class Draft:
     units_table: str = "units"
     notes: list[Note] = field(default_factory=list)
     made_up: Sequence[str] = ()  # tables that the system did not give: a note says what they assume
+    merged: Sequence[str] = ()  # tables into which the system's rules of the same name have been taken
 
 
 @dataclass(frozen=True)
@@ -88,6 +93,29 @@ def shared_cells(row: Row, table: Table, but: Iterable[str] = ()) -> dict[str, A
     return {name: cell for name, cell in zip(row._fields, row) if name in table.by_name and name not in skipped}
 
 
+def risk_unit(unit: Row, table: Table, weeks: int) -> dict[str, Any]:
+    """As a row of a study of risk, with an outage of so many weeks."""
+    row = shared_cells(unit, table, but=() if is_thermal(unit) else THERMAL_ONLY)
+    row |= {"capacity_mw": usable_mw(unit), "duration": weeks}
+    if row.get("derated_mw"):
+        row["derated_mw"] = min(unit.derated_mw, usable_mw(unit))
+    return row | {name: row.get(name) or 0 for name in ("forced_outage_rate", "cost_per_mwh")}
+
+
+def lost_load_setting(system: System) -> dict[str, float]:
+    return {"outage_cost_per_mwh": float(f"{LOST_LOAD_VALUE * system.settings['per_dollar']:.3g}")}
+
+
+def rules_by_period(system: System, table: str) -> dict[str, dict[str, Any]]:
+    """The cells that each rule states, under the text of its period."""
+    return {
+        as_text(rule.get("period", place)): {
+            name: cell for name, cell in rule.items() if name != "period" and as_text(cell)
+        }
+        for place, rule in enumerate(system.rules.get(table, ()), 1)
+    }
+
+
 def case_of(system: System, schema: Schema, view: SystemView, given: Choices) -> Case:
     """`given` holds the view's choices, and any settings and goals."""
     if lacking := view.missing(system):
@@ -116,6 +144,9 @@ def case_of(system: System, schema: Schema, view: SystemView, given: Choices) ->
     case = build_case(schema, document)
     by_fuel = (note.about(draft.units_table) for note in system.assumptions(draft.reads))
     notes = [*system.notes, *draft.notes, *by_fuel, *_counted_in_full(system.units)]
+    if unused := [f"'{schema.study}.{name}'" for name in rules if name in draft.tables and name not in draft.merged]:
+        sentence = "Warning: this view makes its own table in place of {tables}, so that is not used."
+        notes.append(warning("rules-unused", sentence, tables=listing(unused)))
     for name, value in assumed.items():
         setting = schema.settings[name]
         figure = amount(value, case.unit(setting.unit))
@@ -173,6 +204,23 @@ def free_energy_notes(units: Iterable[Row]) -> Iterator[Note]:
             "Warning: this study takes the energy of profiles and stores as free and clean, which {units} are not."
         )
         yield warning("costs-not-modelled", sentence, units=described(priced))
+
+
+def store_notes(units: Iterable[Row]) -> Iterator[Note]:
+    """For a study in which stores cut each day's peak."""
+    stores = (unit for unit in units if unit.energy_mwh is not None and unit.capacity_mw)
+    if fed := [unit for unit in stores if unit.inflow_mw or unit.charge_mw not in (None, usable_mw(unit))]:
+        sentence = "Warning: this study leaves out the inflow and the charging limit of {units}."
+        yield warning("inflow-not-modelled", sentence, units=described(fed))
+
+
+def network_notes(system: System, sentence: str = "The network sets no limit here.") -> Iterator[Note]:
+    """For a study that has no buses."""
+    if system.rows("branches") or len(system.areas) > 1:
+        yield information("network-not-modelled", sentence)
+    if fixed := [f"'{bus.name}'" for bus in system.rows("buses") if bus.fixed_mw]:
+        sentence = "Warning: this study leaves out the fixed withdrawals and injections at the buses {buses}."
+        yield warning("fixed-flows-not-modelled", sentence, buses=listing(fixed, 4))
 
 
 def carried_notes(case: Case) -> list[Note]:

@@ -1,5 +1,6 @@
 """One year of a system, hour by hour: its load, the units in service, their outages, and the net load."""
 
+import calendar
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -21,6 +22,7 @@ from planning.text.words import counted, number
 
 HOUR = timedelta(hours=1)
 WEEK_HOURS = 168
+SHORTEST_YEAR = (WEEKS - 1) * WEEK_HOURS  # fewer hours are only part of a year
 LONGEST_YEAR = 8784  # hours
 
 
@@ -38,7 +40,7 @@ class Outage(NamedTuple):
 
 def in_year(moment: datetime, year: int) -> datetime:
     """The same day and time in another year."""
-    return moment.replace(year=year, day=28 if (moment.month, moment.day) == (2, 29) else moment.day)
+    return moment.replace(year=year, day=min(moment.day, calendar.monthrange(year, moment.month)[1]))
 
 
 def hours_by_year(system: System) -> dict[int, slice]:
@@ -56,13 +58,17 @@ def hours_by_year(system: System) -> dict[int, slice]:
     return found
 
 
+def has_window(unit: Row) -> bool:
+    return unit.earliest_start not in (None, 1) or unit.latest_end not in (None, WEEKS)
+
+
 def first_year(system: System) -> int:
     return int(min([row.year for row in system.rows("years")] or hours_by_year(system)))
 
 
 @dataclass(frozen=True, eq=False)
 class Year:
-    """A year that the system has no hours for borrows those of the nearest. The system must have some."""
+    """A year that the system has no hours for borrows those of the nearest whole one. The system must have some."""
 
     system: System
     number: int
@@ -70,7 +76,11 @@ class Year:
 
     @cached_property
     def hours_from(self) -> int:
-        return min(hours_by_year(self.system), key=lambda year: abs(year - self.number))
+        spans = hours_by_year(self.system)
+        if self.number in spans:
+            return self.number
+        whole = [year for year, span in spans.items() if span.stop - span.start >= SHORTEST_YEAR]
+        return min(whole or spans, key=lambda year: abs(year - self.number))
 
     @cached_property
     def start(self) -> datetime:
@@ -87,6 +97,10 @@ class Year:
     @property
     def hours(self) -> int:
         return int(self._span.stop - self._span.start)
+
+    @property
+    def is_short(self) -> bool:
+        return self.hours < SHORTEST_YEAR
 
     @cached_property
     def _own_peak_mw(self) -> float:
@@ -120,10 +134,16 @@ class Year:
         return self.start + int(hour) * HOUR
 
     @cached_property
+    def is_planned(self) -> bool:
+        """Whether the plan in force is this year's. The end of an outage from the year before is no plan."""
+        first, stop = self.start.date(), in_year(self.start, self.number + 1).date()
+        return any(first <= span_of(row)[0].date() < stop for row in self.system.rows("outages"))
+
+    @cached_property
     def units(self) -> tuple[Row, ...]:
-        """Those that serve in some part of it."""
+        """Those that serve in some part of it. In a year that is planned, no outage length is assumed."""
         return tuple(
-            unit
+            unit._replace(duration=None) if self.is_planned and "duration" in self.system.assumed[unit.name] else unit
             for unit in self.system.units
             if (unit.first_year or 0) <= self.number and (unit.last_year is None or self.number <= unit.last_year)
         )
@@ -195,6 +215,13 @@ class Year:
         if absent := [unit for unit in self.system.units if unit.name not in self.outages]:
             sentence = "Not in service in {year}: {units}."
             yield information("not-in-service", sentence, year=self.number, units=described(absent))
+        timed = [u for u in self.system.units if u.first_year or u.last_year or has_window(u)]
+        if timed and (self.start.month, self.start.day) != (1, 1):
+            sentence = (
+                "Warning: the year {year} begins with the load, on {start.day} {start:%B}. The weeks and the years of "
+                "service of {units} count from that day, and not from January."
+            )
+            yield warning("year-not-calendar", sentence, year=self.number, start=self.start, units=described(timed))
         if (planned := len(self.system.rows("outages"))) and not self.has_plan:
             sentence = "Warning: the plan in force has {outages}, but none in these hours of {year}."
             yield warning("plan-in-other-year", sentence, outages=counted(planned, "outage"), year=self.number)

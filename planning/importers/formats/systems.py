@@ -16,7 +16,8 @@ from planning.system.model import System
 
 def system_in(folder: Folder) -> System | None:
     """None if it is laid out as none of them. One that is, but is broken or partial, is refused."""
-    if homes := folder.homes(stored.HEADER):
+    partial = [home for home in folder.homes("assumed.csv") if folder.inside(home).find("units.csv")]
+    if homes := folder.homes(stored.HEADER) or partial:
         return stored.read_stored(folder.inside(homes[0]))
     if folder.homes("case.toml"):
         return None

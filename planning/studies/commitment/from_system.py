@@ -68,13 +68,15 @@ def draft(system: System, chosen: Choices) -> Draft:
     periods = _periods(year, series, span, in_service)
     units = [_unit(unit) for unit in thermal]
     is_first = span.start == 0 and year.start == system.series[0].start
-    stated = is_first and all(unit.initial_hours for unit in thermal)
-    if not stated:
-        needed_mw = (1 + RESERVE_PCT / 100) * periods[0]["load_mw"] - periods[0]["renewable_max_mw"]
-        _begin(thermal, units, in_service, needed_mw)
     if is_first:
-        for row, rule in zip(periods, system.rules.get("commitment.periods", ())):
-            row |= rule
+        by_hour = views.rules_by_period(system, "commitment.periods")
+    else:  # the rules and the initial states are those of the system's first hours
+        by_hour = {}
+        units = [row | {"initial_hours": None} for row in units]
+    stated = all(row["initial_hours"] for row in units)
+    needed_mw = (1 + RESERVE_PCT / 100) * periods[0]["load_mw"] - periods[0]["renewable_max_mw"]
+    _begin(thermal, units, in_service, needed_mw)
+    periods = [row | by_hour.get(str(row["period"]), {}) for row in periods]
     tables = {
         "units": units,
         "periods": periods,
@@ -85,7 +87,8 @@ def draft(system: System, chosen: Choices) -> Draft:
     if series.weather:
         when = f"{when}, weather {series.weather}"
     notes = [*year.notes(), *views.free_energy_notes(year.units), *_notes(year, span, stores, in_service, stated)]
-    return Draft(f"{system.title}: {when}", tables, {}, {"reserve_pct": RESERVE_PCT}, READS, notes=notes)
+    merged = ("periods",) if is_first else ()
+    return Draft(f"{system.title}: {when}", tables, {}, {"reserve_pct": RESERVE_PCT}, READS, notes=notes, merged=merged)
 
 
 def _periods(year: Year, series: Series, span: slice, in_service: Mapping[str, np.ndarray]) -> list[dict[str, Any]]:
@@ -131,8 +134,10 @@ def _unit(unit: Row) -> dict[str, Any]:
 
 
 def _begin(units: Sequence[Row], rows: Sequence[dict[str, Any]], shares: Mapping[str, np.ndarray], mw: float) -> None:
-    """The cheapest units that cover `mw` are on, and each has been in its state long enough to leave it."""
-    for unit, row in sorted(zip(units, rows), key=lambda pair: (not pair[0].must_run, pair[0].cost_per_mwh)):
+    """Of the units with no initial state, the cheapest that cover `mw` are on, and each may leave its state at once."""
+    mw -= sum(row["max_mw"] * shares[row["name"]][0] for row in rows if (row["initial_hours"] or 0) > 0)
+    unstated = [(unit, row) for unit, row in zip(units, rows) if not row["initial_hours"]]
+    for unit, row in sorted(unstated, key=lambda pair: (not pair[0].must_run, pair[0].cost_per_mwh)):
         available_mw = row["max_mw"] * shares[unit.name][0]
         is_on = (mw > 0 or unit.must_run) and available_mw >= max(row["min_mw"], 1e-9)
         hours = max(24, row["min_up"], row["min_down"])
@@ -169,7 +174,8 @@ def _notes(
     yield information("week-as-planned", sentence, start=year.time_of(span.start), units=counted(out, "unit"))
     if not stated:
         sentence = (
-            "The cheapest units that cover the first hour are assumed to be on, and any may start or stop at once."
+            "Of the units whose state before these hours is not known, the cheapest that cover the first hour are "
+            "assumed to be on, and any may start or stop at once."
         )
         yield assumption("first-hour", sentence)
     if following := [unit for unit in year.units if unit.profile is not None]:
@@ -185,8 +191,10 @@ def _notes(
         yield warning("store-outage-lengthened", sentence, units=described(partly))
     if idle := [unit for unit in year.units if not usable_mw(unit)]:
         yield information("idle-units-left-out", "There is nothing to commit in {units}.", units=described(idle))
-    if year.system.rows("branches") or len(year.system.areas) > 1:
-        yield information("network-not-modelled", "The network sets no limit here.")
+    if lowered := [unit for unit in year.units if is_thermal(unit) and 0 < usable_mw(unit) < unit.min_mw]:
+        sentence = "Warning: the minimum output of {units} is above what they can give, and is lowered to that."
+        yield warning("minimum-lowered", sentence, units=described(lowered))
+    yield from views.network_notes(year.system)
 
 
 def system_of(case: Case) -> System:

@@ -16,7 +16,7 @@ from planning.system.snapshots import choose_snapshots
 from planning.system.units import described, is_thermal, kind_of, usable_mw
 from planning.system.views import Choices, Draft, SystemView
 from planning.system.year import Year, load_by_bus
-from planning.text.notes import Note, assumption, information
+from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import amount, counted, number
 
 PARALLEL_CIRCUITS = 2  # offered beside each existing branch
@@ -63,7 +63,9 @@ def draft(system: System, chosen: Choices) -> Draft:
         "generators": [*map(_generator, units), *map(dict, system.rules.get("expansion.generators", ()))],
         "branches": [views.shared_cells(branch, BRANCHES) for branch in system.rows("branches")],
     }
-    notes = [*year.notes(), *_add_snapshots(tables, year, chosen["typical_hours"])] if year else []
+    notes = (
+        [*year.notes(), *_add_snapshots(tables, year, chosen["typical_hours"])] if year else [*_undated_notes(system)]
+    )
     if _has_candidates(system):
         notes += _add_extensions(tables, system, units)
     else:
@@ -79,7 +81,20 @@ def draft(system: System, chosen: Choices) -> Draft:
     settings = {"network": "transport" if without or unlike else "dc", "security": "n-1", "objective": "cost"}
     settings["base_mva"] = system.settings["base_mva"]
     title = f"{system.title}: the network in {year.number}" if year else f"{system.title}: the network"
-    return Draft(title, tables, settings, reads=("cost_per_mwh",), units_table="generators", notes=notes)
+    return Draft(
+        title, tables, settings, reads=("cost_per_mwh",), units_table="generators", notes=notes, merged=("generators",)
+    )
+
+
+def _undated_notes(system: System) -> Iterator[Note]:
+    out = {outage.unit for outage in system.rows("outages")}
+    timed = [u for u in system.units if u.name in out or u.first_year or u.last_year or not is_thermal(u)]
+    if timed:
+        sentence = (
+            "Warning: with no hourly load, {units} count in full, whatever their outages, years of service or stored "
+            "energy."
+        )
+        yield warning("counted-without-hours", sentence, units=described(timed))
 
 
 def _generator(unit: Row) -> dict[str, Any]:
@@ -126,6 +141,7 @@ def _add_snapshots(tables: Tables, year: Year, typical: int) -> list[Note]:
     )
     count = counted(len(tables["snapshots"]), "snapshot")
     notes = [information("snapshots-chosen", sentence, snapshots=count, hours=counted(year.hours, "hour"))]
+    notes += views.store_notes(year.units)
     if len(year.series[0].load) > 1:
         sentence = "In every snapshot, the load is assumed to be spread over the buses as it is at the peak."
         notes.append(assumption("load-spread-as-at-peak", sentence).about("snapshots"))

@@ -15,17 +15,16 @@ from planning.system import fields, views
 from planning.system.fuels import fuel_of, usual_figure
 from planning.system.model import System, build_system
 from planning.system.series import TOTAL, Series
-from planning.system.units import described, is_thermal, usable_mw
+from planning.system.units import described, is_thermal
+from planning.system.views import LOST_LOAD_VALUE as LOST_LOAD_VALUE
 from planning.system.views import Choices, Draft, SystemView
 from planning.system.year import Year
-from planning.text.notes import Note, assumption, information
-from planning.text.words import listing, number
+from planning.text.notes import Note, assumption, information, warning
+from planning.text.words import counted, listing, number
 
-LOST_LOAD_VALUE = 10_000  # US dollars for each MWh
 UNSERVED_SHARE = 2e-5  # of a year's energy: the reliability standard of Australia's national market
 TOLERATED_PER_MWH = 10  # US dollars: a cent on each kWh, or about a tenth of a bill
-READS = ("forced_outage_rate", "cost_per_mwh", "co2_per_mwh", "duration", "energy_mwh", "efficiency")
-THERMAL_ONLY = ("cost_per_mwh", "co2_per_mwh", "derated_mw", "derated_rate")
+READS = (*views.RISK_COLUMNS, "duration")
 RULES = "investment.candidates"
 ASSUMED_CANDIDATES = "candidates-assumed"  # a note's code
 
@@ -93,7 +92,7 @@ def draft(system: System, chosen: Choices) -> Draft:
         tables["candidates"] = [_candidate(system, each, max(peaks_mw.values())) for each in possible]
         settings["cost.tolerance"] = _cost_tolerance(system, energy_mwh, chosen["stages"] * chosen["stage_years"])
         notes += _candidate_notes(possible)
-    assumed = {"outage_cost_per_mwh": _rounded(LOST_LOAD_VALUE * system.settings["per_dollar"], 3)}
+    assumed = views.lost_load_setting(system)
     title = f"{system.title}: what to build by {max(peaks_mw)}"
     return Draft(title, tables, settings, assumed, READS, notes=notes, made_up=() if offered else ("candidates",))
 
@@ -121,10 +120,8 @@ def _peaks_mw(year: Year, chosen: Choices) -> dict[int, float]:
 
 
 def _unit(unit: Row) -> dict[str, Any]:
-    row = views.shared_cells(unit, UNITS, but=() if is_thermal(unit) else THERMAL_ONLY)
     weeks = math.ceil(round(unit.duration or 0, 6)) if is_thermal(unit) else 0
-    row |= {"capacity_mw": usable_mw(unit), "duration": weeks}
-    return row | {name: row.get(name) or 0 for name in ("forced_outage_rate", "cost_per_mwh")}
+    return views.risk_unit(unit, UNITS, weeks)
 
 
 def _alike(system: System, technology: Technology) -> list[Row]:
@@ -202,6 +199,14 @@ def _notes(year: Year, chosen: Choices) -> Iterator[Note]:
     if year.system.rows("outages"):
         sentence = "The plan in force is not used: each stage places its own maintenance, from each unit's duration."
         yield information("plan-in-force-not-used", sentence)
+    if year.is_short:
+        sentence = (
+            "Warning: the system has only {hours}, and their running cost and risk are weighed against a whole year's "
+            "cost of new plant. Give a year of load before you rely on what is built."
+        )
+        yield warning("short-year", sentence, hours=counted(year.hours, "hour"))
+    yield from views.store_notes(year.system.units)
+    yield from views.network_notes(year.system)
 
 
 def system_of(case: Case) -> System:

@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
 
 from planning.cases import Field
 from planning.cases.fields import Row
+from planning.files.numerals import as_number
 from planning.results import View
 from planning.studies.maintenance import in_force
 from planning.studies.maintenance.case import ISSUED, Status
@@ -31,17 +32,23 @@ FEWEST_WEEKS = 8  # of load: fewer leave no room to place a large unit's outage
 
 @dataclass
 class Stay:
-    """One row of the case: an outage of the plan in force, or several of one depth that share a period."""
+    """One row of the case: an outage of the plan in force, or several of one depth that share a period.
 
-    name: str
+    Where a deeper outage of the unit cuts into it, each part that is left is a row.
+    """
+
     first: int  # periods, from 1
     last: int
     outages: list[Outage]
+    name: str = ""
+    since: date = date.min  # of a part
+    until: date = date.max
 
     @property
     def days(self) -> tuple[date, date]:
         spans = [span_of(outage.row) for outage in self.outages]
-        return min(start for start, _ in spans).date(), (max(end for _, end in spans) - timedelta(seconds=1)).date()
+        first, last = min(start for start, _ in spans), max(end for _, end in spans) - timedelta(seconds=1)
+        return max(first.date(), self.since), min(last.date(), self.until)
 
 
 def missing(system: System) -> list[str]:
@@ -56,12 +63,17 @@ def choices(system: System) -> Sequence[Field]:
 
 
 def _edges(year: Year, period: str) -> list[int]:
-    return year.week_edges if period == "week" else [*range(0, year.hours, 24), year.hours]
+    """Periods are whole days, so the first is shorter if the load begins after midnight."""
+    late = year.start.hour
+    starts = year.week_edges[1:-1] if period == "week" else range(24, year.hours + late, 24)
+    return [0, *(hour - late for hour in starts), year.hours]
 
 
 def _usual_period(year: Year) -> str:
-    ends = {hour for outages in year.outages.values() for outage in outages for hour in outage[1:]}
-    return "week" if ends <= {*year.week_edges, YEAR_HOURS} else "day"
+    starts = set(_edges(year, "week"))
+    stops = {*starts, YEAR_HOURS - year.start.hour}
+    outages = (outage for own in year.outages.values() for outage in own)
+    return "week" if all(outage.first in starts and outage.stop in stops for outage in outages) else "day"
 
 
 def _stays(year: Year, edges: Sequence[int]) -> dict[str, list[Stay]]:
@@ -69,22 +81,45 @@ def _stays(year: Year, edges: Sequence[int]) -> dict[str, list[Stay]]:
     found: dict[str, list[Stay]] = {}
     taken = set(year.outages)
     for unit, outages in year.outages.items():
-        stays = found[unit] = []
-        for outage in outages:
-            first, last = np.searchsorted(edges, [outage.first, outage.stop - 1], side="right").tolist()
-            alike = [s for s in stays if s.last >= first and s.outages[0].share_left == outage.share_left]
-            if alike:
-                alike[0].last = max(alike[0].last, last)
-                alike[0].outages.append(outage)
-                continue
-            name = wanted = outage.row.name or unit
+        stays = found[unit] = _kept_apart(_joined(outages, edges), year, edges)
+        for stay in stays:
+            name = wanted = stay.outages[0].row.name or unit
             count = 1
-            while name in taken and (name != unit or any(stay.name == unit for stay in stays)):
+            while name in taken and (name != unit or any(other.name == unit for other in stays)):
                 count += 1
                 name = f"{wanted} ({count})"
             taken.add(name)
-            stays.append(Stay(name, first, last, [outage]))
+            stay.name = name
     return found
+
+
+def _joined(outages: Sequence[Outage], edges: Sequence[int]) -> list[Stay]:
+    stays: list[Stay] = []
+    for outage in outages:
+        first, last = np.searchsorted(edges, [outage.first, outage.stop - 1], side="right").tolist()
+        if alike := [s for s in stays if s.last >= first and s.outages[0].share_left == outage.share_left]:
+            alike[0].last = max(alike[0].last, last)
+            alike[0].outages.append(outage)
+        else:
+            stays.append(Stay(first, last, [outage]))
+    return stays
+
+
+def _kept_apart(stays: Sequence[Stay], year: Year, edges: Sequence[int]) -> list[Stay]:
+    """A unit cannot lose its capacity twice, so each period goes to the deepest outage in it."""
+    parts = []
+    held = set[int]()
+    for stay in sorted(stays, key=lambda stay: stay.outages[0].share_left):
+        periods = range(stay.first, stay.last + 1)
+        for run in [list(run) for is_held, run in groupby(periods, held.__contains__) if not is_held]:
+            part = replace(stay, first=run[0], last=run[-1])
+            if part.first > stay.first:
+                part.since = year.time_of(edges[part.first - 1]).date()
+            if part.last < stay.last:
+                part.until = year.time_of(edges[part.last] - 1).date()
+            parts.append(part)
+        held.update(periods)
+    return sorted(parts, key=lambda part: part.first)
 
 
 def draft(system: System, chosen: Choices) -> Draft:
@@ -96,9 +131,11 @@ def draft(system: System, chosen: Choices) -> Draft:
     rows = {unit.name: _rows(year, unit, stays[unit.name], per_week, len(edges) - 1) for unit in year.units}
     periods, credits = _periods(year, edges, {name for name, own in rows.items() if own[0]["duration"]})
     units = [row | {"credit_pct": credits[name]} for name, own in rows.items() for row in own]
-    for rule in system.rules.get("maintenance.periods", ()):
-        for row in (row for row in periods if str(row["period"]) == str(rule.get("period"))):
-            row |= rule
+    by_week = views.rules_by_period(system, "maintenance.periods")
+    for place, row in enumerate(periods):
+        row |= by_week.get(str(min(place // per_week + 1, WEEKS)), {})
+        if price := as_number(row.get("outage_price"), "."):
+            row["outage_price"] = price / per_week
     settings: dict[str, Any] = {"period_name": period, "first_day": f"{year.start:%Y-%m-%d}", "delay_cost": 0}
     if year.has_plan:
         is_whole = all("planned_start" in row for row in units if row["duration"])
@@ -108,7 +145,9 @@ def draft(system: System, chosen: Choices) -> Draft:
     groups = [row for row in records(system.rows("groups")) if row["name"] in rows]
     tables = {"units": units, "periods": periods, "groups": groups, ISSUED.name: _issued(year, stays)}
     notes = [*year.notes(), *_notes(year, stays, rows, period)]
-    return Draft(f"{system.title}: outages in {year.number}", tables, settings, reads=("duration",), notes=notes)
+    title = f"{system.title}: outages in {year.number}"
+    reads = () if year.is_planned else ("duration",)
+    return Draft(title, tables, settings, reads=reads, notes=notes, merged=("periods",))
 
 
 def _rows(year: Year, unit: Row, stays: Sequence[Stay], per_week: int, horizon: int) -> list[dict[str, Any]]:
@@ -202,11 +241,18 @@ def _notes(year: Year, stays: dict[str, list[Stay]], rows: dict[str, list[Any]],
     if left := [unit for unit in needing if not rows[unit.name][0]["duration"] and unit.first_year != year.number]:
         sentence = "Warning: the load is too short to hold the outages of {units}, so they are left out."
         yield warning("outages-do-not-fit", sentence, units=described(left))
-    if joined := sum(len(stay.outages) - 1 for own in stays.values() for stay in own):
+    every = [stay for own in stays.values() for stay in own]
+    if joined := len({outage for stay in every for outage in stay.outages[1:]}):
         sentence = "{outages} joined an earlier one of the same unit, with which they share a {period}."
         yield information("outages-joined", sentence, outages=counted(joined, "outage"), period=period)
-    if year.system.rows("branches") or len(year.system.areas) > 1:
-        yield information("network-not-modelled", "The reserve is the whole system's: the network sets no limit.")
+    whole = {outage for stay in every if (stay.since, stay.until) == (date.min, date.max) for outage in stay.outages}
+    if covered := [unit for unit in year.units if not whole.issuperset(year.outages[unit.name])]:
+        sentence = (
+            "Where two outages of one unit share a {period}, only the deeper counts in it. That is so for {units}."
+        )
+        yield information("deeper-outage-counts", sentence, period=period, units=described(covered))
+    yield from views.store_notes(year.units)
+    yield from views.network_notes(year.system, "The reserve is the whole system's: the network sets no limit.")
 
 
 def put_in_force(system: System, view: View) -> System:
@@ -216,15 +262,24 @@ def put_in_force(system: System, view: View) -> System:
     year = Year(system, edges[0].year)
     period = case.settings["period_name"].lower()
     stays = {stay.name: stay for own in _stays(year, _edges(year, period)).values() for stay in own}
+    placed = {row["name"]: row for row in dated_outages(case, in_force.proposed(view), system.series[0].start)}
     replaced = {outage.row for stay in stays.values() for outage in stay.outages}
-    rows = records(row for row in system.rows("outages") if row not in replaced and not _lies_in(row, edges))
-    for row in dated_outages(case, in_force.proposed(view), system.series[0].start):
-        stay = stays.get(row["name"])
-        if stay and (row["start"], row["end"]) == tuple(map(str, stay.days)):
-            rows += [old | {"derate_pct": row["derate_pct"]} for old in records(each.row for each in stay.outages)]
-        else:
-            rows.append(row)
-    return system.with_tables({"outages": rows})
+    # A plain case has outages that are no row of a view, such as those of its second year.
+    others = placed.keys() - stays.keys()
+    is_longer = len(edges) != len(_edges(year, period)) or period not in ("week", "day")
+    replaced |= {row for row in system.rows("outages") if (is_longer or row.name in others) and _lies_in(row, edges)}
+    rows = records(row for row in system.rows("outages") if row not in replaced)
+    parts: dict[tuple[Outage, ...], list[Stay]] = {}
+    for stay in stays.values():
+        parts.setdefault(tuple(stay.outages), []).append(stay)
+    for outages, own in parts.items():
+        new = [placed.get(stay.name, {}) for stay in own]
+        is_unmoved = all((row.get("start"), row.get("end")) == tuple(map(str, s.days)) for row, s in zip(new, own))
+        if is_unmoved and len({row["derate_pct"] for row in new}) == 1:
+            rows += [old | {"derate_pct": new[0]["derate_pct"]} for old in records(each.row for each in outages)]
+            for stay in own:
+                del placed[stay.name]
+    return system.with_tables({"outages": [*rows, *placed.values()]})
 
 
 def _lies_in(outage: Row, edges: Sequence[datetime]) -> bool:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from planning.cases import Case
-from planning.cases.fields import Row
 from planning.cases.tables import runs
 from planning.results import View
 from planning.studies.reliability.case import outage_lengths
@@ -17,17 +16,15 @@ from planning.studies.reliability.fields import LOAD, MOST_AREAS, PROFILES, UNIT
 from planning.studies.reliability.present.risk import weekly_risk
 from planning.studies.reliability.rules import peaks_mw
 from planning.system import fields, views
+from planning.system.checks import span_of
 from planning.system.model import System, build_system, records
 from planning.system.series import TOTAL, Series
-from planning.system.units import described, is_thermal, usable_mw
+from planning.system.units import described, is_thermal
+from planning.system.views import LOST_LOAD_VALUE as LOST_LOAD_VALUE
 from planning.system.views import Choices, Draft, NextView, SystemView
 from planning.system.year import WEEK_HOURS, Outage, Year, load_by_area
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted
-
-LOST_LOAD_VALUE = 10_000  # US dollars for each MWh
-READS = ("forced_outage_rate", "cost_per_mwh", "co2_per_mwh", "duration", "energy_mwh", "efficiency")
-THERMAL_ONLY = ("cost_per_mwh", "co2_per_mwh", "derated_mw", "derated_rate")
 
 
 def draft(system: System, chosen: Choices) -> Draft:
@@ -41,7 +38,7 @@ def draft(system: System, chosen: Choices) -> Draft:
     followed = dict.fromkeys(unit.profile for unit in year.units if unit.profile)
     shares = [{name: series.profiles[name] for name in followed} for series in year.series]
     tables = {
-        "units": [_unit(unit, weeks.get(unit.name, 0)) for unit in year.units],
+        "units": [views.risk_unit(unit, UNITS, weeks.get(unit.name, 0)) for unit in year.units],
         "years": [{"year": year.number, "peak_mw": year.peak_mw}],
         "load": views.hourly_table(year.series, loads),
         "profiles": views.hourly_table(year.series, shares) if followed else [],
@@ -59,14 +56,22 @@ def draft(system: System, chosen: Choices) -> Draft:
     settings = {"method": "search" if needs else "given"}
     if any(unit.energy_mwh for unit in year.units):
         settings["risk_measure"] = "energy"
-    assumed = {"outage_cost_per_mwh": float(f"{LOST_LOAD_VALUE * system.settings['per_dollar']:.3g}")}
     notes = [*year.notes(), *views.free_energy_notes(year.units), *_notes(year, needs, has_areas)]
-    return Draft(f"{system.title}: risk in {year.number}", tables, settings, assumed, READS, notes=notes)
+    if has_areas and not tables["ties"]:
+        sentence = (
+            "Warning: no branch joins the areas. The usual figures take them as one system, and the simulation takes "
+            "each on its own."
+        )
+        notes.append(warning("areas-not-joined", sentence))
+    title = f"{system.title}: risk in {year.number}"
+    reads = views.RISK_COLUMNS if year.is_planned else (*views.RISK_COLUMNS, "duration")
+    merged = ("durations", "ties") if has_areas else ("durations",)
+    return Draft(title, tables, settings, views.lost_load_setting(system), reads, notes=notes, merged=merged)
 
 
 def _needs(year: Year) -> dict[str, int]:
     """The weeks of each outage that has yet to be placed. Hours of less than a year hold no such plan."""
-    if year.hours < (WEEKS - 1) * WEEK_HOURS:
+    if year.is_short:
         return {}
     rules = year.system.rules.get("reliability.durations", ())
     stated = {rule.get("name"): rule.get("duration") for rule in rules if str(rule.get("year")) == str(year.number)}
@@ -81,7 +86,8 @@ def _needs(year: Year) -> dict[str, int]:
 def _in_whole_weeks(year: Year) -> dict[str, tuple[Outage, int, int]]:
     """For each unit, an outage that the study's own plan can hold, with its first week and its length.
 
-    A search can then move it. It must keep the unit's window and its groups; any other is a fixed outage.
+    A search can then move it. It must lie wholly in this year, and keep the unit's window and its groups; any other
+    is a fixed outage.
     """
     found = {}
     out = Counter[tuple[str, int]]()
@@ -94,18 +100,14 @@ def _in_whole_weeks(year: Year) -> dict[str, tuple[Outage, int, int]]:
             if outage.share_left or outage.first not in edges or outage.stop not in edges:
                 continue
             weeks = range(edges.index(outage.first) + 1, edges.index(outage.stop) + 1)
+            if span_of(outage.row) != _span_of_weeks(year, weeks[0], len(weeks)):
+                continue
             in_window = (unit.earliest_start or 1) <= weeks[0] and weeks[-1] <= (unit.latest_end or WEEKS)
             if in_window and all(out[row.group, week] < row.max_out for row in groups for week in weeks):
                 out.update((row.group, week) for row in groups for week in weeks)
                 found[unit.name] = (outage, weeks[0], len(weeks))
                 break
     return found
-
-
-def _unit(unit: Row, duration: int) -> dict[str, Any]:
-    row = views.shared_cells(unit, UNITS, but=() if is_thermal(unit) else THERMAL_ONLY)
-    row |= {"capacity_mw": usable_mw(unit), "duration": duration}
-    return row | {name: row.get(name) or 0 for name in ("forced_outage_rate", "cost_per_mwh")}
 
 
 def _ties(system: System) -> Iterator[dict[str, Any]]:
@@ -132,7 +134,7 @@ def _notes(year: Year, needs: Mapping[str, int], has_areas: bool) -> Iterator[No
     if year.has_plan:
         outages = counted(sum(map(len, year.outages.values())), "outage")
         yield information("plan-in-force", "The plan in force counts as it is dated: {outages}.", outages=outages)
-    if year.hours < (WEEKS - 1) * WEEK_HOURS:
+    if year.is_short:
         sentence = (
             "Warning: the system has only {hours}, so every figure 'a year' is for those hours alone, and no "
             "maintenance is planned in them."
@@ -147,16 +149,15 @@ def _notes(year: Year, needs: Mapping[str, int], has_areas: bool) -> Iterator[No
     if year.has_plan and needs:
         sentence = "The plan in force has no outage for {units}, so the search places theirs."
         yield information("starts-lacking", sentence, units=counted(len(needs), "unit"))
-    if year.system.rows("branches"):
-        within = "Branches within an area set no limit here."
-        yield information("network-not-modelled", within if has_areas else "The network sets no limit here.")
-    if fed := [unit for unit in year.units if unit.energy_mwh is not None and (unit.inflow_mw or unit.charge_mw)]:
-        sentence = "Warning: this study leaves out the inflow and the charging limit of {units}."
-        yield warning("inflow-not-modelled", sentence, units=described(fed))
+    if needs and any(row.name in year.outages and year.outages[row.name] for row in year.system.rows("groups")):
+        sentence = "Warning: the groups limit only the outages that the search places, and not those already dated."
+        yield warning("groups-without-dated", sentence)
+    yield from views.store_notes(year.units)
+    within = "Branches within an area set no limit here."
+    yield from views.network_notes(year.system, within if has_areas else "The network sets no limit here.")
 
 
-def _dated(name: str, year: Year, first: int, stop: int, derate_pct: float = 100.0) -> dict[str, Any]:
-    start, end = year.time_of(first), year.time_of(stop)
+def _dated(name: str, start: datetime, end: datetime, derate_pct: float = 100.0) -> dict[str, Any]:
     if start.hour == end.hour == 0:
         times = {"start": f"{start:%Y-%m-%d}", "end": f"{end - timedelta(days=1):%Y-%m-%d}"}
     else:
@@ -164,25 +165,27 @@ def _dated(name: str, year: Year, first: int, stop: int, derate_pct: float = 100
     return {"unit": name, **times, "derate_pct": derate_pct}
 
 
-def _in_weeks(name: str, year: Year, week: int, length: int) -> dict[str, Any]:
+def _span_of_weeks(year: Year, week: int, length: int) -> tuple[datetime, datetime]:
     stop = (week - 1 + length) * WEEK_HOURS
-    return _dated(name, year, (week - 1) * WEEK_HOURS, max(stop, year.hours) if week + length > WEEKS else stop)
+    return year.time_of((week - 1) * WEEK_HOURS), year.time_of(max(stop, year.hours) if week + length > WEEKS else stop)
 
 
 def put_in_force(system: System, view: View) -> System:
     """The plan's outages take the place of those that the case held in its own plan. Fixed outages stay."""
     case = view.case
     lengths = outage_lengths(case.rows("units"), case.rows("years"), case.rows("durations"))
-    fixed = {(row.name, row.first_hour - 1) for row in case.rows("outages")}
+    fixed = {(row.name, row.first_hour - 1, row.last_hour) for row in case.rows("outages") if not row.available_mw}
     replaced = set()
     rows = []
     for index, row in enumerate(case.rows("years")):
         year = Year(system, row.year)
         for unit, week in zip(case.rows("units"), view.point.plan[:, index].tolist()):
             if week and (length := lengths[unit.name].get(row.year)):
-                old = [each for each in year.outages.get(unit.name, ()) if (unit.name, each.first) not in fixed]
+                whole = (each for each in year.outages.get(unit.name, ()) if not each.share_left)
+                old = [each for each in whole if (unit.name, each.first, each.stop) not in fixed]
                 replaced |= {outage.row for outage in old}
-                rows.append(_in_weeks(unit.name, year, week, length) | {"name": old[0].row.name if old else None})
+                dated = _dated(unit.name, *_span_of_weeks(year, week, length))
+                rows.append(dated | {"name": old[0].row.name if old else None})
     return system.with_tables({"outages": [*records(r for r in system.rows("outages") if r not in replaced), *rows]})
 
 
@@ -233,12 +236,17 @@ def system_of(case: Case) -> System:
     lengths = outage_lengths(case.rows("units"), case.rows("years"), case.rows("durations"))
     capacities = {unit.name: unit.capacity_mw for unit in case.rows("units")}
     outages = [
-        _in_weeks(row.name, years[row.year], row.start_week, lengths[row.name][row.year])
+        _dated(row.name, *_span_of_weeks(years[row.year], row.start_week, lengths[row.name][row.year]))
         for row in case.rows("plan")
         if row.year in lengths[row.name]
     ]
     outages += [
-        _dated(row.name, year, row.first_hour - 1, min(row.last_hour, year.hours), 100 - 100 * row.available_mw / mw)
+        _dated(
+            row.name,
+            year.time_of(row.first_hour - 1),
+            year.time_of(min(row.last_hour, year.hours)),
+            100 - 100 * row.available_mw / mw,
+        )
         for row in case.rows("outages")
         for number, year in years.items()
         if row.year in (None, number)
