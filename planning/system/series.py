@@ -123,9 +123,14 @@ def series_of(load: Any, profiles: Any, start: datetime | None = None) -> tuple[
 def _runs(given: Any, table: str) -> dict[str, tuple[datetime | None, dict[str, np.ndarray]]]:
     import pandas as pd
 
-    frame = pd.DataFrame(given).rename(columns=str)
+    try:
+        frame = pd.DataFrame(given).rename(columns=lambda name: str(name).strip())
+    except ValueError:
+        raise refuse(table, "give it as a table, whose columns all have the same length.") from None
     if frame.empty:
         return {}
+    if isinstance(frame.index, pd.DatetimeIndex) and "time" not in frame:
+        frame = frame.reset_index(names="time")
     if frame.columns.has_duplicates:
         raise refuse(table, "this column appears twice.", column=frame.columns[frame.columns.duplicated()][0])
     weathers = frame["weather"].fillna("").astype(str) if "weather" in frame else np.full(len(frame), "")

@@ -55,7 +55,9 @@ def _needed(unit: Row) -> Iterable[str]:
     if fuel_of(unit.fuel or "").name == "batteries":
         yield from ("energy_mwh", "efficiency")
         return
-    yield from ("forced_outage_rate", "co2_per_mwh", "min_mw", "min_up", "min_down", "duration")
+    yield from ("forced_outage_rate", "co2_per_mwh", "min_up", "min_down", "duration")
+    if not unit.curve_mw:
+        yield "min_mw"
     if not has_cost_shape(unit):
         yield "cost_per_mwh"
     if unit.start_costs is None:
@@ -72,6 +74,8 @@ def completed(unit: Row, columns: Iterable[str], figures: Figures, areas: Mappin
     for column in columns:
         figure = figures[column, unit.fuel or ""]
         cells[column] = round(figure * PER_MW[column] * usable_mw(unit), 6) if column in PER_MW else figure
+    if unit.min_mw is None and unit.curve_mw:
+        cells["min_mw"] = min(unit.curve_mw[0], usable_mw(unit))
     if unit.cost_per_mwh is None and has_cost_shape(unit):
         cells["cost_per_mwh"] = shape_cost_per_mwh(unit)
     return unit._replace(**cells)

@@ -84,7 +84,11 @@ def year_choices(system: System) -> tuple[Field, ...]:
 
 
 def chosen_year(system: System, choices: Choices) -> Year:
-    return Year(system, choices["year"], choices["peak_mw"])
+    """For a study of the units that serve in it."""
+    year = Year(system, choices["year"], choices["peak_mw"])
+    if not year.units:
+        raise CaseError([Problem(f"year: no unit is in service in {year.number}. Choose another year.", "choices")])
+    return year
 
 
 def shared_cells(row: Row, table: Table, but: Iterable[str] = ()) -> dict[str, Any]:
@@ -97,6 +101,8 @@ def risk_unit(unit: Row, table: Table, weeks: int) -> dict[str, Any]:
     """As a row of a study of risk, with an outage of so many weeks."""
     row = shared_cells(unit, table, but=() if is_thermal(unit) else THERMAL_ONLY)
     row |= {"capacity_mw": usable_mw(unit), "duration": weeks}
+    if unit.profile:
+        row["profile"] = " ".join(unit.profile.split())  # as the heading of its column is read
     if row.get("derated_mw"):
         row["derated_mw"] = min(unit.derated_mw, usable_mw(unit))
     return row | {name: row.get(name) or 0 for name in ("forced_outage_rate", "cost_per_mwh")}

@@ -129,3 +129,44 @@ def test_a_full_outage_within_a_partial_one_counts_once_and_either_can_be_moved(
     assert after_moving(2) == {
         ("2027-02-01", "2027-02-09", 30), ("2027-02-10", "2027-02-12", 100), ("2027-04-10", "2027-04-25", 30)
     }  # fmt: skip
+
+
+def test_a_load_may_be_dated_by_its_index_or_begin_late_in_its_first_day(tmp_path):
+    load = pd.DataFrame({"Load (MW)": 50 + np.arange(59) % 24}, pd.date_range("2030-06-01 13:00", periods=59, freq="h"))
+    assert made().with_tables({"load": load}).series[0].start == datetime(2030, 6, 1, 13)
+    load.to_csv(tmp_path / "load.csv", index_label="Time")
+    pd.DataFrame(UNITS).to_csv(tmp_path / "units.csv", index=False)
+    system = planning.load_system(tmp_path)
+    assert system.series[0].start == datetime(2030, 6, 2)
+    assert system.series[0].total_mw.tolist() == load["Load (MW)"].tolist()[11:]
+    assert "first-day-left-out" in codes(system.case("commitment"))
+    system.save(tmp_path / "saved.zip")
+    assert planning.load_system(tmp_path / "saved.zip").notes[-1].text == system.notes[-1].text
+
+
+def test_a_cost_curve_gives_the_minimum_output():
+    unit = made(units=[UNITS[0] | {"curve_mw": "20+60+100", "curve_cost": "500+1300+2300"}]).case("commitment")
+    assert [(row.min_mw, row.curve_mw) for row in unit.rows("units")] == [(20, (20, 60, 100))]
+
+
+def test_a_profile_may_have_any_name_that_a_unit_has():
+    name = 'Hill  "1", 북'
+    units = [*UNITS, {"name": name, "capacity_mw": 10, "profile": name}]
+    system = made(2).with_tables({"units": units, "profiles": {name: [0.25, 0.5]}})
+    for study in ("reliability", "investment"):
+        case = system.case(study)
+        assert case.column("profiles", case.rows("units")[2].profile).tolist() == [0.25, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("tables", "study", "words"),
+    [
+        ({"units": [UNITS[0] | {"last_year": 2000}]}, "maintenance", "no unit is in service in 2027"),
+        ({"units": [UNITS[0] | {"energy_mwh": 200}]}, "commitment", "lacks a thermal unit"),
+        ({"reliability.durations": [{"name": "A", "year": 2027, "duration": "x"}]}, "reliability", "column duration"),
+        ({"load": {"North": [1, 2], "South": [1]}}, "reliability", "the same length"),
+    ],
+)
+def test_a_view_that_cannot_be_made_says_why(tables, study, words):
+    with pytest.raises(planning.CaseError, match=words):
+        made().with_tables(tables).case(study)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 import numpy as np
@@ -204,13 +204,17 @@ def _add_hours(
     parts.notes += load.notes
     parts.files |= {"load": file, "profiles": listing(outputs) or file}
     first, last = resampling.days_of(load)
+    if first < last and load.times[0] - np.datetime64(first) > np.timedelta64(resampling.LONGEST_GAP, "h"):
+        sentence = "Warning: {file} begins late on {day.day} {day:%B %Y}, so it is taken from the next midnight."
+        parts.notes.append(warning("first-day-left-out", sentence, file=load.file, day=first))
+        first += timedelta(days=1)
     start = first if load.dated else date(usual_year, 1, 1)
     if not load.dated:
         sentence = "The load has no dates, so it is assumed to begin with {year}."
         parts.notes.append(assumption("year-assumed", sentence, year=usual_year))
     days = (last - first).days + 1
     buses = ImportedTable("buses", Sheet.of(parts.tables.get("buses", []))).records()
-    loads = _loads(load, {as_text(bus.get("area")) for bus in buses}, days, parts.notes)
+    loads = _loads(load, {as_text(bus.get("area")) for bus in buses}, first, days, parts.notes)
     count = len(next(iter(loads.values())))
     if beside := beside_load(load):
         outputs = {**outputs, file: beside}
@@ -240,13 +244,14 @@ def _add_hours(
     parts.notes += following.notes
 
 
-def _loads(load: time_series.Series, areas: Collection[str], days: int, notes: list[Note]) -> dict[str, np.ndarray]:
+def _loads(
+    load: time_series.Series, areas: Collection[str], first: date, days: int, notes: list[Note]
+) -> dict[str, np.ndarray]:
     """It is kept apart by area where its columns are the `areas`."""
     names = {TOTAL: load.roles["load_mw"]}
     if load.areas and set(load.areas) == set(areas):
         load = replace(load, columns={**load.columns, **load.areas})
         names = {area: area for area in load.areas}
-    first = resampling.days_of(load)[0]
     return {name: resampling.hourly(load, column, first, days, notes) for name, column in names.items()}
 
 

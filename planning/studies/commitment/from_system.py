@@ -28,6 +28,12 @@ READS = ("cost_per_mwh", "min_mw", "min_up", "min_down", "start_cost", "co2_per_
 PART_OF_KIND = dict(zip(("wind", "sun", "hydro"), RENEWABLE_PARTS))
 
 
+def missing(system: System) -> list[str]:
+    if not any(is_thermal(unit) and usable_mw(unit) for unit in system.units):
+        return ["A thermal unit, to start and stop.", *views.needs_hours(system)]
+    return views.needs_hours(system)
+
+
 def choices(system: System) -> Sequence[Field]:
     found = [
         *views.year_choices(system),
@@ -233,4 +239,4 @@ def system_of(case: Case) -> System:
     )
 
 
-VIEW = SystemView(choices, views.needs_hours, draft, system_of)
+VIEW = SystemView(choices, missing, draft, system_of)

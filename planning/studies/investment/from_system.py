@@ -64,7 +64,7 @@ def choices(system: System) -> tuple[Field, ...]:
 
 
 def draft(system: System, chosen: Choices) -> Draft:
-    year = views.chosen_year(system, chosen)
+    year = Year(system, chosen["year"], chosen["peak_mw"])  # perhaps with no unit yet
     peaks_mw = _peaks_mw(year, chosen)
     offered = system.rules.get(RULES)
     new_profiles = [{} if offered else _mean_profiles(system, series) for series in year.series]

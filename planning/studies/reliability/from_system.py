@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from planning.cases import Case
-from planning.cases.tables import runs
+from planning.cases import Case, CaseError
+from planning.cases.tables import Sheet, read_table, runs
 from planning.results import View
 from planning.studies.reliability.case import outage_lengths
-from planning.studies.reliability.fields import LOAD, MOST_AREAS, PROFILES, UNITS, WEEKS
+from planning.studies.reliability.fields import DURATIONS, LOAD, MOST_AREAS, PROFILES, UNITS, WEEKS
 from planning.studies.reliability.present.risk import weekly_risk
 from planning.studies.reliability.rules import peaks_mw
 from planning.system import fields, views
@@ -73,10 +73,12 @@ def _needs(year: Year) -> dict[str, int]:
     """The weeks of each outage that has yet to be placed. Hours of less than a year hold no such plan."""
     if year.is_short:
         return {}
-    rules = year.system.rules.get("reliability.durations", ())
-    stated = {rule.get("name"): rule.get("duration") for rule in rules if str(rule.get("year")) == str(year.number)}
+    rules = read_table(DURATIONS, Sheet.of(year.system.rules.get("reliability.durations", ())))
+    if rules.problems:
+        raise CaseError(rules.problems)
+    stated = {rule.name: rule.duration for rule in rules.rows if rule.year == year.number}
     weeks = {
-        unit.name: math.ceil(round(float(stated.get(unit.name, unit.duration) or 0), 6))
+        unit.name: math.ceil(round(stated.get(unit.name, unit.duration) or 0, 6))
         for unit in year.units
         if is_thermal(unit) and not year.outages[unit.name] and unit.first_year != year.number
     }
