@@ -1,4 +1,5 @@
 import threading
+from html import unescape
 
 import pytest
 
@@ -58,7 +59,7 @@ def test_a_future_goes_with_the_unit_that_it_names_and_undo_brings_both_back():
     groups = [row for row in state.case.records("groups") if row["name"] != last["name"]]
     state.edit_tables({"units": others, "groups": groups})
     assert not app.run().exception and not state.table_error and state.case.records("units") == others
-    assert not state.case.rows("futures") and f"has been removed: 'Without {last['name']}'" in words(app)
+    assert not state.case.rows("futures") and f"has been removed: 'Without {last['name']}'" in unescape(words(app))
     state.editing.undo()
     assert [future.without for future in state.case.rows("futures")] == [last["name"]]
 
