@@ -76,6 +76,14 @@ def test_weekly_rules_hold_for_the_days_of_their_week():
     assert [(row.period, row.outage_price) for row in days if row.crew_available == 9] == [(n, 2) for n in range(8, 15)]
 
 
+def test_reliability_says_that_its_search_ignores_crews():
+    def codes(**rules):
+        return {note.code for note in made(**rules).case("reliability").messages}
+
+    crews = {"maintenance.periods": [{"period": 2, "crew_available": 9}]}
+    assert codes(**crews) - codes() == {"maintenance-rules-unused"}
+
+
 def test_an_hours_rule_and_a_units_initial_state_reach_commitment():
     units = [UNITS[0] | {"initial_hours": -2}, UNITS[1]]
     system = made(units=units, **{"commitment.periods": [{"period": 5, "reserve_mw": 7}]})

@@ -12,6 +12,7 @@ from planning.studies.investment.engine import InvestmentEngine
 from planning.studies.investment.present import charts, report, teaching, workshop
 from planning.studies.investment.simulation import SIMULATOR
 from planning.studies.investment.what_if import WHAT_IF
+from planning.system.views import LOST_LOAD_VALUE
 
 IDLE = (Idle(("seed",), "the search draws nothing at random, though a simulation of its plan does", lambda case: True),)
 
@@ -19,7 +20,7 @@ UPLOADS = Uploads(
     needs={"units": FLEET, "load": ("The load", "A year of hourly load. Stages and candidates are assumed.")},
     series=FromSeries("load", {"load": "load_mw"}),
     output="profiles",
-    offers=lambda change, per_dollar: {"outage_cost_per_mwh": from_system.LOST_LOAD_VALUE * per_dollar},
+    offers=lambda change, per_dollar: {"outage_cost_per_mwh": LOST_LOAD_VALUE * per_dollar},
     starts_from_system=True,
 )
 

@@ -16,7 +16,6 @@ from planning.system.fuels import fuel_of, usual_figure
 from planning.system.model import System, build_system
 from planning.system.series import TOTAL, Series
 from planning.system.units import described, is_thermal
-from planning.system.views import LOST_LOAD_VALUE as LOST_LOAD_VALUE
 from planning.system.views import Choices, Draft, SystemView
 from planning.system.year import Year
 from planning.text.notes import Note, assumption, information, warning

@@ -13,6 +13,7 @@ from planning.studies.reliability.engine import ReliabilityEngine
 from planning.studies.reliability.present import charts, report, teaching
 from planning.studies.reliability.simulation import SIMULATOR
 from planning.studies.reliability.what_if import WHAT_IF
+from planning.system.views import LOST_LOAD_VALUE
 
 NO_COSTS = "Warning: running the units costs nothing, so fuel plays no part in this plan. Give them running costs."
 IDLE = (
@@ -34,7 +35,7 @@ UPLOADS = Uploads(
     years="years",
     output="profiles",
     about_units=("plan", "groups", "durations", "outages"),
-    offers=lambda change, per_dollar: {"outage_cost_per_mwh": from_system.LOST_LOAD_VALUE * per_dollar},
+    offers=lambda change, per_dollar: {"outage_cost_per_mwh": LOST_LOAD_VALUE * per_dollar},
 )
 
 STUDY = Study(

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from planning.cases import Case, CaseError
+from planning.cases.cells import is_blank
 from planning.cases.tables import Sheet, read_table, runs
 from planning.results import View
 from planning.studies.reliability.case import outage_lengths
@@ -20,7 +21,6 @@ from planning.system.checks import span_of
 from planning.system.model import System, build_system, records
 from planning.system.series import TOTAL, Series
 from planning.system.units import described, is_thermal
-from planning.system.views import LOST_LOAD_VALUE as LOST_LOAD_VALUE
 from planning.system.views import Choices, Draft, NextView, SystemView
 from planning.system.year import WEEK_HOURS, Outage, Year, load_by_area
 from planning.text.notes import Note, information, warning
@@ -154,6 +154,14 @@ def _notes(year: Year, needs: Mapping[str, int], has_areas: bool) -> Iterator[No
     if needs and any(row.name in year.outages and year.outages[row.name] for row in year.system.rows("groups")):
         sentence = "Warning: the groups limit only the outages that the search places, and not those already dated."
         yield warning("groups-without-dated", sentence)
+    rules = year.system.rules
+    has_crews = any(not is_blank(row.get("crew_available")) for row in rules.get("maintenance.periods", ()))
+    if needs and (has_crews or rules.get("maintenance.limits")):
+        sentence = (
+            "Warning: this study's search knows nothing of Maintenance's crews and limits. Put its plan in force and "
+            "open Maintenance, to see whether it keeps them."
+        )
+        yield warning("maintenance-rules-unused", sentence)
     yield from views.store_notes(year.units)
     within = "Branches within an area set no limit here."
     yield from views.network_notes(year.system, within if has_areas else "The network sets no limit here.")
