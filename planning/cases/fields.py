@@ -100,6 +100,7 @@ class GoalSpec:
     or_settings: tuple[str, ...] = ()  # any of which would do in place of that column
     called: str = ""  # what follows "Also weigh", if not its name
     held_at_best: bool = False  # while it is in use, every single objective first holds this goal at its best
+    is_minor: bool = False  # until a case states it, the page offers it only among the assumptions
     since: int = 2  # the case format that brought it, if it is a further goal
 
     @property

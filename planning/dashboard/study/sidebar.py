@@ -137,11 +137,7 @@ def _addable(case: Case) -> list[GoalSpec]:
 
 
 def _is_unasked(case: Case, goal: GoalSpec) -> bool:
-    """Data older than a goal, as crews are than overtime, do not ask for it. It is offered with the assumptions."""
-    if goal.needs is None or case.goals.get(goal.name):
-        return False
-    table, column = goal.needs
-    return case.schema.table(table).by_name[column].since < goal.since
+    return goal.is_minor and not case.goals.get(goal.name)
 
 
 def _offer(state: PageState, goals: Iterable[GoalSpec], on: bool = False) -> None:

@@ -212,7 +212,14 @@ def contradictions(rows: Rows) -> Iterator[Note]:
 
 MOVES = GoalSpec("moves", "Outages moved", "moves", "", scale_at_zero=1, needs=("units", "planned_start"))
 OVERTIME = GoalSpec(
-    "overtime", "Overtime", "most_overtime", "people", scale_at_zero=1, needs=("periods", "crew_available"), since=3
+    "overtime",
+    "Overtime",
+    "most_overtime",
+    "people",
+    scale_at_zero=1,
+    needs=("periods", "crew_available"),
+    is_minor=True,
+    since=3,
 )
 _WITHOUT_DRIVERS = Schema(
     "maintenance",
