@@ -35,7 +35,7 @@ DIGITS = 7  # of a number in a picture
 CURVE_SHARES = tuple(np.geomspace(0.002, 1, 120).tolist())
 CURVE_SECONDS = 5.0  # for solving at those places
 PAGE_THREAD = "ScriptRunner.scriptThread"  # Streamlit has a thread of this name for as long as a page is being drawn
-LONGEST_WAIT = 0.3  # seconds between two plans, so that a busy room gets its bundles too
+LONGEST_WAIT = 0.06  # seconds between two plans, so that a busy room gets its bundles too
 
 Draw = Callable[[View], Drawing | None]
 
