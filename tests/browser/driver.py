@@ -113,12 +113,16 @@ def example(page, label):
 
 
 def select(page, key, option):
+    select_in(page, keyed(page, key).get_by_role("combobox"), option)
+
+
+def select_in(page, combobox, option, exact=False):
     """A redraw that moves the box closes its list, and then a person opens it again."""
     for tries_left in (2, 1, 0):
         idle(page)
-        keyed(page, key).get_by_role("combobox").click()
+        combobox.click()
         try:
-            return page.get_by_role("option", name=option).first.click(timeout=5000)
+            return page.get_by_role("option", name=option, exact=exact).first.click(timeout=5000)
         except Error:
             if not tries_left:
                 raise

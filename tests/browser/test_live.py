@@ -19,7 +19,7 @@ HOSTILE = "</script><b>&"
 def watching(page):
     """A list of all that the page sends from now on, and of its scripts' errors."""
     sent = []
-    page.on("websocket", lambda socket: socket.on("framesent", sent.append))
+    page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
     page.on("request", lambda request: sent.append(request.url))
     page.on("pageerror", lambda error: sent.append(error))
     return sent

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.driver import click, idle
+from tests.browser.driver import click, idle, select_in
 from tests.browser.test_upload import upload
 from tests.files.saving import as_csv
 
@@ -13,9 +13,7 @@ def riddle(*rows):
 
 
 def pick(page, label, option):
-    idle(page)
-    page.get_by_role("combobox", name=label).first.click()
-    page.get_by_role("option", name=option, exact=True).click()
+    select_in(page, page.get_by_role("combobox", name=label).first, option, exact=True)
 
 
 def fill(page, label, text):

@@ -129,7 +129,7 @@ def test_every_control_at_both_ends_gives_a_plan_or_a_reason(name):
                     controls(changes | {"objective": "compromise"})
                     assert has_plan_or_reason(move(app, {key: slider[end]})), key
                     moves += 1
-    assert moves >= 10
+    assert moves >= (4 if state.only_scored else 10)  # a plan that is only scored has no goals and no search
 
 
 @pytest.mark.parametrize("name", ["choi-16", "garver-6", "rts-given-plan", "lee-8", "kazarlis-10"])
