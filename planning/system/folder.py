@@ -88,6 +88,8 @@ class Folder:
         """A CSV file of numbers, with the columns that it `needs`. The options are those of `pandas.read_csv`."""
         import pandas as pd
 
+        if pd.__version__.startswith("3.0."):  # later releases read the last digit exactly, and deprecate the option
+            options["float_precision"] = "round_trip"
         frame = self._parsed(path, why, lambda text: pd.read_csv(text, index_col=False, low_memory=False, **options))
         _require(posixpath.basename(path), frame.columns, needs)
         return frame
