@@ -141,7 +141,8 @@ def _own_slider(goal: Goal, part: str, unit: str, attainable: Sequence[float]) -
     size, unit = spoken(unit, attainable)
     # A tolerance is a distance from the aspiration, and its label alone would make it seem a level.
     if part == "tolerance":
-        unit = f"{unit_of_change(unit)} {'less' if goal.spec.more_is_better else 'more'}".strip()
+        side = "less" if goal.spec.more_is_better else "more"
+        unit = f"{unit_of_change(unit).replace('percentage', '%')} {side}".strip()  # the box is narrow
     return replace(slider, size=size, unit=unit)
 
 

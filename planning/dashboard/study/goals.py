@@ -23,7 +23,6 @@ class Told:
     view: View
     controls: list[GoalControl]
     state: live.State
-    curve: bool  # whether the plan changes all along a slider
 
 
 def told(state: PageState, result: Result | None, picture: live.Picture | None, busy: bool, curve: bool) -> Told | None:
@@ -39,7 +38,7 @@ def told(state: PageState, result: Result | None, picture: live.Picture | None, 
         sent = state_of(view, controls, planned, state.answers.reference)
     if planned and controls:
         sent = live.with_plans(sent, view, picture, busy, curve)
-    return Told(view, controls, sent, curve)
+    return Told(view, controls, sent)
 
 
 def _so_far(view: View, controls: list[GoalControl], result: Result, reference: Result | None) -> live.State:
@@ -61,8 +60,7 @@ def show(state: PageState, shown: Told | None, busy: bool) -> None:
     elif shown and shown.controls:
         live.part(state.study.name, "echo")
         live.controls(state.study.name, shown.state, shown.controls, state.change_goal)
-        if not shown.curve:
-            say("The plan changes at each orange mark.", "small")
+        say("The plan changes at each orange mark.", "marks")
         if busy and default_goals.of(state.study, shown.view):
             say("Goals that you have not set follow the plans found, so they may move during the search.", "small")
     elif state.on_show:
