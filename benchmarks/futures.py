@@ -47,7 +47,7 @@ def against_one_front(name: str, case: Case) -> Row:
     forget_everything()
     front = timed(partial(planning.trade_off, case))
     forget_everything()
-    megabytes = [0.0]
+    megabytes = [psutil.Process().memory_info().rss / 1e6]
     ended = threading.Event()
 
     def watch() -> None:
