@@ -57,7 +57,7 @@ def assumptions(state: PageState) -> None:
         for field in sorted(fields, key=lambda field: field.name in OF_THE_SEARCH) if folded.open else ():
             _setting(state, field)
         if folded.open and not state.only_scored:
-            _offer(state, [goal for goal in _addable(case) if _is_unasked(case, goal)])
+            _offer(state, [goal for goal in _addable(case) if _is_folded_away(case, goal)])
 
 
 def _aim(state: PageState) -> None:
@@ -122,7 +122,7 @@ def _further_goal(state: PageState) -> None:
     if state.guest:
         return
     if len(used) < 3:
-        return _offer(state, [goal for goal in _addable(case) if not _is_unasked(case, goal)])
+        return _offer(state, [goal for goal in _addable(case) if not _is_folded_away(case, goal)])
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, width="content", key="weighing"):
         _offer(state, used[-1:], on=True)
         with st.popover("Leave out", type="tertiary"):
@@ -136,7 +136,7 @@ def _addable(case: Case) -> list[GoalSpec]:
     return list(filter(case.can_weigh, unused)) if len(case.goals_in_use) < 3 else []
 
 
-def _is_unasked(case: Case, goal: GoalSpec) -> bool:
+def _is_folded_away(case: Case, goal: GoalSpec) -> bool:
     return goal.is_minor and not case.goals.get(goal.name)
 
 

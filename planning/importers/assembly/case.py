@@ -244,7 +244,7 @@ def _offer_limits(draft: Draft) -> None:
         if found and draft.ask(label, usual, meaning=meaning, is_minor=True):
             rows += found
     if rows:
-        draft.add(outage_limits.limits_piece(fleet, rows))
+        draft.add(outage_limits.limits_table(fleet, rows))
 
 
 def _add_years(draft: Draft, load: ImportedTable, mean_peak_mw: float | None, ask: Interview) -> None:

@@ -34,7 +34,7 @@ def has_own_timing(fleet: ImportedTable) -> bool:
     return bool(has_windows or fleet.numbers("fixed_start") or any(row.get("follows") for row in fleet.records()))
 
 
-def limits_piece(fleet: ImportedTable, rows: Sequence[dict[str, Any]]) -> ImportedTable:
+def limits_table(fleet: ImportedTable, rows: Sequence[dict[str, Any]]) -> ImportedTable:
     fuels = listing((f"{row['value']} {row['max_out']}" for row in rows if row["by"] == "fuel"), 6)
     plants = sum(row["by"] == "plant" for row in rows)
     sentence = (
