@@ -1,13 +1,11 @@
 """The case: an immutable, checked description of one planning problem."""
 
-import hashlib
 import os
 import threading
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib import import_module
-from itertools import compress
 from operator import attrgetter, itemgetter
 from types import MappingProxyType, SimpleNamespace
 from typing import TYPE_CHECKING, Any
@@ -16,6 +14,7 @@ import numpy as np
 from cachetools import LRUCache, cached
 
 from planning.cases.cells import as_text
+from planning.cases.digests import ALWAYS_DIGESTED, digest, table_text, tables_digest
 from planning.cases.drivers import FUTURES
 from planning.cases.errors import CaseError, Problem
 from planning.cases.fields import Field, Figures, GoalSpec, Row, Rows, Schema, Settings, Table
@@ -38,7 +37,6 @@ if TYPE_CHECKING:
 
 FORMAT = 3  # the newest; a case is written in the oldest that holds it
 PROVENANCE_SINCE = SPLITS_SINCE = 3
-ALWAYS_DIGESTED = 2  # what later formats bring joins a digest only once it is used, so that stored cases keep theirs
 NO_PROVENANCE = Provenance()
 TEXT_KEPT = 30_000_000  # characters of tables written out for their digests
 
@@ -156,9 +154,9 @@ class Case:
 
     @cached_property
     def _plain(self) -> "Case":
-        rows, changed_settings, digest = _driven(self)
+        rows, changed_settings, rows_digest = _driven(self)
         settings = MappingProxyType({**self.settings, **changed_settings})
-        return replace(self, settings=settings, _rows=rows, rows_digest=digest)
+        return replace(self, settings=settings, _rows=rows, rows_digest=rows_digest)
 
     def offers(self, driver: str) -> bool:
         """Whether it has figures for that driver to act on."""
@@ -316,13 +314,13 @@ class Case:
             if self.schema.settings[name].shapes_front
         ]
         inputs = _inputs_digest(self) if self._records_kept else self.rows_digest
-        return _digest((self.study, inputs, shaping, [goal.name for goal in self.goals_in_use]))
+        return digest((self.study, inputs, shaping, [goal.name for goal in self.goals_in_use]))
 
     @cached_property
     def key(self) -> str:
         goals = [sorted(goal.items()) for goal in self.goals.values()]
         records = [self.rows_digest] if self._records_kept else []
-        return _digest((self.front_key, self.title, self.source, self._digested_settings, goals, *records))
+        return digest((self.front_key, self.title, self.source, self._digested_settings, goals, *records))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """As a folder, a `.zip` or an `.xlsx` file. The writers import this module, so the interface calls them."""
@@ -378,7 +376,7 @@ def build_case(schema: Schema, document: Mapping[str, Any], file: str = "") -> C
         MappingProxyType(settings),
         _frozen(goals),
         MappingProxyType(rows),
-        _rows_digest((readings[name].table, table) for name, table in rows.items()),
+        tables_digest(table_text(readings[name].table, table) for name, table in rows.items()),
         Provenance.of(document.get("provenance", ())),
         contradictions=tuple(_warnings(schema, rows)),
     )
@@ -403,18 +401,16 @@ def _inputs_digest(case: Case) -> str:
 
 
 def _digest_with(case: Case, tables: Rows) -> str:
-    """What `_rows_digest` gives for these rows. Writing out years of hours is slow, so the case's own are kept."""
-    written = (
-        _own_text(case, name) if rows is case.rows(name) else repr(_digested(case.table(name), rows))
+    """Writing out years of hours is slow, so the text of the case's own tables is kept."""
+    return tables_digest(
+        _own_text(case, name) if rows is case.rows(name) else table_text(case.table(name), rows)
         for name, rows in tables.items()
-        if rows or case.table(name).since <= ALWAYS_DIGESTED
     )
-    return _text_digest(f"[{', '.join(written)}]")
 
 
 @cached(LRUCache(TEXT_KEPT, len), key=lambda case, name: (case.rows_digest, name), lock=threading.Lock())
 def _own_text(case: Case, name: str) -> str:
-    return repr(_digested(case.table(name), case.rows(name)))
+    return table_text(case.table(name), case.rows(name))
 
 
 def _is_replaced(before: tuple[Row, ...], after: tuple[Row, ...]) -> bool:
@@ -447,25 +443,3 @@ def _read(table: Table, given: Any) -> Reading:
 
 def _frozen(goals: Mapping[str, Mapping[str, float]]) -> Goals:
     return MappingProxyType({name: MappingProxyType(dict(goal)) for name, goal in goals.items()})
-
-
-def _rows_digest(tables: Iterable[tuple[Table, tuple[Row, ...]]]) -> str:
-    return _digest([_digested(table, rows) for table, rows in tables if rows or table.since <= ALWAYS_DIGESTED])
-
-
-def _digested(table: Table, rows: tuple[Row, ...]) -> tuple[list[str], list[tuple[Any, ...]]]:
-    kept = [
-        field.since <= ALWAYS_DIGESTED or any(row[place] != field.default for row in rows)
-        for place, field in enumerate(table.fields)
-    ]
-    if all(kept):
-        return list(table.by_name), list(map(tuple, rows))
-    return list(compress(table.by_name, kept)), [tuple(compress(row, kept)) for row in rows]
-
-
-def _digest(value: object) -> str:
-    return _text_digest(repr(value))
-
-
-def _text_digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:32]
