@@ -21,4 +21,4 @@ def test_an_unproven_compromise_gives_its_bound_as_a_score(objective, gap, endin
     case, view = SimpleNamespace(settings={}), SimpleNamespace(objective=objective)
     metrics = {"satisfaction": 0.6}
     result = SimpleNamespace(status="feasible", case=case, view=view, gap=gap, metrics=metrics, kept=None)
-    assert certainty(result) == f"Best found so far{ending}"
+    assert certainty(result) == f"Best found{ending}"

@@ -16,6 +16,7 @@ from planning.studies import study_named
 
 BEST_KNOWN = "Best of the plans known"
 BEST_OF_ALL = "✓ Best of the whole Pareto front"
+SO_FAR = replace(SATISFACTION, label="Satisfaction so far")
 
 
 def subject_of(case: Case) -> str:
@@ -26,27 +27,37 @@ def subject_of(case: Case) -> str:
 
 
 def state_of(
-    view: View, controls: Sequence[GoalControl], result: Result | None, reference: Result | None = None
+    view: View,
+    controls: Sequence[GoalControl],
+    result: Result | None,
+    reference: Result | None = None,
+    provisional: bool = False,
 ) -> dict[str, Any]:
-    """With no `result`, there are sliders and no plan. Figures that differ from those of `reference` say so."""
+    """With no `result`, there are sliders and no plan. Figures that differ from those of `reference` say so.
+
+    A `provisional` plan is one that a running search may yet replace, and it must not pass for the answer.
+    """
     case = view.case
     report = study_named(case.study).report
-    figures = headlines(report, case)
+    figures = (SO_FAR if provisional else SATISFACTION, *headlines(report, case))
     state = {
         "subject": subject_of(case),
         "goals": [control.described() for control in controls],
-        "figures": [{"label": figure_title(each, case), "meaning": each.meaning} for each in (SATISFACTION, *figures)],
+        "figures": [{"label": figure_title(each, case), "meaning": each.meaning} for each in figures],
         "words": {
             "verdicts": verdicts.verdicts(case.goals_in_use),
             "misses": [[form._asdict() for form in verdicts.miss_formats(case, spec)] for spec in case.goals_in_use],
             "ofAll": BEST_OF_ALL if is_complete(view.archive) else BEST_KNOWN,
             "ofSome": BEST_KNOWN,
             "changed": report.decisions_are,
+            "lead": "Still searching. Best so far: " if provisional else "",
         },
         "answer": None,
     }
     if result is None:
         return state
+    if provisional:
+        result = replace(result, remarks=tuple(n for n in result.remarks if n.code not in sentences.NOT_REACHED_YET))
     given = study_named(case.study).method.only_scores(case)
     sound = given and not result.reason
     proven = "✓ " if result.status == "optimal" else ""
@@ -54,7 +65,7 @@ def state_of(
         figure_value(each, case, reference.metrics)
         if reference and reference.case.unit(each.unit) == case.unit(each.unit)
         else ""
-        for each in (SATISFACTION, *figures)
+        for each in figures
     ]
     state["answer"] = {
         "plan": described(view, result.metrics, result.messages),

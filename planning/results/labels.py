@@ -114,7 +114,7 @@ def figure_value(figure: Figure, case: Case, metrics: Mapping[str, Any]) -> str:
     value = metrics.get(figure.metric)
     if value is None:
         return ""
-    if figure is SATISFACTION:
+    if figure.metric == SATISFACTION.metric:
         return f"{value:.2f}"
     return spoken_value(float(f"{value:.{figure.digits}g}") if figure.digits else value, case.unit(figure.unit))
 

@@ -47,12 +47,12 @@ def certainty(result: Result) -> str:
     if result.case.settings.get("method") == "given":
         return "Scored as given"
     if not result.gap or result.gap >= 0.999:
-        return "Best found so far, not proven"
+        return "Best found, not proven"
     if result.view and result.view.objective == COMPROMISE and "satisfaction" in result.metrics:
         # A bare percentage would be taken for one of cost.
         most = math.ceil(100 * result.metrics["satisfaction"] / (1 - result.gap) - 1e-9) / 100
-        return f"Best found so far; no plan scores over {most:.2f}" if most < 1 else "Best found so far, not proven"
-    return f"Best found so far, within {number(100 * result.gap, 2)} % of the best possible"
+        return f"Best found; no plan scores over {most:.2f}" if most < 1 else "Best found, not proven"
+    return f"Best found, within {number(100 * result.gap, 2)} % of the best possible"
 
 
 def why_this_plan(view: View) -> str:

@@ -23,7 +23,7 @@ def test_back_and_forward_go_by_pages_and_a_download_holds_what_was_just_typed(s
     steps = page.evaluate("history.length")
     idle(page)
     box(page, "maintenance_cost_aspiration_typed").fill("40")
-    assert json.loads(downloaded(page, "JSON"))["metrics"]["satisfaction"] == 1
+    assert json.loads(downloaded(page, "Result as JSON"))["metrics"]["satisfaction"] == 1
     assert not page.locator(r'[aria-label*="\\"]').count()
     click(page, "Model", "tab")
     expect(page).to_have_url(re.compile("cost.aspiration=400.*tab=Model"))
@@ -68,7 +68,7 @@ def test_a_sweep_outlasts_a_tab_and_a_reload_and_downloads_work_during_a_search(
     page.goto(f"{server.url}/Maintenance?case=rts-32&time_limit=600")
     expect(figure(page, "Satisfaction")).to_be_visible(timeout=120_000)
     for _ in range(5):
-        assert json.loads(downloaded(page, "JSON"))["study"] == "maintenance"
+        assert json.loads(downloaded(page, "Result as JSON"))["study"] == "maintenance"
     expect(page.get_by_role("button", name="Stop")).to_be_visible()
 
 

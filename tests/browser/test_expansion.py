@@ -21,7 +21,7 @@ def test_putting_the_margin_first_builds_other_circuits(server, visit):
 @pytest.mark.long
 def test_sliders_answer_while_a_large_front_is_being_built(server, visit):
     page = visit(f"{server.url}/Expansion?case=ieee-24&time_limit=600&cost.aspiration=300&cost.tolerance=2000")
-    expect(page.get_by_text("Best found so far")).to_be_visible()
+    expect(page.get_by_text("Best found")).to_be_visible()
     expect(page.locator(".legendtext").first).to_be_visible()
     type_in(page, "expansion_cost_aspiration_typed", 5000)
     expect(page.locator(".fgp-goal-controls").first).to_contain_text("this plan scores 1.00")

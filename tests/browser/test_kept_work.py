@@ -15,7 +15,7 @@ PRICE = "6772320.26"
 def shown(page):
     """The answer, its figures, the goals, and where every outage lies."""
     with page.expect_download() as download:
-        click(page, "JSON")
+        click(page, "Result as JSON")
     assert download.value.suggested_filename == "b-Korea-b-plan.json"
     schedule = json.loads(download.value.path().read_bytes())["tables"]["schedule"]
     goals = [f"maintenance_{goal}_{part}_typed" for goal in ("cost", "reserve") for part in ("aspiration", "tolerance")]

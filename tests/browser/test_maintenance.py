@@ -92,7 +92,7 @@ def test_edits_are_kept_and_a_case_with_no_plan_says_why(server, visit):
 
 def test_stop_keeps_the_best_plan_and_controls_follow_the_case(server, visit):
     page = visit(f"{server.url}/Maintenance?case=rts-32&time_limit=600")
-    expect(page.get_by_text("Best found so far")).to_be_visible()
+    expect(page.get_by_text("Best found")).to_be_visible()
     page.wait_for_timeout(5000)
     assert page.url.endswith("case=rts-32&time_limit=600"), (
         "default goals that follow the search are not the user's moves"

@@ -27,5 +27,5 @@ def test_a_move_leaves_the_rest_of_the_page_alone_and_still_true(server, visit):
     assert not any(element.selectbox.label == "Case" or element.HasField("download_button") for element in redrawn)
 
     with page.expect_download() as download:
-        click(page, "JSON")
+        click(page, "Result as JSON")
     assert json.loads(Path(download.value.path()).read_text())["metrics"]["satisfaction"] == 1

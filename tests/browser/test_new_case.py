@@ -78,7 +78,7 @@ def plan_from_home(server, visit, tmp_path):
         if study == "maintenance":  # the largest unit is out alone, off the peak
             expect(figure(page, "Minimum reserve")).to_have_text(f"{3000 - 1500 - 900}")
         stop_searching(page)
-        result = json.loads(downloaded(page, "JSON").path().read_bytes())
+        result = json.loads(downloaded(page, "Result as JSON").path().read_bytes())
         assert not [note for note in result["notes"] if "far " in note or "costs nothing" in note]
         click(page, "Data", "tab")
         downloaded(page, "Download as a workbook").save_as(tmp_path / "case.xlsx")

@@ -135,7 +135,7 @@ def test_a_plan_is_kept_tested_in_futures_made_robust_and_explained(server, visi
     keyed(page, "help_most").scroll_into_view_if_needed()
     shot(page, "adopted")
     click(page, "Plan", "tab")
-    assert json.loads(downloaded(page, "JSON"))["metrics"]["cost"] == 10 * float(cost)
+    assert json.loads(downloaded(page, "Result as JSON"))["metrics"]["cost"] == 10 * float(cost)
     expect(keyed(page, "maintenance_gantt").get_by_text("COL2").first).to_be_attached()
     idle(page)
     click_bar(page, "COL2")

@@ -10,7 +10,7 @@ from planning.dashboard.study import default_goals
 from planning.dashboard.study.state import PageState
 from planning.live.sliders import GoalControl, controls_for
 from planning.live.state import state_of
-from planning.results import View, sentences
+from planning.results import View
 from planning.results.labels import input_label, input_value
 from planning.results.result import Result
 from planning.studies.base.answers import aim_of
@@ -32,22 +32,12 @@ def told(state: PageState, result: Result | None, picture: live.Picture | None, 
         return None
     weighs = state.case.settings["objective"] == COMPROMISE and not state.only_scored
     controls = controls_for(view) if weighs else []
-    if planned and busy and planned.status == "feasible" and not (state.on_show or state.is_given):
-        sent = _so_far(view, controls, planned, state.answers.reference)
-    else:
-        sent = state_of(view, controls, planned, state.answers.reference)
+    is_unproven = planned is not None and planned.status == "feasible"
+    provisional = busy and is_unproven and not (state.on_show or state.is_given)
+    sent = state_of(view, controls, planned, state.answers.reference, provisional)
     if planned and controls:
         sent = live.with_plans(sent, view, picture, busy, curve)
     return Told(view, controls, sent)
-
-
-def _so_far(view: View, controls: list[GoalControl], result: Result, reference: Result | None) -> live.State:
-    """For a plan that a running search may yet replace, and that must not pass for the answer."""
-    remarks = tuple(note for note in result.remarks if note.code not in sentences.NOT_REACHED_YET)
-    sent = state_of(view, controls, replace(result, remarks=remarks), reference)
-    sent["words"]["lead"] = "Still searching. Best so far: "
-    sent["figures"][0]["label"] = "Satisfaction so far"
-    return sent
 
 
 def show(state: PageState, shown: Told | None, busy: bool) -> None:

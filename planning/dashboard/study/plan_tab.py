@@ -100,7 +100,7 @@ def downloads(state: PageState, heading: DeltaGenerator, plan_tab: DeltaGenerato
         for kind in state.study.report.exports:
             if not kind.lacking(state.case):
                 download(kind.label, partial(export, kind), f"{stem}{kind.ending}")
-        download("JSON", partial(write, ".json"), f"{stem}-plan.json")
+        download("Result as JSON", partial(write, ".json"), f"{stem}-plan.json")
 
 
 def _present_result(state: PageState) -> Result:
