@@ -15,6 +15,7 @@ from planning.dashboard.study.state import PageState
 from planning.dashboard.upload import upload
 from planning.files.folder import case_zip
 from planning.files.workbook import case_workbook
+from planning.loading import bundled_case
 from planning.text.words import listing
 
 
@@ -43,7 +44,8 @@ def show(state: PageState) -> None:
         action("Undo", state.undo, "repeat_undo", disabled=not editing.history, icon=":material/undo:")
         action("Redo", state.redo, "repeat_redo", disabled=not editing.undone, icon=":material/redo:")
         meaning = f"Go back to {state.name} as bundled."
-        action("Reset", partial(state.open, state.name), "reset", about=state.name, meaning=meaning)
+        unchanged = not (state.edited or state.table_error) and state.case == bundled_case(state.name)
+        action("Reset", partial(state.open, state.name), "reset", about=state.name, meaning=meaning, disabled=unchanged)
     name = name if name in tables else next(iter(tables))
     if (kinds := state.study.kinds) and kinds.table == name and not (state.guest or state.table_error):
         kind_form.show(state, kinds)
