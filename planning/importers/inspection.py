@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from planning.cases import Case, CaseError, Table
+from planning.cases.fuels import fuel_of
 from planning.cases.tables import read_table
 from planning.files import columns
 from planning.files.columns import Conventions
@@ -24,7 +25,6 @@ from planning.importers.units import unit_rows
 from planning.importers.units.unit_columns import UNIT_LIST
 from planning.importers.units.unit_list import Units
 from planning.studies import study_named
-from planning.system.fuels import fuel_of
 from planning.text.notes import information, texts, warning
 from planning.text.words import listing, suggestion
 

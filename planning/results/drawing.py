@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from planning.text.words import spoken, titled
+
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
@@ -32,8 +34,6 @@ INK = "rgb(68, 68, 68)"  # of labels and lines; style.css turns it into the page
 SERIES = (PLAN, CHANGED, SECURE, CHEAP, SKY, LIMIT, YELLOW, GREY)
 MAIN_HEIGHT = 410
 DECISIONS = "decisions"  # the `meta` of a trace whose marks can be asked about
-#: For an axis of sums: from ten million on, a tick reads 782M. Not for risks, of which a tiny one would read 50n.
-IN_MILLIONS: dict[str, Any] = {"exponentformat": "B", "minexponent": 6}
 
 
 def text(words: object) -> str:
@@ -55,6 +55,12 @@ def axis(title: str = "", **more: Any) -> dict[str, Any]:
     plain = {"zeroline": False, "gridcolor": FAINT, "ticks": "", "ticklabelstandoff": 4}
     plain |= {"exponentformat": "none", "separatethousands": True, "showspikes": False}
     return {"title": heading, "automargin": True, **plain, **more}
+
+
+def in_spoken_unit(traces: Sequence[Trace], label: str, unit: str) -> tuple[list[Trace], dict[str, Any]]:
+    """The traces and their upright axis, counted as the answer's figures are: in million won, say."""
+    size, unit = spoken(unit, (value for trace in traces for value in trace["y"]))
+    return [trace | {"y": [value / size for value in trace["y"]]} for trace in traces], axis(titled(label, unit))
 
 
 def counting_axis(title: str, first: int, last: int, **more: Any) -> dict[str, Any]:

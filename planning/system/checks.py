@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 from planning.cases import Problem
 from planning.cases.cells import read_cell
 from planning.cases.fields import Field, Row, Rows, unknown_references
+from planning.cases.fuels import FIGURES
 from planning.system.fields import UNITS
-from planning.system.fuels import FIGURES
 from planning.system.series import TOTAL, Series
 from planning.text.words import listing, number, suggestion
 

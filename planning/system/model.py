@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from planning.cases import Case, CaseError, Problem
 from planning.cases.cells import as_text, is_blank, read_cell
 from planning.cases.fields import Row, Rows
+from planning.cases.fuels import FIGURES
 from planning.cases.tables import Reading, Sheet, read_table
 from planning.system import units as unit_rows
 from planning.system.checks import problems_among
 from planning.system.fields import ASSUMED, SETTINGS, TABLES
-from planning.system.fuels import FIGURES
 from planning.system.series import SERIES_TABLES, Series, frame_of, series_of, series_problems
 from planning.text.notes import Note, assumption
 from planning.text.words import counted, listing, number, suggestion

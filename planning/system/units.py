@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from planning.cases.fields import Row
-from planning.system.fuels import PER_MW, fuel_of, usual_figure
+from planning.cases.fuels import PER_MW, fuel_of, usual_figure
 from planning.text.words import counted, listing, number
 
 Figures = Mapping[tuple[str, str], float]  # by column and fuel

@@ -11,11 +11,11 @@ from planning.cases import Case, CaseError, Field, Problem, Schema, Table
 from planning.cases.case import build_case
 from planning.cases.cells import as_text, read_cell
 from planning.cases.fields import Row
+from planning.cases.fuels import fuel_of
 from planning.cases.provenance import SETTINGS, Origin, Provenance, Source
 from planning.cases.settings import change_goal
 from planning.cases.tables import Sheet
 from planning.results import View
-from planning.system.fuels import fuel_of
 from planning.system.model import System
 from planning.system.series import Series
 from planning.system.units import described, is_thermal, kind_of, usable_mw

@@ -5,6 +5,7 @@ from datetime import datetime
 import pytest
 
 import planning
+from planning.cases.fuels import FIGURES
 from planning.cases.provenance import SOME_ASSUMED, Origin, Source
 from planning.files.columns import Conventions
 from planning.files.folder import case_files
@@ -12,7 +13,6 @@ from planning.files.workbook import case_workbook
 from planning.importers.inspection import inspect
 from planning.importers.recognise import read_file
 from planning.studies.maintenance.present.plan_editor import _in_force
-from planning.system.fuels import FIGURES
 from tests.files.saving import as_csv
 from tests.files.test_profiles import LOAD, RAMP, UNITS, timed
 from tests.files.uploading import Form

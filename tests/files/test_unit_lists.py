@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import planning
+from planning.cases.fuels import fuel_of
 from planning.files.columns import Conventions
 from planning.importers.assembly.case import planned_outages
 from planning.importers.assembly.questions import Interview
@@ -16,7 +17,6 @@ from planning.importers.reading import Reading
 from planning.importers.recognise import read_file
 from planning.importers.tables import fixed_tables
 from planning.studies import schema_named
-from planning.system.fuels import fuel_of
 from tests.support import loads, make_case
 
 SAMPLES = Path(__file__).parents[1] / "samples"

@@ -6,6 +6,7 @@ from datetime import timedelta
 import numpy as np
 
 from planning.results import drawing as d
+from planning.results.fuels import fuel_colours
 from planning.system.model import System
 from planning.system.units import kind_of, usable_mw
 
@@ -43,7 +44,9 @@ def capacity_by_fuel(system: System) -> d.Drawing:
         ranked = [*ranked[:MOST_FUELS], ("All others", sum(mw for _, mw in rest))]
     fuels = [fuel for fuel, _ in ranked]
     labels = d.hover(f"{d.text(fuel)}: {mw:,.0f} MW" for fuel, mw in ranked)
-    bars = d.bars("Capacity", [mw for _, mw in ranked], range(len(ranked)), d.PLAN, orientation="h", **labels)
+    bars = d.bars(
+        "Capacity", [mw for _, mw in ranked], range(len(ranked)), fuel_colours(fuels), orientation="h", **labels
+    )
     return d.drawing([bars], xaxis=d.axis("MW"), yaxis=d.name_axis(fuels, MOST_FUELS + 1), showlegend=False)
 
 
@@ -63,7 +66,7 @@ def load_and_weather(system: System) -> d.Drawing | None:
     times = [f"{series.start + timedelta(hours=int(hour)):%Y-%m-%d %H:%M}" for hour in starts]
     peaks = np.maximum.reduceat(series.total_mw, starts).round(1)
     traces = [d.line("Daily peak load" if step > 1 else "Load", times, peaks, d.GREY)]
-    for (kind, mw), colour in zip(outputs.items(), d.SERIES):
+    for (kind, mw), colour in zip(outputs.items(), fuel_colours(list(outputs), taken=(d.GREY,))):
         means = (np.add.reduceat(mw, starts) / lengths).round(1)
         traces.append(d.line(f"{kind}, daily mean" if step > 1 else kind, times, means, colour, width=1))
     return d.drawing(traces, xaxis=d.axis(type="date"), yaxis=d.axis("MW", rangemode="tozero"))

@@ -9,10 +9,10 @@ import streamlit as st
 
 from planning.cases import Field
 from planning.cases.cells import as_text
+from planning.cases.fuels import FIGURES
 from planning.dashboard.components.actions import attempt
 from planning.dashboard.components.text import literal, say
 from planning.system.fields import ASSUMED, TABLES
-from planning.system.fuels import FIGURES
 from planning.system.model import System, records
 from planning.text.words import titled
 

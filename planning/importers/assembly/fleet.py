@@ -6,6 +6,7 @@ from typing import Any
 
 from planning.cases import CaseError
 from planning.cases.cells import as_text
+from planning.cases.fuels import fuel_of
 from planning.cases.tables import Sheet
 from planning.files.numerals import as_number
 from planning.importers.assembly.imported import ImportedTable
@@ -20,7 +21,6 @@ from planning.importers.series.values import KW, MW, PER_CENT, SHARE
 from planning.importers.units.extras import is_store
 from planning.importers.units.unit_columns import has_no_value
 from planning.importers.units.unit_rows import WIND_OR_SUN
-from planning.system.fuels import fuel_of
 from planning.text.notes import assumption, information, warning
 from planning.text.words import counted, listing, number
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from planning.cases import Table
 from planning.cases.cells import as_text
+from planning.cases.fuels import COSTS, FIGURES, OTHER, PER_MW, fuel_of, usual_figure
 from planning.files import columns
 from planning.files.layout import Layout
 from planning.files.limits import refuse
@@ -25,7 +26,6 @@ from planning.importers.units.labels import LABELS, with_labels
 from planning.importers.units.unit_columns import lacking, words_in
 from planning.importers.units.unit_list import Units
 from planning.system.fields import WEEKS
-from planning.system.fuels import COSTS, FIGURES, OTHER, PER_MW, fuel_of, usual_figure
 from planning.text.notes import Note, assumption, information, warning
 from planning.text.words import counted, listing
 

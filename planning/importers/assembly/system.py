@@ -9,6 +9,7 @@ import numpy as np
 
 from planning.cases import CaseError
 from planning.cases.cells import as_text, is_blank
+from planning.cases.fuels import COSTS
 from planning.cases.tables import Sheet
 from planning.files import columns, periods
 from planning.files.limits import refuse
@@ -28,7 +29,6 @@ from planning.importers.units.heat_rates import own_costs
 from planning.importers.units.unit_list import Units
 from planning.studies import NAMES, schema_named, study_named
 from planning.system import fields
-from planning.system.fuels import COSTS
 from planning.system.model import System, build_system, records
 from planning.system.series import TOTAL, Series
 from planning.text.notes import Note, assumption, information, warning

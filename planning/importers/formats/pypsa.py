@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from planning.cases.fuels import CO2, OTHER, fuel_of
 from planning.files.limits import refuse, within
 from planning.importers.formats.pypsa_export import Export
 from planning.importers.formats.pypsa_types import LINE_TYPES, TRANSFORMER_COLUMNS, TRANSFORMER_TYPES
 from planning.importers.formats.records import Converted, Record, not_carried_over, system_of
 from planning.system.fields import UNLIMITED, WEEKS
 from planning.system.folder import Folder
-from planning.system.fuels import CO2, OTHER, fuel_of
 from planning.system.model import System
 from planning.system.series import MOST_VALUES, Series
 from planning.text.notes import Note, assumption, information, warning

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from planning.cases.fuels import fuel_of
 from planning.files.limits import refuse
 from planning.importers.formats.records import Converted, Record, not_carried_over, records_of, system_of
 from planning.system.folder import Folder, numbers
-from planning.system.fuels import fuel_of
 from planning.system.model import System
 from planning.system.series import Series
 from planning.text.notes import Note, assumption, information, warning

@@ -3,8 +3,8 @@
 import re
 import unicodedata
 
+from planning.cases.fuels import fuel_of
 from planning.files.columns import key_of
-from planning.system.fuels import fuel_of
 
 WEATHER_KINDS = ("wind", "sun", "hydro")
 TOTAL = r"total|system|gesamt|합계|合計|合计|всего|итого"

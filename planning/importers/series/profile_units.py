@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from planning.cases.fuels import fuel_of
 from planning.files.limits import refuse
 from planning.importers.series.alignment import Span, fitted
 from planning.importers.series.headings import WEATHER_KINDS, kind_in, name_key
 from planning.importers.series.profiles import Profiles
 from planning.importers.series.values import KW, MW, PER_CENT, SHARE
 from planning.importers.units.unit_rows import Names
-from planning.system.fuels import fuel_of
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, number
 

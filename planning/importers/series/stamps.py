@@ -52,14 +52,14 @@ def read_stamps(layout: Layout, columns: list[int], values: list[int], dates: st
     """`values` are the hours of a day if there are as many as a day has, and the time columns give only dates."""
     if lost := layout.lost_row(columns):
         raise lost
-    at = next((index for index in columns if holds_dates(layout, index)), None)
+    at = next((index for index in columns if holds_stamps(layout, index)), None)
     if at is None and (headed := with_heading_dates(layout)) is not layout:
         notes.append(information("dates-from-headings", "Each row's date was taken from the heading above it."))
         at = len(layout.header)
         layout = headed
     if at is not None:
         read = _moments(layout, at, dates)
-        within = [index for index in columns if not holds_dates(layout, index)]
+        within = [index for index in columns if not holds_stamps(layout, index)]
         dated = True
     elif len(columns) > 1:
         read, within, dated = _days_from_parts(layout, columns)
@@ -91,7 +91,7 @@ def is_date(cell: Any, serial: bool = False) -> bool:
     return any(moment(cell, day_first, serial) for day_first in (True, False))
 
 
-def holds_dates(layout: Layout, index: int, serial: bool = True) -> bool:
+def holds_stamps(layout: Layout, index: int, serial: bool = True) -> bool:
     filled = [row[index] for row in layout.rows[:30] if not is_blank(row[index])]
     return sum(is_date(cell, serial) for cell in filled) > 0.8 * len(filled)
 

@@ -14,7 +14,7 @@ from planning.files.numerals import as_number, evidence
 from planning.importers.reading import Reading
 from planning.importers.series import stamps
 from planning.importers.series.headings import ACTUAL, TOTAL, ZONE, quantity_in, says
-from planning.importers.series.stamps import are_clocks, date_parts, holds_dates
+from planning.importers.series.stamps import are_clocks, date_parts, holds_stamps
 
 SAMPLE = 200  # rows
 MOST_ZONES = 300
@@ -70,7 +70,7 @@ def survey(given: Layout, stated: Reading) -> Survey:
     slots = [index for index in columns if _SLOT.fullmatch(given.header[index])]
     slots = slots if len(slots) > 20 else []
     time = stated.columns(given, "time") if stated.is_decided("time") else _time_columns(layout, slots)
-    dated = any(holds_dates(layout, index) for index in time) or date_parts(layout, time)[0] is not None
+    dated = any(holds_stamps(layout, index) for index in time) or date_parts(layout, time)[0] is not None
     weather = next((i for i in columns if says(r"^(weather|climat\w*)([ _]?year)?$|^scenario$", given.header[i])), None)
     if weather is not None and len(set(layout.column(weather))) > len(layout.rows) / 24:
         weather = None
@@ -95,7 +95,7 @@ def _time_columns(layout: Layout, slots: list[int]) -> list[int]:
     """Of several columns of dates, the local time at which the interval starts."""
     dates = []
     for index, heading in enumerate(layout.header):
-        if holds_dates(layout, index, says(_TIMELIKE, heading)):
+        if holds_stamps(layout, index, says(_TIMELIKE, heading)):
             cells = layout.column(index)
             sparse = sum(map(is_blank, cells[:30])) > 0.2 * len(cells[:30])
             sample = (moment(cell, True, True) or moment(cell, False) for cell in cells[:50] + cells[49::97][:50])
@@ -165,7 +165,7 @@ def _is_aside(layout: Layout, index: int) -> bool:
         return False
     if says(r"^(notes?|comments?|remarks?|bemerkung(en)?|비고|備考|备注)$", heading):
         return True
-    if says(_TIMELIKE, heading) and not says("[kmg]w|wind|solar", heading) and holds_dates(layout, index):
+    if says(_TIMELIKE, heading) and not says("[kmg]w|wind|solar", heading) and holds_stamps(layout, index):
         return True
     if len(layout.header) > 1 and quantity_in(heading) == "unknown" and _counts_rows(layout, index):
         return True

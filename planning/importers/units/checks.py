@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import accumulate
 
 from planning.cases.cells import is_blank
+from planning.cases.fuels import OTHER, fuel_of
 from planning.files.layout import Layout
 from planning.files.numerals import as_number
 from planning.importers.reading import Reading
 from planning.importers.units.unit_columns import fitting, fuel_columns, holds_sentences, words_in
-from planning.system.fuels import OTHER, fuel_of
 from planning.text.notes import Note, warning
 from planning.text.words import listing, number, spans
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from planning.cases import Field
 from planning.cases.cells import Unknown, as_text
+from planning.cases.fuels import fuel_of
 from planning.files import columns
 from planning.files.columns import Conventions
 from planning.files.layout import Layout
@@ -15,7 +16,6 @@ from planning.importers.assembly.imported import ImportedTable
 from planning.importers.units.heat_rates import GJ_IN_MMBTU, full_load_rates
 from planning.importers.units.labels import label_in, with_columns
 from planning.importers.units.unit_columns import STORAGE_HOURS, has_no_value, sample
-from planning.system.fuels import fuel_of
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing
 

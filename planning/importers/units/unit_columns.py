@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from planning.cases import CaseError, Field, Table
 from planning.cases.cells import Unknown, as_text, is_blank
 from planning.cases.fields import name_field
+from planning.cases.fuels import OTHER, fuel_of, is_pumped
 from planning.cases.spellings import CAPACITY_WORDS, NAME_WORDS, OWNER_WORDS, PLANT_WORDS, REGION_WORDS, UNIT_WORDS
 from planning.files import columns
 from planning.files.dates import moment
@@ -14,7 +15,6 @@ from planning.files.layout import Layout
 from planning.files.limits import ROWS, refuse
 from planning.files.numerals import as_number
 from planning.importers.reading import OUTAGES, Reading
-from planning.system.fuels import OTHER, fuel_of, is_pumped
 from planning.text.words import listing
 
 _MAXIMUM = Table("units", "Units", "", (Field("max_mw", "Maximum output", "number", "", "MW"),))

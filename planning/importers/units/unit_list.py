@@ -8,6 +8,7 @@ from typing import Any
 
 from planning.cases import CaseError, Table
 from planning.cases.cells import Unknown, as_text
+from planning.cases.fuels import fuel_of
 from planning.files import columns
 from planning.files.layout import Layout
 from planning.files.limits import refuse
@@ -29,7 +30,6 @@ from planning.importers.units.unit_columns import (
     words_in,
 )
 from planning.studies import NAMES, schema_named
-from planning.system.fuels import fuel_of
 from planning.text.notes import warning
 
 POWER_UNITS = {1.0: "MW", 1e-3: "kW", 1e3: "GW", 1e-6: "W", 10.0: "10 MW"}

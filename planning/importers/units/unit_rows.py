@@ -7,10 +7,10 @@ from dataclasses import replace
 from itertools import compress
 
 from planning.cases.cells import Unknown
+from planning.cases.fuels import fuel_of
 from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.importers.units.unit_columns import has_no_value, words_in
-from planning.system.fuels import fuel_of
 from planning.text.notes import Note, information, warning
 from planning.text.words import counted, listing, spans
 
@@ -22,6 +22,7 @@ _NOT_IN_SERVICE = (
     r"|stillgelegt|\bbau\b|planung|geplant|arrêt|retrait|projet|\bbaja\b|dismess"
     r"|выведен|строит|폐지|건설|廃止|建設|退役|在建"
 )
+#: Whole words only, since a unit so named may be left out. A case only warns of one, and so casts a wider net.
 WIND_OR_SUN = re.compile(r"(?i)(?<![a-z])(wind(farm|park)?|solar(park)?|pv)(?![a-z])|풍력|태양광|風力|太陽光|风电|光伏")
 
 

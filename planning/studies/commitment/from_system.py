@@ -10,9 +10,9 @@ import numpy as np
 
 from planning.cases import Case, CaseError, Field, Problem
 from planning.cases.fields import Row
+from planning.cases.fuels import fuel_of
 from planning.studies.commitment.case import PERIODS, RENEWABLE_PARTS, UNITS
 from planning.system import fields, views
-from planning.system.fuels import fuel_of
 from planning.system.model import System, build_system
 from planning.system.series import TOTAL, Series
 from planning.system.units import described, has_cost_shape, is_thermal, kind_of, shape_cost_per_mwh, usable_mw

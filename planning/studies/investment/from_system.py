@@ -9,10 +9,10 @@ import numpy as np
 
 from planning.cases import Case, Field
 from planning.cases.fields import Row
+from planning.cases.fuels import fuel_of, usual_figure
 from planning.studies.investment.case import SCHEMA, UNITS
 from planning.studies.investment.rules import weather_years
 from planning.system import fields, views
-from planning.system.fuels import fuel_of, usual_figure
 from planning.system.model import System, build_system
 from planning.system.series import TOTAL, Series
 from planning.system.units import described, is_thermal

@@ -16,8 +16,7 @@ from planning.studies.investment import rules
 from planning.studies.investment.case import as_unit
 from planning.studies.investment.maintenance import MaintainedFleet
 from planning.studies.investment.rows import tables_of
-
-WEEK_HOURS = 168
+from planning.system.year import WEEK_HOURS
 
 
 def years_of(case: Case, point: Point) -> list[Year]:

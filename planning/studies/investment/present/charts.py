@@ -20,7 +20,7 @@ from planning.studies.investment.check import yearly_costs
 from planning.studies.investment.maintenance import MaintainedFleet
 from planning.studies.investment.present.report import COST_LABELS, MONEY, added, years_of
 from planning.studies.investment.rows import tables_of
-from planning.text.words import number, titled
+from planning.text.words import number
 
 HATCHED = {"pattern": {"shape": "/", "fillmode": "overlay", "fgcolor": "white", "fgopacity": 0.55, "size": 7}}
 CHARGING = "Charging"
@@ -191,7 +191,7 @@ def energy(view: View) -> d.Drawing:
         for name, colour in _with_surplus(case).items()
         if any(round(stage.get(name, 0.0)) for stage in stages)
     ]
-    yaxis = d.axis("Energy (MWh a year)", **d.IN_MILLIONS)
+    traces, yaxis = d.in_spoken_unit(traces, "Energy", "MWh a year")
     return d.drawing(
         traces, 360, xaxis=_stage_axis(case), yaxis=yaxis, barmode="relative", legend_rows=1 + len(traces) // 7
     )
@@ -205,7 +205,7 @@ def costs(view: View) -> d.Drawing:
         for label, values, colour in zip(COST_LABELS.values(), parts, (d.PLAN, d.SKY, d.CHANGED, d.GREY, d.LIMIT))
         if values.any()
     ]
-    yaxis = d.axis(titled("Cost in each year", case.unit(MONEY)), **d.IN_MILLIONS)
+    traces, yaxis = d.in_spoken_unit(traces, "Cost in each year", case.unit(MONEY))
     return d.drawing(traces, xaxis=_stage_axis(case), yaxis=yaxis, barmode="relative")
 
 

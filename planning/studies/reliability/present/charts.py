@@ -10,7 +10,6 @@ from planning.cases import Case
 from planning.pareto.archive import Point
 from planning.results import Chart, Choice, View
 from planning.results import drawing as d
-from planning.results.charts import goal_title
 from planning.results.fuels import fuel_colours
 from planning.studies.reliability.check import durations
 from planning.studies.reliability.fields import WEEKS
@@ -21,7 +20,7 @@ from planning.studies.reliability.present.net_load_charts import FIRM, WEEK, kin
 from planning.studies.reliability.present.risk import measure_of, riskiest_year, weekly_risk, years_of
 from planning.studies.reliability.rules import in_net_load, peaks_mw, serves
 from planning.system.year import WEEK_HOURS
-from planning.text.words import number, spans, titled
+from planning.text.words import number, spans
 
 CALENDAR_ROWS = 16
 
@@ -209,12 +208,14 @@ def capacity(view: View) -> d.Drawing:
 
 
 def production(view: View) -> d.Drawing:
-    y_axis = d.axis(titled("Production cost", view.case.unit("{currency}")), **d.IN_MILLIONS)
-    return d.drawing(_both_plans(view, "production_cost"), xaxis=_time_axis(view), yaxis=y_axis, hovermode="x unified")
+    unit = view.case.unit("{currency}")
+    traces, y_axis = d.in_spoken_unit(_both_plans(view, "production_cost"), "Production cost", unit)
+    return d.drawing(traces, xaxis=_time_axis(view), yaxis=y_axis, hovermode="x unified")
 
 
 def emissions(view: View) -> d.Drawing:
-    return d.drawing(_both_plans(view, "co2_t"), xaxis=_time_axis(view), yaxis=d.axis("CO₂ (t)"), hovermode="x unified")
+    traces, y_axis = d.in_spoken_unit(_both_plans(view, "co2_t"), "CO₂", "t")
+    return d.drawing(traces, xaxis=_time_axis(view), yaxis=y_axis, hovermode="x unified")
 
 
 def risk_by_iteration(view: View) -> d.Drawing | None:
@@ -245,7 +246,8 @@ def cost_as_units_are_freed(view: View) -> d.Drawing | None:
         d.dots("With this unit freed", turns, [step.tried_cost for step in steps], d.SKY, 6, **d.hover(notes)),
         d.line("Best so far", turns, [step.best_cost for step in steps], d.PLAN, shape="hv", hoverinfo="skip"),
     ]
-    y_axis = d.axis(goal_title(view, 0), **d.IN_MILLIONS)
+    goal = view.case.schema.goals[0]
+    traces, y_axis = d.in_spoken_unit(traces, goal.label, view.case.unit(goal.unit))
     return d.drawing(traces, xaxis=d.axis("Units freed, over all iterations"), yaxis=y_axis)
 
 
