@@ -7,7 +7,7 @@ from planning.cases import Problem
 from planning.cases.cells import read_cell
 from planning.cases.fields import Field, Row, Rows, unknown_references
 from planning.cases.fuels import FIGURES
-from planning.system.fields import UNITS
+from planning.system.fields import REFERENCES, UNITS
 from planning.system.series import TOTAL, Series
 from planning.text.words import listing, number, suggestion
 
@@ -24,13 +24,11 @@ def span_of(outage: Row) -> tuple[datetime, datetime]:
 def problems_among(rows: Rows, series: Sequence[Series]) -> Iterator[Problem]:
     """A problem's `row` is an index into its table. Every cell has been read."""
     buses = [bus.name for bus in rows["buses"]]
-    units = [unit.name for unit in rows["units"]]
     if rows["branches"] and not buses:
         yield Problem("the branches need this table.", "buses")
-    for table, column in (("units", "bus"), ("branches", "from_bus"), ("branches", "to_bus")):
-        yield from unknown_references(rows, table, column, buses, "bus")
-    yield from unknown_references(rows, "outages", "unit", units, "unit")
-    yield from unknown_references(rows, "groups", "name", units, "unit")
+    for table, column, named in REFERENCES:
+        names = [row.name for row in rows[named]]
+        yield from unknown_references(rows, table, column, names, "bus" if named == "buses" else "unit")
     profiles = series[0].profiles if series else {}
     for index, unit in enumerate(rows["units"]):
         if unit.profile is not None and unit.profile not in profiles:

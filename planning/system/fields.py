@@ -125,6 +125,14 @@ ASSUMED = Table("assumed", "Assumed figures", "What stands in for a blank cell o
 ), unique=("column", "fuel"), optional=True, most_rows=200_000)  # fmt: skip
 
 TABLES = {table.name: table for table in (UNITS, BUSES, BRANCHES, OUTAGES, GROUPS, YEARS, ASSUMED)}
+#: A table, its column, and the table whose rows that column names.
+REFERENCES = (
+    ("units", "bus", "buses"),
+    ("branches", "from_bus", "buses"),
+    ("branches", "to_bus", "buses"),
+    ("outages", "unit", "units"),
+    ("groups", "name", "units"),
+)
 SETTINGS = {setting.name: setting for setting in (
     Field("currency", "Currency", "text", "The unit that costs are stated in.", default="$"),
     Field("per_dollar", "Exchange rate", "number", "How many of it make a US dollar, for assumed costs.", default=1.0,

@@ -209,6 +209,8 @@ class Year:
         """What every view of this year should say."""
         if self.hours_from != self.number:
             sentence = "The hours of {source} stand for those of {year}."
+            if self.time_of(self.hours + 24) == in_year(self.start, self.number + 1):
+                sentence += " They are a day fewer, so the last day of {year} is left out."
             yield assumption("hours-borrowed", sentence, source=self.hours_from, year=self.number)
         if not math.isclose(self.peak_mw, self._own_peak_mw):
             yield information("load-scaled", "The load is scaled to a peak of {mw} MW.", mw=number(self.peak_mw))

@@ -3,6 +3,7 @@
 import pytest
 
 from planning.dashboard.server import access
+from planning.dashboard.system import tables
 from planning.workspace import systems
 from tests.dashboard.test_new_case import dropped, labelled, shown
 from tests.dashboard.test_pages import page_of, patient_and_strict  # noqa: F401
@@ -28,6 +29,15 @@ def test_loose_files_are_applied_and_each_study_is_ready_or_says_why_not():
     assert version.token in app.query_params["system"] and len(version.system.rows("outages")) == 2
     assert labelled(app.button, "Open Expansion").disabled and "Missing: " in shown(app)
     assert not labelled(app.button, "Open Reliability").disabled
+
+
+def test_a_unit_with_an_outage_can_be_renamed_in_the_editor(version, monkeypatch):
+    system, revised = version.system, []
+    place = [unit.name for unit in system.units].index(system.rows("outages")[0].unit)
+    edits = {"edited_rows": {place: {"name": "Rowan"}}, "deleted_rows": [], "added_rows": []}
+    monkeypatch.setattr(tables.st, "session_state", {"editor": edits})
+    tables._correct(system, "units", "editor", revised.append)
+    assert revised[0].units[place].name == revised[0].rows("outages")[0].unit == "Rowan"
 
 
 def test_a_version_never_changes_and_no_later_work_is_covered(version):

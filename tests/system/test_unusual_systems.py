@@ -8,6 +8,7 @@ import pytest
 
 import planning
 from planning.system.model import build_system
+from planning.system.renaming import following
 from planning.system.series import Series
 
 UNITS = [{"name": "A", "capacity_mw": 100, "fuel": "coal"}, {"name": "B", "capacity_mw": 80, "fuel": "gas"}]
@@ -74,6 +75,40 @@ def test_weekly_rules_hold_for_the_days_of_their_week():
     system = made(**{"maintenance.periods": [{"period": 2, "crew_available": 9, "outage_price": 14}]})
     days = system.case("maintenance", period="day").rows("periods")
     assert [(row.period, row.outage_price) for row in days if row.crew_available == 9] == [(n, 2) for n in range(8, 15)]
+
+
+def test_start_costs_in_a_plan_by_days_are_said_to_be_by_days():
+    system = made(**{"maintenance.start_costs": [{"name": "A", "start": 2, "cost": 5}]})
+    by_week, by_day = (codes(system.case("maintenance", period=period)) for period in ("week", "day"))
+    assert "start-costs-by-day" in by_day - by_week
+
+
+@pytest.mark.parametrize(("year", "is_short"), [(2028, True), (2029, False)])
+def test_a_leap_year_that_borrows_365_days_says_that_it_lacks_one(year, is_short):
+    notes = " ".join(made().case("reliability", year=year).notes)
+    assert (f"the last day of {year} is left out" in notes) == is_short
+
+
+def test_a_renamed_unit_or_bus_is_renamed_wherever_it_is_referred_to():
+    def system(unit, bus):
+        return made(
+            units=[{**UNITS[0], "name": unit, "bus": bus}, {**UNITS[1], "bus": "South"}],
+            buses=[{"name": bus}, {"name": "South", "load_mw": 50}],
+            branches=[{"name": "A", "from_bus": bus, "to_bus": "South", "capacity_mw": 90}],
+            outages=[{"unit": unit, "start": "2027-03-01", "end": "2027-03-07"}],
+            groups=[{"group": "A", "name": name, "max_out": 1} for name in (unit, "B")],
+            **{
+                "reliability.durations": [{"name": unit, "year": 2028, "duration": 2}],
+                "investment.candidates": [{"name": "A"}, {"name": "New gas"}],
+            },
+        )
+
+    changed = system("A", "North")
+    for table, old, new in (("units", "A", "Ash"), ("buses", "North", "Hill")):
+        rows = changed.tables[table].replace({"name": {old: new}})
+        changed = changed.with_tables({**following(changed, table, {old: new}), table: rows})
+    assert changed == system("Ash", "Hill")
+    assert changed.assumed["Ash"] == system("A", "North").assumed["A"]
 
 
 def test_reliability_says_that_its_search_ignores_crews():

@@ -14,6 +14,7 @@ from planning.dashboard.components.actions import attempt
 from planning.dashboard.components.text import literal, say
 from planning.system.fields import ASSUMED, TABLES
 from planning.system.model import System, records
+from planning.system.renaming import following
 from planning.text.words import titled
 
 Revise = Callable[[System], None]
@@ -72,9 +73,12 @@ def _column(field: Field, rows: list[dict[str, Any]]) -> "pd.Series[Any]":
 def _correct(system: System, name: str, key: str, revise: Revise) -> None:
     edits = st.session_state[key]
     rows = records(system.rows(name))
+    renamed = {}
     for place, cells in edits["edited_rows"].items():
+        if new_name := as_text(cells.get("name")).strip():
+            renamed[rows[int(place)]["name"]] = new_name
         rows[int(place)] |= cells
     kept = [row for place, row in enumerate(rows) if place not in edits["deleted_rows"]]
     blank = dict.fromkeys(TABLES[name].by_name)
     added = [{column: row.get(column) for column in blank} for row in edits["added_rows"] if row]
-    revise(system.with_tables({name: [*kept, *added]}))
+    revise(system.with_tables({**following(system, name, renamed), name: [*kept, *added]}))

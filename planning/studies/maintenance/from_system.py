@@ -251,6 +251,9 @@ def _notes(year: Year, stays: dict[str, list[Stay]], rows: dict[str, list[Any]],
             "Where two outages of one unit share a {period}, only the deeper counts in it. That is so for {units}."
         )
         yield information("deeper-outage-counts", sentence, period=period, units=described(covered))
+    if period == "day" and year.system.rules.get("maintenance.start_costs"):
+        sentence = "Warning: this plan is by days, so the starts in 'maintenance.start_costs' are days, and not weeks."
+        yield warning("start-costs-by-day", sentence)
     yield from views.store_notes(year.units)
     yield from views.network_notes(year.system, "The reserve is the whole system's: the network sets no limit.")
 
