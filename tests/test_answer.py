@@ -9,6 +9,7 @@ import planning
 from planning.loading import opening_case
 from planning.results import drawing as d
 from planning.results import sentences
+from planning.results.fuels import fuel_colours
 from planning.results.labels import figure_value, figures_of, headlines
 from planning.studies import NAMES, study_named
 from planning.text.words import amount
@@ -81,3 +82,15 @@ def test_periods_are_marked_with_the_time_at_which_they_start():
     assert d.clock_axis(25, range(24, 49))["ticktext"][:2] == ["00:00", "03:00"]
     assert d.clock_axis(1, range(169))["ticktext"][-1] == "Day 7"
     assert "ticktext" not in d.clock_axis(1, [0, 0.25, 0.5])
+
+
+def test_an_axis_of_sums_counts_as_the_answer_does():
+    (bars,), axis = d.in_spoken_unit([d.bars("Fuel", [1, 2], [782e6, 5e6], d.PLAN)], "Cost", "$")
+    assert (bars["y"], axis["title"]["text"]) == ([782, 5], d.text("Cost (million $)"))
+    (bars,), axis = d.in_spoken_unit([d.bars("Fuel", [1], [210], d.PLAN)], "Cost", "100 million won")
+    assert (bars["y"], axis["title"]["text"]) == ([21], "Cost (billion won)")
+
+
+def test_a_fuel_has_its_colour_in_any_language_and_no_two_share_one():
+    assert fuel_colours(["원자력", "Braunkohle", "風力"]) == fuel_colours(["Nuclear", "Coal", "Wind"])
+    assert len(set(fuel_colours(["Gas", "LNG", "Unobtainium", "Sun"]))) == 4

@@ -166,3 +166,15 @@ def test_edits_go_on_when_the_workspace_cannot_be_used():
 def test_any_name_makes_a_file_name():
     names = ("목록.xlsx and 수요.csv", "../a/b: c?", "...", "가" * 80)
     assert [file_stem(name) for name in names] == ["목록 and 수요", "a-b- c", "case", "가" * 60]
+
+
+def test_reset_is_offered_only_while_the_case_differs_from_the_bundled_one():
+    def reset(app):
+        return next(button for button in app.button if button.label == "Reset")
+
+    app = page_of("maintenance", case="choi-16", tab="Data")
+    assert reset(app).disabled
+    edit(app, 101)
+    assert reset(reset(app).click().run()).disabled and state_of(app).case == CHOI
+    state_of(app).change({"cost.tolerance": 7})
+    assert not reset(app.run()).disabled
