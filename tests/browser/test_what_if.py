@@ -26,6 +26,16 @@ PLACE_OF_A_MARK = """(plot) => {
   return [left + across._offset + across.c2p(x), top + up._offset + up.c2p(y)];
 }"""
 
+#: The pointer is still moving as it is pressed, and is let go just after Plotly's delayed hover.
+TAP = """async (plot, [clientX, clientY]) => {
+  const target = document.elementFromPoint(clientX, clientY);
+  const send = (...names) => names.forEach((name) =>
+    target.dispatchEvent(new MouseEvent(name, { clientX, clientY, bubbles: true, cancelable: true, view: window })));
+  send("mousemove", "mousemove", "pointerdown", "mousedown");
+  await new Promise((done) => setTimeout(done, 55));
+  send("pointerup", "mouseup");
+}"""
+
 
 def shot(page, name):
     if folder := os.environ.get("SHOTS"):
@@ -173,3 +183,14 @@ def test_a_click_on_a_decision_says_why(server, visit, address, chart):
     stop(page, "why_this")
     expect(keyed(page, "why_this")).to_contain_text(re.compile("allows|breaks a rule"))
     shot(page, f"why-{chart}")
+
+
+def test_a_quick_tap_on_a_decision_is_not_lost(server, visit):
+    page = visit(f"{server.url}/Expansion?case=kim-21")
+    expect(page.get_by_text("Proven best")).to_be_visible()
+    plot = page.locator(".st-key-expansion_network .js-plotly-plot")
+    expect(plot.locator(".main-svg").first).to_be_visible()
+    stop_searching(page)
+    idle(page)
+    plot.evaluate(TAP, plot.evaluate(PLACE_OF_A_MARK))
+    expect(page.get_by_text("why not this instead?")).to_be_visible()

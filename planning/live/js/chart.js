@@ -50,13 +50,23 @@ export class Chart {
     this.plot = this.frame.appendChild(document.createElement("div"));
     // With dragging off, Plotly takes the end of a swipe for a click.
     this.frame.addEventListener("touchmove", () => (this.swiped = true), { capture: true, passive: true });
-    this.frame.addEventListener("pointerdown", () => (this.swiped = false), { capture: true });
+    this.frame.addEventListener("pointerdown", () => this.#pressed(), { capture: true });
     // Plotly is told its size, since measuring it would make the browser lay the page out once more.
     this.observer = new ResizeObserver(([{ contentRect }]) => {
       this.size = { width: Math.floor(contentRect.width), height: Math.floor(contentRect.height) };
       this.draw();
     });
     this.observer.observe(this.frame);
+  }
+
+  /**
+   * Plotly looks for the marks under the pointer at most every 50 ms, and finds none while it is pressed. So it would
+   * lose a quick click, or give it to the mark passed a moment before. Ending the hover makes it look again at once.
+   */
+  #pressed() {
+    this.swiped = false;
+    const lookAfresh = () => this.clicked && this.drawn && this.Plotly.Fx.unhover(this.plot);
+    addEventListener("pointerup", lookAfresh, { capture: true, once: true });
   }
 
   /** @param {string} figure As JSON. @param {number} height @param {string} description */
