@@ -170,6 +170,7 @@ def test_the_keyboard_keeps_its_place_on_opening_a_room_and_on_joining_it(server
     screen = visit(f"{server.url}/Workshop")
     screen.get_by_role("button", name="Open a room").press("Enter")
     expect(screen.get_by_role("heading", name="round 1")).to_be_focused()
+    expect(screen.get_by_role("button", name="Lock")).to_be_visible()
     screen.keyboard.press("Tab")
     expect(screen.locator("button:focus")).to_have_text("Lock")
     phone = join(visit, server, re.search(r"run=(\w+)", screen.url)[1], "Ann")
