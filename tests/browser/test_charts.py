@@ -47,3 +47,12 @@ def test_a_chart_keeps_its_node_and_follows_its_figure_the_window_and_the_theme(
     expect(page.locator(".st-key-maintenance_front .point").first).to_be_visible()
     click(page, "Plan", "tab")
     expect(page.locator(".legendtext", has_text="Just moved")).to_be_visible()
+
+
+@pytest.mark.long
+def test_a_legend_is_short_on_a_phone_and_clear_of_the_toolbar_on_a_laptop(server, visit):
+    legend = visit(f"{server.url}/Expansion", 390, 844).locator(".legend").first
+    assert legend.bounding_box()["height"] < 4 * 19  # three rows, for seven entries
+    page = visit(f"{server.url}/Investment?time_limit=5")
+    legend, toolbar = (page.locator(part).first.bounding_box() for part in (".legend", ".modebar"))
+    assert legend["x"] + legend["width"] <= toolbar["x"]

@@ -10,6 +10,10 @@
 /** On a phone or a tablet, a swipe must scroll the page. */
 const SWIPES = matchMedia("(pointer: coarse), (max-width: 767px)");
 
+/** Here the style sheets hide the toolbar. */
+const NARROW = matchMedia("(max-width: 767px)");
+const TOOLBAR_WIDTH = 30;
+
 const FULL_SCREEN = {
   name: "Fullscreen",
   title: "Fullscreen",
@@ -28,6 +32,20 @@ function configuration(Plotly, reset) {
   const zooming = ["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", home];
   const modeBarButtons = [["toImage"], zooming, ...(document.fullscreenEnabled ? [[FULL_SCREEN]] : [])];
   return { displaylogo: false, doubleClick: false, modeBarButtons };
+}
+
+/**
+ * Plotly gives every entry of a legend the width of the longest, unless each is a group of its own. The legend may fill
+ * the top, so the toolbar stands at the side.
+ * @param {Figure} figure
+ */
+export function fitLegend({ data, layout }) {
+  if (!layout.showlegend) return;
+  data.forEach((trace, index) => (trace.legendgroup ??= `trace ${index}`));
+  layout.legend = { ...layout.legend, traceorder: "grouped", tracegroupgap: 0 };
+  if (NARROW.matches) return;
+  layout.modebar = { ...layout.modebar, orientation: "v" };
+  layout.margin = { ...layout.margin, r: Math.max(TOOLBAR_WIDTH, layout.margin?.r ?? 0) };
 }
 
 export class Chart {
@@ -85,6 +103,7 @@ export class Chart {
     if (afresh || figure !== this.drawn) {
       const { data, layout } = JSON.parse(figure);
       this.adjust?.({ data, layout });
+      fitLegend({ data, layout });
       if (SWIPES.matches) layout.dragmode = false;
       if (this.drawn) {
         Plotly.react(plot, data, { ...layout, ...size });

@@ -1,6 +1,7 @@
 // The main picture while a thumb is held. Plotly is too slow to follow a hand, so each plan is drawn once, out of
 // sight, and a copy of that drawing is laid over the chart.
 
+import { fitLegend } from "./chart.js";
 import { add, write } from "./dom.js";
 import { choose } from "./ranking.js";
 import { stops } from "./curve.js";
@@ -172,6 +173,7 @@ export class Preview {
     const figure = bundle && figureOf(bundle, plan);
     if (this.#busy || !Plotly || !size?.width || !figure || !frame.isConnected) return;
     this.#busy = true;
+    fitLegend(figure);
     const studio = document.body.appendChild(this.#studio);
     try {
       await Plotly.react(studio, figure.data, { ...figure.layout, ...size }, { staticPlot: true });
