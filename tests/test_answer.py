@@ -94,3 +94,5 @@ def test_an_axis_of_sums_counts_as_the_answer_does():
 def test_a_fuel_has_its_colour_in_any_language_and_no_two_share_one():
     assert fuel_colours(["원자력", "Braunkohle", "風力"]) == fuel_colours(["Nuclear", "Coal", "Wind"])
     assert len(set(fuel_colours(["Gas", "LNG", "Unobtainium", "Sun"]))) == 4
+    fuels = ["Pumped storage", "Battery", "Geothermal"]
+    assert fuel_colours(fuels) == [fuel_colours([fuel])[0] for fuel in fuels]

@@ -1,4 +1,4 @@
-"""A colour for each fuel, the same in every study."""
+"""A label and a colour for each fuel, the same in every study."""
 
 from collections.abc import Collection
 from itertools import cycle
@@ -13,12 +13,18 @@ USUAL = {
     "#A6462B": ("oil",),
     d.CHANGED: ("gas", "open-cycle gas"),
     "#7A8B2E": ("biomass and waste",),
+    "#8E6BBF": ("geothermal",),
     d.PLAN: ("hydro",),
     d.SECURE: ("wind",),
     d.YELLOW: ("sun",),
-    d.SKY: ("batteries", "pumped storage"),
+    d.SKY: ("batteries",),
+    "#3B5BA9": ("pumped storage",),
 }
 SPARE = (d.YELLOW, "#8E6BBF", d.GREY, d.PLAN, d.CHEAP, d.CHANGED, "#6B5B53", "#A6462B")
+
+
+def fuel_label(fuel: str) -> str:
+    return fuel[:1].upper() + fuel[1:]
 
 
 def fuel_colours(fuels: list[str], taken: Collection[str] = ()) -> list[str]:

@@ -55,13 +55,17 @@ def _overlaid(report: Report, planned: Sequence[tuple[Scenario, Point]]) -> Part
     profiles = [report.profile(scenario.case.plain, point) for scenario, point in planned]
     if len(axes := dict.fromkeys(f"{each.y_title} by {lower_first(each.x_title)}" for each in profiles)) > 1:
         return Part(heading, [f"These plans do not go on one chart, as they have {listing(axes)}."])
+    # A step between stages that are years apart would come halfway, before anything is built.
+    as_bars = any(isinstance(each.x[0], str) or each.x[-1] - each.x[0] >= len(each.x) for each in profiles)
     for index, ((scenario, _), profile) in enumerate(zip(planned, profiles)):
         colour = d.SERIES[index % len(d.SERIES)]
-        if isinstance(profile.x[0], str):
+        if as_bars:
             lines.append(d.bars(scenario.name, map(d.text, profile.x), profile.y, colour))
         else:
             lines.append(d.line(scenario.name, profile.x, profile.y, colour, DASHES[index % 4], shape="hvh"))
-    x_axis = d.axis(profile.x_title, **({"type": "category"} if isinstance(profile.x[0], str) else {"tickformat": "d"}))
+    x_axis = d.axis(profile.x_title, **({"type": "category"} if as_bars else {"tickformat": "d"}))
+    if as_bars and not isinstance(profile.x[0], str):
+        x_axis["categoryorder"] = "category ascending"
     return Part(heading, figure=d.figure(lines, xaxis=x_axis, yaxis=d.axis(profile.y_title)))
 
 

@@ -66,3 +66,8 @@ def test_the_overlaid_heat_is_that_of_each_compromise():
         drawn = next(trace for trace in charts[chart].data if trace.name == name)
         peak = planning.solve(lee.updated({setting: value})).metrics["peak_heat_mw"]
         assert max(drawn.y) == pytest.approx(peak, abs=1e-3) and peak > 25
+
+
+def test_a_store_s_level_is_drawn_at_the_end_of_its_period():
+    chart = validated_charts(planning.solve(planning.load_case("lee-8")))["stores"]
+    assert chart.data[0].x[:-1] == pytest.approx(chart.layout.xaxis.tickvals[1:], abs=0.01)

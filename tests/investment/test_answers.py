@@ -60,7 +60,7 @@ def test_the_compromise_builds_the_sun_at_once_and_no_turbine():
     assert result.metrics["renewable_pct"] == pytest.approx(100 * 960 / (3960 - 13.2 - 168))
     charts = validated_charts(result)
     standing = {(bar.name, bool(bar.marker.pattern.shape)): bar.y for bar in charts["capacity"].data[:3]}
-    assert standing == {("coal", False): (100, 0), ("gas", False): (100, 100), ("sun", True): (80, 80)}
+    assert standing == {("Coal", False): (100, 0), ("Gas", False): (100, 100), ("Sun", True): (80, 80)}
     assert np.sum([bar.y for bar in charts["energy"].data], axis=0) == pytest.approx([1786.8, 1992], abs=1)
 
 
@@ -124,6 +124,13 @@ def test_one_stage_with_no_discount_and_no_profile_costs_what_hand_arithmetic_gi
     result = planning.solve(TWO_STAGES.with_tables(tables).updated(changes))
     running = 0.9 * (1920 * 50 + 240 * 80) + 0.1 * (1440 * 80 + 720 * 100)
     assert result.metrics["total_cost"] == pytest.approx(2 * (90_000 / 20 + turbine["fixed_cost"] + running))
+
+
+def test_a_tiny_risk_is_labelled_briefly_and_hovering_gives_it():
+    unit = {"name": "Gas", "capacity_mw": 200, "forced_outage_rate": 1e-4, "cost_per_mwh": 50}
+    result = planning.solve(TWO_STAGES.with_tables({"units": [unit]}).updated({"objective": "cost"}))
+    (risk,) = (bar for bar in validated_charts(result)["capacity"].data if bar.yaxis == "y2")
+    assert risk.text == ("&lt; 0.01",) * 2 and risk.hovertext[0].endswith("2030: 0.0001")
 
 
 def test_stores_alone_serve_nothing():

@@ -48,6 +48,9 @@ def test_every_study_is_saved_exported_compared_and_reported(study):
     parts = {part.heading: part for part in compare([saved()["A"], saved()["B (2)"]])}
     assert list(parts["What differs in the inputs"].table["Input "]) == ["Aim"]
     assert parts["What differs in the plan"].table and len(parts["The plans, overlaid"].figure.data) == 2
+    assert parts["The plans, overlaid"].figure.data[0].type == (
+        "bar" if study in ("expansion", "investment") else "scatter"
+    )
     assert reports.html_report(results[0]).count(b"Plotly.newPlot(") >= len(results[0].charts())
     assert set(results[0].tables) < set(
         openpyxl.load_workbook(io.BytesIO(reports.result_workbook(results[0]))).sheetnames

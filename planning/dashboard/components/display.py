@@ -10,6 +10,8 @@ from planning.dashboard.components.text import literal, say
 from planning.results import Columns
 from planning.workspace.documents import Part
 
+MOST_WRAPPED_ROWS = 25
+
 
 def table(columns: Columns) -> None:
     st.dataframe(dict(columns), hide_index=True, placeholder="")
@@ -28,7 +30,9 @@ def show_parts(parts: Iterable[Part], key: str) -> None:
         if part.figure:
             plot(part.figure, f"{key}_{index}", part.heading)
         if part.table:
-            table(part.table)
+            # Wrapped cells keep the columns side by side on a phone, but two headings may read alike there.
+            short = {literal(name) for name, cells in part.table.items() if len(cells) <= MOST_WRAPPED_ROWS}
+            (text_table if len(short) == len(part.table) else table)(part.table)
 
 
 def is_poll(name: str, drawn_with: object) -> bool:

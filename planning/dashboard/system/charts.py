@@ -6,7 +6,7 @@ from datetime import timedelta
 import numpy as np
 
 from planning.results import drawing as d
-from planning.results.fuels import fuel_colours
+from planning.results.fuels import fuel_colours, fuel_label
 from planning.system.model import System
 from planning.system.units import kind_of, usable_mw
 
@@ -38,7 +38,7 @@ def network_map(system: System) -> d.Drawing | None:
 def capacity_by_fuel(system: System) -> d.Drawing:
     totals = Counter[str]()
     for unit in system.units:
-        totals[unit.fuel or "Not stated"] += unit.capacity_mw
+        totals[fuel_label(unit.fuel or "Not stated")] += unit.capacity_mw
     ranked = [(fuel, mw) for fuel, mw in totals.most_common() if mw]
     if rest := ranked[MOST_FUELS:]:
         ranked = [*ranked[:MOST_FUELS], ("All others", sum(mw for _, mw in rest))]

@@ -157,8 +157,9 @@ def trade(view: View, picked: str | None) -> d.Drawing:
 
 def stores(view: View, picked: str | None) -> d.Drawing:
     time = Timeline(view.case, picked)
+    ends = time.x if time.by_day else time.x + 0.499  # just inside the period, so that hovering names it
     traces = [
-        d.line(store.capitalize(), time.x, time.of(view.point.plan[store]), d.SECURE, dash)
+        d.line(store.capitalize(), ends, time.of(view.point.plan[store]), d.SECURE, dash)
         for store, dash in (("battery", "solid"), ("tank", "dash"))
         if view.case.settings[f"{store}_max_mwh"]
     ]
@@ -169,7 +170,7 @@ def _swept(setting: str, view: View) -> d.Drawing:
     found = sweeps.sweep(view.case, setting)
     runs = np.array([(value, score, point.metrics["cost"]) for value, score, point in found]).reshape(-1, 3)
     field = view.case.schema.settings[setting]
-    style: d.Trace = {"mode": "lines+markers", "showlegend": False}
+    style: d.Trace = {"mode": "lines+markers"}
     traces = [
         d.line("Satisfaction", runs[:, 0], runs[:, 1], d.PLAN, **style),
         d.line("Cost", runs[:, 0], runs[:, 2], d.CHEAP, xaxis="x2", yaxis="y2", **style),
@@ -180,7 +181,7 @@ def _swept(setting: str, view: View) -> d.Drawing:
     )
     cost_axis = d.axis(goal_title(view, 0), anchor="x2", side="right")  # between the panels, a phone has no room
     y_axes = {"yaxis": d.axis("Satisfaction", range=[0, 1]), "yaxis2": cost_axis}
-    return d.drawing(traces, 260, xaxis=left, xaxis2=right | {"anchor": "y2"}, **y_axes)
+    return d.drawing(traces, 260, xaxis=left, xaxis2=right | {"anchor": "y2"}, showlegend=False, **y_axes)
 
 
 def _heat_overlaid(setting: str, view: View, picked: str | None) -> d.Drawing:

@@ -8,7 +8,7 @@ import numpy as np
 from planning.cases import Case
 from planning.results import View
 from planning.results import drawing as d
-from planning.results.fuels import fuel_colours
+from planning.results.fuels import fuel_colours, fuel_label
 from planning.studies.commitment.case import RENEWABLE_PARTS, has_column
 
 MOST_BANDS = 8
@@ -30,7 +30,7 @@ def _bands(case: Case) -> dict[str, list[int]]:
     bands: dict[str, list[int]] = {}
     for index, unit in enumerate(units):
         fuel = unit.name if by_name else unit.fuel or "Thermal"
-        bands.setdefault(fuel[:1].upper() + fuel[1:], []).append(index)
+        bands.setdefault(fuel_label(fuel), []).append(index)
     if len(bands) > MOST_BANDS:
         smallest = sorted(bands, key=lambda fuel: -size[bands[fuel]].sum())[MOST_BANDS - 1 :]
         rest = [index for fuel in smallest for index in bands.pop(fuel)]

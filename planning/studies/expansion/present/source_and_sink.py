@@ -88,7 +88,8 @@ def picture(view: View, picked: str) -> d.Drawing | None:
         ((SOURCE, SINK), ["Source", "Sink"], d.SECURE, 16),
     ):
         x, y = zip(*(places[node] for node in nodes))
-        labels: d.Trace = {"mode": "markers+text", "text": names, "textposition": "top center", "hoverinfo": "skip"}
+        sides = ["top center" if node < 0 else "middle right" if node in behind else "middle left" for node in nodes]
+        labels: d.Trace = {"mode": "markers+text", "text": names, "textposition": sides, "hoverinfo": "skip"}
         traces.append(d.dots("", x, y, colour, size, showlegend=False, **labels))
     words = f"Full with {number(margin_pct, 3)} % more load" if is_served else f"{number(cut.missing_mw, 5)} MW short"
     if state.out is not None:

@@ -11,7 +11,7 @@ from planning.cases import Case
 from planning.cases.fields import Row
 from planning.results import Chart, View
 from planning.results import drawing as d
-from planning.results.fuels import fuel_colours
+from planning.results.fuels import fuel_colours, fuel_label
 from planning.runtime.caches import remembered
 from planning.studies.base.fleet import in_net_load, resource_of, serves
 from planning.studies.investment import rules
@@ -32,10 +32,10 @@ RISK_TITLES = {"days": ("Short days", "days"), "hours": ("Short hours", "hours")
 
 def fuel_of(unit: Row) -> str:
     if unit.fuel:
-        return str(unit.fuel)
+        return fuel_label(unit.fuel)
     if not in_net_load(unit):
-        return "thermal"
-    return "wind and sun" if unit.profile else "reservoirs" if unit.energy_mwh is None else "stores"
+        return "Thermal"
+    return "Wind and sun" if unit.profile else "Reservoirs" if unit.energy_mwh is None else "Stores"
 
 
 @remembered()
@@ -128,10 +128,11 @@ def capacity(view: View) -> d.Drawing:
         in_millions = max(values) >= 1e6
         title = f"{name} (million {unit} a year)" if in_millions else f"{name} ({unit} a year)"
         labels = [number(value / 1e6 if in_millions else value, 3) for value in values]
-        look = {"text": labels, "textposition": "outside", "cliponaxis": False, "showlegend": False}
+        brief = ["< 0.01" if 0 < value < 0.01 else label for value, label in zip(values, labels)]
+        look = {"text": list(map(d.text, brief)), "textposition": "outside", "cliponaxis": False, "showlegend": False}
         look |= d.hover(f"{title}, {year}: {label}" for year, label in zip(x, labels))
         traces.append(d.bars(title, x, values, colour, xaxis=f"x{place}", yaxis=f"y{place}", **look))
-        span = [min(0, 1.4 * min(values)), 1.4 * max(values) if max(values) > 0 else 1]
+        span = [min(0, 1.4 * min(values)), 1.5 * max(values) if max(values) > 0 else 1]
         layout[f"xaxis{place}"] = _stage_axis(case, domain=[left, left + 0.47], anchor=f"y{place}")
         layout[f"yaxis{place}"] = d.axis(domain=[0, 0.17], anchor=f"x{place}", visible=False, range=span)
         where = {"xref": "paper", "yref": "paper", "x": left, "y": 0.17, "xanchor": "left", "yanchor": "bottom"}

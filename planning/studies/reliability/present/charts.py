@@ -10,7 +10,7 @@ from planning.cases import Case
 from planning.pareto.archive import Point
 from planning.results import Chart, Choice, View
 from planning.results import drawing as d
-from planning.results.fuels import fuel_colours
+from planning.results.fuels import fuel_colours, fuel_label
 from planning.studies.reliability.check import durations
 from planning.studies.reliability.fields import WEEKS
 from planning.studies.reliability.fixed_outages import fixed_in_year
@@ -192,7 +192,7 @@ def capacity(view: View) -> d.Drawing:
             start = view.point.plan[index, 0]
             out = (start > 0) & (start <= weeks) & (weeks < start + durations(case)[0][index])
             there = there & ~out & (weeks >= (unit.first_week if unit.first_year == years[0] else 1))
-        name = unit.fuel or (kind_of(unit) if in_net_load(unit) else "")
+        name = fuel_label(unit.fuel or (kind_of(unit) if in_net_load(unit) else ""))
         by_fuel[name] = by_fuel.get(name, 0) + unit.capacity_mw * there
     plain = "Other" if len(by_fuel) > 1 else "Not in maintenance" if weekly else "Capacity at the year's end"
     colours = dict(zip(by_fuel, fuel_colours(list(by_fuel)))) if any(by_fuel) else {"": d.SECURE}

@@ -7,7 +7,7 @@ from planning.cases import Case
 from planning.cases.fields import Row
 from planning.results import Chart, Choice, View
 from planning.results import drawing as d
-from planning.results.fuels import fuel_colours
+from planning.results.fuels import fuel_colours, fuel_label
 from planning.runtime.caches import remembered
 from planning.studies.reliability.elcc import net_load_elcc_mw, net_load_units
 from planning.studies.reliability.net_load import Hours, hours_of, weather_years
@@ -76,7 +76,7 @@ def net_load_week(view: View, week: int) -> d.Drawing:
     parts = {"Left for thermal units": left.clip(0)}
     below = {"Curtailed": left.clip(None, 0)}
     for unit in filter(in_net_load, view.case.rows("units")):
-        name = unit.fuel or kind_of(unit)
+        name = fuel_label(unit.fuel or kind_of(unit))
         mw = given[unit.name][chosen]
         parts[name] = parts.get(name, 0) + mw.clip(0)
         below["Charging"] = below.get("Charging", 0) + mw.clip(None, 0)
