@@ -16,7 +16,7 @@ from planning.studies import study_named
 
 BEST_KNOWN = "Best of the plans known"
 BEST_OF_ALL = "✓ Best of the whole Pareto front"
-SO_FAR = replace(SATISFACTION, label="Satisfaction so far")
+SO_FAR = replace(SATISFACTION, label="Satisfaction so far", unit="")
 
 
 def subject_of(case: Case) -> str:
@@ -40,7 +40,7 @@ def state_of(
     case = view.case
     report = study_named(case.study).report
     figures = (SO_FAR if provisional else SATISFACTION, *headlines(report, case))
-    state = {
+    state: dict[str, Any] = {
         "subject": subject_of(case),
         "goals": [control.described() for control in controls],
         "figures": [{"label": figure_title(each, case), "meaning": each.meaning} for each in figures],

@@ -117,12 +117,12 @@ def test_an_unproven_plan_reads_as_the_best_so_far_until_the_search_ends():
 
     def told(result, busy):
         sent = goals.told(state, result, None, busy, False).state
-        return sent["words"].get("lead"), sent["figures"][0]["label"], sent["answer"]["plan"]["warnings"]
+        return sent["words"]["lead"], sent["figures"][0]["label"], sent["answer"]["plan"]["warnings"]
 
     assert told(early, True) == ("Still searching. Best so far: ", "Satisfaction so far", ["Kept."])
-    assert told(early, False) == (None, "Satisfaction (0 to 1)", ["Not yet.", "Kept."])
+    assert told(early, False) == ("", "Satisfaction (0 to 1)", ["Not yet.", "Kept."])
     lead, _, (said,) = told(proven, True)
-    assert lead is None and "minimum reserve goal is out of reach" in said
+    assert lead == "" and "minimum reserve goal is out of reach" in said
 
 
 def test_the_model_tab_and_every_input_count_as_the_sliders_do():
