@@ -14,6 +14,7 @@ _CLOCK = re.compile(
     r"(?i)[\sT,_]*(오전|오후)?\s*(?:HE?|hour)?\s*(\d{1,2})(?:[:시時时h.]?\s*(\d\d)(?:[분分]|:(\d\d)(?:\.\d+)?)?)?\s*(?:([ap])\.?m\b)?"
 )
 _EXCEL_EPOCH = datetime(1899, 12, 30)
+UNIX_TIME = re.compile(r"1[0-8]\d{8}(000)?")  # in seconds or milliseconds
 
 
 class AmbiguousDates(ValueError):
@@ -47,7 +48,7 @@ def moment(cell: Any, day_first: bool, serial: bool = False) -> datetime | None:
     text = f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
     if serial and re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):
         return _EXCEL_EPOCH + timedelta(minutes=round(float(text.replace(",", ".")) * 1440))
-    if serial and re.fullmatch(r"1[0-8]\d{8}(000)?", text):
+    if serial and UNIX_TIME.fullmatch(text):
         return datetime(1970, 1, 1) + timedelta(seconds=int(text[:10]))
     found = _DATE.match(text)
     if found is None:

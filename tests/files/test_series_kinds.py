@@ -197,6 +197,12 @@ def test_undated_clock_times_give_the_step():
     assert told(rows)["energy_mwh"] == 4800
 
 
+@pytest.mark.parametrize("heading, ticks", [("unix_seconds", 1), ("Epoch (ms)", 1000), ("ts", 1), ("timestamp", 1000)])
+def test_unix_times_give_the_step_and_are_in_utc(heading, ticks):
+    report = told([[heading, "Load"], *([(1_672_531_200 + 900 * n) * ticks, 100] for n in range(192))])
+    assert (report["first"], report["energy_mwh"], report["clock"]) == ("2023-01-01T00:00", 4800, "UTC+00:00")
+
+
 def test_a_second_clock_is_no_output_and_an_empty_line_keeps_the_titles():
     days = [(time - datetime(1899, 12, 30)) / (24 * HOUR) for time in TIMES]
     titles = [["# Wind"], ["# Units: time in UTC", "electricity in kW"], ["Site", ""], []]

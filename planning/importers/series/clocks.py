@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 
 from planning.cases.cells import as_text
-from planning.files.dates import moment
+from planning.files.dates import UNIX_TIME, moment
 from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.importers.reading import Reading
@@ -52,7 +52,7 @@ def stated_offset(layout: Layout, index: int) -> float | None:
     heading = layout.header[index]
     ends = (layout.rows[0][index], layout.rows[-1][index])
     first, stamp = min((moment(cell, True) or datetime.max, as_text(cell)) for cell in ends)
-    if PACKED.fullmatch(stamp):
+    if PACKED.fullmatch(stamp) or UNIX_TIME.fullmatch(stamp):
         return 0
     # The end of the interval '00:00-01:00' is no offset.
     in_stamp = _IN_STAMP.search(stamp) if re.search(r"\dT\d|:\d\d:\d\d|\+|Z$", stamp) else None

@@ -19,7 +19,7 @@ from planning.importers.series.stamps import are_clocks, date_parts, holds_stamp
 SAMPLE = 200  # rows
 MOST_ZONES = 300
 NO_VALUE = ("-", "--", "–", "—", "－", "n/e", "n/a", "na", "nan", "null", "none", "#n/a", "nd", "n/d", "n.d.", "n.a.")
-_TIMELIKE = r"time|dat[aeu]|zeit|hour|stamp|fecha|tarih|дата|일시|날짜|일자|시간|日付|日時|日期|时间"
+_TIMELIKE = r"time|dat[aeu]|zeit|hour|stamp|unix|epoch|^ts$|fecha|tarih|дата|일시|날짜|일자|시간|日付|日時|日期|时间"
 _NOT_THE_START = r"utc|gmt|\bend|\b(to|bis|fin)\b|publish|creat|updat|issue"
 _HOUR = (
     r"^(hour|hr|he$|[ht]$|time(?!zone)|period|interval|settlementperiod|stunde|uhrzeit|zeit|시간|시각|시$|거래시간"
