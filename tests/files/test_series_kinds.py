@@ -197,6 +197,29 @@ def test_undated_clock_times_give_the_step():
     assert told(rows)["energy_mwh"] == 4800
 
 
+@pytest.mark.parametrize(
+    "heading, first, step, hours",
+    [
+        ("Hour", 0, 0.25, 48),
+        ("minute", 15, 15, 48),
+        ("time_s", 0, 900, 48),
+        ("Half hour", 1, 1, 96),
+        ("Day", 1, 1, 4608),
+        ("time", 0, 3600, 192),
+    ],
+)
+def test_a_count_of_any_span_gives_the_step(heading, first, step, hours):
+    rows = [[heading, "Load"], *([first + n * step, 100] for n in range(192))]
+    assert told(rows, kind="load")["hours"] == hours
+
+
+@pytest.mark.parametrize("rows_an_hour", [1, 2, 4])
+def test_rows_with_no_times_get_a_warning_unless_the_load_repeats_daily(rows_an_hour):
+    loads = [demand(time) + 9 * day for day in range(7) for time in TIMES[:24] for _ in range(rows_an_hour)]
+    notes = [note for note in told([["Load"], *zip(loads)])["notes"] if note.severity == "warning"]
+    assert [f"may be {60 // rows_an_hour} minutes" in str(note) for note in notes] == [True] * (rows_an_hour > 1)
+
+
 @pytest.mark.parametrize("heading, ticks", [("unix_seconds", 1), ("Epoch (ms)", 1000), ("ts", 1), ("timestamp", 1000)])
 def test_unix_times_give_the_step_and_are_in_utc(heading, ticks):
     report = told([[heading, "Load"], *([(1_672_531_200 + 900 * n) * ticks, 100] for n in range(192))])

@@ -63,7 +63,20 @@ def of_demand(series: Series, column: str) -> list[Note]:
     if (below := int((values < 0).sum())) > 0:
         sentence = "Warning: '{column}' is below zero in {count:,} of its intervals. Check that it is a demand."
         notes.append(warning("demand-negative", sentence, column=column, count=below))
+    if not series.dated and series.step_hours == 1 and (rows := _rows_in_a_day(values)) != 24:
+        sentence = (
+            "Warning: '{column}' repeats every {rows} rows and not every 24, so a row may be {minutes} minutes and "
+            "not an hour. If so, give the file a column of times, or of minutes."
+        )
+        notes.append(warning("step-unlikely", sentence, column=column, rows=rows, minutes=1440 // rows))
     return notes
+
+
+def _rows_in_a_day(values: np.ndarray) -> int:
+    """A demand is like that of the day before. It is 24 unless another count is clearly better."""
+    unlike = {rows: np.nanmean(abs(values[rows:] - values[:-rows])) for rows in (24, 48, 96) if len(values) > 3 * rows}
+    best = min(unlike, key=unlike.__getitem__, default=24)
+    return best if best != 24 and unlike[best] < 0.6 * unlike[24] else 24
 
 
 def _is_stray(peak: float, values: np.ndarray) -> bool:

@@ -29,6 +29,13 @@ _CLOCK = re.compile(
     r"(?i)\s*(오전|오후|HE?|hour)?\s*\d{1,2}\s*(:\d\d|[h시時时点]|[ap]m|[-–~]\s*\d\d?\s*$)|\s*HE?\s*\d\d?$"
 )
 _COUNT = re.compile(r"(?i)(\d{1,4})(?:[.,]0+)?\s*[abx*]?")  # a letter marks the repeated hour
+_COUNTED = {  # what a heading may count, in seconds
+    r"half.?h": 1800,
+    r"quarter.?h|viertelst": 900,
+    r"^min(ute)?s?$|time.*\bmin(ute)?s?\b": 60,
+    r"^sec(ond)?s?$|time.*\b(s|sec(ond)?s?)\b": 1,
+    r"^(days?|tag|doy|day of year|일)$": 86_400,
+}
 _PARTS = (
     ("year", "년", "연도", "jahr", "année", "año", "ano", "anno", "jaar", "rok", "år", "год", "年"),
     ("month", "월", "monat", "mois", "mes", "mês", "mese", "maand", "miesiąc", "månad", "месяц", "月"),
@@ -160,15 +167,22 @@ def _days_from_parts(layout: Layout, columns: list[int]) -> tuple[list[datetime 
     return [moment(f"{own}-{text}", True) for own, text in zip(years, days)], rest, year is not None
 
 
+def counted_span(heading: str) -> timedelta | None:
+    """What a column of numbers counts, if its heading names a span other than the hour."""
+    words = heading.casefold().replace("_", " ").strip()
+    return next((timedelta(seconds=span) for named, span in _COUNTED.items() if re.search(named, words)), None)
+
+
 def _undated(layout: Layout, columns: list[int], notes: list[Note]) -> Stamps:
-    """By a column of clock times, or of counted hours; or else each row is an hour."""
+    """By a column of clock times, or of counted hours or other spans; or else each row is an hour."""
     cells = layout.column(columns[0]) if columns else []
     notes.append(information("undated", "The file has no dates, so it was taken to begin at the start of a year."))
     if are_clocks(cells):
         clocks, ending = _within_days(layout, columns, [UNDATED_START] * len(cells))
         days = accumulate((later < earlier for earlier, later in pairwise(clocks)), initial=0)
         return Stamps(layout, [own + day * DAY for own, day in zip(clocks, days)], False, ending)
-    hours = [hour for cell in cells if (hour := as_number(cell)) is not None and abs(hour) < 1e6]
+    span = (counted_span(layout.header[columns[0]]) if columns else None) or HOUR
+    hours = [hour for cell in cells if (n := as_number(cell)) is not None and abs(hour := n * (span / HOUR)) < 1e6]
     if len(hours) < len(cells):
         raise refuse(layout.file, "this holds no dates, clock times or counted hours.", column=layout.names[columns[0]])
     if not hours or (hours != sorted(hours) and len(set(hours)) < len(hours)):

@@ -110,7 +110,9 @@ def _time_columns(layout: Layout, slots: list[int]) -> list[int]:
         parts = [month, day] if year is None else [year, month, day]
         return [*parts, *_hour_columns(layout, parts + slots)]
     for index, heading in enumerate(layout.header):
-        if are_clocks(layout.column(index)[:300]) or (says(_HOUR, key_of(heading)) and _counts_rows(layout, index)):
+        # Under a bare 'time', steps of 15 or 3,600 are not hours.
+        longest = np.inf if stamps.counted_span(heading) else 1 if says(_HOUR, key_of(heading)) else 0
+        if are_clocks(layout.column(index)[:300]) or 0 < _counting_step(layout, index) <= longest:
             return [index]
     return []
 
@@ -153,9 +155,12 @@ def _zone_column(layout: Layout, time: list[int]) -> int | None:
     return None
 
 
-def _counts_rows(layout: Layout, index: int) -> bool:
-    first = as_number(layout.rows[0][index])
-    return first in (0, 1) and all(as_number(row[index]) == first + n for n, row in enumerate(layout.rows))
+def _counting_step(layout: Layout, index: int) -> float:
+    """By how much the column counts up from its beginning, or 0 if it does not."""
+    first, second = (as_number(row[index]) or 0 for row in (layout.rows[0], layout.rows[:2][-1]))
+    step = second - first or 1
+    counts = (as_number(row[index]) == first + n * step for n, row in enumerate(layout.rows))
+    return step if first in (0, 1, step) and all(counts) else 0
 
 
 def _is_aside(layout: Layout, index: int) -> bool:
@@ -167,7 +172,7 @@ def _is_aside(layout: Layout, index: int) -> bool:
         return True
     if says(_TIMELIKE, heading) and not says("[kmg]w|wind|solar", heading) and holds_stamps(layout, index):
         return True
-    if len(layout.header) > 1 and quantity_in(heading) == "unknown" and _counts_rows(layout, index):
+    if len(layout.header) > 1 and quantity_in(heading) == "unknown" and _counting_step(layout, index) == 1:
         return True
     return sum(not is_blank(row[index]) for row in layout.rows[:20_000]) < min(12, len(layout.rows) / 4)
 
