@@ -371,3 +371,13 @@ def test_the_minutes_and_the_saved_plan_have_the_warnings_of_any_answer():
     warnings = [note for note in group_result(room, 1).messages if note.severity == "warning"]
     assert [note.code for note in warnings] == ["load-far-below-capacity", "no-costs"]
     assert {note.text for note in warnings} <= set(next(group.minutes(room)).paragraphs)
+
+
+def test_a_column_counts_in_one_unit_though_its_figures_lie_on_both_sides_of_ten_million():
+    found = result_of(room_of(Finance=FINANCE, Operations=OPERATIONS))
+    points = [
+        replace(point, metrics={**point.metrics, "min_reserve_mw": 4e4 * -point.loss[1]})
+        for point in whole_front().points
+    ]
+    found = replace(found, candidates=replace(found.candidates, listed=tuple(points)))
+    assert group.own_plans_table(found)["Minimum reserve (million MW)"] == ["8", "12.8"]

@@ -15,7 +15,7 @@ from planning.studies import study_named
 from planning.studies.base.answers import notes_on
 from planning.studies.base.driver_words import driver_in_words
 from planning.text.notes import Severity, texts
-from planning.text.words import counted, listing, lower_first, spoken_title, spoken_value
+from planning.text.words import counted, listing, lower_first, number, spoken, titled
 from planning.workspace.documents import MOST_PRINTED_ROWS, Part
 from planning.workspace.reports import assumptions, chart_parts, decision_part
 from planning.workspace.workshop.outcomes import Outcome, Stance, group_result, in_words, outcomes, plan_in_words
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     import plotly.graph_objects as go
 
 CAVEATS = (Severity.WARNING, Severity.ASSUMPTION)
+NAME_LETTERS = 20  # on an axis: more would leave no room for the bars on a phone
 
 
 def extent(found: Outcome) -> str:
@@ -77,6 +78,7 @@ def satisfaction_chart(found: Outcome, height: int = 440) -> "go.Figure":
             "text": [f"{score:.2f}" for score in scores],
             "textposition": "outside",
             "constraintext": "none",
+            "cliponaxis": False,
             "textfont": font,
         }
         notes = d.hover(
@@ -84,26 +86,24 @@ def satisfaction_chart(found: Outcome, height: int = 440) -> "go.Figure":
             for stance in rows.values()
         )
         traces.append(d.bars(name, scores, rows, colour, orientation="h", width=0.7, **labels, **notes))
-    x_axis = d.axis("Satisfaction", range=[0, 1.12], tickvals=[0, 0.25, 0.5, 0.75, 1])
-    y_axis = d.name_axis([stance.name for stance in stances], 200, 30, tickfont=font)
+    x_axis = d.axis("Satisfaction", range=[0, 1.25], tickvals=[0, 0.5, 1])
+    y_axis = d.name_axis([stance.name for stance in stances], 200, NAME_LETTERS, tickfont=font)
     height = min(max(height, 90 + 13 * len(stances)), 100 + 60 * len(stances))  # a few people's bars stay bars
     keyed = any(stance.holds_back for stance in stances)
     return d.figure(traces, height, xaxis=x_axis, yaxis=y_axis, barmode="overlay", showlegend=keyed)
 
 
 def people_table(found: Outcome) -> Columns:
-    case = found.candidates.case
     stances = found.stances
-    units = [case.unit(spec.unit) for spec in case.goals_in_use]
     figures = _figures(found, [stance.own_plan for stance in stances])
     return {
         "Name": [stance.name for stance in stances],
+        "Satisfaction": [round(stance.satisfaction, 2) for stance in stances],
         **{
-            title: [_goal_in_words(stance.goals[axis], units[axis]) for stance in stances]
-            for axis, title in enumerate(figures)
+            title: [_goal_in_words(stance.goals[axis], per) for stance in stances]
+            for axis, (title, _, per) in enumerate(_columns(found))
         },
         "Own best plan": list(map(" / ".join, zip(*figures.values()))),
-        "Satisfaction": [round(stance.satisfaction, 2) for stance in stances],
         "Note": [_note(stance) for stance in stances],
     }
 
@@ -122,20 +122,26 @@ def own_plans_table(found: Outcome) -> Columns:
     return {"How many prefer it": list(backers.values()), **_figures(found, list(backers))}
 
 
-def _figures(found: Outcome, plans: list[int]) -> dict[str, list[str]]:
-    """A column for each goal."""
-    columns = {}
+def _columns(found: Outcome) -> Iterator[tuple[str, list[float], float]]:
+    """For each goal: its heading, every plan's figure, and what to divide by to stand under that heading."""
     for spec in found.candidates.case.goals_in_use:
-        unit = found.candidates.case.unit(spec.unit)
-        values = (found.candidates.points[plan].metrics[spec.metric] for plan in plans)
-        columns[spoken_title(spec.label, unit)] = [spoken_value(value, unit) for value in values]
-    return columns
+        values = [point.metrics[spec.metric] for point in found.candidates.points]
+        per, unit = spoken(found.candidates.case.unit(spec.unit), values)
+        yield titled(spec.label, unit), values, per
 
 
-def _goal_in_words(goal: Goal, unit: str) -> str:
-    tolerance = f"tolerance {spoken_value(goal.tolerance or 0, unit, 6)}"
-    shape = tolerance if goal.weight is None else f"weight {goal.weight:.6g}"
-    return f"{spoken_value(goal.aspiration, unit, 7)}, {shape}"
+def _figures(found: Outcome, plans: list[int]) -> dict[str, list[str]]:
+    return {
+        title: [number(values[plan] / per, 5 if per > 1 else 4) for plan in plans]
+        for title, values, per in _columns(found)
+    }
+
+
+def _goal_in_words(goal: Goal, per: float) -> str:
+    shape = (
+        f"tolerance {number((goal.tolerance or 0) / per, 6)}" if goal.weight is None else f"weight {goal.weight:.6g}"
+    )
+    return f"{number(goal.aspiration / per, 7)}, {shape}"
 
 
 def _note(stance: Stance) -> str:
@@ -172,8 +178,11 @@ def rounds_chart(room: Room) -> "go.Figure":
         )
         for index, (round_, each) in enumerate(outcomes(room).items())
     ]
+    labels = {
+        d.text(stated.label): d.short(stated.label, NAME_LETTERS) for r in room.rounds for stated in r.preferences
+    }
     return d.figure(
-        traces, xaxis=d.axis(type="category"), yaxis=d.axis("Satisfaction with the group plan", range=[0, 1])
+        traces, xaxis=d.axis(type="category", labelalias=labels), yaxis=d.axis("Satisfaction", range=[0, 1])
     )
 
 
