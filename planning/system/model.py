@@ -166,7 +166,9 @@ class System:
     def assumptions(self, columns: Iterable[str] = FIGURES) -> Iterator[Note]:
         """A note for each of these columns that is assumed for some fuel."""
         for column in columns:
-            if figures := [f"{fuel} {number(v)}".strip() for (name, fuel), v in self.figures.items() if name == column]:
+            by_fuel = {fuel: number(value) for (name, fuel), value in self.figures.items() if name == column}
+            blank = "no fuel" if len(by_fuel) > 1 else ""
+            if figures := [f"{fuel or blank} {value}".strip() for fuel, value in by_fuel.items()]:
                 sentence = "{label} is assumed: {figures}."
                 yield assumption("figures-by-fuel", sentence, label=FIGURES[column][0], figures=listing(figures, 40))
 

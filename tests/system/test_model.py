@@ -122,3 +122,9 @@ def test_a_new_case_has_only_what_it_is_given_and_can_be_saved(tmp_path, name):
     assert case.goals["cost"] == {"aspiration": 9, "tolerance": 2}
     case.save(tmp_path / name)
     assert planning.load_case(tmp_path / name) == case
+
+
+def test_the_figure_for_units_with_no_fuel_is_named_among_others():
+    units = [{"name": "Ash", "capacity_mw": 100, "fuel": "gas"}, {"name": "Oak", "capacity_mw": 50}]
+    said = [next(build_system("Mine", {"units": rows}).assumptions(["duration"])).text for rows in (units, units[1:])]
+    assert said[0].endswith("is assumed: no fuel 2 and gas 3.") and said[1].endswith("is assumed: 2.")
