@@ -53,6 +53,18 @@ def test_the_snapshots_and_outages_tested_are_named():
     assert "but no generating unit" in " ".join(planning.solve(two_routes("n-1")).notes)
 
 
+def test_a_margin_that_even_growth_would_not_find_has_a_caveat():
+    def caveats(result):
+        return [note.code for note in sentences.caveats(result)]
+
+    case = planning.load_case("kim-21").updated({"objective": "cost"})
+    total, uniform = planning.solve(case), planning.solve(case.updated({"margin": "uniform"}))
+    assert total.metrics["cost"] == uniform.metrics["cost"]
+    assert uniform.metrics["margin_pct"] < 1 and total.metrics["margin_pct"] > 10
+    assert "margin-in-total" in caveats(total) and "margin-in-total" not in caveats(uniform)
+    assert any(trace.name.endswith("where it fits") for trace in validated_charts(total)["network"].data if trace.name)
+
+
 def test_a_cross_marks_what_limits_the_margin_and_names_the_outage():
     result = planning.solve(two_routes("n-1"))
     after = result.tables["diagnosis"].iloc[-1]

@@ -260,6 +260,11 @@ def notes(view: View) -> Iterator[Note]:
             "Caveat: {count} of the {total} branches are constructed (made-up) data, so this is not a published plan."
         )
         yield assumption("constructed-branches", sentence, count=constructed, total=len(branches))
+    if case.settings["margin"] == "total":
+        sentence = (
+            "This margin counts extra load wherever it fits. If every load grows alike, there may be far less room."
+        )
+        yield assumption("margin-in-total", sentence)
     found = before(view)
     lead = found and view.allowance.attempt("what fails before", lambda: _before(view, found))
     flows(view, view.point.detail.snapshot)  # now, so that the notes can say if they are missing

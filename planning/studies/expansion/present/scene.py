@@ -62,6 +62,8 @@ def _limited(case: Case, plan: Plan, operation: Operation | None, limit: Limit) 
         words = "Bottleneck: too weak for the load"
     else:
         words = f"At its limit with {number(max(0.0, 100 * limit.margin), 3)} % more load"
+        if case.settings["margin"] == "total":
+            words += " where it fits"
     if state.out is not None:
         words += f", when {outage(case, state.out)} is out"
     return Scene(plan, state.snapshot, operation, limit.corridors, words, out=state.out)
