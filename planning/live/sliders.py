@@ -12,7 +12,7 @@ from planning.live import scales
 from planning.live.scales import Scale
 from planning.results import View
 from planning.studies import study_named
-from planning.text.words import number, spoken, unit_of_change
+from planning.text.words import lower_first, number, spoken, unit_of_change
 
 LABELS = {
     "aspiration": "I hope for (aspiration)",
@@ -157,5 +157,8 @@ def _lever(view: View, goal: str, setting: str) -> Slider:
         for value in (0.0, 1.0)
     )
     sets = {part: (start, at_one[part] - start) for part, start in at_zero.items() if at_one[part] != start}
-    scale = Scale(*field.slider)
-    return Slider(setting, field.label, field.meaning, case.settings[setting], scale, sets, case.unit(field.unit))
+    label, unit = LABELS["tolerance"], case.unit(field.unit)
+    if "aspiration" in sets:
+        label, unit = LABELS["aspiration"], f"{unit} {'less' if sets['aspiration'][1] < 0 else 'more'}"
+    meaning = f"{field.label}: {lower_first(field.meaning)}"
+    return Slider(setting, label, meaning, case.settings[setting], Scale(*field.slider), sets, unit)

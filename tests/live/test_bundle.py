@@ -56,6 +56,8 @@ def test_a_lever_is_mapped_to_the_goals_that_python_derives_from_it():
     moved = {"cost_saving_pct": 3.7, "heat_tolerance_pct": 9.5}
     after = solved("lee-8", moved)
     assert subject_of(before.case) == subject_of(after.case) != subject_of(after.case.updated({"heat_max_mw": 99}))
+    worded = [(slider.label, slider.unit) for control in controls_for(before.view) for slider in control.sliders]
+    assert worded == [("I hope for (aspiration)", "% less"), ("I could live with (tolerance)", "%")]
     for control, goal in zip(controls_for(before.view), after.view.goals):
         (slider,) = control.sliders
         parts = {part: start + slope * moved[slider.key] for part, (start, slope) in slider.sets.items()}
