@@ -67,6 +67,15 @@ def test_a_views_address_holds_its_version_and_choices_and_an_edit_makes_a_case_
     assert state.viewpoint.token == newest.token
 
 
+def test_reset_on_a_view_goes_back_to_the_system_and_not_to_a_bundled_case(version):
+    app = page_of("reliability", system=version.token, peak_mw="120", outage_cost_per_mwh="500", tab="Data")
+    state = app.session_state["state:reliability"]
+    assert "bundled" not in labelled(app.button, "Reset").help
+    labelled(app.button, "Reset").click().run()
+    assert state.address == {"system": version.token, "peak_mw": "120"}
+    assert labelled(app.button, "Reset").disabled
+
+
 def test_a_plan_that_was_moved_by_hand_becomes_the_systems_plan_in_force(version):
     app = page_of("maintenance", system=version.token)
     state = app.session_state["state:maintenance"]

@@ -43,9 +43,10 @@ def show(state: PageState) -> None:
             st.space("medium")  # at the far right, the editor's toolbar would cover these buttons
         action("Undo", state.undo, "repeat_undo", disabled=not editing.history, icon=":material/undo:")
         action("Redo", state.redo, "repeat_redo", disabled=not editing.undone, icon=":material/redo:")
-        meaning = f"Go back to {state.name} as bundled."
-        unchanged = not (state.edited or state.table_error) and state.case == bundled_case(state.name)
-        action("Reset", partial(state.open, state.name), "reset", about=state.name, meaning=meaning, disabled=unchanged)
+        first = state.viewpoint.case if state.viewpoint else bundled_case(state.name)
+        meaning = f"Go back to '{first.title}' as {'the system gives it' if state.viewpoint else 'bundled'}."
+        unchanged = not (state.draft or state.table_error) and state.case == first
+        action("Reset", state.reset, "reset", about=first.key, meaning=meaning, disabled=unchanged)
     name = name if name in tables else next(iter(tables))
     if (kinds := state.study.kinds) and kinds.table == name and not (state.guest or state.table_error):
         kind_form.show(state, kinds)

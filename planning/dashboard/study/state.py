@@ -217,6 +217,14 @@ class PageState:
     def open(self, name: str) -> None:
         self.replace(bundled_case(name), name)
 
+    def reset(self) -> None:
+        """Back to the system's own view, or else to the bundled case that this one began as."""
+        if viewpoint := self.viewpoint:
+            systems.leave(viewpoint, {})
+            self.open_view(viewpoint.version, viewpoint.choices)
+        else:
+            self.open(self.name)
+
     def open_own(self, entry: int) -> None:
         draft, case = library.latest(entry)
         self.replace(case, draft.origin, draft)
