@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
@@ -14,9 +14,9 @@ from planning.cases.case import FORMAT
 from planning.cases.cells import Unknown, as_text, read_cell
 from planning.cases.spellings import CAPACITY_WORDS, names_units, usual_spellings
 from planning.cases.tables import Sheet, is_misspelling
+from planning.files.conversions import conversions, states_other_unit
 from planning.files.layout import HEADER_WITHIN, Layout, lay_out
 from planning.files.limits import refuse, within
-from planning.files.measures import power_unit
 from planning.files.numerals import as_number
 from planning.files.periods import dates_as_periods
 from planning.files.raw_sheet import RawSheet
@@ -145,11 +145,19 @@ def _fields_of(
     if refusal := layout.lost_row(mapping.values()):
         raise refusal
     as_periods = dates_as_periods(layout, table, mapping, settings, conventions.dates, notes, refuse_strays)
-    columns, renamed = {}, []
+    columns, renamed, currency = {}, [], as_text(settings.get("currency"))
     for name, index in mapping.items():
-        columns[name] = as_periods.get(name) or cells_of(layout, table.by_name[name], index, conventions, notes)
-        if key_of(layout.header[index]) != key_of(name):
-            renamed.append(f"'{layout.header[index]}' as {name}")
+        field, heading = table.by_name[name], layout.header[index]
+        columns[name] = as_periods.get(name) or cells_of(layout, field, index, conventions, notes)
+        if key_of(heading) != key_of(name):
+            renamed.append(f"'{heading}' as {name}")
+        if states_other_unit(field, heading, currency):
+            sentence = (
+                "Warning: in {file}, '{heading}' was read as it stands, as {name} in {unit}, though its heading "
+                "states another unit. Convert the column, or leave it out."
+            )
+            unit = field.unit.format(currency=currency or "the case's currency")
+            notes.append(warning("other-unit", sentence, file=layout.file, heading=heading, name=name, unit=unit))
     if renamed:
         sentence = "In {file}, read {renamed}."
         notes.append(information("columns-read-as", sentence, file=layout.file, renamed=listing(renamed, 20)))
@@ -219,23 +227,12 @@ def cells_of(layout: Layout, field: Field, index: int, conventions: Conventions,
     if may_be_shares and any(isinstance(cell, float) and 0 < cell < 1 for cell in cells):
         message = "a value below 1 here may be a cell shown as a percentage, which this format hides. Save it as xlsx."
         raise refuse(layout.file, message, column=heading)
-    for code, factor, unit in _conversions(field, heading, layout.file):
+    for code, factor, unit in conversions(field, heading, layout.file):
         sentence = "In {file}, '{heading}' was converted to {unit}."
         notes.append(information(code, sentence, file=layout.file, heading=heading, unit=unit))
         values = (as_number(cell, ".") for cell in cells)
         cells = [cell if value is None else float(f"{value * factor:.14g}") for cell, value in zip(cells, values)]
     return cells
-
-
-def _conversions(field: Field, heading: str, file: str) -> Iterator[tuple[str, float, str]]:
-    """From the unit that the heading states to the field's: the note's code, the factor, and the unit reached."""
-    if field.unit in ("MW", "MWh"):
-        if (stated := power_unit(heading, file)) and stated[0] != 1:
-            yield "column-converted", stated[0], field.unit
-    elif "MWh" in field.unit and "kwh" in heading.lower():
-        yield "price-converted", 1e3, "a price per MWh"
-    if field.name.startswith("ramp") and re.search(r"(?i)(/|per)[\s_]*min", heading):
-        yield "ramp-converted", 60, "MW an hour"
 
 
 def _own_column(layout: Layout, field: Field, index: int, conventions: Conventions, notes: list[Note]) -> list[Any]:

@@ -49,7 +49,7 @@ class Draft:
         known = {**(self.case.settings if self.case else usual), **self._uploaded_settings}
         if (series := self.study.uploads.series) and series.takes_peaks and (periods := self.table(series.table, "")):
             known["horizon"] = len(periods.sheet.cells)
-        return known | {"per_dollar": self.per_dollar}
+        return known | {"per_dollar": self.per_dollar, "currency": self.currency}
 
     @property
     def _uploaded_settings(self) -> dict[str, Any]:

@@ -11,6 +11,7 @@ import pandas as pd
 from planning.cases import CaseError
 from planning.cases.cells import Unknown, as_text
 from planning.files import limits
+from planning.files.conversions import price_factor
 from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.measures import power_unit
@@ -44,9 +45,8 @@ _PREFIXES = ("", "k", "M", "G", "T")
 def unit_in(text: str, is_price: bool = False, file: str = "") -> str:
     """The unit that a heading or a title states, as a reading names it; or blank."""
     if is_price:
-        if re.search(r"(?i)(\b(ct?|p|cents?|öre|øre)|¢)\s*(/|per)\s*kwh", text):
-            return "cents per kWh"
-        return next((unit for unit in ("per kWh", "per MWh") if unit[-3:].lower() in text.lower()), "")
+        stated = (unit for unit, factor in PRICE_UNITS.items() if factor == price_factor(text))
+        return next(stated, "") if re.search("(?i)[km]wh", text) else ""
     if not (unit := power_unit(text, file)):
         return next((unit for unit in HEAT_UNITS if re.search(rf"(?i)(?<![a-z]){unit}r?(?![a-z/])", text)), "")
     exponent = round(math.log10(unit[0])) + 6

@@ -5,6 +5,7 @@ from functools import partial
 from itertools import pairwise
 
 from planning.files.columns import Conventions
+from planning.files.conversions import price_factor
 from planning.files.layout import Layout
 from planning.files.numerals import as_number
 from planning.text.notes import Note, information
@@ -12,6 +13,7 @@ from planning.text.notes import Note, information
 Costs = dict[str, float]
 GJ_IN_MMBTU = 1.055056
 _PRICE = r"(fuel|gas|coal).*(price|cost).*(mmbtu|gj)"
+_RUNNING = r"^vom\b|variable o&?m"
 _HEAT_RATE = r"^hr_avg_0$|heat.?rate(?!.*cal)"
 _START_HEAT = r"^start heat cold m+btu"
 
@@ -28,7 +30,7 @@ def own_costs(
     exchange = per_dollar if re.search(r"(?i)\$|usd", heading) else 1
     numbers = partial(_numbers, layout, conventions)
     curves = _curves(layout, conventions)
-    others = numbers(r"^vom\b|variable o&?m")
+    others = numbers(_RUNNING)
     start_heats, start_others = numbers(_START_HEAT), numbers(r"^non.?fuel start cost")
     has_starts = bool(layout.headed(_START_HEAT))
     costs: list[Costs] = []
@@ -78,5 +80,6 @@ def _curves(layout: Layout, conventions: Conventions) -> list[tuple[list[float],
 def _numbers(layout: Layout, conventions: Conventions, words: str) -> list[float]:
     """The first column with these words in its heading. What is absent or blank is 0."""
     for index in layout.headed(words):
-        return [as_number(cell, ".") or 0.0 for cell in layout.numerals(index, conventions.decimal, [])]
+        factor = price_factor(layout.header[index]) if words in (_PRICE, _RUNNING) else 1
+        return [factor * (as_number(cell, ".") or 0) for cell in layout.numerals(index, conventions.decimal, [])]
     return [0.0] * len(layout.rows)
