@@ -163,6 +163,7 @@ def test_on_one_screen_a_double_click_counts_once_and_minutes_hold_what_was_just
         assert remark in download.value.path().read_text("utf-8")
     click(screen, "All rooms")
     expect(keyed(screen, "run_room")).to_have_count(1)
+    expect(screen.get_by_test_id("stSidebar")).to_be_hidden()
 
 
 @pytest.mark.long

@@ -85,7 +85,8 @@ def test_no_name_stands_beside_goals_or_a_plan_before_reveal(charts):
 def test_a_round_left_unrevealed_is_compared_only_after_a_later_reveal(charts):
     code = room_of(Finance=FINANCE, Operations=OPERATIONS)
     rooms.next_round(code, 1)
-    assert "delay cost 21 billion" not in words(opened({"room_tab": "Rounds"}, run=code))
+    hidden = opened({"room_tab": "Rounds"}, run=code)
+    assert "delay cost 21 billion" not in words(hidden) and not hidden.dataframe
     rooms.set_round(code, 2, revealed=True)
     assert list(opened({"room_tab": "Rounds"}, run=code).dataframe[0].value["Round"]) == [1, 2]
 

@@ -347,7 +347,11 @@ def test_a_surprise_gives_its_round_other_plans_and_leaves_earlier_rounds_as_the
     room = rooms.load(code)
     table = group.rounds_table(room)
     assert table["What if"] == ["", "demand at 103 %", "demand at 103 %"]
-    assert table["Group plan"][0] == group.rounds_table(before)["Group plan"][0] != table["Group plan"][1]
+    now, then = (
+        list(zip(each["Delay cost (billion won)"], each["Minimum reserve (MW)"]))
+        for each in (table, group.rounds_table(before))
+    )
+    assert now[0] == then[0] == ("21", "300") != now[1]
     assert [group_result(room, number).case.drivers for number in (1, 3)] == [{}, {"demand_pct": 103}]
     minutes = as_html("", group.minutes(room)).decode()
     assert "Demand is up." in minutes and "What if: demand at 103 %" in minutes

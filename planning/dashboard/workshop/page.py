@@ -19,6 +19,9 @@ from planning.workspace.packing import Unreadable
 from planning.workspace.workshop import rooms
 from planning.workspace.workshop.ready import case_of, ready_workshops
 
+# Streamlit leaves a room's sidebar standing, empty. On a phone it holds the menu, and stays.
+NO_SIDEBAR = "<style>@media (min-width: 769px) { .stSidebar { display: none } }</style>"
+
 
 def show() -> None:
     with page("Workshop") as owner:
@@ -85,6 +88,7 @@ def _lobby() -> None:
         "least satisfied person best off."
     )
     show_outcome()
+    st.html(NO_SIDEBAR)
     SCHEDULER.release(session_id(), others=True)  # the search of a room just left
     states = [st.session_state[key] for name in NAMES if (key := f"state:{name}") in st.session_state]
     sources: dict[str, Callable[[], Case]] = {
@@ -114,6 +118,11 @@ def _lobby() -> None:
         st.selectbox("Case", list(sources), key="room_case")
         st.text_input("Name of the room", key="room_title", max_chars=80, placeholder="The case's title")
         action("Open a room", open_room, "open_a_room", submits=True, type="primary")
+    with own:
+        _earlier_rooms()
+
+
+def _earlier_rooms() -> None:
     if earlier := rooms.listed():
         say("Your rooms", "heading")
     for code, title, opened, closed in earlier:

@@ -1,10 +1,12 @@
 """A room's outcomes as charts, tables and minutes."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from planning.cases import Case
 from planning.fuzzy.goals import Goal
+from planning.pareto.archive import Point
 from planning.results import Columns
 from planning.results import drawing as d
 from planning.results.fronts import RING, front_axes, front_traces, placed
@@ -95,15 +97,15 @@ def satisfaction_chart(found: Outcome, height: int = 440) -> "go.Figure":
 
 def people_table(found: Outcome) -> Columns:
     stances = found.stances
-    figures = _figures(found, [stance.own_plan for stance in stances])
+    columns = list(_columns(found.candidates.case, [found.candidates.points[stance.own_plan] for stance in stances]))
     return {
         "Name": [stance.name for stance in stances],
         "Satisfaction": [round(stance.satisfaction, 2) for stance in stances],
         **{
             title: [_goal_in_words(stance.goals[axis], per) for stance in stances]
-            for axis, (title, _, per) in enumerate(_columns(found))
+            for axis, (title, _, per) in enumerate(columns)
         },
-        "Own best plan": list(map(" / ".join, zip(*figures.values()))),
+        "Own best plan": list(map(" / ".join, zip(*(cells for _, cells, _ in columns)))),
         "Note": [_note(stance) for stance in stances],
     }
 
@@ -119,22 +121,16 @@ def attendance_table(found: Outcome) -> Columns:
 def own_plans_table(found: Outcome) -> Columns:
     """The plans that people would choose, with no names, and in no order that would give them away."""
     backers = Counter(sorted(stance.own_plan for stance in found.stances))
-    return {"How many prefer it": list(backers.values()), **_figures(found, list(backers))}
+    columns = _columns(found.candidates.case, [found.candidates.points[plan] for plan in backers])
+    return {"How many prefer it": list(backers.values()), **{title: cells for title, cells, _ in columns}}
 
 
-def _columns(found: Outcome) -> Iterator[tuple[str, list[float], float]]:
-    """For each goal: its heading, every plan's figure, and what to divide by to stand under that heading."""
-    for spec in found.candidates.case.goals_in_use:
-        values = [point.metrics[spec.metric] for point in found.candidates.points]
-        per, unit = spoken(found.candidates.case.unit(spec.unit), values)
-        yield titled(spec.label, unit), values, per
-
-
-def _figures(found: Outcome, plans: list[int]) -> dict[str, list[str]]:
-    return {
-        title: [number(values[plan] / per, 5 if per > 1 else 4) for plan in plans]
-        for title, values, per in _columns(found)
-    }
+def _columns(case: Case, points: Sequence[Point]) -> Iterator[tuple[str, list[str], float]]:
+    """For each goal: its heading, the plans' figures, and what they were divided by to stand under that heading."""
+    for spec in case.goals_in_use:
+        values = [point.metrics[spec.metric] for point in points]
+        per, unit = spoken(case.unit(spec.unit), values)
+        yield titled(spec.label, unit), [number(value / per) for value in values], per
 
 
 def _goal_in_words(goal: Goal, per: float) -> str:
@@ -157,10 +153,11 @@ def rounds_table(room: Room) -> Columns:
     found = outcomes(room)
     cases = [each.candidates.case for each in found.values()]
     drivers = ["; ".join(driver_in_words(case, *driver) for driver in case.drivers.items()) for case in cases]
+    plans = [each.candidates.points[each.plan] for each in found.values()]
     return {
         "Round": list(found),
         "People": [len(each.stances) for each in found.values()],
-        "Group plan": [plan_in_words(each.candidates, each.plan) for each in found.values()],
+        **{title: cells for title, cells, _ in _columns(room.case, plans)},
         "Least satisfaction": [round(each.least, 2) for each in found.values()],
         "Held back by": [listing(s.name for s in each.stances if s.holds_back) or "nobody" for each in found.values()],
         "Plans to choose from": [len(each.candidates.points) for each in found.values()],
