@@ -96,3 +96,13 @@ def test_a_guest_sees_no_system(version, monkeypatch):
     assert "200 MW" not in shown(app) and not app.button and not app.file_uploader
     app = page_of("maintenance", system=version.token)
     assert app.session_state["state:maintenance"].viewpoint is None and "server&#x27;s owner" in shown(app)
+
+
+def test_the_page_offers_no_example_over_waiting_files_and_no_chart_of_fuels_that_nobody_stated():
+    app = page_of("system")
+    assert labelled(app.button, "Or open an example")
+    dropped(app, units=[["Unit name", "Capacity (MW)"], ["Ash", 100], ["Birch", 60]])
+    assert [button.label for button in app.button] == ["Apply"]
+    labelled(app.button, "Apply").click().run()
+    assert "2 units of 160 MW" in shown(app) and "Capacity by fuel" not in shown(app)
+    assert "Type over a figure" in shown(app)

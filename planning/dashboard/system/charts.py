@@ -35,7 +35,9 @@ def network_map(system: System) -> d.Drawing | None:
     return d.drawing(traces, xaxis={"visible": False}, yaxis={"visible": False, "scaleanchor": "x"})
 
 
-def capacity_by_fuel(system: System) -> d.Drawing:
+def capacity_by_fuel(system: System) -> d.Drawing | None:
+    if not any(unit.fuel for unit in system.units):
+        return None
     totals = Counter[str]()
     for unit in system.units:
         totals[fuel_label(unit.fuel or "Not stated")] += unit.capacity_mw

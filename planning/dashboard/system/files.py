@@ -23,8 +23,8 @@ LABEL = (
 )
 
 
-def show(keep: Callable[[System], None]) -> None:
-    """A whole system is kept at once. Loose files wait until the user has looked over what was understood."""
+def show(keep: Callable[[System], None]) -> bool:
+    """Whether files are waiting. A whole system is kept at once; loose files wait until they are looked over."""
     edition = st.session_state.setdefault("system_uploads", 0)
 
     def apply(system: System) -> None:
@@ -34,7 +34,7 @@ def show(keep: Callable[[System], None]) -> None:
         st.rerun()
 
     def offer(system: System) -> None:
-        say(f"Understood as a system. {system.described} Look over how each file is read, below.", "good")
+        say(f"Understood as a system. {system.described} Look over the details below.", "good")
         if warnings := texts(system.messages, Severity.WARNING):
             say("\n".join(warnings[:30]), "warning")
         if st.button("Apply", type="primary"):
@@ -42,7 +42,7 @@ def show(keep: Callable[[System], None]) -> None:
 
     key = f"system_upload_{edition}"
     if not (uploads := form.dropped(LABEL, key)):
-        return
+        return False
     ids = [upload.file_id for upload in uploads.values()]
     try:
         with st.spinner("Reading the files"):
@@ -53,6 +53,7 @@ def show(keep: Callable[[System], None]) -> None:
         form.show(uploads, folder, SYSTEM, assemble, offer, key)
     except CaseError as error:
         say_problems("There is no system yet, because:", error)
+    return True
 
 
 def _folder(uploads: Mapping[str, Any]) -> Folder:

@@ -54,7 +54,8 @@ def show() -> None:
                 _manage(version)
         if version is None:
             show_outcome()
-            files.show(lambda system: _show_next(systems.add(system)))
+            if files.show(lambda system: _show_next(systems.add(system))):
+                return
             for name, title in bundled_systems().items():
                 action(f"Or open an example: {lower_first(title)}", partial(_open_example, name), f"example_{name}")
         else:
@@ -140,7 +141,7 @@ def _system(version: SystemVersion) -> None:
         "Load, wind, sun and water": charts.load_and_weather(system),
     }
     drawn = {title: picture for title, picture in pictures.items() if picture}
-    for column, (title, picture) in zip(st.columns(len(drawn)), drawn.items()):
+    for column, (title, picture) in zip(st.columns(len(drawn) or 1), drawn.items()):
         with column:
             say(title, "heading")
             plot(picture, f"system_chart_{list(pictures).index(title)}", title)
@@ -149,6 +150,7 @@ def _system(version: SystemVersion) -> None:
     if assumed := texts(system.messages, Severity.ASSUMPTION):
         say("What was assumed", "heading")
         say("\n".join(f"• {text}" for text in assumed), "note")
+    if system.figures:
         say("Type over a figure by fuel under Assumed figures, or over one unit's under Units.", "small")
     if said := texts(system.messages, Severity.INFORMATION):
         with st.expander("How the files were read"):
