@@ -101,9 +101,10 @@ history.replaceState = (state, unused, url) => {
  */
 history.pushState = (state, unused, url) => {
   if (addressIsFixed) return;
-  const samePage = new URL(url ?? "", location.href).pathname === location.pathname;
-  if (samePage && !location.pathname.endsWith("/Workshop")) replaceState(state, unused, url);
-  else pushState(state, unused, url);
+  const { pathname, search } = new URL(url ?? "", location.href);
+  if (pathname !== location.pathname || pathname.endsWith("/Workshop")) pushState(state, unused, url);
+  // A button that opens another page first empties this one's address, which Back needs. Only Learn means to empty it.
+  else if (search || pathname.endsWith("/Learn")) replaceState(state, unused, url);
 };
 
 window.addEventListener("click", clicked, { capture: true });
