@@ -18,7 +18,7 @@ def test_a_plan_is_scored_and_its_riskiest_week_run_and_weighing_co2_burns_less_
     expect(answer(page)).to_contain_text("outages")
     expect(page.get_by_role("button", name="Stop")).to_have_count(0)  # a click during a search's redraw can be lost
     click(page, "Score its risk")
-    expect(answer(page)).to_contain_text("Schedule 40 outages")
+    expect(answer(page)).to_contain_text("The plan as given has 40 outages")
     assert 0.5 < float(figure(page, "Shortfall risk").inner_text()) < 30
     expect(page.locator(".legendtext", has_text="Outage")).to_be_visible()
     weeks = traces(page, "reliability_calendar")["Risk"]["y"]

@@ -150,7 +150,11 @@ def test_fixed_outages_count_hour_by_hour(seed, monkeypatch):
 @pytest.mark.parametrize(
     ("duration", "words"),
     [
-        (1, "Schedule one outage: A from week 2. The risk also includes one fixed outage, making 2 in all."),
+        (
+            1,
+            "The plan as given has one outage: A from week 2. "
+            "The risk also includes one fixed outage, making 2 in all.",
+        ),
         (0, "There is nothing to schedule. The risk includes one fixed outage."),
     ],
 )

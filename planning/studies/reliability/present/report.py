@@ -296,7 +296,8 @@ def decision(view: View) -> str:
     out.sort(key=lambda outage: -outage[0].capacity_mw)
     names = listing((f"{unit.name} from week {start}" for unit, start in out[:MOST_OUTAGES_NAMED]))
     joint = ", among them" if len(out) > MOST_OUTAGES_NAMED else ":"
-    scheduled = f"Schedule {spelt(len(out), 'outage')}{when}{joint} {names}."
+    lead = "The plan as given has" if view.case.settings["method"] == "given" else "Schedule"
+    scheduled = f"{lead} {spelt(len(out), 'outage')}{when}{joint} {names}."
     if fixed:
         return f"{scheduled} The risk also includes {spelt(fixed, 'fixed outage')}, making {len(out) + fixed:,} in all."
     return scheduled
