@@ -18,7 +18,7 @@ from planning.files.conversions import conversions, states_other_unit
 from planning.files.layout import HEADER_WITHIN, Layout, lay_out
 from planning.files.limits import refuse, within
 from planning.files.numerals import as_number
-from planning.files.periods import dates_as_periods
+from planning.files.periods import dates_as_periods, span_in
 from planning.files.raw_sheet import RawSheet
 from planning.text.notes import Note, information, warning
 from planning.text.words import listing, spans
@@ -221,7 +221,7 @@ def cells_of(layout: Layout, field: Field, index: int, conventions: Conventions,
     if field.kind == "fraction" and re.search(r"(?i)%|pct|percent", heading):
         return [cell if as_number(cell, ".") is None else f"{as_text(cell)}%" for cell in cells]
     in_weeks = field.name == "duration" and field.unit == "weeks"
-    if in_weeks and re.search(r"(?i)\b(days?|hours?|months?)\b|\(일\)", heading):
+    if in_weeks and span_in(heading) not in ("", "week"):
         raise refuse(layout.file, "outages must be given in weeks. Convert this column.", column=heading)
     may_be_shares = field.unit.startswith("%") and layout.grid.hides_percentages
     if may_be_shares and any(isinstance(cell, float) and 0 < cell < 1 for cell in cells):

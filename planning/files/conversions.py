@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from planning.cases import Field
 from planning.files.measures import power_unit
+from planning.files.periods import SPAN_DAYS, span_in
 
 _PER = r"(/|\bper\b)\s*"
-_HOURS_IN = {r"min(ute)?s?": 1 / 60, r"d|days?": 24.0, r"weeks?": 168.0}
 _SHARE = r"%|\b(p\.?u|pct|per ?cent|per unit)\b"
 _MULTIPLE = (
     r"\b(k|mn?|mm|bn)\s?([$€£]|(usd|eur|gbp)\b)|[$€£]\s?(k|mn?|mm|bn)\b|\b(thousand|million|billion|mio)s?\b"
@@ -41,10 +41,8 @@ def conversions(field: Field, heading: str, file: str) -> Iterator[tuple[str, fl
     elif "MWh" in field.unit or field.name == "cost_linear":
         if (factor := price_factor(heading)) != 1:
             yield "price-converted", factor, "a price per MWh"
-    elif field.unit in ("h", "hours"):
-        for span, hours in _HOURS_IN.items():
-            if _says(rf"[(\[]\s*(in )?({span})\.?\s*[)\]]| (?=days|weeks)({span})$", heading):
-                yield "column-converted", hours, "hours"
+    elif field.unit in ("h", "hours") and (span := span_in(heading)) not in ("", "hour"):
+        yield "column-converted", 24 * SPAN_DAYS[span], "hours"
     if field.name.startswith("ramp") and _says(_PER + "min", heading):
         yield "ramp-converted", 60, "MW an hour"
 

@@ -14,6 +14,27 @@ from planning.files.limits import refuse
 from planning.text.notes import Note, information, warning
 
 DAYS_IN = {"hour": 1 / 24, "day": 1, "week": 7, "month": 365 / 12}
+SPAN_DAYS = DAYS_IN | {"minute": 1 / 1440, "year": 365}
+_SPAN_WORDS = {  # anywhere in a heading; and alone in its brackets
+    "minute": ("minutes", "mins?"),
+    "hour": ("hours?|hrs", "hr?|stunden|heures|horas|시간|時間|小时"),
+    "day": ("days?", "d|tage|jours|d[ií]as|giorni|일|日|天"),
+    "week": ("weeks?|wks", "wk?|wochen|semaines|semanas|settimane|주|週|周"),
+    "month": ("months?", "mo|monate|mois|meses|mesi|개월|월"),
+    "year": ("years", "yr?s?|year|jahre|ans|años|anni|년"),
+}
+_SPAN = re.compile(
+    "|".join(
+        rf"(?P<{span}>(?<![a-z])(?:{word})(?![a-z])|[(\[]\s*(?:in )?(?:{short})\.?\s*[)\]])"
+        for span, (word, short) in _SPAN_WORDS.items()
+    )
+)
+
+
+def span_in(heading: str) -> str:
+    """The first unit of time that a heading states, or blank."""
+    found = _SPAN.search(re.sub("(?<=[a-z])(?=[A-Z])", " ", heading[:200]).lower())
+    return str(found.lastgroup) if found else ""
 
 
 def dates_as_periods(
@@ -29,17 +50,17 @@ def dates_as_periods(
     names = [name for name in mapping if table.by_name[name].dated]
     period = as_text(settings.get("period_name")).lower()
     is_calendar = period in ("day", "week", "month")
-    if "duration" in mapping and names and is_calendar:
-        heading = layout.header[mapping["duration"]]
-        if (stated := re.search(r"(day|week|month|hour)s?\b", heading.lower())) and stated[1] != period:
-            message = f"this column is in {stated[1]}s, but a period is a {period}. Convert it, or change period_name."
-            raise refuse(layout.file, message, column=heading)
     count = len(layout.rows)
     cells = [cell for name in names for cell in layout.column(mapping[name])]
     try:
         read = moments(cells, order)
     except AmbiguousDates as error:
         raise refuse(layout.file, str(error)) from None
+    counted = [name for name in mapping if name == "duration" or (name in names and any(cells) and not any(read))]
+    for heading in (layout.header[mapping[name]] for name in counted if names and is_calendar):
+        if (stated := span_in(heading)) not in ("", period):
+            message = f"this column is in {stated}s, but a period is a {period}. Convert it, or change period_name."
+            raise refuse(layout.file, message, column=heading)
     if not any(read):
         return {}
     for place in stray_dates(read)[:1]:

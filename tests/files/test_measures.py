@@ -1,3 +1,5 @@
+from datetime import date, timedelta
+
 import pytest
 
 import planning
@@ -108,3 +110,23 @@ def test_every_study_tells_its_own_unit_from_another(case, table, field, own, ot
 
 def test_thousands_of_a_currency_that_is_itself_in_thousands_get_no_warning():
     assert first_unit({"Start-up cost (k$)": 30}, "thousand $")[1] == []
+
+
+def outages(columns):
+    units = [["Unit", "Capacity (MW)", *columns], *([name, 300, *columns.values()] for name in ("Alder", "Birch"))]
+    load = [["Date", "Load (MW)"], *([f"{date(2023, 1, 1) + timedelta(day)}", 100] for day in range(365))]
+    return Form("maintenance", units=units, load=load)
+
+
+@pytest.mark.parametrize(
+    ("heading", "length"),
+    [("Duration (h)", 336), ("Outage length (d)", 14), ("Duration [Tage]", 14), ("Duration (wk)", 2), ("Duration", 2)],
+)
+def test_an_outage_of_two_weeks_in_any_unit_of_time(heading, length):
+    form = outages({heading: length})
+    assert form.case.column("units", "duration").tolist() == [2, 2]
+
+
+def test_a_window_in_months_is_not_taken_for_weeks():
+    form = outages({"Duration": 2, "Earliest start (month)": 3, "Latest end (month)": 6})
+    assert "in months, but a period is a week" in form.error

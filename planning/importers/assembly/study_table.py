@@ -1,7 +1,6 @@
 """A table from an uploaded list, with what it lacks filled in and stated."""
 
 import math
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,7 +12,7 @@ from planning.files import columns
 from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.numerals import as_number
-from planning.files.periods import DAYS_IN
+from planning.files.periods import DAYS_IN, SPAN_DAYS, span_in
 from planning.importers.assembly.imported import ImportedTable
 from planning.importers.assembly.questions import Interview
 from planning.importers.outages.logs import Log
@@ -118,7 +117,7 @@ def study_table(rows: Rows, settings: Settings, ask: Interview, fuel: int | None
     if period in DAYS_IN and stated != period:
         lengths = [as_number(cell, ".") for cell in cells["duration"]]
         cells["duration"] = [
-            cell if length is None else round(length * DAYS_IN[stated] / DAYS_IN[period], 6)
+            cell if length is None else round(length * SPAN_DAYS[stated] / DAYS_IN[period], 6)
             for cell, length in zip(cells["duration"], lengths)
         ]
         sentence = "Outage lengths were converted from {stated}s to {period}s."
@@ -134,8 +133,7 @@ def study_table(rows: Rows, settings: Settings, ask: Interview, fuel: int | None
 
 def _without_time_unit(layout: Layout, index: int, period: str) -> tuple[Layout, str]:
     """Lengths in another unit than the period are converted here, so the reader need not refuse them."""
-    found = re.search(r"(?i)(?<![a-z])(hour|day|week|month)s?\b|\((일)\)", layout.header[index])
-    stated = (found[1] or "day").lower() if found else period
+    stated = span_in(layout.header[index]) or period
     if stated == period:
         return layout, stated
     return replace(layout, header=["duration" if i == index else text for i, text in enumerate(layout.header)]), stated
