@@ -1,5 +1,6 @@
 """Scenarios side by side: what differs in the inputs, the figures and the plan."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -9,11 +10,13 @@ from planning.pareto.archive import Point
 from planning.results import Columns, Report
 from planning.results import drawing as d
 from planning.results.fronts import goal_axis, placed
-from planning.results.labels import figures_of, input_label, input_value, status_in_words
+from planning.results.labels import figures_of, input_label, input_value, status_in_words, with_labels
 from planning.studies import study_named
+from planning.text.notes import Severity, texts
 from planning.text.words import amount, listing, lower_first, unit_of_change
 from planning.workspace.documents import Part
 from planning.workspace.scenarios import Scenario
+from planning.workspace.snapshots import stored_notes
 
 DASHES = ("solid", "dash", "dot", "dashdot")
 SYMBOLS = ("circle", "diamond", "square", "triangle-up")
@@ -34,19 +37,41 @@ def compare(scenarios: Sequence[Scenario]) -> Iterator[Part]:
     yield Part(
         "Figures", [*_in_words(planned), *reasons], table=_side_by_side("Figure", scenarios, figures, everything=True)
     )
+    if cautions := _cautions(scenarios):
+        yield Part("Warnings and caveats", cautions)
     inputs = _side_by_side("Input", scenarios, [_inputs(scenario.case) for scenario in scenarios])
     yield Part("What differs in the inputs", [] if inputs else ["Nothing."], table=inputs)
     in_force = [_as_shown(s.case, s.content.get("goals") or {}) for s in scenarios]
     if any(in_force):
         yield Part("Goals in force", table=_side_by_side("Goal", scenarios, in_force, everything=True))
     if planned:
-        plans = _side_by_side(
-            "Decision", [s for s, _ in planned], [study.report.decisions(s.case.plain, point) for s, point in planned]
-        )
+        decisions = _in_one_order([study.report.decisions(s.case.plain, point) for s, point in planned])
+        plans = _side_by_side("Decision", [s for s, _ in planned], decisions)
         count = len(next(iter(plans.values()))) if plans else 0
         yield Part("What differs in the plan", [f"{study.report.decisions_are}: {count:,}."], table=plans)
         yield _overlaid(study.report, planned)
         yield _goal_against_goal(planned)
+
+
+def _cautions(scenarios: Sequence[Scenario]) -> list[str]:
+    """What stood beside each answer when it was saved. One that they all have is said once, and names none."""
+    holders: dict[str, list[str]] = {}
+    for scenario in scenarios:
+        case = scenario.case
+        notes = case.messages if scenario.early else stored_notes(scenario.content)
+        caveats = texts((note for note in notes if note not in case.provenance.notes), Severity.ASSUMPTION)
+        for text in dict.fromkeys(texts(notes, Severity.WARNING) + caveats):
+            holders.setdefault(with_labels(text, case.schema), []).append(f"'{scenario.name}'")
+    return [text if len(names) == len(scenarios) else f"{listing(names)}: {text}" for text, names in holders.items()]
+
+
+def _in_one_order(plans: Sequence[Mapping[str, str]]) -> Sequence[Mapping[str, str]]:
+    """Plans that list only what they build are put in order of name and number, or a later one's would come last."""
+    names = {name for plan in plans for name in plan}
+    if len(names) == len(plans[0]):
+        return plans
+    ordered = sorted(names, key=lambda name: (re.sub(r"\d+", lambda digits: digits[0].zfill(9), name), name))
+    return [{name: plan.get(name, ABSENT) for name in ordered} for plan in plans]
 
 
 def _overlaid(report: Report, planned: Sequence[tuple[Scenario, Point]]) -> Part:
@@ -66,7 +91,9 @@ def _overlaid(report: Report, planned: Sequence[tuple[Scenario, Point]]) -> Part
     x_axis = d.axis(profile.x_title, **({"type": "category"} if as_bars else {"tickformat": "d"}))
     if as_bars and not isinstance(profile.x[0], str):
         x_axis["categoryorder"] = "category ascending"
-    return Part(heading, figure=d.figure(lines, xaxis=x_axis, yaxis=d.axis(profile.y_title)))
+    few = all(height in range(6) for each in profiles for height in each.y)  # there is no fifth of a circuit
+    y_axis = d.axis(profile.y_title, **({"dtick": 1} if few else {}))
+    return Part(heading, figure=d.figure(lines, xaxis=x_axis, yaxis=y_axis))
 
 
 def _goal_against_goal(planned: Sequence[tuple[Scenario, Point]]) -> Part:

@@ -57,6 +57,22 @@ def test_every_study_is_saved_exported_compared_and_reported(study):
     )
 
 
+def test_a_comparison_keeps_the_warnings_and_lists_what_is_built_in_order():
+    case = planning.load_case("kim-21")
+    greedy = {"cost.aspiration": 10, "cost.tolerance": 10, "margin.aspiration": 90, "margin.tolerance": 1}
+    results = {"Cheap": planning.solve(case.updated({"objective": "cost"})), "Usual": planning.solve(case)}
+    results["Greedy"] = planning.solve(case.updated(greedy))
+    for name, result in results.items():
+        scenarios.save(name, result)
+    parts = {part.heading: part for part in compare([saved()[name] for name in results])}
+    caveat, *others = parts["Warnings and caveats"].paragraphs
+    assert caveat.startswith("Caveat: 16 of the 28 branches are constructed")
+    assert sum(note.startswith("'Greedy': ") and "out of reach" in note for note in others) == 2
+    ends = [tuple(map(int, name.split("-"))) for name in parts["What differs in the plan"].table["Decision "]]
+    assert len(ends) > 3 and ends == sorted(ends)
+    assert parts["The plans, overlaid"].figure.layout.yaxis.dtick == 1
+
+
 def test_rename_delete_and_undo():
     one, two = (scenarios.save(name, planning.solve(CHOI)) for name in ("One", "Two"))
     with pytest.raises(planning.CaseError, match="already a scenario named 'One'"):
