@@ -100,6 +100,9 @@ def test_a_unit_that_only_the_user_can_convert_gets_a_warning(heading):
         ("island-2045", "units", "cost_per_mwh", "cost_per_mwh", "cost_per_mwh ($ per GJ)"),
         ("island-2045", "units", "co2_per_mwh", "CO2 (kg/MWh)", "CO2 (lb/MWh)"),
         ("garver-6", "branches", "cost", "Cost (EUR)", "Cost (EUR/km)"),
+        ("garver-6", "branches", "capacity_mw", "Rating (MVA)", "Rating (kA)"),
+        ("garver-6", "branches", "reactance_pu", "X (pu)", "X (ohm)"),
+        ("district-week", "devices", "fuel_price", "Fuel price ($/GJ)", "Fuel price ($/t)"),
         ("choi-16", "periods", "outage_price", "Price ($/MW)", "Price ($/kW)"),
     ],
 )

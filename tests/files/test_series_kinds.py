@@ -132,6 +132,20 @@ def test_cogeneration_takes_prices_beside_a_demand_or_into_the_open_case():
     assert again.column("periods", "buy_price")[3] == pytest.approx(160.3)
 
 
+@pytest.mark.parametrize(
+    "unit, price", [("$/MWh", 36), ("$/GJ", 10), ("$/MMBtu", 10.5506), ("cents/therm", 105.506), ("snt/kWh", 3.6)]
+)
+def test_a_gas_price_is_converted_from_its_own_unit(unit, price):
+    site = timed(["Heat (MW)", "Price ($/MWh)", f"Gas price ({unit})"], lambda t: [5, 120, price])
+    assert Form("cogeneration", site=site).case.column("periods", "chp_fuel_price")[0] == pytest.approx(36, 1e-5)
+
+
+@pytest.mark.parametrize("heading", ["Gas price ($/m3)", "Electric load (kVA)"])
+def test_a_column_beside_the_heat_is_not_taken_in_a_unit_that_it_lacks(heading):
+    site = timed(["Heat (MW)", "Price ($/MWh)", heading], lambda t: [5, 120, 3])
+    assert heading in Form("cogeneration", site=site).error
+
+
 STATED = {
     "stamp": (lambda t: [f"{t}"], "a"),
     "hour before date": (lambda t: [t.hour + 1, f"{t:%d.%m.%Y}"], "ab"),

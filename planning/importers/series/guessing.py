@@ -9,6 +9,7 @@ import numpy as np
 
 from planning.cases import CaseError
 from planning.cases.cells import as_text
+from planning.files.conversions import NO_POWER
 from planning.files.layout import Layout
 from planning.files.numerals import as_number
 from planning.importers.reading import HEAT, LOAD, PRICES, PROFILE, Reading
@@ -29,9 +30,6 @@ _NO_OUTPUT = (
 )
 _FACTOR = r"(capacity|load).?factor|(?<![a-z])cf(?![a-z])|이용률"
 _RATING = re.compile(r'(?i)(?:system size \(kw\)|nominal power.*\(kwp\)|\bcapacity"*(?=: "))[:"\s]*(\d+(?:\.\d+)?)')
-_NO_POWER = (
-    r"[(\[]\s*([km]?va|k?[av]|amps?|n?m[3³](/[hs])?|(kg|t|k?lbs?)(/(s|hr?))?|k?btu(/hr?)?|therms?|[mt]j|°.?|%)\s*[)\]]"
-)
 #: Beside other columns, each of these says the same again.
 _REPEATS = (
     headings.WORDS["forecast"],
@@ -356,14 +354,15 @@ def _with_unit(reading: Reading, seen: Survey) -> Reading:
     cells = [as_text(cell) for cell in layout.column(layout.index_of(names[0]))[:48]]
     if reading.kind == PROFILE and says(headings.PER_CENT_SIGN, names[0] + "".join(cell[-1:] for cell in cells)):
         return reading.stating("unit", PER_CENT)
-    if not is_price and says(_NO_POWER, names[0]):
+    if not is_price and says(NO_POWER, names[0]):
         return reading.guessing("unit", MW, ["kW"], True, f"The heading '{names[0]}' gives no unit of power.")
     for texts in _unit_texts(layout, names[0]):
         try:
             units = sorted({unit for text in texts if (unit := unit_in(text, is_price))})
         except CaseError as error:
             why = error.problems[0].message
-            return reading.guessing("unit", MW, ["kW"], True, why[0].upper() + why[1:])
+            usual, other = ("per MWh", "per kWh") if is_price else (MW, "kW")
+            return reading.guessing("unit", usual, [other], True, why[0].upper() + why[1:])
         if len(units) == 1:
             return reading.stating("unit", units[0])
         if units:

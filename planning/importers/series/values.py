@@ -11,7 +11,7 @@ import pandas as pd
 from planning.cases import CaseError
 from planning.cases.cells import Unknown, as_text
 from planning.files import limits
-from planning.files.conversions import price_factor
+from planning.files.conversions import IN_MWH, NO_POWER, fuel_price_factor
 from planning.files.layout import Layout
 from planning.files.limits import refuse
 from planning.files.measures import power_unit
@@ -29,13 +29,10 @@ from planning.text.words import listing, suggestion
 
 CONVERTED = "converted-to-mw"  # the code of a note
 MW, KW, SHARE, PER_CENT = "MW", "kW", "shares of capacity", "per cent of capacity"
-PRICE_UNITS = {"per MWh": 1.0, "per kWh": 1000.0, "cents per kWh": 10.0}
+PRICE_UNITS = {"per MWh": 1.0, "per kWh": 1000.0, "cents per kWh": 10.0, "cents per therm": 0.01 / IN_MWH["therm"]}
+PRICE_UNITS |= {f"per {unit}": 1 / mwh for unit, mwh in IN_MWH.items()}
 #: Each one's factor to MW or MWh, and whether it is energy.
-HEAT_UNITS = {
-    unit + per: (mwh, not per)
-    for unit, mwh in (("GJ", 1 / 3.6), ("MMBtu", 0.293071), ("Gcal", 1.163))
-    for per in ("/h", "")
-}
+HEAT_UNITS = {unit + per: (IN_MWH[unit], not per) for unit in ("GJ", "MMBtu", "Gcal") for per in ("/h", "")}
 MAIN_ROLE = {LOAD: "load_mw", HEAT: "heat_mw", PRICES: "price", PROFILE: "output"}
 PRICE_ROLES = ("price", "sell_price", "fuel_price")
 _DEMANDS = ("load_mw", "heat_mw")
@@ -45,8 +42,10 @@ _PREFIXES = ("", "k", "M", "G", "T")
 def unit_in(text: str, is_price: bool = False, file: str = "") -> str:
     """The unit that a heading or a title states, as a reading names it; or blank."""
     if is_price:
-        stated = (unit for unit, factor in PRICE_UNITS.items() if factor == price_factor(text))
-        return next(stated, "") if re.search("(?i)[km]wh", text) else ""
+        stated = [unit for unit, factor in PRICE_UNITS.items() if math.isclose(factor, fuel_price_factor(text) or 0)]
+        if not stated:
+            raise refuse(file, "this price is in a unit that cannot be converted. Give it for a MWh.", column=text)
+        return stated[0] if stated[0] != "per MWh" or re.search("(?i)[km]wh", text) else ""
     if not (unit := power_unit(text, file)):
         return next((unit for unit in HEAT_UNITS if re.search(rf"(?i)(?<![a-z]){unit}r?(?![a-z/])", text)), "")
     exponent = round(math.log10(unit[0])) + 6
@@ -139,11 +138,13 @@ def _units(file: str, reading: Reading, names: dict[str, list[str]], refusals: d
         advice = "'per MWh' or 'per kWh'" if is_prices else "kW, MW, GW, kWh or the like"
         raise refuse(file, f"'{reading.unit}' is no unit of this kind of file. Write {advice}.")
     main = names[MAIN_ROLE[reading.kind]]
-    prices = [name for role in PRICE_ROLES for name in names.get(role, ())]
+    prices, demands = ([name for role in roles for name in names.get(role, ())] for roles in (PRICE_ROLES, _DEMANDS))
     own, units = {}, {}
     for name in (name for columns in names.values() for name in columns):
         try:
             own[name] = unit_in(name, name in prices, file)
+            if not own[name] and name in demands and re.search(NO_POWER, name, re.IGNORECASE):
+                raise refuse(file, "this heading gives no unit of power. Convert the column to MW.", column=name)
         except CaseError as error:
             own[name] = ""
             refusals |= {} if name in main else {name: error}
