@@ -242,7 +242,7 @@ def equations(view: View) -> list[Equation]:
         Equation(
             f"Over {counted(years, 'year')}, the discounted costs add up to "
             f"{amount(metrics['total_cost'], case.unit(MONEY))}.",
-            r"\text{cost} = \sum_y \frac{\sum_c a_c\,n_{c,y} + \text{production}_y + \text{carbon price} \times "
-            r"\text{CO}_{2,y} + \text{outage cost} \times \text{EENS}_y}{(1 + r)^{\,y - y_0}}",
+            r"\text{cost} = \sum_y \frac{1}{(1 + r)^{\,y - y_0}} \Big(\sum_c a_c\,n_{c,y} + \text{production}_y + "
+            r"{\text{carbon price} \times \text{CO}_{2,y}} + {\text{outage cost} \times \text{EENS}_y}\Big)",
         ),
     ]
