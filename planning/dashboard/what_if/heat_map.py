@@ -47,10 +47,11 @@ def heat_map(grid: Mapping[str, Any], present: str) -> d.Drawing:
         "customdata": [[plan["number"]] * len(futures) for plan in plans],
     }
     shown = list(range(len(futures) - 1, -1, -(1 + len(futures) // (2 * MOST_WRITTEN))))
-    labels = [_wrapped(futures[column], max(9, 90 // len(futures)), 4) for column in shown]
-    x_axis = d.axis(tickvals=shown, ticktext=labels, side="top", tickangle=0, showgrid=False, fixedrange=True)
+    labels = [_wrapped(futures[column].replace(" %", "\u00a0%"), max(9, 90 // len(futures)), 4) for column in shown]
+    x_axis = d.axis(tickvals=shown, ticktext=labels, side="top", showgrid=False, fixedrange=True)
+    x_axis["autotickangles"] = [0, -90]  # upright where they would collide, as on a phone
     y_axis = d.name_axis(names, len(names), 30, fixedrange=True)
-    return d.drawing([cells], 90 + ROW_HEIGHT * len(plans), xaxis=x_axis, yaxis=y_axis, showlegend=False)
+    return d.drawing([cells], 120 + ROW_HEIGHT * len(plans), xaxis=x_axis, yaxis=y_axis, showlegend=False)
 
 
 def _wrapped(words: str, width: int, most_lines: int) -> str:
