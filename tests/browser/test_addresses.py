@@ -112,3 +112,13 @@ def test_a_slider_keeps_the_focus_and_a_phone_sees_a_refusal_and_scrolls(server,
         expect(refusal).to_be_in_viewport()
         page.screenshot(path=tmp_path / "refusal.png")
         refusal.click(trial=True, position={"x": 30, "y": 10}, timeout=5000)  # nothing covers it
+
+
+@pytest.mark.long
+def test_back_from_a_study_returns_to_the_same_part_of_a_lesson(server, visit):
+    page = visit(f"{server.url}/Learn?lesson=maintenance")
+    click(page, "2. From crisp to fuzzy", "radio")
+    click(page, "Open this on the Maintenance page", "link")
+    expect(box(page, "maintenance_cost_aspiration_typed")).to_be_visible()
+    page.go_back()
+    expect(page.get_by_text("The tolerance on reserve goes from 0")).to_be_visible()

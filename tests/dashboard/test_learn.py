@@ -119,7 +119,7 @@ def test_unlike_figures_point_to_their_reason(patient):
     ]
     app.pills[0].set_value("cogeneration")
     assert list(learn(app, "Against the papers").table[0].value["Verdict"])[:2] == ["They agree", "See note 1"]
-    assert "Note 1. Under this reading" in words(app)
+    assert "Note 1: Under this reading" in words(app)
 
 
 def test_a_papers_method_is_not_cut_short(patient, monkeypatch):

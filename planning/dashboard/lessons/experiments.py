@@ -27,7 +27,7 @@ PURPOSE = "experiments"
 
 def show(study: Study, lesson: Lesson, owner: bool) -> None:
     titles = ["Introduction", *(f"{count}. {each.title}" for count, each in enumerate(lesson.experiments, 1))]
-    kept: dict[str, Any] = {"key": f"lesson_{study.name}", "label_visibility": "collapsed"}
+    kept: dict[str, Any] = {"key": f"lesson_{study.name}", "label_visibility": "collapsed", "persist_state": "session"}
     step = titles.index(st.pills("Part", titles, default=titles[0], required=True, **kept))
     body = st.container()
     jobs = [_jobs(each) for each in lesson.experiments]

@@ -36,7 +36,7 @@ def show(study: Study, owner: bool) -> None:
         cells.append((row.what, row.printed, ours, verdict))
     text_table(dict(zip(("Figure", "The paper", "Ours", "Verdict"), zip(*cells))))
     for count, note in enumerate(notes, 1):
-        say(f"Note {count}. {note}")
+        say(f"Note {count}: {note}")
 
 
 def agrees(row: Published, values: Sequence[float]) -> bool:
