@@ -161,7 +161,7 @@ def _control(question: Question, key: str, given: dict[Any, Any]) -> None:
         place = None if answer is None else options.index(answer)
         st.selectbox(label, options, place, accept_new_options=question.takes_others, width=280, **look)
     elif isinstance(answer, bool):
-        st.checkbox(label, answer, **look)
+        st.checkbox(label, answer, wrap=True, **look)
     elif isinstance(answer, date):
         st.date_input(label, answer, *question.limits, format="YYYY-MM-DD", width=280, **look)
     elif isinstance(answer, str):
