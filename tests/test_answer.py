@@ -1,6 +1,7 @@
 """The answer's sentence, its figures and its main picture, against the plan that they speak of."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -33,6 +34,15 @@ def traces(result):
 )
 def test_a_multiple_of_a_currency_is_said_as_people_say_it(value, unit, said):
     assert amount(value, unit) == said
+
+
+def test_a_neighbour_whose_figure_reads_as_the_chosen_plans_is_passed_over():
+    view = planning.solve(planning.load_case("choi-16")).view
+    metrics = {**view.point.metrics, "cost": 209.999, "min_reserve_mw": 290}
+    twin = replace(view.point, metrics=metrics, loss=(209.999, -290))
+    points = tuple(sorted((*view.archive.points, twin), key=lambda point: point.loss))
+    said = sentences.why_this_plan(replace(view, archive=replace(view.archive, points=points)))
+    assert said.startswith("The next cheaper plan has delay cost 15 billion won")
 
 
 def test_the_answer_leads_with_the_decision_and_the_stored_figures_stay():

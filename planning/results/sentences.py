@@ -3,8 +3,8 @@
 import math
 
 from planning.cases.fields import COMPROMISE
-from planning.fuzzy.goals import rank, satisfaction
-from planning.pareto.archive import below, floor
+from planning.fuzzy.goals import Goal, rank, satisfaction
+from planning.pareto.archive import Point, below, floor
 from planning.pareto.boxes import is_complete
 from planning.results.presentation import Report, View
 from planning.results.result import Result
@@ -65,6 +65,11 @@ def why_this_plan(view: View) -> str:
         return f"This plan is the best on {every_goal(len(goals))}, so there is nothing to trade."
     if len(points) == 1:
         return f"This plan is the best found on {every_goal(len(goals))}. A longer search may find others to weigh."
+
+    def said(goal: Goal, point: Point) -> str:
+        spec = goal.spec
+        return f"{lower_first(spec.label)} {amount(point.metrics[spec.metric], view.case.unit(spec.unit))}"
+
     sentences = []
     usual = view.case.goals_in_use == view.case.schema.goals
     if usual:  # on a curve, the nearest points differ in no digit shown
@@ -73,11 +78,9 @@ def why_this_plan(view: View) -> str:
     for axis, goal in enumerate(goals):
         seen = 0 if usual else (max(p.loss[axis] for p in points) - min(p.loss[axis] for p in points)) / 500
         better = (point for point in points if point.loss[axis] < view.point.loss[axis] - seen)
+        better = (point for point in better if said(goal, point) != said(goal, view.point))
         if other := min(better, key=lambda point: (-point.loss[axis], rank(goals, point.loss)), default=None):
-            figures = listing(
-                f"{lower_first(g.spec.label)} {amount(other.metrics[g.spec.metric], view.case.unit(g.spec.unit))}"
-                for g in goals
-            )
+            figures = listing(said(each, other) for each in goals)
             which = (
                 f"{('cheaper', 'more secure')[axis]} plan"
                 if usual
