@@ -63,7 +63,7 @@ def test_requests_are_checked_mended_moved_by_hand_and_issued(server, visit, tmp
 
     click_bar(page, "=1+1")
     expect(keyed(page, "editor_placing")).to_contain_text("2 Sep to 15 Sep 2024")
-    select(page, "editor_place", "(week 38): leaves 100 MW")
+    select(page, "editor_place", "(weeks 38 and 39): leaves 100 MW")
     click(page, "Lock it there")
     expect(figure(page, "Outages moved")).to_have_text("2")
     settled(page)

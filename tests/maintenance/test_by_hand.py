@@ -66,6 +66,17 @@ def test_a_reserve_that_no_move_can_give_is_explained():
     assert any("(week 3) has only 90 MW" in note for note in result.notes)
 
 
+def test_a_place_spans_the_whole_outage():
+    longer = [unit | {"duration": 2} if unit["name"] == "C" else unit for unit in GIVEN.records("units")]
+    placing = plan_editor.placing(planning.solve(GIVEN.with_tables({"units": longer})).view, "C")
+    assert placing.places[4].startswith("22 Mar to 4 Apr 2027 (weeks 4 and 5)")
+    assert "(weeks 4 and 5)" in press(placing.actions(4), "Lock it there").done
+
+
+def test_a_new_start_does_not_read_as_a_span_of_days():
+    assert "C to start on 5 Apr" in report.decision(planning.solve(OVERRUN).view)
+
+
 def test_an_outage_is_locked_and_unlocked_unless_it_has_started():
     view = planning.solve(GIVEN).view
     assert not plan_editor.placing(view, "A").places

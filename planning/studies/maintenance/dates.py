@@ -108,9 +108,9 @@ def month_names(case: Case) -> list[str]:
 
 
 def start_in_words(case: Case, period: int) -> str:
-    """'15 Jan', 'March' or 'week 3'."""
+    """To follow a name and 'to': 'start on 15 Jan', 'March' or 'week 3'. 'Cape 1 to 15 Jan' would seem a span."""
     if day := day_of(case, period):
-        return f"{day.day} {day:%b}"
+        return f"start on {day.day} {day:%b}"
     months = month_names(case)
     return months[period - 1] if 1 <= period <= len(months) else f"{case.settings['period_name']} {period}"
 

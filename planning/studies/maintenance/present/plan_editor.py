@@ -141,13 +141,14 @@ def placing(view: View, name: str) -> Placing:
     if not (left := reserves_left(view, row)):
         return Placing(f"{words} Its window has no start left from today on: widen it on the Data tab.")
     places = {
-        at: f"{when(case, at)}: leaves {number(least)} MW{', under the floor' if short else ''}"
+        at: f"{when(case, at, unit.duration)}: leaves {number(least)} MW{', under the floor' if short else ''}"
         for at, (least, _, short) in left.items()
     }
 
     def lock(at: int) -> Edit:
         changes = (mending(case) if has_planned_starts(case) else {"method": "search"}) if is_given(case) else {}
-        return Edit(changes, _with(case, "fixed_start", {name: at}), f"'{name}' is locked at {when(case, at)}.")
+        said = f"'{name}' is locked at {when(case, at, unit.duration)}."
+        return Edit(changes, _with(case, "fixed_start", {name: at}), said)
 
     def unlock(_: float) -> Edit:
         changes = {"method": "search"} if unit.planned_start is None else {}
