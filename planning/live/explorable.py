@@ -38,7 +38,7 @@ def section(result: Result, most_bytes: int = MOST_BYTES) -> str:
     if view is None or not view.goals or study.method.only_scores(view.case):
         return ""
     main = study.report.main_chart(view.case)
-    front = next(chart for chart in charts_of(study.report) if chart.tab == "trade-off")
+    front = next(chart for chart in charts_of(study.report) if chart.name == "trade_off")
     drawn_front = _without_scores(front.drawing(view), front.drawing(_without_goals(view)))
     content = {
         "state": state_of(view, controls_for(view), result),

@@ -55,7 +55,7 @@ PARALLEL = Chart(
     applies=lambda case: len(case.goals_in_use) > 2,
 )
 SHARED = (
-    Chart("trade_off", "What each step in security costs", TRADE_OFF_CAPTION, trade_off, "trade-off"),
+    Chart("trade_off", "The trade-off between the goals", TRADE_OFF_CAPTION, trade_off, "trade-off"),
     Chart(
         "convergence",
         "Progress of the search",

@@ -21,11 +21,16 @@ p, h1 { overflow-wrap: anywhere; } .table { overflow-x: auto; } .chart, tr { bre
 table { border-collapse: collapse; font-size: 0.85rem; } .wide { font-size: 0.65rem; }
 th, td { padding: 0.2rem 0.5rem; border-bottom: 1px solid #d5d9de; text-align: left; }
 td.number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
-@media (max-width: 767px) { body { margin-top: 0.5rem; } h1 { font-size: 1.2rem; } }
+@media screen and (max-width: 767px) {
+  body { margin-top: 0.5rem; } h1 { font-size: 1.2rem; }
+  table { font-size: 0.8rem; } th, td { padding-inline: 0.25rem; }
+}
 @page { margin: 12mm; } @media print { body { margin: 0; padding: 0; } }
 """
 # The page can load nothing from anywhere, whatever is in it.
 POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
+# On a phone, a swipe over a chart must scroll the page.
+SWIPES = 'if (matchMedia("(pointer: coarse)").matches) Plotly.relayout("{plot_id}", {dragmode: false})'
 
 
 @dataclass(frozen=True)
@@ -76,11 +81,12 @@ def _chart(figure: Any) -> str:
 
     drawn = figure.to_dict()
     drawn["layout"]["template"] = pio.templates["plotly_white"].to_plotly_json()
-    height = f"{drawn['layout']['height']}px"
-    config = {"displayModeBar": False}
-    return str(
-        pio.to_html(drawn, config, include_plotlyjs=False, full_html=False, validate=False, default_height=height)
-    )
+    # The legend is packed as `fitLegend` packs it on a page.
+    drawn["data"] = [{"legendgroup": f"trace {index}"} | trace for index, trace in enumerate(drawn["data"])]
+    drawn["layout"]["legend"] = drawn["layout"].get("legend", {}) | {"traceorder": "grouped", "tracegroupgap": 0}
+    options = {"default_height": f"{drawn['layout']['height']}px", "post_script": SWIPES, "validate": False}
+    config = {"displayModeBar": False, "showTips": False}
+    return str(pio.to_html(drawn, config, include_plotlyjs=False, full_html=False, **options))
 
 
 def _table(table: Columns) -> str:

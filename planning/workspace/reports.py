@@ -4,11 +4,10 @@ import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from planning.cases import Case
-from planning.cases.cells import as_text
 from planning.files.workbook import INPUT, PROVENANCE, TOP_KEYS, exact
 from planning.results import Columns, View, sentences
 from planning.results.charts import charts_of
-from planning.results.labels import figures_of, label_of, labelled
+from planning.results.labels import figures_of, input_label, input_value, label_of, labelled
 from planning.results.presentation import Chart
 from planning.results.result import Result
 from planning.studies import study_named
@@ -72,8 +71,8 @@ WRITERS: dict[str, Callable[[Result], bytes]] = {".html": html_report, ".xlsx": 
 def assumptions(case: Case) -> list[Part]:
     fields = [field for field in case.stored_settings if case.settings[field.name] not in (None, "")]
     table = {
-        "Setting": [titled(f.label, case.unit(f.unit)) for f in fields],
-        "Value": [as_text(case.settings[f.name]) for f in fields],
+        "Setting": [input_label(case, f.name) for f in fields],
+        "Value": [input_value(case, f.name, case.settings[f.name]) for f in fields],
     }
     sizes = "; ".join(f"{case.schema.table(name).label}: {len(case.rows(name)):,} rows" for name in case.stored_tables)
     source = [
@@ -119,6 +118,7 @@ def _goals_as_spoken(view: View) -> Columns:
     table["Goal"] = [spoken_title(goal.spec.label, unit) for goal, unit in zip(goals, units)]
     for name in ("Aspiration", "Tolerance", "This plan"):
         table[name] = [value and spoken_value(value, unit, 6) for value, unit in zip(table[name], units)]
+    table["Score"] = [f"{score:.2f}" for score in table["Score"]]
     return table
 
 

@@ -150,6 +150,26 @@ def test_every_study_follows_the_hand_on_its_page_and_in_its_file(name, server, 
 
 
 @pytest.mark.long
+def test_a_report_of_a_network_can_be_read_and_swiped_through_on_a_phone(browser, tmp_path):
+    file = tmp_path / "plan.html"
+    file.write_bytes(html_report(planning.solve(planning.load_case("kim-21"))))
+    with browser.new_context(viewport={"width": 390, "height": 800}, has_touch=True, is_mobile=True) as phone:
+        page = phone.new_page()
+        page.goto(file.as_uri())
+        expect(page.locator('[data-part="front"] .legendtext', has_text="Efficient plans")).to_be_visible()
+        assert page.locator(".table").evaluate_all("all => all.every(box => box.scrollWidth <= box.clientWidth)")
+        expect(page.get_by_role("cell", name="Compromise", exact=True)).to_be_visible()
+        chart = page.locator(".chart .js-plotly-plot").first
+        assert chart.locator(".legend").bounding_box()["height"] < 5 * 19  # four rows, for seven entries
+        chart.evaluate("plot => plot.scrollIntoView()")
+        before = page.evaluate("scrollY")
+        touch = phone.new_cdp_session(page)
+        for kind, y in (("touchStart", 300), ("touchMove", 250), ("touchMove", 200), ("touchMove", 150)):
+            touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": 200, "y": y}]})
+        page.wait_for_function(f"() => scrollY > {before}")
+
+
+@pytest.mark.long
 def test_the_steps_of_learn_follow_a_held_thumb(server, visit):
     page = visit(f"{server.url}/Learn")
     expect(answer(page)).to_have_text("Crisp score: 1.00; Fuzzy score: 1.00")
