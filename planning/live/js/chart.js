@@ -31,7 +31,7 @@ function configuration(Plotly, reset) {
   const home = { name: "Reset axes", title: "Reset axes", icon: Plotly.Icons.home, click: reset };
   const zooming = ["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", home];
   const modeBarButtons = [["toImage"], zooming, ...(document.fullscreenEnabled ? [[FULL_SCREEN]] : [])];
-  return { displaylogo: false, doubleClick: false, modeBarButtons };
+  return { displaylogo: false, doubleClick: false, showTips: false, modeBarButtons };
 }
 
 /**
