@@ -18,7 +18,7 @@ from planning.system import units as unit_rows
 from planning.system.checks import problems_among
 from planning.system.fields import ASSUMED, SETTINGS, TABLES
 from planning.system.series import SERIES_TABLES, Series, frame_of, series_of, series_problems
-from planning.text.notes import Note, assumption
+from planning.text.notes import Note, assumption, warning
 from planning.text.words import counted, listing, number, suggestion
 
 if TYPE_CHECKING:
@@ -175,7 +175,14 @@ class System:
     @property
     def messages(self) -> tuple[Note, ...]:
         """All that a reader should know of it."""
-        return (*self.notes, *self.assumptions())
+        size = self.summary()
+        sentence = (
+            "Warning: the peak load, {peak} MW, is above the {capacity} MW of all the units. Units may be missing, "
+            "or the load may be another system's."
+        )
+        peak, capacity = size["peak_mw"], size["capacity_mw"]
+        doubt = warning("load-above-capacity", sentence, peak=number(peak), capacity=number(capacity))
+        return (*self.notes, *([doubt] if peak > capacity > 0 else []), *self.assumptions())
 
     def noted(self, notes: Iterable[Note]) -> "System":
         return replace(self, notes=tuple(dict.fromkeys((*self.notes, *notes))))

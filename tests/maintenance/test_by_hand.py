@@ -73,6 +73,12 @@ def test_a_place_spans_the_whole_outage():
     assert "(weeks 4 and 5)" in press(placing.actions(4), "Lock it there").done
 
 
+def test_a_lock_says_when_it_changes_the_goals():
+    for case, changes in ((GIVEN, True), (OVERRUN, False)):
+        placing = plan_editor.placing(planning.solve(case).view, "C")
+        assert ("The goals are now" in press(placing.actions(placing.present), "Lock it there").done) == changes
+
+
 def test_a_new_start_does_not_read_as_a_span_of_days():
     assert "C to start on 5 Apr" in report.decision(planning.solve(OVERRUN).view)
 

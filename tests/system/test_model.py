@@ -33,6 +33,13 @@ def small():
     return build_system("Small", tables, series, study_settings=changes, files={"units": "fleet.csv"})
 
 
+@pytest.mark.parametrize("peak, warns", [(100, False), (101, True)])
+def test_a_peak_above_all_capacity_gets_a_warning(peak, warns):
+    series = Series(datetime(2027, 1, 1), {"load": [80, peak]}, {})
+    system = build_system("Short", {"units": [{"name": "Old", "capacity_mw": 100}]}, [series])
+    assert any("101 MW, is above the 100 MW" in note.text for note in system.messages) == warns
+
+
 def test_what_is_assumed_stays_so_until_it_is_typed_over():
     system = small()
     assert ColumnOrigin("units", "forced_outage_rate", "coal", "file", "fleet.csv") in system.provenance

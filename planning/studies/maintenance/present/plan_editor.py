@@ -148,6 +148,8 @@ def placing(view: View, name: str) -> Placing:
     def lock(at: int) -> Edit:
         changes = (mending(case) if has_planned_starts(case) else {"method": "search"}) if is_given(case) else {}
         said = f"'{name}' is locked at {when(case, at, unit.duration)}."
+        if "use_goals" in changes:
+            said += " The goals are now to move few outages and keep the reserve floor, and satisfaction is by those."
         return Edit(changes, _with(case, "fixed_start", {name: at}), said)
 
     def unlock(_: float) -> Edit:
