@@ -80,8 +80,8 @@ def _overlaid(report: Report, planned: Sequence[tuple[Scenario, Point]]) -> Part
     profiles = [report.profile(scenario.case.plain, point) for scenario, point in planned]
     if len(axes := dict.fromkeys(f"{each.y_title} by {lower_first(each.x_title)}" for each in profiles)) > 1:
         return Part(heading, [f"These plans do not go on one chart, as they have {listing(axes)}."])
-    # A step between stages that are years apart would come halfway, before anything is built.
-    as_bars = any(isinstance(each.x[0], str) or each.x[-1] - each.x[0] >= len(each.x) for each in profiles)
+    # A step between stages that are years apart would come halfway, before anything is built. One year is no line.
+    as_bars = any(isinstance(p.x[0], str) or not 0 < p.x[-1] - p.x[0] < len(p.x) for p in profiles)
     for index, ((scenario, _), profile) in enumerate(zip(planned, profiles)):
         colour = d.SERIES[index % len(d.SERIES)]
         if as_bars:

@@ -117,7 +117,7 @@ def _goals_as_spoken(view: View) -> Columns:
     table = dict(_goals(view))
     table["Goal"] = [spoken_title(goal.spec.label, unit) for goal, unit in zip(goals, units)]
     for name in ("Aspiration", "Tolerance", "This plan"):
-        table[name] = [value and spoken_value(value, unit, 6) for value, unit in zip(table[name], units)]
+        table[name] = [None if v is None else spoken_value(v, unit, 6) for v, unit in zip(table[name], units)]
     table["Score"] = [f"{score:.2f}" for score in table["Score"]]
     return table
 

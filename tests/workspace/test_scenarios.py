@@ -73,6 +73,14 @@ def test_a_comparison_keeps_the_warnings_and_lists_what_is_built_in_order():
     assert parts["The plans, overlaid"].figure.layout.yaxis.dtick == 1
 
 
+def test_plans_of_one_year_are_overlaid_as_bars():
+    result = solve_until(planning.load_case("rts-1-year"), lambda result: True)
+    for name in "AB":
+        scenarios.save(name, result)
+    parts = {part.heading: part for part in compare(list(saved().values()))}
+    assert [(trace.type, trace.x) for trace in parts["The plans, overlaid"].figure.data] == [("bar", ("2027",))] * 2
+
+
 def test_rename_delete_and_undo():
     one, two = (scenarios.save(name, planning.solve(CHOI)) for name in ("One", "Two"))
     with pytest.raises(planning.CaseError, match="already a scenario named 'One'"):

@@ -10,7 +10,7 @@ from planning.dashboard.components.text import literal, say
 from planning.results import Columns
 from planning.workspace.documents import Part
 
-MOST_WRAPPED_ROWS = 25
+MOST_WRAPPED_ROWS = 40
 
 
 def table(columns: Columns) -> None:
