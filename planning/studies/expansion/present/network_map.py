@@ -157,7 +157,8 @@ class _Map:
             if chosen:
                 marker = {"symbol": "x", "opacity": float(narrow)}
                 told = d.hover(notes) | d.decided(self.network.branches[index].name for index in chosen)
-                traces.append(_dots(name, np.array(spots), d.LIMIT, 10, marker=marker, showlegend=narrow, **told))
+                keyed = {"showlegend": narrow, "legendrank": 2000}  # last, as its long name takes a row on a phone
+                traces.append(_dots(name, np.array(spots), d.LIMIT, 10, marker=marker, **keyed, **told))
         return traces
 
     def outage(self) -> list[d.Trace]:
