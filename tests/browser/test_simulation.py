@@ -8,7 +8,7 @@ import planning
 from planning.adequacy.chronology import KERNEL
 from planning.runtime import compiled
 from planning.studies.reliability import engine
-from tests.browser.driver import choose, click, drag, edit_cell, figure, keyed, traces
+from tests.browser.driver import choose, click, drag, edit_cell, figure, idle, keyed, traces
 
 pytestmark = pytest.mark.long
 THREE_AREAS = Path(__file__).parents[1] / "samples" / "chronology-three-areas"
@@ -75,6 +75,7 @@ def test_a_long_simulation_tightens_blocks_no_slider_and_stops(server, visit):
     cost = figure(page, "Total cost").inner_text()
     drag(page, "reliability_cost_aspiration", 0.99)
     expect(figure(page, "Total cost")).not_to_have_text(cost)
+    idle(page)  # until then, the count is that of the plan before
     expect(count).to_be_visible(**SLOWLY)
     panel.get_by_role("button", name="Stop").click()
     expect(panel.get_by_text("of the 1,000,000,000 samples")).to_be_visible()
