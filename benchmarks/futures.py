@@ -1,15 +1,12 @@
 """What if: rescoring a kept plan, nine futures against one front, and how soon Stop ends a question."""
 
-import threading
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-import psutil
-
 import planning
-from benchmarks.harness import Row, bundled, duration, public_file, timed
+from benchmarks.harness import Row, bundled, duration, public_file, timed, with_peak_memory
 from benchmarks.maintenance import large_fleet
 from planning.cases import Case
 from planning.runtime.caches import forget_everything
@@ -43,27 +40,22 @@ def nine_futures(case: Case) -> Case:
     return case.with_tables({"futures": rows})
 
 
+def _run_futures(name: str) -> None:
+    planning.futures(nine_futures(bundled(name, {"time_limit": SECONDS})))
+
+
 def against_one_front(name: str, case: Case) -> Row:
     forget_everything()
     front = timed(partial(planning.trade_off, case))
     forget_everything()
-    megabytes = [psutil.Process().memory_info().rss / 1e6]
-    ended = threading.Event()
-
-    def watch() -> None:
-        while not ended.wait(0.25):
-            family = [psutil.Process(), *psutil.Process().children()]
-            megabytes.append(sum(each.memory_info().rss for each in family if each.is_running()) / 1e6)
-
-    threading.Thread(target=watch, daemon=True).start()
     seconds = timed(partial(planning.futures, nine_futures(case)))
-    ended.set()
+    _, megabytes = with_peak_memory(partial(_run_futures, name))  # this process may still hold a peer's models
     return Row(
         f"`{name}`, nine futures",
-        f"{duration(seconds)}, {seconds / front:.1f} fronts, {max(megabytes):,.0f} MB",
+        f"{duration(seconds)}, {seconds / front:.1f} fronts, {megabytes:,.0f} MB",
         f"one front {duration(front)}",
         f"{MOST_FRONTS} fronts, {MOST_MB:,} MB",
-        seconds <= MOST_FRONTS * front and max(megabytes) < MOST_MB,
+        seconds <= MOST_FRONTS * front and megabytes < MOST_MB,
     )
 
 
