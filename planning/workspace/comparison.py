@@ -74,14 +74,18 @@ def _in_one_order(plans: Sequence[Mapping[str, str]]) -> Sequence[Mapping[str, s
     return [{name: plan.get(name, ABSENT) for name in ordered} for plan in plans]
 
 
+def _makes_a_line(x: Sequence[Any]) -> bool:
+    """Two or more periods in a row. A step between stages years apart would come halfway, before anything is built."""
+    return not isinstance(x[0], str) and 0 < x[-1] - x[0] < len(x)
+
+
 def _overlaid(report: Report, planned: Sequence[tuple[Scenario, Point]]) -> Part:
     heading = "The plans, overlaid"
     lines = []
     profiles = [report.profile(scenario.case.plain, point) for scenario, point in planned]
     if len(axes := dict.fromkeys(f"{each.y_title} by {lower_first(each.x_title)}" for each in profiles)) > 1:
         return Part(heading, [f"These plans do not go on one chart, as they have {listing(axes)}."])
-    # A step between stages that are years apart would come halfway, before anything is built. One year is no line.
-    as_bars = any(isinstance(p.x[0], str) or not 0 < p.x[-1] - p.x[0] < len(p.x) for p in profiles)
+    as_bars = not all(_makes_a_line(each.x) for each in profiles)
     for index, ((scenario, _), profile) in enumerate(zip(planned, profiles)):
         colour = d.SERIES[index % len(d.SERIES)]
         if as_bars:
